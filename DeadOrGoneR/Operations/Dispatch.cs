@@ -1,0 +1,36 @@
+using DeadOrGone;
+using DeadOrGoneR.Abi;
+
+namespace DeadOrGoneR.Operations;
+
+/// <summary>The operations that R's <c>callCore()</c> can name.</summary>
+internal static class Dispatch
+{
+    // MathNet would otherwise look for native providers and start the thread pool.
+    static Dispatch()
+    {
+        MathNet.Numerics.Control.UseManaged();
+        MathNet.Numerics.Control.UseSingleThread();
+    }
+
+    public static object Run(string operation, Message request, RunControl control)
+    {
+        if (request.Has("cores")) control.Cores = request.Integer("cores");
+        return operation switch
+        {
+            "lanes" => Lanes.Count,
+            "cores" => Environment.ProcessorCount,
+            "table.read" => TableOperations.Read(request, control),
+            "table.lines" => TableOperations.Lines(request),
+            "table.numbers" => TableOperations.Numbers(request),
+            "hazard.describe" => HazardOperations.Describe(request),
+            "hazard.ages" => HazardOperations.Ages(request, control),
+            "hazard.curve" => HazardOperations.Curve(request, control),
+            "hazard.lifespan" => HazardOperations.Lifespans(request, control),
+            "dispersal.fit" => DispersalOperations.Fit(request, control),
+            "dispersal.logLik" => DispersalOperations.AtDraws(request, control).LogLikelihood(),
+            "dispersal.fates" => DispersalOperations.Fates(request, control),
+            _ => throw new ArgumentException($"There is no operation '{operation}'."),
+        };
+    }
+}

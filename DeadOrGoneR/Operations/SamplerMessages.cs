@@ -1,0 +1,38 @@
+using DeadOrGone.Numerics;
+using DeadOrGone.Sampling;
+using DeadOrGoneR.Abi;
+
+namespace DeadOrGoneR.Operations;
+
+/// <summary>The parts of requests and replies that all samplers share.</summary>
+internal static class SamplerMessages
+{
+    private const int PriorDraws = 2000;
+
+    public static SamplerSettings Settings(Message sampler) => new(sampler.Integer("chains"), sampler.Integer("draws"),
+        sampler.Integer("warmup"), sampler.Integer("seed"), sampler.Double("targetAcceptance"));
+
+    public static Prior Prior(Message prior) => new(prior.Choice<PriorFamily>("family"), prior.Double("first"), prior.Double("second"));
+
+    public static Dictionary<string, Prior> Priors(Message priors) => priors.ToDictionary(item => item.Name, item => Prior((Message)item.Value!));
+
+    /// <summary>The draws with chains stacked, and each chain's costs.</summary>
+    public static Message Describe(Chain[] chains) => new()
+    {
+        { "draws", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Draws)]) },
+        { "divergences", Array.ConvertAll(chains, chain => chain.Divergences) },
+        { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
+        { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
+    };
+
+    public static Message Describe(ParameterSpace space)
+    {
+        var rng = new Rng(1);
+        return new Message
+        {
+            { "name", space.Parameters.Select(p => p.Name).ToArray() },
+            { "transform", space.Parameters.Select(p => p.Transform.ToString()).ToArray() },
+            { "priorDraws", Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => space.DrawFromPrior(rng))]) },
+        };
+    }
+}

@@ -1,0 +1,88 @@
+# What a fit says when the data cannot answer, or look as if a setting were wrong.
+
+adviseOnStudy <- function(study) {
+  adviseOnHeap(study$records, study$settings)
+  adviseOnRounding(study$records, study$settings)
+  adviseOnFlags(study$records, study$settings)
+  adviseOnUnits(study$records, study$settings)
+  for (text in unseparatedWarning(study)) caution(text)
+}
+
+adviseOnHeap <- function(records, settings) {
+  heap <- sum(records$lastAge == settings$startAge & records$fate != "alive")
+  if (settings$censusInterval == 0 && heap >= max(10, 0.02 * nrow(records))) {
+    note(number(heap), " of ", number(nrow(records)), " animals died or went missing exactly at the start age, ",
+         format(settings$startAge), ". Such a heap captures the juvenile term, which then says little about older ",
+         "juveniles. Consider a later `startAge`.")
+  }
+}
+
+adviseOnRounding <- function(records, settings) {
+  whole <- function(ages) length(ages) >= 20 && all(ages == round(ages))
+  if (settings$timeScale > 50) return(invisible())
+  if (settings$censusInterval == 0 && whole(records$lastAge[records$fate != "alive"])) {
+    note("Every departure is at a whole age. If animals were checked once in each unit of age, set ",
+         "`censusInterval = 1`.")
+  }
+  if (is.finite(settings$minDispersalAge) && whole(records$firstAge[records$immigrant])) {
+    note("Immigrants' whole-number `firstAge` is taken as the exact age at arrival. If it is the first census after ",
+         "arrival, dispersal will seem later than it is.")
+  }
+}
+
+adviseOnFlags <- function(records, settings) {
+  flagged <- records$likelyDispersed & records$fate == "missing"
+  if (settings$expert != "ignore" && !any(flagged & !records$immigrant)) {
+    caution("`expert` is ", quoted(settings$expert), ", but no missing native has `likelyDispersed` set. Fill in that ",
+            "column, or use expert = \"ignore\".")
+  }
+  if (settings$secondary %in% c("censor", "flagged") && !any(flagged & records$immigrant)) {
+    note("No missing immigrant has `likelyDispersed` set, so secondary = ", quoted(settings$secondary),
+         " changes nothing.")
+  }
+}
+
+adviseOnUnits <- function(records, settings) {
+  if (is.finite(settings$minDispersalAge) && settings$minDispersalAge >= max(records$lastAge)) {
+    caution("No animal reached `minDispersalAge` = ", format(settings$minDispersalAge), ", so none could leave. ",
+            "Check that it is in the data's unit of age.")
+  }
+  if (settings$priorPreset == "published" && (settings$timeScale < 2 || settings$timeScale > 100)) {
+    caution("The published priors and likelihood assume a long-lived animal aged in years, and here 95% of ages are ",
+            "below ", format(signif(settings$timeScale, 3)), ". Use years, or the exact likelihood with weak priors.")
+  }
+}
+
+# Names each sex and group whose missing animals could as well have died as left.
+unseparatedWarning <- function(study) {
+  records <- study$records
+  settings <- study$settings
+  old <- records$lastAge + settings$censusInterval > settings$minDispersalAge
+  informative <- (old & records$fate %in% c("dead", "dispersed")) |
+    (records$immigrant & records$firstAge > max(settings$minDispersalAge, settings$startAge))
+  if (settings$expert %in% c("known", "possible")) informative <- informative | (old & records$likelyDispersed)
+  unseparated <- unlist(lapply(dispersingSexes(settings), function(sex) {
+    own <- records$sex %in% sex
+    groups <- setdiff(records$group[own & old & records$fate == "missing"], records$group[own & informative])
+    trimws(paste(sexLabels[[sex]], groupLabels(study$groups)))[sort(groups)]
+  }))
+  if (length(unseparated) == 0) return(NULL)
+  paste0("Nothing separates death from leaving for ", listed(tolower(unseparated)), ": there are no immigrants and no ",
+         "confirmed fates past `minDispersalAge`. The split rests on the priors and the curves' shapes alone. Add ",
+         "such records, or read the results as a guess.")
+}
+
+dispersingSexes <- function(settings) if (settings$dispersingSex == "both") sexes else settings$dispersingSex
+
+adviseOnFit <- function(fit, unexplainedLeavings) {
+  if (length(unexplainedLeavings) > 0) {
+    note("The model does not let ", counted(length(unexplainedLeavings), "animal"), " with fate \"dispersed\" leave (",
+         listed(quoted(fit$records$id[sort(unexplainedLeavings)])), "), so each counts as alive when last seen. ",
+         "Check `dispersingSex`, `minDispersalAge` and `secondary`.")
+  }
+  parameters <- fit$parameters
+  present <- c(parameters$name, paste0(parameters$name, "[", c("", sexes)[parameters$sex + 1], "]"),
+               sub("\\[.*", "", parameters$name))
+  unused <- setdiff(names(fit$settings$priors), present)
+  if (length(unused) > 0) caution("This model has no ", listed(ticked(unused)), ", so that prior was not used.")
+}

@@ -1,0 +1,159 @@
+#' A dispersal fit as a BaSTA object
+#'
+#' Lays a fit out so that BaSTA's own `plot()`, `print()` and `summary()` work on it. Each sex of each group becomes
+#' one of BaSTA's categories. Only the mortality parameters and covariate effects are carried over.
+#'
+#' Two things to know. BaSTA's `"gof"` plot compares survival with a life table of deaths, and deaths alone are not
+#' observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
+#' censored. `plot(fit, "gof")` is the independent check. And BaSTA finds parameters by pattern, so in the categories'
+#' names a lower-case `c`, and other text that it would mistake for a parameter, is capitalised.
+#'
+#' @param fit The result of [fitDispersal()].
+#' @return A list of class `basta`.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' converted <- asBasta(fit)
+#' if (requireNamespace("BaSTA", quietly = TRUE)) plot(converted, type = "demorates")
+#' @export
+asBasta <- function(fit) {
+  fit <- openDispersalFit(fit)
+  profiles <- profilesOf(fit)
+  categories <- bastaCategories(profiles$labels)
+  names(profiles$requests) <- categories
+  hazardNames <- hazardOf(fit$settings)$parameters
+  blocks <- bastaParameters(fit, profiles, hazardNames, categories)
+  params <- do.call(cbind, unname(blocks))
+  chain <- rep(seq_len(fit$sampler$chains), each = fit$sampler$draws)
+  convergence <- bastaConvergence(params, chain)
+  structure(c(
+    list(
+      params = params, coefficients = bastaCoefficients(params, chain, convergence), convergence = convergence,
+      runs = stats::setNames(lapply(unique(chain), function(k) lapply(blocks, function(x) x[chain == k, , drop = FALSE])),
+                             paste0("sim.", unique(chain))),
+      settings = c(niter = fit$sampler$draws, burnin = 1, thinning = 1, nsim = fit$sampler$chains),
+      simthe = list(length = length(hazardNames), name = hazardNames), DIC = NA,
+      convmessage = paste0(c(convergenceProblems(fit), "DIC is not calculated: use loo::loo() on the fit.\n"),
+                           collapse = "\n"),
+      KullbackLeibler = bastaKl(fit, profiles, hazardNames, categories)
+    ),
+    bastaModel(fit, blocks, categories), bastaCurves(fit, profiles)
+  ), class = "basta")
+}
+
+bastaCategories <- function(labels) {
+  if (nrow(labels) == 1) return("nocov")
+  names <- paste0("Sex", c(f = "Female", m = "Male")[labels$sex],
+                  if (ncol(labels) > 1) paste0(":", groupLabels(labels[-1])))
+  bastaSafe(names)
+}
+
+# BaSTA greps for parameter names, and for these names themselves, with no anchor and no escaping.
+bastaSafe <- function(names) {
+  plain <- gsub("[^[:alnum:]:_]", "_", names)
+  plain <- make.unique(gsub("(c|a(?=[01])|b(?=[012])|g(?=amma)|l(?=ambda)|p(?=i))", "\\U\\1", plain, perl = TRUE), "_")
+  # A name that begins another would match both.
+  if (any(outer(plain, plain, startsWith) & !diag(length(plain)))) paste0(plain, ";") else plain
+}
+
+bastaParameters <- function(fit, profiles, hazardNames, categories) {
+  byParameter <- lapply(seq_along(hazardNames), function(k) {
+    vapply(profiles$requests, function(request) request$hazard[, k], numeric(nrow(fit$draws)))
+  })
+  theta <- do.call(cbind, byParameter)
+  colnames(theta) <- if (length(categories) == 1) hazardNames else
+    paste0(rep(hazardNames, each = length(categories)), ".", categories)
+  if (length(fit$covariates$names) == 0) return(list(theta = theta))
+  gamma <- fit$draws[, fit$parameters$group == 0, drop = FALSE]
+  colnames(gamma) <- paste0("gamma.", bastaSafe(fit$covariates$names))
+  list(theta = theta, gamma = gamma)
+}
+
+bastaModel <- function(fit, blocks, categories) {
+  numbered <- function(names) if (length(names) == 0) NA else stats::setNames(seq_along(names), names)
+  categorical <- setdiff(categories, "nocov")
+  continuous <- fit$covariates$names
+  structure <- if (length(categorical) > 0) "fused" else if (length(continuous) > 0) "propHaz" else "noCov"
+  list(
+    modelSpecs = c(
+      model = fit$settings$model, shape = fit$settings$shape, "min. age" = fit$settings$startAge,
+      "Covar. structure" = structure, Categorical = paste(categorical, collapse = ", "),
+      Continuous = paste(continuous, collapse = ", "), DataType = "census"
+    ),
+    fullpar = structure(lapply(blocks, function(block) list(len = ncol(block), names = colnames(block))),
+                        class = c(if (length(continuous) > 0) "theGam" else "theta", "noLambda", "noPi", "noEta")),
+    covs = list(cat = numbered(categorical), con = numbered(continuous), class = structure)
+  )
+}
+
+bastaConvergence <- function(params, chain) {
+  if (max(chain) == 1) return(NULL)
+  draws <- sum(chain == 1)
+  t(apply(params, 2, function(values) {
+    between <- draws * stats::var(tapply(values, chain, mean))
+    within <- mean(tapply(values, chain, stats::var))
+    c(B = between, W = within, Varpl = ((draws - 1) * within + between) / draws,
+      Rhat = posterior::rhat(matrix(values, draws)))
+  }))
+}
+
+bastaCoefficients <- function(params, chain, convergence) {
+  follows <- which(diff(chain) == 0)
+  table <- cbind(
+    as.matrix(summariseDraws(params)),
+    apply(params, 2, function(values) stats::cor(values[follows], values[follows + 1])),
+    apply(params, 2, function(values) mean(values[follows] != values[follows + 1]))
+  )
+  dimnames(table) <- list(colnames(params), c("Mean", "StdErr", "Lower95%CI", "Upper95%CI", "SerAutocorr", "UpdateRate"))
+  if (is.null(convergence)) table else cbind(table, PotScaleReduc = convergence[, "Rhat"])
+}
+
+bastaKl <- function(fit, profiles, hazardNames, categories) {
+  if (length(categories) == 1) return("Not calculated")
+  table <- klDivergence(fit)
+  category <- function(label) categories[match(label, groupLabels(profiles$labels))]
+  pairs <- table[table$parameter == hazardNames[1], ]
+  directed <- function(k, from, to) {
+    matrix(k, length(hazardNames), dimnames = list(hazardNames, paste(category(from), "-", category(to))))
+  }
+  kl1 <- directed(table$klReverse, pairs$second, pairs$first)
+  kl2 <- directed(table$kl, pairs$first, pairs$second)
+  list(kl1 = kl1, kl2 = kl2, qkl1 = calibrate(kl1, "basta"), qkl2 = calibrate(kl2, "basta"),
+       mqKl = directed(table$calibrated, pairs$second, pairs$first))
+}
+
+bastaCurves <- function(fit, profiles) {
+  start <- fit$settings$startAge
+  ages <- seq(start, max(vapply(profiles$requests, ageWhenDead, 1, 0.995)), length.out = 300)
+  if (fit$settings$model == "WE") ages[1] <- mean(ages[1:2])
+  bands <- function(curve) {
+    lapply(profiles$requests, function(request) {
+      structure(t(curveOf(request, curve, ages)[-1]), dimnames = list(c("Mean", "2.5%", "97.5%"), NULL))
+    })
+  }
+  surv <- bands("survival")
+  states <- fates(fit)
+  tables <- Map(function(sex, group) imputedLifeTable(fit, sex, group, states), profiles$sex, profiles$group)
+  list(x = ages - start, mort = bands("mortality"), surv = surv,
+       cuts = lapply(surv, function(band) which(band[1, ] > 0.02)), lifeTable = stats::setNames(tables, names(surv)))
+}
+
+# Expected deaths over time at risk in each age class, from the start age on.
+imputedLifeTable <- function(fit, sex, group, states) {
+  settings <- fit$settings
+  own <- fit$records$group == group
+  records <- fit$records[own, ]
+  weight <- (if (sex == 1) states$probFemale else 1 - states$probFemale)[own]
+  censored <- records$fate %in% c("alive", "dispersed") |
+    (settings$secondary == "censor" & records$immigrant & records$likelyDispersed & records$fate == "missing")
+  left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight, settings$dispersingSex == sexes[sex])
+  deaths <- ifelse(censored, 0, pmax(weight - left, 0))
+  exit <- records$lastAge + ifelse(censored, 0, settings$censusInterval / 2)
+  width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)
+  ages <- seq(settings$startAge, max(exit[weight > 0], settings$startAge + width), by = width)
+  hazard <- vapply(ages, function(age) {
+    exposure <- sum(weight * pmax(pmin(exit, age + width) - pmax(records$firstAge, age), 0))
+    if (exposure > 0) sum(deaths[exit >= age & exit < age + width]) / exposure else 0
+  }, 1)
+  px <- exp(-width * hazard)
+  data.frame(Ages = ages, lx = cumprod(c(1, px[-length(px)])), px = px, qx = 1 - px)
+}

@@ -1,0 +1,117 @@
+#' Curves over age from a dispersal fit
+#'
+#' @param object The result of [fitDispersal()].
+#' @param type The curve: the hazard of death (`"mortality"`), survival from `startAge` (`"survival"`), the density
+#'   of age at death (`"density"`), the density of age at natal or secondary dispersal (`"dispersal"`,
+#'   `"secondaryDispersal"`), the juvenile, constant and senescent parts of the hazard (`"components"`), or a native's
+#'   chance of being alive and still in the study area (`"presence"`).
+#' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
+#' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
+#'   sex and group that it does not rule out. Without it, covariates are at their means.
+#' @param level The probability inside each central credible interval.
+#' @param ... Not used.
+#' @return A data frame: `sex`, the group columns, the columns of `newdata`, `age`, `mean`, `lower`, `upper`, and for
+#'   `"components"` also `component`.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' predict(fit, "survival", ages = c(1, 5, 10))
+#' @export
+predict.dispersalFit <- function(object,
+                                 type = c("mortality", "survival", "density", "dispersal", "components",
+                                          "secondaryDispersal", "presence"),
+                                 ages = NULL, newdata = NULL, level = 0.95, ...) {
+  checkNoDots(...)
+  fit <- openDispersalFit(object)
+  type <- checkChoice(type)
+  level <- checkShare(level)
+  leaving <- type %in% c("dispersal", "secondaryDispersal")
+  if (!is.null(ages)) checkAges(ages, if (leaving) list(startAge = 0) else fit$settings)
+  profiles <- profilesOf(fit, newdata, if (type == "secondaryDispersal") "secondary" else "natal")
+  if (leaving && all(vapply(profiles$requests, function(request) is.null(request$gamma), TRUE))) {
+    refuse("This fit has no such dispersal to predict. Check `minDispersalAge`, `dispersingSex` and `secondary`.")
+  }
+  byProfile(profiles, function(request) {
+    at <- ages %||% defaultAges(request)
+    if (leaving) return(if (!is.null(request$gamma)) curveOf(request, "dispersal", at, level))
+    if (type != "components") return(curveOf(request, type, at, level))
+    components <- hazardOf(fit$settings)$components
+    do.call(rbind, lapply(seq_along(components), function(k) {
+      cbind(curveOf(request, "component", at, level, component = k), component = components[k])
+    }))
+  })
+}
+
+#' Life expectancy and the shape of lifespans
+#'
+#' Integrals of survival S, taken by quadrature at each draw. Life expectancy e is the integral of S, the life that
+#' remains at `age`. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
+#' minus the integral of S squared over e.
+#'
+#' @param fit The result of [fitDispersal()].
+#' @param age The age from which life is counted. By default the fit's `startAge`. With several, the result has an
+#'   `age` column.
+#' @inheritParams predict.dispersalFit
+#' @return A data frame: `sex`, the group columns, `mean`, `sd`, `lower`, `upper`. `lifespanMeasures()` has a row for
+#'   each `measure`: `"lifeExpectancy"`, `"entropy"`, `"equality"` and `"gini"`.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' lifeExpectancy(fit)
+#' lifespanMeasures(fit, age = 2)
+#' @export
+lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95) {
+  table <- summariseLifespans(fit, age, newdata, level, "lifeExpectancy")
+  table[names(table) != "measure"]
+}
+
+#' @rdname lifeExpectancy
+#' @export
+lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95) {
+  summariseLifespans(fit, age, newdata, level, c("lifeExpectancy", "entropy", "equality", "gini"))
+}
+
+summariseLifespans <- function(fit, age, newdata, level, measures) {
+  fit <- openDispersalFit(fit)
+  ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
+  table <- byProfile(profilesOf(fit, newdata), function(request) {
+    do.call(rbind, lapply(ages, function(age) {
+      data.frame(age = age, measure = measures, summariseDraws(lifespanDraws(request, age)[, measures], level))
+    }))
+  })
+  if (length(ages) == 1) table$age <- NULL
+  table
+}
+
+lifespanDraws <- function(request, age) do.call(cbind, callCore("hazard.lifespan", c(request, age = as.double(age))))
+
+#' A life table from a dispersal fit
+#'
+#' @inheritParams lifeExpectancy
+#' @param width The width of each age class.
+#' @return A data frame with a row for each sex, group and age class, until 99% of the cohort is dead. `px` is the
+#'   chance of surviving the class, `qx` of dying in it, `lx` of living from `startAge` to its start, and `ex` is life
+#'   expectancy at its start. Each has a credible interval, as in `pxLower` and `pxUpper`.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' lifeTable(fit, width = 4)
+#' @export
+lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95) {
+  fit <- openDispersalFit(fit)
+  width <- checkPositive(width)
+  level <- checkShare(level)
+  byProfile(profilesOf(fit, newdata), function(request) {
+    oldest <- ageWhenDead(request, 0.99)
+    if ((oldest - fit$settings$startAge) / width > 1e4) {
+      refuse("`width` = ", format(width), " makes over 10,000 age classes. Widen it.")
+    }
+    ages <- seq(fit$settings$startAge, oldest, by = width)
+    columns <- function(name, curve) {
+      stats::setNames(curve[c("mean", "lower", "upper")], paste0(name, c("", "Lower", "Upper")))
+    }
+    px <- curveOf(request, "intervalSurvival", ages, level, width = width)
+    data.frame(
+      age = ages, columns("lx", curveOf(request, "survival", ages, level)), columns("px", px),
+      qx = 1 - px$mean, qxLower = 1 - px$upper, qxUpper = 1 - px$lower,
+      columns("ex", curveOf(request, "expectancy", ages, level))
+    )
+  })
+}

@@ -1,0 +1,45 @@
+#' Who left, and who was female
+#'
+#' Gives each fitted animal's chance of having left rather than died, and of being female. Both come from the exact
+#' conditional probabilities at each draw, averaged over the draws. An animal that is counted as alive has not left.
+#'
+#' @param fit The result of [fitDispersal()].
+#' @param draws If `TRUE`, give one imputed state for each posterior draw, to carry into other analyses.
+#' @param seed A whole number that fixes the imputed states. By default the fit's own.
+#' @return A data frame with a row for each fitted record: `id`, `probDispersed`, `probFemale`. With `draws = TRUE`, a
+#'   row for each record and draw: `.draw`, `id`, `dispersed`, `sex`.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' head(fates(fit))
+#' @export
+fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
+  fit <- openDispersalFit(fit)
+  ids <- fit$records$id
+  if (!checkFlag(draws)) {
+    states <- callCore("dispersal.fates", requestAtDraws(fit))
+    return(data.frame(id = ids, probDispersed = states$left, probFemale = states$female))
+  }
+  checkRecordsByDraws(fit, 4)
+  states <- callCore("dispersal.fates", c(requestAtDraws(fit), seed = chooseSeed(seed)))
+  data.frame(.draw = seq_len(nrow(fit$draws)), id = rep(ids, each = nrow(fit$draws)), dispersed = states$left == 1L,
+             sex = sexes[2L - states$female])
+}
+
+#' @export
+pointwiseLogLik.dispersalFit <- function(fit) {
+  checkRecordsByDraws(fit)
+  values <- callCore("dispersal.logLik", requestAtDraws(fit))
+  attributes(values) <- list(dim = c(nrow(fit$draws), nrow(fit$records)), dimnames = list(NULL, fit$records$id))
+  values
+}
+
+openDispersalFit <- function(fit) openFit(fit, "dispersalFit", "fitDispersal()")
+
+requestAtDraws <- function(fit) {
+  c(dispersalRequest(fit), list(parameters = fit$parameters, draws = fit$draws, cores = availableCores()))
+}
+
+checkRecordsByDraws <- function(fit, columns = 1) {
+  checkCells(as.double(nrow(fit$draws)) * nrow(fit$records) * columns, "A result for each record and draw",
+             "Fit again with fewer `draws`.")
+}

@@ -1,0 +1,166 @@
+#' Fit age-specific mortality with dispersal
+#'
+#' Estimates mortality by age and sex when an animal that goes missing may have died or left. Death and leaving are
+#' competing hazards; immigrants' arrival ages and confirmed fates tell them apart. Each animal's unknown sex and fate
+#' are summed out, the remaining parameters are sampled by NUTS, and [fates()] recovers the hidden states.
+#'
+#' The model assumes that animals in the study area are always seen, that mortality is the same inside and outside
+#' it, and that immigrants arrive at the ages at which natives leave.
+#'
+#' @section Parameters:
+#' Draws are named `name[sex]`, or `name[sex,group]` with `by`. A parameter that no record can inform is left out.
+#'
+#' | name | meaning |
+#' | --- | --- |
+#' | `a0`, `a1`, `c`, `b0`, `b1`, `b2` | the hazard at t = age - `startAge`; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) |
+#' | `natalShape`, `natalRate` | age at natal dispersal is `minDispersalAge` + Gamma(shape, rate) |
+#' | `secondaryShape`, `secondaryRate` | the same for an immigrant that leaves again |
+#' | `found` | the chance that a death past `minDispersalAge` is confirmed |
+#' | `confirmed` | the chance that a leaving is confirmed |
+#' | `flagDeath`, `flagLeave` | the chances that a missing native is flagged, if it died and if it left |
+#' | `flagDeathImmigrant` | the chance that a missing immigrant that died is flagged |
+#' | `probFemale`, `probFemale[group]` | the female share at `startAge` |
+#' | `beta[x]` | the log hazard ratio for a unit of covariate `x` |
+#'
+#' @param data Life histories: a data frame or a file's path, in any layout that [asLifeHistories()] knows.
+#' @param minDispersalAge The youngest age at which an animal can leave. `Inf` means that nobody does.
+#' @param by Names of columns. Each combination of their values is a group with its own parameters.
+#' @param startAge The age at which the mortality model starts. Animals last seen younger are left out.
+#' @param dispersingSex The sex that leaves: `"m"`, `"f"` or `"both"`.
+#' @param likelihood `"exact"`, or `"published"` for the posterior of Barthold et al.'s code. The published one is
+#'   biased, and is there for comparison: see `vignette("original-code", "DeadOrGoneR")`.
+#' @param expert What the flag `likelyDispersed` says of missing natives. `"ignore"`: nothing (the paper's Model A).
+#'   `"known"`: the flagged left and the rest died (Model B). `"possible"`: only the flagged may have left (Model C).
+#'   `"evidence"`: flags err both ways, at rates that are estimated.
+#' @param secondary Whether immigrants leave again. `"none"`: no. `"censor"`: flagged missing immigrants count as
+#'   alive. `"flagged"`: only the flagged may have left. `"all"`: any may have.
+#' @param model,shape The hazard, as in BaSTA. `model` is Gompertz, exponential, Weibull or logistic; `"Makeham"` adds
+#'   a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's `b0` is itself the constant, so it
+#'   has no `c`.
+#' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter`.
+#' @param censusInterval If above 0, a departure happened within this long after `lastAge`. An immigrant's `firstAge`
+#'   is still taken as its exact age at arrival.
+#' @param probFemale The female share at `startAge`, for unsexed animals. By default the exact likelihood estimates
+#'   it, and the published one takes 0.5.
+#' @param priors The result of [dispersalPriors()]. By default the weak preset for the exact likelihood, and the
+#'   published preset for the published one.
+#' @param chains,draws,warmup The number of chains, and each chain's kept draws and warm-up iterations.
+#' @param cores The number of threads. By default `getOption("mc.cores")` or all cores, and at most `chains`. It does
+#'   not change the draws.
+#' @param seed A whole number that fixes the draws. By default it is drawn from R's generator, so [set.seed()] works.
+#' @param progress Whether to show a progress bar.
+#' @param targetAcceptance The mean acceptance that sets the step size. Raise it against divergent transitions.
+#' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
+#' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
+#'   [lifeTable()], [fates()], [draws], [report()].
+#' @references Barthold JA, Packer C, Loveridge AJ, Macdonald DW, Colchero F (2016). Dead or gone? Bayesian inference
+#'   on mortality for the dispersing sex. *Ecology and Evolution*.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, by = "population", seed = 1)
+#' fit
+#' plot(fit)
+#' @export
+fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
+                         dispersingSex = c("m", "f", "both"), likelihood = c("exact", "published"),
+                         expert = c("ignore", "known", "possible", "evidence"),
+                         secondary = c("none", "censor", "flagged", "all"),
+                         model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
+                         covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
+                         chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
+                         targetAcceptance = 0.9) {
+  if (missing(minDispersalAge)) {
+    refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
+  }
+  settings <- list(
+    minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), startAge = checkNumber(startAge, 0),
+    dispersingSex = checkChoice(dispersingSex), likelihood = checkChoice(likelihood), expert = checkChoice(expert),
+    secondary = checkChoice(secondary), model = checkChoice(model), shape = checkChoice(shape),
+    censusInterval = checkNumber(censusInterval, 0), probFemale = if (!is.null(probFemale)) checkShare(probFemale)
+  )
+  sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
+  study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors))
+  adviseOnStudy(study)
+  finishFit(sampleDispersal(study, sampler))
+}
+
+checkPublished <- function(settings) {
+  if (settings$likelihood == "exact") return(settings)
+  lacking <- c("expert = \"evidence\"" = settings$expert == "evidence",
+               "secondary = \"all\"" = settings$secondary == "all", "censusInterval" = settings$censusInterval > 0)
+  if (any(lacking)) {
+    refuse("The papers' model has no ", listed(ticked(names(which(lacking))), last = "or"),
+           ", so the published likelihood does not define it. Use likelihood = \"exact\".")
+  }
+  settings$probFemale <- settings$probFemale %||% 0.5
+  settings
+}
+
+withPriors <- function(settings, priors) {
+  priors <- priors %||% dispersalPriors(if (settings$likelihood == "exact") "weak" else "published")
+  checkClass(priors, "dispersalPriors", "dispersalPriors()")
+  c(settings, list(priorPreset = priors$preset, priors = priors$single), timeScale = priors$timeScale)
+}
+
+sampleDispersal <- function(study, sampler) {
+  checkDrawCount(sampler, 24 * nrow(study$groups) + length(study$covariates$names))
+  parts <- runSampler("dispersal.fit", dispersalRequest(study), sampler)
+  gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
+  parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
+  study$parameters <- parameters
+  study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
+                            refits = max(gather("refits")))
+  fit <- newFit("dispersalFit", study, lapply(parts, `[[`, "chains"), parameterLabels(study), sampler)
+  described <- lapply(c(name = "name", transform = "transform", priorDraws = "priorDraws"),
+                      function(field) gather("parameters", field))
+  fit$widthOverPrior <- widthOverPrior(fit$draws, described)
+  adviseOnFit(fit, gather("unexplainedLeavings"))
+  fit
+}
+
+parameterLabels <- function(study) {
+  parameters <- study$parameters
+  sex <- c(NA, sexes)[parameters$sex + 1]
+  group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
+  index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
+  ifelse(is.na(index), parameters$name, paste0(parameters$name, "[", index, "]"))
+}
+
+dispersalRequest <- function(study) {
+  records <- study$records
+  list(
+    records = list(
+      sex = match(records$sex, sexes), firstAge = records$firstAge, lastAge = records$lastAge,
+      fate = match(records$fate, fateNames), immigrant = records$immigrant,
+      likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern
+    ),
+    covariates = study$covariates[c("names", "sds", "columns")], settings = study$settings
+  )
+}
+
+#' @export
+describeFit.dispersalFit <- function(fit) {
+  settings <- fit$settings
+  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave")[[settings$dispersingSex]]
+  lines <- c(
+    paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
+           " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")."),
+    if (is.infinite(settings$minDispersalAge)) "Nobody leaves." else paste0(
+      who, " from age ", format(settings$minDispersalAge), "; expert flags: ", settings$expert,
+      "; secondary dispersal: ", settings$secondary, "."
+    ),
+    if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
+    paste0(counted(nrow(fit$records), "record"), " fitted",
+           if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
+    samplerLine(fit)
+  )
+  tables <- list(countRecords(fit$records, fit$groups, fit$records$group), summary(fit), lifeExpectancy(fit))
+  names(tables) <- c("Records", "Parameters, with 95% intervals",
+                     paste("Life expectancy at age", format(settings$startAge)))
+  newDescription("Mortality with dispersal", lines, tables, c(unseparatedWarning(fit), convergenceProblems(fit)))
+}
+
+hazardName <- function(settings) {
+  if (settings$model == "GO" && settings$shape == "bathtub") return("Siler")
+  family <- c(GO = "Gompertz", EX = "Exponential", WE = "Weibull", LO = "Logistic")[[settings$model]]
+  if (settings$shape == "simple") family else paste0(family, "-", settings$shape)
+}

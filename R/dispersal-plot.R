@@ -1,0 +1,159 @@
+#' Plot a dispersal fit
+#'
+#' Curves stop where 95% of each cohort is dead.
+#'
+#' @param x The result of [fitDispersal()].
+#' @param type What to draw.
+#'   * `"demorates"`: mortality and survival over age.
+#'   * `"traces"`, `"densities"`: the draws of each parameter.
+#'   * `"fancy"`: the mortality parameters' densities with both curves.
+#'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
+#'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
+#'     by its chance of being of it. Covariates are at their means.
+#'   * `"dispersal"`: the densities of age at natal and secondary dispersal.
+#'   * `"fates"`: each missing animal's chance of having left, against its last age.
+#'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
+#' @inheritParams predict.dispersalFit
+#' @return A ggplot object.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, by = "population", seed = 1)
+#' plot(fit)
+#' plot(fit, "gof")
+#' @export
+plot.dispersalFit <- function(x, type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl"),
+                              level = 0.95, ...) {
+  checkNoDots(...)
+  fit <- openDispersalFit(x)
+  switch(
+    checkChoice(type),
+    demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
+    densities = plotPanels(parameterCurves(fit, seq_len(ncol(fit$draws))), "Value", "Posterior density", columns = 4),
+    fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit)
+  )
+}
+
+sexSeries <- function(sex) factor(sexLabels[sex], sexLabels)
+
+# The label of the fit's group for each row of a result.
+groupOf <- function(fit, table) inOrder(groupLabels(table[names(fit$groups)]))
+
+groupFacet <- function(fit) if (ncol(fit$groups) > 0) "group"
+
+stratumLabel <- function(fit, sex, group) {
+  label <- ifelse(is.na(sex), "Both sexes", sexLabels[sex])
+  ifelse(is.na(group) | !nzchar(group), label, paste0(label, ", ", group))
+}
+
+predictedCurves <- function(fit, types, level) {
+  curves <- do.call(rbind, Map(function(type, panel) {
+    predicted <- predict(fit, type, level = level)
+    data.frame(panel, sex = predicted$sex, group = groupOf(fit, predicted), x = predicted$age,
+               predicted[c("mean", "lower", "upper")])
+  }, types, names(types)))
+  curves$series <- sexSeries(curves$sex)
+  curves$panel <- inOrder(curves$panel)
+  # A Weibull hazard can be infinite at the start age.
+  curves[curves$x > fit$settings$startAge | fit$settings$model != "WE", ]
+}
+
+plotDemorates <- function(fit, level) {
+  curves <- predictedCurves(fit, c("Mortality (hazard)" = "mortality", Survival = "survival"), level)
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle() +
+    axisFacets("panel", groupFacet(fit)) +
+    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = bandCaption(level))
+}
+
+parameterCurves <- function(fit, columns) {
+  parameters <- fit$parameters[columns, ]
+  series <- stratumLabel(fit, c(NA, sexes)[parameters$sex + 1], c(NA, groupLabels(fit$groups))[parameters$group + 1])
+  densityCurves(fit$draws[, columns, drop = FALSE], parameters$name, series)
+}
+
+plotFancy <- function(fit, level) {
+  densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters))
+  densities$panel <- paste("Density of", densities$panel)
+  curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
+  curves$series <- stratumLabel(fit, curves$sex, as.character(curves$group))
+  plotPanels(rbind(curves[names(densities)], densities), "Age, or the parameter's value", NULL) +
+    ggplot2::labs(caption = bandCaption(level))
+}
+
+plotPresence <- function(fit, level) {
+  curves <- predictedCurves(fit, c(Presence = "presence"), level)
+  observed <- observedPresence(fit, curves)
+  ggplot2::ggplot(curves) + bandLayers(curves) +
+    ggplot2::geom_step(ggplot2::aes(.data$age, .data$present, linetype = "Kaplan-Meier"), observed, linewidth = 0.4) +
+    ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
+    ggplot2::expand_limits(y = c(0, 1)) +
+    ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
+                  linetype = NULL, caption = bandCaption(level))
+}
+
+observedPresence <- function(fit, curves) {
+  profiles <- profilesOf(fit)
+  female <- fates(fit)$probFemale
+  do.call(rbind, Map(function(sex, group) {
+    label <- groupLabels(fit$groups)[group]
+    steps <- kaplanMeier(fit, sex, group, female)
+    steps <- steps[steps$age <= max(curves$x[curves$sex == sexes[sex] & curves$group == label]), ]
+    data.frame(steps, series = sexSeries(sexes[sex]), group = factor(label, levels(curves$group)), row.names = NULL)
+  }, profiles$sex, profiles$group))
+}
+
+# The share of one sex's natives that is still present. `female` is each record's chance of being female.
+kaplanMeier <- function(fit, sex, group, female) {
+  requirePackage("survival", "The Kaplan-Meier estimate")
+  settings <- fit$settings
+  weight <- if (sex == 1) female else 1 - female
+  records <- cbind(fit$records, weight)[fit$records$group == group & !fit$records$immigrant & weight > 0, ]
+  start <- data.frame(age = settings$startAge, present = 1)
+  if (nrow(records) == 0) return(start)
+  departed <- records$fate != "alive"
+  # An animal that departs at the very age at which it enters was at risk then.
+  slack <- settings$timeScale * 1e-6
+  entry <- pmax(records$firstAge, settings$startAge) - slack
+  exit <- records$lastAge + ifelse(departed, settings$censusInterval * (1 - 1e-3), 0)
+  curve <- survival::survfit(survival::Surv(entry, exit, departed) ~ 1, weights = records$weight, se.fit = FALSE,
+                             robust = FALSE, timefix = FALSE)
+  rbind(start, data.frame(age = curve$time, present = curve$surv))
+}
+
+plotDispersalAges <- function(fit, level) {
+  types <- c(Natal = "dispersal", Secondary = "secondaryDispersal")
+  if ("natalShape" %in% fit$parameters$name || "secondaryShape" %in% fit$parameters$name) {
+    types <- types[c("natalShape", "secondaryShape") %in% fit$parameters$name]
+  }
+  curves <- predictedCurves(fit, types, level)
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle() +
+    ggplot2::facet_grid(stats::as.formula(paste("panel ~", groupFacet(fit) %||% "."))) +
+    ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL, caption = bandCaption(level))
+}
+
+plotFates <- function(fit) {
+  records <- cbind(fit$records, left = fates(fit)$probDispersed)
+  records <- records[records$fate == "missing" & (is.na(records$sex) | records$sex %in% dispersingSexes(fit$settings)), ]
+  if (nrow(records) == 0) refuse("No animal of the dispersing sex went missing, so there are no fates to plot.")
+  flags <- fit$settings$expert != "ignore" || fit$settings$secondary %in% c("censor", "flagged")
+  records$kind <- factor(paste0(ifelse(is.na(records$sex), "Unsexed", sexLabels[records$sex]),
+                                ifelse(records$immigrant, ", immigrant", ", native"),
+                                ifelse(flags & records$likelyDispersed, ", flagged", "")))
+  records$group <- inOrder(groupLabels(fit$groups))[records$group]
+  ggplot2::ggplot(unique(records[c("lastAge", "left", "kind", "group")]),
+                  ggplot2::aes(.data$lastAge, .data$left, colour = .data$kind)) +
+    ggplot2::geom_point(size = 1.3, alpha = 0.8) + ggplot2::expand_limits(y = c(0, 1)) +
+    plotStyle(nlevels(records$kind)) + ggplot2::guides(colour = ggplot2::guide_legend(ncol = 3)) +
+    ggplot2::labs(x = "Age when last seen", y = "Chance that a missing animal left", colour = NULL) +
+    if (ncol(fit$groups) > 0) ggplot2::facet_wrap("group")
+}
+
+plotKl <- function(fit) {
+  table <- klDivergence(fit)
+  table$pair <- inOrder(paste(table$first, "against", table$second))
+  table$parameter <- inOrder(table$parameter)
+  ggplot2::ggplot(table, ggplot2::aes(.data$parameter, .data$calibrated)) +
+    ggplot2::geom_segment(ggplot2::aes(xend = .data$parameter, yend = 0.5), colour = "grey50") +
+    ggplot2::geom_point(size = 2.5, colour = safeColours[2]) + ggplot2::facet_wrap("pair") +
+    ggplot2::expand_limits(y = c(0.5, 1)) + plotStyle() +
+    ggplot2::labs(x = "Mortality parameter", y = "Calibrated Kullback-Leibler discrepancy",
+                  caption = "0.5: the same posterior. 1: no overlap.")
+}

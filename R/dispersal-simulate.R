@@ -1,0 +1,175 @@
+#' Simulate life histories with dispersal
+#'
+#' Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in
+#' the dispersing sex, an age at leaving, and are last seen at whichever comes first. A second population of the same
+#' size supplies the immigrants: those of its animals that live to leave it.
+#'
+#' @param n The number of births in the study area.
+#' @param female,male Each sex's hazard parameters, in the order of the fit's draws.
+#' @param natal,secondary The shape and rate of the gamma ages at natal and secondary dispersal, past
+#'   `minDispersalAge`. By default immigrants never leave.
+#' @param found,confirmed The chances that a death, and a leaving, is confirmed.
+#' @param unsexed The chance that an animal that dies before age 1 was never sexed.
+#' @param probFemale The female share at birth.
+#' @param immigration Births in the outside population for each birth in the study area.
+#' @param flagDeath,flagLeave,flagDeathImmigrant The chances that an expert flags a missing native that died, a
+#'   missing native that left, and a missing immigrant that died. An immigrant that left is always flagged.
+#' @param beta Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
+#'   where all are 0.
+#' @param censusInterval If above 0, each animal is checked this often from its first detection, and `lastAge` is the
+#'   last check at which it was present.
+#' @param studyLength If finite, births are spread evenly over a study this long and as long again before it. That
+#'   gives late entry and censoring, and leaves out animals that were gone before the study began.
+#' @param outsideRisk Multiplies the hazard of death of an animal once it has left its birthplace. The model assumes 1.
+#' @param seed A whole number that fixes the result and leaves R's generator as it was.
+#' @inheritParams fitDispersal
+#' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
+#'   `lifeExpectancy` at birth for each sex; and `dispersed`, whether each animal really left.
+#' @examples
+#' animals <- simulateDispersal(500, seed = 1)
+#' table(animals$sex, animals$fate, useNA = "ifany")
+#' attr(animals, "truth")$parameters
+#' @export
+simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2), male = c(-1.2, 0.7, 0.16, -3.5, 0.23),
+                              natal = c(10, 3), minDispersalAge = 1.75, found = 0.05, unsexed = 0.3,
+                              dispersingSex = c("m", "f", "both"), probFemale = 0.5, immigration = 1, confirmed = 0,
+                              secondary = NULL, flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
+                              model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
+                              beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL) {
+  settings <- list(
+    model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0,
+    minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), dispersingSex = checkChoice(dispersingSex)
+  )
+  chances <- mget(c("found", "confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant"))
+  design <- c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
+    settings = settings, n = checkCount(n, 1, limits$records), immigration = checkNumber(immigration, 0, 100),
+    hazards = list(f = checkHazard(female, settings, "female"), m = checkHazard(male, settings, "male")),
+    natal = checkGamma(natal), secondary = if (!is.null(secondary)) checkGamma(secondary), beta = checkBeta(beta),
+    censusInterval = checkNumber(censusInterval, 0), studyLength = checkNumber(studyLength, 0, infinite = TRUE),
+    outsideRisk = checkPositive(outsideRisk)
+  ))
+  if (design$censusInterval > 0 && is.finite(design$studyLength)) {
+    refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
+  }
+  withSeed(seed, {
+    lives <- rbind(nativeLives(design), immigrantLives(design))
+    observed <- observeLives(watchDuringStudy(lives, design$studyLength), design)
+    structure(observed$records, truth = c(dispersalTruth(design), list(dispersed = observed$left)))
+  })
+}
+
+checkHazard <- function(theta, settings, name) {
+  hazard <- hazardOf(settings)
+  if (!is.null(names(theta)) && is.numeric(theta)) theta <- theta[hazard$parameters]
+  ok <- is.numeric(theta) && length(theta) == length(hazard$parameters) && all(is.finite(theta)) &&
+    all(theta[hazard$positive == 1] > 0)
+  checkArgument(theta, ok, paste0("the values of ", listed(hazard$parameters, Inf), " for this hazard, with ",
+                                  listed(hazard$parameters[hazard$positive == 1]), " above 0"), name)
+  stats::setNames(as.double(theta), hazard$parameters)
+}
+
+checkGamma <- function(x, name = deparse(substitute(x))) {
+  if (setequal(names(x), c("shape", "rate"))) x <- x[c("shape", "rate")]
+  ok <- is.numeric(x) && length(x) == 2 && all(is.finite(x) & x > 0)
+  unname(checkArgument(x, ok, "a shape and a rate, both above 0", name))
+}
+
+checkBeta <- function(beta) {
+  ok <- is.null(beta) || (is.numeric(beta) && all(is.finite(beta)) && !is.null(names(beta)) &&
+                            identical(names(beta), make.names(names(beta), unique = TRUE)) &&
+                            !any(names(beta) %in% lifeHistoryColumns))
+  checkArgument(beta, ok, "numbers named after new columns, such as c(mass = 0.3)", "beta")
+}
+
+trueCurve <- function(design, sex, curve, ages) {
+  request <- list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0)
+  callCore("hazard.curve", c(request, list(curve = curve, ages = as.double(ages))))
+}
+
+# Each animal's sex, covariates, and ages at natal dispersal and death.
+births <- function(n, design) {
+  sex <- ifelse(stats::runif(n) < design$probFemale, "f", "m")
+  covariates <- matrix(stats::rnorm(n * length(design$beta)), n, length(design$beta))
+  cumulative <- stats::rexp(n) / exp(as.vector(covariates %*% (design$beta %||% numeric())))
+  leaves <- design$settings$minDispersalAge + stats::rgamma(n, design$natal[1], design$natal[2])
+  leaves[!sex %in% dispersingSexes(design$settings)] <- Inf
+  dies <- numeric(n)
+  for (each in unique(sex)) {
+    own <- sex == each
+    away <- which(own & is.finite(leaves))
+    if (design$outsideRisk != 1 && length(away) > 0) {
+      atLeaving <- -log(trueCurve(design, each, "survival", leaves[away]))
+      cumulative[away] <- pmin(cumulative[away], atLeaving) + pmax(cumulative[away] - atLeaving, 0) / design$outsideRisk
+    }
+    dies[own] <- callCore("hazard.ages", list(settings = design$settings, hazard = design$hazards[[each]],
+                                              cumulative = cumulative[own]))
+  }
+  data.frame(sex = as.character(sex), leaves, dies, covariates = I(covariates))
+}
+
+nativeLives <- function(design) data.frame(births(design$n, design), firstAge = 0, immigrant = FALSE)
+
+immigrantLives <- function(design) {
+  lives <- births(round(design$n * design$immigration), design)
+  lives <- lives[lives$leaves < lives$dies, ]
+  lives$firstAge <- lives$leaves
+  lives$immigrant <- rep(TRUE, nrow(lives))
+  lives$leaves <- rep(Inf, nrow(lives))
+  if (!is.null(design$secondary)) {
+    # The age at leaving again, given that it comes after the arrival.
+    alpha <- design$settings$minDispersalAge
+    gamma <- design$secondary
+    beyond <- stats::pgamma(lives$firstAge - alpha, gamma[1], gamma[2], lower.tail = FALSE, log.p = TRUE)
+    lives$leaves <- alpha + stats::qgamma(beyond - stats::rexp(nrow(lives)), gamma[1], gamma[2], lower.tail = FALSE,
+                                          log.p = TRUE)
+  }
+  lives
+}
+
+watchDuringStudy <- function(lives, studyLength) {
+  lives$censored <- Inf
+  if (is.infinite(studyLength)) return(lives)
+  ageAtStart <- stats::runif(nrow(lives), -studyLength, studyLength)
+  # Immigrants arrive at any time in the study, whatever their age, as they would from a steady population.
+  arrival <- stats::runif(nrow(lives), 0, studyLength)
+  lives$censored <- studyLength + ifelse(lives$immigrant, lives$firstAge - arrival, ageAtStart)
+  lives$firstAge <- ifelse(lives$immigrant, lives$firstAge, pmax(ageAtStart, 0))
+  lives[pmin(lives$dies, lives$leaves) > lives$firstAge, ]
+}
+
+observeLives <- function(lives, design) {
+  happens <- function(chance) stats::runif(nrow(lives)) < chance
+  lastAge <- pmin(lives$dies, lives$leaves, lives$censored)
+  left <- lives$leaves == lastAge
+  fate <- ifelse(left, ifelse(happens(design$confirmed), "dispersed", "missing"),
+                 ifelse(happens(design$found), "dead", "missing"))
+  fate[lives$censored == lastAge] <- "alive"
+  mayLeave <- lives$sex %in% dispersingSexes(design$settings) & lastAge > design$settings$minDispersalAge
+  flagged <- happens(ifelse(lives$immigrant, ifelse(left, 1, design$flagDeathImmigrant),
+                            ifelse(left, design$flagLeave, design$flagDeath)))
+  lives$sex[happens(design$unsexed) & lastAge < 1 & lives$dies == lastAge & !lives$immigrant] <- NA
+  if (design$censusInterval > 0) {
+    lastAge <- lives$firstAge + floor((lastAge - lives$firstAge) / design$censusInterval) * design$censusInterval
+  }
+  records <- data.frame(id = as.character(seq_along(fate)), sex = lives$sex, firstAge = lives$firstAge, lastAge, fate,
+                        immigrant = lives$immigrant, likelyDispersed = flagged & mayLeave & fate == "missing")
+  for (k in seq_along(design$beta)) records[[names(design$beta)[k]]] <- as.vector(lives$covariates[, k])
+  list(records = records, left = left)
+}
+
+dispersalTruth <- function(design) {
+  gamma <- function(name) stats::setNames(design[[name]] %||% numeric(), paste0(name, c("Shape", "Rate"))[
+    seq_along(design[[name]])
+  ])
+  bySex <- lapply(sexes, function(sex) {
+    values <- c(design$hazards[[sex]], found = design$found)
+    if (is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)) {
+      values <- c(values, gamma("natal"), gamma("secondary"),
+                  unlist(design[c("confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")]))
+    }
+    stats::setNames(values, paste0(names(values), "[", sex, "]"))
+  })
+  beta <- stats::setNames(design$beta %||% numeric(), sprintf("beta[%s]", names(design$beta)))
+  list(parameters = c(unlist(bySex), probFemale = design$probFemale, beta),
+       lifeExpectancy = vapply(sexes, function(sex) trueCurve(design, sex, "expectancy", 0), 1))
+}

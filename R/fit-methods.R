@@ -1,0 +1,146 @@
+# What every Bayesian fit can do with its draws.
+
+fitFormatVersion <- 1L
+
+# Every method opens a fit through this, which is where a migration from an older format belongs.
+openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
+  checkClass(fit, class, maker, "fit")
+  if (!isTRUE(fit$formatVersion <= fitFormatVersion)) {
+    refuse("This fit has format version ", described(fit$formatVersion), ", and this DeadOrGoneR reads up to ",
+           fitFormatVersion, ". Update the package.")
+  }
+  fit
+}
+
+drawsOf <- function(fit) {
+  openFit(fit)$draws %||% refuse("A maximum-likelihood fit has no draws. Fit it with method = \"bayes\".")
+}
+
+# A row for each column of the draws.
+summariseDraws <- function(draws, level = 0.95) {
+  level <- checkShare(level)
+  draws <- as.matrix(draws)
+  bounds <- apply(draws, 2, stats::quantile, c(1 - level, 1 + level) / 2, names = FALSE, na.rm = TRUE)
+  data.frame(mean = colMeans(draws), sd = apply(draws, 2, stats::sd), lower = bounds[1, ], upper = bounds[2, ],
+             row.names = NULL)
+}
+
+#' Summarise a fit's parameters
+#'
+#' @param object A Bayesian fit of any of the package's models.
+#' @param level The probability inside each central credible interval.
+#' @param ... Not used.
+#' @return A data frame with a row for each parameter: `parameter`, `mean`, `sd`, `lower`, `upper`, `rhat`, `essBulk`
+#'   and `essTail`. Fits of hazards add `likePrior`, which is `TRUE` where the posterior's interquartile range is over
+#'   70% of the prior's (on the log scale for a positive parameter): the data say little about it.
+#'
+#'   `coef()` gives the same table, with the parameters as row names too.
+#' @seealso [convergence], [draws]
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' summary(fit)
+#' coef(fit)["b1[m]", "mean"]
+#' @export
+summary.deadOrGoneFit <- function(object, level = 0.95, ...) {
+  checkNoDots(...)
+  draws <- drawsOf(object)
+  table <- data.frame(parameter = colnames(draws), summariseDraws(draws, level), object$diagnostics)
+  if (!is.null(object$widthOverPrior)) table$likePrior <- object$widthOverPrior > 0.7
+  structure(table, class = c("deadOrGoneSummary", "data.frame"))
+}
+
+#' @rdname summary.deadOrGoneFit
+#' @export
+coef.deadOrGoneFit <- function(object, level = 0.95, ...) {
+  table <- as.data.frame(summary.deadOrGoneFit(object, level, ...))
+  rownames(table) <- table$parameter
+  table
+}
+
+#' A fit's draws, for other packages
+#'
+#' `as.data.frame()` gives `.chain`, `.iteration`, `.draw` and a column for each parameter. `as.array()` gives
+#' iterations by chains by parameters, which bayesplot takes. The `as_draws()` family of posterior and
+#' `coda::as.mcmc.list()` work too.
+#'
+#' @param x A Bayesian fit of any of the package's models.
+#' @param ... Not used.
+#' @return The draws in the format asked for.
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' head(as.data.frame(fit))
+#' posterior::summarise_draws(posterior::as_draws_df(fit))
+#' @name draws
+#' @export
+as.data.frame.deadOrGoneFit <- function(x, ...) {
+  draws <- drawsOf(x)
+  data.frame(
+    .chain = rep(seq_len(x$sampler$chains), each = x$sampler$draws), .iteration = seq_len(x$sampler$draws),
+    .draw = seq_len(nrow(draws)), draws, check.names = FALSE
+  )
+}
+
+#' @rdname draws
+#' @export
+as.matrix.deadOrGoneFit <- function(x, ...) drawsOf(x)
+
+#' @rdname draws
+#' @export
+as.array.deadOrGoneFit <- function(x, ...) {
+  draws <- drawsOf(x)
+  array(draws, c(x$sampler$draws, x$sampler$chains, ncol(draws)),
+        list(iteration = NULL, chain = NULL, variable = colnames(draws)))
+}
+
+# posterior's other formats, as_draws_df() among them, all start from this.
+#' @importFrom posterior as_draws
+#' @export
+as_draws.deadOrGoneFit <- function(x, ...) posterior::as_draws_array(as.array(x))
+
+#' @exportS3Method coda::as.mcmc.list
+as.mcmc.list.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
+  chains <- split.data.frame(drawsOf(x), rep(seq_len(x$sampler$chains), each = x$sampler$draws))
+  coda::mcmc.list(lapply(unname(chains), coda::mcmc, start = x$sampler$warmup + 1))
+}
+
+#' Pointwise log likelihood
+#'
+#' The log likelihood of each record at each draw, with sex and dispersal summed out. `loo::loo(fit)` uses it to
+#' compare hazard families. Compare only fits of the same records under the same `likelihood`, `expert` and
+#' `secondary`: those settings change what counts as data.
+#'
+#' @param object A Bayesian fit of [fitDispersal()], [fitCauseSpecific()] or [fitCompetingRisks()].
+#' @param ... Not used.
+#' @return A matrix of draws by fitted records, in the order of the input.
+#' @examples
+#' fit <- fitDispersal(simulateDispersal(300, seed = 1), minDispersalAge = 1.75, seed = 1)
+#' dim(log_lik(fit))
+#' if (requireNamespace("loo")) loo::loo(fit)
+#' @export
+log_lik <- function(object, ...) UseMethod("log_lik") # nolint: object_name_linter.
+
+#' @export
+#' @rawNamespace S3method(rstantools::log_lik, deadOrGoneFit)
+log_lik.deadOrGoneFit <- function(object, ...) { # nolint: object_name_linter.
+  checkNoDots(...)
+  pointwiseLogLik(openFit(object))
+}
+
+# Attaching this package masks the generic of rstantools, whose methods must go on working.
+#' @export
+log_lik.default <- function(object, ...) { # nolint: object_name_linter.
+  if (!isNamespaceLoaded("rstantools")) openFit(object)
+  do.call(rstantools::log_lik, list(object, ...), envir = baseenv())
+}
+
+pointwiseLogLik <- function(fit) UseMethod("pointwiseLogLik")
+
+#' @exportS3Method loo::loo
+loo.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
+  pointwise <- log_lik(x)
+  chain <- rep(seq_len(x$sampler$chains), each = x$sampler$draws)
+  efficiency <- loo::relative_eff(exp(pointwise), chain_id = chain)
+  # A record that no parameter touches has no efficiency to measure.
+  efficiency[!is.finite(efficiency)] <- 1
+  loo::loo(pointwise, r_eff = efficiency, ...)
+}

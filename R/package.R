@@ -1,0 +1,24 @@
+#' Mortality of wild animals that may be dead or may have left
+#'
+#' Three model families share one sampler and one set of result methods:
+#'
+#' * [fitDispersal()]: age-specific mortality with natal and secondary dispersal, for animals that are always seen
+#'   while they are in the study area.
+#' * [fitSpatialCJS()]: true survival from captures with locations.
+#' * [fitCauseSpecific()] and [fitCompetingRisks()]: mortality by cause.
+#'
+#' Start with `vignette("getting-started", "DeadOrGoneR")`.
+#'
+#' @section Limits:
+#' A request beyond one of these is refused at once: 10 million records; 100,000 characters in a field; 1 million
+#' bytes in a line; 2 GB in a file; 1,000 groups; 1,000 parameters sampled together; 64 chains; 1 million draws or
+#' warm-up iterations a chain; 250 million numbers in one result.
+#'
+#' @useDynLib DeadOrGoneR, .registration = TRUE
+#' @importFrom stats coef predict
+#' @keywords internal
+"_PACKAGE"
+
+utils::globalVariables(".data")
+
+limits <- list(records = 1e7, groups = 1000, parameters = 1000, chains = 64, draws = 1e6, cells = 2.5e8)

@@ -1,0 +1,114 @@
+#' Prior distributions
+#'
+#' Single priors, for [dispersalPriors()] and for the `priors` argument of the other models. Their numbers mean what
+#' they mean in [stats::dnorm()], [stats::dlnorm()], [stats::dgamma()] and [stats::dbeta()]. A normal prior on a
+#' positive parameter is cut at 0.
+#'
+#' @param mean,sd The normal's mean and standard deviation.
+#' @param meanlog,sdlog The mean and standard deviation of the parameter's log.
+#' @param shape,rate The gamma's shape and rate.
+#' @param shape1,shape2 The beta's two shapes.
+#' @return A prior.
+#' @examples
+#' dispersalPriors(b1 = priorLogNormal(log(0.25), 0.3), found = priorBeta(2, 20))
+#' priorNormal(0, 1)
+#' priorGamma(2, 1)
+#' @name priors
+NULL
+
+newPrior <- function(family, first, second) {
+  structure(list(family = family, first = first, second = second), class = "deadOrGonePrior")
+}
+
+#' @rdname priors
+#' @export
+priorNormal <- function(mean, sd) newPrior("Normal", checkNumber(mean), checkPositive(sd))
+
+#' @rdname priors
+#' @export
+priorLogNormal <- function(meanlog, sdlog) newPrior("LogNormal", checkNumber(meanlog), checkPositive(sdlog))
+
+#' @rdname priors
+#' @export
+priorGamma <- function(shape, rate) newPrior("Gamma", checkPositive(shape), checkPositive(rate))
+
+#' @rdname priors
+#' @export
+priorBeta <- function(shape1, shape2) newPrior("Beta", checkPositive(shape1), checkPositive(shape2))
+
+checkPrior <- function(prior, name) {
+  checkClass(prior, "deadOrGonePrior", "priorNormal(), priorLogNormal(), priorGamma() or priorBeta()", name)
+}
+
+#' @export
+format.deadOrGonePrior <- function(x, ...) paste0(x$family, "(", signif(x$first, 4), ", ", signif(x$second, 4), ")")
+
+#' @export
+print.deadOrGonePrior <- function(x, ...) {
+  writeLines(format(x))
+  invisible(x)
+}
+
+#' Priors for the dispersal model
+#'
+#' The weak priors scale with a time scale T, so that they suit voles and elephants and any unit of age. The published
+#' ones are those of Barthold et al. (2016), and assume years.
+#'
+#' | parameter | weak | published (normal: mean, sd) |
+#' | --- | --- | --- |
+#' | `a0` | Normal(1 - log T, 1.5) | -3, 0.5 |
+#' | `a1` | Gamma(shape 2, rate 0.1 T) | 0.2, 0.25 |
+#' | `c` | half-Normal(0, 3/T) | 0, 0.25 |
+#' | `b0` (`"GO"`, `"LO"`) | Normal(-1.5 - log T, 2) | -4, 0.5 |
+#' | `b1` (`"GO"`, `"LO"`) | LogNormal(log(3/T), 0.7) | 0.01, 0.25 |
+#' | `b2` (`"LO"`) | half-Normal(0, 1) | as weak |
+#' | `b0` (`"EX"`) | LogNormal(log(2/T), 1.5) | as weak |
+#' | `b0` (`"WE"`) | LogNormal(log 2.5, 0.6) | as weak |
+#' | `b1` (`"WE"`) | LogNormal(log(1.5/T), 0.7) | as weak |
+#' | `natalShape`, `secondaryShape` | LogNormal(log 4, 1) | 8, 2 |
+#' | `natalRate`, `secondaryRate` | LogNormal(log(4 shape/T), 1) | 2, 1 |
+#' | probabilities | Uniform(0, 1) | as weak |
+#' | `beta` | Normal(0, 1/sd of the covariate) | as weak |
+#'
+#' @param preset `"weak"` or `"published"`.
+#' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records.
+#' @param ... Single [priors] that replace the preset's, named by parameter: `b1 = ` for both sexes, and
+#'   `"b1[m]" = ` or `b1 = list(m = )` for one.
+#' @return Priors for [fitDispersal()] and [fitCompetingRisks()].
+#' @examples
+#' dispersalPriors(timeScale = 12, "b1[m]" = priorLogNormal(log(0.3), 0.2))
+#' @export
+dispersalPriors <- function(preset = c("weak", "published"), timeScale = NULL, ...) {
+  preset <- checkChoice(preset)
+  if (!is.null(timeScale)) timeScale <- checkPositive(timeScale)
+  given <- list(...)
+  if (length(given) > 0 && (is.null(names(given)) || !all(nzchar(names(given))))) {
+    refuse("Name each prior after its parameter, as in dispersalPriors(a0 = priorNormal(-2, 1)).")
+  }
+  single <- unlist(unname(Map(priorsBySex, names(given), given)), recursive = FALSE) %||% list()
+  known <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate", "found",
+             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")
+  unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
+                               grepl("^(probFemale|beta(\\[.+\\])?)$", names(single)))]
+  if (length(unknown) > 0) {
+    refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
+  }
+  if (anyDuplicated(names(single))) refuse(ticked(names(single)[anyDuplicated(names(single))]), " has two priors.")
+  structure(list(preset = preset, timeScale = timeScale, single = single), class = "dispersalPriors")
+}
+
+priorsBySex <- function(name, prior) {
+  bySex <- is.list(prior) && !inherits(prior, "deadOrGonePrior") && !is.null(names(prior))
+  priors <- if (bySex) prior else list(prior)
+  names(priors) <- if (bySex) paste0(name, "[", names(prior), "]") else name
+  Map(checkPrior, priors, names(priors))
+}
+
+#' @export
+print.dispersalPriors <- function(x, ...) {
+  writeLines(c(
+    paste0("The ", x$preset, " priors, with time scale ", x$timeScale %||% "taken from the data"),
+    sprintf("  %s ~ %s", names(x$single), vapply(x$single, format, ""))
+  ))
+  invisible(x)
+}

@@ -1,0 +1,104 @@
+# Settings and diagnostics that all Bayesian fits share.
+
+samplerSettings <- function(chains, draws, warmup, cores, seed, progress, targetAcceptance = 0.9) {
+  chains <- checkCount(chains, 1, limits$chains)
+  list(
+    chains = chains, draws = checkCount(draws, 4, limits$draws), warmup = checkCount(warmup, 0, limits$draws),
+    cores = if (is.null(cores)) min(chains, availableCores()) else checkCount(cores, 1, 1024),
+    progress = checkFlag(progress) && !isTRUE(getOption("knitr.in.progress")),
+    targetAcceptance = checkShare(targetAcceptance), seed = chooseSeed(seed)
+  )
+}
+
+availableCores <- function() {
+  if (is.null(coreState$cores)) coreState$cores <- callCore("cores")
+  max(1L, as.integer(getOption("mc.cores", coreState$cores)))
+}
+
+checkDrawCount <- function(sampler, parameters) {
+  checkCells(as.double(sampler$chains) * (sampler$draws + sampler$warmup) * parameters, "The draws",
+             "Use fewer `chains`, `draws` or parameters.")
+}
+
+runSampler <- function(operation, request, sampler) {
+  callCore(operation, c(request, list(sampler = sampler, cores = sampler$cores)), sampler$progress)
+}
+
+# `runs` holds the core's report on the chains of each independent part of the model.
+newFit <- function(class, fields, runs, labels, sampler) {
+  draws <- matrix(unlist(lapply(runs, `[[`, "draws")), sampler$chains * sampler$draws, dimnames = list(NULL, labels))
+  sampler[c("cores", "progress")] <- NULL
+  sampler$divergences <- Reduce(`+`, lapply(runs, `[[`, "divergences"))
+  sampler$gradients <- Reduce(`+`, lapply(runs, `[[`, "gradients"))
+  shared <- list(formatVersion = fitFormatVersion, draws = draws, sampler = sampler)
+  structure(c(shared, fields), class = c(class, "deadOrGoneFit"))
+}
+
+diagnose <- function(draws, chains) {
+  values <- vapply(seq_len(ncol(draws)), function(column) {
+    byChain <- matrix(draws[, column], ncol = chains)
+    # posterior warns when antithetic draws push an ESS past its cap, which is no fault of the fit.
+    suppressWarnings(c(posterior::rhat(byChain), posterior::ess_bulk(byChain), posterior::ess_tail(byChain)))
+  }, numeric(3))
+  data.frame(rhat = values[1, ], essBulk = values[2, ], essTail = values[3, ])
+}
+
+# The posterior's width over the prior's. Positive parameters are compared as logs, or a mere shift would count.
+widthOverPrior <- function(draws, described) {
+  prior <- matrix(described$priorDraws, ncol = length(described$name))
+  vapply(seq_len(ncol(draws)), function(column) {
+    scale <- if (described$transform[column] %in% c("Log", "Rate", "Softplus")) log else identity
+    width <- function(x) diff(scale(stats::quantile(x, c(0.25, 0.75), names = FALSE)))
+    width(draws[, column]) / width(prior[, column])
+  }, numeric(1))
+}
+
+convergenceProblems <- function(fit) {
+  diagnostics <- fit$diagnostics
+  names <- colnames(fit$draws)
+  unmixed <- which(!(diagnostics$rhat <= 1.01))
+  leastEss <- pmin(diagnostics$essBulk, diagnostics$essTail)
+  scarce <- which(is.na(leastEss) | leastEss < 400)
+  divergences <- sum(fit$sampler$divergences)
+  c(
+    if (length(unmixed) > 0) {
+      paste0("R-hat is above 1.01 for ", listed(names[unmixed]), " (at most ",
+             format(round(max(diagnostics$rhat[unmixed]), 3)), "). Raise `warmup` and `draws`.")
+    },
+    if (length(scarce) > 0) {
+      paste0("The effective sample size is below 400 for ", listed(names[scarce]), ". Raise `draws`.")
+    },
+    if (divergences > 0) {
+      paste0(counted(divergences, "divergent transition"), " in ", number(nrow(fit$draws)), " draws. Raise ",
+             "`targetAcceptance` (to 0.99, say); if they remain, use a simpler model or firmer priors.")
+    }
+  )
+}
+
+finishFit <- function(fit) {
+  fit$diagnostics <- diagnose(fit$draws, fit$sampler$chains)
+  problems <- convergenceProblems(fit)
+  if (length(problems) > 0) {
+    caution("The draws may not represent the posterior. See ?convergence.\n", paste0("* ", problems, collapse = "\n"),
+            class = "deadOrGoneConvergenceWarning")
+  }
+  fit
+}
+
+#' When a fit warns about its draws
+#'
+#' Every Bayesian fit checks its own draws, and warns in three cases.
+#'
+#' * **R-hat above 1.01.** The chains disagree. Raise `warmup` and `draws`. If they still disagree, look at
+#'   `plot(fit, "traces")`: the posterior may have two modes, and a simpler model or a firmer prior is the cure.
+#' * **Effective sample size below 400,** in the bulk or the tails. Means and intervals are then noisy. Raise `draws`.
+#' * **Divergent transitions.** The sampler met a bend too sharp for its step, and may have missed part of the
+#'   posterior. Raise `targetAcceptance`, which shortens the step.
+#'
+#' These warnings have the class `deadOrGoneConvergenceWarning`.
+#'
+#' @name convergence
+#' @examples
+#' fit <- suppressWarnings(fitDispersal(simulatedLions, 1.75, draws = 50, seed = 1))
+#' summary(fit)[c("parameter", "rhat", "essBulk", "essTail")]
+NULL

@@ -1,0 +1,53 @@
+# Problems in a table are gathered, so that a user sees them all at once.
+
+# A log for one table. `add()` takes the rows at fault; a problem that `blocks` stops a fit, and others are notes.
+problemLog <- function(table, ids = NULL) {
+  found <- list()
+  lines <- attr(table, "lines")
+  list(
+    add = function(rows, column, problem, remedy, values = NULL, blocks = TRUE) {
+      if (length(rows) == 0) return(invisible())
+      found[[length(found) + 1]] <<- list(rows = rows, column = column, problem = problem, remedy = remedy,
+                                          values = values, blocks = blocks, ids = ids[rows], lines = lines[rows])
+    },
+    all = function() found
+  )
+}
+
+blocking <- function(problems) Filter(function(problem) problem$blocks, problems)
+
+describeProblem <- function(problem) {
+  shown <- seq_len(min(length(problem$rows), 5))
+  places <- if (is.null(problem$lines)) paste("row", problem$rows[shown]) else paste("line", problem$lines[shown])
+  if (!is.null(problem$values)) places <- paste0(places, ": ", quoted(problem$values[shown]))
+  if (!is.null(problem$ids)) places <- paste0("id ", quoted(problem$ids[shown]), " (", places, ")")
+  more <- length(problem$rows) - length(shown)
+  paste0(ticked(problem$column), " ", problem$problem, ": ",
+         listed(c(places, if (more > 0) paste(number(more), "more")), Inf), ". ", problem$remedy)
+}
+
+# Notes the repairs, and stops if anything blocks.
+reportProblems <- function(problems, lister = NULL) {
+  faults <- blocking(problems)
+  if (length(faults) > 0) {
+    refuse(paste0(if (length(faults) > 1) "* ", vapply(faults, describeProblem, ""), collapse = "\n"),
+           if (!is.null(lister)) paste0("\n", lister, " lists every problem."))
+  }
+  for (problem in problems) note(describeProblem(problem))
+}
+
+problemTable <- function(problems) {
+  none <- data.frame(id = character(), row = integer(), column = character(), problem = character(),
+                     remedy = character())
+  table <- do.call(rbind, c(list(none), lapply(problems, function(problem) {
+    data.frame(
+      id = as.character(problem$ids %||% NA), row = problem$rows, column = problem$column,
+      problem = paste0(problem$problem, if (!is.null(problem$values)) paste0(": ", quoted(problem$values)),
+                       if (!is.null(problem$lines)) paste0(" (line ", problem$lines, " of the file)")),
+      remedy = problem$remedy
+    )
+  })))
+  table <- table[order(table$row), ]
+  rownames(table) <- NULL
+  table
+}

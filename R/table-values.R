@@ -1,0 +1,97 @@
+# Reading one column as numbers, codes or ids. What cannot be read goes to the log and becomes NA.
+
+# Reads the columns of `table` by role. `where` is from locateColumns().
+columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
+  has <- function(role) role %in% names(where)
+  name <- function(role) if (has(role)) names(table)[where[[role]]] else role
+  column <- function(role) {
+    values <- table[[where[[role]]]]
+    if (!is.atomic(values) && !inherits(values, "POSIXlt") || NCOL(values) > 1) {
+      refuse(ticked(name(role)), " must hold one value in each row, and it is a ", class(values)[1], ".")
+    }
+    values
+  }
+  ids <- if (has("id")) idsAsGiven(column("id")) else seq_len(nrow(table))
+  log <- problemLog(table, if (has("id")) ids)
+  marks <- list(chosenMark = markName(decimalMark), likelyMark = attr(table, "likelyMark") %||% "Point")
+  list(
+    has = has, name = name, column = column, ids = ids, log = log,
+    numbers = function(role) readNumbers(column(role), name(role), marks, log),
+    codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)
+  )
+}
+
+idsAsGiven <- function(ids) if (is.factor(ids)) as.character(ids) else ids
+
+# An empty cell is NA, and one that could not be read is NaN, so that each is reported only once.
+readNumbers <- function(values, name, marks, log) {
+  if (inherits(values, c("Date", "POSIXt"))) {
+    refuse(ticked(name), " holds dates where numbers are expected. Check the column's format and name.")
+  }
+  if (inherits(values, "difftime")) note(ticked(name), " is in ", units(values), ", so all ages must be.")
+  if (is.numeric(values) || inherits(values, "difftime")) return(replace(as.double(values), is.nan(values), NA))
+  texts <- validText(values)
+  reply <- callCore("table.numbers", c(marks, list(texts = texts)))
+  log$add(sort(reply$unreadable), name, "is not a number", "Write a plain number, with no unit or remark.",
+          texts[sort(reply$unreadable)])
+  log$add(reply$inDoubt, name, "has a mark that may be decimal or may group thousands",
+          "Say which with decimalMark = \".\" or \",\".", texts[reply$inDoubt])
+  numbers <- replace(reply$values, is.nan(reply$values), NA)
+  replace(numbers, c(reply$unreadable, reply$inDoubt), NaN)
+}
+
+isEmpty <- function(numbers) is.na(numbers) & !is.nan(numbers)
+
+plainCode <- function(text) tolower(trimws(gsub("[\\h_]+", " ", validText(text), perl = TRUE)))
+
+blankSpellings <- c("", "na", "n/a", "n.a.", "#n/a", "null", "nan", ".", "-", "--", "?")
+
+yesNoSpellings <- list(
+  "TRUE" = c("true", "t", "yes", "y", "1", "1.0", "x", "wahr", "vrai", "verdadero", "ja", "oui", "si", "\u2713"),
+  "FALSE" = c("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso", "nein", "non", "none")
+)
+
+# `spellings` lists the accepted spellings of each meaning. The result's attribute marks the rows that were refused.
+readCodes <- function(values, name, role, spellings, extra, log) {
+  distinct <- unique(values)
+  meanings <- c(rep(names(spellings), lengths(spellings)), names(spellings), rep("NA", length(blankSpellings)))
+  names(meanings) <- c(unlist(spellings), tolower(names(spellings)), blankSpellings)
+  meanings <- c(codeMap(extra, role, names(spellings)), meanings)
+  meaning <- unname(meanings[match(plainCode(distinct), names(meanings))])
+  meaning[is.na(distinct)] <- "NA"
+  index <- match(values, distinct)
+  refused <- if (anyNA(meaning)) which(is.na(meaning)[index]) else integer()
+  example <- names(spellings)[1]
+  log$add(refused, name, "has an unknown code", paste0(
+    "Use ", listed(quoted(setdiff(names(spellings), "NA")), Inf, "or"), ", or say what it means, as in codes = list(",
+    role, " = c(", quoted(values[refused[1]]), " = ", if (example == "TRUE") example else quoted(example), "))."
+  ), as.character(values[refused]))
+  structure(replace(meaning, meaning %in% "NA", NA)[index], refused = refused)
+}
+
+# The user's codes as c(code = meaning). list(meaning = codes) is taken too.
+codeMap <- function(extra, role, meanings) {
+  if (length(extra) == 0) return(character())
+  given <- rep(names(extra) %||% NA, lengths(extra))
+  values <- as.character(unlist(extra, use.names = FALSE))
+  values[is.na(values)] <- "NA"
+  if (!anyNA(given) && all(values %in% c(meanings, "NA"))) return(stats::setNames(values, plainCode(given)))
+  if (all(given %in% meanings)) return(stats::setNames(given, plainCode(values)))
+  refuse("`codes` for ", ticked(role), " must map each code to ", listed(quoted(meanings), Inf, "or"), ".")
+}
+
+checkCodes <- function(codes, roles) {
+  ok <- is.null(codes) || (is.list(codes) && length(names(codes)) > 0 && all(names(codes) %in% roles))
+  checkArgument(codes, ok, paste0("a list with an element for ", listed(ticked(roles), Inf, "or"), ", such as list(",
+                                  roles[1], " = c(code = \"meaning\"))"), "codes")
+}
+
+# Yes or no. A blank means no, as it does in most field sheets.
+readYesNo <- function(read, role, rows) {
+  if (!read$has(role)) return(rep(FALSE, rows))
+  answers <- read$codes(role, yesNoSpellings)
+  read$log$add(blankCodes(answers), read$name(role), "is empty", "It was read as no.", blocks = FALSE)
+  answers %in% "TRUE"
+}
+
+blankCodes <- function(codes) setdiff(which(is.na(codes)), attr(codes, "refused"))

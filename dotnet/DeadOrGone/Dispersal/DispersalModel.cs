@@ -1,0 +1,80 @@
+using DeadOrGone.Sampling;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>The records of one or more groups that share parameters, sorted into blocks.</summary>
+public sealed class DispersalModel
+{
+    private readonly List<Block> _blocks = [];
+    private readonly List<(int[] Records, int[] Rows)> _members = [];
+    private readonly List<int> _unexplainedLeavings = [];
+
+    private DispersalModel(DispersalSettings settings, LifeHistory[] records, IEnumerable<int[]> groups, Covariates covariates)
+    {
+        (Settings, Covariates) = (settings, covariates);
+        CovariateReach = Array.ConvertAll(covariates.Columns, column => column.Max(Math.Abs));
+        foreach (int[] group in groups) AddGroup(records, group);
+        Layout = new ParameterLayout(settings, _blocks, covariates);
+    }
+
+    public DispersalSettings Settings { get; }
+
+    public Covariates Covariates { get; }
+
+    /// <summary>How far each covariate strays from its mean.</summary>
+    public double[] CovariateReach { get; }
+
+    public ParameterLayout Layout { get; }
+
+    /// <summary>Every distinct record, whole.</summary>
+    public IReadOnlyList<Block> Blocks => _blocks;
+
+    /// <summary>For each block, its records and the row that each of them is.</summary>
+    public IReadOnlyList<(int[] Records, int[] Rows)> Members => _members;
+
+    /// <summary>Records whose confirmed leaving counts as alive.</summary>
+    public IReadOnlyList<int> UnexplainedLeavings => _unexplainedLeavings;
+
+    /// <summary>One model a group, or one in all where covariates tie the groups together.</summary>
+    public static DispersalModel[] Split(DispersalSettings settings, LifeHistory[] records, Covariates covariates)
+    {
+        int[][] groups = [.. Enumerable.Range(0, records.Length).GroupBy(i => records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
+        return covariates.Count > 0 ? [new(settings, records, groups, covariates)]
+            : Array.ConvertAll(groups, group => new DispersalModel(settings, records, [group], covariates));
+    }
+
+    public ILogDensity Posterior(Block[] blocks) => Layout.Space.Posterior(new DispersalLikelihood(this, blocks));
+
+    /// <summary>The same likelihood with each sexed record cut into an entry and an exit, each a function of one age.</summary>
+    public Block[] SeparateAges()
+    {
+        Dictionary<(int Group, RecordForm Form), List<Row>> parts = [];
+        void Add(Block block, RecordForm form, Func<Row, Row> keep)
+        {
+            if (!parts.TryGetValue((block.Group, form), out List<Row>? rows)) parts[(block.Group, form)] = rows = [];
+            rows.AddRange(block.Rows().Select(keep));
+        }
+
+        foreach (Block block in _blocks.Where(block => !block.Form.IsMixture))
+        {
+            Add(block, block.Form.ExitOnly, row => row with { Entry = 0 });
+            if ((block.Form.Female ?? block.Form.Male)!.Entry != default(EntryForm)) Add(block, block.Form.EntryOnly, row => row with { Exit = 0 });
+        }
+        return [.. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct, Covariates)),
+            .. _blocks.Where(block => block.Form.IsMixture)];
+    }
+
+    private void AddGroup(LifeHistory[] records, int[] members)
+    {
+        var rules = new RecordRules(Settings, Array.ConvertAll(members, i => records[i]));
+        _unexplainedLeavings.AddRange(members.Where(i => rules.IsUnexplainedLeaving(records[i])));
+        foreach (var sameForm in members.GroupBy<int, RecordForm>(i => rules.FormOf(records[i]), ReferenceEqualityComparer.Instance))
+        {
+            int[] indices = [.. sameForm];
+            (Row[] rows, int[] places) = Block.Merge(Array.ConvertAll(indices,
+                i => new Row(records[i].Pattern, rules.EntryAge(records[i]), rules.ExitAge(records[i]), 1)));
+            _blocks.Add(new Block(records[members[0]].Group, sameForm.Key, rows, Covariates));
+            _members.Add((indices, places));
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using DeadOrGone.Hazards;
+using DeadOrGone.Sampling;
+
+namespace DeadOrGone.Dispersal;
+
+public enum Expert { Ignore, Known, Possible, Evidence }
+
+public enum Secondary { None, Censor, Flagged, All }
+
+/// <summary>The arguments of <c>fitDispersal()</c> that define the model.</summary>
+public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge)
+{
+    public double StartAge { get; init; }
+    public double CensusInterval { get; init; }
+    public bool FemalesDisperse { get; init; }
+    public bool MalesDisperse { get; init; } = true;
+    public bool Published { get; init; }
+    public Expert Expert { get; init; }
+    public Secondary Secondary { get; init; }
+
+    /// <summary>Null to estimate it.</summary>
+    public double? ProbFemale { get; init; }
+
+    public bool PublishedPriors { get; init; }
+
+    /// <summary>Priors that replace the preset's, keyed like <c>a0</c>, <c>a0[f]</c> or <c>beta[x]</c>.</summary>
+    public IReadOnlyDictionary<string, Prior> Priors { get; init; } = new Dictionary<string, Prior>();
+
+    /// <summary>An immigrant's arrival age counts only above this age.</summary>
+    public double EarliestArrival => Math.Max(MinDispersalAge, StartAge);
+
+    public bool Disperses(Sex sex) => double.IsFinite(MinDispersalAge) && (sex == Sex.Female ? FemalesDisperse : MalesDisperse);
+}

@@ -1,0 +1,22 @@
+namespace DeadOrGone.Dispersal;
+
+public enum Sex : sbyte { Unknown = -1, Female, Male }
+
+public enum Fate : byte { Dead, Alive, Missing, Dispersed }
+
+/// <summary>One animal, last seen at or after the start age.</summary>
+public readonly record struct LifeHistory(Sex Sex, double FirstAge, double LastAge, Fate Fate, bool Immigrant = false, bool Flagged = false)
+{
+    public int Group { get; init; }
+
+    /// <summary>The animal's row of <see cref="Covariates"/>.</summary>
+    public int Pattern { get; init; }
+}
+
+/// <summary>The distinct rows of the centred covariates, by column.</summary>
+public sealed record Covariates(string[] Names, double[] Sds, double[][] Columns)
+{
+    public static Covariates None { get; } = new([], [], []);
+
+    public int Count => Names.Length;
+}

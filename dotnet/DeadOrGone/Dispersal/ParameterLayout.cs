@@ -1,0 +1,103 @@
+using DeadOrGone.Hazards;
+using DeadOrGone.Sampling;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>Where one sex's parameters start in θ. Absent ones are at −1.</summary>
+public sealed record SexSlots(int Hazard, int Natal, int Secondary, int[] Probabilities);
+
+public sealed record GroupSlots(SexSlots?[] Sexes, int ProbFemale);
+
+/// <summary>A parameter's sex and group, where it has them.</summary>
+public sealed record Owner(Sex Sex, int Group);
+
+/// <summary>The parameters that some record informs, with their priors and their places in θ.</summary>
+public sealed class ParameterLayout
+{
+    /// <summary>In the order of <see cref="Label"/>.</summary>
+    private static readonly string[] ProbabilityNames = ["found", "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant"];
+    private readonly DispersalSettings _settings;
+    private readonly List<Parameter> _parameters = [];
+    private readonly List<Owner> _owners = [];
+
+    public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates)
+    {
+        _settings = settings;
+        Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g.Select(block => block.Form)]));
+        Beta = Add(new Owner(Sex.Unknown, -1), covariates.Names.Zip(covariates.Sds,
+            (name, sd) => new Parameter($"beta[{name}]", Transform.Identity, 1 / sd, 0, Prior.Normal(0, 1 / sd))));
+        Space = new ParameterSpace(_parameters);
+    }
+
+    public IReadOnlyDictionary<int, GroupSlots> Groups { get; }
+
+    public int Beta { get; }
+
+    public ParameterSpace Space { get; }
+
+    public IReadOnlyList<Owner> Owners => _owners;
+
+    private GroupSlots AddGroup(int group, RecordForm[] forms)
+    {
+        SexSlots? AddIfPresent(Sex sex) =>
+            forms.Select(form => form[sex]).OfType<Branch>().ToArray() is { Length: > 0 } branches ? AddSex(new Owner(sex, group), branches) : null;
+
+        return new GroupSlots([AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
+            _settings.ProbFemale is null && forms.Any(form => form.IsMixture)
+                ? Add(new Owner(Sex.Unknown, group), [Parameter.Probability("probFemale")]) : -1);
+    }
+
+    private SexSlots AddSex(Owner owner, Branch[] branches)
+    {
+        bool AtRisk(Leaving leaving) => branches.Any(branch => branch.Exit?.AtRisk == leaving);
+        HashSet<int> labels = [.. branches.Select(branch => branch.Exit?.Ending).OfType<Ending>()
+            .SelectMany(e => new[] { e.Found, e.Confirmed, e.DeathFlag, e.LeaveFlag }).Select(label => (int)label / 2)];
+        return new SexSlots(
+            Add(owner, new Hazard(_settings.Hazard).Parameters),
+            AtRisk(Leaving.Natal) || branches.Any(branch => branch.Entry?.Arrived == true) ? Add(owner, Gamma("natal")) : -1,
+            AtRisk(Leaving.Secondary) ? Add(owner, Gamma("secondary")) : -1,
+            [.. ProbabilityNames.Select((name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1)]);
+    }
+
+    private Parameter[] Gamma(string name)
+    {
+        double timeScale = _settings.Hazard.TimeScale;
+        return
+        [
+            new(name + "Shape", Transform.Log, 1, 3, Prior.LogNormal(4, 1)),
+            new(name + "Rate", Transform.Rate, timeScale, 9 / timeScale, Prior.LogNormal(4 / timeScale, 1)) { PriorIsPerPrevious = true },
+        ];
+    }
+
+    private int Add(Owner owner, IEnumerable<Parameter> parameters)
+    {
+        int first = _parameters.Count;
+        foreach (Parameter parameter in parameters)
+        {
+            Prior? chosen = _settings.Priors.GetValueOrDefault($"{parameter.Name}[{(owner.Sex == Sex.Female ? "f" : owner.Sex == Sex.Male ? "m" : "")}]")
+                ?? _settings.Priors.GetValueOrDefault(parameter.Name)
+                ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
+                ?? (_settings.PublishedPriors ? PublishedPrior(parameter.Name) : null);
+            _parameters.Add(chosen is null ? parameter : parameter.With(chosen));
+            _owners.Add(owner);
+        }
+        return first;
+    }
+
+    private Prior? PublishedPrior(string name)
+    {
+        // In the other families b0 and b1 mean something else, and keep their weak priors.
+        bool gompertz = _settings.Hazard.Model is "GO" or "LO";
+        return name switch
+        {
+            "a0" => Prior.Normal(-3, 0.5),
+            "a1" => Prior.Normal(0.2, 0.25),
+            "c" => Prior.Normal(0, 0.25),
+            "b0" when gompertz => Prior.Normal(-4, 0.5),
+            "b1" when gompertz => Prior.Normal(0.01, 0.25),
+            "natalShape" or "secondaryShape" => Prior.Normal(8, 2),
+            "natalRate" or "secondaryRate" => Prior.Normal(2, 1),
+            _ => null,
+        };
+    }
+}

@@ -1,0 +1,186 @@
+using DeadOrGone.Numerics;
+
+namespace DeadOrGone.Sampling;
+
+public readonly record struct Transition(double Acceptance, int Gradients, bool Divergent);
+
+/// <summary>The multinomial No-U-Turn sampler (Hoffman and Gelman 2014; Betancourt 2017).</summary>
+public sealed class Nuts
+{
+    private const int MaxDepth = 10;
+    private const double DivergentEnergy = 1000;
+    private readonly ILogDensity _density;
+    private readonly Rng _rng;
+    private readonly RunControl _control;
+    private readonly int _dimension;
+    private readonly Tree _whole;
+    private readonly Tree _extension;
+    private readonly Tree[] _secondHalves;
+    private readonly Edge _backward;
+    private readonly Edge _forward;
+    private double _startEnergy, _acceptanceSum;
+    private int _gradients;
+    private bool _divergent;
+
+    public Nuts(ILogDensity density, double[] start, Metric metric, Rng rng, RunControl control)
+    {
+        (_density, _rng, _control, _dimension, Metric) = (density, rng, control, density.Dimension, metric);
+        int size = Simd.Padded(_dimension);
+        (_whole, _extension, _backward, _forward) = (new(size), new(size), new(size), new(size));
+        _secondHalves = [.. Enumerable.Range(0, MaxDepth).Select(_ => new Tree(size))];
+        start.CopyTo(_whole.Choice.Position, 0);
+        Evaluate(_whole.Choice);
+    }
+
+    public Metric Metric { get; set; }
+
+    public double[] Position => _whole.Choice.Position[.._dimension];
+
+    public double[] Gradient => _whole.Choice.Gradient[.._dimension];
+
+    public Transition Step(double stepSize)
+    {
+        Begin();
+        bool lastWasForward = true;
+        for (int depth = 0; depth < MaxDepth; depth++)
+        {
+            bool forward = _rng.NextDouble() < 0.5;
+            // A tree's "last" end is the one that grows.
+            if (forward != lastWasForward) (_whole.First, _whole.Last) = (_whole.Last, _whole.First);
+            lastWasForward = forward;
+            if (!Build(_extension, forward ? _forward : _backward, depth, forward ? stepSize : -stepSize)) break;
+            if (!Join(_whole, _extension, favourExtension: true)) break;
+        }
+        return new Transition(_acceptanceSum / _gradients, _gradients, _divergent);
+    }
+
+    private void Begin()
+    {
+        for (int i = 0; i < _dimension; i++) _forward.Momentum[i] = _rng.Normal();
+        _forward.State.CopyFrom(_whole.Choice);
+        Metric.Whiten(_forward.State.Gradient, _forward.Force);
+        _backward.State.CopyFrom(_forward.State);
+        Copy(_forward.Momentum, _backward.Momentum);
+        Copy(_forward.Force, _backward.Force);
+        _whole.SetToLeaf(_forward, 0);
+        (_startEnergy, _acceptanceSum, _gradients, _divergent) = (Energy(_forward), 0, 0, false);
+    }
+
+    private bool Build(Tree tree, Edge edge, int depth, double step)
+    {
+        if (depth > 0)
+        {
+            Tree second = _secondHalves[depth];
+            return Build(tree, edge, depth - 1, step) && Build(second, edge, depth - 1, step) && Join(tree, second, false);
+        }
+        Leapfrog(edge, step);
+        double logWeight = _startEnergy - Energy(edge);
+        if (!(logWeight > -DivergentEnergy))
+        {
+            _divergent = true;
+            return false;
+        }
+        _acceptanceSum += logWeight > 0 ? 1 : Math.Exp(logWeight);
+        tree.SetToLeaf(edge, logWeight);
+        return true;
+    }
+
+    /// <summary>Appends the extension to the tree. False if the whole, or either half with one more point, has turned.</summary>
+    private bool Join(Tree tree, Tree extension, bool favourExtension)
+    {
+        double logWeight = Scalar.LogSumExp(tree.LogWeight, extension.LogWeight);
+        double logChance = extension.LogWeight - (favourExtension ? tree.LogWeight : logWeight);
+        if (logChance >= 0 || _rng.NextDouble() < Math.Exp(logChance)) (tree.Choice, extension.Choice) = (extension.Choice, tree.Choice);
+        bool straight = IsStraight(tree.Sum, extension.Sum, tree.First, extension.Last)
+            && IsStraight(tree.Sum, extension.First, tree.First, extension.First)
+            && IsStraight(extension.Sum, tree.Last, tree.Last, extension.Last);
+        tree.LogWeight = logWeight;
+        AddScaled(tree.Sum, extension.Sum, 1);
+        (tree.Last, extension.Last) = (extension.Last, tree.Last);
+        return straight;
+    }
+
+    private void Leapfrog(Edge edge, double step)
+    {
+        _control.ThrowIfCancelled();
+        AddScaled(edge.Momentum, edge.Force, step / 2);
+        Metric.Drift(edge.State.Position, edge.Momentum, step);
+        Evaluate(edge.State);
+        Metric.Whiten(edge.State.Gradient, edge.Force);
+        AddScaled(edge.Momentum, edge.Force, step / 2);
+        _gradients++;
+    }
+
+    private void Evaluate(State state) =>
+        state.LogDensity = _density.Evaluate(state.Position.AsSpan(0, _dimension), state.Gradient.AsSpan(0, _dimension));
+
+    private static double Energy(Edge edge)
+    {
+        Lanes squares = default;
+        for (int i = 0; i < edge.Momentum.Length; i += Lanes.Count) squares += new Lanes(edge.Momentum, i) * new Lanes(edge.Momentum, i);
+        return Vector.Sum(squares) / 2 - edge.State.LogDensity;
+    }
+
+    private static bool IsStraight(double[] sum, double[] more, double[] oneEnd, double[] otherEnd)
+    {
+        Lanes one = default, other = default;
+        for (int i = 0; i < sum.Length; i += Lanes.Count)
+        {
+            Lanes total = new Lanes(sum, i) + new Lanes(more, i);
+            one += total * new Lanes(oneEnd, i);
+            other += total * new Lanes(otherEnd, i);
+        }
+        return Vector.Sum(one) > 0 && Vector.Sum(other) > 0;
+    }
+
+    private static void AddScaled(double[] target, double[] source, double scale)
+    {
+        for (int i = 0; i < target.Length; i += Lanes.Count) (new Lanes(target, i) + scale * new Lanes(source, i)).CopyTo(target, i);
+    }
+
+    private static void Copy(double[] source, double[] target)
+    {
+        for (int i = 0; i < target.Length; i += Lanes.Count) new Lanes(source, i).CopyTo(target, i);
+    }
+
+    private sealed class State(int size)
+    {
+        public double[] Position { get; } = new double[size];
+        public double[] Gradient { get; } = new double[size];
+        public double LogDensity { get; set; }
+
+        public void CopyFrom(State other)
+        {
+            Copy(other.Position, Position);
+            Copy(other.Gradient, Gradient);
+            LogDensity = other.LogDensity;
+        }
+    }
+
+    /// <summary>One growing end of the trajectory.</summary>
+    private sealed class Edge(int size)
+    {
+        public State State { get; } = new(size);
+        public double[] Momentum { get; } = new double[size];
+        public double[] Force { get; } = new double[size];
+    }
+
+    /// <summary>A stretch of trajectory: its chosen state, its end momenta, and the sum of all its momenta.</summary>
+    private sealed class Tree(int size)
+    {
+        public State Choice { get; set; } = new(size);
+        public double[] First { get; set; } = new double[size];
+        public double[] Last { get; set; } = new double[size];
+        public double[] Sum { get; } = new double[size];
+        public double LogWeight { get; set; }
+
+        public void SetToLeaf(Edge edge, double logWeight)
+        {
+            Choice.CopyFrom(edge.State);
+            Copy(edge.Momentum, First);
+            Copy(edge.Momentum, Last);
+            Copy(edge.Momentum, Sum);
+            LogWeight = logWeight;
+        }
+    }
+}

@@ -54,12 +54,13 @@ internal static class HazardOperations
     {
         Message settings = request.List("settings");
         var hazard = new Hazard(Form(settings));
+        var integrator = new LifespanIntegrator(hazard);
         double age = request.Double("age") - settings.Double("startAge");
         Lifespan[] lifespans = Array.ConvertAll(Draws(request), draw =>
         {
             control.ThrowIfCancelled();
             hazard.Assign(draw.Hazard);
-            return Lifespan.Of(hazard, age, draw.Risk);
+            return integrator.At(age, draw.Risk);
         });
         return new Message
         {

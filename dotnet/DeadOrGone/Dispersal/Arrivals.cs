@@ -4,106 +4,125 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
-/// <summary>log ∫ g(y) S(y)^risk dy over the ages at which an immigrant can arrive: the chance of living to be seen.</summary>
-internal sealed class Arrivals(DispersalSettings settings, Hazard hazard, LeavingAge natal)
+/// <summary>
+/// ∫ g(y) S(y)^risk dy over the ages at which an immigrant can arrive: the chance of living to be seen.
+/// It gathers the gradient of a weighted sum of such integrals' logs.
+/// </summary>
+internal sealed class Arrivals
 {
     private const double NegligibleLog = 27;
-    private static readonly Quadrature Rule = Quadrature.HalfLine;
-    private readonly Node[] _nodes = new Node[Rule.Nodes.Length / Lanes.Count];
-    private int _count;
-    private double _risk, _logMass, _meanCumulative;
-    private double _pendingWeight;
+    private readonly DispersalSettings _settings;
+    private readonly GammaTail _natal;
+    private readonly Hazard _hazard;
+    private readonly HalfLineNodes _rule;
+    private readonly Scratch<Node> _nodes = new();
+    private readonly Scratch<HazardValue> _byHazard = new();
+    private double _risk, _pendingWeight;
 
-    /// <summary>Lays nodes that suit the current parameters, as far out as the lowest risk needs.</summary>
-    public void Prepare(double lowestRisk)
+    public Arrivals(DispersalSettings settings, GammaTail natal)
     {
-        GammaTail gamma = natal.Gamma;
-        double head = settings.EarliestArrival - settings.MinDispersalAge, start = settings.EarliestArrival - settings.StartAge;
-        double scale = Math.Min(hazard.LongestQuadratureScale,
-            2.5 * Math.Sqrt(Math.Max(gamma.Shape, 1)) / (gamma.Rate + 3 / hazard.Form.TimeScale));
-        double logScale = Math.Log(scale), peak = double.NegativeInfinity;
-        (_count, _risk, _pendingWeight) = (0, double.NaN, 0);
-        for (int k = Quadrature.HalfLineFirstNode(head > 0 ? 1 : gamma.Shape); k + Lanes.Count <= Rule.Nodes.Length; k += Lanes.Count)
-        {
-            ref Node node = ref _nodes[_count++];
-            Lanes past = scale * new Lanes(Rule.Nodes, k);
-            (node.T, node.U) = (past + All(start), past + All(head));
-            node.LogU = head > 0 ? Vector.Log(node.U) : new Lanes(Rule.LogNodes, k) + All(logScale);
-            node.LogWeight = gamma.LogDensity(node.U, node.LogU) + new Lanes(Rule.LogWeights, k) + All(logScale);
-            node.Cumulative = hazard.Evaluate(node.T).Cumulative;
-            node.Gathered = node.GatheredRisk = default;
-            Lanes logTerm = node.LogWeight - lowestRisk * node.Cumulative;
-            peak = double.MaxNative(peak, Largest(logTerm));
-            if (!(logTerm[Lanes.Count - 1] > peak - NegligibleLog)) break;
-        }
+        (_settings, _natal, _hazard) = (settings, natal, new Hazard(settings.Hazard));
+        _rule = new HalfLineNodes(_hazard);
     }
 
-    /// <summary>The log integral for each lane's risk. Gathers the gradient of weight × that, and gives it in the log risk.</summary>
-    public Lanes LogMass(Lanes risk, Lanes weight, out Lanes byLogRisk)
+    public double LogMass { get; private set; }
+
+    public double LogMassByLogRisk { get; private set; }
+
+    /// <summary>Lays nodes that suit the parameters, as far out as the lowest risk needs.</summary>
+    public void Assign(ReadOnlySpan<double> hazardTheta, double lowestRisk)
     {
-        if (Vector.EqualsAll(risk, All(_risk)))
+        _hazard.Assign(hazardTheta);
+        double head = _settings.EarliestArrival - _settings.MinDispersalAge;
+        double gammaScale = 2.5 * Math.Sqrt(Math.Max(_natal.Shape, 1)) / (_natal.Rate + 3 / _hazard.Form.TimeScale);
+        _rule.Lay(_settings.EarliestArrival - _settings.StartAge, Math.Min(_hazard.LongestQuadratureScale, gammaScale), head > 0 ? 1 : _natal.Shape);
+        while (!ReachesNegligible(head, lowestRisk))
         {
-            _pendingWeight += Vector.Sum(weight);
-            byLogRisk = -_risk * _meanCumulative * weight;
-            return All(_logMass);
+            if (!_rule.Extend()) break;
         }
-        Span<double> logMass = stackalloc double[Lanes.Count], slope = stackalloc double[Lanes.Count];
-        for (int lane = 0; lane < Lanes.Count; lane++)
-        {
-            if (risk[lane] != _risk) Integrate(risk[lane]);
-            _pendingWeight += weight[lane];
-            (logMass[lane], slope[lane]) = (_logMass, -_risk * _meanCumulative);
-        }
-        byLogRisk = weight * new Lanes(slope);
-        return new Lanes(logMass);
+        (_risk, _pendingWeight) = (double.NaN, 0);
+        _byHazard.Reserve(_nodes.Span.Length).Clear();
     }
 
-    /// <summary>Hands the gathered gradient to the hazard and the gamma.</summary>
-    public void Finish()
+    /// <summary>Sets the results for this risk, and gathers the gradient of weight × the log mass.</summary>
+    public void Integrate(double risk, double weight)
+    {
+        if (risk != _risk)
+        {
+            SpreadPendingWeight();
+            Integrate(risk);
+        }
+        _pendingWeight += weight;
+    }
+
+    public void AddGradientTo(Span<double> hazardGradient, Span<double> gammaGradient)
     {
         SpreadPendingWeight();
-        foreach (ref Node node in _nodes.AsSpan(0, _count))
+        _hazard.Gather(_byHazard.Span);
+        _hazard.AddGradientTo(hazardGradient);
+        Lanes byShape = default, byRate = default;
+        foreach (ref Node node in _nodes.Span)
         {
-            hazard.Evaluate(node.T);
-            hazard.Gather(default, -node.GatheredRisk);
-            natal.Gamma.LogDensity(node.U, node.LogU);
-            natal.GatherLogDensity(node.Gathered);
+            byShape += node.Gathered * (node.LogU + All(_natal.ShapeScoreOffset));
+            byRate += node.Gathered * (All(_natal.Shape / _natal.Rate) - node.U);
         }
+        gammaGradient[0] += Vector.Sum(byShape);
+        gammaGradient[1] += Vector.Sum(byRate);
+    }
+
+    private bool ReachesNegligible(double head, double lowestRisk)
+    {
+        ReadOnlySpan<HazardValue> values = _rule.Values;
+        Span<Node> nodes = _nodes.Reserve(values.Length);
+        Lanes peaks = All(double.NegativeInfinity), logTerm = default;
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            ref Node node = ref nodes[i];
+            node.U = _rule.Distance(i) + All(head);
+            node.LogU = head > 0 ? Log(node.U) : _rule.LogDistance(i);
+            node.LogWeight = _natal.LogDensity(node.U, node.LogU) + _rule.LogWeight(i);
+            (node.Cumulative, node.Gathered) = (values[i].Cumulative, default);
+            logTerm = node.LogWeight - lowestRisk * node.Cumulative;
+            peaks = Vector.MaxNative(peaks, logTerm);
+        }
+        return !(logTerm[Lanes.Count - 1] > Largest(peaks) - NegligibleLog);
     }
 
     private void Integrate(double risk)
     {
-        SpreadPendingWeight();
-        Span<Node> nodes = _nodes.AsSpan(0, _count);
+        Span<Node> nodes = _nodes.Span;
         Lanes peaks = All(double.NegativeInfinity), mass = default, moment = default;
         foreach (ref Node node in nodes) peaks = Vector.MaxNative(peaks, node.LogWeight - risk * node.Cumulative);
         double peak = Largest(peaks);
         foreach (ref Node node in nodes)
         {
-            // Cut to 0, since even 1e-304 of a far node's huge cumulative hazard could count.
+            // Cut to 0, since even a tiny share of a far node's huge cumulative hazard could count.
             Lanes log = node.LogWeight - risk * node.Cumulative - All(peak);
             node.Share = Vector.ConditionalSelect(Vector.LessThan(log, All(-100)), Lanes.Zero, Exp(log));
             mass += node.Share;
             moment += node.Share * node.Cumulative;
         }
-        double total = Vector.Sum(mass);
-        foreach (ref Node node in nodes) node.Share *= 1 / total;
-        (_risk, _logMass, _meanCumulative) = (risk, peak + Math.Log(total), Vector.Sum(moment) / total);
+        double total = Vector.Sum(mass), perTotal = 1 / total;
+        foreach (ref Node node in nodes) node.Share *= perTotal;
+        (_risk, LogMassByLogRisk) = (risk, -risk * Vector.Sum(moment) * perTotal);
+        LogMass = peak + Math.Log(total);
     }
 
     private void SpreadPendingWeight()
     {
         if (_pendingWeight == 0) return;
-        foreach (ref Node node in _nodes.AsSpan(0, _count))
+        Span<Node> nodes = _nodes.Span;
+        Span<HazardValue> byHazard = _byHazard.Span;
+        for (int i = 0; i < nodes.Length; i++)
         {
-            node.Gathered += _pendingWeight * node.Share;
-            node.GatheredRisk += _pendingWeight * _risk * node.Share;
+            nodes[i].Gathered += _pendingWeight * nodes[i].Share;
+            byHazard[i].Cumulative -= _pendingWeight * _risk * nodes[i].Share;
         }
         _pendingWeight = 0;
     }
 
     private struct Node
     {
-        public Lanes T, U, LogU, LogWeight, Cumulative, Share, Gathered, GatheredRisk;
+        public Lanes U, LogU, LogWeight, Cumulative, Share, Gathered;
     }
 }

@@ -1,5 +1,3 @@
-using DeadOrGone.Numerics;
-
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Records that differ in nothing, or a quadrature node that stands for several.</summary>
@@ -14,30 +12,9 @@ public readonly record struct Row(int Pattern, double Entry, double Exit, double
     public static bool operator >=(Row left, Row right) => left.CompareTo(right) >= 0;
 }
 
-/// <summary>Rows of one group and form, laid out for vector passes. The padding repeats the last row with weight 0.</summary>
-public sealed class Block
+/// <summary>Rows of one group and form.</summary>
+public sealed record Block(int Group, RecordForm Form, Row[] Rows)
 {
-    public Block(int group, RecordForm form, ReadOnlySpan<Row> rows, Covariates covariates)
-    {
-        (Group, Form, Count) = (group, form, rows.Length);
-        int padded = Simd.Padded(Count);
-        (Patterns, Entries, Exits, Weights) = (new int[padded], new double[padded], new double[padded], new double[padded]);
-        for (int i = 0; i < padded; i++) (Patterns[i], Entries[i], Exits[i], Weights[i]) = rows[Math.Min(i, Count - 1)];
-        Weights.AsSpan(Count).Clear();
-        Covariates = Array.ConvertAll(covariates.Columns, column => Array.ConvertAll(Patterns, pattern => column[pattern]));
-    }
-
-    public int Group { get; }
-    public RecordForm Form { get; }
-    public int Count { get; }
-    public int[] Patterns { get; }
-    public double[] Entries { get; }
-    public double[] Exits { get; }
-    public double[] Weights { get; }
-    public double[][] Covariates { get; }
-
-    public Row[] Rows() => [.. Enumerable.Range(0, Count).Select(i => new Row(Patterns[i], Entries[i], Exits[i], Weights[i]))];
-
     /// <summary>Sorts the rows and merges ties. Returns the merged rows, and where each given row went.</summary>
     public static (Row[] Distinct, int[] Places) Merge(Row[] rows)
     {

@@ -6,27 +6,17 @@ namespace DeadOrGone.Dispersal;
 /// Replaces runs of rows that differ only in age by their Gauss rules. A panel of ages is halved until its rule
 /// gives the panel's log likelihood at every probe, so a gradient's cost follows the model's roughness, not the data's size.
 /// </summary>
-public sealed class Compression
+/// <param name="probes">Parameters at which each panel must be right.</param>
+public sealed class Compression(DispersalModel model, double[][] probes, double panelTolerance, RunControl control)
 {
     private const int Order = 8;
-    private readonly DispersalModel _model;
-    private readonly DispersalLikelihood[] _probes;
-    private readonly double _panelTolerance;
-    private readonly RunControl _control;
-
-    /// <param name="probes">Parameters at which each panel must be right.</param>
-    public Compression(DispersalModel model, IEnumerable<double[]> probes, double panelTolerance, RunControl control)
-    {
-        (_model, _panelTolerance, _control) = (model, panelTolerance, control);
-        _probes = [.. probes.Select(theta => (theta, likelihood: new DispersalLikelihood(model, [])))
-            .Where(probe => probe.likelihood.Assign(probe.theta)).Select(probe => probe.likelihood)];
-    }
+    private readonly DispersalLikelihood _likelihood = new(model, []);
 
     public Block[] Apply(Block[] blocks) => Array.ConvertAll(blocks, Compress);
 
     private Block Compress(Block block)
     {
-        Row[] rows = block.Rows();
+        Row[] rows = block.Rows;
         List<Row> kept = [];
         for (int from = 0, to = 1; to <= rows.Length; to++)
         {
@@ -34,7 +24,7 @@ public sealed class Compression
             AddPanel(block, rows.AsSpan(from..to), null, kept);
             from = to;
         }
-        return kept.Count == block.Count ? block : new Block(block.Group, block.Form, [.. kept], _model.Covariates);
+        return block with { Rows = [.. kept] };
     }
 
     /// <param name="exact">The panel's log likelihood at each probe, if it is known already.</param>
@@ -45,7 +35,7 @@ public sealed class Compression
             kept.AddRange(rows);
             return;
         }
-        _control.ThrowIfCancelled();
+        control.ThrowIfCancelled();
         bool byExit = block.Form.HasExit;
         double[] roots = new double[rows.Length], weights = new double[rows.Length];
         // The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.
@@ -59,7 +49,7 @@ public sealed class Compression
             Row[] rule = [.. nodes.Zip(nodeWeights, (root, weight) => byExit
                 ? first with { Exit = Math.Clamp(origin + root * root, first.Exit, last.Exit), Weight = weight }
                 : first with { Entry = Math.Clamp(origin + root * root, first.Entry, last.Entry), Weight = weight })];
-            if (Sums(block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= _panelTolerance))
+            if (Sums(block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance))
             {
                 kept.AddRange(rule);
                 return;
@@ -74,15 +64,14 @@ public sealed class Compression
 
     private double Origin(Block block, Row youngest)
     {
-        DispersalSettings settings = _model.Settings;
+        DispersalSettings settings = model.Settings;
         double age = block.Form.HasExit ? youngest.Exit : youngest.Entry;
         return age >= settings.EarliestArrival ? settings.EarliestArrival : settings.StartAge;
     }
 
     private double[] Sums(Block block, ReadOnlySpan<Row> rows)
     {
-        if (_probes.Length == 0) return [];
-        var panel = new Block(block.Group, block.Form, rows, _model.Covariates);
-        return Array.ConvertAll(_probes, probe => Vector.Sum(probe.Evaluate(panel, null)));
+        Batch[] batches = model.Batches([block with { Rows = rows.ToArray() }]);
+        return Array.ConvertAll(probes, theta => _likelihood.Total(theta, batches));
     }
 }

@@ -24,46 +24,56 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
     /// <summary>For each age, the curve's value at each draw.</summary>
     public double[][] Evaluate(Curve curve, double[] ages, CurveDraw[] draws, RunControl control)
     {
-        double[] padded = Pad(ages), row = new double[padded.Length];
+        Lanes[] t = Pack([.. ages.Select(age => age - startAge)]), row = new Lanes[t.Length];
+        var lifespans = new LifespanIntegrator(_hazard);
         double[][] values = Array.ConvertAll(ages, _ => new double[draws.Length]);
         for (int d = 0; d < draws.Length; d++)
         {
             control.ThrowIfCancelled();
             CurveDraw draw = draws[d];
             _hazard.Assign(draw.Hazard);
-            if (draw.Gamma.Length > 0) _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
+            if (curve is Curve.Dispersal or Curve.Presence && draw.Gamma.Length > 0) _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
             if (curve == Curve.Expectancy)
-                for (int i = 0; i < ages.Length; i++) row[i] = Lifespan.Of(_hazard, ages[i] - startAge, draw.Risk).Expectancy;
+                for (int i = 0; i < ages.Length; i++) Flat(row)[i] = lifespans.At(ages[i] - startAge, draw.Risk).Expectancy;
             else
-                for (int i = 0; i < ages.Length; i += Lanes.Count) At(curve, new Lanes(padded, i), draw).CopyTo(row, i);
-            for (int i = 0; i < ages.Length; i++) values[i][d] = row[i];
+                Fill(curve, t, draw, row);
+            Span<double> flat = Flat(row);
+            for (int i = 0; i < ages.Length; i++) values[i][d] = flat[i];
         }
         return values;
     }
 
-    private Lanes At(Curve curve, Lanes age, CurveDraw draw)
+    private void Fill(Curve curve, Lanes[] t, CurveDraw draw, Lanes[] row)
     {
-        Lanes t = age - All(startAge), u = age - All(minDispersalAge);
-        if (curve == Curve.Component) return draw.Risk * _hazard.EvaluateComponent(Component, t).Rate;
-        if (curve == Curve.Dispersal)
-            return Vector.ConditionalSelect(Vector.GreaterThan(u, Lanes.Zero), Exp(_gamma.LogDensity(u, Vector.Log(u))), Lanes.Zero);
-        (Lanes rate, Lanes cumulative) = _hazard.Evaluate(t);
-        Lanes logSurvival = -draw.Risk * cumulative;
-        return curve switch
+        ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(t, curve == Curve.Component ? Component : null);
+        Lanes start = All(startAge - minDispersalAge);
+        for (int i = 0; i < t.Length; i++)
         {
-            Curve.Mortality => draw.Risk * rate,
-            Curve.Density => Exp(Vector.Log(draw.Risk * rate) + logSurvival),
-            Curve.IntervalSurvival => Exp(-draw.Risk * _hazard.Evaluate(t + All(Width)).Cumulative - logSurvival),
-            Curve.Presence when draw.Gamma.Length > 0 => Exp(logSurvival + LogStay(u) - LogStay(All(startAge - minDispersalAge))),
-            _ => Exp(logSurvival),
-        };
+            Lanes rate = draw.Risk * hazard[i].Rate, logSurvival = -draw.Risk * hazard[i].Cumulative, u = t[i] + start;
+            row[i] = curve switch
+            {
+                Curve.Mortality or Curve.Component => rate,
+                Curve.Density => ExpOrZero(Log(rate) + logSurvival),
+                Curve.Dispersal => Vector.ConditionalSelect(Vector.GreaterThan(u, Lanes.Zero), ExpOrZero(_gamma.LogDensity(u, Log(u))), Lanes.Zero),
+                Curve.IntervalSurvival => logSurvival,
+                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u) - LogStay(start)),
+                _ => ExpOrZero(logSurvival),
+            };
+        }
+        if (curve != Curve.IntervalSurvival) return;
+        hazard = _hazard.Evaluate(Array.ConvertAll(t, age => age + All(Width)));
+        for (int i = 0; i < t.Length; i++) row[i] = ExpOrZero(-draw.Risk * hazard[i].Cumulative - row[i]);
     }
+
+    private static Lanes ExpOrZero(Lanes log) => Vector.ConditionalSelect(Vector.LessThan(log, All(-700)), Lanes.Zero, Exp(log));
 
     private Lanes LogStay(Lanes u)
     {
         var atRisk = Vector.GreaterThan(u, Lanes.Zero);
         if (!Vector.AnyWhereAllBitsSet(atRisk)) return default;
-        _gamma.Evaluate(Vector.ConditionalSelect(atRisk, u, Lanes.One));
-        return Vector.ConditionalSelect(atRisk, _gamma.LogTail, Lanes.Zero);
+        u = Vector.ConditionalSelect(atRisk, u, All(1 / _gamma.Rate));
+        Span<GammaValue> value = stackalloc GammaValue[1];
+        _gamma.Evaluate([u], [Log(u)], value);
+        return Vector.ConditionalSelect(atRisk, value[0].LogTail, Lanes.Zero);
     }
 }

@@ -43,7 +43,9 @@ public sealed class DispersalModel
             : Array.ConvertAll(groups, group => new DispersalModel(settings, records, [group], covariates));
     }
 
-    public ILogDensity Posterior(Block[] blocks) => Layout.Space.Posterior(new DispersalLikelihood(this, blocks));
+    public Batch[] Batches(IEnumerable<Block> blocks) => Batch.Lay(blocks, Settings, Covariates);
+
+    public ILogDensity Posterior(Batch[] batches) => Layout.Space.Posterior(new DispersalLikelihood(this, batches));
 
     /// <summary>The same likelihood with each sexed record cut into an entry and an exit, each a function of one age.</summary>
     public Block[] SeparateAges()
@@ -52,7 +54,7 @@ public sealed class DispersalModel
         void Add(Block block, RecordForm form, Func<Row, Row> keep)
         {
             if (!parts.TryGetValue((block.Group, form), out List<Row>? rows)) parts[(block.Group, form)] = rows = [];
-            rows.AddRange(block.Rows().Select(keep));
+            rows.AddRange(block.Rows.Select(keep));
         }
 
         foreach (Block block in _blocks.Where(block => !block.Form.IsMixture))
@@ -60,7 +62,7 @@ public sealed class DispersalModel
             Add(block, block.Form.ExitOnly, row => row with { Entry = 0 });
             if ((block.Form.Female ?? block.Form.Male)!.Entry != default(EntryForm)) Add(block, block.Form.EntryOnly, row => row with { Exit = 0 });
         }
-        return [.. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct, Covariates)),
+        return [.. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct)),
             .. _blocks.Where(block => block.Form.IsMixture)];
     }
 
@@ -73,7 +75,7 @@ public sealed class DispersalModel
             int[] indices = [.. sameForm];
             (Row[] rows, int[] places) = Block.Merge(Array.ConvertAll(indices,
                 i => new Row(records[i].Pattern, rules.EntryAge(records[i]), rules.ExitAge(records[i]), 1)));
-            _blocks.Add(new Block(records[members[0]].Group, sameForm.Key, rows, Covariates));
+            _blocks.Add(new Block(records[members[0]].Group, sameForm.Key, rows));
             _members.Add((indices, places));
         }
     }

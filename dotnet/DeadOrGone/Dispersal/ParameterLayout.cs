@@ -4,7 +4,7 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Where one sex's parameters start in θ. Absent ones are at −1.</summary>
-public sealed record SexSlots(int Hazard, int Natal, int Secondary, int[] Probabilities);
+public sealed record SexSlots(int Hazard, int Natal, int Secondary, int[] Probabilities, bool HasArrivals);
 
 public sealed record GroupSlots(SexSlots?[] Sexes, int ProbFemale);
 
@@ -23,7 +23,7 @@ public sealed class ParameterLayout
     public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates)
     {
         _settings = settings;
-        Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g.Select(block => block.Form)]));
+        Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
         Beta = Add(new Owner(Sex.Unknown, -1), covariates.Names.Zip(covariates.Sds,
             (name, sd) => new Parameter($"beta[{name}]", Transform.Identity, 1 / sd, 0, Prior.Normal(0, 1 / sd))));
         Space = new ParameterSpace(_parameters);
@@ -37,26 +37,32 @@ public sealed class ParameterLayout
 
     public IReadOnlyList<Owner> Owners => _owners;
 
-    private GroupSlots AddGroup(int group, RecordForm[] forms)
+    private GroupSlots AddGroup(int group, Block[] blocks)
     {
         SexSlots? AddIfPresent(Sex sex) =>
-            forms.Select(form => form[sex]).OfType<Branch>().ToArray() is { Length: > 0 } branches ? AddSex(new Owner(sex, group), branches) : null;
+            Array.FindAll(blocks, block => block.Form[sex] is not null) is { Length: > 0 } own ? AddSex(new Owner(sex, group), own) : null;
 
         return new GroupSlots([AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
-            _settings.ProbFemale is null && forms.Any(form => form.IsMixture)
+            _settings.ProbFemale is null && blocks.Any(block => block.Form.IsMixture)
                 ? Add(new Owner(Sex.Unknown, group), [Parameter.Probability("probFemale")]) : -1);
     }
 
-    private SexSlots AddSex(Owner owner, Branch[] branches)
+    private SexSlots AddSex(Owner owner, Block[] blocks)
     {
+        Branch[] branches = [.. blocks.Select(block => block.Form[owner.Sex]!)];
+        double start = _settings.StartAge, unseen = _settings.CensusInterval / 2;
+        var exposure = new Exposure(blocks.SelectMany(block => block.Rows.Select(row =>
+            (row.Entry - start, row.Exit + unseen - start, block.Form.IsMixture ? row.Weight / 2 : row.Weight))), _settings.Hazard.TimeScale);
         bool AtRisk(Leaving leaving) => branches.Any(branch => branch.Exit?.AtRisk == leaving);
         HashSet<int> labels = [.. branches.Select(branch => branch.Exit?.Ending).OfType<Ending>()
             .SelectMany(e => new[] { e.Found, e.Confirmed, e.DeathFlag, e.LeaveFlag }).Select(label => (int)label / 2)];
+        bool hasArrivals = branches.Any(branch => branch.Entry?.Arrived == true);
         return new SexSlots(
-            Add(owner, new Hazard(_settings.Hazard).Parameters),
-            AtRisk(Leaving.Natal) || branches.Any(branch => branch.Entry?.Arrived == true) ? Add(owner, Gamma("natal")) : -1,
+            Add(owner, new Hazard(_settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)),
+            AtRisk(Leaving.Natal) || hasArrivals ? Add(owner, Gamma("natal")) : -1,
             AtRisk(Leaving.Secondary) ? Add(owner, Gamma("secondary")) : -1,
-            [.. ProbabilityNames.Select((name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1)]);
+            [.. ProbabilityNames.Select((name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1)],
+            hasArrivals);
     }
 
     private Parameter[] Gamma(string name)

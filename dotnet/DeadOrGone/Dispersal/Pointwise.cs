@@ -14,9 +14,9 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     public double[] LogLikelihood()
     {
         var matrix = new double[checked(_draws * _records)];
-        Visit(_ => true, (slice, draw, results) =>
+        Visit(_ => true, (share, draw, results) =>
         {
-            foreach ((int record, int row) in slice.Members) matrix[record * _draws + draw] = results.LogLikelihood[row];
+            foreach ((int record, int row) in share.Members) matrix[record * _draws + draw] = results.LogLikelihood[row];
         });
         return matrix;
     }
@@ -25,13 +25,13 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     public (double[] Left, double[] Female) MeanStates()
     {
         double[] left = new double[_records], female = new double[_records];
-        Visit(IsUncertain, (slice, _, results) =>
+        Visit(IsUncertain, (share, _, results) =>
         {
-            double share = IsUncertain(slice.Block.Form) ? 1.0 / _draws : 1;
-            foreach ((int record, int row) in slice.Members)
+            double weight = IsUncertain(share.Block.Form) ? 1.0 / _draws : 1;
+            foreach ((int record, int row) in share.Members)
             {
-                left[record] += share * results.Left(row);
-                female[record] += share * results.Female[row];
+                left[record] += weight * results.Left(row);
+                female[record] += weight * results.Female[row];
             }
         });
         return (Array.ConvertAll(left, p => Math.Min(p, 1)), Array.ConvertAll(female, p => Math.Min(p, 1)));
@@ -41,10 +41,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     public (int[] Left, int[] Female) ImputedStates(int seed)
     {
         int[] left = new int[checked(_draws * _records)], female = new int[left.Length];
-        Visit(_ => true, (slice, draw, results) =>
+        Visit(_ => true, (share, draw, results) =>
         {
-            var rng = new Rng(seed, (long)slice.Members[0].Record * _draws + draw);
-            foreach ((int record, int row) in slice.Members)
+            var rng = new Rng(seed, (long)share.Members[0].Record * _draws + draw);
+            foreach ((int record, int row) in share.Members)
             {
                 bool isFemale = rng.NextDouble() < results.Female[row];
                 female[record * _draws + draw] = isFemale ? 1 : 0;
@@ -57,36 +57,35 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     private static bool IsUncertain(RecordForm form) =>
         form.IsMixture || (form.Female ?? form.Male)!.Exit?.Ending is { CanDie: true, CanLeave: true };
 
-    /// <summary>Evaluates every slice of rows at every draw, or at the first alone where the draw makes no difference.</summary>
-    private void Visit(Func<RecordForm, bool> variesByDraw, Action<Slice, int, RowResults> use)
+    /// <summary>Evaluates every share of rows at every draw, or at the first alone where the draw makes no difference.</summary>
+    private void Visit(Func<RecordForm, bool> variesByDraw, Action<Share, int, RowResults> use)
     {
-        Slice[] slices = [.. models.SelectMany((model, m) => model.Blocks.SelectMany((block, b) => Slices(m, block, model.Members[b])))];
-        control.Map(slices.Length, s =>
+        Share[] shares = [.. models.SelectMany((model, m) => model.Blocks.SelectMany((block, b) => Shares(m, block, model.Members[b])))];
+        control.Map(shares.Length, s =>
         {
-            Slice slice = slices[s];
-            var likelihood = new DispersalLikelihood(models[slice.Model], []);
-            var results = new RowResults(slice.Block.Count);
-            for (int draw = 0; draw < (variesByDraw(slice.Block.Form) ? _draws : 1); draw++)
+            Share share = shares[s];
+            var likelihood = new DispersalLikelihood(models[share.Model], []);
+            Batch[] batches = models[share.Model].Batches([share.Block]);
+            var results = new RowResults(share.Block.Rows.Length);
+            for (int draw = 0; draw < (variesByDraw(share.Block.Form) ? _draws : 1); draw++)
             {
                 control.ThrowIfCancelled();
-                if (!likelihood.Assign(draws[slice.Model][draw])) throw new InputException($"Draw {draw + 1} has a gamma shape that is out of range.");
-                likelihood.Evaluate(slice.Block, results);
-                use(slice, draw, results);
+                if (double.IsNaN(likelihood.Total(draws[share.Model][draw], batches, results)))
+                    throw new InputException($"Draw {draw + 1} holds parameters that are out of range. Fit the model again.");
+                use(share, draw, results);
             }
             return true;
         });
     }
 
-    private IEnumerable<Slice> Slices(int model, Block block, (int[] Records, int[] Rows) members)
-    {
-        Row[] rows = block.Rows();
-        return members.Records.Zip(members.Rows).GroupBy(member => member.Second / RowsPerTask).Select(part =>
+    private static IEnumerable<Share> Shares(int model, Block block, (int[] Records, int[] Rows) members) =>
+        members.Records.Zip(members.Rows).GroupBy(member => member.Second / RowsPerTask).Select(part =>
         {
             int from = part.Key * RowsPerTask;
-            var slice = new Block(block.Group, block.Form, rows.AsSpan(from, Math.Min(RowsPerTask, rows.Length - from)), models[model].Covariates);
-            return new Slice(model, slice, [.. part.Select(member => (member.First, member.Second - from))]);
+            return new Share(model, block with { Rows = block.Rows[from..Math.Min(from + RowsPerTask, block.Rows.Length)] },
+                [.. part.Select(member => (member.First, member.Second - from))]);
         });
-    }
 
-    private sealed record Slice(int Model, Block Block, (int Record, int Row)[] Members);
+    /// <summary>One task's rows, and the records that they stand for.</summary>
+    private sealed record Share(int Model, Block Block, (int Record, int Row)[] Members);
 }

@@ -11,6 +11,6 @@ internal static class PublishedWeight
         Lanes term = Lanes.One, sum = Lanes.One;
         for (int n = 1; n < 8; n++) sum += term *= u * (2.0 / n);
         Lanes leaving = 2 * term / sum;
-        return leaving / (leaving + Exp(All(-3) - 0.2 * t) + Exp(Vector.MinNative(All(-4) + 0.01 * t, All(700))));
+        return leaving / (leaving + Exp(All(-3) - 0.2 * t) + Exp(All(-4) + 0.01 * t));
     }
 }

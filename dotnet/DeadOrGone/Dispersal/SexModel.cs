@@ -4,51 +4,56 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
-/// <summary>A vector of records on their way through the likelihood.</summary>
-internal struct Records
+/// <summary>What is known of a term at one vector of points.</summary>
+internal struct PointValue
 {
-    public Lanes Entry, Exit, Risk;
+    /// <summary>The log factor.</summary>
+    public Lanes Log;
 
-    /// <summary>Gathered: the gradient in each record's log risk.</summary>
-    public Lanes ByLogRisk;
-
-    /// <summary>Set by each exit: the chance that the departure was a leaving.</summary>
+    /// <summary>The chance that the departure was a leaving.</summary>
     public Lanes Left;
+
+    /// <summary>The log factor's derivative in the hazard of death.</summary>
+    public Lanes ByRate;
+
+    /// <summary>The total log likelihood's derivative in the log factor, which the caller sets between the two passes.</summary>
+    public Lanes Weight;
 }
 
-/// <summary>
-/// The likelihood's terms for one sex of one group. Each method returns a log term and gathers the gradient of
-/// weight × that term; a mixture calls twice, first with weight 0 to learn its shares.
-/// </summary>
+/// <summary>The likelihood's terms for one sex of one group: a forward pass for values, and a backward one for the gradient.</summary>
 internal sealed class SexModel
 {
     private const int Probabilities = (int)Label.Always / 2;
-    private readonly DispersalSettings _settings;
     private readonly SexSlots _slots;
     private readonly Hazard _hazard;
-    private readonly LeavingAge?[] _leaving;
+    private readonly (GammaTail Gamma, int Slot)?[] _leaving;
     private readonly Arrivals? _arrivals;
     private readonly double[] _labels = new double[(int)Label.Never + 1];
     private readonly Lanes[] _byLogLabel = new Lanes[(int)Label.Never + 1];
-    private readonly Lanes[] _nodeTerms = new Lanes[2 * Quadrature.SingularStart.Nodes.Length];
-    private double _logShare, _lowestRisk;
-    private Lanes _byLogShare;
-    private bool _arrivalsPrepared;
+    private readonly (Lanes Shape, Lanes Rate)[] _byGamma = new (Lanes, Lanes)[3];
+    private readonly Scratch<PointValue> _values = new();
+    private readonly Scratch<GammaValue> _gammaValues = new();
+    private readonly Scratch<HazardValue> _byHazard = new();
 
     public SexModel(DispersalSettings settings, SexSlots slots)
     {
-        (_settings, _slots, _hazard) = (settings, slots, new Hazard(settings.Hazard));
-        _leaving = [null, slots.Natal < 0 ? null : new(slots.Natal), slots.Secondary < 0 ? null : new(slots.Secondary)];
-        if (Natal is not null && !settings.Published) _arrivals = new Arrivals(settings, _hazard, Natal);
+        (_slots, _hazard) = (slots, new Hazard(settings.Hazard));
+        _leaving = [null, slots.Natal < 0 ? null : (new(), slots.Natal), slots.Secondary < 0 ? null : (new(), slots.Secondary)];
+        if (slots.HasArrivals && !settings.Published) _arrivals = new Arrivals(settings, Natal);
         _labels[(int)Label.Always] = 1;
     }
 
+    public double LogShare { get; private set; }
+
     /// <summary>The gathered gradient in the log of this sex's share.</summary>
-    public double ByLogShare => Vector.Sum(_byLogShare);
+    public Lanes ByLogShare { get; set; }
 
-    private LeavingAge? Natal => _leaving[(int)Leaving.Natal];
+    /// <summary>The values from the last forward pass.</summary>
+    public Span<PointValue> Values => _values.Span;
 
-    /// <summary>Takes new parameters and clears the gradient. False if they cannot be evaluated.</summary>
+    private GammaTail Natal => _leaving[(int)Leaving.Natal]!.Value.Gamma;
+
+    /// <summary>Takes new parameters and clears the gradient. False for a gamma shape that no prior gives weight to.</summary>
     public bool Assign(ReadOnlySpan<double> theta, double share, double lowestRisk)
     {
         _hazard.Assign(theta[_slots.Hazard..]);
@@ -57,19 +62,78 @@ internal sealed class SexModel
             if (_slots.Probabilities[p] is >= 0 and int slot) (_labels[2 * p], _labels[2 * p + 1]) = (theta[slot], 1 - theta[slot]);
         }
         Array.Clear(_byLogLabel);
-        (_logShare, _lowestRisk, _byLogShare, _arrivalsPrepared) = (Math.Log(share), lowestRisk, default, false);
-        foreach (LeavingAge? leaving in _leaving)
+        Array.Clear(_byGamma);
+        (LogShare, ByLogShare) = (Math.Log(share), default);
+        foreach (var leaving in _leaving)
         {
-            if (leaving?.Assign(theta) == false) return false;
+            if (leaving is not (GammaTail gamma, int slot)) continue;
+            if (theta[slot] is not (> 1e-4 and < GammaTail.LargestShape)) return false;
+            gamma.Set(theta[slot], theta[slot + 1]);
         }
+        _arrivals?.Assign(theta[_slots.Hazard..], lowestRisk);
         return true;
+    }
+
+    public void Forward(Points points, ReadOnlySpan<Lanes> risk)
+    {
+        Span<PointValue> values = _values.Reserve(points.Count);
+        Span<GammaValue> gammaValues = _gammaValues.Reserve(points.MortalCount);
+        _hazard.Evaluate(points.T.AsSpan(0, points.MortalCount));
+        for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
+        {
+            Range range = points.Needing(kind);
+            if (!range.Start.Equals(range.End)) _leaving[(int)kind]!.Value.Gamma.Evaluate(points.U.AsSpan(range), points.LogU.AsSpan(range), gammaValues[range]);
+        }
+        foreach (Term term in points.Terms)
+        {
+            if (term.IsArrival) ArrivalForward(term, points, risk[term.Row..], values);
+            else PresenceForward(term, risk[term.Row..], values, gammaValues, _hazard.Values);
+        }
+    }
+
+    /// <summary>Gathers the gradient, given each point's weight. Adds that in each row's log risk to the span given.</summary>
+    public void Backward(Points points, ReadOnlySpan<Lanes> risk, Span<Lanes> byLogRisk)
+    {
+        Span<HazardValue> byHazard = _byHazard.Reserve(points.MortalCount);
+        ReadOnlySpan<HazardValue> hazard = _hazard.Values;
+        ReadOnlySpan<PointValue> values = _values.Span;
+        foreach (Term term in points.Terms)
+        {
+            if (term.Gamma != Leaving.None) GammaBackward(term, points, values);
+            if (term.IsArrival)
+            {
+                if (_arrivals is not null) NormaliserBackward(term, risk[term.Row..], values, byLogRisk[term.Row..]);
+                continue;
+            }
+            Lanes died = default, left = default;
+            for (int i = 0, at = term.Point; i < term.Length; i++, at++)
+            {
+                Lanes weight = values[at].Weight, byRate = weight * values[at].ByRate, byCumulative = -term.Mortality * weight * risk[term.Row + i];
+                byHazard[at] = new HazardValue(byRate, byCumulative);
+                Lanes deaths = byRate * hazard[at].Rate;
+                byLogRisk[term.Row + i] += MulAdd(byCumulative, hazard[at].Cumulative, deaths);
+                died += deaths;
+                left = MulAdd(weight, values[at].Left, left);
+            }
+            if (term.Ending is not Ending ending) continue;
+            _byLogLabel[(int)ending.Found] += died;
+            _byLogLabel[(int)ending.DeathFlag] += died;
+            _byLogLabel[(int)ending.Confirmed] += left;
+            _byLogLabel[(int)ending.LeaveFlag] += left;
+        }
+        _hazard.Gather(byHazard);
     }
 
     public void AddGradientTo(Span<double> gradient)
     {
-        if (_arrivalsPrepared) _arrivals!.Finish();
         _hazard.AddGradientTo(gradient[_slots.Hazard..]);
-        foreach (LeavingAge? leaving in _leaving) leaving?.AddGradientTo(gradient);
+        _arrivals?.AddGradientTo(gradient[_slots.Hazard..], gradient[_slots.Natal..]);
+        for (int kind = 0; kind < _leaving.Length; kind++)
+        {
+            if (_leaving[kind] is not (_, int slot)) continue;
+            gradient[slot] += Vector.Sum(_byGamma[kind].Shape);
+            gradient[slot + 1] += Vector.Sum(_byGamma[kind].Rate);
+        }
         for (int p = 0; p < Probabilities; p++)
         {
             if (_slots.Probabilities[p] is >= 0 and int slot)
@@ -77,122 +141,81 @@ internal sealed class SexModel
         }
     }
 
-    public Lanes Evaluate(Branch branch, ref Records records, Lanes weight)
+    private void PresenceForward(Term term, ReadOnlySpan<Lanes> risk, Span<PointValue> values, ReadOnlySpan<GammaValue> gamma, ReadOnlySpan<HazardValue> hazard)
     {
-        Lanes total = branch.Entry is EntryForm entry ? Entry(entry, ref records, weight) : default;
-        if (branch.Exit is not ExitForm exit) return total;
-        return total + (exit.Census == Census.None
-            ? Exit(exit.AtRisk, exit.Ending, records.Exit - All(_settings.StartAge), records.Exit - All(_settings.MinDispersalAge), ref records, weight)
-            : ExitWithinCensus(exit, ref records, weight));
-    }
-
-    private Lanes Entry(EntryForm form, ref Records records, Lanes weight)
-    {
-        Lanes total = default, u = records.Entry - All(_settings.MinDispersalAge);
-        if (form.CountsSex)
+        bool atRisk = term.Gamma != Leaving.None, departs = term.Ending is not null;
+        Ending ending = term.Ending ?? default;
+        double onDeath = _labels[(int)ending.Found] * _labels[(int)ending.DeathFlag];
+        double onLeaving = _labels[(int)ending.Confirmed] * _labels[(int)ending.LeaveFlag];
+        for (int i = 0, at = term.Point; i < term.Length; i++, at++)
         {
-            total = All(_logShare);
-            _byLogShare += weight;
-        }
-        // The exact arrival density holds S(e), which cancels the division by it.
-        if (form.Survived && !(form.Arrived && _arrivals is not null))
-        {
-            Lanes cumulative = records.Risk * _hazard.Evaluate(records.Entry - All(_settings.StartAge)).Cumulative;
-            total += cumulative;
-            _hazard.Gather(default, weight * records.Risk);
-            records.ByLogRisk += weight * cumulative;
-        }
-        if (_leaving[(int)form.Stayed] is LeavingAge leaving)
-        {
-            leaving.Gamma.Evaluate(u);
-            total -= leaving.Gamma.LogTail;
-            leaving.GatherLogTail(-weight);
-        }
-        return form.Arrived ? total + Arrival(u, ref records, weight) : total;
-    }
-
-    private Lanes Arrival(Lanes u, ref Records records, Lanes weight)
-    {
-        Lanes logDensity = Natal!.Gamma.LogDensity(u, Vector.Log(u));
-        Natal.GatherLogDensity(weight);
-        if (_arrivals is null) return logDensity;
-        if (!_arrivalsPrepared) _arrivals.Prepare(_lowestRisk);
-        _arrivalsPrepared = true;
-        Lanes logMass = _arrivals.LogMass(records.Risk, -weight, out Lanes byLogRisk);
-        records.ByLogRisk += byLogRisk;
-        return logDensity - logMass;
-    }
-
-    /// <summary>log of S Ḡ × ending, at t past the start age and u past the minimum dispersal age.</summary>
-    private Lanes Exit(Leaving atRisk, Ending? ending, Lanes t, Lanes u, ref Records records, Lanes weight)
-    {
-        (Lanes rate, Lanes cumulative) = _hazard.Evaluate(t);
-        LeavingAge? leaving = _leaving[(int)atRisk];
-        leaving?.Gamma.Evaluate(u);
-        Lanes total = (leaving?.Gamma.LogTail ?? default) - records.Risk * cumulative;
-        Lanes byRate = default, died = default, left = default;
-        records.Left = default;
-        if (ending is Ending end)
-        {
-            Lanes perRate = records.Risk * (_labels[(int)end.Found] * _labels[(int)end.DeathFlag]);
-            Lanes leave = leaving is null ? default : leaving.Gamma.Hazard * (_labels[(int)end.Confirmed] * _labels[(int)end.LeaveFlag]);
-            if (end.PriorWeighted)
+            Lanes log = -term.Mortality * risk[i] * hazard[at].Cumulative, left = default, byRate = default;
+            if (atRisk) log += term.Staying * gamma[at].LogTail;
+            if (term.LogNodeWeight is Lanes[] nodeWeight) log += nodeWeight[i];
+            if (departs)
             {
-                Lanes prior = PublishedWeight.At(t, u);
-                (perRate, leave) = (perRate * (Lanes.One - prior), leave * prior);
+                Lanes perRate = onDeath * risk[i], leave = atRisk ? onLeaving * gamma[at].Hazard : default;
+                if (term.PriorOfLeaving is Lanes[] prior) (perRate, leave) = (perRate * (Lanes.One - prior[i]), leave * prior[i]);
+                Lanes either = MulAdd(perRate, hazard[at].Rate, leave), perEither = Lanes.One / either;
+                (log, left, byRate) = (log + Log(either), leave * perEither, perRate * perEither);
             }
-            Lanes either = MulAdd(perRate, rate, leave), perEither = Lanes.One / either;
-            total += Vector.Log(either);
-            records.Left = leave * perEither;
-            byRate = weight * perEither * perRate;
-            (died, left) = (byRate * rate, weight * records.Left);
-            _byLogLabel[(int)end.Found] += died;
-            _byLogLabel[(int)end.DeathFlag] += died;
-            _byLogLabel[(int)end.Confirmed] += left;
-            _byLogLabel[(int)end.LeaveFlag] += left;
+            (values[at].Log, values[at].Left, values[at].ByRate) = (log, left, byRate);
         }
-        _hazard.Gather(byRate, -weight * records.Risk);
-        records.ByLogRisk += died - weight * records.Risk * cumulative;
-        // log h = log g − log Ḡ
-        leaving?.GatherLogTail(weight - left);
-        leaving?.GatherLogDensity(left);
-        return total;
     }
 
-    private Lanes ExitWithinCensus(ExitForm form, ref Records records, Lanes weight)
+    private void ArrivalForward(Term term, Points points, ReadOnlySpan<Lanes> risk, Span<PointValue> values)
     {
-        int nodes = VisitCensusNodes(form, ref records, default, null, out _);
-        Lanes peak = _nodeTerms[0], sum = default;
-        foreach (Lanes term in _nodeTerms.AsSpan(0, nodes)) peak = Vector.MaxNative(peak, term);
-        foreach (Lanes term in _nodeTerms.AsSpan(0, nodes)) sum += Exp(term - peak);
-        Lanes total = peak + Vector.Log(sum);
-        VisitCensusNodes(form, ref records, weight, total, out Lanes left);
-        records.Left = left;
-        return total;
-    }
-
-    /// <summary>Evaluates the exit at each node of the interval: to store its log term, or given their log total, to gather.</summary>
-    private int VisitCensusNodes(ExitForm form, ref Records records, Lanes weight, Lanes? logTotal, out Lanes left)
-    {
-        Quadrature rule = form.Census == Census.Smooth ? Quadrature.Smooth : Quadrature.SingularStart;
-        Lanes t = records.Exit - All(_settings.StartAge), u = records.Exit - All(_settings.MinDispersalAge);
-        Lanes young = form.Census == Census.AcrossMinDispersalAge ? -u : default;
-        int count = 0;
-        left = default;
-        // Nobody leaves before the minimum age, so an interval across it is two integrals.
-        bool diesYoung = form.Census == Census.AcrossMinDispersalAge && form.Ending!.Value.CanDie;
-        for (int part = diesYoung ? 0 : 1; part < 2; part++)
+        for (int i = 0, at = term.Point; i < term.Length; i++, at++)
         {
-            Lanes width = part == 0 ? young : All(_settings.CensusInterval) - young, logWidth = Vector.Log(width);
-            Lanes fromT = part == 0 ? t : t + young, fromU = Vector.MaxNative(u, Lanes.Zero);
-            for (int k = 0; k < rule.Nodes.Length; k++, count++)
-            {
-                Lanes share = logTotal is Lanes total ? Exp(_nodeTerms[count] - total) : default, offset = width * rule.Nodes[k];
-                _nodeTerms[count] = logWidth + All(rule.LogWeights[k])
-                    + Exit(part == 0 ? Leaving.None : form.AtRisk, form.Ending, fromT + offset, fromU + offset, ref records, weight * share);
-                left += share * records.Left;
-            }
+            Lanes logMass = _arrivals is null ? default : Normalise(risk[i], default).LogMass;
+            // An arrival is a certain leaving, with no tail beside its density.
+            (values[at].Log, values[at].Left) = (Natal.LogDensity(points.U[at], points.LogU[at]) - logMass, Lanes.One);
         }
-        return count;
+    }
+
+    private void NormaliserBackward(Term term, ReadOnlySpan<Lanes> risk, ReadOnlySpan<PointValue> values, Span<Lanes> byLogRisk)
+    {
+        for (int i = 0; i < term.Length; i++)
+        {
+            Lanes weight = -values[term.Point + i].Weight;
+            byLogRisk[i] += weight * Normalise(risk[i], weight).ByLogRisk;
+        }
+    }
+
+    private (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
+    {
+        Arrivals arrivals = _arrivals!;
+        if (Vector.EqualsAll(risk, All(risk[0])))
+        {
+            arrivals.Integrate(risk[0], Vector.Sum(weight));
+            return (All(arrivals.LogMass), All(arrivals.LogMassByLogRisk));
+        }
+        Span<Lanes> results = stackalloc Lanes[2];
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            arrivals.Integrate(risk[lane], weight[lane]);
+            (Flat(results)[lane], Flat(results)[Lanes.Count + lane]) = (arrivals.LogMass, arrivals.LogMassByLogRisk);
+        }
+        return (results[0], results[1]);
+    }
+
+    private void GammaBackward(Term term, Points points, ReadOnlySpan<PointValue> values)
+    {
+        GammaTail gamma = _leaving[(int)term.Gamma]!.Value.Gamma;
+        ReadOnlySpan<GammaValue> tails = _gammaValues.Span;
+        (Lanes byShape, Lanes byRate) = _byGamma[(int)term.Gamma];
+        double mean = gamma.Shape / gamma.Rate;
+        for (int at = term.Point; at < term.Point + term.Length; at++)
+        {
+            // log h = log g − log Ḡ
+            Lanes onDensity = values[at].Weight * values[at].Left;
+            byShape = MulAdd(onDensity, points.LogU[at] + All(gamma.ShapeScoreOffset), byShape);
+            byRate = MulAdd(onDensity, All(mean) - points.U[at], byRate);
+            if (term.IsArrival) continue;
+            Lanes onTail = term.Staying * values[at].Weight - onDensity;
+            byShape = MulAdd(onTail, tails[at].LogTailByShape, byShape);
+            byRate = MulAdd(onTail, tails[at].LogTailByRate, byRate);
+        }
+        _byGamma[(int)term.Gamma] = (byShape, byRate);
     }
 }

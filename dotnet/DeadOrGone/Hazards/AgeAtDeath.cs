@@ -4,30 +4,27 @@ namespace DeadOrGone.Hazards;
 
 public static class AgeAtDeath
 {
-    private const int Halvings = 64;
+    private const int Halvings = 60;
+    private const int VectorsPerPass = 32;
 
     /// <summary>The ages at which the cumulative hazard reaches each target: for exponential targets, ages at death.</summary>
-    public static double[] At(Hazard hazard, double[] targets, RunControl control)
+    public static double[] At(Hazard hazard, double[] cumulative, RunControl control)
     {
-        double[] padded = Pad(targets), ages = new double[padded.Length];
-        for (int i = 0; i < padded.Length; i += Lanes.Count)
+        Lanes[] ages = [.. Pack(cumulative).Chunk(VectorsPerPass).SelectMany(targets =>
         {
             control.ThrowIfCancelled();
-            Lanes target = new(padded, i), low = default, high = All(hazard.Form.TimeScale);
-            for (int doubling = 0; doubling < Halvings; doubling++)
+            // Bisects the log of the age, so that the unit of age does not matter.
+            Lanes[] logAges = [.. targets.Select(_ => All(Math.Log(hazard.Form.TimeScale)))], trial = new Lanes[targets.Length];
+            double step = 32;
+            for (int halving = 0; halving < Halvings; halving++, step /= 2)
             {
-                var tooYoung = Vector.LessThan(hazard.Evaluate(high).Cumulative, target);
-                if (!Vector.AnyWhereAllBitsSet(tooYoung)) break;
-                high = Vector.ConditionalSelect(tooYoung, 2 * high, high);
+                for (int i = 0; i < trial.Length; i++) trial[i] = Exp(logAges[i]);
+                ReadOnlySpan<HazardValue> values = hazard.Evaluate(trial);
+                for (int i = 0; i < trial.Length; i++)
+                    logAges[i] += Vector.ConditionalSelect(Vector.LessThan(values[i].Cumulative, targets[i]), All(step), All(-step));
             }
-            for (int halving = 0; halving < Halvings; halving++)
-            {
-                Lanes middle = 0.5 * (low + high);
-                var tooYoung = Vector.LessThan(hazard.Evaluate(middle).Cumulative, target);
-                (low, high) = (Vector.ConditionalSelect(tooYoung, middle, low), Vector.ConditionalSelect(tooYoung, high, middle));
-            }
-            high.CopyTo(ages, i);
-        }
-        return ages[..targets.Length];
+            return trial;
+        })];
+        return Flat(ages)[..cumulative.Length].ToArray();
     }
 }

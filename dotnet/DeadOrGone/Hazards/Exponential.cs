@@ -1,10 +1,18 @@
+using System.Runtime.CompilerServices;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "EX": the constant hazard b0.</summary>
-public sealed class Exponential : Constant
+public readonly struct Exponential(double b0) : IHazardTerm<Exponential>
 {
-    public override Parameter[] Parameters(double timeScale) =>
-        [new("b0", Transform.Log, 1 / timeScale, 2 / timeScale, Prior.LogNormal(2 / timeScale, 1.5))];
+    public double Steepness => 0;
+
+    public static Parameter[] Parameters(double timeScale) =>
+        [new("b0", Transform.Level, 1, 2 / timeScale, Prior.LogNormal(2 / timeScale, 1.5))];
+
+    public static Exponential From(ReadOnlySpan<double> theta) => new(theta[0]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives) => new Constant(b0).Evaluate(t, derivatives);
 }

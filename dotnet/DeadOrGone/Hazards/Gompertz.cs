@@ -1,22 +1,29 @@
+using System.Runtime.CompilerServices;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "GO": exp(b0 + b1 t).</summary>
-public class Gompertz : HazardTerm
+public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
 {
-    private LogLinear _hazard;
+    private readonly LogLinear _hazard = new(b0, b1);
 
-    public override double Steepness => _hazard.Slope;
+    public double Steepness => _hazard.Slope;
 
-    public override Parameter[] Parameters(double timeScale) =>
+    public static Parameter[] Parameters(double timeScale) =>
     [
-        new("b0", Transform.Intercept, Tuning.Get("T_REF", 1) * timeScale, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
-        new("b1", Transform.Softplus, Tuning.Get("T_B", 1) / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
+        new("b0", Transform.LogLevel, 1, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
+        new("b1", Transform.Log, 1 / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
     ];
 
-    public override void Assign(ReadOnlySpan<double> theta) => _hazard = new LogLinear(theta[0], theta[1]);
+    public static Gompertz From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 
-    public override HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives) =>
-        derivatives[0] = _hazard.Evaluate(t, out derivatives[1]);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)
+    {
+        HazardValue value = _hazard.Evaluate(t, out HazardValue bySlope);
+        derivatives[0] = value;
+        derivatives[1] = bySlope;
+        return value;
+    }
 }

@@ -9,83 +9,125 @@ public sealed record HazardForm(string Model, string Shape, double TimeScale);
 /// <summary>A sum of hazard terms, which gathers the gradient of whatever is computed from it. An instance serves one thread.</summary>
 public sealed class Hazard
 {
-    private readonly HazardTerm[] _terms;
-    private readonly int[] _offsets;
-    private readonly HazardValue[] _derivatives;
-    private readonly Lanes[] _gradient;
+    private readonly Part[] _parts;
+    private readonly Scratch<HazardValue> _values = new();
+    private readonly Scratch<HazardValue> _derivatives = new();
+    private readonly double[] _gradient;
 
-    public Hazard(HazardForm form) : this(form, TermsOf(form)) { }
-
-    private Hazard(HazardForm form, HazardTerm[] terms)
+    public Hazard(HazardForm form)
     {
-        (Form, _terms, _offsets) = (form, terms, new int[terms.Length]);
+        (Form, _parts) = (form, PartsOf(form));
         List<Parameter> parameters = [];
-        for (int i = 0; i < terms.Length; i++)
+        foreach (Part part in _parts)
         {
-            _offsets[i] = parameters.Count;
-            parameters.AddRange(terms[i].Parameters(form.TimeScale));
+            part.FirstParameter = parameters.Count;
+            parameters.AddRange(part.Parameters(form.TimeScale));
         }
-        Parameters = parameters;
-        (_derivatives, _gradient) = (new HazardValue[parameters.Count], new Lanes[parameters.Count]);
+        (Parameters, _gradient) = (parameters, new double[parameters.Count]);
     }
 
     public HazardForm Form { get; }
 
     public IReadOnlyList<Parameter> Parameters { get; }
 
-    public IEnumerable<string> Components => _terms.Select(term => term.Component);
+    public IEnumerable<string> Components => _parts.Select(part => part.Name);
 
     /// <summary>The longest scale for <see cref="Quadrature.HalfLine"/> that resolves the fall of survival.</summary>
-    public double LongestQuadratureScale => Math.Min(Form.TimeScale, 1.6 / _terms[^1].Steepness);
+    public double LongestQuadratureScale => Math.Min(Form.TimeScale, 1.6 / _parts[^1].Steepness);
+
+    /// <summary>The values at the ages last evaluated.</summary>
+    public ReadOnlySpan<HazardValue> Values => _values.Span;
 
     /// <summary>Takes new parameters and clears the gradient.</summary>
     public void Assign(ReadOnlySpan<double> theta)
     {
-        for (int i = 0; i < _terms.Length; i++) _terms[i].Assign(theta[_offsets[i]..]);
+        foreach (Part part in _parts) part.Assign(theta[part.FirstParameter..]);
         Array.Clear(_gradient);
     }
 
-    public HazardValue Evaluate(Lanes t)
+    public HazardValue Evaluate(Lanes t) => Evaluate(new ReadOnlySpan<Lanes>(in t))[0];
+
+    /// <summary>The values at each age, valid until the next call. A component picks one part in place of the sum.</summary>
+    public ReadOnlySpan<HazardValue> Evaluate(ReadOnlySpan<Lanes> t, int? component = null)
     {
-        Lanes rate = default, cumulative = default;
-        for (int i = 0; i < _terms.Length; i++)
-        {
-            HazardValue part = EvaluateComponent(i, t);
-            rate += part.Rate;
-            cumulative += part.Cumulative;
-        }
-        return new HazardValue(rate, cumulative);
+        Span<HazardValue> values = _values.Reserve(t.Length), derivatives = _derivatives.Reserve(t.Length * _gradient.Length);
+        values.Clear();
+        foreach (Part part in component is int only ? _parts.AsSpan(only, 1) : _parts) part.Add(t, values, derivatives, _gradient.Length);
+        return values;
     }
 
-    public HazardValue EvaluateComponent(int component, Lanes t) => _terms[component].Evaluate(t, _derivatives.AsSpan(_offsets[component]));
-
-    /// <summary>Gathers the gradient of byRate × rate + byCumulative × cumulative at the ages last evaluated.</summary>
-    public void Gather(Lanes byRate, Lanes byCumulative)
+    /// <summary>Gathers the gradient of Σ weight.Rate × rate + weight.Cumulative × cumulative over the ages last evaluated.</summary>
+    public void Gather(ReadOnlySpan<HazardValue> weights)
     {
-        for (int k = 0; k < _gradient.Length; k++)
+        ReadOnlySpan<HazardValue> derivatives = _derivatives.Span;
+        int stride = _gradient.Length;
+        for (int k = 0; k < stride; k++)
         {
-            ref readonly HazardValue derivative = ref _derivatives[k];
-            _gradient[k] += Simd.MulAdd(byRate, derivative.Rate, byCumulative * derivative.Cumulative);
+            Lanes byRate = default, byCumulative = default;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                ref readonly HazardValue derivative = ref derivatives[i * stride + k];
+                byRate = Simd.MulAdd(weights[i].Rate, derivative.Rate, byRate);
+                byCumulative = Simd.MulAdd(weights[i].Cumulative, derivative.Cumulative, byCumulative);
+            }
+            _gradient[k] += Vector.Sum(byRate + byCumulative);
         }
     }
 
     public void AddGradientTo(Span<double> gradient)
     {
-        for (int k = 0; k < _gradient.Length; k++) gradient[k] += Vector.Sum(_gradient[k]);
+        for (int k = 0; k < _gradient.Length; k++) gradient[k] += _gradient[k];
     }
 
-    private static HazardTerm[] TermsOf(HazardForm form)
+    private static Part[] PartsOf(HazardForm form)
     {
-        HazardTerm family = form.Model switch
+        Part family = form.Model switch
         {
-            "GO" => new Gompertz(),
-            "EX" => new Exponential(),
-            "WE" => new Weibull(),
-            "LO" => new Logistic(),
+            "GO" => new Part<Gompertz>("senescent"),
+            "EX" => new Part<Exponential>("constant"),
+            "WE" => new Part<Weibull>("senescent"),
+            "LO" => new Part<Logistic>("senescent"),
             _ => throw new InputException($"\"{form.Model}\" is not a hazard model. Use \"GO\", \"EX\", \"WE\" or \"LO\"."),
         };
         // Two constants could never be told apart, so a constant family stands in for c.
-        HazardTerm[] adult = form.Shape == "simple" || family is Constant ? [family] : [new Constant(), family];
-        return form.Shape == "bathtub" ? [new Juvenile(), .. adult] : adult;
+        Part[] adult = form.Shape == "simple" || family.Name == "constant" ? [family] : [new Part<Constant>("constant"), family];
+        return form.Shape == "bathtub" ? [new Part<Juvenile>("juvenile"), .. adult] : adult;
+    }
+
+    private abstract class Part(string name)
+    {
+        public string Name => name;
+
+        public int FirstParameter { get; set; }
+
+        public abstract double Steepness { get; }
+
+        public abstract Parameter[] Parameters(double timeScale);
+
+        public abstract void Assign(ReadOnlySpan<double> theta);
+
+        public abstract void Add(ReadOnlySpan<Lanes> t, Span<HazardValue> sums, Span<HazardValue> derivatives, int stride);
+    }
+
+    private sealed class Part<TTerm>(string name) : Part(name) where TTerm : struct, IHazardTerm<TTerm>
+    {
+        private TTerm _term;
+
+        public override double Steepness => _term.Steepness;
+
+        public override Parameter[] Parameters(double timeScale) => TTerm.Parameters(timeScale);
+
+        public override void Assign(ReadOnlySpan<double> theta) => _term = TTerm.From(theta);
+
+        public override void Add(ReadOnlySpan<Lanes> t, Span<HazardValue> sums, Span<HazardValue> derivatives, int stride)
+        {
+            TTerm term = _term;
+            for (int i = 0; i < t.Length; i++)
+            {
+                HazardValue value = term.Evaluate(t[i], derivatives[(i * stride + FirstParameter)..]);
+                sums[i].Rate += value.Rate;
+                sums[i].Cumulative += value.Cumulative;
+            }
+        }
     }
 }

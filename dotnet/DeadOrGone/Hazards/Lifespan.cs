@@ -1,30 +1,35 @@
-using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Hazards;
 
 /// <summary>The pace and shape of the life that remains at some age.</summary>
-public readonly record struct Lifespan(double Expectancy, double Entropy, double Gini)
+public readonly record struct Lifespan(double Expectancy, double Entropy, double Gini);
+
+public sealed class LifespanIntegrator(Hazard hazard)
 {
     private const double NegligibleLogSurvival = -32;
+    private readonly HalfLineNodes _nodes = new(hazard);
 
     /// <param name="risk">The factor by which covariates multiply the hazard.</param>
-    public static Lifespan Of(Hazard hazard, double age, double risk)
+    public Lifespan At(double age, double risk)
     {
         double soon = risk * hazard.Evaluate(All(age + hazard.Form.TimeScale / 1000)).Rate[0];
-        double scale = Math.Min(hazard.LongestQuadratureScale, 2 / soon);
         Lanes atStart = hazard.Evaluate(All(age)).Cumulative, area = default, logArea = default, squareArea = default;
-        Quadrature rule = Quadrature.HalfLine;
-        for (int k = Quadrature.HalfLineFirstNode(1); k + Lanes.Count <= rule.Nodes.Length; k += Lanes.Count)
+        _nodes.Lay(age, Math.Min(hazard.LongestQuadratureScale, 2 / soon), 1);
+        while (risk * (atStart - _nodes.Values[^1].Cumulative)[Lanes.Count - 1] > NegligibleLogSurvival)
         {
-            Lanes logSurvival = risk * (atStart - hazard.Evaluate(All(age) + scale * new Lanes(rule.Nodes, k)).Cumulative);
-            Lanes survival = Exp(logSurvival), weighted = survival * Exp(new Lanes(rule.LogWeights, k));
+            if (!_nodes.Extend()) break;
+        }
+        ReadOnlySpan<HazardValue> values = _nodes.Values;
+        for (int i = 0; i < values.Length; i++)
+        {
+            Lanes logSurvival = Vector.MaxNative(All(-300), risk * (atStart - values[i].Cumulative));
+            Lanes survival = Exp(logSurvival), weighted = survival * Exp(_nodes.LogWeight(i));
             area += weighted;
-            logArea += weighted * Vector.MaxNative(logSurvival, All(-700));
+            logArea += weighted * logSurvival;
             squareArea += weighted * survival;
-            if (logSurvival[Lanes.Count - 1] < NegligibleLogSurvival) break;
         }
         double total = Vector.Sum(area);
-        return new Lifespan(scale * total, -Vector.Sum(logArea) / total, 1 - Vector.Sum(squareArea) / total);
+        return new Lifespan(total, -Vector.Sum(logArea) / total, 1 - Vector.Sum(squareArea) / total);
     }
 }

@@ -1,130 +1,121 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Numerics;
 
-/// <summary>A gamma distribution's log tail and hazard with their derivatives, a vector at a time.</summary>
+public record struct GammaValue(Lanes LogTail, Lanes Hazard, Lanes LogTailByShape, Lanes LogTailByRate);
+
+/// <summary>A gamma distribution's log tail and hazard with their derivatives, for many values at once.</summary>
 /// <remarks>MathNet's incomplete gamma is scalar and has no derivative in the shape.</remarks>
 public sealed class GammaTail
 {
     public const double LargestShape = 1e4;
-    private const int MostTerms = 2048;
-    private const int TermsPerCheck = 8;
-    private readonly double[] _reciprocal = new double[MostTerms + 1];
-    private readonly double[] _harmonic = new double[MostTerms + 1];
-    private int _termsKnown;
-    private double _logGamma, _digamma, _logRate, _seriesLimit;
+    private const int MostTerms = 1536;
+    private const int TermsPerCheck = 4;
+    private readonly (double Reciprocal, double Harmonic)[] _coefficients = new (double, double)[MostTerms + 1];
+    private int _terms;
+    private double _logNormaliser, _seriesLimit;
 
     public double Shape { get; private set; }
+
     public double Rate { get; private set; }
-    public Lanes LogTail { get; private set; }
-    public Lanes Hazard { get; private set; }
-    public Lanes LogTailByShape { get; private set; }
-    public Lanes LogTailByRate { get; private set; }
-    public Lanes LogDensityByShape { get; private set; }
-    public Lanes LogDensityByRate { get; private set; }
+
+    /// <summary>The log density's derivative in the shape is log u plus this.</summary>
+    public double ShapeScoreOffset { get; private set; }
 
     public void Set(double shape, double rate)
     {
-        (Shape, Rate) = (shape, rate);
-        _logGamma = SpecialFunctions.GammaLn(shape);
-        _digamma = SpecialFunctions.DiGamma(shape);
-        _logRate = Math.Log(rate);
+        (Shape, Rate, _terms) = (shape, rate, 0);
+        double logRate = Math.Log(rate);
+        _logNormaliser = shape * logRate - SpecialFunctions.GammaLn(shape);
+        ShapeScoreOffset = logRate - SpecialFunctions.DiGamma(shape);
         // Up to here the tail is about 1e-3 or more, so that taking it as 1 − P costs only three digits.
         _seriesLimit = shape + 3 * Math.Sqrt(shape) + 3;
-        _reciprocal[0] = _harmonic[0] = 1 / shape;
-        _termsKnown = 0;
     }
 
-    /// <summary>The log density at u, which also sets its two derivatives.</summary>
-    public Lanes LogDensity(Lanes u, Lanes logU)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes LogDensity(Lanes u, Lanes logU) => MulAdd(All(Shape - 1), logU, MulAdd(All(-Rate), u, All(_logNormaliser)));
+
+    /// <summary>The values at each u > 0.</summary>
+    public void Evaluate(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, Span<GammaValue> values)
     {
-        LogDensityByShape = logU + All(_logRate - _digamma);
-        LogDensityByRate = All(Shape / Rate) - u;
-        return (Shape - 1) * logU - Rate * u + All(Shape * _logRate - _logGamma);
+        if (_terms == 0) TabulateSeries();
+        Lanes limit = All(_seriesLimit);
+        // First the expansions, parked in the result's first two fields; then one pass free of branches.
+        for (int i = 0; i < u.Length; i++)
+        {
+            Lanes x = Rate * u[i];
+            if (!Vector.GreaterThanAll(x, limit)) Series(x, ref values[i]);
+            if (Vector.GreaterThanAny(Rate * u[i], All(_seriesLimit))) ContinuedFraction(Rate * u[i], ref values[i]);
+        }
+        double perRate = -1 / Rate;
+        for (int i = 0; i < u.Length; i++)
+        {
+            (Lanes expansion, Lanes expansionByShape) = (values[i].LogTail, values[i].Hazard);
+            var far = Vector.GreaterThan(Rate * u[i], All(_seriesLimit));
+            Lanes logPrefix = LogDensity(u[i], logU[i]) + logU[i];
+            // Far out the prefix may underflow, so there it is kept as a log.
+            Lanes prefix = Vector.ConditionalSelect(far, Lanes.One, Exp(logPrefix));
+            Lanes tail = Vector.ConditionalSelect(far, expansion, Lanes.One - prefix * expansion), ratio = prefix / tail;
+            Lanes byShape = ratio * MulAdd(expansion, logU[i] + All(ShapeScoreOffset), expansionByShape);
+            values[i] = new GammaValue(Log(tail) + Vector.ConditionalSelect(far, logPrefix, Lanes.Zero), ratio / u[i],
+                Vector.ConditionalSelect(far, byShape, -byShape), ratio * perRate);
+        }
     }
 
-    /// <summary>Sets every result for u > 0.</summary>
-    public void Evaluate(Lanes u)
+    private void TabulateSeries()
     {
-        Lanes logU = Vector.Log(u);
-        Lanes logPrefix = LogDensity(u, logU) + logU;
-        Lanes x = Rate * u;
-        var far = Vector.GreaterThan(x, All(_seriesLimit));
-        Lanes tail = default, prefix = default, byShape = default, logScale = default;
-        if (!Vector.AllWhereAllBitsSet(far))
+        double term = 1, harmonic = 0;
+        for (_terms = -1; _terms < MostTerms && (term > 1e-17 || _terms % TermsPerCheck != 0);)
         {
-            (Lanes sum, Lanes sumByShape) = Series(Vector.MinNative(x, All(_seriesLimit)));
-            prefix = Exp(logPrefix);
-            tail = Lanes.One - prefix * sum;
-            byShape = -prefix * MulAdd(sum, LogDensityByShape, sumByShape);
+            double reciprocal = 1 / (Shape + ++_terms);
+            _coefficients[_terms] = (reciprocal, harmonic += reciprocal);
+            if (_terms > 0) term *= _seriesLimit * reciprocal;
         }
-        if (Vector.AnyWhereAllBitsSet(far))
-        {
-            (Lanes fraction, Lanes logFractionByShape) = ContinuedFraction(Vector.MaxNative(x, All(_seriesLimit)));
-            tail = Vector.ConditionalSelect(far, fraction, tail);
-            prefix = Vector.ConditionalSelect(far, Lanes.One, prefix);
-            byShape = Vector.ConditionalSelect(far, fraction * (LogDensityByShape + logFractionByShape), byShape);
-            logScale = Vector.ConditionalSelect(far, logPrefix, Lanes.Zero);
-        }
-        Lanes perTail = Lanes.One / tail;
-        LogTail = Vector.Log(tail) + logScale;
-        LogTailByShape = byShape * perTail;
-        LogTailByRate = prefix * perTail * (-1 / Rate);
-        Hazard = prefix * perTail / u;
     }
 
     /// <summary>Σ xⁿ / (a (a + 1) … (a + n)) and its derivative in a.</summary>
-    private (Lanes Sum, Lanes ByShape) Series(Lanes x)
+    private void Series(Lanes unbounded, ref GammaValue parked)
     {
-        Lanes term = All(_reciprocal[0]), sum = term, byShape = term * -_harmonic[0];
-        for (int known = 0; known < MostTerms; known += TermsPerCheck)
+        Lanes x = Vector.MinNative(unbounded, All(_seriesLimit));
+        ReadOnlySpan<(double Reciprocal, double Harmonic)> coefficients = _coefficients.AsSpan(0, _terms + 1);
+        Lanes term = All(coefficients[0].Reciprocal), sum = term, weighted = term * coefficients[0].Harmonic;
+        for (int n = 1; n < coefficients.Length; n++)
         {
-            if (known == _termsKnown) ExtendCoefficients();
-            for (int n = known + 1; n <= known + TermsPerCheck; n++)
-            {
-                term *= x * _reciprocal[n];
-                sum += term;
-                byShape -= term * _harmonic[n];
-            }
-            if (!Vector.GreaterThanAny(term, sum * 1e-16)) break;
+            term *= x * coefficients[n].Reciprocal;
+            sum += term;
+            weighted = MulAdd(term, All(coefficients[n].Harmonic), weighted);
+            if (n % TermsPerCheck == 0 && !Vector.GreaterThanAny(term, sum * 1e-16)) break;
         }
-        return (sum, byShape);
+        (parked.LogTail, parked.Hazard) = (sum, -weighted);
     }
 
-    private void ExtendCoefficients()
-    {
-        for (int n = _termsKnown + 1; n <= _termsKnown + TermsPerCheck; n++)
-        {
-            _reciprocal[n] = 1 / (Shape + n);
-            _harmonic[n] = _harmonic[n - 1] + _reciprocal[n];
-        }
-        _termsKnown += TermsPerCheck;
-    }
-
-    /// <summary>Legendre's fraction for Γ(a, x) / (xᵃ e⁻ˣ), and the derivative of its log in a.</summary>
+    /// <summary>Legendre's fraction for Γ(a, x) / (xᵃ e⁻ˣ) and its derivative in a, for the lanes beyond the series.</summary>
     /// <remarks>Wallis' recurrence, scaled by 1/x against overflow, needs no division in its inner loop.</remarks>
-    private (Lanes Fraction, Lanes LogByShape) ContinuedFraction(Lanes x)
+    private void ContinuedFraction(Lanes x, ref GammaValue parked)
     {
-        Lanes perX = Lanes.One / x, perX2 = perX * perX;
+        Lanes perX = Lanes.One / Vector.MaxNative(x, All(_seriesLimit)), perX2 = perX * perX;
         Lanes b = MulAdd(All(1 - Shape), perX, Lanes.One);
         Lanes p = b, pOld = Lanes.One, dp = -perX, dpOld = default;
         Lanes q = Lanes.One, qOld = default, dq = default, dqOld = default;
-        Lanes ratio = default, logByShape = default;
+        Lanes ratio = default, byShape = default;
         for (int n = 1; n < MostTerms; n++)
         {
             b += 2 * perX;
             Lanes da = n * perX2, a = (Shape - n) * da;
-            (dp, dpOld) = (b * dp + a * dpOld + (da * pOld - perX * p), dp);
-            (dq, dqOld) = (b * dq + a * dqOld + (da * qOld - perX * q), dq);
-            (p, pOld) = (b * p + a * pOld, p);
-            (q, qOld) = (b * q + a * qOld, q);
-            if (n % 4 != 0) continue;
-            Lanes newRatio = q / p, newLogByShape = dq / q - dp / p;
-            Lanes change = Vector.Abs(newRatio - ratio) + Vector.Abs(newLogByShape - logByShape);
-            (ratio, logByShape) = (newRatio, newLogByShape);
-            if (!Vector.GreaterThanAny(change, ratio * 1e-12)) break;
+            (dp, dpOld) = (MulAdd(b, dp, MulAdd(a, dpOld, da * pOld - perX * p)), dp);
+            (dq, dqOld) = (MulAdd(b, dq, MulAdd(a, dqOld, da * qOld - perX * q)), dq);
+            (p, pOld) = (MulAdd(b, p, a * pOld), p);
+            (q, qOld) = (MulAdd(b, q, a * qOld), q);
+            if (n % TermsPerCheck != 0) continue;
+            Lanes perP = Lanes.One / p, newRatio = q * perP, newByShape = (dq - newRatio * dp) * perP;
+            Lanes change = Vector.Abs(newRatio - ratio) + Vector.Abs(newByShape - byShape);
+            (ratio, byShape) = (newRatio, newByShape);
+            if (!Vector.GreaterThanAny(change, ratio * 1e-11)) break;
         }
-        return (ratio * perX, logByShape);
+        var far = Vector.GreaterThan(x, All(_seriesLimit));
+        parked.LogTail = Vector.ConditionalSelect(far, ratio * perX, parked.LogTail);
+        parked.Hazard = Vector.ConditionalSelect(far, byShape * perX, parked.Hazard);
     }
 }

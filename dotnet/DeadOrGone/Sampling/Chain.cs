@@ -33,7 +33,7 @@ public sealed record Chain(double[][] Draws, int Divergences, long Gradients, do
         return new Chain(draws, divergences, gradients, stepSize);
     }
 
-    public Chain Constrained(ParameterSpace space) => this with { Draws = Array.ConvertAll(Draws, space.Constrain) };
+    public Chain Constrained(ParameterSpace space) => this with { Draws = space.Constrain(Draws) };
 
     private static (double StepSize, long Gradients) WarmUp(Nuts sampler, SamplerSettings settings, RunControl control)
     {

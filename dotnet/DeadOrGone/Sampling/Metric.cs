@@ -32,7 +32,10 @@ public sealed class Metric
         AddProduct(_rows, gradient, 1, force);
     }
 
-    /// <summary>The Σ that solves Σ Cov(gradient) Σ = Cov(draws), shrunk towards this metric as if by a few more draws.</summary>
+    /// <summary>
+    /// The mean of Cov(draws) and the Σ that solves Σ Cov(gradient) Σ = Cov(draws), both shrunk towards this metric as if
+    /// by a few more draws. The second is exact for a Gaussian after few draws; the first reaches further into long tails.
+    /// </summary>
     public Metric Refit(IReadOnlyList<double[]> draws, IReadOnlyList<double[]> gradients)
     {
         Matrix<double> inverse = Factor.Inverse();
@@ -42,7 +45,8 @@ public sealed class Metric
         if (!double.IsFinite(ofDraws.FrobeniusNorm() + ofGradients.FrobeniusNorm())) return this;
         Matrix<double> root = ofGradients.MapEigenvalues(value => Math.Sqrt(Math.Max(value, PriorDraws)));
         Matrix<double> middle = (root * ofDraws * root).MapEigenvalues(value => Math.Sqrt(Math.Sqrt(Math.Max(value, PriorDraws))));
-        return new Metric(Factor * root.Solve(middle));
+        Matrix<double> fisher = root.Solve(middle);
+        return new Metric(Factor * (0.5 * (fisher.TransposeAndMultiply(fisher) + ofDraws / (draws.Count + PriorDraws))).MapEigenvalues(Math.Sqrt));
     }
 
     private Matrix<double> Scatter(IReadOnlyList<double[]> rows)

@@ -6,9 +6,6 @@ public enum Transform
     /// <summary>θ = scale × z.</summary>
     Identity,
 
-    /// <summary>θ = z − scale × the next parameter: an intercept, sampled as the line's height at a later age.</summary>
-    Intercept,
-
     /// <summary>θ = scale × exp(z).</summary>
     Log,
 
@@ -20,6 +17,15 @@ public enum Transform
 
     /// <summary>θ = 1 / (1 + exp(−z)).</summary>
     Logit,
+
+    /// <summary>A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.</summary>
+    Level,
+
+    /// <summary>θ in the hazard exp(θ + scale × next × t), where next is the next parameter.</summary>
+    LogLevel,
+
+    /// <summary>θ in the hazard k θᵏ tᵏ⁻¹, where k is the previous parameter.</summary>
+    PowerLevel,
 }
 
 public sealed record Parameter(string Name, Transform Transform, double Scale, double Start, Prior Prior)
@@ -27,7 +33,12 @@ public sealed record Parameter(string Name, Transform Transform, double Scale, d
     /// <summary>The prior is on this parameter divided by the previous one.</summary>
     public bool PriorIsPerPrevious { get; init; }
 
-    public bool IsPositive => Transform is not (Transform.Identity or Transform.Intercept);
+    /// <summary>For the levels of one hazard's parts, which all hold the same instance.</summary>
+    public Exposure? Exposure { get; init; }
+
+    public bool IsLevel => Transform >= Transform.Level;
+
+    public bool IsPositive => Transform is not (Transform.Identity or Transform.LogLevel);
 
     public static Parameter Probability(string name) => new(name, Transform.Logit, 1, 0.5, Prior.Uniform);
 

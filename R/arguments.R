@@ -70,3 +70,10 @@ chooseSeed <- function(seed) {
 withSeed <- function(seed, code) if (is.null(seed)) code else withr::with_seed(chooseSeed(seed), code)
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+
+# The arguments' names, or else the expressions that were passed.
+modelNames <- function(fits, expressions) {
+  written <- vapply(expressions, function(x) substr(deparse(x, nlines = 1), 1, 40), "")
+  names <- names(fits) %||% rep("", length(fits))
+  unname(ifelse(nzchar(names), names, written))
+}

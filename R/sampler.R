@@ -102,3 +102,10 @@ finishFit <- function(fit) {
 #' fit <- suppressWarnings(fitDispersal(simulatedLions, 1.75, draws = 50, seed = 1))
 #' summary(fit)[c("parameter", "rhat", "essBulk", "essTail")]
 NULL
+
+checkParameterCount <- function(count) {
+  if (count > limits$parameters) {
+    refuse("The formulas make ", number(count), " parameters, and the limit is ", number(limits$parameters),
+           ". Simplify them.")
+  }
+}

@@ -30,6 +30,11 @@ internal static class Dispatch
             "dispersal.fit" => DispersalOperations.Fit(request, control),
             "dispersal.logLik" => DispersalOperations.AtDraws(request, control).LogLikelihood(),
             "dispersal.fates" => DispersalOperations.Fates(request, control),
+            "spatial.fit" => SpatialOperations.Fit(request, control),
+            "spatial.deviance" => SpatialOperations.Deviance(request, control),
+            "spatial.inside" => SpatialOperations.Inside(request),
+            "spatial.distance" => SpatialOperations.MeanDistances(request, control),
+            "spatial.density" => SpatialOperations.Densities(request),
             _ => throw new ArgumentException($"There is no operation '{operation}'."),
         };
     }

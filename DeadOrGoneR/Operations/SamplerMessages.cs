@@ -16,6 +16,17 @@ internal static class SamplerMessages
 
     public static Dictionary<string, Prior> Priors(Message priors) => priors.ToDictionary(item => item.Name, item => Prior((Message)item.Value!));
 
+    /// <summary>Parameters that R has defined, since they follow from a formula.</summary>
+    public static Parameter[] Parameters(Message request) => Array.ConvertAll(request.Lists("parameters"), parameter =>
+        new Parameter(parameter.Text("name"), parameter.Choice<Transform>("transform"), parameter.Double("scale"), parameter.Double("start"),
+            DeadOrGone.Sampling.Prior.Uniform).With(Prior(parameter.List("prior"))));
+
+    public static Design Design(Message request)
+    {
+        int rows = request.Integer("rows");
+        return new Design(rows, request.Doubles("design").Chunk(rows));
+    }
+
     /// <summary>The draws with chains stacked, and each chain's costs.</summary>
     public static Message Describe(Chain[] chains) => new()
     {

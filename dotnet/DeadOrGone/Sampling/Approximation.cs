@@ -25,9 +25,12 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread)
             throw new InputException($"None of {MostAttempts} start values makes these data possible under the model. "
                 + "Check the units of the data against the priors and any fixed values.");
         }
-        Matrix<double> curvature = Optimiser.Curvature(density, best.Point, control);
-        return new Approximation(best.Point, curvature.MapEigenvalues(value => 1 / Math.Sqrt(Math.Max(value, 0.25))));
+        return At(density, best.Point, control);
     }
+
+    /// <summary>From the curvature at a point. No direction is given a standard deviation above 2.</summary>
+    public static Approximation At(ILogDensity density, double[] point, RunControl control) =>
+        new(point, Optimiser.Curvature(density, point, control).MapEigenvalues(value => 1 / Math.Sqrt(Math.Max(value, 0.25))));
 
     /// <summary>A draw, pulled towards the mode until its density is not far below what a normal would give.</summary>
     public double[] Draw(ILogDensity density, Rng rng, double inflation)

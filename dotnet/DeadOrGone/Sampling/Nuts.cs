@@ -38,6 +38,9 @@ public sealed class Nuts
 
     public double[] Gradient => _whole.Choice.Gradient[.._dimension];
 
+    /// <summary>Call this when the density itself has changed, as it does between Gibbs steps.</summary>
+    public void Refresh() => Evaluate(_whole.Choice);
+
     public Transition Step(double stepSize)
     {
         Begin();

@@ -15,7 +15,7 @@ public enum Transform
     /// <summary>θ = the previous parameter / (scale × exp(z)): a gamma's rate, sampled as its mean.</summary>
     Rate,
 
-    /// <summary>θ = 1 / (1 + exp(−z)).</summary>
+    /// <summary>θ = scale / (1 + exp(−z)).</summary>
     Logit,
 
     /// <summary>A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.</summary>

@@ -88,7 +88,7 @@ internal sealed class UnboundedMap
             Transform.Rate => Math.Log(theta[i - 1] / theta[i] / p.Scale),
             Transform.LogLevel => theta[i] + p.Exposure!.LogMeanExp(p.Scale * theta[i + 1], ofLogAge: false).Value,
             Transform.PowerLevel => Math.Log(theta[i - 1]) + theta[i - 1] * Math.Log(theta[i]) + p.Exposure!.LogMeanExp(theta[i - 1] - 1, ofLogAge: true).Value,
-            _ => Scalar.Logit(theta[i]),
+            _ => Scalar.Logit(theta[i] / p.Scale),
         })];
         foreach ((int part, int rest) in Enumerable.Reverse(_splits))
         {
@@ -129,8 +129,8 @@ internal sealed class UnboundedMap
                 (theta[i], _slope[i], _jacobianGradient[i]) = (parameter.Scale * softplus, parameter.Scale * logistic, 1 - logistic);
                 return z - softplus;
             default:
-                (double minusLogComplement, theta[i]) = Scalar.SoftplusWithSlope(z);
-                (_slope[i], _jacobianGradient[i]) = (theta[i] * (1 - theta[i]), 1 - 2 * theta[i]);
+                (double minusLogComplement, double share) = Scalar.SoftplusWithSlope(z);
+                (theta[i], _slope[i], _jacobianGradient[i]) = (parameter.Scale * share, parameter.Scale * share * (1 - share), 1 - 2 * share);
                 return z - 2 * minusLogComplement;
         }
     }

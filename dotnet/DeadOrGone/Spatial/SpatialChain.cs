@@ -1,0 +1,115 @@
+using DeadOrGone.Numerics;
+using DeadOrGone.Sampling;
+
+namespace DeadOrGone.Spatial;
+
+/// <summary>A chain's draws, and at each of them the deviance and each occasion's counts of living and outside animals.</summary>
+public sealed record SpatialDraws(Chain Chain, int Sweeps, double[] Deviance, double[][] Living, double[][] Outside);
+
+/// <summary>
+/// Alternates between the hidden paths and one NUTS step on the parameters. The less the captures tell of the paths, the
+/// more slowly that mixes, so warm-up also chooses how many such sweeps make one draw.
+/// </summary>
+public sealed class SpatialChain
+{
+    private const int SettlingSweeps = 10;
+    private const int MostSweeps = 120;
+
+    /// <summary>Up to this many sweeps, thinning aims at an autocorrelation time of 2 draws; beyond it, of 4.</summary>
+    private const int CheapSweeps = 6;
+    private static readonly double[] WindowEnds = [0.1, 0.4, 0.9];
+    private readonly SpatialModel _model;
+    private readonly ParameterSpace _space;
+    private readonly ILogDensity _conditional;
+    private readonly Paths _paths;
+    private readonly Nuts _sampler;
+    private readonly RunControl _control;
+    private readonly double[] _scratch;
+    private long _gradients;
+
+    private SpatialChain(SpatialModel model, Rng rng, RunControl control)
+    {
+        var likelihood = new CompleteLikelihood(model);
+        (_model, _space, _control) = (model, model.Space(), control);
+        (_conditional, _paths, _scratch) = (_space.Posterior(likelihood), new Paths(model, likelihood, rng), new double[_space.Count]);
+        double[] point = [.. _space.Start().Select(z => z + 0.5 * rng.Normal())];
+        for (int sweep = 0; sweep < SettlingSweeps; sweep++)
+        {
+            UpdatePaths(point);
+            point = Optimiser.Maximise(_conditional, point, 1e-2, control).Point;
+        }
+        _sampler = new Nuts(_conditional, point, MetricAt(point), rng, control);
+    }
+
+    public static SpatialDraws[] Fit(SpatialModel model, SamplerSettings settings, RunControl control)
+    {
+        control.Expect(settings.Iterations);
+        return control.Map(settings.Chains, chain => new SpatialChain(model, settings.Stream(0, chain), control).Run(settings));
+    }
+
+    private SpatialDraws Run(SamplerSettings settings)
+    {
+        (double stepSize, int sweeps) = WarmUp(settings);
+        double[][] draws = new double[settings.Draws][], living = new double[settings.Draws][], outside = new double[settings.Draws][];
+        var deviance = new double[settings.Draws];
+        int divergences = 0;
+        for (int i = 0; i < settings.Draws; i++)
+        {
+            bool diverged = false;
+            for (int sweep = 0; sweep < sweeps; sweep++) diverged |= Sweep(stepSize).Divergent;
+            if (diverged) divergences++;
+            _conditional.Evaluate(draws[i] = _sampler.Position, _scratch);
+            deviance[i] = _paths.Deviance();
+            _paths.CountLiving(living[i] = new double[_model.Occasions], outside[i] = new double[_model.Occasions]);
+            _control.Advance();
+        }
+        return new SpatialDraws(new Chain(draws, divergences, _gradients, stepSize).Constrained(_space), sweeps, deviance, living, outside);
+    }
+
+    private (double StepSize, int Sweeps) WarmUp(SamplerSettings settings)
+    {
+        var stepSize = new StepSize(0.5, settings.TargetAcceptance);
+        int[] ends = [.. WindowEnds.Select(share => (int)(share * settings.Warmup))];
+        List<double[]> window = [];
+        int sweeps = 3;
+        for (int i = 1; i <= settings.Warmup; i++)
+        {
+            for (int sweep = 0; sweep < sweeps; sweep++) stepSize.Learn(Sweep(stepSize.Current).Acceptance);
+            window.Add(_sampler.Position);
+            _control.Advance();
+            if (!ends.Contains(i) || window.Count < 20) continue;
+            double slowest = Enumerable.Range(0, _space.Count).Max(p => AutocorrelationTime([.. window.Select(point => point[p])]));
+            double inSweeps = sweeps * slowest;
+            sweeps = (int)Math.Clamp(Math.Ceiling(Math.Max(Math.Min(inSweeps / 2, CheapSweeps), inSweeps / 4)), 2, MostSweeps);
+            _sampler.Metric = MetricAt(_sampler.Position);
+            stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);
+            window.Clear();
+        }
+        return (stepSize.Settled, sweeps);
+    }
+
+    private Transition Sweep(double stepSize)
+    {
+        UpdatePaths(_sampler.Position);
+        _sampler.Refresh();
+        Transition transition = _sampler.Step(stepSize);
+        _gradients += transition.Gradients;
+        return transition;
+    }
+
+    private void UpdatePaths(double[] point)
+    {
+        // NUTS leaves the rates at the end of its trajectory, which is seldom the point it chose.
+        _conditional.Evaluate(point, _scratch);
+        _paths.Update();
+    }
+
+    private Metric MetricAt(double[] point) => new(Approximation.At(_conditional, point, _control).Spread);
+
+    /// <summary>That of a first-order autoregression with the same autocorrelation at lag 1, which is crude but steady.</summary>
+    private static double AutocorrelationTime(double[] trace)
+    {
+        double correlation = MathNet.Numerics.Statistics.Correlation.Pearson(trace[1..], trace[..^1]);
+        return correlation < 0.95 ? (1 + correlation) / (1 - correlation) : 40;
+    }
+}

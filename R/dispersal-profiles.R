@@ -20,7 +20,7 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal") {
     rows <- pairs$stratum
     extra <- newdata[pairs$row, setdiff(names(newdata), c(names(labels), resultColumns)), drop = FALSE]
     labels <- cbind(labels[rows, , drop = FALSE], extra)
-    centred <- centredCovariates(fit$covariates, labels)
+    centred <- centredCovariates(fit$covariates, labels, given = ncol(extra) > 0)
   }
   rownames(labels) <- NULL
   beta <- fit$draws[, fit$parameters$group == 0, drop = FALSE]
@@ -55,10 +55,9 @@ matchProfiles <- function(labels, newdata) {
   list(stratum = unlist(strata), row = rep(seq_along(strata), lengths(strata)))
 }
 
-centredCovariates <- function(covariates, table) {
-  if (length(covariates$names) == 0 || !any(setdiff(covariates$recipe$variables, "sex") %in% names(table))) {
-    return(matrix(0, nrow(table), length(covariates$names)))
-  }
+# Unless values are `given`, covariates stay at their means.
+centredCovariates <- function(covariates, table, given) {
+  if (length(covariates$names) == 0 || !given) return(matrix(0, nrow(table), length(covariates$names)))
   sweep(applyDesign(covariates$recipe, table)[, -1, drop = FALSE], 2, covariates$means)
 }
 

@@ -18,7 +18,7 @@ dispersalStudy <- function(data, by, covariates, settings) {
   checkFittable(table, settings)
 
   grouping <- groupRecords(table[inspection$by])
-  design <- covariateDesign(covariates, table, inspection$by)
+  design <- covariateDesign(covariates, table, c("sex", inspection$by))
   if (length(design$names) > 0 && 24 * nrow(grouping$groups) + length(design$names) > limits$parameters) {
     refuse("Covariates tie all groups into one model, which could have over ", number(limits$parameters),
            " parameters here. Use fewer groups or covariates.")
@@ -80,19 +80,20 @@ groupLabels <- function(groups) {
 }
 
 # The centred design of `covariates`, as its distinct rows and each record's row among them.
-covariateDesign <- function(formula, table, by) {
+# `strata` names the columns whose combinations each have a hazard level of their own.
+covariateDesign <- function(formula, table, strata, argument = "covariates") {
   none <- list(names = character(), sds = numeric(), columns = list(), pattern = rep(1L, nrow(table)))
   if (is.null(formula)) return(none)
-  checkFormula(formula, "covariates")
+  checkFormula(formula, argument)
   if (attr(stats::terms(formula, allowDotAsName = TRUE), "intercept") == 0) {
-    refuse("Leave `- 1` and `+ 0` out of `covariates`: the hazard has a level of its own.")
+    refuse("Leave `- 1` and `+ 0` out of ", ticked(argument), ": the hazard has a level of its own.")
   }
   outcomes <- intersect(all.vars(formula), c("lastAge", "fate", "likelyDispersed"))
   if (length(outcomes) > 0) refuse(listed(ticked(outcomes)), " is an outcome, so it cannot be a covariate.")
-  design <- newDesign(formula, table, "covariates", table$id)
+  design <- newDesign(formula, table, argument, table$id)
   x <- design$matrix[, -1, drop = FALSE]
   if (ncol(x) == 0) return(none)
-  checkCovariatesInform(x, table, by)
+  checkCovariatesInform(x, table[strata], argument)
 
   means <- colMeans(x)
   distinct <- distinctRows(as.data.frame(x))
@@ -102,15 +103,14 @@ covariateDesign <- function(formula, table, by) {
   )
 }
 
-# Each sex of each group has a hazard level of its own, so a covariate must vary within them.
-checkCovariatesInform <- function(x, table, by) {
-  stratum <- distinctRows(c(list(match(table$sex, sexes, 0)), table[by]))$index
+checkCovariatesInform <- function(x, strata, argument) {
+  stratum <- distinctRows(lapply(strata, function(column) match(column, column)), nrow(x))$index
   within <- x - (rowsum(x, stratum) / tabulate(stratum))[stratum, , drop = FALSE]
   spread <- sqrt(colSums(within^2))
   constant <- spread <= 1e-10 * sqrt(colSums(x^2))
   redundant <- if (any(constant)) which(constant) else setdiff(seq_len(ncol(x)), independentColumns(within))
   if (length(redundant) > 0) {
     refuse("The covariate ", listed(ticked(colnames(x)[redundant])), " is constant, or is fixed by sex, `by` and the ",
-           "other covariates, so its effect cannot be estimated. Take it out of `covariates`.")
+           "other covariates, so its effect cannot be estimated. Take it out of ", ticked(argument), ".")
   }
 }

@@ -53,7 +53,10 @@ formatColumn <- function(values, name, digits) {
   if (!is.double(values)) return(ifelse(is.na(values), "NA", as.character(values)))
   if (name %in% names(decimals)) return(formatC(values, format = "f", digits = decimals[[name]]))
   exact <- !name %in% c("mean", "sd", "lower", "upper") && all(values == signif(values, 5), na.rm = TRUE)
-  if (exact) format(values) else sub("\\.$", "", trimws(formatC(values, digits = digits, format = "fg", flag = "#")))
+  if (exact) return(format(values))
+  text <- sub("\\.$", "", trimws(formatC(values, digits = digits, format = "fg", flag = "#")))
+  extreme <- which(values != 0 & (abs(values) < 1e-5 | abs(values) > 1e7))
+  replace(text, extreme, formatC(values[extreme], digits = digits - 1, format = "e"))
 }
 
 # Markdown gives meaning to most punctuation. As character references, users' ids and group names stay text.

@@ -35,6 +35,10 @@ internal static class Dispatch
             "spatial.inside" => SpatialOperations.Inside(request),
             "spatial.distance" => SpatialOperations.MeanDistances(request, control),
             "spatial.density" => SpatialOperations.Densities(request),
+            "encounters.maximise" => EncounterOperations.Maximise(request, control),
+            "encounters.sample" => EncounterOperations.Sample(request, control),
+            "encounters.logLik" => EncounterOperations.LogLikelihood(request, control),
+            "encounters.link" => EncounterOperations.Chances(request),
             _ => throw new ArgumentException($"There is no operation '{operation}'."),
         };
     }

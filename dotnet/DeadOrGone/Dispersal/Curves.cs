@@ -4,7 +4,7 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
-public enum Curve { Mortality, Survival, Density, Component, Dispersal, Presence, IntervalSurvival, Expectancy }
+public enum Curve { Mortality, Survival, Density, Component, Dispersal, Presence, IntervalSurvival, Expectancy, Cumulative }
 
 /// <summary>One draw of what a kind of animal's curves depend on. Gamma is a shape and a rate, or empty if it never leaves.</summary>
 public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma);
@@ -56,6 +56,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
                 Curve.Density => ExpOrZero(Log(rate) + logSurvival),
                 Curve.Dispersal => Vector.ConditionalSelect(Vector.GreaterThan(u, Lanes.Zero), ExpOrZero(_gamma.LogDensity(u, Log(u))), Lanes.Zero),
                 Curve.IntervalSurvival => logSurvival,
+                Curve.Cumulative => -logSurvival,
                 Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u) - LogStay(start)),
                 _ => ExpOrZero(logSurvival),
             };

@@ -26,13 +26,15 @@ public sealed class Design
     public Lanes[] NewRowValues() => new Lanes[Vectors(Rows)];
 
     /// <summary>Sets the predictor to X β.</summary>
-    public void Multiply(ReadOnlySpan<double> beta, Span<Lanes> predictor)
+    /// <param name="slots">Where in β each column's coefficient is, if not in order.</param>
+    public void Multiply(ReadOnlySpan<double> beta, Span<Lanes> predictor, int[]? slots = null)
     {
         predictor.Clear();
         for (int k = 0; k < _columns.Length; k++)
         {
             (int from, Lanes[] values) = _columns[k];
-            for (int i = 0; i < values.Length; i++) predictor[from + i] = MulAdd(values[i], All(beta[k]), predictor[from + i]);
+            Lanes coefficient = All(beta[slots is null ? k : slots[k]]);
+            for (int i = 0; i < values.Length; i++) predictor[from + i] = MulAdd(values[i], coefficient, predictor[from + i]);
         }
     }
 

@@ -1,0 +1,155 @@
+#' Senescence with a delayed onset
+#'
+#' For formulas: `onset(Age, 14)` is 0 up to age 13, 1 at 14, 2 at 15 and so on.
+#'
+#' @param age Ages.
+#' @param at The first age with raised mortality.
+#' @return `pmax(age - at + 1, 0)`.
+#' @examples
+#' onset(12:16, 14)
+#' @export
+onset <- function(age, at) {
+  checkArgument(age, is.numeric(age), "numeric: in a formula, use Age and not the factor age", "age")
+  pmax(age - checkNumber(at) + 1, 0)
+}
+
+modelCriteria <- function(fit) {
+  k <- fit$information$rank
+  n <- nobs(fit)
+  deviance <- -2 * fit$logLik
+  criterion <- deviance / fit$model$cHat + 2 * k + if (n > k + 1) 2 * k * (k + 1) / (n - k - 1) else Inf
+  stats::setNames(data.frame(k, deviance, criterion),
+                  c("parameters", "deviance", if (fit$model$cHat == 1) "AICc" else "QAICc"))
+}
+
+#' Rank cause-specific models
+#'
+#' AICc, or QAICc if the fits have a `cHat`, as MARK computes them: parameters are counted by rank, `cHat` is not one
+#' of them, and the sample size is the number of releases.
+#'
+#' @param ... Maximum-likelihood results of [fitCauseSpecific()] on the same histories, or one list of them.
+#' @return A data frame, best model first: `model`, `parameters`, `deviance` (-2 log L), `AICc` or `QAICc`, `delta`
+#'   and `weight`.
+#' @examples
+#' deer <- simulateCauseSpecific(seed = 1)
+#' fit <- fitCauseSpecific(deer, list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
+#' compareModels(byCause = fit, pooled = poolCauses(fit))
+#' @export
+compareModels <- function(...) {
+  fits <- list(...)
+  expressions <- as.list(substitute(list(...)))[-1]
+  if (length(fits) == 1 && identical(class(fits[[1]]), "list")) {
+    fits <- fits[[1]]
+    expressions <- lapply(paste0("model", seq_along(fits)), as.name)
+  }
+  if (length(fits) == 0) refuse("Give at least one result of fitCauseSpecific().")
+  fits <- lapply(fits, openMaximum)
+  if (length(unique(lapply(fits, dataSignature))) > 1) {
+    refuse("These fits do not explain the same data: their histories differ, or one tells apart reported causes that ",
+           "another pools. Their criteria cannot be compared.")
+  }
+  if (length(unique(lapply(fits, function(fit) fit$model$cHat))) > 1) refuse("Give every fit the same `cHat`.")
+  rankModels(data.frame(model = modelNames(fits, expressions)), fits)
+}
+
+dataSignature <- function(fit) {
+  histories <- fit$histories
+  events <- fit$model$events[order(fit$model$events)]
+  list(rowsum(histories$count, paste(histories$ch, histories$removed)), match(names(events), names(events)))
+}
+
+rankModels <- function(labels, fits) {
+  table <- cbind(labels, do.call(rbind, lapply(fits, modelCriteria)))
+  table$delta <- table[[ncol(table)]] - min(table[[ncol(table)]])
+  table$weight <- exp(-table$delta / 2) / sum(exp(-table$delta / 2))
+  structure(data.frame(table[order(table$delta), ], row.names = NULL), class = c("deadOrGoneSummary", "data.frame"))
+}
+
+refit <- function(fit, model) {
+  settings <- utils::modifyList(list(chains = 4, draws = 1000, warmup = 500, targetAcceptance = 0.9), fit$sampler)
+  fitEncounters(fit$data, model, fit$method, samplerSettings(settings$chains, settings$draws, settings$warmup, NULL,
+                                                             settings$seed, FALSE, settings$targetAcceptance))
+}
+
+# The cause whose senescence is usually in question: the last one that is never reported.
+hiddenCause <- function(model) {
+  causes <- names(model$mortality)
+  utils::tail(c(causes, setdiff(causes, names(model$recovery))), 1)
+}
+
+#' Refit with the causes of death pooled
+#'
+#' Fits the same histories with one cause, called `all`, which is what an analysis that ignores causes does. Koons et
+#' al. (2014) showed that this hides much of senescence.
+#'
+#' @param fit The result of [fitCauseSpecific()].
+#' @param mortality The formula for all deaths. By default, that of the last cause that is never reported.
+#' @param recovery The formula for the chance that any death is reported. By default, the fit's first.
+#' @return A fit of class `causeSpecificFit`.
+#' @examples
+#' fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
+#' coef(fit)["natural:Age"]
+#' coef(poolCauses(fit))["all:Age"]
+#' @export
+poolCauses <- function(fit, mortality = NULL, recovery = NULL) {
+  fit <- openEncounterFit(fit)
+  model <- fit$model
+  if (is.list(mortality) && length(mortality) == 1) mortality <- mortality[[1]]
+  model$mortality <- list(all = checkFormula(mortality %||% model$mortality[[hiddenCause(model)]], "mortality"))
+  if (length(model$recovery) > 0) model$recovery <- list(all = checkFormula(recovery %||% model$recovery[[1]], "recovery"))
+  names(model$events) <- rep("all", length(model$events))
+  model$shared <- NULL
+  # A reporting rate of 0 still holds for all deaths; any other fixed value belonged to its cause.
+  zeros <- if (length(fit$model$recovery) == 1 || is.null(model$fixed$recovery[["cause"]])) model$fixed$recovery
+  zeros <- zeros[zeros$value == 0, names(zeros) != "cause", drop = FALSE]
+  if (!is.null(model$fixed$mortality) || NROW(zeros) < NROW(model$fixed$recovery)) {
+    note("Values in `fixed` for a cause's mortality or recovery do not hold for all deaths, and were left out.")
+  }
+  model$fixed <- Filter(function(table) NROW(table) > 0, list(recapture = model$fixed$recapture, recovery = zeros))
+  refit(fit, model)
+}
+
+#' Scan ages and forms for the onset of senescence
+#'
+#' Refits a model with each candidate term added to one cause's formula, in place of any [onset()] term that it has,
+#' and ranks the fits together with one without senescence.
+#'
+#' | form | link | term |
+#' | --- | --- | --- |
+#' | `"gompertz"` | `"hazard"` | `onset(Age, at)` |
+#' | `"weibull"` | `"hazard"` | `log1p(onset(Age, at))` |
+#' | `"logit"` | `"mlogit"` | `onset(Age, at)` |
+#'
+#' @param fit A maximum-likelihood result of [fitCauseSpecific()].
+#' @param ages The candidate ages of onset.
+#' @param cause The cause that senesces. By default, the last one that is never reported.
+#' @param forms The candidate forms.
+#' @return The table of [compareModels()], with `form`, `onset`, `slope` and its `se` in place of `model`, and
+#'   `identified`, which is `FALSE` for a fit that would have given a warning.
+#' @examples
+#' fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
+#' scanOnset(fit, ages = c(3, 6, 9), forms = "gompertz")
+#' @export
+scanOnset <- function(fit, ages, cause = NULL, forms = c("gompertz", "weibull", "logit")) {
+  fit <- openMaximum(fit)
+  checkArgument(ages, is.numeric(ages) && length(ages) > 0 && all(is.finite(ages)), "one or more ages", "ages")
+  cause <- if (is.null(cause)) hiddenCause(fit$model) else checkChoice(cause, names(fit$model$mortality))
+  forms <- vapply(tolower(forms), checkChoice, "", c("gompertz", "weibull", "logit"), "forms", USE.NAMES = FALSE)
+  base <- fit$model$mortality[[cause]]
+  terms <- attr(stats::terms(base), "term.labels")
+  kept <- c(attr(stats::terms(base), "intercept"), grep("onset(", terms, fixed = TRUE, invert = TRUE, value = TRUE))
+  grid <- rbind(expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE), data.frame(onset = NA, form = "none"))
+
+  fits <- Map(function(at, form) {
+    model <- fit$model
+    term <- switch(form, none = NULL, weibull = "log1p(DeadOrGoneR::onset(Age, %s))", "DeadOrGoneR::onset(Age, %s)")
+    model$mortality[[cause]] <- stats::reformulate(c(kept, if (form != "none") sprintf(term, at)), env = environment(base))
+    model$link <- switch(form, none = model$link, logit = "mlogit", "hazard")
+    suppressWarnings(refit(fit, model), classes = "deadOrGoneIdentifiabilityWarning")
+  }, grid$onset, grid$form)
+  slopes <- do.call(rbind, lapply(fits, function(each) {
+    row <- summary(each)[match(TRUE, startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE)), ]
+    data.frame(slope = row$estimate, se = row$se, identified = length(searchProblems(each)) == 0)
+  }))
+  rankModels(cbind(grid[c("form", "onset")], slopes), fits)
+}

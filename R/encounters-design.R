@@ -1,0 +1,198 @@
+# From formulas to the design rows of mortality, recapture and recovery.
+
+timeVariables <- c("age", "time", "cohort", "Age", "Time", "Cohort")
+
+# A row for each interval of each stratum, with the number of animals known to be alive at its start.
+encounterCells <- function(histories) {
+  strata <- histories$strata
+  cells <- histories$occasions - strata$.first
+  checkCells(20 * sum(as.double(cells)), "The design", "Round continuous covariates, so that more animals share them.")
+  firstCell <- cumsum(c(1L, cells))[seq_along(cells)]
+  table <- strata[rep(seq_along(cells), cells), , drop = FALSE]
+  table$.interval <- sequence(cells, strata$.first)
+  reached <- pmin(histories$length + 1L, cells[histories$stratum])
+  known <- rowsum(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]))
+  table$.known <- replace(numeric(nrow(table)), as.integer(rownames(known)), known)
+  list(table = table, firstCell = firstCell, cells = cells)
+}
+
+# `shift` is 1 for recapture, whose variables refer to the interval's end.
+cellVariables <- function(cells, shift, model) {
+  table <- cells
+  table$Age <- (cells[["initialAge"]] %||% 0) + cells$.interval + shift - cells$.first
+  table$Time <- cells$.interval + shift - 1
+  table$Cohort <- cells$.first - 1
+  completeVariables(table, model)
+}
+
+# Adds each factor from its number or the reverse, and then the columns that `design` joins.
+completeVariables <- function(table, model) {
+  origins <- c(Age = 0, Time = model$firstOccasion, Cohort = model$firstOccasion)
+  for (name in names(origins)) {
+    label <- tolower(name)
+    if (!is.null(table[[label]])) {
+      table[[name]] <- table[[name]] %||% (suppressWarnings(as.numeric(as.character(table[[label]]))) - origins[[name]])
+    }
+    if (!is.null(table[[name]])) table[[label]] <- factor(table[[name]] + origins[[name]])
+  }
+  for (extra in model$design) {
+    keys <- intersect(names(extra), timeVariables)
+    if (!all(keys %in% names(table))) next
+    joined <- setdiff(names(extra), c(keys, names(table)))
+    table[joined] <- extra[matchRows(table, extra[keys]), joined, drop = FALSE]
+  }
+  table
+}
+
+matchRows <- function(table, keys) {
+  if (ncol(keys) == 0) return(rep(1L, nrow(table)))
+  label <- function(columns) do.call(paste, c(unname(lapply(columns, as.character)), sep = "\r"))
+  match(label(table[names(keys)]), label(keys))
+}
+
+checkDesign <- function(design, columns) {
+  tables <- if (is.data.frame(design)) list(design) else design
+  for (table in tables) {
+    keys <- intersect(names(table), timeVariables)
+    checkArgument(design, is.data.frame(table) && length(keys) > 0,
+                  "a data frame with a column `time`, `age` or `cohort`, or a list of such", "design")
+    if (anyDuplicated(table[keys])) refuse("`design` has two rows for one ", listed(ticked(keys)), ". Keep one.")
+    twice <- intersect(setdiff(names(table), keys), columns)
+    if (length(twice) > 0) refuse(ticked(twice[1]), " is in both `design` and `histories`. Rename one.")
+  }
+  tables
+}
+
+checkFixed <- function(fixed, causes) {
+  short <- c(p = "recapture", r = "recovery", q = "mortality")
+  names(fixed)[names(fixed) %in% names(short)] <- short[names(fixed)[names(fixed) %in% names(short)]]
+  checkArgument(fixed, length(fixed) == 0 || (is.list(fixed) && length(names(fixed)) > 0 && all(names(fixed) %in% short) &&
+                                                !anyDuplicated(names(fixed))),
+                "a list with an element for `recapture`, `recovery` or `mortality`", "fixed")
+  Map(function(entry, name) {
+    table <- tryCatch(if (isNumber(entry)) data.frame(value = entry) else as.data.frame(entry), error = function(e) NULL)
+    checkArgument(entry, is.numeric(table[["value"]]) && all(table$value >= 0 & table$value <= 1),
+                  "a probability, or a data frame with a column `value` of them", paste0("fixed$", name))
+    unknown <- setdiff(table[["cause"]], causes)
+    if (length(unknown) > 0) refuse("`fixed` names the cause ", quoted(unknown[1]), ", which `mortality` does not.")
+    table
+  }, fixed, names(fixed))
+}
+
+fixedKeys <- function(fixed) setdiff(names(fixed), c("value", "cause"))
+
+# Each row's fixed value, or NA.
+fixedValues <- function(table, fixed, cause, strict = FALSE) {
+  if (!is.null(fixed[["cause"]])) fixed <- fixed[fixed$cause == cause, , drop = FALSE]
+  if (NROW(fixed) == 0) return(rep(NA_real_, nrow(table)))
+  keys <- fixed[fixedKeys(fixed)]
+  absent <- setdiff(names(keys), names(table))
+  if (length(absent) > 0 && !strict) return(rep(NA_real_, nrow(table)))
+  if (length(absent) > 0) refuse("`fixed` uses ", listed(ticked(absent)), ". Use `time`, `age`, `cohort` or a covariate.")
+  found <- matchRows(table, keys)
+  unused <- setdiff(seq_len(nrow(fixed)), found)
+  if (strict && length(unused) > 0) {
+    caution("Row ", listed(unused), " of `fixed` for ", cause, " matches nothing, or repeats another. Check it, and ",
+            "`firstOccasion`; for recapture, `time` is the occasion itself.")
+  }
+  as.double(fixed$value[found])
+}
+
+# Formulas that share design rows. `part` is "mortality", "recapture" or "recovery".
+encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer()) {
+  table <- cellVariables(cells, as.numeric(part == "recapture"), model)
+  fixed <- lapply(stats::setNames(nm = names(formulas)), function(cause) {
+    replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), (cells$.interval + 1) %in% unsurveyed, 0)
+  })
+  used <- intersect(c(unlist(lapply(formulas, all.vars)), fixedKeys(model$fixed[[part]])), names(table))
+  keys <- lapply(c(table[used], fixed), function(values) if (anyNA(values)) match(values, values) else values)
+  rows <- distinctRows(keys)
+  known <- as.vector(rowsum(cells$.known, rows$index))
+  table <- table[rows$first, , drop = FALSE]
+  list(
+    part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
+    table = data.frame(table[used], row.names = NULL, check.names = FALSE),
+    formulas = Map(function(formula, cause) {
+      encounterFormula(formula, table, fixed[[cause]][rows$first], if (part == "recapture") part else paste0(part, "$", cause))
+    }, formulas, names(formulas))
+  )
+}
+
+encounterFormula <- function(formula, table, fixed, argument) {
+  free <- is.na(fixed)
+  if (!any(free)) return(list(matrix = matrix(0, nrow(table), 0), fixed = fixed, kept = integer()))
+  for (name in intersect(all.vars(formula), names(table))) {
+    gap <- which(free & is.na(table[[name]]))[1]
+    if (!is.na(gap)) {
+      refuse("`design` has no ", ticked(name), " for time ", table$time[gap], " and age ", table$age[gap], ", which ",
+             ticked(argument), " needs. Add that row, and check `firstOccasion`.")
+    }
+  }
+  design <- newDesign(formula, table[free, , drop = FALSE], argument)
+  kept <- independentColumns(design$matrix)
+  matrix <- matrix(0, nrow(table), length(kept), dimnames = list(NULL, colnames(design$matrix)[kept]))
+  matrix[free, ] <- design$matrix[, kept]
+  list(matrix = matrix, fixed = fixed, kept = kept, recipe = design$recipe)
+}
+
+# Names every coefficient, and tells each formula where its own are. Causes that share a column share its slot.
+numberCoefficients <- function(processes, shared) {
+  mortalityColumns <- unlist(lapply(processes[[1]]$formulas, function(formula) colnames(formula$matrix)))
+  if (!all(shared %in% mortalityColumns[duplicated(mortalityColumns)])) {
+    refuse("`shared` must name columns that two or more causes have. Their columns are ",
+           listed(quoted(unique(mortalityColumns)), 10), ".")
+  }
+  labels <- character()
+  for (p in seq_along(processes)) {
+    for (cause in names(processes[[p]]$formulas)) {
+      columns <- colnames(processes[[p]]$formulas[[cause]]$matrix)
+      owner <- switch(processes[[p]]$part, mortality = ifelse(columns %in% shared, "shared", cause),
+                      recapture = "recapture", recovery = paste0("recovery.", cause))
+      own <- sprintf("%s:%s", owner, columns)
+      labels <- union(labels, own)
+      processes[[p]]$formulas[[cause]]$slots <- match(own, labels)
+    }
+  }
+  if (length(labels) == 0) refuse("Everything is fixed, so there is nothing to estimate.")
+  checkParameterCount(length(labels))
+  list(processes = processes, labels = labels)
+}
+
+allFormulas <- function(processes) unlist(lapply(processes, `[[`, "formulas"), recursive = FALSE)
+
+# Each formula's matrix, widened to all coefficients and shrunk to a triangle with the same cross-products.
+stackedDesign <- function(processes, size) {
+  do.call(rbind, lapply(allFormulas(processes), function(formula) {
+    wide <- matrix(0, length(formula$slots), size)
+    if (nrow(wide) > 0) wide[, formula$slots] <- qr.R(qr(formula$matrix, tol = 0))
+    wide
+  }))
+}
+
+# Coordinates in which the predictors are orthogonal, and a step of 1 moves each by at most 1.
+orthogonalBasis <- function(processes, size) {
+  basis <- backsolve(qr.R(qr(stackedDesign(processes, size), tol = 0)), diag(size))
+  reach <- Reduce(pmax, lapply(allFormulas(processes), function(formula) {
+    apply(abs(formula$matrix %*% basis[formula$slots, , drop = FALSE]), 2, max)
+  }))
+  sweep(basis, 2, reach, `/`)
+}
+
+encounterRequest <- function(study, basis) {
+  size <- length(study$labels)
+  formulas <- allFormulas(study$processes)
+  sums <- vapply(formulas, function(formula) replace(numeric(size), formula$slots, colSums(formula$matrix)), numeric(size))
+  triangle <- qr.R(qr(stackedDesign(study$processes, size) %*% basis, tol = 0))
+  forCore <- function(process) {
+    if (is.null(process)) return(NULL)
+    list(link = process$link, rowOfCell = process$rowOfCell, formulas = unname(lapply(process$formulas, function(each) {
+      list(design = each$matrix, rows = nrow(each$matrix), slots = each$slots, fixed = each$fixed)
+    })))
+  }
+  list(
+    strata = study$cells, histories = study$histories[c("stratum", "events", "length", "count", "removed")],
+    mortality = forCore(study$processes$mortality), recapture = forCore(study$processes$recapture),
+    recovery = lapply(paste0("recovery.", names(study$model$mortality)), function(name) forCore(study$processes[[name]])),
+    basis = list(design = basis, rows = size), units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
+  )
+}

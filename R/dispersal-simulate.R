@@ -8,7 +8,8 @@
 #' @param female,male Each sex's hazard parameters, in the order of the fit's draws.
 #' @param natal,secondary The shape and rate of the gamma ages at natal and secondary dispersal, past
 #'   `minDispersalAge`. By default immigrants never leave.
-#' @param found,confirmed The chances that a death, and a leaving, is confirmed.
+#' @param found,confirmed The chances that a death, and a leaving, is confirmed. `found` may differ by sex, as in
+#'   `c(f = 0.1, m = 0.05)`.
 #' @param unsexed The chance that an animal that dies before age 1 was never sexed.
 #' @param probFemale The female share at birth.
 #' @param immigration Births in the outside population for each birth in the study area.
@@ -24,7 +25,7 @@
 #' @param seed A whole number that fixes the result and leaves R's generator as it was.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
-#'   `lifeExpectancy` at birth for each sex; and `dispersed`, whether each animal really left.
+#'   the `hazard`'s name; `lifeExpectancy` at birth for each sex; and `dispersed`, whether each animal really left.
 #' @examples
 #' animals <- simulateDispersal(500, seed = 1)
 #' table(animals$sex, animals$fate, useNA = "ifany")
@@ -40,8 +41,9 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
     model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0,
     minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), dispersingSex = checkChoice(dispersingSex)
   )
-  chances <- mget(c("found", "confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant"))
+  chances <- mget(c("confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant"))
   design <- c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
+    found = stats::setNames(vapply(bySex(found), checkNumber, 1, 0, 1, name = "found"), sexes),
     settings = settings, n = checkCount(n, 1, limits$records), immigration = checkNumber(immigration, 0, 100),
     hazards = list(f = checkHazard(female, settings, "female"), m = checkHazard(male, settings, "male")),
     natal = checkGamma(natal), secondary = if (!is.null(secondary)) checkGamma(secondary), beta = checkBeta(beta),
@@ -57,6 +59,8 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
     structure(observed$records, truth = c(dispersalTruth(design), list(dispersed = observed$left)))
   })
 }
+
+bySex <- function(x) if (length(x) == 1) list(x, x) else as.list(x[sexes])
 
 checkHazard <- function(theta, settings, name) {
   hazard <- hazardOf(settings)
@@ -142,7 +146,7 @@ observeLives <- function(lives, design) {
   lastAge <- pmin(lives$dies, lives$leaves, lives$censored)
   left <- lives$leaves == lastAge
   fate <- ifelse(left, ifelse(happens(design$confirmed), "dispersed", "missing"),
-                 ifelse(happens(design$found), "dead", "missing"))
+                 ifelse(happens(design$found[lives$sex]), "dead", "missing"))
   fate[lives$censored == lastAge] <- "alive"
   mayLeave <- lives$sex %in% dispersingSexes(design$settings) & lastAge > design$settings$minDispersalAge
   flagged <- happens(ifelse(lives$immigrant, ifelse(left, 1, design$flagDeathImmigrant),
@@ -151,7 +155,8 @@ observeLives <- function(lives, design) {
   if (design$censusInterval > 0) {
     lastAge <- lives$firstAge + floor((lastAge - lives$firstAge) / design$censusInterval) * design$censusInterval
   }
-  records <- data.frame(id = as.character(seq_along(fate)), sex = lives$sex, firstAge = lives$firstAge, lastAge, fate,
+  records <- data.frame(id = as.character(seq_along(fate)), sex = lives$sex, firstAge = lives$firstAge, lastAge,
+                        fate = unname(fate),
                         immigrant = lives$immigrant, likelyDispersed = flagged & mayLeave & fate == "missing")
   for (k in seq_along(design$beta)) records[[names(design$beta)[k]]] <- as.vector(lives$covariates[, k])
   list(records = records, left = left)
@@ -161,8 +166,8 @@ dispersalTruth <- function(design) {
   gamma <- function(name) stats::setNames(design[[name]] %||% numeric(), paste0(name, c("Shape", "Rate"))[
     seq_along(design[[name]])
   ])
-  bySex <- lapply(sexes, function(sex) {
-    values <- c(design$hazards[[sex]], found = design$found)
+  ownValues <- lapply(sexes, function(sex) {
+    values <- c(design$hazards[[sex]], found = design$found[[sex]])
     if (is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)) {
       values <- c(values, gamma("natal"), gamma("secondary"),
                   unlist(design[c("confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")]))
@@ -170,6 +175,6 @@ dispersalTruth <- function(design) {
     stats::setNames(values, paste0(names(values), "[", sex, "]"))
   })
   beta <- stats::setNames(design$beta %||% numeric(), sprintf("beta[%s]", names(design$beta)))
-  list(parameters = c(unlist(bySex), probFemale = design$probFemale, beta),
+  list(parameters = c(unlist(ownValues), probFemale = design$probFemale, beta), hazard = hazardName(design$settings),
        lifeExpectancy = vapply(sexes, function(sex) trueCurve(design, sex, "expectancy", 0), 1))
 }

@@ -14,7 +14,7 @@ assessInformation <- function(fit, reply, basis) {
   doubt <- doubtsAbout(diag(nrow(basis)), assessed)
   # A flat direction that moves no probability, other than those at 0 or 1 already, leads to a boundary.
   outwards <- assessed$flat %*% splitSpace(edges$inner %*% basis %*% assessed$flat, 1e-3)$unmoved
-  boundary <- leansOn(basis, outwards) | colSums(edges$walls != 0) > 0
+  boundary <- leansOn(basis, outwards) | leansOn(basis, walls$moved)
   assessed$status <- ifelse(boundary, "boundary", ifelse(doubt$flat, "confounded", ifelse(doubt$weak, "weak", "identified")))
   assessed
 }
@@ -105,8 +105,8 @@ searchProblems <- function(fit) {
     named("confounded", " cannot be told apart by these data, and get no interval. Simplify a formula, or use `fixed`."),
     named("weak", " can hardly be told apart by these data, so their estimates may be far off, and they get no ",
           "interval. Use `shared` or `fixed`, or simplify a formula."),
-    named("boundary", " depend on a probability, or a sum of them, that has reached 0 or 1, and get no interval. ",
-          "predict() gives intervals where it can."),
+    named("boundary", ": on a boundary, where a probability or a sum of them has reached 0 or 1, so there is no ",
+          "interval. predict() gives intervals where it can."),
     if (!fit$converged) "The search did not converge. Raise `starts`, or simplify the model.",
     if (length(fit$heights) > 1 && sum(fit$heights > fit$logLik - 0.01) == 1) {
       "Only one start reached the highest maximum, so there may be a higher one. Raise `starts`."
@@ -120,7 +120,7 @@ searchProblems <- function(fit) {
 #'
 #' * `"confounded"` if the likelihood is flat in a direction that changes it, as for the last survival and recapture
 #'   of a model with `time` in both;
-#' * `"boundary"` if it has pushed a probability to 0 or 1;
+#' * `"boundary"` if it has pushed a probability, or under a link that acts on each cause alone their sum, to 0 or 1;
 #' * `"weak"` if nine tenths of its variance come from a trade-off between formulas that leaves under a thousandth of
 #'   the information that each has alone. This is usual for the level of a cause whose recovery rate is unknown. The
 #'   likelihood is then far from quadratic, and a normal interval would mislead. So it would where a ridge ends in a

@@ -93,8 +93,8 @@ deltaIntervals <- function(fit, formulas, chancesAt, level) {
   isFixed <- rowSums(gradients != 0) == 0 & estimate %in% c(0, 1, unlist(lapply(formulas, `[[`, "fixed"))) &
     rep_len(Reduce(`|`, lapply(formulas, function(formula) !is.na(formula$fixed))), length(estimate))
   inner <- pmin(pmax(estimate, 1e-12), 1 - 1e-12)
-  se <- ifelse(doubt$flat | (pmin(inner, 1 - inner) < 1e-7 & !isFixed), NA, sqrt(pmax(doubt$variance, 0)))
-  reach <- ifelse(doubt$weak, NA, stats::qnorm((1 + level) / 2) * se / (inner * (1 - inner)))
+  se <- ifelse(doubt$flat | doubt$weak | (pmin(inner, 1 - inner) < 1e-7 & !isFixed), NA, sqrt(pmax(doubt$variance, 0)))
+  reach <- stats::qnorm((1 + level) / 2) * se / (inner * (1 - inner))
   bound <- function(sign) ifelse(isFixed, estimate, stats::plogis(stats::qlogis(inner) + sign * reach))
   data.frame(estimate, se, lower = bound(-1), upper = bound(1))
 }

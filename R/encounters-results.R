@@ -18,7 +18,7 @@ openMaximum <- function(fit) {
 #' @param ... Not used.
 #' @return What each generic usually returns. `summary()` of a maximum-likelihood fit has `parameter`, `estimate`,
 #'   `se`, `lower`, `upper` and the `status` of [identifiability()]. Variances are `NA` for a coefficient that is
-#'   confounded or on a boundary. `nobs()` is the number of releases, which is MARK's effective sample size.
+#'   not identified. `nobs()` is the number of releases, which is MARK's effective sample size.
 #' @examples
 #' fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
 #' coef(fit)
@@ -37,7 +37,7 @@ coef.causeSpecificFit <- function(object, ...) {
 vcov.causeSpecificFit <- function(object, ...) {
   fit <- openEncounterFit(object)
   if (fit$method == "bayes") return(stats::cov(fit$draws))
-  known <- ifelse(fit$information$status %in% c("identified", "weak"), 1, NA)
+  known <- ifelse(fit$information$status == "identified", 1, NA)
   structure(fit$information$covariance * outer(known, known), dimnames = list(fit$labels, fit$labels))
 }
 
@@ -72,7 +72,7 @@ summary.causeSpecificFit <- function(object, level = 0.95, ...) {
   checkNoDots(...)
   status <- fit$information$status
   se <- unname(sqrt(diag(vcov(fit))))
-  reach <- ifelse(status == "identified", stats::qnorm((1 + checkShare(level)) / 2) * se, NA)
+  reach <- stats::qnorm((1 + checkShare(level)) / 2) * se
   estimate <- unname(fit$coefficients)
   structure(data.frame(parameter = fit$labels, estimate, se, lower = estimate - reach, upper = estimate + reach, status),
             class = c("deadOrGoneSummary", "data.frame"))

@@ -15,14 +15,17 @@ samplerLine <- function(fit) {
 
 #' @export
 print.deadOrGoneFit <- function(x, digits = 3, ...) {
-  description <- describeFit(openFit(x))
+  printDescription(describeFit(openFit(x)), digits)
+  invisible(x)
+}
+
+printDescription <- function(description, digits) {
   writeLines(c(description$title, strwrap(description$lines, exdent = 2)))
   for (caption in names(description$tables)) {
     cat("\n", caption, "\n", sep = "")
     printTable(description$tables[[caption]], digits)
   }
   if (length(description$warnings) > 0) writeLines(c("", strwrap(paste("Warning:", description$warnings), exdent = 2)))
-  invisible(x)
 }
 
 #' @export
@@ -50,6 +53,7 @@ formatTable <- function(table, digits = 3) {
 formatColumn <- function(values, name, digits) {
   decimals <- c(rhat = 3, essBulk = 0, essTail = 0, ess = 0, originalEss = 0, deviance = 2, AICc = 2, QAICc = 2)
   if (name == "likePrior") return(ifelse(values, "*", ""))
+  if (is.list(values)) return(vapply(values, function(value) toString(format(value)), ""))
   if (!is.double(values)) return(ifelse(is.na(values), "NA", as.character(values)))
   if (name %in% names(decimals)) return(formatC(values, format = "f", digits = decimals[[name]]))
   exact <- !name %in% c("mean", "sd", "lower", "upper") && all(values == signif(values, 5), na.rm = TRUE)

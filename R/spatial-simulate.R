@@ -9,7 +9,8 @@
 #' @param survival,recapture,sigma The rates and the kernel's scale, for a gap of 1. Named values, such as
 #'   `c(f = 0.7, m = 0.25)`, make groups.
 #' @param sigmaY The scale along y, if it differs.
-#' @param kernel,df The distribution of a step along each axis, and the degrees of freedom of the t.
+#' @param kernel,df The distribution of a step along each axis, and the degrees of freedom of the t: one
+#'   number, or one for each axis.
 #' @param group The name of the column that holds the groups.
 #' @inheritParams simulateDispersal
 #' @return A data frame of captures. Its attribute `truth` is a list: `parameters`, named as a fit's draws are, and
@@ -30,9 +31,9 @@ simulateSpatialCJS <- function(area = studyArea(c(0, 15), c(0, 15)), released = 
   rates <- list(survival = survival, recapture = recapture, sigmaX = sigma, sigmaY = sigmaY)[seq_len(2 + length(axes))]
   groups <- checkGroupedRates(rates)
   released <- checkCount(released, 1, limits$records %/% length(times))
-  df <- checkPositive(df)
-  step <- switch(kernel, normal = stats::rnorm, t = function(n) stats::rt(n, df),
-                 laplace = function(n) stats::rexp(n) - stats::rexp(n))
+  df <- vapply(as.list(if (length(df) == 2) df else list(df, df)), checkPositive, 1, "df")
+  step <- switch(kernel, normal = function(n, axis) stats::rnorm(n), t = function(n, axis) stats::rt(n, df[axis]),
+                 laplace = function(n, axis) stats::rexp(n) - stats::rexp(n))
 
   study <- withSeed(seed, walkAnimals(region, times, released, groups, rates, step))
   captures <- study$captures[order(study$captures$id), c("id", "occasion", tolower(axes), "group")]
@@ -41,7 +42,7 @@ simulateSpatialCJS <- function(area = studyArea(c(0, 15), c(0, 15)), released = 
   parameters <- unlist(unname(Map(function(values, name) {
     stats::setNames(values, if (is.null(names(values))) name else paste0(name, "[", names(values), "]"))
   }, rates, names(rates))))
-  if (kernel == "t") parameters[paste0("df", axes)] <- df
+  if (kernel == "t") parameters[paste0("df", axes)] <- df[seq_along(axes)]
   rownames(captures) <- NULL
   structure(captures, truth = list(parameters = parameters, emigration = study$emigration))
 }
@@ -71,8 +72,8 @@ walkAnimals <- function(region, times, released, groups, rates, step) {
   for (t in seq_along(times)) {
     gap <- if (t > 1) times[t] - times[t - 1] else 0
     animals <- animals[stats::runif(nrow(animals)) < rateOf("survival", animals$group)^gap, ]
-    animals$x <- animals$x + sqrt(gap) * rateOf("sigmaX", animals$group) * step(nrow(animals))
-    animals$y <- animals$y + sqrt(gap) * rateOf("sigmaY", animals$group) * step(nrow(animals))
+    animals$x <- animals$x + sqrt(gap) * rateOf("sigmaX", animals$group) * step(nrow(animals), 1)
+    animals$y <- animals$y + sqrt(gap) * rateOf("sigmaY", animals$group) * step(nrow(animals), 2)
     inside <- isInside(region, animals$x, animals$y, rep(t, nrow(animals)))
     counts <- counts + c(sum(!inside), nrow(animals))
     seen <- animals[inside & stats::runif(nrow(animals)) < rateOf("recapture", animals$group), ]

@@ -34,7 +34,7 @@
 \value{
 What each generic usually returns. \code{summary()} of a maximum-likelihood fit has \code{parameter}, \code{estimate},
 \code{se}, \code{lower}, \code{upper} and the \code{status} of \code{\link[=identifiability]{identifiability()}}. Variances are \code{NA} for a coefficient that is
-confounded or on a boundary. \code{nobs()} is the number of releases, which is MARK's effective sample size.
+not identified. \code{nobs()} is the number of releases, which is MARK's effective sample size.
 }
 \description{
 Coefficients come cause by cause in the order given, then recapture, then recovery. They are named like

@@ -20,10 +20,11 @@ Reads the information matrix of a maximum-likelihood fit. A coefficient's \code{
 \itemize{
 \item \code{"confounded"} if the likelihood is flat in a direction that changes it, as for the last survival and recapture
 of a model with \code{time} in both;
-\item \code{"boundary"} if it has pushed a probability to 0 or 1;
+\item \code{"boundary"} if it has pushed a probability, or under a link that acts on each cause alone their sum, to 0 or 1;
 \item \code{"weak"} if nine tenths of its variance come from a trade-off between formulas that leaves under a thousandth of
 the information that each has alone. This is usual for the level of a cause whose recovery rate is unknown. The
-likelihood is then far from quadratic, and a normal interval would mislead;
+likelihood is then far from quadratic, and a normal interval would mislead. So it would where a ridge ends in a
+boundary: a coefficient is weak too if its standard error trebles once recapture and recovery are held off 0 and 1;
 \item \code{"identified"} otherwise. Only these get intervals.
 }
 

@@ -39,7 +39,8 @@ simulateDispersal(
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
-\item{found, confirmed}{The chances that a death, and a leaving, is confirmed.}
+\item{found, confirmed}{The chances that a death, and a leaving, is confirmed. \code{found} may differ by sex, as in
+\code{c(f = 0.1, m = 0.05)}.}
 
 \item{unsexed}{The chance that an animal that dies before age 1 was never sexed.}
 
@@ -71,7 +72,7 @@ gives late entry and censoring, and leaves out animals that were gone before the
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;
-\code{lifeExpectancy} at birth for each sex; and \code{dispersed}, whether each animal really left.
+the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex; and \code{dispersed}, whether each animal really left.
 }
 \description{
 Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in

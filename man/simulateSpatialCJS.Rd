@@ -30,7 +30,8 @@ simulateSpatialCJS(
 
 \item{sigmaY}{The scale along y, if it differs.}
 
-\item{kernel, df}{The distribution of a step along each axis, and the degrees of freedom of the t.}
+\item{kernel, df}{The distribution of a step along each axis, and the degrees of freedom of the t: one
+number, or one for each axis.}
 
 \item{group}{The name of the column that holds the groups.}
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace DeadOrGone.Numerics;
 
@@ -21,6 +22,7 @@ public sealed class Rng : Random
     }
 
     /// <summary>Uniform on the open interval (0, 1).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override double NextDouble()
     {
         ulong bits = BitOperations.RotateLeft(_s0 + _s3, 23) + _s0;
@@ -34,6 +36,7 @@ public sealed class Rng : Random
         return ((long)(bits >> 12) + 0.5) * (1.0 / (1L << 52));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Normal()
     {
         if (_normalsLeft == 0) RefillNormals();
@@ -47,7 +50,7 @@ public sealed class Rng : Random
         for (int i = 0; i < _normals.Length; i++) _normals[i] = NextDouble();
         for (int i = 0; i < Pairs; i += Lanes.Count)
         {
-            Lanes radius = Vector.SquareRoot(-2 * Vector.Log(new Lanes(_normals, i)));
+            Lanes radius = Vector.SquareRoot(-2 * Simd.Log(new Lanes(_normals, i)));
             (Lanes sin, Lanes cos) = Vector.SinCos(Math.Tau * new Lanes(_normals, Pairs + i));
             (radius * sin).CopyTo(_normals, i);
             (radius * cos).CopyTo(_normals, Pairs + i);

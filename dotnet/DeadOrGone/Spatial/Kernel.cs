@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DeadOrGone.Numerics;
 using MathNet.Numerics;
 using static DeadOrGone.Numerics.Simd;
@@ -29,6 +30,7 @@ public abstract class Kernel
     /// <summary>Takes 1/df, which only the t kernel has.</summary>
     public virtual void SetShape(double inverseDf) => _left = 0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Draw(Rng rng)
     {
         if (_left == 0)

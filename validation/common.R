@@ -1,0 +1,27 @@
+# What the validation studies share. Finished replicates are kept in .build/validation, so a run can be resumed.
+library(DeadOrGoneR)
+future::plan(future::multisession, workers = as.integer(Sys.getenv("WORKERS", future::availableCores())))
+options(width = 200)
+
+replicateCount <- function(default) as.integer(Sys.getenv("REPLICATES", default))
+
+runStudy <- function(name, design, simulate, fit, replicates, summarise = NULL) {
+  simulationStudy(design, simulate, fit, replicateCount(replicates), summarise, seed = 20160, batch = 25,
+                  checkpoint = file.path(".build", "validation", name))
+}
+
+showTable <- function(caption, table, digits = 3) {
+  writeLines(c("", caption, "", knitr::kable(as.data.frame(table), "pipe", digits = digits, row.names = FALSE)))
+}
+
+# One row for each scenario and a column for each parameter.
+acrossParameters <- function(table, keys, value) {
+  wide <- stats::reshape(data.frame(table[c(keys, "parameter")], value), direction = "wide", idvar = keys,
+                         timevar = "parameter")
+  stats::setNames(wide, sub("^value[.]", "", names(wide)))
+}
+
+showCounts <- function(study) {
+  writeLines(sprintf("\n%d replicates a scenario; %d failed; %d of %d warned.", study$replicates, nrow(study$failures),
+                     nrow(unique(study$warnings[1:2])), study$replicates * nrow(study$design)))
+}

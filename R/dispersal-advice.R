@@ -9,11 +9,12 @@ adviseOnStudy <- function(study) {
 }
 
 adviseOnHeap <- function(records, settings) {
-  heap <- sum(records$lastAge == settings$startAge & records$fate != "alive")
+  atStart <- records$lastAge == settings$startAge
+  heap <- sum(atStart & records$fate != "alive")
   if (settings$censusInterval == 0 && heap >= max(10, 0.02 * nrow(records))) {
-    note(number(heap), " of ", number(nrow(records)), " animals died or went missing exactly at the start age, ",
-         format(settings$startAge), ". Such a heap captures the juvenile term, which then says little about older ",
-         "juveniles. Consider a later `startAge`.")
+    note(number(sum(atStart)), " of ", number(nrow(records)), " animals were last seen exactly at the start age, ",
+         format(settings$startAge), ", and ", number(heap), " of them died or went missing then. Such a heap captures ",
+         "the juvenile term, which then says little about older juveniles. Consider a later `startAge`.")
   }
 }
 

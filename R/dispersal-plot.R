@@ -124,9 +124,11 @@ plotDispersalAges <- function(fit, level) {
     types <- types[c("natalShape", "secondaryShape") %in% fit$parameters$name]
   }
   curves <- predictedCurves(fit, types, level)
-  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle() +
-    ggplot2::facet_grid(stats::as.formula(paste("panel ~", groupFacet(fit) %||% "."))) +
-    ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL, caption = bandCaption(level))
+  curves$panel <- inOrder(paste0(curves$panel, " dispersal", if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
+  shown <- levels(droplevels(curves$series))
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(breaks = shown) + ggplot2::facet_wrap("panel") +
+    ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL,
+                  caption = bandCaption(level))
 }
 
 plotFates <- function(fit) {

@@ -74,9 +74,12 @@ groupRecords <- function(columns) {
   list(groups = groups, index = distinct$index)
 }
 
+# Equal rows get equal labels, and different rows different ones, even where a value holds the separator.
 groupLabels <- function(groups) {
   if (ncol(groups) == 0) return(rep("", nrow(groups)))
-  make.unique(do.call(paste, c(unname(lapply(groups, as.character)), sep = ":")))
+  joined <- function(separator) do.call(paste, c(unname(lapply(groups, as.character)), sep = separator))
+  keys <- joined("\r")
+  make.unique(joined(":")[!duplicated(keys)])[match(keys, unique(keys))]
 }
 
 # The centred design of `covariates`, as its distinct rows and each record's row among them.

@@ -2,10 +2,10 @@
 
 safeColours <- c("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 
-plotStyle <- function(levels = 2) {
+plotStyle <- function(levels = 2, ...) {
   colours <- if (levels <= length(safeColours)) safeColours else grDevices::hcl.colors(levels, "viridis")
   list(
-    ggplot2::discrete_scale(c("colour", "fill"), "manual", function(n) colours[seq_len(n)], drop = FALSE),
+    ggplot2::discrete_scale(c("colour", "fill"), "manual", function(n) colours[seq_len(n)], drop = FALSE, ...),
     ggplot2::theme_bw(),
     ggplot2::theme(
       legend.position = "bottom", panel.grid.minor = ggplot2::element_blank(),
@@ -27,8 +27,8 @@ axisFacets <- function(rows, columns = NULL) {
 inOrder <- function(x) factor(x, unique(x))
 
 fewBreaks <- function(limits) {
-  breaks <- pretty(limits, 3)
-  breaks[breaks >= limits[1] & breaks <= limits[2]]
+  within <- function(n) Filter(function(x) x >= limits[1] && x <= limits[2], pretty(limits, n))
+  if (length(within(3)) >= 2) within(3) else within(5)
 }
 
 # A mean line in a credible band. `curves` has x, mean, lower, upper and series.
@@ -74,6 +74,7 @@ plotPanels <- function(curves, x, y, legend = NULL, columns = NULL) {
   ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::facet_wrap("panel", scales = "free", ncol = columns) +
     ggplot2::scale_x_continuous(breaks = fewBreaks) +
     ggplot2::labs(x = x, y = y, colour = legend, fill = legend) + plotStyle(nlevels(curves$series)) +
+    ggplot2::theme(strip.text = ggplot2::element_text(size = 8)) +
     if (nlevels(curves$series) == 1) ggplot2::theme(legend.position = "none")
 }
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(DeadOrGoneR)
+
+test_check("DeadOrGoneR")

@@ -1,0 +1,29 @@
+# The fixtures were saved by the first release of each format version, and must never be made again.
+
+test_that("fits saved in format version 1 open whole", {
+  saved <- readRDS(test_path("fixtures", "fits-version-1.rds"))
+  expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
+  for (each in saved) {
+    expect_equal(eval(each$call, each), each$result, tolerance = 1e-7)
+    expect_output(print(each$fit), "intervals")
+    expectDraws(plot(each$fit))
+  }
+})
+
+test_that("a checkpoint saved in format version 1 resumes", {
+  skip_if_not_installed("future.apply")
+  folder <- withr::local_tempdir()
+  file.copy(list.files(test_path("fixtures", "checkpoint-version-1"), full.names = TRUE), folder)
+  expect_message(study <- tinyStudy(2, checkpoint = folder), "Resuming: 2 of 4")
+  expect_equal(subset(as.data.frame(study), scenario == 2 & replicate == 1)$estimate,
+               readRDS(file.path(folder, "replicate-2-1.rds"))$estimates$estimate)
+})
+
+test_that("a fit survives saveRDS(), and one from a later format is refused", {
+  path <- tempfile()
+  saveRDS(smallFit(), path)
+  fit <- readRDS(path)
+  expect_identical(fates(fit), fates(smallFit()))
+  fit$formatVersion <- 99L
+  expectRefusal(summary(fit), "Update the package")
+})

@@ -33,7 +33,8 @@ report <- function(fit, file = "report.html", title = NULL) {
   rmarkdown::pandoc_convert(
     "report.md", to = "html5", from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations", output = page, wd = folder,
     options = c(if (rmarkdown::pandoc_available("2.19")) c("--embed-resources", "--standalone") else "--self-contained",
-                "--toc", "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
+                "--toc", "--metadata", "pagetitle=DeadOrGoneR report",
+                "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
   )
   if (!suppressWarnings(file.copy(page, file, overwrite = TRUE))) refuse("Could not write ", quoted(file), ". Check the folder.")
   invisible(file)

@@ -2,8 +2,8 @@
 # Installs what a task needs and the machine lacks. Usage: tools/setup.sh demo|test|bench
 set -eu
 
-rPackages="cli ggplot2 posterior withr knitr rmarkdown"
-testPackages="bayesplot callr coda future future.apply lintr loo readxl rstantools sf survival testthat"
+rPackages="cli ggplot2 posterior withr knitr rmarkdown future future.apply readxl survival"
+testPackages="bayesplot callr coda lintr loo rstantools sf testthat"
 debian="r-base-core r-base-dev pandoc"
 case "${1:-}" in
   demo) ;;

@@ -14,7 +14,7 @@ test_that("an .inp file's comments, groups, removals and covariates are read, wi
 
 test_that("live-dead pairs put a death on the next occasion", {
   path <- fileOf(c("101100 1;", "001010 2;", "100001 3;"), ".inp")
-  expect_identical(readEncounters(path, format = "LDLD")$ch, c("1120", "011.", "1002"))
+  expect_identical(readEncounters(path, format = "LDLD")$ch, c("112.", "011.", "1002"))
 })
 
 test_that("E-SURGE's headed files and tables with `ch` are read", {

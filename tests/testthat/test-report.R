@@ -1,7 +1,8 @@
 skip_if_not_installed("rmarkdown")
 skip_if_not(rmarkdown::pandoc_available(), "pandoc is absent")
 
-pageOf <- function(path) paste(readLines(path, encoding = "UTF-8"), collapse = " ")
+# Embedded images and scripts are cut short: testthat takes minutes to quote them.
+pageOf <- function(path) paste(substr(readLines(path, encoding = "UTF-8"), 1, 1000), collapse = " ")
 
 awkwardFit <- once(function() {
   animals <- simulateDispersal(300, seed = 1)
@@ -36,6 +37,7 @@ test_that("under knitr a fit prints as tables with no progress noise, and comes 
   withr::local_dir(withr::local_tempdir())
   saveRDS(awkwardFit(), "awkward.rds")
   writeLines(c(
+    "---", "title: Test", "---",
     "```{r fit, cache = TRUE, echo = FALSE}", "cat('fitted\\n', file = 'count.txt', append = TRUE)",
     "fit <- fitDispersal(simulatedLions, 1.75, progress = TRUE, seed = 1)", "```",
     "```{r show, echo = FALSE}", "fit", "summary(fit)", "head(fates(fit))", "readRDS('awkward.rds')", "```"

@@ -4,7 +4,7 @@ test_that("fits saved in format version 1 open whole", {
   saved <- readRDS(test_path("fixtures", "fits-version-1.rds"))
   expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
   for (each in saved) {
-    expect_equal(eval(each$call, each), each$result, tolerance = 1e-7)
+    expect_equal(quietly(eval(each$call, each)), each$result, tolerance = 1e-7)
     expect_output(print(each$fit), "intervals")
     expectDraws(plot(each$fit))
   }

@@ -45,7 +45,7 @@ public abstract class Kernel
 
     public abstract void ClearTally();
 
-    public abstract void Tally(int row, double step);
+    public abstract void Tally(int row, double move);
 
     /// <summary>The sum of log density − log peak over a row's steps, and its derivatives in the log scale and in 1/df.</summary>
     public abstract (double Value, double ByLogScale, double ByShape) Fit(int row, double scale);
@@ -63,7 +63,7 @@ internal sealed class NormalKernel : Kernel
 
     public override void ClearTally() => Array.Clear(_squares);
 
-    public override void Tally(int row, double step) => _squares[row] += step * step;
+    public override void Tally(int row, double move) => _squares[row] += move * move;
 
     public override (double, double, double) Fit(int row, double scale)
     {
@@ -87,7 +87,7 @@ internal sealed class LaplaceKernel : Kernel
 
     public override void ClearTally() => Array.Clear(_lengths);
 
-    public override void Tally(int row, double step) => _lengths[row] += Math.Abs(step);
+    public override void Tally(int row, double move) => _lengths[row] += Math.Abs(move);
 
     public override (double, double, double) Fit(int row, double scale) => (-_lengths[row] / scale, _lengths[row] / scale, 0);
 
@@ -127,7 +127,7 @@ internal sealed class StudentKernel(int[] capacities) : Kernel
         Array.Clear(_counts);
     }
 
-    public override void Tally(int row, double step) => _squares[row][_counts[row]++] = step * step;
+    public override void Tally(int row, double move) => _squares[row][_counts[row]++] = move * move;
 
     public override (double, double, double) Fit(int row, double scale)
     {

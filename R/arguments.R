@@ -10,7 +10,8 @@ checkArgument <- function(x, ok, expected, name) {
 }
 
 checkNumber <- function(x, least = -Inf, most = Inf, infinite = FALSE, name = deparse(substitute(x))) {
-  range <- if (is.finite(most)) paste(" from", least, "to", most) else if (is.finite(least)) paste0(", ", least, " or more")
+  range <- if (is.finite(least)) paste0(", ", least, " or more")
+  if (is.finite(most)) range <- paste(" from", least, "to", most)
   ok <- isNumber(x) && x >= least && x <= most && (infinite || is.finite(x))
   as.double(checkArgument(x, ok, paste0("one number", range), name))
 }

@@ -35,8 +35,9 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   # The likelihood splits by cause: to each, a death of any other is censoring.
   parts <- Map(function(formula, cause, k) {
     settings <- list(
-      minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "m", likelihood = "exact", expert = "ignore",
-      secondary = "none", censusInterval = 0, model = byCause(model, c("GO", "EX", "WE", "LO"), cause, "model"),
+      minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "m", likelihood = "exact",
+      expert = "ignore", secondary = "none", censusInterval = 0,
+      model = byCause(model, c("GO", "EX", "WE", "LO"), cause, "model"),
       shape = byCause(shape, c("simple", "Makeham", "bathtub"), cause, "shape")
     )
     sampleDispersal(causeStudy(table, cause, formula, withPriors(settings, priors)),
@@ -47,7 +48,8 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     names <- part$parameters$name
     ifelse(part$parameters$group == 0, paste0("beta[", cause, ",", substring(names, 6)), paste0(names, "[", cause, "]"))
   }, parts, names(parts)), use.names = FALSE)
-  fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")], startAge = as.double(startAge),
+  fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
+                 startAge = as.double(startAge),
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
   runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
   finishFit(newFit("competingRisksFit", fields, runs, labels, sampler))
@@ -67,7 +69,8 @@ knownFates <- function(data, startAge, causes) {
   strange <- which(!is.na(cause) & !cause %in% known)
   read$log$add(strange, read$name("cause"), "is not a cause in `hazards`",
                "Name it there, or write NA if the animal was alive when last seen.", cause[strange])
-  records <- withOtherColumns(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause), table, where)
+  records <- withOtherColumns(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause), table,
+                              where)
   records <- mendRoundedAges(records, timeScaleOf(records$lastAge, startAge), read)
   checkAgeOrder(records, read)
   reportProblems(read$log$all())
@@ -132,7 +135,8 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
     requests <- lapply(fit$parts, causeRequest, table[row, , drop = FALSE])
     curves <- if (type == "incidence") incidenceCurves(requests, ages, level) else
       lapply(requests, curveOf, "mortality", ages, level)
-    cbind(table[rep(row, length(ages) * length(curves)), , drop = FALSE], cause = rep(names(curves), each = length(ages)),
+    cbind(table[rep(row, length(ages) * length(curves)), , drop = FALSE],
+          cause = rep(names(curves), each = length(ages)),
           do.call(rbind, unname(curves)))
   }))
   if (type == "incidence") result$aalenJohansen <- aalenJohansen(fit, ages)
@@ -161,7 +165,8 @@ incidenceCurves <- function(requests, ages, level) {
   lapply(cumulative, function(own) {
     incidence <- cbind(0, steps(own) * deathsPerHazard)
     for (k in seq_along(grid)[-1]) incidence[, k] <- incidence[, k] + incidence[, k - 1]
-    data.frame(age = ages, summariseDraws(incidence[, match(ages, grid), drop = FALSE], level)[c("mean", "lower", "upper")])
+    data.frame(age = ages,
+               summariseDraws(incidence[, match(ages, grid), drop = FALSE], level)[c("mean", "lower", "upper")])
   })
 }
 
@@ -187,7 +192,8 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
   curves <- predict(fit, type, level = level)
-  curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))[type == "incidence" | curves$age > fit$startAge, ]
+  curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
+  curves <- curves[type == "incidence" | curves$age > fit$startAge, ]
   ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(length(fit$parts)) + ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = "Age", y = if (type == "incidence") "Cumulative incidence" else "Mortality (hazard)",
                   colour = NULL, fill = NULL, linetype = NULL, caption = bandCaption(level)) +
@@ -198,7 +204,7 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
 }
 
 #' @export
-describeFit.competingRisksFit <- function(fit) {
+describeFit.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   deaths <- table(factor(fit$records$cause, names(fit$parts)))
   hazards <- vapply(fit$parts, function(part) hazardName(part$settings), "")
   lines <- c(paste0(counted(nrow(fit$records), "record"), "; deaths: ",
@@ -209,4 +215,6 @@ describeFit.competingRisksFit <- function(fit) {
 }
 
 #' @export
-pointwiseLogLik.competingRisksFit <- function(fit) Reduce(`+`, lapply(fit$parts, pointwiseLogLik))
+pointwiseLogLik.competingRisksFit <- function(fit) { # nolint: object_name_linter.
+  Reduce(`+`, lapply(fit$parts, pointwiseLogLik))
+}

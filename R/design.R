@@ -28,7 +28,9 @@ applyDesign <- function(recipe, table, argument = "newdata") {
   for (name in intersect(names(recipe$levels), names(table))) table[[name]] <- as.character(table[[name]])
   frame <- designFrame(recipe$terms, table, argument, xlev = recipe$levels)
   tryCatch(stats::.checkMFClasses(attr(recipe$terms, "dataClasses"), frame), error = function(error) {
-    if (!grepl("ordered|factor", conditionMessage(error))) refuse("In ", ticked(argument), ", ", conditionMessage(error))
+    if (!grepl("ordered|factor", conditionMessage(error))) {
+      refuse("In ", ticked(argument), ", ", conditionMessage(error))
+    }
   })
   matrix <- stats::model.matrix(recipe$terms, frame, contrasts.arg = recipe$contrasts)
   if (!all(is.finite(matrix))) refuse(ticked(argument), " has missing or infinite values. Fill them in.")

@@ -5,7 +5,7 @@
 #'
 #' Two things to know. BaSTA's `"gof"` plot compares survival with a life table of deaths, and deaths alone are not
 #' observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
-#' censored. `plot(fit, "gof")` is the independent check. And BaSTA finds parameters by pattern, so in the categories'
+#' censored; the independent check is `plot(fit, "gof")`. And BaSTA finds parameters by pattern, so in category
 #' names a lower-case `c`, and other text that it would mistake for a parameter, is capitalised.
 #'
 #' @param fit The result of [fitDispersal()].
@@ -28,7 +28,7 @@ asBasta <- function(fit) {
   structure(c(
     list(
       params = params, coefficients = bastaCoefficients(params, chain, convergence), convergence = convergence,
-      runs = stats::setNames(lapply(unique(chain), function(k) lapply(blocks, function(x) x[chain == k, , drop = FALSE])),
+      runs = stats::setNames(lapply(unique(chain), function(k) lapply(blocks, subset, chain == k)),
                              paste0("sim.", unique(chain))),
       settings = c(niter = fit$sampler$draws, burnin = 1, thinning = 1, nsim = fit$sampler$chains),
       simthe = list(length = length(hazardNames), name = hazardNames), DIC = NA,
@@ -103,7 +103,8 @@ bastaCoefficients <- function(params, chain, convergence) {
     apply(params, 2, function(values) stats::cor(values[follows], values[follows + 1])),
     apply(params, 2, function(values) mean(values[follows] != values[follows + 1]))
   )
-  dimnames(table) <- list(colnames(params), c("Mean", "StdErr", "Lower95%CI", "Upper95%CI", "SerAutocorr", "UpdateRate"))
+  dimnames(table) <- list(colnames(params),
+                          c("Mean", "StdErr", "Lower95%CI", "Upper95%CI", "SerAutocorr", "UpdateRate"))
   if (is.null(convergence)) table else cbind(table, PotScaleReduc = convergence[, "Rhat"])
 }
 
@@ -145,7 +146,8 @@ imputedLifeTable <- function(fit, sex, group, states) {
   weight <- (if (sex == 1) states$probFemale else 1 - states$probFemale)[own]
   censored <- records$fate %in% c("alive", "dispersed") |
     (settings$secondary == "censor" & records$immigrant & records$likelyDispersed & records$fate == "missing")
-  left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight, settings$dispersingSex == sexes[sex])
+  left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight,
+                                             settings$dispersingSex == sexes[sex])
   deaths <- ifelse(censored, 0, pmax(weight - left, 0))
   exit <- records$lastAge + ifelse(censored, 0, settings$censusInterval / 2)
   width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)

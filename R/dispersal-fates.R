@@ -26,7 +26,7 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
 }
 
 #' @export
-pointwiseLogLik.dispersalFit <- function(fit) {
+pointwiseLogLik.dispersalFit <- function(fit) { # nolint: object_name_linter.
   checkRecordsByDraws(fit)
   values <- callCore("dispersal.logLik", requestAtDraws(fit))
   attributes(values) <- list(dim = c(nrow(fit$draws), nrow(fit$records)), dimnames = list(NULL, fit$records$id))

@@ -12,7 +12,7 @@
 #'
 #' | name | meaning |
 #' | --- | --- |
-#' | `a0`, `a1`, `c`, `b0`, `b1`, `b2` | the hazard at t = age - `startAge`; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) |
+#' | `a0`, `a1`, `c`, `b0`, `b1`, `b2` | the hazard; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) at `startAge` + t |
 #' | `natalShape`, `natalRate` | age at natal dispersal is `minDispersalAge` + Gamma(shape, rate) |
 #' | `secondaryShape`, `secondaryRate` | the same for an immigrant that leaves again |
 #' | `found` | the chance that a death past `minDispersalAge` is confirmed |
@@ -138,7 +138,7 @@ dispersalRequest <- function(study) {
 }
 
 #' @export
-describeFit.dispersalFit <- function(fit) {
+describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
   settings <- fit$settings
   who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave")[[settings$dispersingSex]]
   lines <- c(

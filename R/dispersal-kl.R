@@ -26,7 +26,9 @@ klDivergence <- function(fit, ..., calibration = c("basta", "mcculloch")) {
   strata <- klStrata(fits)
   pairs <- which(upper.tri(diag(length(strata$label))), arr.ind = TRUE)
   if (length(fits) > 1) pairs <- pairs[strata$stratum[pairs[, 1]] == strata$stratum[pairs[, 2]], , drop = FALSE]
-  if (nrow(pairs) == 0) refuse("There is nothing to compare. Give a fit of two sexes or groups, or fits that share one.")
+  if (nrow(pairs) == 0) {
+    refuse("There is nothing to compare. Give a fit of two sexes or groups, or fits that share one.")
+  }
 
   hazard <- hazardOf(fit$settings)
   grid <- expand.grid(parameter = seq_along(hazard$parameters), pair = seq_len(nrow(pairs)))

@@ -20,7 +20,8 @@
 #' plot(fit)
 #' plot(fit, "gof")
 #' @export
-plot.dispersalFit <- function(x, type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl"),
+plot.dispersalFit <- function(x,
+                              type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl"),
                               level = 0.95, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
@@ -111,9 +112,9 @@ kaplanMeier <- function(fit, sex, group, female) {
   departed <- records$fate != "alive"
   # An animal that departs at the very age at which it enters was at risk then.
   slack <- settings$timeScale * 1e-6
-  entry <- pmax(records$firstAge, settings$startAge) - slack
-  exit <- records$lastAge + ifelse(departed, settings$censusInterval * (1 - 1e-3), 0)
-  curve <- survival::survfit(survival::Surv(entry, exit, departed) ~ 1, weights = records$weight, se.fit = FALSE,
+  records$entry <- pmax(records$firstAge, settings$startAge) - slack
+  records$exit <- records$lastAge + ifelse(departed, settings$censusInterval * (1 - 1e-3), 0)
+  curve <- survival::survfit(survival::Surv(entry, exit, departed) ~ 1, records, weights = weight, se.fit = FALSE,
                              robust = FALSE, timefix = FALSE)
   rbind(start, data.frame(age = curve$time, present = curve$surv))
 }
@@ -133,7 +134,7 @@ plotDispersalAges <- function(fit, level) {
 
 plotFates <- function(fit) {
   records <- cbind(fit$records, left = fates(fit)$probDispersed)
-  records <- records[records$fate == "missing" & (is.na(records$sex) | records$sex %in% dispersingSexes(fit$settings)), ]
+  records <- records[records$fate == "missing" & records$sex %in% c(NA, dispersingSexes(fit$settings)), ]
   if (nrow(records) == 0) refuse("No animal of the dispersing sex went missing, so there are no fates to plot.")
   flags <- fit$settings$expert != "ignore" || fit$settings$secondary %in% c("censor", "flagged")
   records$kind <- factor(paste0(ifelse(is.na(records$sex), "Unsexed", sexLabels[records$sex]),

@@ -163,9 +163,9 @@ observeLives <- function(lives, design) {
 }
 
 dispersalTruth <- function(design) {
-  gamma <- function(name) stats::setNames(design[[name]] %||% numeric(), paste0(name, c("Shape", "Rate"))[
-    seq_along(design[[name]])
-  ])
+  gamma <- function(name) {
+    if (!is.null(design[[name]])) stats::setNames(design[[name]], paste0(name, c("Shape", "Rate")))
+  }
   ownValues <- lapply(sexes, function(sex) {
     values <- c(design$hazards[[sex]], found = design$found[[sex]])
     if (is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)) {

@@ -96,7 +96,9 @@ poolCauses <- function(fit, mortality = NULL, recovery = NULL) {
   model <- fit$model
   if (is.list(mortality) && length(mortality) == 1) mortality <- mortality[[1]]
   model$mortality <- list(all = checkFormula(mortality %||% model$mortality[[hiddenCause(model)]], "mortality"))
-  if (length(model$recovery) > 0) model$recovery <- list(all = checkFormula(recovery %||% model$recovery[[1]], "recovery"))
+  if (length(model$recovery) > 0) {
+    model$recovery <- list(all = checkFormula(recovery %||% model$recovery[[1]], "recovery"))
+  }
   names(model$events) <- rep("all", length(model$events))
   model$shared <- NULL
   # A reporting rate of 0 still holds for all deaths; any other fixed value belonged to its cause.
@@ -127,7 +129,8 @@ poolCauses <- function(fit, mortality = NULL, recovery = NULL) {
 #' @return The table of [compareModels()], with `form`, `onset`, `slope` and its `se` in place of `model`, and
 #'   `identified`, which is `FALSE` for a fit that would have given a warning.
 #' @examples
-#' fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
+#' deer <- simulateCauseSpecific(seed = 1)
+#' fit <- fitCauseSpecific(deer, list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
 #' scanOnset(fit, ages = c(3, 6, 9), forms = "gompertz")
 #' @export
 scanOnset <- function(fit, ages, cause = NULL, forms = c("gompertz", "weibull", "logit")) {
@@ -138,17 +141,20 @@ scanOnset <- function(fit, ages, cause = NULL, forms = c("gompertz", "weibull", 
   base <- fit$model$mortality[[cause]]
   terms <- attr(stats::terms(base), "term.labels")
   kept <- c(attr(stats::terms(base), "intercept"), grep("onset(", terms, fixed = TRUE, invert = TRUE, value = TRUE))
-  grid <- rbind(expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE), data.frame(onset = NA, form = "none"))
+  grid <- rbind(expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE),
+                data.frame(onset = NA, form = "none"))
 
   fits <- Map(function(at, form) {
     model <- fit$model
     term <- switch(form, none = NULL, weibull = "log1p(DeadOrGoneR::onset(Age, %s))", "DeadOrGoneR::onset(Age, %s)")
-    model$mortality[[cause]] <- stats::reformulate(c(kept, if (form != "none") sprintf(term, at)), env = environment(base))
+    model$mortality[[cause]] <- stats::reformulate(c(kept, if (form != "none") sprintf(term, at)),
+                                                   env = environment(base))
     model$link <- switch(form, none = model$link, logit = "mlogit", "hazard")
     suppressWarnings(refit(fit, model), classes = "deadOrGoneIdentifiabilityWarning")
   }, grid$onset, grid$form)
   slopes <- do.call(rbind, lapply(fits, function(each) {
-    row <- summary(each)[match(TRUE, startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE)), ]
+    isSlope <- startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE)
+    row <- summary(each)[match(TRUE, isSlope), ]
     data.frame(slope = row$estimate, se = row$se, identified = length(searchProblems(each)) == 0)
   }))
   rankModels(cbind(grid[c("form", "onset")], slopes), fits)

@@ -66,11 +66,12 @@ checkDesign <- function(design, columns) {
 checkFixed <- function(fixed, causes) {
   short <- c(p = "recapture", r = "recovery", q = "mortality")
   names(fixed)[names(fixed) %in% names(short)] <- short[names(fixed)[names(fixed) %in% names(short)]]
-  checkArgument(fixed, length(fixed) == 0 || (is.list(fixed) && length(names(fixed)) > 0 && all(names(fixed) %in% short) &&
-                                                !anyDuplicated(names(fixed))),
+  wellNamed <- length(names(fixed)) > 0 && all(names(fixed) %in% short) && !anyDuplicated(names(fixed))
+  checkArgument(fixed, length(fixed) == 0 || (is.list(fixed) && wellNamed),
                 "a list with an element for `recapture`, `recovery` or `mortality`", "fixed")
   Map(function(entry, name) {
-    table <- tryCatch(if (isNumber(entry)) data.frame(value = entry) else as.data.frame(entry), error = function(e) NULL)
+    if (isNumber(entry)) entry <- list(value = entry)
+    table <- tryCatch(as.data.frame(entry), error = function(e) NULL)
     checkArgument(entry, is.numeric(table[["value"]]) && all(table$value >= 0 & table$value <= 1),
                   "a probability, or a data frame with a column `value` of them", paste0("fixed$", name))
     unknown <- setdiff(table[["cause"]], causes)
@@ -88,7 +89,9 @@ fixedValues <- function(table, fixed, cause, strict = FALSE) {
   keys <- fixed[fixedKeys(fixed)]
   absent <- setdiff(names(keys), names(table))
   if (length(absent) > 0 && !strict) return(rep(NA_real_, nrow(table)))
-  if (length(absent) > 0) refuse("`fixed` uses ", listed(ticked(absent)), ". Use `time`, `age`, `cohort` or a covariate.")
+  if (length(absent) > 0) {
+    refuse("`fixed` uses ", listed(ticked(absent)), ". Use `time`, `age`, `cohort` or a covariate.")
+  }
   found <- matchRows(table, keys)
   unused <- setdiff(seq_len(nrow(fixed)), found)
   if (strict && length(unused) > 0) {
@@ -113,7 +116,8 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
     part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
     table = data.frame(table[used], row.names = NULL, check.names = FALSE),
     formulas = Map(function(formula, cause) {
-      encounterFormula(formula, table, fixed[[cause]][rows$first], if (part == "recapture") part else paste0(part, "$", cause))
+      encounterFormula(formula, table, fixed[[cause]][rows$first],
+                       if (part == "recapture") part else paste0(part, "$", cause))
     }, formulas, names(formulas))
   )
 }
@@ -181,7 +185,8 @@ orthogonalBasis <- function(processes, size) {
 encounterRequest <- function(study, basis) {
   size <- length(study$labels)
   formulas <- allFormulas(study$processes)
-  sums <- vapply(formulas, function(formula) replace(numeric(size), formula$slots, colSums(formula$matrix)), numeric(size))
+  sums <- vapply(formulas, function(formula) replace(numeric(size), formula$slots, colSums(formula$matrix)),
+                 numeric(size))
   triangle <- qr.R(qr(stackedDesign(study$processes, size) %*% basis, tol = 0))
   forCore <- function(process) {
     if (is.null(process)) return(NULL)
@@ -192,7 +197,8 @@ encounterRequest <- function(study, basis) {
   list(
     strata = study$cells, histories = study$histories[c("stratum", "events", "length", "count", "removed")],
     mortality = forCore(study$processes$mortality), recapture = forCore(study$processes$recapture),
-    recovery = lapply(paste0("recovery.", names(study$model$mortality)), function(name) forCore(study$processes[[name]])),
+    recovery = lapply(paste0("recovery.", names(study$model$mortality)),
+                      function(name) forCore(study$processes[[name]])),
     basis = list(design = basis, rows = size), units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
   )
 }

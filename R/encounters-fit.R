@@ -109,8 +109,8 @@ encounterStudy <- function(table, model) {
   variables <- c(unlist(lapply(formulas, all.vars)), unlist(lapply(model$fixed, fixedKeys)))
   hidden <- intersect(intersect(variables, timeVariables), names(table))
   if (length(hidden) > 0) {
-    refuse("In formulas ", ticked(hidden[1]), " is worked out from the histories, and `histories` has a column of that ",
-           "name. Rename the column; an age at first capture belongs in `initialAge`.")
+    refuse("In formulas ", ticked(hidden[1]), " is worked out from the histories, and `histories` has a column ",
+           "of that name. Rename the column; an age at first capture belongs in `initialAge`.")
   }
   histories <- mergeHistories(table, model$events, names(model$mortality), variables)
   if (length(histories$events) == 0) {
@@ -159,7 +159,8 @@ maximiseEncounters <- function(study, sampler) {
   reply <- callCore("encounters.maximise", c(encounterRequest(study, basis), sampler[c("seed", "cores")],
                                              starts = study$model$starts))
   fit <- structure(c(list(formatVersion = fitFormatVersion), study, list(
-    method = "ml", sampler = sampler["seed"], coefficients = stats::setNames(as.vector(basis %*% reply$point), study$labels),
+    method = "ml", sampler = sampler["seed"],
+    coefficients = stats::setNames(as.vector(basis %*% reply$point), study$labels),
     logLik = reply$logLik, converged = reply$converged == 1, heights = reply$heights
   )), class = c("causeSpecificFit", "deadOrGoneFit"))
   fit$information <- assessInformation(fit, reply, basis)
@@ -204,7 +205,7 @@ encounterPriors <- function(study) {
 }
 
 #' @export
-pointwiseLogLik.causeSpecificFit <- function(fit) {
+pointwiseLogLik.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   animals <- rep(fit$histories$ofRow, fit$histories$animalsInRow)
   checkCells(as.double(nrow(drawsOf(fit))) * length(animals), "A result for each animal and draw", "Use fewer `draws`.")
   historyLogLik(fit, unname(fit$draws))[, animals, drop = FALSE]

@@ -76,16 +76,20 @@ parseHistories <- function(table, events, causes) {
   meaning[vapply(events, utf8ToInt, 1L)] <- 1L + match(names(events), causes)
   codes <- matrix(meaning[symbols], occasions)
   refuseWhere <- function(faulty, ...) {
-    if (any(faulty)) refuse("In row ", listed(paste0(rownames(table)[faulty], " (", quoted(table$ch[faulty]), ")")), ...)
+    if (any(faulty)) {
+      refuse("In row ", listed(paste0(rownames(table)[faulty], " (", quoted(table$ch[faulty]), ")")), ...)
+    }
   }
-  refuseWhere(is.na(colSums(codes)), ", `ch` has the unknown code ", listed(quoted(intToUtf8(unique(symbols[is.na(codes)]), TRUE))),
+  refuseWhere(is.na(colSums(codes)), ", `ch` has the unknown code ",
+              listed(quoted(intToUtf8(unique(symbols[is.na(codes)]), TRUE))),
               ". 0 is unseen, and 1 or A alive. Give each code of a recovery its cause in `events`, and that cause ",
               "a formula in `recovery`.")
   seen <- t(codes > 0)
   first <- max.col(seen, "first")
   last <- max.col(seen, "last")
   animal <- seq_along(first)
-  refuseWhere(codes[cbind(first, animal)] != 1, ", the history does not begin with a live capture. Correct or remove it.")
+  refuseWhere(codes[cbind(first, animal)] != 1,
+              ", the history does not begin with a live capture. Correct or remove it.")
   refuseWhere(colSums(codes > 1) > (codes[cbind(last, animal)] > 1), ", an animal is seen after its death. Correct it.")
   unsurveyed <- which(rowSums(symbols == utf8ToInt(".")) > 0)
   refuseWhere(colSums(codes[unsurveyed, , drop = FALSE] == 1) > 0, ", an animal is caught on an occasion that other ",

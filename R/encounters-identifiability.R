@@ -15,7 +15,8 @@ assessInformation <- function(fit, reply, basis) {
   # A flat direction that moves no probability, other than those at 0 or 1 already, leads to a boundary.
   outwards <- assessed$flat %*% splitSpace(edges$inner %*% basis %*% assessed$flat, 1e-3)$unmoved
   boundary <- leansOn(basis, outwards) | leansOn(basis, walls$moved)
-  assessed$status <- ifelse(boundary, "boundary", ifelse(doubt$flat, "confounded", ifelse(doubt$weak, "weak", "identified")))
+  assessed$status <- ifelse(boundary, "boundary",
+                            ifelse(doubt$flat, "confounded", ifelse(doubt$weak, "weak", "identified")))
   assessed
 }
 
@@ -69,7 +70,8 @@ doubtsAbout <- function(gradients, information) {
   inBasis <- gradients %*% information$basis
   variance <- rowSums((gradients %*% information$covariance) * gradients)
   plain <- variance / information$cHat
-  heldByBoundary <- if (is.null(information$inner)) FALSE else rowSums((inBasis %*% information$inner) * inBasis) > 9 * plain
+  inner <- if (is.null(information$inner)) -Inf else rowSums((inBasis %*% information$inner) * inBasis)
+  heldByBoundary <- inner > 9 * plain
   list(flat = leansOn(inBasis, information$flat) | leansOn(inBasis, information$walls), variance = variance,
        weak = (rowSums((inBasis %*% information$weak)^2) > 0.9 * plain | heldByBoundary) & variance > 0)
 }
@@ -85,7 +87,9 @@ boundaryRows <- function(fit) {
   inner <- walls <- matrix(0, 0, length(fit$labels))
   for (process in fit$processes) {
     eta <- lapply(process$formulas, function(formula) formula$matrix %*% fit$coefficients[formula$slots])
-    chancesAt <- function(shift) linkChances(process$link, lapply(eta, `+`, shift), lapply(process$formulas, `[[`, "fixed"))
+    chancesAt <- function(shift) {
+      linkChances(process$link, lapply(eta, `+`, shift), lapply(process$formulas, `[[`, "fixed"))
+    }
     chances <- chancesAt(0)
     for (k in seq_along(eta)) {
       inner <- rbind(inner, widened(process$formulas[[k]], chances[, k] > 1e-5 & chances[, k] < 1 - 1e-5))
@@ -102,7 +106,8 @@ searchProblems <- function(fit) {
   status <- fit$information$status
   named <- function(kind, ...) if (any(status == kind)) paste0(listed(ticked(fit$labels[status == kind]), 8), ...)
   c(
-    named("confounded", " cannot be told apart by these data, and get no interval. Simplify a formula, or use `fixed`."),
+    named("confounded",
+          " cannot be told apart by these data, and get no interval. Simplify a formula, or use `fixed`."),
     named("weak", " can hardly be told apart by these data, so their estimates may be far off, and they get no ",
           "interval. Use `shared` or `fixed`, or simplify a formula."),
     named("boundary", ": on a boundary, where a probability or a sum of them has reached 0 or 1, so there is no ",

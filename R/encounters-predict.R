@@ -66,7 +66,8 @@ predictProcess <- function(process, fit, newdata, level) {
     caution("Beyond the data, the ", process$link, " link gives probabilities outside 0 to 1. Those are NA.")
     intervals[impossible, ] <- NA
   }
-  cbind(table[rep(seq_len(nrow(table)), length(causes)), , drop = FALSE], cause = rep(causes, each = nrow(table)), intervals)
+  cbind(table[rep(seq_len(nrow(table)), length(causes)), , drop = FALSE], cause = rep(causes, each = nrow(table)),
+        intervals)
 }
 
 formulaForNewData <- function(formula, cause, table, fixed) {
@@ -87,7 +88,8 @@ deltaIntervals <- function(fit, formulas, chancesAt, level) {
     moved <- function(step) chancesAt(replace(eta, k, list(eta[[k]] + step)))
     rows <- rep_len(seq_along(eta[[k]]), length(estimate))
     slots <- formulas[[k]]$slots
-    gradients[, slots] <- gradients[, slots] + as.vector(moved(1e-5) - moved(-1e-5)) / 2e-5 * formulas[[k]]$matrix[rows, ]
+    slope <- as.vector(moved(1e-5) - moved(-1e-5)) / 2e-5
+    gradients[, slots] <- gradients[, slots] + slope * formulas[[k]]$matrix[rows, ]
   }
   doubt <- doubtsAbout(gradients, fit$information)
   isFixed <- rowSums(gradients != 0) == 0 & estimate %in% c(0, 1, unlist(lapply(formulas, `[[`, "fixed"))) &
@@ -102,8 +104,9 @@ deltaIntervals <- function(fit, formulas, chancesAt, level) {
 posteriorIntervals <- function(fit, formulas, chancesAt, level) {
   rows <- nrow(formulas[[1]]$matrix)
   checkCells(4 * as.double(rows) * nrow(fit$draws) * length(formulas), "The predictions' draws", "Give fewer rows.")
-  chances <- chancesAt(lapply(formulas, function(formula) formula$matrix %*% t(fit$draws[, formula$slots, drop = FALSE])))
-  table <- do.call(rbind, lapply(seq_len(ncol(chances)), function(k) summariseDraws(t(matrix(chances[, k], rows)), level)))
+  predictors <- lapply(formulas, function(formula) formula$matrix %*% t(fit$draws[, formula$slots, drop = FALSE]))
+  chances <- chancesAt(predictors)
+  table <- do.call(rbind, apply(chances, 2, function(chance) summariseDraws(t(matrix(chance, rows)), level)))
   stats::setNames(table, c("estimate", "se", "lower", "upper"))
 }
 
@@ -120,12 +123,7 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
   fits <- c(list(fit), if (!is.null(pooled)) list(openEncounterFit(pooled)))
   grid <- plottingGrid(fits, type, along, newdata, level)
-  points <- do.call(rbind, lapply(seq_along(fits), function(k) {
-    table <- predict(fits[[k]], type, grid$table, level)
-    table$cause <- table[["cause"]] %||% type
-    if (k == 2) table <- replace(table[table$cause %in% c("total", type), ], "cause", "causes pooled")
-    if (length(unique(table$cause)) == 2 && type == "mortality") table[table$cause == "total", ] else table
-  }))
+  points <- plottedEstimates(fits, type, grid$table, level)
   points$series <- inOrder(points$cause)
   points$x <- if (is.null(grid$along)) points$series else points[[grid$along]]
   points$panel <- inOrder(rowLabels(points[grid$panels]))
@@ -134,11 +132,22 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
     list(if (is.numeric(points$x) && nrow(grid$table) > 1) ggplot2::geom_line(position = dodge, alpha = 0.5),
          if (length(grid$panels) > 0) ggplot2::facet_wrap("panel")) +
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(shape = .data$series == "causes pooled"), position = dodge, fill = "white", size = 1.8) +
+    ggplot2::geom_point(ggplot2::aes(shape = .data$series == "causes pooled"), position = dodge, fill = "white",
+                        size = 1.8) +
     ggplot2::scale_shape_manual(values = c("FALSE" = 19, "TRUE" = 21), guide = "none") +
     ggplot2::expand_limits(y = 0) + plotStyle(nlevels(points$series)) +
     ggplot2::labs(x = grid$along, y = paste("Probability of", sub("mortality", "dying", type), "in one interval"),
                   colour = NULL, caption = paste0("Estimates with ", 100 * level, "% intervals", grid$held))
+}
+
+# A second fit is the pooled one, and shows only its total. So does a fit with a single cause.
+plottedEstimates <- function(fits, type, newdata, level) {
+  do.call(rbind, lapply(seq_along(fits), function(k) {
+    table <- predict(fits[[k]], type, newdata, level)
+    table$cause <- table[["cause"]] %||% type
+    if (k == 2) table <- replace(table[table$cause %in% c("total", type), ], "cause", "causes pooled")
+    if (length(unique(table$cause)) == 2 && type == "mortality") table[table$cause == "total", ] else table
+  }))
 }
 
 plottingGrid <- function(fits, type, along, newdata, level) {

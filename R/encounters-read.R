@@ -21,7 +21,8 @@
 #' writeLines(c("/* males, females */", "1101 3 1;", "0110 0 2;", "1000 5 4;"), path)
 #' readEncounters(path, groups = c("male", "female"))
 #' @export
-readEncounters <- function(path, groups = NULL, covariates = NULL, format = c("auto", "live", "LDLD"), encoding = NULL) {
+readEncounters <- function(path, groups = NULL, covariates = NULL, format = c("auto", "live", "LDLD"),
+                           encoding = NULL) {
   format <- checkChoice(format)
   checkArgument(covariates, is.null(covariates) || is.character(covariates), "names", "covariates")
   text <- readTextLines(path, encoding)$lines
@@ -58,7 +59,8 @@ recordFields <- function(records, lines, width = NULL) {
   width <- width %||% which.max(tabulate(lengths(fields)))
   odd <- which(lengths(fields) != width)
   if (length(odd) > 0) {
-    refuse("Line ", lines[odd[1]], " has ", counted(length(fields[[odd[1]]]), "field"), " where ", width, " are expected: ",
+    refuse("Line ", lines[odd[1]], " has ", counted(length(fields[[odd[1]]]), "field"), " where ", width,
+           " are expected: ",
            quoted(paste(fields[[odd[1]]], collapse = " ")), ". Give every record the same fields",
            ", and put any other text inside /* and */.")
   }
@@ -92,7 +94,8 @@ groupCount <- function(numbers, groups, covariates, text) {
       if (length(stated) > 0) as.integer(stated[1]) else guessGroupCount(numbers)
   if (count < 1 || count > length(numbers) || (!is.null(covariates) && count + length(covariates) != length(numbers))) {
     refuse("Each history is followed by ", counted(length(numbers), "number"), ", which does not fit ",
-           counted(max(count, 1), "group"), if (!is.null(covariates)) paste(" and", counted(length(covariates), "covariate")),
+           counted(max(count, 1), "group"),
+           if (!is.null(covariates)) paste(" and", counted(length(covariates), "covariate")),
            ". Check `groups` and `covariates`.")
   }
   count
@@ -103,7 +106,8 @@ guessGroupCount <- function(numbers) {
   whole <- sum(cumprod(vapply(numbers, function(x) isTRUE(all(x == round(x))), TRUE)))
   leading <- do.call(cbind, numbers[seq_len(max(whole, 1))])
   # With a row for each animal, exactly one group holds it; with summed rows, counts exceed 1.
-  oneEach <- which(vapply(seq_len(ncol(leading)), function(k) all(rowSums(abs(leading[, 1:k, drop = FALSE])) == 1), TRUE))
+  sumsToOne <- function(k) all(rowSums(abs(leading[, 1:k, drop = FALSE])) == 1)
+  oneEach <- Filter(sumsToOne, seq_len(ncol(leading)))
   summed <- length(oneEach) == 0 && whole == length(numbers)
   count <- if (whole <= 1) 1 else if (summed || whole %in% oneEach) whole else NA
   if (is.na(count)) {
@@ -122,8 +126,11 @@ spreadGroups <- function(ch, frequencies, groups, covariates, lines) {
   labels <- if (is.data.frame(groups)) groups else if (nrow(counts) > 1 || is.character(groups)) {
     data.frame(group = inOrder(if (is.null(groups) || isNumber(groups)) seq_len(nrow(counts)) else groups))
   }
-  if (!is.null(labels) && nrow(labels) != nrow(counts)) refuse("The file has ", nrow(counts), " groups. Check `groups`.")
-  columns <- c(list(ch = ch[at[, 2]], freq = counts[at]), lapply(labels, `[`, at[, 1]), lapply(covariates, `[`, at[, 2]))
+  if (!is.null(labels) && nrow(labels) != nrow(counts)) {
+    refuse("The file has ", nrow(counts), " groups. Check `groups`.")
+  }
+  columns <- c(list(ch = ch[at[, 2]], freq = counts[at]), lapply(labels, `[`, at[, 1]),
+               lapply(covariates, `[`, at[, 2]))
   asEncounters(structure(list2DF(columns), lines = lines[at[, 2]]))
 }
 
@@ -165,7 +172,8 @@ looksLikeLdld <- function(ch) {
 fromLdld <- function(ch) {
   odd <- which(!isLdld(ch))
   if (length(odd) > 0) {
-    refuse("The history ", quoted(ch[odd[1]]), " is not live-dead pairs of 0 and 1, with one death at most and nothing ",
+    refuse("The history ", quoted(ch[odd[1]]),
+           " is not live-dead pairs of 0 and 1, with one death at most and nothing ",
            "after it. Correct it, or say format = \"live\".")
   }
   pairs <- nchar(ch[1]) / 2

@@ -74,12 +74,13 @@ summary.causeSpecificFit <- function(object, level = 0.95, ...) {
   se <- unname(sqrt(diag(vcov(fit))))
   reach <- stats::qnorm((1 + checkShare(level)) / 2) * se
   estimate <- unname(fit$coefficients)
-  structure(data.frame(parameter = fit$labels, estimate, se, lower = estimate - reach, upper = estimate + reach, status),
+  structure(data.frame(parameter = fit$labels, estimate, se, lower = estimate - reach, upper = estimate + reach,
+                       status),
             class = c("deadOrGoneSummary", "data.frame"))
 }
 
 #' @export
-describeFit.causeSpecificFit <- function(fit) {
+describeFit.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   histories <- fit$histories
   model <- fit$model
   written <- function(formulas, prefix = "") sprintf("%s%s %s", prefix, names(formulas), vapply(formulas, deparse1, ""))
@@ -87,7 +88,8 @@ describeFit.causeSpecificFit <- function(fit) {
     paste0(counted(sum(histories$count), "animal"), " on ", histories$occasions, " occasions; ",
            number(sum(histories$count[histories$removed])), " removed."),
     paste0("Mortality (", model$link, " link): ", paste(written(model$mortality), collapse = "; "), "."),
-    paste0(paste(c(written(list(Recapture = model$recapture)), written(model$recovery, "recovery of ")), collapse = "; "), ".")
+    paste0(paste(c(written(list(Recapture = model$recapture)), written(model$recovery, "recovery of ")),
+                 collapse = "; "), ".")
   )
   if (fit$method == "bayes") {
     return(newDescription("Cause-specific mortality", c(lines, samplerLine(fit)),

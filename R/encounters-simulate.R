@@ -29,7 +29,8 @@ simulateCauseSpecific <- function(released = 150, occasions = 25,
   occasions <- checkCount(occasions, 2, 1000)
   ok <- is.numeric(released) && length(released) %in% c(1, occasions - 1) && isTRUE(all(released == round(released))) &&
     all(released >= 0) && sum(released) > 0
-  released <- rep_len(checkArgument(released, ok, "a count, or one for each occasion but the last", "released"), occasions - 1)
+  released <- rep_len(checkArgument(released, ok, "a count, or one for each occasion but the last", "released"),
+                      occasions - 1)
   checkCells(sum(released) * occasions, "The histories", "Release fewer animals.")
   checkArgument(mortality, is.list(mortality) && length(names(mortality)) > 0, "a named list", "mortality")
   codes <- checkEvents(NULL, list(mortality = mortality, recovery = recovery))
@@ -57,7 +58,8 @@ liveHistories <- function(released, mortality, recapture, recovery, maintain) {
       events[alive[reported], t + 1] <- k + 1L
     }
     survives <- cause > length(mortality)
-    events[alive[survives & stats::runif(length(alive)) < chanceAt(recapture, lapply(at, `+`, 1), "recapture")], t + 1] <- 1L
+    seen <- stats::runif(length(alive)) < chanceAt(recapture, lapply(at, `+`, 1), "recapture")
+    events[alive[survives & seen], t + 1] <- 1L
     alive <- alive[survives]
   }
   events[seq_along(born), , drop = FALSE]
@@ -78,7 +80,8 @@ causeOfDeath <- function(chances) {
 
 chanceAt <- function(chance, at, name) {
   values <- if (inherits(chance, "formula")) eval(checkFormula(chance, name)[[2]], at, environment(chance)) else chance
-  ok <- length(at$Age) == 0 || (is.numeric(values) && length(values) %in% c(1, if (!is.numeric(chance)) length(at$Age)) &&
+  sizes <- c(1, if (!is.numeric(chance)) length(at$Age))
+  ok <- length(at$Age) == 0 || (is.numeric(values) && length(values) %in% sizes &&
                                   all(values >= 0 & values <= 1))
   checkArgument(chance, ok, "a probability, or a formula that gives one from Age and Time", name)
   rep_len(as.double(values), length(at$Age))

@@ -1,7 +1,7 @@
 #' List every problem in life histories
 #'
-#' Checks a table as [fitDispersal()] does, but lists all problems in place of stopping, and prints the records'
-#' counts by sex, origin and fate.
+#' Checks a table as [fitDispersal()] does, but lists all problems in place of stopping, and prints the counts
+#' of records by sex, origin and fate.
 #'
 #' @param data A data frame or a file's path, in any layout that [asLifeHistories()] knows.
 #' @param by Names of columns to count by. By default `population`, if there is one.

@@ -159,7 +159,8 @@ readLionFates <- function(read, rows) {
 }
 
 readAges <- function(read, immigrant) {
-  units <- sub("^[^([]*[([]?([[:alpha:]]?).*", "\\1", tolower(validText(c(read$name("firstAge"), read$name("lastAge")))))
+  units <- sub("^[^([]*[([]?([[:alpha:]]?).*", "\\1",
+               tolower(validText(c(read$name("firstAge"), read$name("lastAge")))))
   if (all(nzchar(units)) && units[1] != units[2]) {
     refuse(ticked(read$name("firstAge")), " and ", ticked(read$name("lastAge")), " are in different units. Use one.")
   }

@@ -31,12 +31,15 @@ report <- function(fit, file = "report.html", title = NULL) {
              file.path(folder, "report.md"), useBytes = TRUE)
   page <- file.path(folder, "report.html")
   rmarkdown::pandoc_convert(
-    "report.md", to = "html5", from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations", output = page, wd = folder,
+    "report.md", to = "html5", from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations", output = page,
+    wd = folder,
     options = c(if (rmarkdown::pandoc_available("2.19")) c("--embed-resources", "--standalone") else "--self-contained",
                 "--toc", "--metadata", "pagetitle=DeadOrGoneR report",
                 "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
   )
-  if (!suppressWarnings(file.copy(page, file, overwrite = TRUE))) refuse("Could not write ", quoted(file), ". Check the folder.")
+  if (!suppressWarnings(file.copy(page, file, overwrite = TRUE))) {
+    refuse("Could not write ", quoted(file), ". Check the folder.")
+  }
   invisible(file)
 }
 
@@ -60,7 +63,7 @@ convergenceSection <- function(fit) {
                   listed(sprintf("%.3f", -2 * fit$heights), 10), "."))
   }
   diagnostics <- fit$diagnostics
-  list(sprintf("The largest R-hat is %.3f. The smallest effective sample size is %.0f in the bulk and %.0f in the tails. %s.",
+  list(sprintf("R-hat is at most %.3f. Effective sample sizes are at least %.0f in the bulk and %.0f in the tails. %s.",
                max(diagnostics$rhat), min(diagnostics$essBulk), min(diagnostics$essTail),
                counted(sum(fit$sampler$divergences), "transition diverged", "transitions diverged")),
        if (ncol(fit$draws) <= 100) plotTraces(fit))
@@ -70,12 +73,15 @@ reportSections <- function(fit) UseMethod("reportSections")
 
 #' @export
 reportSections.dispersalFit <- function(fit) {
-  width <- if (fit$settings$timeScale >= 4 && fit$settings$timeScale <= 30) 1 else diff(pretty(c(0, fit$settings$timeScale), 12))[1]
+  span <- fit$settings$timeScale
+  width <- if (span >= 4 && span <= 30) 1 else diff(pretty(c(0, span), 12))[1]
+  hasSurvival <- requireNamespace("survival", quietly = TRUE)
   table <- lifeTable(fit, width)
   list(
     Curves = list(plot(fit), if ("natalShape" %in% fit$parameters$name) plot(fit, "dispersal")),
-    "Fit to the data" = list(if (requireNamespace("survival", quietly = TRUE)) plot(fit, "gof") else "This needs the survival package."),
-    "Life table" = list("Survival to each age (lx), the chance of dying before the next (qx), and life expectancy (ex), with 95% intervals.",
+    "Fit to the data" = list(if (hasSurvival) plot(fit, "gof") else "This needs the survival package."),
+    "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
+                              "expectancy (ex), with 95% intervals."),
                         table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
     Fates = fatesSection(fit)
   )
@@ -85,7 +91,8 @@ fatesSection <- function(fit) {
   table <- data.frame(fit$records[c("id", "sex", "lastAge")], fit$groups[fit$records$group, , drop = FALSE],
                       probDispersed = fates(fit)$probDispersed, check.names = FALSE)[fit$records$fate == "missing", ]
   if (!any(table$probDispersed > 0)) return("Under this model no missing animal can have left.")
-  list(sprintf("Of %s, %.0f are expected to have left and the rest to have died.", counted(nrow(table), "missing animal"),
+  list(sprintf("Of %s, %.0f are expected to have left and the rest to have died.",
+               counted(nrow(table), "missing animal"),
                sum(table$probDispersed)),
        plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
        utils::head(table[order(-table$probDispersed), ], 15))
@@ -94,7 +101,8 @@ fatesSection <- function(fit) {
 #' @export
 reportSections.spatialFit <- function(fit) {
   c(list(Survival = list(plot(fit, "survival"))), if (fit$kernel != "none") list(
-    Movement = list(plot(fit), plot(fit, "kernel"), "Mean distance moved in one unit of time:", utils::head(dispersalDistances(fit), 50)),
+    Movement = list(plot(fit), plot(fit, "kernel"), "Mean distance moved in one unit of time:",
+                    utils::head(dispersalDistances(fit), 50)),
     Emigration = list("The share of living animals that are outside the area:", emigration(fit))
   ))
 }
@@ -108,13 +116,15 @@ reportSections.causeSpecificFit <- function(fit) {
 reportSections.competingRisksFit <- function(fit) list(Curves = list(plot(fit), plot(fit, "mortality")))
 
 methodsSection <- function(fit) {
-  citations <- utils::readCitationFile(system.file("CITATION", package = "DeadOrGoneR"), utils::packageDescription("DeadOrGoneR"))
+  citations <- utils::readCitationFile(system.file("CITATION", package = "DeadOrGoneR"),
+                                       utils::packageDescription("DeadOrGoneR"))
   model <- modelMethods(fit)
   estimation <- if (is.null(fit$draws)) {
     "We maximised the likelihood from several starts, and counted parameters by the rank of the information matrix."
   } else {
     paste("We sampled the posterior with the No-U-Turn sampler:", samplerLine(fit), "We checked convergence with",
-          "rank-normalised R-hat and effective sample sizes, and report posterior means with central 95% credible intervals.")
+          "rank-normalised R-hat and effective sample sizes, and report posterior means with central 95%",
+          "credible intervals.")
   }
   software <- paste0("We used the R package DeadOrGoneR, version ", utils::packageVersion("DeadOrGoneR"), ".")
   references <- vapply(c("DeadOrGoneR", model$keys), function(key) format(citations[key], "text"), "")
@@ -141,14 +151,16 @@ modelMethods <- function(fit) {
 }
 
 dispersalMethods <- function(fit) {
+  covariates <- fit$covariates$names
   settings <- fit$settings
   list(keys = c("barthold2016gone", "barthold2016lion"), text = paste0(
     "We fitted a ", hazardName(settings), " hazard from age ", format(settings$startAge), " to ",
-    counted(nrow(fit$records), "life history", "life histories"), ", by ", listed(c("sex", names(fit$groups)), Inf), ". ",
-    if (length(fit$covariates$names) > 0) paste0("The hazard was proportional in ", listed(fit$covariates$names, Inf), ". "),
+    counted(nrow(fit$records), "life history", "life histories"), ", by ",
+    listed(c("sex", names(fit$groups)), Inf), ". ",
+    if (length(covariates) > 0) paste0("The hazard was proportional in ", listed(covariates, Inf), ". "),
     if (is.infinite(settings$minDispersalAge)) "We assumed no dispersal. " else paste0(
-      "A missing animal could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal ",
-      "from age ", format(settings$minDispersalAge), ". ",
+      "A missing animal could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at ",
+      "dispersal from age ", format(settings$minDispersalAge), ". ",
       if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed. "
       else "We used the likelihood of the authors' code. "
     ),

@@ -104,10 +104,12 @@ coordinatesOf <- function(points, name) {
 checkAreas <- function(area, occasions) {
   single <- inherits(area, "studyArea") || isSf(area) || !is.list(area)
   areas <- lapply(if (single) list(area) else unname(area), function(each) {
-    if (isSf(each)) studyArea(polygon = each) else checkClass(each, "studyArea", "studyArea(), or an sf polygon", "area")
+    if (isSf(each)) return(studyArea(polygon = each))
+    checkClass(each, "studyArea", "studyArea(), or an sf polygon", "area")
   })
   if (!single && length(areas) != occasions) {
-    refuse("`area` lists ", counted(length(areas), "area"), " for ", occasions, " occasions. Give one, or one for each.")
+    refuse("`area` lists ", counted(length(areas), "area"), " for ", occasions,
+           " occasions. Give one, or one for each.")
   }
   if (length(unique(vapply(areas, `[[`, 1, "axes"))) > 1) refuse("The areas must all have one dimension, or all two.")
   distinct <- unique(areas)
@@ -136,7 +138,8 @@ isInside <- function(region, x, y, occasion, edges = FALSE) {
 
 #' @export
 print.studyArea <- function(x, ...) {
-  shape <- switch(x$kind, rectangle = if (x$axes == 1) "a line" else "a rectangle", cells = counted(length(x$x), "cell"),
+  shape <- switch(x$kind, rectangle = if (x$axes == 1) "a line" else "a rectangle",
+                  cells = counted(length(x$x), "cell"),
                   polygon = paste("a polygon of", counted(length(x$rings), "ring")))
   writeLines(paste0("A study area: ", shape, ", x from ", format(x$xlim[1]), " to ", format(x$xlim[2]),
                     if (x$axes == 2) paste0(", y from ", format(x$ylim[1]), " to ", format(x$ylim[2]))))

@@ -101,9 +101,11 @@ occasionNumber <- function(times, occasions) match(signif(times, 12), signif(occ
 checkInside <- function(captures, region, occasions) {
   outside <- which(!isInside(region, captures$x, captures$y, captures$number, edges = TRUE))
   if (length(outside) == 0) return(invisible())
-  places <- paste0(signif(captures$x[outside], 7), if (region$areas[[1]]$axes == 2) paste0(", ", signif(captures$y[outside], 7)))
+  places <- paste0(signif(captures$x[outside], 7),
+                   if (region$areas[[1]]$axes == 2) paste0(", ", signif(captures$y[outside], 7)))
   refuse(counted(length(outside), "capture lies", "captures lie"), " outside the area: ",
-         listed(paste0("id ", quoted(captures$id[outside]), " on occasion ", occasions[captures$number[outside]], " at (",
+         listed(paste0("id ", quoted(captures$id[outside]), " on occasion ", occasions[captures$number[outside]],
+                       " at (",
                        places, ")")),
          ". Correct the coordinates, or widen `area` to everywhere that animals could be seen.")
 }
@@ -141,7 +143,9 @@ choosePrecision <- function(precision, moves, coordinates) {
   repeats <- sum(rowSums(still) == ncol(still))
   if (repeats == 0 && max(colMeans(still)) < 0.05) return(0)
   precision <- min(vapply(coordinates, roundingOf, 1))
-  if (!is.finite(precision)) refuse("Every capture is on the same spot, so movement cannot be estimated. Use kernel = \"none\".")
+  if (!is.finite(precision)) {
+    refuse("Every capture is on the same spot, so movement cannot be estimated. Use kernel = \"none\".")
+  }
   note(counted(if (repeats > 0) repeats else sum(rowSums(still) > 0), "recapture"), " repeated ",
        if (repeats > 0) "the last position" else "a coordinate", " exactly, so coordinates are taken as rounded to ",
        format(precision), ". Set `precision` if they are known more or less finely.")

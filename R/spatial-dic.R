@@ -43,5 +43,6 @@ marginalDeviance <- function(fit) {
   requests <- submodelRequests(fit)
   draws <- convertSpatialDraws(fit$draws[rows, , drop = FALSE], fit$parts, requests, toCore = TRUE)
   callCore("spatial.deviance", c(spatialRequest(fit, requests),
-                                 list(draws = draws, count = length(rows), seed = sampler$seed, cores = availableCores())))
+                                 list(draws = draws, count = length(rows), seed = sampler$seed,
+                                      cores = availableCores())))
 }

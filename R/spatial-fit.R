@@ -88,7 +88,9 @@ spatialStudy <- function(table, area, kernel, occasions, precision, formulas) {
 }
 
 spatialRegion <- function(area, axes, captures, occasions) {
-  if (is.null(area)) refuse("Give the `area` in which animals could be seen, from studyArea(); or use kernel = \"none\".")
+  if (is.null(area)) {
+    refuse("Give the `area` in which animals could be seen, from studyArea(); or use kernel = \"none\".")
+  }
   region <- checkAreas(area, length(occasions))
   if (region$areas[[1]]$axes != length(axes)) {
     refuse("The captures have ", counted(length(axes), "coordinate"), " and the area has ", region$areas[[1]]$axes,
@@ -106,7 +108,8 @@ spatialDesign <- function(animals, captures, occasions, formulas) {
   patterns <- distinctRows(animals[informative, , drop = FALSE], length(informative))
   grid <- patternIntervals(animals[informative[patterns$first], , drop = FALSE],
                            tapply(first[informative], patterns$index, min), occasions)
-  submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(occasions), names(formulas) == "recapture")
+  submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(occasions),
+                   names(formulas) == "recapture")
   list(pattern = replace(rep(NA, nrow(animals)), informative, patterns$index), submodels = submodels)
 }
 
@@ -156,7 +159,8 @@ sampleSpatial <- function(study, sampler) {
 
   byOccasion <- function(counts) matrix(counts, ncol = length(study$occasions))[, -1, drop = FALSE]
   study[c("parts", "deviance", "living", "outside", "sweeps")] <- list(
-    rep(names(labels), lengths(labels)), reply$deviance, byOccasion(reply$living), byOccasion(reply$outside), reply$sweeps
+    rep(names(labels), lengths(labels)), reply$deviance, byOccasion(reply$living), byOccasion(reply$outside),
+    reply$sweeps
   )
   fit <- newFit("spatialFit", study, list(reply$chains), unlist(labels, use.names = FALSE), sampler)
   fit$draws <- convertSpatialDraws(fit$draws, fit$parts, requests)
@@ -164,7 +168,7 @@ sampleSpatial <- function(study, sampler) {
 }
 
 #' @export
-describeFit.spatialFit <- function(fit) {
+describeFit.spatialFit <- function(fit) { # nolint: object_name_linter.
   spatial <- fit$kernel != "none"
   lines <- c(
     paste0(counted(length(fit$ids), "animal"), ", ", counted(nrow(fit$captures) - length(fit$ids), "recapture"), ", ",
@@ -182,7 +186,7 @@ describeFit.spatialFit <- function(fit) {
 }
 
 #' @export
-pointwiseLogLik.spatialFit <- function(fit) {
+pointwiseLogLik.spatialFit <- function(fit) { # nolint: object_name_linter.
   refuse("A spatial fit has no pointwise log likelihood, because its animals' paths are sampled and not summed out. ",
          "Compare kernels with DIC().")
 }

@@ -9,10 +9,13 @@ animalCovariates <- function(captures, formulas) {
     values <- captures[[name]]
     animals[[name]] <- perAnimal(values, captures$animal, !is.na(values))
     refuseFor <- function(faulty, problem) {
-      if (length(faulty) > 0) refuse(ticked(name), " ", problem[1], " ", listed(quoted(animals$id[faulty])), ". ", problem[2])
+      if (length(faulty) > 0) {
+        refuse(ticked(name), " ", problem[1], " ", listed(quoted(animals$id[faulty])), ". ", problem[2])
+      }
     }
     refuseFor(unique(captures$animal[which(values != animals[[name]][captures$animal])]),
-              c("changes between the captures of", "Formulas take one value for each animal, and `time` for occasions."))
+              c("changes between the captures of",
+                "Formulas take one value for each animal, and `time` for occasions."))
     refuseFor(which(is.na(animals[[name]])), c("is missing for", "Fill it in, or leave those animals out."))
   }
   animals
@@ -34,8 +37,7 @@ spatialSubmodel <- function(formula, argument, grid, occasions, shift = 0) {
   table$time <- factor(occasions[grid$interval + shift])
   design <- newDesign(formula, table, argument)
   labels <- attr(design$recipe$terms, "term.labels")
-  single <- if (length(labels) == 1 && ncol(design$frame) == 1) design$frame[[1]]
-  byLevel <- length(labels) == 0 || is.factor(single) || is.character(single) || is.logical(single)
+  byLevel <- length(labels) == 0 || (length(labels) == 1 && isOneFactor(design$frame))
   if (byLevel) design <- newDesign(stats::update(formula, if (length(labels) == 0) ~ 1 else ~ 0 + .), table, argument)
 
   variables <- table[design$recipe$variables]
@@ -51,6 +53,8 @@ spatialSubmodel <- function(formula, argument, grid, occasions, shift = 0) {
     tableIndex = replace(rep(NA, grid$cells), grid$cell, shown$index)
   )
 }
+
+isOneFactor <- function(frame) ncol(frame) == 1 && (is.factor(frame[[1]]) || mode(frame[[1]]) != "numeric")
 
 checkPriorList <- function(priors, names) {
   ok <- is.null(priors) || (identical(class(priors), "list") && length(names(priors)) == length(priors) &&

@@ -30,7 +30,8 @@ plotArea <- function(fit) {
   captures$kind <- ifelse(duplicated(captures$animal), "Recapture", "First capture")
   planar <- length(fit$axes) == 2
   if (planar) {
-    ground <- c(lapply(fit$region$areas, areaLayer, max(0.3, 1 / length(fit$region$areas))), list(ggplot2::coord_equal()))
+    ground <- c(lapply(fit$region$areas, areaLayer, max(0.3, 1 / length(fit$region$areas))),
+                list(ggplot2::coord_equal()))
   } else {
     captures$y <- fit$occasions[captures$number]
     moves[c("y", "dy")] <- list(fit$occasions[moves$from], fit$occasions[moves$to] - fit$occasions[moves$from])
@@ -65,7 +66,8 @@ plotKernels <- function(fit, level) {
   # A continuous covariate has a kernel for each animal; a few of them stand for the rest.
   shown <- unique(round(seq(1, nrow(table), length.out = if (nrow(table) > 6) 3 else nrow(table))))
   seen <- unitSteps(fit)
-  scales <- lapply(paste0("sigma", toupper(fit$axes)), spatialRateDraws, fit = fit, table = table[shown, , drop = FALSE])
+  scales <- lapply(paste0("sigma", toupper(fit$axes)), spatialRateDraws, fit = fit,
+                   table = table[shown, , drop = FALSE])
   reach <- c(normal = 3.5, t = 6, laplace = 6)[[fit$kernel]] * max(vapply(scales, function(s) max(colMeans(s)), 1))
   steps <- seq(-reach, reach, length.out = 121)
   grid <- expand.grid(row = seq_along(shown), axis = seq_along(fit$axes))

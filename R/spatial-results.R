@@ -16,7 +16,8 @@ openSpatialFit <- function(fit, needsKernel = TRUE) {
 #' fit <- fitSpatialCJS(simulateSpatialCJS(square, released = 40, seed = 1), square, survival = ~ Time, seed = 1)
 #' predict(fit)
 #' @export
-predict.spatialFit <- function(object, type = c("survival", "recapture", "movement"), newdata = NULL, level = 0.95, ...) {
+predict.spatialFit <- function(object, type = c("survival", "recapture", "movement"), newdata = NULL, level = 0.95,
+                               ...) {
   checkNoDots(...)
   type <- checkChoice(type)
   fit <- openSpatialFit(object, type == "movement")

@@ -33,7 +33,8 @@ matchingManifest <- function(path, study, seed) {
     refuse(quoted(path), " is not a checkpoint that this version of DeadOrGoneR can read. Update the package, or use ",
            "another folder.")
   }
-  same <- c(design = isTRUE(all.equal(as.list(manifest$design), as.list(study$design), tolerance = 1e-12, check.environment = FALSE)),
+  same <- c(design = isTRUE(all.equal(as.list(manifest$design), as.list(study$design), tolerance = 1e-12,
+                                      check.environment = FALSE)),
             level = manifest$level == study$level, seed = is.null(seed) || chooseSeed(seed) == manifest$seed,
             mapply(identical, manifest$code, study$code))
   if (!all(same)) {
@@ -59,6 +60,7 @@ readReplicate <- function(task) {
 saveAtomically <- function(object, path) {
   partial <- tempfile(paste0(".partial-", Sys.getpid(), "-"), dirname(path))
   on.exit(unlink(partial))
-  saved <- tryCatch(suppressWarnings(is.null(saveRDS(object, partial)) && file.rename(partial, path)), error = function(e) FALSE)
+  saved <- tryCatch(suppressWarnings(is.null(saveRDS(object, partial)) && file.rename(partial, path)),
+                    error = function(e) FALSE)
   if (!saved) refuse("Could not write ", quoted(path), ". Check that the folder exists, may be written and has space.")
 }

@@ -19,7 +19,8 @@ withLifeExpectancy <- function(table, fit, truth, level) {
   if (fit$settings$startAge > 0) table$truth[fit$parameters$name == "probFemale"] <- NA
   if (!atBirth || ncol(fit$groups) > 0 || is.null(truth$lifeExpectancy)) return(table)
   life <- lifeExpectancy(fit, level = level)
-  rbind(table, data.frame(parameter = paste0("lifeExpectancy[", life$sex, "]"), truth = unname(truth$lifeExpectancy[life$sex]),
+  rbind(table, data.frame(parameter = paste0("lifeExpectancy[", life$sex, "]"),
+                          truth = unname(truth$lifeExpectancy[life$sex]),
                           estimate = life$mean, life[c("lower", "upper")]))
 }
 
@@ -45,7 +46,8 @@ newStudy <- function(manifest, replicates, results) {
       table <- rows(result)
       if (NROW(table) > 0) data.frame(result[c("scenario", "replicate")], table)
     })
-    do.call(rbind, c(list(data.frame(scenario = integer(), replicate = integer(), empty)), tables, make.row.names = FALSE))
+    do.call(rbind,
+            c(list(data.frame(scenario = integer(), replicate = integer(), empty)), tables, make.row.names = FALSE))
   }
   none <- data.frame(message = character())
   study <- structure(list(
@@ -97,14 +99,16 @@ performance <- function(estimates) {
     parameter = estimates$parameter[1], truth = mean(estimates$truth), bias = mean(error), biasMcse = mcse(error),
     rmse = rmse, rmseMcse = mcse(error^2) / (2 * rmse), coverage = mean(covered),
     coverageMcse = sqrt(mean(covered) * (1 - mean(covered)) / length(covered)),
-    width = mean(estimates$upper - estimates$lower, na.rm = TRUE), replicates = length(error), intervals = length(covered)
+    width = mean(estimates$upper - estimates$lower, na.rm = TRUE), replicates = length(error),
+    intervals = length(covered)
   )
 }
 
 describeStudy <- function(study) {
   table <- summary(study)
   newDescription("Simulation study", c(
-    paste0(counted(nrow(study$design), "scenario"), " of ", counted(study$replicates, "replicate"), "; seed ", study$seed, "."),
+    paste0(counted(nrow(study$design), "scenario"), " of ", counted(study$replicates, "replicate"), "; seed ",
+           study$seed, "."),
     paste0(number(nrow(study$failures)), " failed, and ", number(nrow(unique(study$warnings[1:2]))), " gave a warning.")
   ), list(Scenarios = data.frame(scenario = seq_len(nrow(study$design)), settings = scenarioLabels(study$design)),
           "Performance; summary() adds Monte Carlo errors" =
@@ -114,7 +118,8 @@ describeStudy <- function(study) {
 scenarioLabels <- function(design) {
   values <- Map(function(name, column) paste(name, "=", vapply(column, function(value) toString(format(value)), "")),
                 names(design), design)
-  if (length(values) == 0) as.character(seq_len(nrow(design))) else make.unique(do.call(paste, c(unname(values), sep = ", ")))
+  if (length(values) == 0) return(as.character(seq_len(nrow(design))))
+  make.unique(do.call(paste, c(unname(values), sep = ", ")))
 }
 
 #' @export
@@ -147,6 +152,7 @@ plot.simulationStudy <- function(x, measure = c("coverage", "bias", "rmse"), par
                              colour = safeColours[2], size = 0.2, na.rm = TRUE) +
     ggplot2::facet_wrap("parameter", scales = if (measure == "coverage") "fixed" else "free_x") +
     ggplot2::scale_x_continuous(breaks = fewBreaks) + plotStyle() +
-    ggplot2::labs(x = c(coverage = "Coverage of the intervals", bias = "Bias", rmse = "Root mean squared error")[[measure]],
+    ggplot2::labs(x = c(coverage = "Coverage of the intervals", bias = "Bias",
+                        rmse = "Root mean squared error")[[measure]],
                   y = NULL, caption = "Bars: two Monte Carlo standard errors each way")
 }

@@ -40,7 +40,8 @@
 simulationStudy <- function(design, simulate, fit, replicates = 200, summarise = NULL, level = 0.95, checkpoint = NULL,
                             seed = NULL, batch = 5, progress = interactive()) {
   requirePackage("future.apply", "A simulation study")
-  checkArgument(design, is.data.frame(design) && nrow(design) > 0, "a data frame with a row for each scenario", "design")
+  checkArgument(design, is.data.frame(design) && nrow(design) > 0, "a data frame with a row for each scenario",
+                "design")
   taken <- intersect(names(design), c(studyColumns, "seed"))
   if (length(taken) > 0) refuse("A study uses the name ", ticked(taken[1]), " itself. Rename that column of `design`.")
   steps <- list(simulate = simulate, fit = fit, summarise = summarise)
@@ -49,7 +50,8 @@ simulationStudy <- function(design, simulate, fit, replicates = 200, summarise =
   }
   replicates <- checkCount(replicates, 1, limits$records %/% nrow(design))
   cautionOnUnusedColumns(design, steps)
-  manifest <- openCheckpoint(checkpoint, list(design = design, level = checkShare(level), code = lapply(steps, codeOf)), seed)
+  manifest <- openCheckpoint(checkpoint, list(design = design, level = checkShare(level), code = lapply(steps, codeOf)),
+                             seed)
 
   tasks <- studyTasks(manifest, replicates, checkpoint)
   results <- lapply(tasks, readReplicate)
@@ -61,7 +63,8 @@ simulationStudy <- function(design, simulate, fit, replicates = 200, summarise =
   newStudy(manifest, replicates, results)
 }
 
-studyColumns <- c("scenario", "replicate", "parameter", "truth", "estimate", "lower", "upper", "bias", "rmse", "coverage",
+studyColumns <- c("scenario", "replicate", "parameter", "truth", "estimate", "lower", "upper", "bias", "rmse",
+                  "coverage",
                   "width", "replicates", "intervals", "warned", "failed")
 
 # Seeds are drawn scenario by scenario, so that more replicates leave the earlier ones as they were.
@@ -80,7 +83,8 @@ studyTasks <- function(manifest, replicates, checkpoint) {
 
 # Workers may be set to another generator.
 withStudySeed <- function(seed, code) {
-  withr::with_seed(seed, code, .rng_kind = "Mersenne-Twister", .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection")
+  withr::with_seed(seed, code, .rng_kind = "Mersenne-Twister", .rng_normal_kind = "Inversion",
+                   .rng_sample_kind = "Rejection")
 }
 
 runTasks <- function(tasks, steps, level, batch, progress) {
@@ -92,8 +96,9 @@ runTasks <- function(tasks, steps, level, batch, progress) {
     finished <- future.apply::future_lapply(wave, runReplicate, steps, level, future.seed = NULL,
                                             future.globals = needed$globals, future.packages = needed$packages)
     # A worker saves its own replicates only where it shares this machine's files.
-    Map(function(task, result) if (!is.null(task$file) && is.null(readReplicate(task))) saveAtomically(result, task$file),
-        wave, finished)
+    Map(function(task, result) {
+      if (!is.null(task$file) && is.null(readReplicate(task))) saveAtomically(result, task$file)
+    }, wave, finished)
     results <- c(results, finished)
     if (progress) cli::cli_progress_update(length(wave))
   }
@@ -115,7 +120,8 @@ runReplicate <- function(task, steps, level) {
       {
         data <- callWithScenario(steps$simulate, task$row)
         truth <- attr(data, "truth") %||% refuse("`simulate` must return data with an attribute `truth`.")
-        fit <- withr::with_options(list(cli.progress_show_after = Inf), callWithScenario(steps$fit, task$row, list(data)))
+        fit <- withr::with_options(list(cli.progress_show_after = Inf),
+                                   callWithScenario(steps$fit, task$row, list(data)))
         estimates <- if (is.null(steps$summarise)) againstTruth(fit, truth, level) else steps$summarise(fit, truth)
         list(estimates = checkEstimates(estimates))
       },
@@ -153,7 +159,8 @@ cautionOnUnusedColumns <- function(design, steps) {
   if (length(unlist(lapply(wanted, `[[`, "whole"))) > 0) return(invisible())
   unused <- setdiff(names(design), unlist(lapply(wanted, `[[`, "columns")))
   if (anyDuplicated(cbind(1, design[setdiff(names(design), unused)])) && length(unused) > 0) {
-    caution("Neither `simulate` nor `fit` has an argument ", listed(ticked(unused), last = "or"), ", so some scenarios ",
+    caution("Neither `simulate` nor `fit` has an argument ", listed(ticked(unused), last = "or"),
+            ", so some scenarios ",
             "are the same. Check the spelling.")
   }
 }

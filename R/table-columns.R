@@ -64,7 +64,8 @@ columnsFound <- function(table) {
 requireColumns <- function(table, where, roles) {
   absent <- setdiff(roles, names(where))
   if (length(absent) > 0) {
-    refuse("There is no column for ", listed(ticked(absent)), ". ", columnsFound(table), " Rename one, or map it as in ",
+    refuse("There is no column for ", listed(ticked(absent)), ". ", columnsFound(table),
+           " Rename one, or map it as in ",
            "columns = c(", absent[1], " = \"its name\").")
   }
   if (nrow(table) == 0) refuse("The table has a header but no rows. Check that it was saved with its data.")

@@ -108,7 +108,8 @@ likeliestOrder <- function(readings, texts) {
   texts <- texts[possible]
   valid <- which(colSums(is.na(readings)) == 0)
   if (length(valid) == 0) {
-    refuse("The dates are not all in one order: ", quoted(texts[is.na(readings[, "mdy"])][1]), " cannot be month-first, ",
+    refuse("The dates are not all in one order: ", quoted(texts[is.na(readings[, "mdy"])][1]),
+           " cannot be month-first, ",
            "and ", quoted(texts[is.na(readings[, "dmy"])][1]), " cannot be day-first. Correct them, or give ",
            "`dateFormat` to list those that differ.")
   }

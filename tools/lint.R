@@ -1,5 +1,13 @@
 # Lints every R file and R Markdown chunk, and fails if anything is found.
 folders <- c("R", "tests", "bench", "validation", "tools", "data-raw", "vignettes", "inst")
-found <- Filter(length, lapply(list.files(folders, "[.]R(md)?$", recursive = TRUE, full.names = TRUE), lintr::lint))
+files <- list.files(folders, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
+
+# lintr reads one file at a time, so it is told the names that tests and scripts get from their helpers.
+library(testthat)
+for (statement in do.call(c, lapply(grep("/(helper-.*|common)[.]R$|/peers/", files, value = TRUE), parse))) {
+  if (identical(statement[[1]], quote(`<-`))) assign(as.character(statement[[2]]), function(...) NULL)
+}
+
+found <- Filter(length, lapply(files, lintr::lint))
 invisible(lapply(found, print))
 quit(status = as.integer(length(found) > 0))

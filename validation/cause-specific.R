@@ -11,8 +11,10 @@ fit <- function(data) {
                    shared = "(Intercept)")
 }
 
-study <- runStudy("cause-specific", data.frame(seen = c(0.5, 0.25, 0.5, 0), unseen = c(0.25, 0.5, 0, 0.5)), simulate, fit, 200)
+study <- runStudy("cause-specific", data.frame(seen = c(0.5, 0.25, 0.5, 0), unseen = c(0.25, 0.5, 0, 0.5)), simulate,
+                  fit, 200)
 table <- summary(study)
 cells <- sprintf("%+.3f (%.3f), %.1f%%", table$bias, table$biasMcse, 100 * table$coverage)
-showTable("Bias (its Monte Carlo error), coverage of 95% intervals", acrossParameters(table, c("seen", "unseen"), cells))
+showTable("Bias (its Monte Carlo error), coverage of 95% intervals",
+          acrossParameters(table, c("seen", "unseen"), cells))
 showCounts(study)

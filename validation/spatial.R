@@ -13,7 +13,8 @@ areas <- list(
 variances <- c(0.5, 5, 15, 50)
 design <- rbind(
   expand.grid(variance = variances, survival = c(0.4, 0.7), recapture = c(0.4, 0.8), shape = c("square 15", "L")),
-  expand.grid(variance = variances, survival = 0.7, recapture = 0.8, shape = c("square 10", "square 20", "strip", "patches"))
+  expand.grid(variance = variances, survival = 0.7, recapture = 0.8,
+              shape = c("square 10", "square 20", "strip", "patches"))
 )
 
 simulate <- function(shape, survival, recapture, variance) {
@@ -27,15 +28,18 @@ fitBoth <- function(data, shape) {
 }
 survivalOf <- function(fits, truth) {
   table <- do.call(rbind, lapply(fits, function(fit) coef(fit)["survival", ]))
-  data.frame(parameter = names(fits), truth = truth$parameters[["survival"]], estimate = table$mean, table[c("lower", "upper")])
+  data.frame(parameter = names(fits), truth = truth$parameters[["survival"]], estimate = table$mean,
+             table[c("lower", "upper")])
 }
 
 study <- runStudy("spatial", design, simulate, fitBoth, 50, survivalOf)
 table <- summary(study)
 spatial <- table[table$parameter == "spatial", ]
-cells <- sprintf("%+.3f, %.0f%% (%+.2f)", spatial$bias, 100 * spatial$coverage, table$bias[table$parameter == "ordinary"])
+cells <- sprintf("%+.3f, %.0f%% (%+.2f)", spatial$bias, 100 * spatial$coverage,
+                 table$bias[table$parameter == "ordinary"])
 showTable("Survival: bias, coverage of 95% intervals (bias of the ordinary model)",
-          acrossParameters(transform(spatial, parameter = paste("variance", variance)), c("shape", "survival", "recapture"), cells))
+          acrossParameters(transform(spatial, parameter = paste("variance", variance)),
+                           c("shape", "survival", "recapture"), cells))
 writeLines(sprintf("\nMean coverage %.1f%%; largest Monte Carlo error of a bias %.3f.", 100 * mean(spatial$coverage),
                    max(spatial$biasMcse)))
 showCounts(study)

@@ -34,7 +34,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
 
     public string Text(string name) => Texts(name)[0];
 
-    public T Choice<T>(string name) where T : struct, Enum => Enum.Parse<T>(Text(name), ignoreCase: true);
+    public T Choice<T>(string name)
+        where T : struct, Enum => Enum.Parse<T>(Text(name), ignoreCase: true);
 
     public Message List(string name) => Get<Message>(name);
 
@@ -48,7 +49,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
         for (int r = 0; r < rowCount; r++)
         {
             rows[r] = new double[values.Length / rowCount];
-            for (int c = 0; c < rows[r].Length; c++) rows[r][c] = values[c * rowCount + r];
+            for (int c = 0; c < rows[r].Length; c++)
+                rows[r][c] = values[c * rowCount + r];
         }
         return rows;
     }
@@ -58,7 +60,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
         int columns = rows.Count == 0 ? 0 : rows[0].Length;
         var values = new double[checked(rows.Count * columns)];
         for (int r = 0; r < rows.Count; r++)
-            for (int c = 0; c < columns; c++) values[c * rows.Count + r] = rows[r][c];
+        for (int c = 0; c < columns; c++)
+            values[c * rows.Count + r] = rows[r][c];
         return values;
     }
 
@@ -66,7 +69,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private T Get<T>(string name) where T : class =>
+    private T Get<T>(string name)
+        where T : class =>
         _items.Find(item => item.Name == name).Value as T
         ?? throw new ArgumentException($"The request has no '{name}' of type {typeof(T).Name}.");
 }

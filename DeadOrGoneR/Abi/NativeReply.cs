@@ -12,29 +12,32 @@ internal sealed unsafe class NativeReply : IDisposable
 
     public void Dispose()
     {
-        foreach (GCHandle pin in _pins) pin.Free();
+        foreach (GCHandle pin in _pins)
+            pin.Free();
         _pins.Clear();
     }
 
-    private NativeValue Describe(object? value) => value switch
-    {
-        null => default,
-        double number => Describe(new[] { number }),
-        int number => Describe(new[] { number }),
-        string text => Describe(new[] { text }),
-        double[] numbers => Over(ValueKind.Doubles, numbers),
-        int[] numbers => Over(ValueKind.Integers, numbers),
-        string?[] texts => Over(ValueKind.Texts, Encode(texts)),
-        Message[] lists => Over(ValueKind.List, Array.ConvertAll(lists, Describe)),
-        Message list => Over(ValueKind.List, DescribeNamed(list)),
-        _ => throw new ArgumentException($"R cannot take a {value.GetType().Name}."),
-    };
+    private NativeValue Describe(object? value) =>
+        value switch
+        {
+            null => default,
+            double number => Describe(new[] { number }),
+            int number => Describe(new[] { number }),
+            string text => Describe(new[] { text }),
+            double[] numbers => Over(ValueKind.Doubles, numbers),
+            int[] numbers => Over(ValueKind.Integers, numbers),
+            string?[] texts => Over(ValueKind.Texts, Encode(texts)),
+            Message[] lists => Over(ValueKind.List, Array.ConvertAll(lists, Describe)),
+            Message list => Over(ValueKind.List, DescribeNamed(list)),
+            _ => throw new ArgumentException($"R cannot take a {value.GetType().Name}."),
+        };
 
     private NativeValue[] DescribeNamed(Message list)
     {
         nint[] names = Encode([.. list.Select(item => item.Name)]);
         NativeValue[] items = [.. list.Select(item => Describe(item.Value))];
-        for (int i = 0; i < items.Length; i++) items[i].Name = (byte*)names[i];
+        for (int i = 0; i < items.Length; i++)
+            items[i].Name = (byte*)names[i];
         return items;
     }
 
@@ -46,14 +49,21 @@ internal sealed unsafe class NativeReply : IDisposable
         int used = 0;
         for (int i = 0; i < texts.Length; i++)
         {
-            if (texts[i] is not string text) continue;
+            if (texts[i] is not string text)
+                continue;
             pointers[i] = start + used;
             used += Encoding.UTF8.GetBytes(text, bytes.AsSpan(used)) + 1;
         }
         return pointers;
     }
 
-    private NativeValue Over(ValueKind kind, Array items) => new() { Kind = kind, Length = items.Length, Data = Pin(items) };
+    private NativeValue Over(ValueKind kind, Array items) =>
+        new()
+        {
+            Kind = kind,
+            Length = items.Length,
+            Data = Pin(items),
+        };
 
     private void* Pin(Array items)
     {

@@ -2,7 +2,14 @@ using System.Runtime.InteropServices;
 
 namespace DeadOrGoneR.Abi;
 
-internal enum ValueKind : long { Null, Doubles, Integers, Texts, List }
+internal enum ValueKind : long
+{
+    Null,
+    Doubles,
+    Integers,
+    Texts,
+    List,
+}
 
 /// <summary>The <c>dog_value</c> of src/abi.h.</summary>
 [StructLayout(LayoutKind.Sequential)]
@@ -25,7 +32,8 @@ internal unsafe struct NativeValue
                 return new ReadOnlySpan<int>(Data, length).ToArray();
             case ValueKind.Texts:
                 var texts = new string?[length];
-                for (int i = 0; i < length; i++) texts[i] = Marshal.PtrToStringUTF8(((nint*)Data)[i]);
+                for (int i = 0; i < length; i++)
+                    texts[i] = Marshal.PtrToStringUTF8(((nint*)Data)[i]);
                 return texts;
             case ValueKind.List:
                 var list = new Message();

@@ -15,7 +15,8 @@ internal static class Dispatch
 
     public static object Run(string operation, Message request, RunControl control)
     {
-        if (request.Has("cores")) control.Cores = request.Integer("cores");
+        if (request.Has("cores"))
+            control.Cores = request.Integer("cores");
         return operation switch
         {
             "lanes" => Lanes.Count,

@@ -40,40 +40,64 @@ internal static class DispersalOperations
         DispersalModel[] models = Models(request);
         Message parameters = request.List("parameters");
         string[] names = parameters.Texts("name");
-        int[] sexes = parameters.Indices("sex"), groups = parameters.Indices("group");
+        int[] sexes = parameters.Indices("sex"),
+            groups = parameters.Indices("group");
         double[][] draws = request.Rows("draws", request.Doubles("draws").Length / names.Length);
-        var columnOf = Enumerable.Range(0, names.Length).ToDictionary(c => (names[c], new Owner((Sex)sexes[c], groups[c])));
+        var columnOf = Enumerable
+            .Range(0, names.Length)
+            .ToDictionary(c => (names[c], new Owner((Sex)sexes[c], groups[c])));
         return new Pointwise(models, Array.ConvertAll(models, model =>
-        {
-            int[] columns = [.. model.Layout.Space.Parameters.Zip(model.Layout.Owners, (p, owner) => columnOf[(p.Name, owner)])];
-            return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => draw[c]));
-        }), control);
+            {
+                int[] columns =
+                [
+                    .. model.Layout.Space.Parameters.Zip(model.Layout.Owners, (p, owner) => columnOf[(p.Name, owner)]),
+                ];
+                return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => draw[c]));
+            }), control);
     }
 
     private static DispersalModel[] Models(Message request)
     {
-        Message table = request.List("records"), covariates = request.List("covariates");
-        int[] sex = table.Indices("sex"), fate = table.Indices("fate"), group = table.Indices("group"), pattern = table.Indices("pattern");
-        double[] firstAge = table.Doubles("firstAge"), lastAge = table.Doubles("lastAge");
-        bool[] immigrant = table.Flags("immigrant"), flagged = table.Flags("likelyDispersed");
+        Message table = request.List("records"),
+            covariates = request.List("covariates");
+        int[] sex = table.Indices("sex"),
+            fate = table.Indices("fate"),
+            group = table.Indices("group"),
+            pattern = table.Indices("pattern");
+        double[] firstAge = table.Doubles("firstAge"),
+            lastAge = table.Doubles("lastAge");
+        bool[] immigrant = table.Flags("immigrant"),
+            flagged = table.Flags("likelyDispersed");
         var records = new LifeHistory[sex.Length];
         for (int i = 0; i < records.Length; i++)
-            records[i] = new((Sex)sex[i], firstAge[i], lastAge[i], (Fate)fate[i], immigrant[i], flagged[i]) { Group = group[i], Pattern = pattern[i] };
-        return DispersalModel.Split(Settings(request.List("settings")), records,
-            new Covariates(covariates.Texts("names"), covariates.Doubles("sds"), [.. covariates.List("columns").Select(c => (double[])c.Value!)]));
+            records[i] = new((Sex)sex[i], firstAge[i], lastAge[i], (Fate)fate[i], immigrant[i], flagged[i])
+            {
+                Group = group[i],
+                Pattern = pattern[i],
+            };
+        return DispersalModel.Split(
+            Settings(request.List("settings")),
+            records,
+            new Covariates(
+                covariates.Texts("names"),
+                covariates.Doubles("sds"),
+                [.. covariates.List("columns").Select(c => (double[])c.Value!)]
+            )
+        );
     }
 
-    private static DispersalSettings Settings(Message settings) => new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
-    {
-        StartAge = settings.Double("startAge"),
-        CensusInterval = settings.Double("censusInterval"),
-        FemalesDisperse = settings.Text("dispersingSex") != "m",
-        MalesDisperse = settings.Text("dispersingSex") != "f",
-        Published = settings.Text("likelihood") == "published",
-        Expert = settings.Choice<Expert>("expert"),
-        Secondary = settings.Choice<Secondary>("secondary"),
-        ProbFemale = settings.Has("probFemale") ? settings.Double("probFemale") : null,
-        PublishedPriors = settings.Text("priorPreset") == "published",
-        Priors = SamplerMessages.Priors(settings.List("priors")),
-    };
+    private static DispersalSettings Settings(Message settings) =>
+        new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
+        {
+            StartAge = settings.Double("startAge"),
+            CensusInterval = settings.Double("censusInterval"),
+            FemalesDisperse = settings.Text("dispersingSex") != "m",
+            MalesDisperse = settings.Text("dispersingSex") != "f",
+            Published = settings.Text("likelihood") == "published",
+            Expert = settings.Choice<Expert>("expert"),
+            Secondary = settings.Choice<Secondary>("secondary"),
+            ProbFemale = settings.Has("probFemale") ? settings.Double("probFemale") : null,
+            PublishedPriors = settings.Text("priorPreset") == "published",
+            Priors = SamplerMessages.Priors(settings.List("priors")),
+        };
 }

@@ -10,7 +10,8 @@ internal static class EncounterOperations
 {
     public static Message Maximise(Message request, RunControl control)
     {
-        Maximum maximum = Search(Model(request), request, control).Find(request.Integer("starts"), request.Integer("seed"));
+        Maximum maximum = Search(Model(request), request, control)
+            .Find(request.Integer("starts"), request.Integer("seed"));
         return new Message
         {
             { "point", maximum.Peak.Point },
@@ -30,9 +31,17 @@ internal static class EncounterOperations
         ILogDensity Posterior() => space.Posterior(new EncounterLikelihood(model));
 
         control.Expect(settings.Iterations);
-        var approximation = Approximation.Find(Posterior(), space.Unconstrain(Search(model, request, control).Start(null)), settings.Stream(0, -1), control);
-        return SamplerMessages.Describe(control.Map(settings.Chains,
-            chain => Chain.Run(Posterior(), approximation, settings, settings.Stream(0, chain), control).Constrained(space)));
+        var approximation = Approximation.Find(
+            Posterior(),
+            space.Unconstrain(Search(model, request, control).Start(null)),
+            settings.Stream(0, -1),
+            control
+        );
+        return SamplerMessages.Describe(
+            control.Map(settings.Chains, chain =>
+                Chain.Run(Posterior(), approximation, settings, settings.Stream(0, chain), control).Constrained(space)
+            )
+        );
     }
 
     /// <summary>Draws × distinct histories.</summary>
@@ -40,10 +49,10 @@ internal static class EncounterOperations
     {
         var likelihood = new EncounterLikelihood(Model(request));
         return Message.ColumnMajor(Array.ConvertAll(request.Rows("draws", request.Integer("count")), draw =>
-        {
-            control.ThrowIfCancelled();
-            return likelihood.Pointwise(draw);
-        }));
+            {
+                control.ThrowIfCancelled();
+                return likelihood.Pointwise(draw);
+            }));
     }
 
     /// <summary>Rows × causes of probabilities, from the same of predictors and of fixed values.</summary>
@@ -61,19 +70,34 @@ internal static class EncounterOperations
 
     private static EncounterModel Model(Message request)
     {
-        Message strata = request.List("strata"), histories = request.List("histories");
-        int[] events = histories.Integers("events"), lengths = histories.Integers("length"), stratum = histories.Indices("stratum");
+        Message strata = request.List("strata"),
+            histories = request.List("histories");
+        int[] events = histories.Integers("events"),
+            lengths = histories.Integers("length"),
+            stratum = histories.Indices("stratum");
         double[] counts = histories.Doubles("count");
         bool[] removed = histories.Flags("removed");
         var parsed = new History[lengths.Length];
         for (int h = 0, from = 0; h < parsed.Length; from += lengths[h++])
             parsed[h] = new History(stratum[h], events[from..(from + lengths[h])], counts[h], removed[h]);
-        return new EncounterModel([.. strata.Indices("firstCell").Zip(strata.Integers("cells"), (first, cells) => new Stratum(first, cells))], parsed,
-            Process(request.List("mortality")), Process(request.List("recapture")),
-            [.. request.List("recovery").Select(item => item.Value is Message process ? Process(process) : null)], SamplerMessages.Design(request.List("basis")));
+        return new EncounterModel(
+            [.. strata.Indices("firstCell").Zip(strata.Integers("cells"), (first, cells) => new Stratum(first, cells))],
+            parsed,
+            Process(request.List("mortality")),
+            Process(request.List("recapture")),
+            [.. request.List("recovery").Select(item => item.Value is Message process ? Process(process) : null)],
+            SamplerMessages.Design(request.List("basis"))
+        );
     }
 
-    private static Process Process(Message process) => new(process.Choice<Link>("link"),
-        Array.ConvertAll(process.Lists("formulas"), formula => new Formula(SamplerMessages.Design(formula), formula.Indices("slots"), formula.Doubles("fixed"))),
-        process.Indices("rowOfCell"));
+    private static Process Process(Message process) =>
+        new(
+            process.Choice<Link>("link"),
+            Array.ConvertAll(process.Lists("formulas"), formula => new Formula(
+                SamplerMessages.Design(formula),
+                formula.Indices("slots"),
+                formula.Doubles("fixed")
+            )),
+            process.Indices("rowOfCell")
+        );
 }

@@ -9,7 +9,8 @@ namespace DeadOrGoneR.Operations;
 /// <summary>Curves and lifespans, which R asks for so that no hazard is written twice.</summary>
 internal static class HazardOperations
 {
-    public static HazardForm Form(Message settings) => new(settings.Text("model"), settings.Text("shape"), settings.Double("timeScale"));
+    public static HazardForm Form(Message settings) =>
+        new(settings.Text("model"), settings.Text("shape"), settings.Double("timeScale"));
 
     public static Message Describe(Message request)
     {
@@ -38,8 +39,14 @@ internal static class HazardOperations
             Component = request.Has("component") ? request.Indices("component")[0] : 0,
             Width = request.Has("width") ? request.Double("width") : 0,
         };
-        double[][] values = curves.Evaluate(request.Choice<Curve>("curve"), request.Doubles("ages"), Draws(request), control);
-        if (!request.Has("level")) return values.SelectMany(draws => draws).ToArray();
+        double[][] values = curves.Evaluate(
+            request.Choice<Curve>("curve"),
+            request.Doubles("ages"),
+            Draws(request),
+            control
+        );
+        if (!request.Has("level"))
+            return values.SelectMany(draws => draws).ToArray();
         Interval[] intervals = control.Map(values.Length, i => Interval.Of(values[i], request.Double("level")));
         return new Message
         {

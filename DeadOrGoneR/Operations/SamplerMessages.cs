@@ -9,17 +9,32 @@ internal static class SamplerMessages
 {
     private const int PriorDraws = 2000;
 
-    public static SamplerSettings Settings(Message sampler) => new(sampler.Integer("chains"), sampler.Integer("draws"),
-        sampler.Integer("warmup"), sampler.Integer("seed"), sampler.Double("targetAcceptance"));
+    public static SamplerSettings Settings(Message sampler) =>
+        new(
+            sampler.Integer("chains"),
+            sampler.Integer("draws"),
+            sampler.Integer("warmup"),
+            sampler.Integer("seed"),
+            sampler.Double("targetAcceptance")
+        );
 
-    public static Prior Prior(Message prior) => new(prior.Choice<PriorFamily>("family"), prior.Double("first"), prior.Double("second"));
+    public static Prior Prior(Message prior) =>
+        new(prior.Choice<PriorFamily>("family"), prior.Double("first"), prior.Double("second"));
 
-    public static Dictionary<string, Prior> Priors(Message priors) => priors.ToDictionary(item => item.Name, item => Prior((Message)item.Value!));
+    public static Dictionary<string, Prior> Priors(Message priors) =>
+        priors.ToDictionary(item => item.Name, item => Prior((Message)item.Value!));
 
     /// <summary>Parameters that R has defined, since they follow from a formula.</summary>
-    public static Parameter[] Parameters(Message request) => Array.ConvertAll(request.Lists("parameters"), parameter =>
-        new Parameter(parameter.Text("name"), parameter.Choice<Transform>("transform"), parameter.Double("scale"), parameter.Double("start"),
-            DeadOrGone.Sampling.Prior.Uniform).With(Prior(parameter.List("prior"))));
+    public static Parameter[] Parameters(Message request) =>
+        Array.ConvertAll(request.Lists("parameters"), parameter =>
+            new Parameter(
+                parameter.Text("name"),
+                parameter.Choice<Transform>("transform"),
+                parameter.Double("scale"),
+                parameter.Double("start"),
+                DeadOrGone.Sampling.Prior.Uniform
+            ).With(Prior(parameter.List("prior")))
+        );
 
     public static Design Design(Message request)
     {
@@ -28,13 +43,14 @@ internal static class SamplerMessages
     }
 
     /// <summary>The draws with chains stacked, and each chain's costs.</summary>
-    public static Message Describe(Chain[] chains) => new()
-    {
-        { "draws", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Draws)]) },
-        { "divergences", Array.ConvertAll(chains, chain => chain.Divergences) },
-        { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
-        { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
-    };
+    public static Message Describe(Chain[] chains) =>
+        new()
+        {
+            { "draws", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Draws)]) },
+            { "divergences", Array.ConvertAll(chains, chain => chain.Divergences) },
+            { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
+            { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
+        };
 
     public static Message Describe(ParameterSpace space)
     {
@@ -43,7 +59,10 @@ internal static class SamplerMessages
         {
             { "name", space.Parameters.Select(p => p.Name).ToArray() },
             { "transform", space.Parameters.Select(p => p.Transform.ToString()).ToArray() },
-            { "priorDraws", Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => space.DrawFromPrior(rng))]) },
+            {
+                "priorDraws",
+                Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => space.DrawFromPrior(rng))])
+            },
         };
     }
 }

@@ -9,7 +9,11 @@ internal static class SpatialOperations
 {
     public static Message Fit(Message request, RunControl control)
     {
-        SpatialDraws[] chains = SpatialChain.Fit(Model(request), SamplerMessages.Settings(request.List("sampler")), control);
+        SpatialDraws[] chains = SpatialChain.Fit(
+            Model(request),
+            SamplerMessages.Settings(request.List("sampler")),
+            control
+        );
         return new Message
         {
             { "chains", SamplerMessages.Describe(Array.ConvertAll(chains, chain => chain.Chain)) },
@@ -24,7 +28,9 @@ internal static class SpatialOperations
     {
         SpatialModel model = Model(request);
         double[][] draws = request.Rows("draws", request.Integer("count"));
-        Estimate[] estimates = control.Map(draws.Length, d => new MarginalLikelihood(model, new Rng(request.Integer("seed"), d), control).Log(draws[d]));
+        Estimate[] estimates = control.Map(draws.Length, d =>
+            new MarginalLikelihood(model, new Rng(request.Integer("seed"), d), control).Log(draws[d])
+        );
         return new Message
         {
             { "deviance", Array.ConvertAll(estimates, estimate => -2 * estimate.Value) },
@@ -36,18 +42,30 @@ internal static class SpatialOperations
     {
         Area area = Area(request.List("area"));
         double tolerance = request.Double("tolerance");
-        return [.. request.Doubles("x").Zip(request.Doubles("y"), (x, y) => (tolerance > 0 ? area.Touches(x, y, tolerance) : area.Contains(x, y)) ? 1 : 0)];
+        return
+        [
+            .. request
+                .Doubles("x")
+                .Zip(request.Doubles("y"), (x, y) =>
+                    (tolerance > 0 ? area.Touches(x, y, tolerance) : area.Contains(x, y)) ? 1 : 0
+                ),
+        ];
     }
 
     public static double[] MeanDistances(Message request, RunControl control)
     {
         var distances = new Distances(request.Choice<KernelKind>("kernel"));
         int draws = request.Integer("draws");
-        return [.. request.Rows("scales", draws).Zip(request.Rows("inverseDfs", draws), (scales, inverseDfs) =>
-        {
-            control.ThrowIfCancelled();
-            return distances.Mean(scales, inverseDfs);
-        })];
+        return
+        [
+            .. request
+                .Rows("scales", draws)
+                .Zip(request.Rows("inverseDfs", draws), (scales, inverseDfs) =>
+                {
+                    control.ThrowIfCancelled();
+                    return distances.Mean(scales, inverseDfs);
+                }),
+        ];
     }
 
     /// <summary>Draws × steps, for one axis.</summary>
@@ -55,40 +73,70 @@ internal static class SpatialOperations
     {
         var distances = new Distances(request.Choice<KernelKind>("kernel"));
         double[] steps = request.Doubles("steps");
-        return Message.ColumnMajor([.. request.Doubles("scales").Zip(request.Doubles("inverseDfs"), (scale, inverseDf) => distances.Density(steps, scale, inverseDf))]);
+        return Message.ColumnMajor([
+            .. request
+                .Doubles("scales")
+                .Zip(request.Doubles("inverseDfs"), (scale, inverseDf) => distances.Density(steps, scale, inverseDf)),
+        ]);
     }
 
     private static SpatialModel Model(Message request)
     {
         double[] gaps = request.Doubles("gaps");
         Area[] areas = Array.ConvertAll(request.Lists("areas"), Area);
-        Submodel Submodel(Message formula) => new(SamplerMessages.Design(formula), [.. formula.Indices("index").Chunk(gaps.Length)],
-            formula.Flag("byLevel"), SamplerMessages.Parameters(formula));
+        Submodel Submodel(Message formula) =>
+            new(
+                SamplerMessages.Design(formula),
+                [.. formula.Indices("index").Chunk(gaps.Length)],
+                formula.Flag("byLevel"),
+                SamplerMessages.Parameters(formula)
+            );
 
-        return new SpatialModel(Tracks(request.List("captures")), Array.ConvertAll(request.Indices("areaOf"), a => areas[a]), gaps,
-            request.Choice<KernelKind>("kernel"), Submodel(request.List("survival")), Submodel(request.List("recapture")))
+        return new SpatialModel(
+            Tracks(request.List("captures")),
+            Array.ConvertAll(request.Indices("areaOf"), a => areas[a]),
+            gaps,
+            request.Choice<KernelKind>("kernel"),
+            Submodel(request.List("survival")),
+            Submodel(request.List("recapture"))
+        )
         {
             Movement = Array.ConvertAll(request.Lists("movement"), Submodel),
             Precision = request.Double("precision"),
         };
     }
 
-    private static Area Area(Message area) => area.Text("kind") switch
-    {
-        "rectangle" => new Rectangle(area.Doubles("xlim")[0], area.Doubles("xlim")[1], area.Doubles("ylim")[0], area.Doubles("ylim")[1]),
-        "cells" => new Cells(area.Doubles("x"), area.Doubles("y"), area.Doubles("cellSize")[0], area.Doubles("cellSize")[1]),
-        _ => new Polygon(Array.ConvertAll(area.Lists("rings"), ring => (ring.Doubles("x"), ring.Doubles("y")))),
-    };
+    private static Area Area(Message area) =>
+        area.Text("kind") switch
+        {
+            "rectangle" => new Rectangle(
+                area.Doubles("xlim")[0],
+                area.Doubles("xlim")[1],
+                area.Doubles("ylim")[0],
+                area.Doubles("ylim")[1]
+            ),
+            "cells" => new Cells(
+                area.Doubles("x"),
+                area.Doubles("y"),
+                area.Doubles("cellSize")[0],
+                area.Doubles("cellSize")[1]
+            ),
+            _ => new Polygon(Array.ConvertAll(area.Lists("rings"), ring => (ring.Doubles("x"), ring.Doubles("y")))),
+        };
 
     /// <summary>The captures come sorted by animal and occasion.</summary>
     private static Track[] Tracks(Message captures)
     {
-        int[] animal = captures.Integers("animal"), pattern = captures.Indices("pattern"), occasion = captures.Indices("occasion");
-        double[] x = captures.Doubles("x"), y = captures.Doubles("y");
+        int[] animal = captures.Integers("animal"),
+            pattern = captures.Indices("pattern"),
+            occasion = captures.Indices("occasion");
+        double[] x = captures.Doubles("x"),
+            y = captures.Doubles("y");
         List<Track> tracks = [];
         for (int from = 0, to = 1; to <= animal.Length; to++)
         {
-            if (to < animal.Length && animal[to] == animal[from]) continue;
+            if (to < animal.Length && animal[to] == animal[from])
+                continue;
             tracks.Add(new Track(pattern[from], occasion[from..to], x[from..to], y[from..to]));
             from = to;
         }

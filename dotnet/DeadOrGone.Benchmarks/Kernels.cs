@@ -19,32 +19,37 @@ public class Kernels
     [Benchmark(Baseline = true, OperationsPerInvoke = Values), BenchmarkCategory("exp")]
     public void LibraryExp()
     {
-        for (int i = 0; i < _ages.Length; i++) _results[i] = Vector.Exp(_ages[i]);
+        for (int i = 0; i < _ages.Length; i++)
+            _results[i] = Vector.Exp(_ages[i]);
     }
 
     [Benchmark(OperationsPerInvoke = Values), BenchmarkCategory("exp")]
     public void Exp()
     {
-        for (int i = 0; i < _ages.Length; i++) _results[i] = Simd.Exp(_ages[i]);
+        for (int i = 0; i < _ages.Length; i++)
+            _results[i] = Simd.Exp(_ages[i]);
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Values), BenchmarkCategory("log")]
     public void LibraryLog()
     {
-        for (int i = 0; i < _ages.Length; i++) _results[i] = Vector.Log(_ages[i]);
+        for (int i = 0; i < _ages.Length; i++)
+            _results[i] = Vector.Log(_ages[i]);
     }
 
     [Benchmark(OperationsPerInvoke = Values), BenchmarkCategory("log")]
     public void Log()
     {
-        for (int i = 0; i < _ages.Length; i++) _results[i] = Simd.Log(_ages[i]);
+        for (int i = 0; i < _ages.Length; i++)
+            _results[i] = Simd.Log(_ages[i]);
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Values), BenchmarkCategory("gamma")]
     public double LibraryGammaTail()
     {
         double total = 0;
-        foreach (double age in Simd.Flat(_ages)) total += Math.Log(SpecialFunctions.GammaUpperRegularized(3.3, 0.8 * age));
+        foreach (double age in Simd.Flat(_ages))
+            total += Math.Log(SpecialFunctions.GammaUpperRegularized(3.3, 0.8 * age));
         return total;
     }
 

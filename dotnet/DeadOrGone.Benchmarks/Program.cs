@@ -6,9 +6,14 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
 // In process, so that DOTNET_MaxVectorTBitWidth picks the width that is measured.
 Console.WriteLine($"{Lanes.Count} doubles to a vector");
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args, DefaultConfig.Instance
-    .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
-    .AddDiagnoser(MemoryDiagnoser.Default)
-    .AddLogicalGroupRules(BenchmarkLogicalGroupRule.ByCategory)
-    .WithOptions(ConfigOptions.JoinSummary)
-    .WithArtifactsPath(".build/benchmarks"));
+BenchmarkSwitcher
+    .FromAssembly(typeof(Program).Assembly)
+    .Run(
+        args,
+        DefaultConfig
+            .Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+            .AddDiagnoser(MemoryDiagnoser.Default)
+            .AddLogicalGroupRules(BenchmarkLogicalGroupRule.ByCategory)
+            .WithOptions(ConfigOptions.JoinSummary)
+            .WithArtifactsPath(".build/benchmarks")
+    );

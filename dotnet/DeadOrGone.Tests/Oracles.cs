@@ -10,18 +10,28 @@ namespace DeadOrGone.Tests;
 internal static class Oracles
 {
     public static double Slope(Func<double, double> function, double at, double step = 1e-4) =>
-        new NumericalDerivative(5, 2) { StepType = StepType.Absolute, StepSize = step }.EvaluateDerivative(function, at, 1);
+        new NumericalDerivative(5, 2) { StepType = StepType.Absolute, StepSize = step }.EvaluateDerivative(
+            function,
+            at,
+            1
+        );
 
-    public static double[] Near(double[] point, Rng rng, double spread) => [.. point.Select(z => z + spread * rng.Normal())];
+    public static double[] Near(double[] point, Rng rng, double spread) =>
+        [.. point.Select(z => z + spread * rng.Normal())];
 
     public static void AssertGradientIsNumerical(ILogDensity density, double[] point, double step = 1e-4)
     {
-        double[] gradient = new double[point.Length], unused = new double[point.Length];
+        double[] gradient = new double[point.Length],
+            unused = new double[point.Length];
         double value = density.Evaluate(point, gradient);
         Assert.That(double.IsFinite(value), "The point must be possible.");
         for (int k = 0; k < point.Length; k++)
         {
-            double numerical = Slope(z => density.Evaluate([.. point[..k], z, .. point[(k + 1)..]], unused), point[k], step);
+            double numerical = Slope(
+                z => density.Evaluate([.. point[..k], z, .. point[(k + 1)..]], unused),
+                point[k],
+                step
+            );
             Assert.That(gradient[k], Is.EqualTo(numerical).Within(1e-5 * (1 + Math.Abs(numerical))), $"Parameter {k}");
         }
     }
@@ -31,7 +41,8 @@ internal static class Oracles
         var gradient = new double[point.Length];
         density.Evaluate(point, gradient);
         long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int i = 0; i < 10; i++) density.Evaluate(point, gradient);
+        for (int i = 0; i < 10; i++)
+            density.Evaluate(point, gradient);
         Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
     }
 }

@@ -12,7 +12,8 @@ public sealed class RunControl
 
     public int Cores { get; set; } = 1;
 
-    public double ShareDone => Math.Min(1, Volatile.Read(ref _done) / (double)Math.Max(1, Volatile.Read(ref _expected)));
+    public double ShareDone =>
+        Math.Min(1, Volatile.Read(ref _done) / (double)Math.Max(1, Volatile.Read(ref _expected)));
 
     public void Cancel() => _cancelled = true;
 
@@ -26,7 +27,8 @@ public sealed class RunControl
 
     public void ThrowIfCancelled()
     {
-        if (_cancelled) throw new OperationCanceledException();
+        if (_cancelled)
+            throw new OperationCanceledException();
     }
 
     /// <summary>Runs tasks 0 to count − 1 on up to <see cref="Cores"/> threads.</summary>
@@ -40,7 +42,7 @@ public sealed class RunControl
         {
             try
             {
-                for (int i; failure is null && (i = Interlocked.Increment(ref next)) < count;)
+                for (int i; failure is null && (i = Interlocked.Increment(ref next)) < count; )
                 {
                     ThrowIfCancelled();
                     results[i] = task(i);
@@ -52,10 +54,15 @@ public sealed class RunControl
             }
         }
 
-        Thread[] helpers = [.. Enumerable.Range(0, Math.Max(0, Math.Min(Cores, count) - 1)).Select(_ => StartThread(Work))];
+        Thread[] helpers =
+        [
+            .. Enumerable.Range(0, Math.Max(0, Math.Min(Cores, count) - 1)).Select(_ => StartThread(Work)),
+        ];
         Work();
-        foreach (Thread helper in helpers) helper.Join();
-        if (failure is not null) ExceptionDispatchInfo.Throw(failure);
+        foreach (Thread helper in helpers)
+            helper.Join();
+        if (failure is not null)
+            ExceptionDispatchInfo.Throw(failure);
         return results;
     }
 

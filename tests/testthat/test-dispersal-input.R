@@ -72,7 +72,8 @@ test_that("a fit says when nothing separates death from leaving", {
 
 test_that("a fit notes heaps, whole ages and leavings that it cannot explain", {
   expect_message(quickFit(transform(animals, lastAge = ifelse(lastAge < 0.3, 0, lastAge))), "later `startAge`")
-  expect_match(capture_messages(quickFit(simulateDispersal(200, censusInterval = 1, immigration = 0, found = 0.5, seed = 1))),
+  expect_match(capture_messages(quickFit(simulateDispersal(200, censusInterval = 1, immigration = 0, found = 0.5,
+                                                           seed = 1))),
                "censusInterval = 1", all = FALSE)
   animals$fate[match("f", animals$sex)] <- "dispersed"
   expect_message(quickFit(animals), "counts as alive")

@@ -86,7 +86,8 @@ test_that("loo prefers the hazard family that made the data", {
 test_that("a fit prints its counts, what it dropped, and life expectancy", {
   animals <- simulateDispersal(300, seed = 1)
   fit <- quietly(fitDispersal(animals, 1.75, startAge = 1, draws = 100, seed = 1))
-  expect_output(print(fit), paste0(sum(animals$lastAge < 1), " dropped.*immigrant.*natalShape.*Life expectancy at age 1"))
+  expect_output(print(fit),
+                paste0(sum(animals$lastAge < 1), " dropped.*immigrant.*natalShape.*Life expectancy at age 1"))
 })
 
 test_that("every plot draws, for one group and for several", {

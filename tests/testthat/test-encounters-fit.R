@@ -14,8 +14,10 @@ links <- list(
 test_that("under every link the maximum and its curvature are those of a plain forward algorithm", {
   data <- threeCauses()
   for (link in names(links)) {
-    fit <- fitCauseSpecific(data, list(shot = ~ Age, road = ~ 1, other = ~ 1), ~ I(Age > 1), list(shot = ~ 1, road = ~ 1),
-                            link = link, fixed = list(recovery = data.frame(cause = c("shot", "road"), value = c(0.5, 0.3))))
+    fit <- fitCauseSpecific(data, list(shot = ~ Age, road = ~ 1, other = ~ 1), ~ I(Age > 1),
+                            list(shot = ~ 1, road = ~ 1),
+                            link = link,
+                            fixed = list(recovery = data.frame(cause = c("shot", "road"), value = c(0.5, 0.3))))
     oracle <- function(b) {
       forwardLogLik(data$ch, data$freq, function(age) links[[link]](c(b[1] + b[2] * age, b[3], b[4])),
                     function(age) plogis(b[5] + b[6] * (age > 1)), c(0.5, 0.3, 0))
@@ -71,7 +73,8 @@ test_that("covariates, joined designs, initial ages and cohorts reach the formul
   predicted <- predict(fit, "survival", data.frame(Age = 1, time = 1993, size = 0, Cohort = 0))
   expect_equal(predicted$estimate, plogis(-sum(coef(fit)[1:3] * c(1, 1, 2))))
   expectDraws(plot(fit))
-  expectRefusal(fitCauseSpecific(data, list(all = ~ snow), recovery = NULL, design = data.frame(time = 1:3, snow = 1:3)),
+  expectRefusal(fitCauseSpecific(data, list(all = ~ snow), recovery = NULL,
+                                 design = data.frame(time = 1:3, snow = 1:3)),
                 "`design` has no `snow` for time 4")
 })
 
@@ -104,7 +107,8 @@ test_that("faulty histories are refused by row", {
   refused(c("1101", "0200"), "does not begin with a live capture")
   refused(c("1101", "1100", "110"), "does not have 4 occasions")
   refused(c(1101, 110), "leading zeros")
-  refused(c("1101", "1000"), "`fixed` makes the history in row 1", fixed = list(recapture = data.frame(time = 2, value = 0)))
+  refused(c("1101", "1000"), "`fixed` makes the history in row 1",
+          fixed = list(recapture = data.frame(time = 2, value = 0)))
 })
 
 test_that("letters can stand for events", {

@@ -62,7 +62,7 @@ test_that("other names and codes can be mapped, and a near miss is pointed out",
 
 test_that("a fit takes a file of dates directly", {
   path <- system.file("extdata", "field-dates.csv", package = "DeadOrGoneR")
-  fits <- lapply(list(path, readLifeHistories(path)), function(data) quietly(fitDispersal(data, 1.5, draws = 20, seed = 1)))
+  fits <- quietly(lapply(list(path, readLifeHistories(path)), fitDispersal, 1.5, draws = 20, seed = 1))
   expect_identical(as.matrix(fits[[1]]), as.matrix(fits[[2]]))
   expect_identical(fates(fits[[1]])$id[1], "007")
 })
@@ -76,7 +76,8 @@ test_that("the check lists every problem at once, and counts the records", {
   expect_setequal(paste(problems$row, problems$column),
                   c("1 lastAge", "2 sex", "2 fate", "3 lastAge", "3 id", "4 id", "5 lastAge"))
   counts <- attr(problems, "counts")
-  expect_equal(counts[counts$sex == "m", c("dead", "alive")], data.frame(dead = c(2, 0), alive = 0:1), ignore_attr = TRUE)
+  expect_equal(counts[counts$sex == "m", c("dead", "alive")], data.frame(dead = c(2, 0), alive = 0:1),
+               ignore_attr = TRUE)
   expect_output(expect_equal(nrow(checkLifeHistories(simulatedLions)), 0), "No problem")
 })
 

@@ -62,10 +62,11 @@ test_that("every build that this processor can run gives the same log likelihood
   builds <- tools::file_path_sans_ext(list.files(system.file("core", package = "DeadOrGoneR")))
   builds <- intersect(.Call(hostRunnableBuilds), builds)
   skip_if(length(builds) < 2, "only one build is installed")
-  fits <- list(smallFit(), fitAtKnownParameters(expert = "evidence", secondary = "all", censusInterval = 0.7), risksFit())
+  fits <- list(smallFit(), fitAtKnownParameters(expert = "evidence", secondary = "all", censusInterval = 0.7),
+               risksFit())
   results <- lapply(builds, function(build) {
-    callr::r(function(fits) list(DeadOrGoneR:::callCore("lanes"), unlist(lapply(fits, DeadOrGoneR::log_lik))), list(fits),
-             env = c(callr::rcmd_safe_env(), DEADORGONER_BUILD = build))
+    callr::r(function(fits) list(DeadOrGoneR:::callCore("lanes"), unlist(lapply(fits, DeadOrGoneR::log_lik))),
+             list(fits), env = c(callr::rcmd_safe_env(), DEADORGONER_BUILD = build))
   })
   expect_equal(unlist(lapply(results, `[[`, 1)), unname(c(portable = 2, avx2 = 4, avx512 = 8)[builds]))
   for (result in results[-1]) expectNear(result[[2]], results[[1]][[2]], 1e-10 * pmax(abs(results[[1]][[2]]), 0.01))

@@ -22,7 +22,8 @@ test_that("the voles converge with each kernel", {
   captures <- quietly(readCaptures(sharedFile("data", "voles", "captures.csv")))
   traps <- read.csv(sharedFile("data", "voles", "traps.csv"))
   for (kernel in c("normal", "t", "laplace")) {
-    notes <- capture_messages(fit <- fitSpatialCJS(captures, studyArea(cells = traps[c("x", "y")], cellSize = 7), kernel,
+    notes <- capture_messages(fit <- fitSpatialCJS(captures, studyArea(cells = traps[c("x", "y")], cellSize = 7),
+                                                   kernel,
                                                    seed = 1))
     expect_match(notes, "average position", all = FALSE)
     expect_match(notes, "rounded to 7", all = FALSE)

@@ -110,7 +110,8 @@ test_that("arbitrary and damaged bytes give a result or a refusal from every rea
     bytes[damaged] <- as.raw(sample(c(0:255, rep(utf8ToInt("\",;\n \t/*-.019"), 20)), length(damaged), TRUE))
     path <- tempfile()
     writeBin(bytes, path)
-    result <- tryCatch(suppressWarnings(quietly(readers[[kind]](path)), classes = "deadOrGoneWarning"), error = identity)
+    result <- tryCatch(suppressWarnings(quietly(readers[[kind]](path)), classes = "deadOrGoneWarning"),
+                       error = identity)
     expect_true(is.data.frame(result) || inherits(result, "deadOrGoneError"), label = paste("trial", trial))
   }
 })

@@ -9,40 +9,85 @@ namespace DeadOrGone.Tests.Dispersal;
 /// <summary>The values themselves are checked from R, against reference results and a plain restatement.</summary>
 public class DispersalLikelihoodTests
 {
-    private static readonly DispersalSettings Base = new(new HazardForm("GO", "bathtub", 10), MinDispersalAge: 1.5) { StartAge = 0.5 };
+    private static readonly DispersalSettings Base = new(new HazardForm("GO", "bathtub", 10), MinDispersalAge: 1.5)
+    {
+        StartAge = 0.5,
+    };
 
     /// <summary>Every sex, fate, origin and flag, entering and leaving on each side of the start and dispersal ages.</summary>
     private static readonly LifeHistory[] EveryClass =
     [
         .. from sex in Enum.GetValues<Sex>()
-           from fate in Enum.GetValues<Fate>()
-           from immigrant in new[] { false, true }
-           from flagged in new[] { false, true }
-           from ages in new[] { (0, 0.6), (0, 1.2), (0, 1.6), (0, 4.3), (0.9, 1.3), (0.9, 5.1), (2.2, 3), (3.5, 13.7) }
-           select new LifeHistory(sex, ages.Item1, ages.Item2, fate, immigrant, flagged),
+        from fate in Enum.GetValues<Fate>()
+        from immigrant in new[] { false, true }
+        from flagged in new[] { false, true }
+        from ages in new[] { (0, 0.6), (0, 1.2), (0, 1.6), (0, 4.3), (0.9, 1.3), (0.9, 5.1), (2.2, 3), (3.5, 13.7) }
+        select new LifeHistory(sex, ages.Item1, ages.Item2, fate, immigrant, flagged),
     ];
 
     [Test]
-    public void GradientsHoldForEachLikelihoodAndReadingOfFlags([Values] bool published, [Values] Expert expert, [Values] Secondary secondary) =>
-        AssertGradients(Base with { Published = published, PublishedPriors = published, Expert = expert, Secondary = secondary });
+    public void GradientsHoldForEachLikelihoodAndReadingOfFlags(
+        [Values] bool published,
+        [Values] Expert expert,
+        [Values] Secondary secondary
+    ) =>
+        AssertGradients(
+            Base with
+            {
+                Published = published,
+                PublishedPriors = published,
+                Expert = expert,
+                Secondary = secondary,
+            }
+        );
 
     [Test]
-    public void GradientsHoldForEachHazard([ValueSource(typeof(HazardTests), nameof(HazardTests.Forms))] HazardForm form, [Values(0, 1)] double census) =>
-        AssertGradients(Base with { Hazard = form, CensusInterval = census, Secondary = Secondary.All });
+    public void GradientsHoldForEachHazard(
+        [ValueSource(typeof(HazardTests), nameof(HazardTests.Forms))] HazardForm form,
+        [Values(0, 1)] double census
+    ) => AssertGradients(Base with { Hazard = form, CensusInterval = census, Secondary = Secondary.All });
 
     [Test]
-    public void GradientsHoldWhicheverSexDisperses([Values] bool females, [Values] bool males, [Values(0, 0.5, 2)] double startAge) =>
-        AssertGradients(Base with { FemalesDisperse = females, MalesDisperse = males, StartAge = startAge, Expert = Expert.Evidence, ProbFemale = 0.52 });
+    public void GradientsHoldWhicheverSexDisperses(
+        [Values] bool females,
+        [Values] bool males,
+        [Values(0, 0.5, 2)] double startAge
+    ) =>
+        AssertGradients(
+            Base with
+            {
+                FemalesDisperse = females,
+                MalesDisperse = males,
+                StartAge = startAge,
+                Expert = Expert.Evidence,
+                ProbFemale = 0.52,
+            }
+        );
 
     [Test]
-    public void GradientsHoldWithoutDispersal() => AssertGradients(Base with { MinDispersalAge = double.PositiveInfinity });
+    public void GradientsHoldWithoutDispersal() =>
+        AssertGradients(Base with { MinDispersalAge = double.PositiveInfinity });
 
     [Test]
     public void GradientsHoldWithCovariatesAcrossGroups([Values(0, 1)] double census, [Values] bool published)
     {
-        var covariates = new Covariates(["mass", "rank"], [1, 0.5], [[-1.2, 0.1, 0.3, 0.8, 0], [0.5, -0.5, 0.5, -0.5, 0]]);
-        LifeHistory[] records = [.. EveryClass.Select((record, i) => record with { Pattern = i % 5, Group = i % 3 / 2 })];
-        AssertGradients(DispersalModel.Split(Base with { CensusInterval = census, Published = published }, records, covariates).Single());
+        var covariates = new Covariates(
+            ["mass", "rank"],
+            [1, 0.5],
+            [
+                [-1.2, 0.1, 0.3, 0.8, 0],
+                [0.5, -0.5, 0.5, -0.5, 0],
+            ]
+        );
+        LifeHistory[] records =
+        [
+            .. EveryClass.Select((record, i) => record with { Pattern = i % 5, Group = i % 3 / 2 }),
+        ];
+        AssertGradients(
+            DispersalModel
+                .Split(Base with { CensusInterval = census, Published = published }, records, covariates)
+                .Single()
+        );
     }
 
     [Test]
@@ -50,19 +95,29 @@ public class DispersalLikelihoodTests
     {
         DispersalModel model = ModelOf(Base with { CensusInterval = census, Secondary = Secondary.Flagged });
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
-        double Total(IEnumerable<Block> blocks) => new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
+        double Total(IEnumerable<Block> blocks) =>
+            new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
         Assert.That(Total(model.SeparateAges()), Is.EqualTo(Total(model.Blocks)).Within(1e-8));
     }
 
     [Test]
     public void AGradientAllocatesNothing([Values(0, 1)] double census)
     {
-        DispersalModel model = ModelOf(Base with { CensusInterval = census, Secondary = Secondary.All, Expert = Expert.Evidence });
+        DispersalModel model = ModelOf(
+            Base with
+            {
+                CensusInterval = census,
+                Secondary = Secondary.All,
+                Expert = Expert.Evidence,
+            }
+        );
         Oracles.AssertAllocatesNothing(model.Posterior(model.Batches(model.Blocks)), model.Layout.Space.Start());
     }
 
     private static DispersalModel ModelOf(DispersalSettings settings) =>
-        DispersalModel.Split(settings, Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None).Single();
+        DispersalModel
+            .Split(settings, Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None)
+            .Single();
 
     private static void AssertGradients(DispersalSettings settings) => AssertGradients(ModelOf(settings));
 
@@ -72,7 +127,8 @@ public class DispersalLikelihoodTests
         foreach (IEnumerable<Block> blocks in new[] { model.Blocks, model.SeparateAges() })
         {
             ILogDensity posterior = model.Posterior(model.Batches(blocks));
-            for (int point = 0; point < 3; point++) Oracles.AssertGradientIsNumerical(posterior, Oracles.Near(model.Layout.Space.Start(), rng, 0.4));
+            for (int point = 0; point < 3; point++)
+                Oracles.AssertGradientIsNumerical(posterior, Oracles.Near(model.Layout.Space.Start(), rng, 0.4));
         }
     }
 }

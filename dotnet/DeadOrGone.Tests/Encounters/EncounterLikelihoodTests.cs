@@ -21,8 +21,11 @@ public class EncounterLikelihoodTests
         EncounterModel model = Model(link);
         var likelihood = new EncounterLikelihood(model);
         double[] point = Point(link, new Rng(1));
-        Assert.That(likelihood.Evaluate(point, new double[Parameters]),
-            Is.EqualTo(likelihood.Pointwise(point).Zip(model.Histories, (log, history) => log * history.Count).Sum()).Within(1e-9));
+        Assert.That(
+            likelihood.Evaluate(point, new double[Parameters]),
+            Is.EqualTo(likelihood.Pointwise(point).Zip(model.Histories, (log, history) => log * history.Count).Sum())
+                .Within(1e-9)
+        );
     }
 
     [Test]
@@ -30,29 +33,71 @@ public class EncounterLikelihoodTests
     {
         var rng = new Rng(1);
         EncounterModel model = Model(link);
-        var likelihood = new EncounterLikelihood(model with { Histories = [.. model.Histories, new History(0, [0, 1], 3, Removed: true)] }) { PseudoCount = barrier };
-        for (int point = 0; point < 5; point++) Oracles.AssertGradientIsNumerical(likelihood, Point(link, rng), 1e-5);
+        var likelihood = new EncounterLikelihood(
+            model with
+            {
+                Histories = [.. model.Histories, new History(0, [0, 1], 3, Removed: true)],
+            }
+        )
+        {
+            PseudoCount = barrier,
+        };
+        for (int point = 0; point < 5; point++)
+            Oracles.AssertGradientIsNumerical(likelihood, Point(link, rng), 1e-5);
         Oracles.AssertAllocatesNothing(likelihood, Point(link, rng));
     }
 
     private static double[] Point(Link link, Rng rng) =>
-        Oracles.Near([.. Enumerable.Range(0, Parameters).Select(k => k < 6 && k % 2 == 0 ? MortalityLink.Predictor(link, 0.15) : 0)], rng, link == Link.Identity ? 0.02 : 0.15);
+        Oracles.Near(
+            [
+                .. Enumerable
+                    .Range(0, Parameters)
+                    .Select(k => k < 6 && k % 2 == 0 ? MortalityLink.Predictor(link, 0.15) : 0),
+            ],
+            rng,
+            link == Link.Identity ? 0.02 : 0.15
+        );
 
     /// <summary>Two causes that are recovered and one that is not, each with a trend, and one fixed value in each formula.</summary>
     private static EncounterModel Model(Link link)
     {
-        Formula Trend(int number) => new(new Design(Intervals, [[1, 1, 1, 1], [-1, -0.3, 0.4, 1]]), [2 * number, 2 * number + 1],
-            [.. Enumerable.Range(0, Intervals).Select(row => row == number % Intervals ? 0.2 : double.NaN)]);
-        Process Of(Link kind, params int[] numbers) => new(kind, Array.ConvertAll(numbers, Trend), [.. Enumerable.Range(0, Intervals)]);
-        var identity = new Design(Parameters, Enumerable.Range(0, Parameters).Select(k => Enumerable.Range(0, Parameters).Select(j => j == k ? 1.0 : 0).ToArray()));
-        return new EncounterModel([new Stratum(0, Intervals)], [.. Histories([]).Select((events, i) => new History(0, events, 1 + i % 3, Removed: false))],
-            Of(link, 0, 1, 2), Of(Link.Logit, 3), [Of(Link.Logit, 4), Of(Link.Logit, 5), null], identity);
+        Formula Trend(int number) =>
+            new(
+                new Design(
+                    Intervals,
+                    [
+                        [1, 1, 1, 1],
+                        [-1, -0.3, 0.4, 1],
+                    ]
+                ),
+                [2 * number, 2 * number + 1],
+                [.. Enumerable.Range(0, Intervals).Select(row => row == number % Intervals ? 0.2 : double.NaN)]
+            );
+        Process Of(Link kind, params int[] numbers) =>
+            new(kind, Array.ConvertAll(numbers, Trend), [.. Enumerable.Range(0, Intervals)]);
+        var identity = new Design(
+            Parameters,
+            Enumerable
+                .Range(0, Parameters)
+                .Select(k => Enumerable.Range(0, Parameters).Select(j => j == k ? 1.0 : 0).ToArray())
+        );
+        return new EncounterModel(
+            [new Stratum(0, Intervals)],
+            [.. Histories([]).Select((events, i) => new History(0, events, 1 + i % 3, Removed: false))],
+            Of(link, 0, 1, 2),
+            Of(Link.Logit, 3),
+            [Of(Link.Logit, 4), Of(Link.Logit, 5), null],
+            identity
+        );
     }
 
     private static IEnumerable<int[]> Histories(int[] sofar)
     {
-        if (sofar is [] or [.., not 0]) yield return sofar;
-        if (sofar.Length == Intervals || sofar is [.., > 1]) yield break;
-        foreach (int[] longer in Enumerable.Range(0, 4).SelectMany(code => Histories([.. sofar, code]))) yield return longer;
+        if (sofar is [] or [.., not 0])
+            yield return sofar;
+        if (sofar.Length == Intervals || sofar is [.., > 1])
+            yield break;
+        foreach (int[] longer in Enumerable.Range(0, 4).SelectMany(code => Histories([.. sofar, code])))
+            yield return longer;
     }
 }

@@ -7,9 +7,17 @@ namespace DeadOrGone.Tests.Numerics;
 public class GammaTailTests
 {
     [Test]
-    public void MatchesMathNetAndItsNumericalDerivatives([Values(0.05, 0.7, 1, 3, 8.5, 60, 900)] double shape, [Values(0.1, 2)] double rate)
+    public void MatchesMathNetAndItsNumericalDerivatives(
+        [Values(0.05, 0.7, 1, 3, 8.5, 60, 900)] double shape,
+        [Values(0.1, 2)] double rate
+    )
     {
-        double[] ages = [.. new[] { 1e-6, 0.01, 0.3, 0.9, 1, 1.1, 1.5, 2, 4, 12, 40 }.Select(k => k * (shape + 1) / rate).Where(u => u * rate < shape + 500)];
+        double[] ages =
+        [
+            .. new[] { 1e-6, 0.01, 0.3, 0.9, 1, 1.1, 1.5, 2, 4, 12, 40 }
+                .Select(k => k * (shape + 1) / rate)
+                .Where(u => u * rate < shape + 500),
+        ];
         GammaValue[] values = Evaluate(shape, rate, ages);
         for (int i = 0; i < ages.Length; i++)
         {
@@ -18,7 +26,11 @@ public class GammaTailTests
             (GammaValue value, int lane) = (values[i / Lanes.Count], i % Lanes.Count);
             AssertClose(value.LogTail[lane], LogTail(shape, rate), 1e-9);
             AssertClose(value.Hazard[lane], Math.Exp(Gamma.PDFLn(shape, rate, u) - LogTail(shape, rate)), 1e-8);
-            AssertClose(value.LogTailByShape[lane], Oracles.Slope(a => LogTail(a, rate), shape, 1e-3 * Math.Min(shape, 5)), 1e-6);
+            AssertClose(
+                value.LogTailByShape[lane],
+                Oracles.Slope(a => LogTail(a, rate), shape, 1e-3 * Math.Min(shape, 5)),
+                1e-6
+            );
             AssertClose(value.LogTailByRate[lane], Oracles.Slope(b => LogTail(shape, b), rate, 1e-4 * rate), 1e-6);
         }
     }

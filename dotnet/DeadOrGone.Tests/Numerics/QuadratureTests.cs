@@ -14,13 +14,15 @@ public class QuadratureTests
         (double[] nodes, double[] weights) = GaussRule.For(x, counts, 8)!.Value;
         for (int degree = 0; degree < 16; degree++)
         {
-            double Moment(double[] at, double[] mass) => at.Zip(mass, (point, weight) => weight * Math.Pow(point, degree)).Sum();
+            double Moment(double[] at, double[] mass) =>
+                at.Zip(mass, (point, weight) => weight * Math.Pow(point, degree)).Sum();
             Assert.That(Moment(nodes, weights), Is.EqualTo(Moment(x, counts)).Within(1e-8).Percent);
         }
     }
 
     [Test]
-    public void TooFewDistinctPointsHaveNoRule() => Assert.That(GaussRule.For([1, 1, 2, 2, 3], [1, 1, 1, 1, 1], 4), Is.Null);
+    public void TooFewDistinctPointsHaveNoRule() =>
+        Assert.That(GaussRule.For([1, 1, 2, 2, 3], [1, 1, 1, 1, 1], 4), Is.Null);
 
     [Test]
     public void TheUnitRulesIntegratePowers()
@@ -31,7 +33,10 @@ public class QuadratureTests
 
     [Test]
     public void TheHalfLineRuleIntegratesGammaDensities([Values(0.05, 1, 4, 50)] double shape) =>
-        Assert.That(Integral(Quadrature.HalfLine, x => x > 0 ? Math.Exp(Gamma.PDFLn(shape, 1, x)) : 0), Is.EqualTo(1).Within(1e-7));
+        Assert.That(
+            Integral(Quadrature.HalfLine, x => x > 0 ? Math.Exp(Gamma.PDFLn(shape, 1, x)) : 0),
+            Is.EqualTo(1).Within(1e-7)
+        );
 
     private static double Integral(Quadrature rule, Func<double, double> function) =>
         rule.Nodes.Zip(rule.LogWeights, (node, logWeight) => Math.Exp(logWeight) * function(node)).Sum();

@@ -8,8 +8,14 @@ namespace DeadOrGone.Tests.Sampling;
 
 public class ChainTests
 {
-    private static readonly Matrix<double> Covariance =
-        CreateMatrix.DenseOfArray(new[,] { { 1, 99, 0.005 }, { 99, 10_000, 0.5 }, { 0.005, 0.5, 0.0001 } });
+    private static readonly Matrix<double> Covariance = CreateMatrix.DenseOfArray(
+        new[,]
+        {
+            { 1, 99, 0.005 },
+            { 99, 10_000, 0.5 },
+            { 0.005, 0.5, 0.0001 },
+        }
+    );
 
     private static readonly Matrix<double> Precision = Covariance.Inverse();
 
@@ -27,7 +33,10 @@ public class ChainTests
         {
             AssertFollows(draws.Select(draw => draw[i]), x => Normal.CDF(1, Math.Sqrt(Covariance[i, i]), x));
             for (int j = 0; j <= i; j++)
-                Assert.That(draws.Select(d => d[i]).Covariance(draws.Select(d => d[j])), Is.EqualTo(Covariance[i, j]).Within(6).Percent);
+                Assert.That(
+                    draws.Select(d => d[i]).Covariance(draws.Select(d => d[j])),
+                    Is.EqualTo(Covariance[i, j]).Within(6).Percent
+                );
         }
     }
 
@@ -41,17 +50,27 @@ public class ChainTests
     [Test]
     public void RecoversAHeavyTailedTarget()
     {
-        var student = new Target(2, z => (z.Sum(x => -2 * Math.Log(1 + x * x / 3)), [.. z.Select(x => -4 * x / (3 + x * x))]));
+        var student = new Target(2, z =>
+            (z.Sum(x => -2 * Math.Log(1 + x * x / 3)), [.. z.Select(x => -4 * x / (3 + x * x))])
+        );
         double[] draws = [.. Sample(student).SelectMany(draw => draw)];
         AssertFollows(draws, x => StudentT.CDF(0, 1, 3, x));
-        Assert.That(draws.Count(x => Math.Abs(x) > StudentT.InvCDF(0, 1, 3, 0.995)) / (double)draws.Length, Is.EqualTo(0.01).Within(0.003));
+        Assert.That(
+            draws.Count(x => Math.Abs(x) > StudentT.InvCDF(0, 1, 3, 0.995)) / (double)draws.Length,
+            Is.EqualTo(0.01).Within(0.003)
+        );
     }
 
     [Test]
     public void StartsAreRetriedUntilOneIsPossible()
     {
-        var beyondAWall = new Target(1, z => (z[0] > 1 ? -0.5 * (z[0] - 6) * (z[0] - 6) : double.NegativeInfinity, [6 - z[0]]));
-        Assert.That(Approximation.Find(beyondAWall, [0], new Rng(1), new RunControl()).Mode[0], Is.EqualTo(6).Within(0.05));
+        var beyondAWall = new Target(1, z =>
+            (z[0] > 1 ? -0.5 * (z[0] - 6) * (z[0] - 6) : double.NegativeInfinity, [6 - z[0]])
+        );
+        Assert.That(
+            Approximation.Find(beyondAWall, [0], new Rng(1), new RunControl()).Mode[0],
+            Is.EqualTo(6).Within(0.05)
+        );
         var impossible = new Target(1, _ => (double.NaN, [0]));
         Assert.Throws<InputException>(() => Approximation.Find(impossible, [0], new Rng(1), new RunControl()));
     }
@@ -61,9 +80,13 @@ public class ChainTests
     {
         var rng = new Rng(1);
         Matrix<double> root = Covariance.Cholesky().Factor;
-        double[][] draws = [.. Enumerable.Range(0, 4000).Select(_ => (root * CreateVector.Dense(3, _ => rng.Normal()) + 1).ToArray())];
+        double[][] draws =
+        [
+            .. Enumerable.Range(0, 4000).Select(_ => (root * CreateVector.Dense(3, _ => rng.Normal()) + 1).ToArray()),
+        ];
         var metric = new Metric(CreateMatrix.DenseOfDiagonalVector(Covariance.Diagonal().PointwiseSqrt()));
-        for (int window = 0; window < 3; window++) metric = metric.Refit(draws, [.. draws.Select(draw => Gaussian.At(draw).Gradient)]);
+        for (int window = 0; window < 3; window++)
+            metric = metric.Refit(draws, [.. draws.Select(draw => Gaussian.At(draw).Gradient)]);
         Matrix<double> whitened = metric.Factor.Transpose() * Precision * metric.Factor;
         Assert.That((whitened - CreateMatrix.DenseIdentity<double>(3)).L2Norm(), Is.LessThan(0.05));
     }
@@ -81,7 +104,9 @@ public class ChainTests
         var settings = new SamplerSettings(Chains: 4, Draws: 8000, Warmup: 500, Seed: 1);
         var control = new RunControl();
         var approximation = Approximation.Find(target, new double[target.Dimension], settings.Stream(0, -1), control);
-        Chain[] chains = control.Map(settings.Chains, chain => Chain.Run(target, approximation, settings, settings.Stream(0, chain), control));
+        Chain[] chains = control.Map(settings.Chains, chain =>
+            Chain.Run(target, approximation, settings, settings.Stream(0, chain), control)
+        );
         Assert.That(chains.Sum(chain => chain.Divergences), Is.LessThan(10));
         return [.. chains.SelectMany(chain => chain.Draws)];
     }
@@ -90,7 +115,10 @@ public class ChainTests
     private static void AssertFollows(IEnumerable<double> draws, Func<double, double> distribution)
     {
         double[] sorted = [.. draws.Order()];
-        Assert.That(sorted.Select((x, rank) => Math.Abs(distribution(x) - (rank + 0.5) / sorted.Length)).Max(), Is.LessThan(0.0195));
+        Assert.That(
+            sorted.Select((x, rank) => Math.Abs(distribution(x) - (rank + 0.5) / sorted.Length)).Max(),
+            Is.LessThan(0.0195)
+        );
     }
 
     private sealed record Target(int Dimension, Func<double[], (double Value, double[] Gradient)> At) : ILogDensity

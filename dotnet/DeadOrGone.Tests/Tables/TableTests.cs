@@ -9,34 +9,73 @@ public class TableTests
 {
     private static readonly string[] Header = ["id", "age", "note"];
 
-    private static readonly Gen<string> Text = Gen.Char["abZé7 ,;|\"'#-\t"].Array[0, 8].Select(letters => $"x{new string(letters)}y");
+    private static readonly Gen<string> Text = Gen.Char["abZé7 ,;|\"'#-\t"]
+        .Array[0, 8]
+        .Select(letters => $"x{new string(letters)}y");
 
     [Test]
     public void AnyTableSurvivesAnyDialect()
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        var rows = Gen.Select(Text, Gen.Int[-99_999, 99_999].Select(hundredths => hundredths / 100.0), Text).Array[1, 12];
-        var encodings = Gen.OneOfConst(Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.GetEncoding(1252));
-        var dialects = Gen.Select(Gen.Char[",;\t| "], Gen.Char[".,"], Gen.OneOfConst("\n", "\r\n", "\r"), encodings, Gen.Bool, Gen.OneOfConst("", "Lions, by age\n\n"));
+        var rows = Gen.Select(Text, Gen.Int[-99_999, 99_999].Select(hundredths => hundredths / 100.0), Text).Array[
+            1,
+            12
+        ];
+        var encodings = Gen.OneOfConst(
+            Encoding.UTF8,
+            Encoding.Unicode,
+            Encoding.BigEndianUnicode,
+            Encoding.GetEncoding(1252)
+        );
+        var dialects = Gen.Select(
+            Gen.Char[",;\t| "],
+            Gen.Char[".,"],
+            Gen.OneOfConst("\n", "\r\n", "\r"),
+            encodings,
+            Gen.Bool,
+            Gen.OneOfConst("", "Lions, by age\n\n")
+        );
         ForEach(Gen.Select(rows, dialects), 1500, sample =>
         {
             var (records, (delimiter, mark, lineEnd, encoding, marked, title)) = sample;
-            string Line(params string[] fields) => string.Join(delimiter, fields.Select(field =>
-                field.Contains(delimiter) || field.Contains('"') ? $"\"{field.Replace("\"", "\"\"")}\"" : field)) + "\n";
-            string text = title + Line(Header) + string.Concat(records.Select(r => Line(r.Item1, r.Item2.ToString(CultureInfo.InvariantCulture).Replace('.', mark), r.Item3)));
+            string Line(params string[] fields) =>
+                string.Join(
+                    delimiter,
+                    fields.Select(field =>
+                        field.Contains(delimiter) || field.Contains('"') ? $"\"{field.Replace("\"", "\"\"")}\"" : field
+                    )
+                ) + "\n";
+            string text =
+                title
+                + Line(Header)
+                + string.Concat(
+                    records.Select(r =>
+                        Line(r.Item1, r.Item2.ToString(CultureInfo.InvariantCulture).Replace('.', mark), r.Item3)
+                    )
+                );
 
-            Table table = Read([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", lineEnd))]);
+            Table table = Read([
+                .. marked ? encoding.GetPreamble() : [],
+                .. encoding.GetBytes(text.Replace("\n", lineEnd)),
+            ]);
             double[] ages = table.ReadNumbers(column => column.Name != "age", Marks.None, new RunControl()).Numbers[1]!;
             Assert.That(table.Columns.Select(column => column.Name), Is.EqualTo(Header), text);
-            Assert.That(ages.Select((age, row) => (table.Columns[0][row].ToString(), age, table.Columns[2][row].ToString())), Is.EqualTo(records), text);
+            Assert.That(
+                ages.Select((age, row) => (table.Columns[0][row].ToString(), age, table.Columns[2][row].ToString())),
+                Is.EqualTo(records),
+                text
+            );
         });
     }
 
     [Test]
     public void ArbitraryBytesGiveATableOrARefusal()
     {
-        var tableLike = Gen.Char["id,age;\t \"\n\r1.5#-e"].Array[0, 120].Select(letters => Encoding.UTF8.GetBytes(letters));
-        int tables = 0, refusals = 0;
+        var tableLike = Gen.Char["id,age;\t \"\n\r1.5#-e"]
+            .Array[0, 120]
+            .Select(letters => Encoding.UTF8.GetBytes(letters));
+        int tables = 0,
+            refusals = 0;
         ForEach(Gen.OneOf(Gen.Byte.Array[0, 200], tableLike), 4000, bytes =>
         {
             try
@@ -62,7 +101,10 @@ public class TableTests
     [TestCase("Infinity", double.NaN)]
     [TestCase("1e999", double.NaN)]
     public void NumbersAreReadAsPeopleWriteThem(string text, double expected) =>
-        Assert.That(NumberText.TryRead(text, out double value, out _, out _) ? value : double.NaN, Is.EqualTo(expected));
+        Assert.That(
+            NumberText.TryRead(text, out double value, out _, out _) ? value : double.NaN,
+            Is.EqualTo(expected)
+        );
 
     private static Table Read(byte[] bytes) => Table.Read(new TextFile(bytes), Header, new RunControl());
 
@@ -70,6 +112,7 @@ public class TableTests
     private static void ForEach<T>(Gen<T> generator, int count, Action<T> check)
     {
         var random = new PCG(1, 1);
-        for (int i = 0; i < count; i++) check(generator.Generate(random, null, out _));
+        for (int i = 0; i < count; i++)
+            check(generator.Generate(random, null, out _));
     }
 }

@@ -17,7 +17,8 @@ internal sealed class Arrivals
     private readonly HalfLineNodes _rule;
     private readonly Scratch<Node> _nodes = new();
     private readonly Scratch<HazardValue> _byHazard = new();
-    private double _risk, _pendingWeight;
+    private double _risk,
+        _pendingWeight;
 
     public Arrivals(DispersalSettings settings, GammaTail natal)
     {
@@ -35,10 +36,15 @@ internal sealed class Arrivals
         _hazard.Assign(hazardTheta);
         double head = _settings.EarliestArrival - _settings.MinDispersalAge;
         double gammaScale = 2.5 * Math.Sqrt(Math.Max(_natal.Shape, 1)) / (_natal.Rate + 3 / _hazard.Form.TimeScale);
-        _rule.Lay(_settings.EarliestArrival - _settings.StartAge, Math.Min(_hazard.LongestQuadratureScale, gammaScale), head > 0 ? 1 : _natal.Shape);
+        _rule.Lay(
+            _settings.EarliestArrival - _settings.StartAge,
+            Math.Min(_hazard.LongestQuadratureScale, gammaScale),
+            head > 0 ? 1 : _natal.Shape
+        );
         while (!ReachesNegligible(head, lowestRisk))
         {
-            if (!_rule.Extend()) break;
+            if (!_rule.Extend())
+                break;
         }
         (_risk, _pendingWeight) = (double.NaN, 0);
         _byHazard.Reserve(_nodes.Span.Length).Clear();
@@ -60,7 +66,8 @@ internal sealed class Arrivals
         SpreadPendingWeight();
         _hazard.Gather(_byHazard.Span);
         _hazard.AddGradientTo(hazardGradient);
-        Lanes byShape = default, byRate = default;
+        Lanes byShape = default,
+            byRate = default;
         foreach (ref Node node in _nodes.Span)
         {
             byShape += node.Gathered * (node.LogU + All(_natal.ShapeScoreOffset));
@@ -74,7 +81,8 @@ internal sealed class Arrivals
     {
         ReadOnlySpan<HazardValue> values = _rule.Values;
         Span<Node> nodes = _nodes.Reserve(values.Length);
-        Lanes peaks = All(double.NegativeInfinity), logTerm = default;
+        Lanes peaks = All(double.NegativeInfinity),
+            logTerm = default;
         for (int i = 0; i < nodes.Length; i++)
         {
             ref Node node = ref nodes[i];
@@ -91,8 +99,11 @@ internal sealed class Arrivals
     private void Integrate(double risk)
     {
         Span<Node> nodes = _nodes.Span;
-        Lanes peaks = All(double.NegativeInfinity), mass = default, moment = default;
-        foreach (ref Node node in nodes) peaks = Vector.MaxNative(peaks, node.LogWeight - risk * node.Cumulative);
+        Lanes peaks = All(double.NegativeInfinity),
+            mass = default,
+            moment = default;
+        foreach (ref Node node in nodes)
+            peaks = Vector.MaxNative(peaks, node.LogWeight - risk * node.Cumulative);
         double peak = Largest(peaks);
         foreach (ref Node node in nodes)
         {
@@ -102,15 +113,18 @@ internal sealed class Arrivals
             mass += node.Share;
             moment += node.Share * node.Cumulative;
         }
-        double total = Vector.Sum(mass), perTotal = 1 / total;
-        foreach (ref Node node in nodes) node.Share *= perTotal;
+        double total = Vector.Sum(mass),
+            perTotal = 1 / total;
+        foreach (ref Node node in nodes)
+            node.Share *= perTotal;
         (_risk, LogMassByLogRisk) = (risk, -risk * Vector.Sum(moment) * perTotal);
         LogMass = peak + Math.Log(total);
     }
 
     private void SpreadPendingWeight()
     {
-        if (_pendingWeight == 0) return;
+        if (_pendingWeight == 0)
+            return;
         Span<Node> nodes = _nodes.Span;
         Span<HazardValue> byHazard = _byHazard.Span;
         for (int i = 0; i < nodes.Length; i++)
@@ -123,6 +137,11 @@ internal sealed class Arrivals
 
     private struct Node
     {
-        public Lanes U, LogU, LogWeight, Cumulative, Share, Gathered;
+        public Lanes U,
+            LogU,
+            LogWeight,
+            Cumulative,
+            Share,
+            Gathered;
     }
 }

@@ -20,7 +20,8 @@ internal sealed class Points
         foreach (Term term in ordered)
         {
             term.Point = _starts[^1];
-            for (int later = Rank(term) + 1; later < _starts.Length; later++) _starts[later] += term.T.Length;
+            for (int later = Rank(term) + 1; later < _starts.Length; later++)
+                _starts[later] += term.T.Length;
         }
         (Terms, T, U) = (ordered, new Lanes[Count], new Lanes[Count]);
         foreach (Term term in ordered)
@@ -55,20 +56,34 @@ public sealed class Batch
         Lanes[] Column((Block Block, int From, int Count) part, Func<Row, double> value)
         {
             var values = new double[part.Count];
-            for (int i = 0; i < values.Length; i++) values[i] = value(part.Block.Rows[part.From + i]);
+            for (int i = 0; i < values.Length; i++)
+                values[i] = value(part.Block.Rows[part.From + i]);
             return Pack(values);
         }
 
-        Slices = [.. parts.Select(part =>
-        {
-            Lanes[] weights = Column(part, row => row.Weight), entries = Column(part, row => row.Entry), exits = Column(part, row => row.Exit);
-            Flat(weights)[part.Count..].Clear();
-            BranchTerms? Terms(Branch? branch) => branch is null ? null : BranchTerms.Of(branch, entries, exits, settings);
-            var slice = new Slice(part.From, RowVectors, weights, [Terms(part.Block.Form.Female), Terms(part.Block.Form.Male)]);
-            RowVectors += weights.Length;
-            return slice;
-        })];
-        Covariates = Array.ConvertAll(covariates.Columns, column => parts.SelectMany(part => Column(part, row => column[row.Pattern])).ToArray());
+        Slices =
+        [
+            .. parts.Select(part =>
+            {
+                Lanes[] weights = Column(part, row => row.Weight),
+                    entries = Column(part, row => row.Entry),
+                    exits = Column(part, row => row.Exit);
+                Flat(weights)[part.Count..].Clear();
+                BranchTerms? Terms(Branch? branch) =>
+                    branch is null ? null : BranchTerms.Of(branch, entries, exits, settings);
+                var slice = new Slice(
+                    part.From,
+                    RowVectors,
+                    weights,
+                    [Terms(part.Block.Form.Female), Terms(part.Block.Form.Male)]
+                );
+                RowVectors += weights.Length;
+                return slice;
+            }),
+        ];
+        Covariates = Array.ConvertAll(covariates.Columns, column =>
+            parts.SelectMany(part => Column(part, row => column[row.Pattern])).ToArray()
+        );
         Sexes = [new Points(TermsOf(Sex.Female)), new Points(TermsOf(Sex.Male))];
     }
 
@@ -111,7 +126,8 @@ public sealed class Batch
     {
         foreach (Slice slice in Slices)
         {
-            if (slice.Branches[(int)sex] is not BranchTerms branch) continue;
+            if (slice.Branches[(int)sex] is not BranchTerms branch)
+                continue;
             foreach (Term term in branch.Entries.Concat(branch.Exits))
             {
                 term.Row = slice.Row;

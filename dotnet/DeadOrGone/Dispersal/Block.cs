@@ -4,11 +4,16 @@ namespace DeadOrGone.Dispersal;
 public readonly record struct Row(int Pattern, double Entry, double Exit, double Weight) : IComparable<Row>
 {
     public int CompareTo(Row other) =>
-        Pattern != other.Pattern ? Pattern - other.Pattern : Entry != other.Entry ? Entry.CompareTo(other.Entry) : Exit.CompareTo(other.Exit);
+        Pattern != other.Pattern ? Pattern - other.Pattern
+        : Entry != other.Entry ? Entry.CompareTo(other.Entry)
+        : Exit.CompareTo(other.Exit);
 
     public static bool operator <(Row left, Row right) => left.CompareTo(right) < 0;
+
     public static bool operator >(Row left, Row right) => left.CompareTo(right) > 0;
+
     public static bool operator <=(Row left, Row right) => left.CompareTo(right) <= 0;
+
     public static bool operator >=(Row left, Row right) => left.CompareTo(right) >= 0;
 }
 
@@ -18,7 +23,8 @@ public sealed record Block(int Group, RecordForm Form, Row[] Rows)
     /// <summary>Sorts the rows and merges ties. Returns the merged rows, and where each given row went.</summary>
     public static (Row[] Distinct, int[] Places) Merge(Row[] rows)
     {
-        int[] order = [.. Enumerable.Range(0, rows.Length)], places = new int[rows.Length];
+        int[] order = [.. Enumerable.Range(0, rows.Length)],
+            places = new int[rows.Length];
         Array.Sort(rows, order);
         int count = 0;
         for (int i = 0; i < rows.Length; i++)

@@ -20,7 +20,12 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
         List<Row> kept = [];
         for (int from = 0, to = 1; to <= rows.Length; to++)
         {
-            if (to < rows.Length && rows[to].Pattern == rows[from].Pattern && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)) continue;
+            if (
+                to < rows.Length
+                && rows[to].Pattern == rows[from].Pattern
+                && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)
+            )
+                continue;
             AddPanel(block, rows.AsSpan(from..to), null, kept);
             from = to;
         }
@@ -37,18 +42,33 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
         }
         control.ThrowIfCancelled();
         bool byExit = block.Form.HasExit;
-        double[] roots = new double[rows.Length], weights = new double[rows.Length];
+        double[] roots = new double[rows.Length],
+            weights = new double[rows.Length];
         // The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.
         double origin = Origin(block, rows[0]);
-        for (int i = 0; i < rows.Length; i++) (roots[i], weights[i]) = (Math.Sqrt((byExit ? rows[i].Exit : rows[i].Entry) - origin), rows[i].Weight);
+        for (int i = 0; i < rows.Length; i++)
+            (roots[i], weights[i]) = (Math.Sqrt((byExit ? rows[i].Exit : rows[i].Entry) - origin), rows[i].Weight);
 
         exact ??= Sums(block, rows);
         if (GaussRule.For(roots, weights, Order) is var (nodes, nodeWeights))
         {
             (Row first, Row last) = (rows[0], rows[^1]);
-            Row[] rule = [.. nodes.Zip(nodeWeights, (root, weight) => byExit
-                ? first with { Exit = Math.Clamp(origin + root * root, first.Exit, last.Exit), Weight = weight }
-                : first with { Entry = Math.Clamp(origin + root * root, first.Entry, last.Entry), Weight = weight })];
+            Row[] rule =
+            [
+                .. nodes.Zip(nodeWeights, (root, weight) =>
+                    byExit
+                        ? first with
+                        {
+                            Exit = Math.Clamp(origin + root * root, first.Exit, last.Exit),
+                            Weight = weight,
+                        }
+                        : first with
+                        {
+                            Entry = Math.Clamp(origin + root * root, first.Entry, last.Entry),
+                            Weight = weight,
+                        }
+                ),
+            ];
             if (Sums(block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance))
             {
                 kept.AddRange(rule);

@@ -4,7 +4,18 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
-public enum Curve { Mortality, Survival, Density, Component, Dispersal, Presence, IntervalSurvival, Expectancy, Cumulative }
+public enum Curve
+{
+    Mortality,
+    Survival,
+    Density,
+    Component,
+    Dispersal,
+    Presence,
+    IntervalSurvival,
+    Expectancy,
+    Cumulative,
+}
 
 /// <summary>One draw of what a kind of animal's curves depend on. Gamma is a shape and a rate, or empty if it never leaves.</summary>
 public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma);
@@ -24,7 +35,8 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
     /// <summary>For each age, the curve's value at each draw.</summary>
     public double[][] Evaluate(Curve curve, double[] ages, CurveDraw[] draws, RunControl control)
     {
-        Lanes[] t = Pack([.. ages.Select(age => age - startAge)]), row = new Lanes[t.Length];
+        Lanes[] t = Pack([.. ages.Select(age => age - startAge)]),
+            row = new Lanes[t.Length];
         var lifespans = new LifespanIntegrator(_hazard);
         double[][] values = Array.ConvertAll(ages, _ => new double[draws.Length]);
         for (int d = 0; d < draws.Length; d++)
@@ -32,13 +44,16 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             control.ThrowIfCancelled();
             CurveDraw draw = draws[d];
             _hazard.Assign(draw.Hazard);
-            if (curve is Curve.Dispersal or Curve.Presence && draw.Gamma.Length > 0) _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
+            if (curve is Curve.Dispersal or Curve.Presence && draw.Gamma.Length > 0)
+                _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
             if (curve == Curve.Expectancy)
-                for (int i = 0; i < ages.Length; i++) Flat(row)[i] = lifespans.At(ages[i] - startAge, draw.Risk).Expectancy;
+                for (int i = 0; i < ages.Length; i++)
+                    Flat(row)[i] = lifespans.At(ages[i] - startAge, draw.Risk).Expectancy;
             else
                 Fill(curve, t, draw, row);
             Span<double> flat = Flat(row);
-            for (int i = 0; i < ages.Length; i++) values[i][d] = flat[i];
+            for (int i = 0; i < ages.Length; i++)
+                values[i][d] = flat[i];
         }
         return values;
     }
@@ -49,29 +64,39 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
         Lanes start = All(startAge - minDispersalAge);
         for (int i = 0; i < t.Length; i++)
         {
-            Lanes rate = draw.Risk * hazard[i].Rate, logSurvival = -draw.Risk * hazard[i].Cumulative, u = t[i] + start;
+            Lanes rate = draw.Risk * hazard[i].Rate,
+                logSurvival = -draw.Risk * hazard[i].Cumulative,
+                u = t[i] + start;
             row[i] = curve switch
             {
                 Curve.Mortality or Curve.Component => rate,
                 Curve.Density => ExpOrZero(Log(rate) + logSurvival),
-                Curve.Dispersal => Vector.ConditionalSelect(Vector.GreaterThan(u, Lanes.Zero), ExpOrZero(_gamma.LogDensity(u, Log(u))), Lanes.Zero),
+                Curve.Dispersal => Vector.ConditionalSelect(
+                    Vector.GreaterThan(u, Lanes.Zero),
+                    ExpOrZero(_gamma.LogDensity(u, Log(u))),
+                    Lanes.Zero
+                ),
                 Curve.IntervalSurvival => logSurvival,
                 Curve.Cumulative => -logSurvival,
                 Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u) - LogStay(start)),
                 _ => ExpOrZero(logSurvival),
             };
         }
-        if (curve != Curve.IntervalSurvival) return;
+        if (curve != Curve.IntervalSurvival)
+            return;
         hazard = _hazard.Evaluate(Array.ConvertAll(t, age => age + All(Width)));
-        for (int i = 0; i < t.Length; i++) row[i] = ExpOrZero(-draw.Risk * hazard[i].Cumulative - row[i]);
+        for (int i = 0; i < t.Length; i++)
+            row[i] = ExpOrZero(-draw.Risk * hazard[i].Cumulative - row[i]);
     }
 
-    private static Lanes ExpOrZero(Lanes log) => Vector.ConditionalSelect(Vector.LessThan(log, All(-700)), Lanes.Zero, Exp(log));
+    private static Lanes ExpOrZero(Lanes log) =>
+        Vector.ConditionalSelect(Vector.LessThan(log, All(-700)), Lanes.Zero, Exp(log));
 
     private Lanes LogStay(Lanes u)
     {
         var atRisk = Vector.GreaterThan(u, Lanes.Zero);
-        if (!Vector.AnyWhereAllBitsSet(atRisk)) return default;
+        if (!Vector.AnyWhereAllBitsSet(atRisk))
+            return default;
         u = Vector.ConditionalSelect(atRisk, u, All(1 / _gamma.Rate));
         Span<GammaValue> value = stackalloc GammaValue[1];
         _gamma.Evaluate([u], [Log(u)], value);

@@ -9,7 +9,9 @@ namespace DeadOrGone.Dispersal;
 /// <param name="LeftIfFemale">The chance of having left, if the animal is female.</param>
 public sealed record RowResults(double[] LogLikelihood, double[] Female, double[] LeftIfFemale, double[] LeftIfMale)
 {
-    public RowResults(int rows) : this(new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)]) { }
+    public RowResults(int rows)
+        : this(new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)])
+    { }
 
     public double Left(int row) => Female[row] * LeftIfFemale[row] + (1 - Female[row]) * LeftIfMale[row];
 }
@@ -32,16 +34,31 @@ public sealed class DispersalLikelihood : ILikelihood
 
     public DispersalLikelihood(DispersalModel model, Batch[] batches)
     {
-        (_settings, _batches, _betaSlot, _covariateReach) = (model.Settings, batches, model.Layout.Beta, model.CovariateReach);
+        (_settings, _batches, _betaSlot, _covariateReach) = (
+            model.Settings,
+            batches,
+            model.Layout.Beta,
+            model.CovariateReach
+        );
         _beta = new double[model.Covariates.Count];
         _sexesByGroup = new SexModel?[model.Layout.Groups.Keys.Max() + 1][];
-        _groups = [.. model.Layout.Groups.Select(group => (group.Value,
-            _sexesByGroup[group.Key] = Array.ConvertAll(group.Value.Sexes, slots => slots is null ? null : new SexModel(_settings, slots))))];
+        _groups =
+        [
+            .. model.Layout.Groups.Select(group =>
+                (
+                    group.Value,
+                    _sexesByGroup[group.Key] = Array.ConvertAll(group.Value.Sexes, slots =>
+                        slots is null ? null : new SexModel(_settings, slots)
+                    )
+                )
+            ),
+        ];
     }
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
     {
-        if (!Assign(theta)) return double.NegativeInfinity;
+        if (!Assign(theta))
+            return double.NegativeInfinity;
         double total = 0;
         foreach (Batch batch in _batches)
         {
@@ -50,9 +67,12 @@ public sealed class DispersalLikelihood : ILikelihood
         }
         foreach ((GroupSlots slots, SexModel?[] sexes) in _groups)
         {
-            foreach (SexModel? sex in sexes) sex?.AddGradientTo(gradient);
+            foreach (SexModel? sex in sexes)
+                sex?.AddGradientTo(gradient);
             if (slots.ProbFemale is >= 0 and int slot)
-                gradient[slot] += Vector.Sum(sexes[0]!.ByLogShare) / theta[slot] - Vector.Sum(sexes[1]!.ByLogShare) / (1 - theta[slot]);
+                gradient[slot] +=
+                    Vector.Sum(sexes[0]!.ByLogShare) / theta[slot]
+                    - Vector.Sum(sexes[1]!.ByLogShare) / (1 - theta[slot]);
         }
         return total;
     }
@@ -61,9 +81,11 @@ public sealed class DispersalLikelihood : ILikelihood
     /// <param name="results">Filled for each row, if the batches were laid from one block.</param>
     public double Total(ReadOnlySpan<double> theta, Batch[] batches, RowResults? results = null)
     {
-        if (!Assign(theta)) return double.NaN;
+        if (!Assign(theta))
+            return double.NaN;
         double total = 0;
-        foreach (Batch batch in batches) total += Forward(batch, results);
+        foreach (Batch batch in batches)
+            total += Forward(batch, results);
         return total;
     }
 
@@ -79,7 +101,11 @@ public sealed class DispersalLikelihood : ILikelihood
         foreach ((GroupSlots slots, SexModel?[] sexes) in _groups)
         {
             double female = slots.ProbFemale >= 0 ? theta[slots.ProbFemale] : _settings.ProbFemale ?? 0.5;
-            if (sexes[0]?.Assign(theta, female, lowestRisk) == false || sexes[1]?.Assign(theta, 1 - female, lowestRisk) == false) return false;
+            if (
+                sexes[0]?.Assign(theta, female, lowestRisk) == false
+                || sexes[1]?.Assign(theta, 1 - female, lowestRisk) == false
+            )
+                return false;
         }
         return true;
     }
@@ -91,14 +117,17 @@ public sealed class DispersalLikelihood : ILikelihood
         for (int i = 0; i < risk.Length; i++)
         {
             Lanes logRisk = default;
-            for (int k = 0; k < _beta.Length; k++) logRisk += _beta[k] * batch.Covariates[k][i];
+            for (int k = 0; k < _beta.Length; k++)
+                logRisk += _beta[k] * batch.Covariates[k][i];
             risk[i] = _beta.Length == 0 ? Lanes.One : Exp(logRisk);
         }
         SexModel?[] sexes = _sexesByGroup[batch.Group];
-        for (int sex = 0; sex < 2; sex++) sexes[sex]?.Forward(batch.Sexes[sex], risk);
+        for (int sex = 0; sex < 2; sex++)
+            sexes[sex]?.Forward(batch.Sexes[sex], risk);
 
         Lanes total = default;
-        foreach (Slice slice in batch.Slices) total += Combine(slice, sexes, results);
+        foreach (Slice slice in batch.Slices)
+            total += Combine(slice, sexes, results);
         return Vector.Sum(total);
     }
 
@@ -106,11 +135,13 @@ public sealed class DispersalLikelihood : ILikelihood
     {
         Span<Lanes> byLogRisk = _byLogRisk.Reserve(batch.RowVectors);
         byLogRisk.Clear();
-        for (int sex = 0; sex < 2; sex++) _sexesByGroup[batch.Group][sex]?.Backward(batch.Sexes[sex], _risk.Span, byLogRisk);
+        for (int sex = 0; sex < 2; sex++)
+            _sexesByGroup[batch.Group][sex]?.Backward(batch.Sexes[sex], _risk.Span, byLogRisk);
         for (int k = 0; k < _beta.Length; k++)
         {
             Lanes sum = default;
-            for (int i = 0; i < byLogRisk.Length; i++) sum = MulAdd(byLogRisk[i], batch.Covariates[k][i], sum);
+            for (int i = 0; i < byLogRisk.Length; i++)
+                sum = MulAdd(byLogRisk[i], batch.Covariates[k][i], sum);
             gradient[_betaSlot + k] += Vector.Sum(sum);
         }
     }
@@ -123,10 +154,13 @@ public sealed class DispersalLikelihood : ILikelihood
         Lanes total = default;
         for (int i = 0; i < slice.Weights.Length; i++)
         {
-            Lanes weight = slice.Weights[i], value, female;
+            Lanes weight = slice.Weights[i],
+                value,
+                female;
             if (ifFemale.Exists && ifMale.Exists)
             {
-                Lanes asFemale = ifFemale.Log(i), asMale = ifMale.Log(i);
+                Lanes asFemale = ifFemale.Log(i),
+                    asMale = ifMale.Log(i);
                 value = Vector.MaxNative(asFemale, asMale) + Log(Lanes.One + Exp(-Vector.Abs(asFemale - asMale)));
                 female = Exp(asFemale - value);
             }
@@ -135,14 +169,24 @@ public sealed class DispersalLikelihood : ILikelihood
                 (value, female) = ifFemale.Exists ? (ifFemale.Log(i), Lanes.One) : (ifMale.Log(i), Lanes.Zero);
             }
             total = MulAdd(weight, value, total);
-            if (results is not null) Record(results, slice.FirstRow + i * Lanes.Count, value, female, ifFemale.Left(i), ifMale.Left(i));
-            if (ifFemale.Exists) ifFemale.Weigh(i, weight * female);
-            if (ifMale.Exists) ifMale.Weigh(i, weight - weight * female);
+            if (results is not null)
+                Record(results, slice.FirstRow + i * Lanes.Count, value, female, ifFemale.Left(i), ifMale.Left(i));
+            if (ifFemale.Exists)
+                ifFemale.Weigh(i, weight * female);
+            if (ifMale.Exists)
+                ifMale.Weigh(i, weight - weight * female);
         }
         return total;
     }
 
-    private static void Record(RowResults results, int row, Lanes value, Lanes female, Lanes leftIfFemale, Lanes leftIfMale)
+    private static void Record(
+        RowResults results,
+        int row,
+        Lanes value,
+        Lanes female,
+        Lanes leftIfFemale,
+        Lanes leftIfMale
+    )
     {
         value.CopyTo(results.LogLikelihood, row);
         female.CopyTo(results.Female, row);
@@ -162,8 +206,10 @@ public sealed class DispersalLikelihood : ILikelihood
         public Lanes Log(int i)
         {
             Lanes log = branch!.CountsSex ? All(sex!.LogShare) : default;
-            foreach (Term term in branch.Entries) log += _values[term.Point + i].Log;
-            if (branch.Exits is not [Term only]) return branch.Exits.Length == 0 ? log : log + LogOverNodes(branch.Exits, _values[i..]);
+            foreach (Term term in branch.Entries)
+                log += _values[term.Point + i].Log;
+            if (branch.Exits is not [Term only])
+                return branch.Exits.Length == 0 ? log : log + LogOverNodes(branch.Exits, _values[i..]);
             _values[only.Point + i].Weight = Lanes.One;
             return log + _values[only.Point + i].Log;
         }
@@ -171,25 +217,33 @@ public sealed class DispersalLikelihood : ILikelihood
         public Lanes Left(int i)
         {
             Lanes left = default;
-            foreach (Term term in branch?.Exits ?? []) left += _values[term.Point + i].Weight * _values[term.Point + i].Left;
+            foreach (Term term in branch?.Exits ?? [])
+                left += _values[term.Point + i].Weight * _values[term.Point + i].Left;
             return left;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Weigh(int i, Lanes weight)
         {
-            if (branch!.CountsSex) sex!.ByLogShare += weight;
-            foreach (Term term in branch.Entries) _values[term.Point + i].Weight = weight;
-            foreach (Term term in branch.Exits) _values[term.Point + i].Weight *= weight;
+            if (branch!.CountsSex)
+                sex!.ByLogShare += weight;
+            foreach (Term term in branch.Entries)
+                _values[term.Point + i].Weight = weight;
+            foreach (Term term in branch.Exits)
+                _values[term.Point + i].Weight *= weight;
         }
 
         private static Lanes LogOverNodes(Term[] nodes, Span<PointValue> values)
         {
-            Lanes peak = All(double.MinValue), sum = default;
-            foreach (Term node in nodes) peak = Vector.MaxNative(peak, values[node.Point].Log);
-            foreach (Term node in nodes) sum += values[node.Point].Weight = Exp(values[node.Point].Log - peak);
+            Lanes peak = All(double.MinValue),
+                sum = default;
+            foreach (Term node in nodes)
+                peak = Vector.MaxNative(peak, values[node.Point].Log);
+            foreach (Term node in nodes)
+                sum += values[node.Point].Weight = Exp(values[node.Point].Log - peak);
             Lanes perSum = Lanes.One / sum;
-            foreach (Term node in nodes) values[node.Point].Weight *= perSum;
+            foreach (Term node in nodes)
+                values[node.Point].Weight *= perSum;
             return peak + Simd.Log(sum);
         }
     }

@@ -9,11 +9,17 @@ public sealed class DispersalModel
     private readonly List<(int[] Records, int[] Rows)> _members = [];
     private readonly List<int> _unexplainedLeavings = [];
 
-    private DispersalModel(DispersalSettings settings, LifeHistory[] records, IEnumerable<int[]> groups, Covariates covariates)
+    private DispersalModel(
+        DispersalSettings settings,
+        LifeHistory[] records,
+        IEnumerable<int[]> groups,
+        Covariates covariates
+    )
     {
         (Settings, Covariates) = (settings, covariates);
         CovariateReach = Array.ConvertAll(covariates.Columns, column => column.Max(Math.Abs));
-        foreach (int[] group in groups) AddGroup(records, group);
+        foreach (int[] group in groups)
+            AddGroup(records, group);
         Layout = new ParameterLayout(settings, _blocks, covariates);
     }
 
@@ -38,8 +44,16 @@ public sealed class DispersalModel
     /// <summary>One model a group, or one in all where covariates tie the groups together.</summary>
     public static DispersalModel[] Split(DispersalSettings settings, LifeHistory[] records, Covariates covariates)
     {
-        int[][] groups = [.. Enumerable.Range(0, records.Length).GroupBy(i => records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
-        return covariates.Count > 0 ? [new(settings, records, groups, covariates)]
+        int[][] groups =
+        [
+            .. Enumerable
+                .Range(0, records.Length)
+                .GroupBy(i => records[i].Group)
+                .OrderBy(g => g.Key)
+                .Select(g => g.ToArray()),
+        ];
+        return covariates.Count > 0
+            ? [new(settings, records, groups, covariates)]
             : Array.ConvertAll(groups, group => new DispersalModel(settings, records, [group], covariates));
     }
 
@@ -53,28 +67,44 @@ public sealed class DispersalModel
         Dictionary<(int Group, RecordForm Form), List<Row>> parts = [];
         void Add(Block block, RecordForm form, Func<Row, Row> keep)
         {
-            if (!parts.TryGetValue((block.Group, form), out List<Row>? rows)) parts[(block.Group, form)] = rows = [];
+            if (!parts.TryGetValue((block.Group, form), out List<Row>? rows))
+                parts[(block.Group, form)] = rows = [];
             rows.AddRange(block.Rows.Select(keep));
         }
 
         foreach (Block block in _blocks.Where(block => !block.Form.IsMixture))
         {
             Add(block, block.Form.ExitOnly, row => row with { Entry = 0 });
-            if ((block.Form.Female ?? block.Form.Male)!.Entry != default(EntryForm)) Add(block, block.Form.EntryOnly, row => row with { Exit = 0 });
+            if ((block.Form.Female ?? block.Form.Male)!.Entry != default(EntryForm))
+                Add(block, block.Form.EntryOnly, row => row with { Exit = 0 });
         }
-        return [.. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct)),
-            .. _blocks.Where(block => block.Form.IsMixture)];
+        return
+        [
+            .. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct)),
+            .. _blocks.Where(block => block.Form.IsMixture),
+        ];
     }
 
     private void AddGroup(LifeHistory[] records, int[] members)
     {
         var rules = new RecordRules(Settings, Array.ConvertAll(members, i => records[i]));
         _unexplainedLeavings.AddRange(members.Where(i => rules.IsUnexplainedLeaving(records[i])));
-        foreach (var sameForm in members.GroupBy<int, RecordForm>(i => rules.FormOf(records[i]), ReferenceEqualityComparer.Instance))
+        foreach (
+            var sameForm in members.GroupBy<int, RecordForm>(
+                i => rules.FormOf(records[i]),
+                ReferenceEqualityComparer.Instance
+            )
+        )
         {
             int[] indices = [.. sameForm];
-            (Row[] rows, int[] places) = Block.Merge(Array.ConvertAll(indices,
-                i => new Row(records[i].Pattern, rules.EntryAge(records[i]), rules.ExitAge(records[i]), 1)));
+            (Row[] rows, int[] places) = Block.Merge(
+                Array.ConvertAll(indices, i => new Row(
+                    records[i].Pattern,
+                    rules.EntryAge(records[i]),
+                    rules.ExitAge(records[i]),
+                    1
+                ))
+            );
             _blocks.Add(new Block(records[members[0]].Group, sameForm.Key, rows));
             _members.Add((indices, places));
         }

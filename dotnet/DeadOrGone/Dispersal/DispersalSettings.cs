@@ -3,9 +3,21 @@ using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal;
 
-public enum Expert { Ignore, Known, Possible, Evidence }
+public enum Expert
+{
+    Ignore,
+    Known,
+    Possible,
+    Evidence,
+}
 
-public enum Secondary { None, Censor, Flagged, All }
+public enum Secondary
+{
+    None,
+    Censor,
+    Flagged,
+    All,
+}
 
 /// <summary>The arguments of <c>fitDispersal()</c> that define the model.</summary>
 public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge)
@@ -29,5 +41,6 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// <summary>An immigrant's arrival age counts only above this age.</summary>
     public double EarliestArrival => Math.Max(MinDispersalAge, StartAge);
 
-    public bool Disperses(Sex sex) => double.IsFinite(MinDispersalAge) && (sex == Sex.Female ? FemalesDisperse : MalesDisperse);
+    public bool Disperses(Sex sex) =>
+        double.IsFinite(MinDispersalAge) && (sex == Sex.Female ? FemalesDisperse : MalesDisperse);
 }

@@ -1,11 +1,29 @@
 namespace DeadOrGone.Dispersal;
 
-public enum Sex : sbyte { Unknown = -1, Female, Male }
+public enum Sex : sbyte
+{
+    Unknown = -1,
+    Female,
+    Male,
+}
 
-public enum Fate : byte { Dead, Alive, Missing, Dispersed }
+public enum Fate : byte
+{
+    Dead,
+    Alive,
+    Missing,
+    Dispersed,
+}
 
 /// <summary>One animal, last seen at or after the start age.</summary>
-public readonly record struct LifeHistory(Sex Sex, double FirstAge, double LastAge, Fate Fate, bool Immigrant = false, bool Flagged = false)
+public readonly record struct LifeHistory(
+    Sex Sex,
+    double FirstAge,
+    double LastAge,
+    Fate Fate,
+    bool Immigrant = false,
+    bool Flagged = false
+)
 {
     public int Group { get; init; }
 

@@ -15,7 +15,14 @@ public sealed record Owner(Sex Sex, int Group);
 public sealed class ParameterLayout
 {
     /// <summary>In the order of <see cref="Label"/>.</summary>
-    private static readonly string[] ProbabilityNames = ["found", "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant"];
+    private static readonly string[] ProbabilityNames =
+    [
+        "found",
+        "confirmed",
+        "flagDeath",
+        "flagLeave",
+        "flagDeathImmigrant",
+    ];
     private readonly DispersalSettings _settings;
     private readonly List<Parameter> _parameters = [];
     private readonly List<Owner> _owners = [];
@@ -24,8 +31,12 @@ public sealed class ParameterLayout
     {
         _settings = settings;
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
-        Beta = Add(new Owner(Sex.Unknown, -1), covariates.Names.Zip(covariates.Sds,
-            (name, sd) => new Parameter($"beta[{name}]", Transform.Identity, 1 / sd, 0, Prior.Normal(0, 1 / sd))));
+        Beta = Add(
+            new Owner(Sex.Unknown, -1),
+            covariates.Names.Zip(covariates.Sds, (name, sd) =>
+                new Parameter($"beta[{name}]", Transform.Identity, 1 / sd, 0, Prior.Normal(0, 1 / sd))
+            )
+        );
         Space = new ParameterSpace(_parameters);
     }
 
@@ -40,29 +51,55 @@ public sealed class ParameterLayout
     private GroupSlots AddGroup(int group, Block[] blocks)
     {
         SexSlots? AddIfPresent(Sex sex) =>
-            Array.FindAll(blocks, block => block.Form[sex] is not null) is { Length: > 0 } own ? AddSex(new Owner(sex, group), own) : null;
+            Array.FindAll(blocks, block => block.Form[sex] is not null) is { Length: > 0 } own
+                ? AddSex(new Owner(sex, group), own)
+                : null;
 
-        return new GroupSlots([AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
+        return new GroupSlots(
+            [AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
             _settings.ProbFemale is null && blocks.Any(block => block.Form.IsMixture)
-                ? Add(new Owner(Sex.Unknown, group), [Parameter.Probability("probFemale")]) : -1);
+                ? Add(new Owner(Sex.Unknown, group), [Parameter.Probability("probFemale")])
+                : -1
+        );
     }
 
     private SexSlots AddSex(Owner owner, Block[] blocks)
     {
         Branch[] branches = [.. blocks.Select(block => block.Form[owner.Sex]!)];
-        double start = _settings.StartAge, unseen = _settings.CensusInterval / 2;
-        var exposure = new Exposure(blocks.SelectMany(block => block.Rows.Select(row =>
-            (row.Entry - start, row.Exit + unseen - start, block.Form.IsMixture ? row.Weight / 2 : row.Weight))), _settings.Hazard.TimeScale);
+        double start = _settings.StartAge,
+            unseen = _settings.CensusInterval / 2;
+        var exposure = new Exposure(
+            blocks.SelectMany(block =>
+                block.Rows.Select(row =>
+                    (row.Entry - start, row.Exit + unseen - start, block.Form.IsMixture ? row.Weight / 2 : row.Weight)
+                )
+            ),
+            _settings.Hazard.TimeScale
+        );
         bool AtRisk(Leaving leaving) => branches.Any(branch => branch.Exit?.AtRisk == leaving);
-        HashSet<int> labels = [.. branches.Select(branch => branch.Exit?.Ending).OfType<Ending>()
-            .SelectMany(e => new[] { e.Found, e.Confirmed, e.DeathFlag, e.LeaveFlag }).Select(label => (int)label / 2)];
+        HashSet<int> labels =
+        [
+            .. branches
+                .Select(branch => branch.Exit?.Ending)
+                .OfType<Ending>()
+                .SelectMany(e => new[] { e.Found, e.Confirmed, e.DeathFlag, e.LeaveFlag })
+                .Select(label => (int)label / 2),
+        ];
         bool hasArrivals = branches.Any(branch => branch.Entry?.Arrived == true);
         return new SexSlots(
-            Add(owner, new Hazard(_settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)),
+            Add(
+                owner,
+                new Hazard(_settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)
+            ),
             AtRisk(Leaving.Natal) || hasArrivals ? Add(owner, Gamma("natal")) : -1,
             AtRisk(Leaving.Secondary) ? Add(owner, Gamma("secondary")) : -1,
-            [.. ProbabilityNames.Select((name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1)],
-            hasArrivals);
+            [
+                .. ProbabilityNames.Select(
+                    (name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1
+                ),
+            ],
+            hasArrivals
+        );
     }
 
     private Parameter[] Gamma(string name)
@@ -71,7 +108,10 @@ public sealed class ParameterLayout
         return
         [
             new(name + "Shape", Transform.Log, 1, 3, Prior.LogNormal(4, 1)),
-            new(name + "Rate", Transform.Rate, timeScale, 9 / timeScale, Prior.LogNormal(4 / timeScale, 1)) { PriorIsPerPrevious = true },
+            new(name + "Rate", Transform.Rate, timeScale, 9 / timeScale, Prior.LogNormal(4 / timeScale, 1))
+            {
+                PriorIsPerPrevious = true,
+            },
         ];
     }
 
@@ -80,7 +120,9 @@ public sealed class ParameterLayout
         int first = _parameters.Count;
         foreach (Parameter parameter in parameters)
         {
-            Prior? chosen = _settings.Priors.GetValueOrDefault($"{parameter.Name}[{(owner.Sex == Sex.Female ? "f" : owner.Sex == Sex.Male ? "m" : "")}]")
+            Prior? chosen = _settings.Priors.GetValueOrDefault(
+                $"{parameter.Name}[{(owner.Sex == Sex.Female ? "f" : owner.Sex == Sex.Male ? "m" : "")}]"
+            )
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name)
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
                 ?? (_settings.PublishedPriors ? PublishedPrior(parameter.Name) : null);

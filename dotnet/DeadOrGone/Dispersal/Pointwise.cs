@@ -14,17 +14,22 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     public double[] LogLikelihood()
     {
         var matrix = new double[checked(_draws * _records)];
-        Visit(_ => true, (share, draw, results) =>
-        {
-            foreach ((int record, int row) in share.Members) matrix[record * _draws + draw] = results.LogLikelihood[row];
-        });
+        Visit(
+            _ => true,
+            (share, draw, results) =>
+            {
+                foreach ((int record, int row) in share.Members)
+                    matrix[record * _draws + draw] = results.LogLikelihood[row];
+            }
+        );
         return matrix;
     }
 
     /// <summary>Each record's chance of having left and of being female, averaged over the draws.</summary>
     public (double[] Left, double[] Female) MeanStates()
     {
-        double[] left = new double[_records], female = new double[_records];
+        double[] left = new double[_records],
+            female = new double[_records];
         Visit(IsUncertain, (share, _, results) =>
         {
             double weight = IsUncertain(share.Block.Form) ? 1.0 / _draws : 1;
@@ -40,17 +45,22 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     /// <summary>One joint draw of each record's states for each posterior draw: draws × records, column by column.</summary>
     public (int[] Left, int[] Female) ImputedStates(int seed)
     {
-        int[] left = new int[checked(_draws * _records)], female = new int[left.Length];
-        Visit(_ => true, (share, draw, results) =>
-        {
-            var rng = new Rng(seed, (long)share.Members[0].Record * _draws + draw);
-            foreach ((int record, int row) in share.Members)
+        int[] left = new int[checked(_draws * _records)],
+            female = new int[left.Length];
+        Visit(
+            _ => true,
+            (share, draw, results) =>
             {
-                bool isFemale = rng.NextDouble() < results.Female[row];
-                female[record * _draws + draw] = isFemale ? 1 : 0;
-                left[record * _draws + draw] = rng.NextDouble() < (isFemale ? results.LeftIfFemale : results.LeftIfMale)[row] ? 1 : 0;
+                var rng = new Rng(seed, (long)share.Members[0].Record * _draws + draw);
+                foreach ((int record, int row) in share.Members)
+                {
+                    bool isFemale = rng.NextDouble() < results.Female[row];
+                    female[record * _draws + draw] = isFemale ? 1 : 0;
+                    left[record * _draws + draw] =
+                        rng.NextDouble() < (isFemale ? results.LeftIfFemale : results.LeftIfMale)[row] ? 1 : 0;
+                }
             }
-        });
+        );
         return (left, female);
     }
 
@@ -60,7 +70,12 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     /// <summary>Evaluates every share of rows at every draw, or at the first alone where the draw makes no difference.</summary>
     private void Visit(Func<RecordForm, bool> variesByDraw, Action<Share, int, RowResults> use)
     {
-        Share[] shares = [.. models.SelectMany((model, m) => model.Blocks.SelectMany((block, b) => Shares(m, block, model.Members[b])))];
+        Share[] shares =
+        [
+            .. models.SelectMany(
+                (model, m) => model.Blocks.SelectMany((block, b) => Shares(m, block, model.Members[b]))
+            ),
+        ];
         control.Map(shares.Length, s =>
         {
             Share share = shares[s];
@@ -71,7 +86,9 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             {
                 control.ThrowIfCancelled();
                 if (double.IsNaN(likelihood.Total(draws[share.Model][draw], batches, results)))
-                    throw new InputException($"Draw {draw + 1} holds parameters that are out of range. Fit the model again.");
+                    throw new InputException(
+                        $"Draw {draw + 1} holds parameters that are out of range. Fit the model again."
+                    );
                 use(share, draw, results);
             }
             return true;
@@ -79,12 +96,21 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     }
 
     private static IEnumerable<Share> Shares(int model, Block block, (int[] Records, int[] Rows) members) =>
-        members.Records.Zip(members.Rows).GroupBy(member => member.Second / RowsPerTask).Select(part =>
-        {
-            int from = part.Key * RowsPerTask;
-            return new Share(model, block with { Rows = block.Rows[from..Math.Min(from + RowsPerTask, block.Rows.Length)] },
-                [.. part.Select(member => (member.First, member.Second - from))]);
-        });
+        members
+            .Records.Zip(members.Rows)
+            .GroupBy(member => member.Second / RowsPerTask)
+            .Select(part =>
+            {
+                int from = part.Key * RowsPerTask;
+                return new Share(
+                    model,
+                    block with
+                    {
+                        Rows = block.Rows[from..Math.Min(from + RowsPerTask, block.Rows.Length)],
+                    },
+                    [.. part.Select(member => (member.First, member.Second - from))]
+                );
+            });
 
     /// <summary>One task's rows, and the records that they stand for.</summary>
     private sealed record Share(int Model, Block Block, (int Record, int Row)[] Members);

@@ -1,23 +1,39 @@
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Which age at leaving an animal is at risk of.</summary>
-public enum Leaving : byte { None, Natal, Secondary }
+public enum Leaving : byte
+{
+    None,
+    Natal,
+    Secondary,
+}
 
 /// <summary>The chance of a fate's label. Each probability is followed by its complement.</summary>
 public enum Label : byte
 {
-    Found, NotFound,
-    Confirmed, NotConfirmed,
-    FlagDeath, NoFlagDeath,
-    FlagLeave, NoFlagLeave,
-    FlagDeathImmigrant, NoFlagDeathImmigrant,
-    Always, Never,
+    Found,
+    NotFound,
+    Confirmed,
+    NotConfirmed,
+    FlagDeath,
+    NoFlagDeath,
+    FlagLeave,
+    NoFlagLeave,
+    FlagDeathImmigrant,
+    NoFlagDeathImmigrant,
+    Always,
+    Never,
 }
 
 /// <summary>The factor found × deathFlag × μ + confirmed × leaveFlag × h.</summary>
 /// <param name="PriorWeighted">The published likelihood weights the two sides by 1 − w and w.</param>
-public readonly record struct Ending(Label Found, Label Confirmed, Label DeathFlag = Label.Always, Label LeaveFlag = Label.Always,
-    bool PriorWeighted = false)
+public readonly record struct Ending(
+    Label Found,
+    Label Confirmed,
+    Label DeathFlag = Label.Always,
+    Label LeaveFlag = Label.Always,
+    bool PriorWeighted = false
+)
 {
     public static Ending Death { get; } = new(Label.Always, Label.Never);
 
@@ -34,7 +50,13 @@ public readonly record struct Ending(Label Found, Label Confirmed, Label DeathFl
 public readonly record struct EntryForm(bool Survived, Leaving Stayed, bool Arrived, bool CountsSex);
 
 /// <summary>How a departure's census interval is integrated.</summary>
-public enum Census : byte { None, Smooth, SingularStart, AcrossMinDispersalAge }
+public enum Census : byte
+{
+    None,
+    Smooth,
+    SingularStart,
+    AcrossMinDispersalAge,
+}
 
 /// <summary>The terms in the last age. There is no ending for an animal that is still alive.</summary>
 public readonly record struct ExitForm(Leaving AtRisk, Ending? Ending, Census Census);
@@ -57,5 +79,6 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
 
     public Branch? this[Sex sex] => sex == Sex.Female ? Female : Male;
 
-    private RecordForm Map(Func<Branch, Branch> change) => new(Female is null ? null : change(Female), Male is null ? null : change(Male));
+    private RecordForm Map(Func<Branch, Branch> change) =>
+        new(Female is null ? null : change(Female), Male is null ? null : change(Male));
 }

@@ -16,20 +16,33 @@ public sealed class RecordRules
         foreach (Sex sex in new[] { Sex.Female, Sex.Male })
         {
             bool MayBe(LifeHistory record) => record.Sex == sex || record.Sex == Sex.Unknown;
-            _hasSecondary[(int)sex] = settings.Secondary == Secondary.All || (settings.Secondary == Secondary.Flagged
-                && Array.Exists(group, r => MayBe(r) && r.Immigrant && r.Flagged && r.Fate == Fate.Missing));
-            _hasConfirmedLeaving[(int)sex] = Array.Exists(group,
-                r => r.Fate == Fate.Dispersed && MayBe(r) && AtRisk(r, sex) != Leaving.None);
+            _hasSecondary[(int)sex] =
+                settings.Secondary == Secondary.All
+                || (
+                    settings.Secondary == Secondary.Flagged
+                    && Array.Exists(group, r => MayBe(r) && r.Immigrant && r.Flagged && r.Fate == Fate.Missing)
+                );
+            _hasConfirmedLeaving[(int)sex] = Array.Exists(group, r =>
+                r.Fate == Fate.Dispersed && MayBe(r) && AtRisk(r, sex) != Leaving.None
+            );
         }
     }
 
-    private enum Zone { Young, Across, Old }
+    private enum Zone
+    {
+        Young,
+        Across,
+        Old,
+    }
 
     public double EntryAge(in LifeHistory record) => Math.Max(record.FirstAge, _settings.StartAge);
 
     /// <summary>The last age, with a departure exactly at the start age moved off the density's spike.</summary>
     public double ExitAge(in LifeHistory record) =>
-        record.LastAge == _settings.StartAge && record.Fate != Fate.Alive && !_settings.Published && _settings.CensusInterval == 0
+        record.LastAge == _settings.StartAge
+        && record.Fate != Fate.Alive
+        && !_settings.Published
+        && _settings.CensusInterval == 0
             ? _settings.StartAge + _settings.Hazard.TimeScale / 2000
             : record.LastAge;
 
@@ -38,8 +51,16 @@ public sealed class RecordRules
     {
         // The key holds everything about a record that the rules below look at.
         int key = (int)record.Sex + 1 + 3 * ((int)record.Fate + 4 * ((int)ZoneOf(record) + 3 * (int)CensusOf(record)));
-        foreach (bool flag in (ReadOnlySpan<bool>)[record.Immigrant, record.Flagged, record.LastAge > _settings.MinDispersalAge,
-            record.FirstAge > _settings.StartAge, record.FirstAge > _settings.MinDispersalAge])
+        foreach (
+            bool flag in (ReadOnlySpan<bool>)
+                [
+                    record.Immigrant,
+                    record.Flagged,
+                    record.LastAge > _settings.MinDispersalAge,
+                    record.FirstAge > _settings.StartAge,
+                    record.FirstAge > _settings.MinDispersalAge,
+                ]
+        )
         {
             key = 2 * key + (flag ? 1 : 0);
         }
@@ -53,43 +74,78 @@ public sealed class RecordRules
 
     /// <summary>A confirmed leaving that the model has no hazard for, and so treats as alive when last seen.</summary>
     public bool IsUnexplainedLeaving(in LifeHistory record) =>
-        record.Fate == Fate.Dispersed && AtRisk(record, Sex.Female) == Leaving.None && AtRisk(record, Sex.Male) == Leaving.None;
+        record.Fate == Fate.Dispersed
+        && AtRisk(record, Sex.Female) == Leaving.None
+        && AtRisk(record, Sex.Male) == Leaving.None;
 
     private Branch? BranchOf(in LifeHistory record, Sex sex)
     {
-        if (record.Sex != sex && record.Sex != Sex.Unknown) return null;
+        if (record.Sex != sex && record.Sex != Sex.Unknown)
+            return null;
         Fate fate = RecodedFate(record, sex);
         Leaving risk = AtRisk(record, sex);
-        if (fate == Fate.Dispersed && risk == Leaving.None) fate = Fate.Alive;
-        if (fate == Fate.Alive && !(record.LastAge > _settings.MinDispersalAge)) risk = Leaving.None;
-        if (fate == Fate.Dead && _settings.Published) risk = Leaving.None;
+        if (fate == Fate.Dispersed && risk == Leaving.None)
+            fate = Fate.Alive;
+        if (fate == Fate.Alive && !(record.LastAge > _settings.MinDispersalAge))
+            risk = Leaving.None;
+        if (fate == Fate.Dead && _settings.Published)
+            risk = Leaving.None;
 
         var entry = new EntryForm(
             Survived: record.FirstAge > _settings.StartAge,
             Stayed: !_settings.Published && EntryAge(record) > _settings.MinDispersalAge ? risk : Leaving.None,
             Arrived: record.Immigrant && _settings.Disperses(sex) && record.FirstAge > _settings.EarliestArrival,
-            CountsSex: record.Sex == Sex.Unknown || (_estimatesSexShare && !record.Immigrant && record.FirstAge <= _settings.StartAge));
-        return new Branch(entry, fate == Fate.Alive ? new ExitForm(risk, null, Census.None)
-            : new ExitForm(risk, _settings.Published ? PublishedEnding(fate, risk) : ExactEnding(record, sex, fate, risk), CensusOf(record)));
+            CountsSex: record.Sex == Sex.Unknown
+                || (_estimatesSexShare && !record.Immigrant && record.FirstAge <= _settings.StartAge)
+        );
+        return new Branch(
+            entry,
+            fate == Fate.Alive
+                ? new ExitForm(risk, null, Census.None)
+                : new ExitForm(
+                    risk,
+                    _settings.Published ? PublishedEnding(fate, risk) : ExactEnding(record, sex, fate, risk),
+                    CensusOf(record)
+                )
+        );
     }
 
     private Fate RecodedFate(in LifeHistory record, Sex sex)
     {
-        if (record.Fate != Fate.Missing) return record.Fate;
-        if (record.Immigrant) return record.Flagged && _settings.Secondary == Secondary.Censor ? Fate.Alive : Fate.Missing;
-        if (!_settings.Published || _settings.Expert == Expert.Ignore) return Fate.Missing;
-        if (!record.Flagged) return Fate.Dead;
+        if (record.Fate != Fate.Missing)
+            return record.Fate;
+        if (record.Immigrant)
+            return record.Flagged && _settings.Secondary == Secondary.Censor ? Fate.Alive : Fate.Missing;
+        if (!_settings.Published || _settings.Expert == Expert.Ignore)
+            return Fate.Missing;
+        if (!record.Flagged)
+            return Fate.Dead;
         return _settings.Expert == Expert.Known && AtRisk(record, sex) == Leaving.Natal ? Fate.Dispersed : Fate.Missing;
     }
 
     private Leaving AtRisk(in LifeHistory record, Sex sex)
     {
-        if (!_settings.Disperses(sex) || ZoneOf(record) == Zone.Young || (record.Sex != sex && record.Sex != Sex.Unknown)) return Leaving.None;
-        if (!_settings.Published) return !record.Immigrant ? Leaving.Natal : _hasSecondary[(int)sex] ? Leaving.Secondary : Leaving.None;
-        if (record.Sex != sex) return Leaving.None;
-        if (!record.Immigrant) return Leaving.Natal;
-        return _settings.Secondary == Secondary.Flagged && record.Flagged && record.Fate == Fate.Missing
-            && record.FirstAge > _settings.MinDispersalAge ? Leaving.Secondary : Leaving.None;
+        if (
+            !_settings.Disperses(sex)
+            || ZoneOf(record) == Zone.Young
+            || (record.Sex != sex && record.Sex != Sex.Unknown)
+        )
+            return Leaving.None;
+        if (!_settings.Published)
+            return !record.Immigrant ? Leaving.Natal
+                : _hasSecondary[(int)sex] ? Leaving.Secondary
+                : Leaving.None;
+        if (record.Sex != sex)
+            return Leaving.None;
+        if (!record.Immigrant)
+            return Leaving.Natal;
+        return
+            _settings.Secondary == Secondary.Flagged
+            && record.Flagged
+            && record.Fate == Fate.Missing
+            && record.FirstAge > _settings.MinDispersalAge
+            ? Leaving.Secondary
+            : Leaving.None;
     }
 
     private static Ending PublishedEnding(Fate fate, Leaving risk) =>
@@ -99,24 +155,40 @@ public sealed class RecordRules
 
     private Ending ExactEnding(in LifeHistory record, Sex sex, Fate fate, Leaving risk)
     {
-        if (fate == Fate.Dispersed) return new Ending(Label.Never, Label.Confirmed);
-        Label unconfirmed = risk == Leaving.None ? Label.Never : _hasConfirmedLeaving[(int)sex] ? Label.NotConfirmed : Label.Always;
+        if (fate == Fate.Dispersed)
+            return new Ending(Label.Never, Label.Confirmed);
+        Label unconfirmed =
+            risk == Leaving.None ? Label.Never
+            : _hasConfirmedLeaving[(int)sex] ? Label.NotConfirmed
+            : Label.Always;
         // Labels are modelled only past the minimum dispersal age, so an interval that begins before it is summed over them.
-        if (ZoneOf(record) != Zone.Old) return new Ending(Label.Always, unconfirmed);
-        if (fate == Fate.Dead) return new Ending(Label.Found, Label.Never);
+        if (ZoneOf(record) != Zone.Old)
+            return new Ending(Label.Always, unconfirmed);
+        if (fate == Fate.Dead)
+            return new Ending(Label.Found, Label.Never);
 
         (Label death, Label leave) = (risk, _settings.Expert) switch
         {
             (Leaving.Natal, Expert.Known) => (Label.Never, Label.Always),
             (Leaving.Natal, Expert.Possible) => (Label.FlagDeath, Label.Always),
             (Leaving.Natal, Expert.Evidence) => (Label.FlagDeath, Label.FlagLeave),
-            (Leaving.Secondary, _) when _settings.Secondary == Secondary.Flagged => (Label.FlagDeathImmigrant, Label.Always),
+            (Leaving.Secondary, _) when _settings.Secondary == Secondary.Flagged => (
+                Label.FlagDeathImmigrant,
+                Label.Always
+            ),
             _ => (Label.Always, Label.Always),
         };
         bool unflagged = !record.Flagged && death != Label.Always;
-        var ending = new Ending(Label.NotFound, unconfirmed, unflagged ? Complement(death) : death, unflagged ? Complement(leave) : leave);
+        var ending = new Ending(
+            Label.NotFound,
+            unconfirmed,
+            unflagged ? Complement(death) : death,
+            unflagged ? Complement(leave) : leave
+        );
         // A side that cannot happen informs none of its probabilities.
-        return !ending.CanDie ? ending with { Found = Label.Never } : !ending.CanLeave ? ending with { Confirmed = Label.Never } : ending;
+        return !ending.CanDie ? ending with { Found = Label.Never }
+            : !ending.CanLeave ? ending with { Confirmed = Label.Never }
+            : ending;
     }
 
     private static Label Complement(Label label) => (Label)((int)label ^ 1);
@@ -125,19 +197,25 @@ public sealed class RecordRules
     private Zone ZoneOf(in LifeHistory record)
     {
         double minimum = _settings.MinDispersalAge;
-        if (_settings.CensusInterval == 0 || record.Fate == Fate.Alive) return ExitAge(record) > minimum ? Zone.Old : Zone.Young;
+        if (_settings.CensusInterval == 0 || record.Fate == Fate.Alive)
+            return ExitAge(record) > minimum ? Zone.Old : Zone.Young;
         // Ages such as 1.4 + 0.1 land a rounding error beyond 1.5.
         double slack = 1e-9 * _settings.CensusInterval;
         return record.LastAge >= minimum - slack ? Zone.Old
-            : record.LastAge + _settings.CensusInterval > minimum + slack ? Zone.Across : Zone.Young;
+            : record.LastAge + _settings.CensusInterval > minimum + slack ? Zone.Across
+            : Zone.Young;
     }
 
     private Census CensusOf(in LifeHistory record)
     {
-        if (_settings.CensusInterval == 0) return Census.None;
+        if (_settings.CensusInterval == 0)
+            return Census.None;
         Zone zone = ZoneOf(record);
-        if (zone == Zone.Across) return Census.AcrossMinDispersalAge;
+        if (zone == Zone.Across)
+            return Census.AcrossMinDispersalAge;
         double nearestSingularity = zone == Zone.Old ? _settings.EarliestArrival : _settings.StartAge;
-        return record.LastAge - nearestSingularity < 0.5 * _settings.CensusInterval ? Census.SingularStart : Census.Smooth;
+        return record.LastAge - nearestSingularity < 0.5 * _settings.CensusInterval
+            ? Census.SingularStart
+            : Census.Smooth;
     }
 }

@@ -38,8 +38,14 @@ internal sealed class SexModel
     public SexModel(DispersalSettings settings, SexSlots slots)
     {
         (_slots, _hazard) = (slots, new Hazard(settings.Hazard));
-        _leaving = [null, slots.Natal < 0 ? null : (new(), slots.Natal), slots.Secondary < 0 ? null : (new(), slots.Secondary)];
-        if (slots.HasArrivals && !settings.Published) _arrivals = new Arrivals(settings, Natal);
+        _leaving =
+        [
+            null,
+            slots.Natal < 0 ? null : (new(), slots.Natal),
+            slots.Secondary < 0 ? null : (new(), slots.Secondary),
+        ];
+        if (slots.HasArrivals && !settings.Published)
+            _arrivals = new Arrivals(settings, Natal);
         _labels[(int)Label.Always] = 1;
     }
 
@@ -59,15 +65,18 @@ internal sealed class SexModel
         _hazard.Assign(theta[_slots.Hazard..]);
         for (int p = 0; p < Probabilities; p++)
         {
-            if (_slots.Probabilities[p] is >= 0 and int slot) (_labels[2 * p], _labels[2 * p + 1]) = (theta[slot], 1 - theta[slot]);
+            if (_slots.Probabilities[p] is >= 0 and int slot)
+                (_labels[2 * p], _labels[2 * p + 1]) = (theta[slot], 1 - theta[slot]);
         }
         Array.Clear(_byLogLabel);
         Array.Clear(_byGamma);
         (LogShare, ByLogShare) = (Math.Log(share), default);
         foreach (var leaving in _leaving)
         {
-            if (leaving is not (GammaTail gamma, int slot)) continue;
-            if (theta[slot] is not (> 1e-4 and < GammaTail.LargestShape)) return false;
+            if (leaving is not (GammaTail gamma, int slot))
+                continue;
+            if (theta[slot] is not (> 1e-4 and < GammaTail.LargestShape))
+                return false;
             gamma.Set(theta[slot], theta[slot + 1]);
         }
         _arrivals?.Assign(theta[_slots.Hazard..], lowestRisk);
@@ -82,12 +91,19 @@ internal sealed class SexModel
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
         {
             Range range = points.Needing(kind);
-            if (!range.Start.Equals(range.End)) _leaving[(int)kind]!.Value.Gamma.Evaluate(points.U.AsSpan(range), points.LogU.AsSpan(range), gammaValues[range]);
+            if (!range.Start.Equals(range.End))
+                _leaving[(int)kind]!.Value.Gamma.Evaluate(
+                    points.U.AsSpan(range),
+                    points.LogU.AsSpan(range),
+                    gammaValues[range]
+                );
         }
         foreach (Term term in points.Terms)
         {
-            if (term.IsArrival) ArrivalForward(term, points, risk[term.Row..], values);
-            else PresenceForward(term, risk[term.Row..], values, gammaValues, _hazard.Values);
+            if (term.IsArrival)
+                ArrivalForward(term, points, risk[term.Row..], values);
+            else
+                PresenceForward(term, risk[term.Row..], values, gammaValues, _hazard.Values);
         }
     }
 
@@ -99,23 +115,29 @@ internal sealed class SexModel
         ReadOnlySpan<PointValue> values = _values.Span;
         foreach (Term term in points.Terms)
         {
-            if (term.Gamma != Leaving.None) GammaBackward(term, points, values);
+            if (term.Gamma != Leaving.None)
+                GammaBackward(term, points, values);
             if (term.IsArrival)
             {
-                if (_arrivals is not null) NormaliserBackward(term, risk[term.Row..], values, byLogRisk[term.Row..]);
+                if (_arrivals is not null)
+                    NormaliserBackward(term, risk[term.Row..], values, byLogRisk[term.Row..]);
                 continue;
             }
-            Lanes died = default, left = default;
+            Lanes died = default,
+                left = default;
             for (int i = 0, at = term.Point; i < term.Length; i++, at++)
             {
-                Lanes weight = values[at].Weight, byRate = weight * values[at].ByRate, byCumulative = -term.Mortality * weight * risk[term.Row + i];
+                Lanes weight = values[at].Weight,
+                    byRate = weight * values[at].ByRate,
+                    byCumulative = -term.Mortality * weight * risk[term.Row + i];
                 byHazard[at] = new HazardValue(byRate, byCumulative);
                 Lanes deaths = byRate * hazard[at].Rate;
                 byLogRisk[term.Row + i] += MulAdd(byCumulative, hazard[at].Cumulative, deaths);
                 died += deaths;
                 left = MulAdd(weight, values[at].Left, left);
             }
-            if (term.Ending is not Ending ending) continue;
+            if (term.Ending is not Ending ending)
+                continue;
             _byLogLabel[(int)ending.Found] += died;
             _byLogLabel[(int)ending.DeathFlag] += died;
             _byLogLabel[(int)ending.Confirmed] += left;
@@ -130,33 +152,50 @@ internal sealed class SexModel
         _arrivals?.AddGradientTo(gradient[_slots.Hazard..], gradient[_slots.Natal..]);
         for (int kind = 0; kind < _leaving.Length; kind++)
         {
-            if (_leaving[kind] is not (_, int slot)) continue;
+            if (_leaving[kind] is not (_, int slot))
+                continue;
             gradient[slot] += Vector.Sum(_byGamma[kind].Shape);
             gradient[slot + 1] += Vector.Sum(_byGamma[kind].Rate);
         }
         for (int p = 0; p < Probabilities; p++)
         {
             if (_slots.Probabilities[p] is >= 0 and int slot)
-                gradient[slot] += Vector.Sum(_byLogLabel[2 * p]) / _labels[2 * p] - Vector.Sum(_byLogLabel[2 * p + 1]) / _labels[2 * p + 1];
+                gradient[slot] +=
+                    Vector.Sum(_byLogLabel[2 * p]) / _labels[2 * p]
+                    - Vector.Sum(_byLogLabel[2 * p + 1]) / _labels[2 * p + 1];
         }
     }
 
-    private void PresenceForward(Term term, ReadOnlySpan<Lanes> risk, Span<PointValue> values, ReadOnlySpan<GammaValue> gamma, ReadOnlySpan<HazardValue> hazard)
+    private void PresenceForward(
+        Term term,
+        ReadOnlySpan<Lanes> risk,
+        Span<PointValue> values,
+        ReadOnlySpan<GammaValue> gamma,
+        ReadOnlySpan<HazardValue> hazard
+    )
     {
-        bool atRisk = term.Gamma != Leaving.None, departs = term.Ending is not null;
+        bool atRisk = term.Gamma != Leaving.None,
+            departs = term.Ending is not null;
         Ending ending = term.Ending ?? default;
         double onDeath = _labels[(int)ending.Found] * _labels[(int)ending.DeathFlag];
         double onLeaving = _labels[(int)ending.Confirmed] * _labels[(int)ending.LeaveFlag];
         for (int i = 0, at = term.Point; i < term.Length; i++, at++)
         {
-            Lanes log = -term.Mortality * risk[i] * hazard[at].Cumulative, left = default, byRate = default;
-            if (atRisk) log += term.Staying * gamma[at].LogTail;
-            if (term.LogNodeWeight is Lanes[] nodeWeight) log += nodeWeight[i];
+            Lanes log = -term.Mortality * risk[i] * hazard[at].Cumulative,
+                left = default,
+                byRate = default;
+            if (atRisk)
+                log += term.Staying * gamma[at].LogTail;
+            if (term.LogNodeWeight is Lanes[] nodeWeight)
+                log += nodeWeight[i];
             if (departs)
             {
-                Lanes perRate = onDeath * risk[i], leave = atRisk ? onLeaving * gamma[at].Hazard : default;
-                if (term.PriorOfLeaving is Lanes[] prior) (perRate, leave) = (perRate * (Lanes.One - prior[i]), leave * prior[i]);
-                Lanes either = MulAdd(perRate, hazard[at].Rate, leave), perEither = Lanes.One / either;
+                Lanes perRate = onDeath * risk[i],
+                    leave = atRisk ? onLeaving * gamma[at].Hazard : default;
+                if (term.PriorOfLeaving is Lanes[] prior)
+                    (perRate, leave) = (perRate * (Lanes.One - prior[i]), leave * prior[i]);
+                Lanes either = MulAdd(perRate, hazard[at].Rate, leave),
+                    perEither = Lanes.One / either;
                 (log, left, byRate) = (log + Log(either), leave * perEither, perRate * perEither);
             }
             (values[at].Log, values[at].Left, values[at].ByRate) = (log, left, byRate);
@@ -173,7 +212,12 @@ internal sealed class SexModel
         }
     }
 
-    private void NormaliserBackward(Term term, ReadOnlySpan<Lanes> risk, ReadOnlySpan<PointValue> values, Span<Lanes> byLogRisk)
+    private void NormaliserBackward(
+        Term term,
+        ReadOnlySpan<Lanes> risk,
+        ReadOnlySpan<PointValue> values,
+        Span<Lanes> byLogRisk
+    )
     {
         for (int i = 0; i < term.Length; i++)
         {
@@ -211,7 +255,8 @@ internal sealed class SexModel
             Lanes onDensity = values[at].Weight * values[at].Left;
             byShape = MulAdd(onDensity, points.LogU[at] + All(gamma.ShapeScoreOffset), byShape);
             byRate = MulAdd(onDensity, All(mean) - points.U[at], byRate);
-            if (term.IsArrival) continue;
+            if (term.IsArrival)
+                continue;
             Lanes onTail = term.Staying * values[at].Weight - onDensity;
             byShape = MulAdd(onTail, tails[at].LogTailByShape, byShape);
             byRate = MulAdd(onTail, tails[at].LogTailByRate, byRate);

@@ -9,7 +9,14 @@ namespace DeadOrGone.Dispersal;
 /// </summary>
 /// <param name="T">Ages past the start age.</param>
 /// <param name="U">Ages past the minimum dispersal age.</param>
-internal sealed record Term(Lanes[] T, Lanes[] U, double Mortality, double Staying, Leaving Gamma, Ending? Ending = null)
+internal sealed record Term(
+    Lanes[] T,
+    Lanes[] U,
+    double Mortality,
+    double Staying,
+    Leaving Gamma,
+    Ending? Ending = null
+)
 {
     /// <summary>The number of vectors.</summary>
     public int Length { get; } = T.Length;
@@ -36,52 +43,93 @@ internal sealed record BranchTerms(bool CountsSex, Term[] Entries, Term[] Exits)
     {
         Lanes[] Past(Lanes[] ages, double origin) => Array.ConvertAll(ages, age => age - All(origin));
         EntryForm entry = branch.Entry ?? default;
-        return new BranchTerms(entry.CountsSex,
-            [.. EntryTerms(entry, Past(entries, settings.StartAge), Past(entries, settings.MinDispersalAge), settings.Published)],
-            branch.Exit is not ExitForm exit ? []
-                : [.. ExitTerms(exit, Past(exits, settings.StartAge), Past(exits, settings.MinDispersalAge), settings.CensusInterval)]);
+        return new BranchTerms(
+            entry.CountsSex,
+            [
+                .. EntryTerms(
+                    entry,
+                    Past(entries, settings.StartAge),
+                    Past(entries, settings.MinDispersalAge),
+                    settings.Published
+                ),
+            ],
+            branch.Exit is not ExitForm exit
+                ? []
+                :
+                [
+                    .. ExitTerms(
+                        exit,
+                        Past(exits, settings.StartAge),
+                        Past(exits, settings.MinDispersalAge),
+                        settings.CensusInterval
+                    ),
+                ]
+        );
     }
 
     /// <summary>At most how many terms a branch has.</summary>
-    public static int Count(Branch? branch) => 2 + (branch?.Exit?.Census switch
-    {
-        Census.Smooth => Quadrature.Smooth.Nodes.Length,
-        Census.SingularStart or Census.AcrossMinDispersalAge => 2 * Quadrature.SingularStart.Nodes.Length,
-        _ => branch?.Entry is null ? -1 : 0,
-    });
+    public static int Count(Branch? branch) =>
+        2
+        + (
+            branch?.Exit?.Census switch
+            {
+                Census.Smooth => Quadrature.Smooth.Nodes.Length,
+                Census.SingularStart or Census.AcrossMinDispersalAge => 2 * Quadrature.SingularStart.Nodes.Length,
+                _ => branch?.Entry is null ? -1 : 0,
+            }
+        );
 
     private static IEnumerable<Term> EntryTerms(EntryForm form, Lanes[] t, Lanes[] u, bool published)
     {
         // The exact arrival density holds S(e), which cancels the division by it.
         bool survived = form.Survived && (published || !form.Arrived);
-        if (survived || form.Stayed != Leaving.None) yield return new Term(t, u, survived ? -1 : 0, -1, form.Stayed);
-        if (form.Arrived) yield return new Term(t, u, 0, 0, Leaving.Natal) { IsArrival = true };
+        if (survived || form.Stayed != Leaving.None)
+            yield return new Term(t, u, survived ? -1 : 0, -1, form.Stayed);
+        if (form.Arrived)
+            yield return new Term(t, u, 0, 0, Leaving.Natal) { IsArrival = true };
     }
 
     private static IEnumerable<Term> ExitTerms(ExitForm form, Lanes[] t, Lanes[] u, double interval)
     {
         if (form.Census == Census.None)
         {
-            return [new Term(t, u, 1, 1, form.AtRisk, form.Ending)
-            {
-                PriorOfLeaving = form.Ending?.PriorWeighted == true ? [.. t.Zip(u, PublishedWeight.At)] : null,
-            }];
+            return
+            [
+                new Term(t, u, 1, 1, form.AtRisk, form.Ending)
+                {
+                    PriorOfLeaving = form.Ending?.PriorWeighted == true ? [.. t.Zip(u, PublishedWeight.At)] : null,
+                },
+            ];
         }
         // Nobody leaves before the minimum age, so an interval across it is two integrals.
         bool across = form.Census == Census.AcrossMinDispersalAge;
         Lanes[] young = Array.ConvertAll(u, past => across ? -past : default);
-        IEnumerable<Term> older = Nodes(form, [.. t.Zip(young, (age, wait) => age + wait)],
-            Array.ConvertAll(u, past => Vector.MaxNative(past, Lanes.Zero)), Array.ConvertAll(young, wait => All(interval) - wait));
-        return across && form.Ending!.Value.CanDie ? older.Concat(Nodes(form with { AtRisk = Leaving.None }, t, u, young)) : older;
+        IEnumerable<Term> older = Nodes(
+            form,
+            [.. t.Zip(young, (age, wait) => age + wait)],
+            Array.ConvertAll(u, past => Vector.MaxNative(past, Lanes.Zero)),
+            Array.ConvertAll(young, wait => All(interval) - wait)
+        );
+        return across && form.Ending!.Value.CanDie
+            ? older.Concat(Nodes(form with { AtRisk = Leaving.None }, t, u, young))
+            : older;
     }
 
     private static IEnumerable<Term> Nodes(ExitForm form, Lanes[] t, Lanes[] u, Lanes[] width)
     {
         Quadrature rule = form.Census == Census.Smooth ? Quadrature.Smooth : Quadrature.SingularStart;
         return rule.Nodes.Zip(rule.LogWeights, (node, logWeight) =>
-            new Term([.. t.Zip(width, (from, w) => from + node * w)], [.. u.Zip(width, (from, w) => from + node * w)], 1, 1, form.AtRisk, form.Ending)
+            new Term(
+                [.. t.Zip(width, (from, w) => from + node * w)],
+                [.. u.Zip(width, (from, w) => from + node * w)],
+                1,
+                1,
+                form.AtRisk,
+                form.Ending
+            )
             {
                 LogNodeWeight = Array.ConvertAll(width, w => Log(w) + All(logWeight)),
-            });
+            }
+        );
     }
 }

@@ -11,13 +11,17 @@ namespace DeadOrGone.Encounters;
 public sealed class EncounterLikelihood : ILikelihood, ILogDensity
 {
     private readonly EncounterModel _model;
-    private readonly ProcessState _mortality, _recapture;
+    private readonly ProcessState _mortality,
+        _recapture;
     private readonly ProcessState?[] _recovery;
     private readonly ProcessState[] _processes;
-    private readonly Lanes[] _coefficients, _byCoefficient;
+    private readonly Lanes[] _coefficients,
+        _byCoefficient;
 
     /// <summary>For each cell: animals last seen at its start, and the chance that one alive then is never seen again.</summary>
-    private readonly Lanes[] _lastSeen, _neverSeen, _byNeverSeen;
+    private readonly Lanes[] _lastSeen,
+        _neverSeen,
+        _byNeverSeen;
 
     public EncounterLikelihood(EncounterModel model)
     {
@@ -29,8 +33,10 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         (_lastSeen, _neverSeen, _byNeverSeen) = (new Lanes[vectors], new Lanes[vectors], new Lanes[vectors]);
         foreach (History history in model.Histories)
         {
-            foreach ((ProcessState process, int cell, int outcome) in KnownOutcomes(history)) process.Count(cell, outcome, history.Count);
-            if (OpenCell(history) is int open) Flat(_lastSeen)[open] += history.Count;
+            foreach ((ProcessState process, int cell, int outcome) in KnownOutcomes(history))
+                process.Count(cell, outcome, history.Count);
+            if (OpenCell(history) is int open)
+                Flat(_lastSeen)[open] += history.Count;
         }
     }
 
@@ -58,14 +64,21 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         _model.Basis.Multiply(theta, _coefficients);
         double total = 0;
         foreach (ProcessState process in _processes)
-            total += process.Forward(Flat(_coefficients), PseudoCount + (process == _mortality ? 0 : DetectionPseudoCount), RespectWalls);
-        if (!double.IsFinite(total)) return double.NegativeInfinity;
+            total += process.Forward(
+                Flat(_coefficients),
+                PseudoCount + (process == _mortality ? 0 : DetectionPseudoCount),
+                RespectWalls
+            );
+        if (!double.IsFinite(total))
+            return double.NegativeInfinity;
         total += NeverSeenForward();
         NeverSeenBackward();
         Array.Clear(_byCoefficient);
-        foreach (ProcessState process in _processes) process.Backward(Flat(_byCoefficient));
+        foreach (ProcessState process in _processes)
+            process.Backward(Flat(_byCoefficient));
         double check = total;
-        for (int k = 0; k < gradient.Length; k++) check += gradient[k] += _model.Basis.Dot(k, _byCoefficient);
+        for (int k = 0; k < gradient.Length; k++)
+            check += gradient[k] += _model.Basis.Dot(k, _byCoefficient);
         return double.IsFinite(check) ? total : double.NegativeInfinity;
     }
 
@@ -73,14 +86,20 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
     public double[] Pointwise(double[] theta)
     {
         _model.Basis.Multiply(theta, _coefficients);
-        foreach (ProcessState process in _processes) process.Forward(Flat(_coefficients), 0, respectWalls: false);
+        foreach (ProcessState process in _processes)
+            process.Forward(Flat(_coefficients), 0, respectWalls: false);
         NeverSeenForward();
-        return Array.ConvertAll(_model.Histories, history => (OpenCell(history) is int open ? Math.Log(Flat(_neverSeen)[open]) : 0)
-            + KnownOutcomes(history).Sum(known => Math.Log(known.Process.Chances(known.Outcome)[known.Process.RowOfCell[known.Cell]])));
+        return Array.ConvertAll(_model.Histories, history =>
+            (OpenCell(history) is int open ? Math.Log(Flat(_neverSeen)[open]) : 0)
+            + KnownOutcomes(history)
+                .Sum(known => Math.Log(known.Process.Chances(known.Outcome)[known.Process.RowOfCell[known.Cell]]))
+        );
     }
 
     private int? OpenCell(History history) =>
-        history.IsOpen && history.Events.Length < _model.Strata[history.Stratum].Cells ? _model.Strata[history.Stratum].FirstCell + history.Events.Length : null;
+        history.IsOpen && history.Events.Length < _model.Strata[history.Stratum].Cells
+            ? _model.Strata[history.Stratum].FirstCell + history.Events.Length
+            : null;
 
     private IEnumerable<(ProcessState Process, int Cell, int Outcome)> KnownOutcomes(History history)
     {
@@ -94,14 +113,19 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
 
     private double NeverSeenForward()
     {
-        Span<double> never = Flat(_neverSeen), survival = _mortality.Chances(_mortality.None), missed = _recapture.Chances(1);
-        int[] mortalityRows = _mortality.RowOfCell, recaptureRows = _recapture.RowOfCell;
+        Span<double> never = Flat(_neverSeen),
+            survival = _mortality.Chances(_mortality.None),
+            missed = _recapture.Chances(1);
+        int[] mortalityRows = _mortality.RowOfCell,
+            recaptureRows = _recapture.RowOfCell;
         never.Clear();
         for (int k = 0; k < _recovery.Length; k++)
         {
-            Span<double> dying = _mortality.Chances(k), unreported = _recovery[k] is ProcessState recovery ? recovery.Chances(1) : default;
+            Span<double> dying = _mortality.Chances(k),
+                unreported = _recovery[k] is ProcessState recovery ? recovery.Chances(1) : default;
             int[]? rows = _recovery[k]?.RowOfCell;
-            for (int cell = 0; cell < mortalityRows.Length; cell++) never[cell] += dying[mortalityRows[cell]] * (rows is null ? 1 : unreported[rows[cell]]);
+            for (int cell = 0; cell < mortalityRows.Length; cell++)
+                never[cell] += dying[mortalityRows[cell]] * (rows is null ? 1 : unreported[rows[cell]]);
         }
         foreach ((int first, int cells) in _model.Strata)
         {
@@ -112,7 +136,11 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         Lanes total = default;
         for (int i = 0; i < _neverSeen.Length; i++)
         {
-            Lanes chance = Vector.ConditionalSelect(Vector.GreaterThan(_lastSeen[i], Lanes.Zero), _neverSeen[i], Lanes.One);
+            Lanes chance = Vector.ConditionalSelect(
+                Vector.GreaterThan(_lastSeen[i], Lanes.Zero),
+                _neverSeen[i],
+                Lanes.One
+            );
             total += _lastSeen[i] * Log(chance);
             _byNeverSeen[i] = _lastSeen[i] / chance;
         }
@@ -121,17 +149,22 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
 
     private void NeverSeenBackward()
     {
-        Span<double> never = Flat(_neverSeen), byNever = Flat(_byNeverSeen);
-        Span<double> survival = _mortality.Chances(_mortality.None), bySurvival = _mortality.ByChance(_mortality.None);
-        Span<double> missed = _recapture.Chances(1), byMissed = _recapture.ByChance(1);
-        int[] mortalityRows = _mortality.RowOfCell, recaptureRows = _recapture.RowOfCell;
+        Span<double> never = Flat(_neverSeen),
+            byNever = Flat(_byNeverSeen);
+        Span<double> survival = _mortality.Chances(_mortality.None),
+            bySurvival = _mortality.ByChance(_mortality.None);
+        Span<double> missed = _recapture.Chances(1),
+            byMissed = _recapture.ByChance(1);
+        int[] mortalityRows = _mortality.RowOfCell,
+            recaptureRows = _recapture.RowOfCell;
         foreach ((int first, int cells) in _model.Strata)
         {
             double carried = 0;
             for (int cell = first; cell < first + cells; cell++)
             {
                 (int m, int p) = (mortalityRows[cell], recaptureRows[cell]);
-                double weight = byNever[cell] += carried, later = cell + 1 < first + cells ? never[cell + 1] : 1;
+                double weight = byNever[cell] += carried,
+                    later = cell + 1 < first + cells ? never[cell + 1] : 1;
                 bySurvival[m] += weight * missed[p] * later;
                 byMissed[p] += weight * survival[m] * later;
                 carried = weight * survival[m] * missed[p];
@@ -139,13 +172,16 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         }
         for (int k = 0; k < _recovery.Length; k++)
         {
-            Span<double> dying = _mortality.Chances(k), byDying = _mortality.ByChance(k);
+            Span<double> dying = _mortality.Chances(k),
+                byDying = _mortality.ByChance(k);
             if (_recovery[k] is not ProcessState recovery)
             {
-                for (int cell = 0; cell < mortalityRows.Length; cell++) byDying[mortalityRows[cell]] += byNever[cell];
+                for (int cell = 0; cell < mortalityRows.Length; cell++)
+                    byDying[mortalityRows[cell]] += byNever[cell];
                 continue;
             }
-            Span<double> unreported = recovery.Chances(1), byUnreported = recovery.ByChance(1);
+            Span<double> unreported = recovery.Chances(1),
+                byUnreported = recovery.ByChance(1);
             for (int cell = 0; cell < mortalityRows.Length; cell++)
             {
                 byDying[mortalityRows[cell]] += byNever[cell] * unreported[recovery.RowOfCell[cell]];

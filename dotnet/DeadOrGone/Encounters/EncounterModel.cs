@@ -26,4 +26,11 @@ public sealed record History(int Stratum, int[] Events, double Count, bool Remov
 
 /// <param name="Recovery">For each cause; null for one that is never recovered.</param>
 /// <param name="Basis">The formulas' coefficients are this matrix times the parameters that are searched or sampled.</param>
-public sealed record EncounterModel(Stratum[] Strata, History[] Histories, Process Mortality, Process Recapture, Process?[] Recovery, Design Basis);
+public sealed record EncounterModel(
+    Stratum[] Strata,
+    History[] Histories,
+    Process Mortality,
+    Process Recapture,
+    Process?[] Recovery,
+    Design Basis
+);

@@ -22,13 +22,19 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
         Peak[] peaks = control.Map(starts, start => Climb(start, new Rng(seed, start)));
         Peak best = peaks.MaxBy(peak => peak.Value)!;
         if (!double.IsFinite(best.Value))
-            throw new InputException("No start makes these histories possible under the model. Check `fixed`, or use another `link`.");
+            throw new InputException(
+                "No start makes these histories possible under the model. Check `fixed`, or use another `link`."
+            );
         var likelihood = new EncounterLikelihood(model) { RespectWalls = false };
         var inner = new EncounterLikelihood(model) { DetectionPseudoCount = 0.25, PseudoCount = 1e-3 };
         double[] innerPoint = Optimiser.Maximise(inner, best.Point, 1e-6, control).Point;
         (inner.PseudoCount, inner.RespectWalls) = (0, false);
-        return new Maximum(best, Optimiser.Curvature(likelihood, best.Point, control, 2e-5), Optimiser.Curvature(inner, innerPoint, control, 2e-5),
-            Array.ConvertAll(peaks, peak => peak.Value));
+        return new Maximum(
+            best,
+            Optimiser.Curvature(likelihood, best.Point, control, 2e-5),
+            Optimiser.Curvature(inner, innerPoint, control, 2e-5),
+            Array.ConvertAll(peaks, peak => peak.Value)
+        );
     }
 
     /// <summary>Flat rates: moderate ones without a generator, and random ones with it.</summary>
@@ -39,8 +45,12 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
         foreach ((int formula, double[] unit) in units.Index())
         {
             double share = rng is null ? 0.4 : 0.05 + 0.85 * rng.NextDouble();
-            double level = formula < causes ? MortalityLink.Predictor(model.Mortality.Link, 0.7 * share / causes) : Scalar.Logit(share);
-            for (int k = 0; k < point.Length; k++) point[k] += level * unit[k];
+            double level =
+                formula < causes
+                    ? MortalityLink.Predictor(model.Mortality.Link, 0.7 * share / causes)
+                    : Scalar.Logit(share);
+            for (int k = 0; k < point.Length; k++)
+                point[k] += level * unit[k];
         }
         return point;
     }
@@ -50,12 +60,21 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
         var likelihood = new EncounterLikelihood(model);
         double[] point = Start(start == 0 ? null : rng);
         // A barrier stops an early leap onto a flat boundary, but also draws all starts to one mode. So half go without.
-        double[] barriers = likelihood.HasWalls ? [0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8] : start % 2 == 0 ? [0.1, 1e-3] : [1e-3];
+        double[] barriers =
+            likelihood.HasWalls ? [0.1, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8]
+            : start % 2 == 0 ? [0.1, 1e-3]
+            : [1e-3];
         bool converged = true;
         foreach (double barrier in barriers)
         {
             likelihood.PseudoCount = barrier;
-            (point, _, converged) = Optimiser.Maximise(likelihood, point, 1e-3 * barrier, control, InverseCurvature(likelihood, point, barrier));
+            (point, _, converged) = Optimiser.Maximise(
+                likelihood,
+                point,
+                1e-3 * barrier,
+                control,
+                InverseCurvature(likelihood, point, barrier)
+            );
         }
         likelihood.PseudoCount = 0;
         Peak peak = Optimiser.Maximise(likelihood, point, Tolerance, control, InverseCurvature(likelihood, point, 0));
@@ -65,7 +84,14 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
 
     private double[][]? InverseCurvature(EncounterLikelihood likelihood, double[] point, double barrier)
     {
-        Matrix<double> curvature = Optimiser.Curvature(likelihood, point, control, likelihood.HasWalls ? Math.Clamp(barrier / 100, 1e-9, 1e-5) : 1e-4);
-        return double.IsFinite(curvature.FrobeniusNorm()) ? curvature.MapEigenvalues(value => 1 / Math.Max(Math.Abs(value), barrier + 1e-3)).ToRowArrays() : null;
+        Matrix<double> curvature = Optimiser.Curvature(
+            likelihood,
+            point,
+            control,
+            likelihood.HasWalls ? Math.Clamp(barrier / 100, 1e-9, 1e-5) : 1e-4
+        );
+        return double.IsFinite(curvature.FrobeniusNorm())
+            ? curvature.MapEigenvalues(value => 1 / Math.Max(Math.Abs(value), barrier + 1e-3)).ToRowArrays()
+            : null;
     }
 }

@@ -11,7 +11,12 @@ internal sealed class ProcessState
 {
     private readonly Process _process;
     private readonly MortalityLink _link;
-    private readonly Lanes[][] _eta, _chances, _byChance, _counts, _estimated, _byFormula;
+    private readonly Lanes[][] _eta,
+        _chances,
+        _byChance,
+        _counts,
+        _estimated,
+        _byFormula;
 
     public ProcessState(Process process)
     {
@@ -26,7 +31,8 @@ internal sealed class ProcessState
         {
             for (int row = 0; row < process.Rows; row++)
             {
-                if (double.IsNaN(process.Formulas[k].Fixed[row])) Flat(_estimated[k])[row] = Flat(_estimated[None])[row] = 1;
+                if (double.IsNaN(process.Formulas[k].Fixed[row]))
+                    Flat(_estimated[k])[row] = Flat(_estimated[None])[row] = 1;
             }
         }
     }
@@ -48,16 +54,22 @@ internal sealed class ProcessState
     /// <param name="pseudoCount">Added to every estimated outcome, as a barrier that keeps a search off the boundaries.</param>
     public double Forward(ReadOnlySpan<double> coefficients, double pseudoCount, bool respectWalls)
     {
-        for (int k = 0; k < None; k++) _process.Formulas[k].Design.Multiply(coefficients, _eta[k], _process.Formulas[k].Slots);
+        for (int k = 0; k < None; k++)
+            _process.Formulas[k].Design.Multiply(coefficients, _eta[k], _process.Formulas[k].Slots);
         _link.Forward(_eta);
         Lanes total = default;
         for (int outcome = 0; outcome <= None; outcome++)
         {
-            if (respectWalls && HasWalls && TensorPrimitives.Min<double>(Chances(outcome)[.._process.Rows]) < 0) return double.NegativeInfinity;
+            if (respectWalls && HasWalls && TensorPrimitives.Min<double>(Chances(outcome)[.._process.Rows]) < 0)
+                return double.NegativeInfinity;
             for (int i = 0; i < _link.Rest.Length; i++)
             {
                 Lanes count = _counts[outcome][i] + pseudoCount * _estimated[outcome][i];
-                Lanes chance = Vector.ConditionalSelect(Vector.GreaterThan(count, Lanes.Zero), _chances[outcome][i], Lanes.One);
+                Lanes chance = Vector.ConditionalSelect(
+                    Vector.GreaterThan(count, Lanes.Zero),
+                    _chances[outcome][i],
+                    Lanes.One
+                );
                 total += count * Log(chance);
                 _byChance[outcome][i] = count / chance;
             }
@@ -71,7 +83,8 @@ internal sealed class ProcessState
         for (int k = 0; k < None; k++)
         {
             Formula formula = _process.Formulas[k];
-            for (int column = 0; column < formula.Slots.Length; column++) byCoefficient[formula.Slots[column]] += formula.Design.Dot(column, _byFormula[k]);
+            for (int column = 0; column < formula.Slots.Length; column++)
+                byCoefficient[formula.Slots[column]] += formula.Design.Dot(column, _byFormula[k]);
         }
     }
 }

@@ -11,10 +11,10 @@ public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
     public double Steepness => _hazard.Slope;
 
     public static Parameter[] Parameters(double timeScale) =>
-    [
-        new("b0", Transform.LogLevel, 1, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
-        new("b1", Transform.Log, 1 / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
-    ];
+        [
+            new("b0", Transform.LogLevel, 1, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
+            new("b1", Transform.Log, 1 / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
+        ];
 
     public static Gompertz From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 

@@ -8,8 +8,11 @@ public sealed class HalfLineNodes(Hazard hazard)
     private const int FirstCount = 48;
     private static readonly Quadrature Rule = Quadrature.HalfLine;
     private readonly Scratch<Lanes> _ages = new();
-    private int _first, _count;
-    private double _from, _scale, _logScale;
+    private int _first,
+        _count;
+    private double _from,
+        _scale,
+        _logScale;
 
     public ReadOnlySpan<HazardValue> Values => hazard.Values;
 
@@ -25,7 +28,8 @@ public sealed class HalfLineNodes(Hazard hazard)
     public bool Extend()
     {
         int room = (Rule.Nodes.Length - _first) / 8 * 8;
-        if (_count == room) return false;
+        if (_count == room)
+            return false;
         _count = Math.Min(room, (_count + _count / 2) / 8 * 8);
         Evaluate();
         return true;
@@ -33,14 +37,17 @@ public sealed class HalfLineNodes(Hazard hazard)
 
     public Lanes Distance(int vector) => _scale * new Lanes(Rule.Nodes, _first + vector * Lanes.Count);
 
-    public Lanes LogDistance(int vector) => new Lanes(Rule.LogNodes, _first + vector * Lanes.Count) + Simd.All(_logScale);
+    public Lanes LogDistance(int vector) =>
+        new Lanes(Rule.LogNodes, _first + vector * Lanes.Count) + Simd.All(_logScale);
 
-    public Lanes LogWeight(int vector) => new Lanes(Rule.LogWeights, _first + vector * Lanes.Count) + Simd.All(_logScale);
+    public Lanes LogWeight(int vector) =>
+        new Lanes(Rule.LogWeights, _first + vector * Lanes.Count) + Simd.All(_logScale);
 
     private void Evaluate()
     {
         Span<Lanes> ages = _ages.Reserve(_count / Lanes.Count);
-        for (int i = 0; i < ages.Length; i++) ages[i] = Distance(i) + Simd.All(_from);
+        for (int i = 0; i < ages.Length; i++)
+            ages[i] = Distance(i) + Simd.All(_from);
         hazard.Evaluate(ages);
     }
 }

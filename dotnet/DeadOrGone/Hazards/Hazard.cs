@@ -41,7 +41,8 @@ public sealed class Hazard
     /// <summary>Takes new parameters and clears the gradient.</summary>
     public void Assign(ReadOnlySpan<double> theta)
     {
-        foreach (Part part in _parts) part.Assign(theta[part.FirstParameter..]);
+        foreach (Part part in _parts)
+            part.Assign(theta[part.FirstParameter..]);
         Array.Clear(_gradient);
     }
 
@@ -50,9 +51,11 @@ public sealed class Hazard
     /// <summary>The values at each age, valid until the next call. A component picks one part in place of the sum.</summary>
     public ReadOnlySpan<HazardValue> Evaluate(ReadOnlySpan<Lanes> t, int? component = null)
     {
-        Span<HazardValue> values = _values.Reserve(t.Length), derivatives = _derivatives.Reserve(t.Length * _gradient.Length);
+        Span<HazardValue> values = _values.Reserve(t.Length),
+            derivatives = _derivatives.Reserve(t.Length * _gradient.Length);
         values.Clear();
-        foreach (Part part in component is int only ? _parts.AsSpan(only, 1) : _parts) part.Add(t, values, derivatives, _gradient.Length);
+        foreach (Part part in component is int only ? _parts.AsSpan(only, 1) : _parts)
+            part.Add(t, values, derivatives, _gradient.Length);
         return values;
     }
 
@@ -63,7 +66,8 @@ public sealed class Hazard
         int stride = _gradient.Length;
         for (int k = 0; k < stride; k++)
         {
-            Lanes byRate = default, byCumulative = default;
+            Lanes byRate = default,
+                byCumulative = default;
             for (int i = 0; i < weights.Length; i++)
             {
                 ref readonly HazardValue derivative = ref derivatives[i * stride + k];
@@ -76,7 +80,8 @@ public sealed class Hazard
 
     public void AddGradientTo(Span<double> gradient)
     {
-        for (int k = 0; k < _gradient.Length; k++) gradient[k] += _gradient[k];
+        for (int k = 0; k < _gradient.Length; k++)
+            gradient[k] += _gradient[k];
     }
 
     private static Part[] PartsOf(HazardForm form)
@@ -87,10 +92,13 @@ public sealed class Hazard
             "EX" => new Part<Exponential>("constant"),
             "WE" => new Part<Weibull>("senescent"),
             "LO" => new Part<Logistic>("senescent"),
-            _ => throw new InputException($"\"{form.Model}\" is not a hazard model. Use \"GO\", \"EX\", \"WE\" or \"LO\"."),
+            _ => throw new InputException(
+                $"\"{form.Model}\" is not a hazard model. Use \"GO\", \"EX\", \"WE\" or \"LO\"."
+            ),
         };
         // Two constants could never be told apart, so a constant family stands in for c.
-        Part[] adult = form.Shape == "simple" || family.Name == "constant" ? [family] : [new Part<Constant>("constant"), family];
+        Part[] adult =
+            form.Shape == "simple" || family.Name == "constant" ? [family] : [new Part<Constant>("constant"), family];
         return form.Shape == "bathtub" ? [new Part<Juvenile>("juvenile"), .. adult] : adult;
     }
 
@@ -106,10 +114,16 @@ public sealed class Hazard
 
         public abstract void Assign(ReadOnlySpan<double> theta);
 
-        public abstract void Add(ReadOnlySpan<Lanes> t, Span<HazardValue> sums, Span<HazardValue> derivatives, int stride);
+        public abstract void Add(
+            ReadOnlySpan<Lanes> t,
+            Span<HazardValue> sums,
+            Span<HazardValue> derivatives,
+            int stride
+        );
     }
 
-    private sealed class Part<TTerm>(string name) : Part(name) where TTerm : struct, IHazardTerm<TTerm>
+    private sealed class Part<TTerm>(string name) : Part(name)
+        where TTerm : struct, IHazardTerm<TTerm>
     {
         private TTerm _term;
 
@@ -119,7 +133,12 @@ public sealed class Hazard
 
         public override void Assign(ReadOnlySpan<double> theta) => _term = TTerm.From(theta);
 
-        public override void Add(ReadOnlySpan<Lanes> t, Span<HazardValue> sums, Span<HazardValue> derivatives, int stride)
+        public override void Add(
+            ReadOnlySpan<Lanes> t,
+            Span<HazardValue> sums,
+            Span<HazardValue> derivatives,
+            int stride
+        )
         {
             TTerm term = _term;
             for (int i = 0; i < t.Length; i++)

@@ -9,7 +9,8 @@ public record struct HazardValue(Lanes Rate, Lanes Cumulative);
 /// One additive part of a hazard. A new family is a struct with this interface, listed in <see cref="Hazard"/>.
 /// Being a struct gets its formula compiled into the loop over ages.
 /// </summary>
-public interface IHazardTerm<TSelf> where TSelf : struct, IHazardTerm<TSelf>
+public interface IHazardTerm<TSelf>
+    where TSelf : struct, IHazardTerm<TSelf>
 {
     /// <summary>The inverse of the span of age over which survival can fall off a cliff. It sets quadrature steps.</summary>
     double Steepness { get; }

@@ -11,10 +11,10 @@ public readonly struct Juvenile(double a0, double a1) : IHazardTerm<Juvenile>
     public double Steepness => 0;
 
     public static Parameter[] Parameters(double timeScale) =>
-    [
-        new("a0", Transform.LogLevel, -1, 1 - Math.Log(timeScale), Prior.Normal(1 - Math.Log(timeScale), 1.5)),
-        new("a1", Transform.Log, 1 / timeScale, 10 / timeScale, new Prior(PriorFamily.Gamma, 2, 0.1 * timeScale)),
-    ];
+        [
+            new("a0", Transform.LogLevel, -1, 1 - Math.Log(timeScale), Prior.Normal(1 - Math.Log(timeScale), 1.5)),
+            new("a1", Transform.Log, 1 / timeScale, 10 / timeScale, new Prior(PriorFamily.Gamma, 2, 0.1 * timeScale)),
+        ];
 
     public static Juvenile From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 

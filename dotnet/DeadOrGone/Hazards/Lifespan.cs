@@ -14,17 +14,22 @@ public sealed class LifespanIntegrator(Hazard hazard)
     public Lifespan At(double age, double risk)
     {
         double soon = risk * hazard.Evaluate(All(age + hazard.Form.TimeScale / 1000)).Rate[0];
-        Lanes atStart = hazard.Evaluate(All(age)).Cumulative, area = default, logArea = default, squareArea = default;
+        Lanes atStart = hazard.Evaluate(All(age)).Cumulative,
+            area = default,
+            logArea = default,
+            squareArea = default;
         _nodes.Lay(age, Math.Min(hazard.LongestQuadratureScale, 2 / soon), 1);
         while (risk * (atStart - _nodes.Values[^1].Cumulative)[Lanes.Count - 1] > NegligibleLogSurvival)
         {
-            if (!_nodes.Extend()) break;
+            if (!_nodes.Extend())
+                break;
         }
         ReadOnlySpan<HazardValue> values = _nodes.Values;
         for (int i = 0; i < values.Length; i++)
         {
             Lanes logSurvival = Vector.MaxNative(All(-300), risk * (atStart - values[i].Cumulative));
-            Lanes survival = Exp(logSurvival), weighted = survival * Exp(_nodes.LogWeight(i));
+            Lanes survival = Exp(logSurvival),
+                weighted = survival * Exp(_nodes.LogWeight(i));
             area += weighted;
             logArea += weighted * logSurvival;
             squareArea += weighted * survival;

@@ -18,14 +18,21 @@ public readonly struct Logistic(Gompertz baseline, double b2) : IHazardTerm<Logi
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)
     {
         (Lanes baseRate, Lanes baseCumulative) = baseline.Evaluate(t, derivatives);
-        Lanes x = b2 * baseCumulative, damping = Lanes.One / (Lanes.One + x), rate = baseRate * damping;
+        Lanes x = b2 * baseCumulative,
+            damping = Lanes.One / (Lanes.One + x),
+            rate = baseRate * damping;
         // log(1 + x) and its derivative in b2 cancel for small x.
         var small = Vector.LessThan(x, All(1e-3));
-        Lanes cumulative = Vector.ConditionalSelect(small,
-            baseCumulative * (Lanes.One - x * (All(0.5) - x * (All(1.0 / 3) - x * 0.25))), Log(Lanes.One + x) / b2);
-        Lanes cumulativeByFrailty = Vector.ConditionalSelect(small,
+        Lanes cumulative = Vector.ConditionalSelect(
+            small,
+            baseCumulative * (Lanes.One - x * (All(0.5) - x * (All(1.0 / 3) - x * 0.25))),
+            Log(Lanes.One + x) / b2
+        );
+        Lanes cumulativeByFrailty = Vector.ConditionalSelect(
+            small,
             -baseCumulative * baseCumulative * (All(0.5) - x * (All(2.0 / 3) - x * (All(0.75) - x * 0.8))),
-            (baseCumulative * damping - cumulative) / b2);
+            (baseCumulative * damping - cumulative) / b2
+        );
         foreach (ref HazardValue derivative in derivatives[..2])
         {
             Lanes byCumulative = derivative.Cumulative * damping;

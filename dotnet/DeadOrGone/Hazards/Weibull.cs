@@ -10,10 +10,10 @@ public readonly struct Weibull(double b0, double b1) : IHazardTerm<Weibull>
     public double Steepness => 2 * Math.Max(b0 - 1, 0) * b1;
 
     public static Parameter[] Parameters(double timeScale) =>
-    [
-        new("b0", Transform.Log, 1, 3, Prior.LogNormal(2.5, 0.6)),
-        new("b1", Transform.PowerLevel, 1, 1.2 / timeScale, Prior.LogNormal(1.5 / timeScale, 0.7)),
-    ];
+        [
+            new("b0", Transform.Log, 1, 3, Prior.LogNormal(2.5, 0.6)),
+            new("b1", Transform.PowerLevel, 1, 1.2 / timeScale, Prior.LogNormal(1.5 / timeScale, 0.7)),
+        ];
 
     public static Weibull From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 
@@ -21,9 +21,11 @@ public readonly struct Weibull(double b0, double b1) : IHazardTerm<Weibull>
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)
     {
         // The floor keeps the log finite at age 0.
-        Lanes scaled = Vector.MaxNative(b1 * t, All(1e-100)), log = Log(scaled);
+        Lanes scaled = Vector.MaxNative(b1 * t, All(1e-100)),
+            log = Log(scaled);
         Lanes power = Exp(Vector.MinNative((b0 - 1) * log, All(300)));
-        Lanes rate = b0 * b1 * power, cumulative = power * scaled;
+        Lanes rate = b0 * b1 * power,
+            cumulative = power * scaled;
         derivatives[0] = new HazardValue(rate * (log + All(1 / b0)), cumulative * log);
         derivatives[1] = new HazardValue(rate * (b0 / b1), cumulative * (b0 / b1));
         return new HazardValue(rate, cumulative);

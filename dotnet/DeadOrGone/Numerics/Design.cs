@@ -10,13 +10,16 @@ public sealed class Design
     public Design(int rows, IEnumerable<double[]> columns)
     {
         Rows = rows;
-        _columns = [.. columns.Select(column =>
-        {
-            var packed = new Lanes[Vectors(rows)];
-            column.CopyTo(Flat(packed));
-            int from = Math.Max(0, Array.FindIndex(packed, values => values != Lanes.Zero));
-            return (from, packed[from..(Array.FindLastIndex(packed, values => values != Lanes.Zero) + 1)]);
-        })];
+        _columns =
+        [
+            .. columns.Select(column =>
+            {
+                var packed = new Lanes[Vectors(rows)];
+                column.CopyTo(Flat(packed));
+                int from = Math.Max(0, Array.FindIndex(packed, values => values != Lanes.Zero));
+                return (from, packed[from..(Array.FindLastIndex(packed, values => values != Lanes.Zero) + 1)]);
+            }),
+        ];
     }
 
     public int Rows { get; }
@@ -34,7 +37,8 @@ public sealed class Design
         {
             (int from, Lanes[] values) = _columns[k];
             Lanes coefficient = All(beta[slots is null ? k : slots[k]]);
-            for (int i = 0; i < values.Length; i++) predictor[from + i] = MulAdd(values[i], coefficient, predictor[from + i]);
+            for (int i = 0; i < values.Length; i++)
+                predictor[from + i] = MulAdd(values[i], coefficient, predictor[from + i]);
         }
     }
 
@@ -43,7 +47,8 @@ public sealed class Design
     {
         (int from, Lanes[] values) = _columns[k];
         Lanes sum = default;
-        for (int i = 0; i < values.Length; i++) sum = MulAdd(values[i], weights[from + i], sum);
+        for (int i = 0; i < values.Length; i++)
+            sum = MulAdd(values[i], weights[from + i], sum);
         return Vector.Sum(sum);
     }
 }

@@ -33,22 +33,36 @@ public sealed record Quadrature(double[] Nodes, double[] LogNodes, double[] LogW
     private static Quadrature TanhSinh()
     {
         const double step = 0.2;
-        return FromLogs([.. Enumerable.Range(-20, 35).Select(k =>
-        {
-            double z = Math.PI * Math.Sinh(k * step);
-            return (-Scalar.Softplus(-z),
-                Math.Log(step * Math.PI * Math.Cosh(k * step)) - Scalar.Softplus(z) - Scalar.Softplus(-z));
-        })]);
+        return FromLogs([
+            .. Enumerable
+                .Range(-20, 35)
+                .Select(k =>
+                {
+                    double z = Math.PI * Math.Sinh(k * step);
+                    return (
+                        -Scalar.Softplus(-z),
+                        Math.Log(step * Math.PI * Math.Cosh(k * step)) - Scalar.Softplus(z) - Scalar.Softplus(-z)
+                    );
+                }),
+        ]);
     }
 
-    private static Quadrature SoftplusRule() => FromLogs([.. Enumerable.Range(0, 1024).Select(k =>
-    {
-        double t = HalfLineStart + k * HalfLineStep, z = t - Math.Exp(-t), growth = Math.Exp((t - 100) / 10);
-        double logSoftplus = z < -40 ? z : Math.Log(Scalar.Softplus(z));
-        double logNode = logSoftplus + Math.Log(1 + growth);
-        double logNodeSlope = (1 + Math.Exp(-t)) * Math.Exp(-Scalar.Softplus(-z) - logSoftplus) + growth / (10 + 10 * growth);
-        return (logNode, logNode + Math.Log(HalfLineStep * logNodeSlope));
-    })]);
+    private static Quadrature SoftplusRule() =>
+        FromLogs([
+            .. Enumerable
+                .Range(0, 1024)
+                .Select(k =>
+                {
+                    double t = HalfLineStart + k * HalfLineStep,
+                        z = t - Math.Exp(-t),
+                        growth = Math.Exp((t - 100) / 10);
+                    double logSoftplus = z < -40 ? z : Math.Log(Scalar.Softplus(z));
+                    double logNode = logSoftplus + Math.Log(1 + growth);
+                    double logNodeSlope =
+                        (1 + Math.Exp(-t)) * Math.Exp(-Scalar.Softplus(-z) - logSoftplus) + growth / (10 + 10 * growth);
+                    return (logNode, logNode + Math.Log(HalfLineStep * logNodeSlope));
+                }),
+        ]);
 
     private static Quadrature FromLogs((double Node, double Weight)[] logs) =>
         new([.. logs.Select(l => Math.Exp(l.Node))], [.. logs.Select(l => l.Node)], [.. logs.Select(l => l.Weight)]);

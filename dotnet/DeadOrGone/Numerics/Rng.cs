@@ -10,10 +10,14 @@ public sealed class Rng : Random
     private const int Pairs = 32;
     private readonly double[] _normals = new double[2 * Pairs];
     private int _normalsLeft;
-    private ulong _s0, _s1, _s2, _s3;
+    private ulong _s0,
+        _s1,
+        _s2,
+        _s3;
 
     /// <summary>Streams with different numbers are independent, so that no result depends on which thread ran what.</summary>
-    public Rng(int seed, long stream = 0) : base(0)
+    public Rng(int seed, long stream = 0)
+        : base(0)
     {
         ulong state = (uint)seed;
         state = SplitMix(ref state) ^ (ulong)stream;
@@ -39,7 +43,8 @@ public sealed class Rng : Random
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Normal()
     {
-        if (_normalsLeft == 0) RefillNormals();
+        if (_normalsLeft == 0)
+            RefillNormals();
         return _normals[--_normalsLeft];
     }
 
@@ -47,7 +52,8 @@ public sealed class Rng : Random
 
     private void RefillNormals()
     {
-        for (int i = 0; i < _normals.Length; i++) _normals[i] = NextDouble();
+        for (int i = 0; i < _normals.Length; i++)
+            _normals[i] = NextDouble();
         for (int i = 0; i < Pairs; i += Lanes.Count)
         {
             Lanes radius = Vector.SquareRoot(-2 * Simd.Log(new Lanes(_normals, i)));

@@ -4,7 +4,8 @@ namespace DeadOrGone.Numerics;
 public static class Scalar
 {
     /// <summary>log(1 + x). <c>double.LogP1</c> adds first, and so loses a small x.</summary>
-    public static double Log1p(double x) => Math.Abs(x) < 1e-4 ? x * (1 - x * (0.5 - x * (1.0 / 3 - x / 4))) : Math.Log(1 + x);
+    public static double Log1p(double x) =>
+        Math.Abs(x) < 1e-4 ? x * (1 - x * (0.5 - x * (1.0 / 3 - x / 4))) : Math.Log(1 + x);
 
     public static double Softplus(double x) => SoftplusWithSlope(x).Value;
 

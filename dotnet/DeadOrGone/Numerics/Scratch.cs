@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace DeadOrGone.Numerics;
 
 /// <summary>Working memory that starts on a cache line, so that no vector straddles two. It grows and never shrinks.</summary>
-public sealed class Scratch<T> where T : unmanaged
+public sealed class Scratch<T>
+    where T : unmanaged
 {
     private const int CacheLine = 64;
     private byte[] _bytes = [];

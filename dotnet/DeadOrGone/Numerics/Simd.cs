@@ -26,7 +26,8 @@ public static class Simd
     {
         var packed = new Lanes[Vectors(values.Length)];
         values.CopyTo(Flat(packed));
-        if (values.Length > 0) Flat(packed)[values.Length..].Fill(values[^1]);
+        if (values.Length > 0)
+            Flat(packed)[values.Length..].Fill(values[^1]);
         return packed;
     }
 
@@ -36,19 +37,31 @@ public static class Simd
     public static Lanes All(double value) => new(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes MulAdd(Lanes left, Lanes right, Lanes addend) => Vector.MultiplyAddEstimate(left, right, addend);
+    public static Lanes MulAdd(Lanes left, Lanes right, Lanes addend) =>
+        Vector.MultiplyAddEstimate(left, right, addend);
 
     /// <summary>exp(x), with x held within ±700 so that the result is never 0 or infinite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x)
     {
         x = Vector.MinNative(All(700), Vector.MaxNative(All(-700), x));
-        Lanes shifted = MulAdd(x, All(1 / 0.6931471805599453), All(RoundingShift + 1023)), n = shifted - All(RoundingShift + 1023);
-        Lanes r = MulAdd(n, All(-Ln2Low), MulAdd(n, All(-Ln2High), x)), r2 = r * r;
+        Lanes shifted = MulAdd(x, All(1 / 0.6931471805599453), All(RoundingShift + 1023)),
+            n = shifted - All(RoundingShift + 1023);
+        Lanes r = MulAdd(n, All(-Ln2Low), MulAdd(n, All(-Ln2High), x)),
+            r2 = r * r;
         // The Taylor series, with even and odd powers in two chains that run side by side.
-        Lanes even = MulAdd(r2, All(1.0 / 479001600), All(1.0 / 3628800)), odd = MulAdd(r2, All(1.0 / 39916800), All(1.0 / 362880));
-        even = MulAdd(r2, MulAdd(r2, MulAdd(r2, MulAdd(r2, even, All(1.0 / 40320)), All(1.0 / 720)), All(1.0 / 24)), All(0.5));
-        odd = MulAdd(r2, MulAdd(r2, MulAdd(r2, MulAdd(r2, odd, All(1.0 / 5040)), All(1.0 / 120)), All(1.0 / 6)), Lanes.One);
+        Lanes even = MulAdd(r2, All(1.0 / 479001600), All(1.0 / 3628800)),
+            odd = MulAdd(r2, All(1.0 / 39916800), All(1.0 / 362880));
+        even = MulAdd(
+            r2,
+            MulAdd(r2, MulAdd(r2, MulAdd(r2, even, All(1.0 / 40320)), All(1.0 / 720)), All(1.0 / 24)),
+            All(0.5)
+        );
+        odd = MulAdd(
+            r2,
+            MulAdd(r2, MulAdd(r2, MulAdd(r2, odd, All(1.0 / 5040)), All(1.0 / 120)), All(1.0 / 6)),
+            Lanes.One
+        );
         return (Lanes.One + MulAdd(r, odd, r2 * even)) * Vector.AsVectorDouble(Vector.AsVectorUInt64(shifted) << 52);
     }
 
@@ -57,22 +70,37 @@ public static class Simd
     public static Lanes Log(Lanes x)
     {
         // x = 2ⁿ m with m between √½ and √2, and log m = 2 artanh((m − 1) / (m + 1)).
-        const ulong rootHalf = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000, fraction = 0x000FFFFFFFFFFFFF;
+        const ulong rootHalf = 0x3FE6A09E667F3BCD,
+            one = 0x3FF0000000000000,
+            fraction = 0x000FFFFFFFFFFFFF;
         var bits = Vector.AsVectorUInt64(x) + Vector.Create(one - rootHalf);
-        Lanes n = Vector.AsVectorDouble((bits >>> 52) | Vector.AsVectorUInt64(All(RoundingShift))) - All(RoundingShift + 1023);
+        Lanes n =
+            Vector.AsVectorDouble((bits >>> 52) | Vector.AsVectorUInt64(All(RoundingShift)))
+            - All(RoundingShift + 1023);
         Lanes m = Vector.AsVectorDouble((bits & Vector.Create(fraction)) + Vector.Create(rootHalf));
-        Lanes s = (m - Lanes.One) / (m + Lanes.One), s2 = s * s, s4 = s2 * s2;
-        Lanes even = MulAdd(s4, MulAdd(s4, MulAdd(s4, MulAdd(s4, All(2.0 / 19), All(2.0 / 15)), All(2.0 / 11)), All(2.0 / 7)), All(2.0 / 3));
+        Lanes s = (m - Lanes.One) / (m + Lanes.One),
+            s2 = s * s,
+            s4 = s2 * s2;
+        Lanes even = MulAdd(
+            s4,
+            MulAdd(s4, MulAdd(s4, MulAdd(s4, All(2.0 / 19), All(2.0 / 15)), All(2.0 / 11)), All(2.0 / 7)),
+            All(2.0 / 3)
+        );
         Lanes odd = MulAdd(s4, MulAdd(s4, MulAdd(s4, All(2.0 / 17), All(2.0 / 13)), All(2.0 / 9)), All(2.0 / 5));
         Lanes log = MulAdd(n, All(Ln2High), MulAdd(s, MulAdd(s2, MulAdd(s2, odd, even), All(2)), n * Ln2Low));
         // x − x is 0, unless x is infinite or not a number.
-        return Vector.ConditionalSelect(Vector.LessThan(x, All(2.2250738585072014e-308)), All(double.NegativeInfinity), log + (x - x));
+        return Vector.ConditionalSelect(
+            Vector.LessThan(x, All(2.2250738585072014e-308)),
+            All(double.NegativeInfinity),
+            log + (x - x)
+        );
     }
 
     public static double Largest(Lanes values)
     {
         double largest = values[0];
-        for (int lane = 1; lane < Lanes.Count; lane++) largest = double.MaxNative(largest, values[lane]);
+        for (int lane = 1; lane < Lanes.Count; lane++)
+            largest = double.MaxNative(largest, values[lane]);
         return largest;
     }
 }

@@ -8,7 +8,9 @@ public static class SymmetricMatrix
     public static Matrix<double> MapEigenvalues(this Matrix<double> matrix, Func<double, double> function)
     {
         var eigen = (0.5 * (matrix + matrix.Transpose())).Evd(Symmetricity.Symmetric);
-        var values = Matrix<double>.Build.DiagonalOfDiagonalArray([.. eigen.EigenValues.Select(value => function(value.Real))]);
+        var values = Matrix<double>.Build.DiagonalOfDiagonalArray([
+            .. eigen.EigenValues.Select(value => function(value.Real)),
+        ]);
         return (eigen.EigenVectors * values).TransposeAndMultiply(eigen.EigenVectors);
     }
 }

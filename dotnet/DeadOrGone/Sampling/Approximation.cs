@@ -16,21 +16,28 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread)
         {
             double jitter = Math.Min(2, 0.4 * attempt);
             Peak peak = Optimiser.Maximise(density, [.. start.Select(z => z + jitter * rng.Normal())], 1e-3, control);
-            if (!double.IsFinite(peak.Value)) continue;
+            if (!double.IsFinite(peak.Value))
+                continue;
             found++;
-            if (best is null || peak.Value > best.Value) best = peak;
+            if (best is null || peak.Value > best.Value)
+                best = peak;
         }
         if (best is null)
         {
-            throw new InputException($"None of {MostAttempts} start values makes these data possible under the model. "
-                + "Check the units of the data against the priors and any fixed values.");
+            throw new InputException(
+                $"None of {MostAttempts} start values makes these data possible under the model. "
+                    + "Check the units of the data against the priors and any fixed values."
+            );
         }
         return At(density, best.Point, control);
     }
 
     /// <summary>From the curvature at a point. No direction is given a standard deviation above 2.</summary>
     public static Approximation At(ILogDensity density, double[] point, RunControl control) =>
-        new(point, Optimiser.Curvature(density, point, control).MapEigenvalues(value => 1 / Math.Sqrt(Math.Max(value, 0.25))));
+        new(
+            point,
+            Optimiser.Curvature(density, point, control).MapEigenvalues(value => 1 / Math.Sqrt(Math.Max(value, 0.25)))
+        );
 
     /// <summary>A draw, pulled towards the mode until its density is not far below what a normal would give.</summary>
     public double[] Draw(ILogDensity density, Rng rng, double inflation)
@@ -41,7 +48,8 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread)
         for (double reach = inflation; reach > 1e-3; reach *= 0.7)
         {
             double[] point = [.. Mode.Zip(offset, (mode, away) => mode + reach * away)];
-            if (density.Evaluate(point, gradient) > floor) return point;
+            if (density.Evaluate(point, gradient) > floor)
+                return point;
         }
         return [.. Mode];
     }

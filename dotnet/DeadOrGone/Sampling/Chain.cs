@@ -16,9 +16,21 @@ public sealed record Chain(double[][] Draws, int Divergences, long Gradients, do
     /// <summary>The shares of warm-up at which the metric is refitted. The rest only tunes the step size.</summary>
     private static readonly double[] WindowEnds = [0.1, 0.25, 0.7];
 
-    public static Chain Run(ILogDensity density, Approximation approximation, SamplerSettings settings, Rng rng, RunControl control)
+    public static Chain Run(
+        ILogDensity density,
+        Approximation approximation,
+        SamplerSettings settings,
+        Rng rng,
+        RunControl control
+    )
     {
-        var sampler = new Nuts(density, approximation.Draw(density, rng, 1.5), new Metric(approximation.Spread), rng, control);
+        var sampler = new Nuts(
+            density,
+            approximation.Draw(density, rng, 1.5),
+            new Metric(approximation.Spread),
+            rng,
+            control
+        );
         (double stepSize, long gradients) = WarmUp(sampler, settings, control);
         var draws = new double[settings.Draws][];
         int divergences = 0;
@@ -26,7 +38,8 @@ public sealed record Chain(double[][] Draws, int Divergences, long Gradients, do
         {
             Transition transition = sampler.Step(stepSize);
             gradients += transition.Gradients;
-            if (transition.Divergent) divergences++;
+            if (transition.Divergent)
+                divergences++;
             draws[i] = sampler.Position;
             control.Advance();
         }
@@ -38,7 +51,8 @@ public sealed record Chain(double[][] Draws, int Divergences, long Gradients, do
     private static (double StepSize, long Gradients) WarmUp(Nuts sampler, SamplerSettings settings, RunControl control)
     {
         var stepSize = new StepSize(0.3, settings.TargetAcceptance);
-        List<double[]> positions = [], slopes = [];
+        List<double[]> positions = [],
+            slopes = [];
         int[] refits = [.. WindowEnds.Select(share => (int)(share * settings.Warmup))];
         long gradients = 0;
         for (int i = 1; i <= settings.Warmup; i++)
@@ -49,7 +63,8 @@ public sealed record Chain(double[][] Draws, int Divergences, long Gradients, do
             positions.Add(sampler.Position);
             slopes.Add(sampler.Gradient);
             control.Advance();
-            if (!refits.Contains(i) || i < 10) continue;
+            if (!refits.Contains(i) || i < 10)
+                continue;
             // The oldest draws are left out: they remember the start.
             sampler.Metric = sampler.Metric.Refit(positions[(i / 5)..], slopes[(i / 5)..]);
             stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);

@@ -23,7 +23,8 @@ public sealed class Metric
     public Matrix<double> Factor { get; }
 
     /// <summary>Adds step × L × momentum to a padded position.</summary>
-    public void Drift(double[] position, double[] momentum, double step) => AddProduct(_columns, momentum, step, position);
+    public void Drift(double[] position, double[] momentum, double step) =>
+        AddProduct(_columns, momentum, step, position);
 
     /// <summary>Sets a padded force to Lᵀ × gradient.</summary>
     public void Whiten(double[] gradient, double[] force)
@@ -42,22 +43,34 @@ public sealed class Metric
         Matrix<double> shrinkage = Matrix<double>.Build.DenseIdentity(_dimension) * PriorDraws;
         Matrix<double> ofDraws = inverse * Scatter(draws) * inverse.Transpose() + shrinkage;
         Matrix<double> ofGradients = Factor.Transpose() * Scatter(gradients) * Factor + shrinkage;
-        if (!double.IsFinite(ofDraws.FrobeniusNorm() + ofGradients.FrobeniusNorm())) return this;
+        if (!double.IsFinite(ofDraws.FrobeniusNorm() + ofGradients.FrobeniusNorm()))
+            return this;
         Matrix<double> root = ofGradients.MapEigenvalues(value => Math.Sqrt(Math.Max(value, PriorDraws)));
-        Matrix<double> middle = (root * ofDraws * root).MapEigenvalues(value => Math.Sqrt(Math.Sqrt(Math.Max(value, PriorDraws))));
+        Matrix<double> middle = (root * ofDraws * root).MapEigenvalues(value =>
+            Math.Sqrt(Math.Sqrt(Math.Max(value, PriorDraws)))
+        );
         Matrix<double> fisher = root.Solve(middle);
-        return new Metric(Factor * (0.5 * (fisher.TransposeAndMultiply(fisher) + ofDraws / (draws.Count + PriorDraws))).MapEigenvalues(Math.Sqrt));
+        return new Metric(
+            Factor
+                * (0.5 * (fisher.TransposeAndMultiply(fisher) + ofDraws / (draws.Count + PriorDraws))).MapEigenvalues(
+                    Math.Sqrt
+                )
+        );
     }
 
     private Matrix<double> Scatter(IReadOnlyList<double[]> rows)
     {
         int n = _dimension;
-        double[] mean = new double[n], centred = new double[n], scatter = new double[n * n];
-        foreach (double[] row in rows) TensorPrimitives.MultiplyAdd<double>(row, 1.0 / rows.Count, mean, mean);
+        double[] mean = new double[n],
+            centred = new double[n],
+            scatter = new double[n * n];
+        foreach (double[] row in rows)
+            TensorPrimitives.MultiplyAdd<double>(row, 1.0 / rows.Count, mean, mean);
         foreach (double[] row in rows)
         {
             TensorPrimitives.Subtract<double>(row, mean, centred);
-            for (int i = 0; i < n; i++) TensorPrimitives.MultiplyAdd(centred, centred[i], scatter.AsSpan(i * n, n), scatter.AsSpan(i * n, n));
+            for (int i = 0; i < n; i++)
+                TensorPrimitives.MultiplyAdd(centred, centred[i], scatter.AsSpan(i * n, n), scatter.AsSpan(i * n, n));
         }
         return Matrix<double>.Build.Dense(n, n, scatter);
     }
@@ -67,7 +80,8 @@ public sealed class Metric
         for (int i = 0; i < target.Length; i += Lanes.Count)
         {
             Lanes sum = default;
-            for (int j = 0; j < _dimension; j++) sum = Simd.MulAdd(new Lanes(matrix, j * target.Length + i), Simd.All(vector[j]), sum);
+            for (int j = 0; j < _dimension; j++)
+                sum = Simd.MulAdd(new Lanes(matrix, j * target.Length + i), Simd.All(vector[j]), sum);
             Simd.MulAdd(sum, Simd.All(scale), new Lanes(target, i)).CopyTo(target, i);
         }
     }

@@ -18,7 +18,8 @@ public sealed class Nuts
     private readonly Tree[] _secondHalves;
     private readonly Edge _backward;
     private readonly Edge _forward;
-    private double _startEnergy, _acceptanceSum;
+    private double _startEnergy,
+        _acceptanceSum;
     private int _gradients;
     private bool _divergent;
 
@@ -49,17 +50,21 @@ public sealed class Nuts
         {
             bool forward = _rng.NextDouble() < 0.5;
             // A tree's "last" end is the one that grows.
-            if (forward != lastWasForward) (_whole.First, _whole.Last) = (_whole.Last, _whole.First);
+            if (forward != lastWasForward)
+                (_whole.First, _whole.Last) = (_whole.Last, _whole.First);
             lastWasForward = forward;
-            if (!Build(_extension, forward ? _forward : _backward, depth, forward ? stepSize : -stepSize)) break;
-            if (!Join(_whole, _extension, favourExtension: true)) break;
+            if (!Build(_extension, forward ? _forward : _backward, depth, forward ? stepSize : -stepSize))
+                break;
+            if (!Join(_whole, _extension, favourExtension: true))
+                break;
         }
         return new Transition(_acceptanceSum / _gradients, _gradients, _divergent);
     }
 
     private void Begin()
     {
-        for (int i = 0; i < _dimension; i++) _forward.Momentum[i] = _rng.Normal();
+        for (int i = 0; i < _dimension; i++)
+            _forward.Momentum[i] = _rng.Normal();
         _forward.State.CopyFrom(_whole.Choice);
         Metric.Whiten(_forward.State.Gradient, _forward.Force);
         _backward.State.CopyFrom(_forward.State);
@@ -74,7 +79,9 @@ public sealed class Nuts
         if (depth > 0)
         {
             Tree second = _secondHalves[depth];
-            return Build(tree, edge, depth - 1, step) && Build(second, edge, depth - 1, step) && Join(tree, second, false);
+            return Build(tree, edge, depth - 1, step)
+                && Build(second, edge, depth - 1, step)
+                && Join(tree, second, false);
         }
         Leapfrog(edge, step);
         double logWeight = _startEnergy - Energy(edge);
@@ -93,8 +100,10 @@ public sealed class Nuts
     {
         double logWeight = Scalar.LogSumExp(tree.LogWeight, extension.LogWeight);
         double logChance = extension.LogWeight - (favourExtension ? tree.LogWeight : logWeight);
-        if (logChance >= 0 || _rng.NextDouble() < Math.Exp(logChance)) (tree.Choice, extension.Choice) = (extension.Choice, tree.Choice);
-        bool straight = IsStraight(tree.Sum, extension.Sum, tree.First, extension.Last)
+        if (logChance >= 0 || _rng.NextDouble() < Math.Exp(logChance))
+            (tree.Choice, extension.Choice) = (extension.Choice, tree.Choice);
+        bool straight =
+            IsStraight(tree.Sum, extension.Sum, tree.First, extension.Last)
             && IsStraight(tree.Sum, extension.First, tree.First, extension.First)
             && IsStraight(extension.Sum, tree.Last, tree.Last, extension.Last);
         tree.LogWeight = logWeight;
@@ -115,18 +124,23 @@ public sealed class Nuts
     }
 
     private void Evaluate(State state) =>
-        state.LogDensity = _density.Evaluate(state.Position.AsSpan(0, _dimension), state.Gradient.AsSpan(0, _dimension));
+        state.LogDensity = _density.Evaluate(
+            state.Position.AsSpan(0, _dimension),
+            state.Gradient.AsSpan(0, _dimension)
+        );
 
     private static double Energy(Edge edge)
     {
         Lanes squares = default;
-        for (int i = 0; i < edge.Momentum.Length; i += Lanes.Count) squares += new Lanes(edge.Momentum, i) * new Lanes(edge.Momentum, i);
+        for (int i = 0; i < edge.Momentum.Length; i += Lanes.Count)
+            squares += new Lanes(edge.Momentum, i) * new Lanes(edge.Momentum, i);
         return Vector.Sum(squares) / 2 - edge.State.LogDensity;
     }
 
     private static bool IsStraight(double[] sum, double[] more, double[] oneEnd, double[] otherEnd)
     {
-        Lanes one = default, other = default;
+        Lanes one = default,
+            other = default;
         for (int i = 0; i < sum.Length; i += Lanes.Count)
         {
             Lanes total = new Lanes(sum, i) + new Lanes(more, i);
@@ -138,12 +152,14 @@ public sealed class Nuts
 
     private static void AddScaled(double[] target, double[] source, double scale)
     {
-        for (int i = 0; i < target.Length; i += Lanes.Count) (new Lanes(target, i) + scale * new Lanes(source, i)).CopyTo(target, i);
+        for (int i = 0; i < target.Length; i += Lanes.Count)
+            (new Lanes(target, i) + scale * new Lanes(source, i)).CopyTo(target, i);
     }
 
     private static void Copy(double[] source, double[] target)
     {
-        for (int i = 0; i < target.Length; i += Lanes.Count) new Lanes(source, i).CopyTo(target, i);
+        for (int i = 0; i < target.Length; i += Lanes.Count)
+            new Lanes(source, i).CopyTo(target, i);
     }
 
     private sealed class State(int size)

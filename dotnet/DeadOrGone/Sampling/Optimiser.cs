@@ -14,14 +14,25 @@ public static class Optimiser
 
     /// <param name="tolerance">Stop when the gain, both seen and expected, is below this.</param>
     /// <param name="inverseCurvature">Rows of a first guess at the inverse of minus the Hessian.</param>
-    public static Peak Maximise(ILogDensity density, double[] start, double tolerance, RunControl control,
-        double[][]? inverseCurvature = null)
+    public static Peak Maximise(
+        ILogDensity density,
+        double[] start,
+        double tolerance,
+        RunControl control,
+        double[][]? inverseCurvature = null
+    )
     {
         int n = density.Dimension;
-        double[] point = [.. start], gradient = new double[n], trial = new double[n], trialGradient = new double[n];
-        double[] direction = new double[n], change = new double[n], bent = new double[n];
+        double[] point = [.. start],
+            gradient = new double[n],
+            trial = new double[n],
+            trialGradient = new double[n];
+        double[] direction = new double[n],
+            change = new double[n],
+            bent = new double[n];
         double value = density.Evaluate(point, gradient);
-        if (!double.IsFinite(value)) return new Peak(point, double.NegativeInfinity, false);
+        if (!double.IsFinite(value))
+            return new Peak(point, double.NegativeInfinity, false);
         double[][] inverse = inverseCurvature?.Select(row => row.ToArray()).ToArray()
             ?? [.. Enumerable.Range(0, n).Select(i => Enumerable.Range(0, n).Select(j => i == j ? 1.0 : 0).ToArray())];
 
@@ -29,17 +40,22 @@ public static class Optimiser
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             control.ThrowIfCancelled();
-            for (int i = 0; i < n; i++) direction[i] = TensorPrimitives.Dot<double>(inverse[i], gradient);
+            for (int i = 0; i < n; i++)
+                direction[i] = TensorPrimitives.Dot<double>(inverse[i], gradient);
             double slope = TensorPrimitives.Dot<double>(direction, gradient);
-            if (!(slope > 0) || Math.Max(slope, lastGain) < tolerance) return new Peak(point, value, slope < tolerance);
+            if (!(slope > 0) || Math.Max(slope, lastGain) < tolerance)
+                return new Peak(point, value, slope < tolerance);
 
-            double step = Math.Min(1, LongestStep / Math.Abs(TensorPrimitives.MaxMagnitude<double>(direction))), trialValue;
+            double step = Math.Min(1, LongestStep / Math.Abs(TensorPrimitives.MaxMagnitude<double>(direction))),
+                trialValue;
             for (; ; step *= 0.3)
             {
-                if (step * slope < 1e-15 * (1 + Math.Abs(value))) return new Peak(point, value, slope < 1e-3);
+                if (step * slope < 1e-15 * (1 + Math.Abs(value)))
+                    return new Peak(point, value, slope < 1e-3);
                 TensorPrimitives.MultiplyAdd<double>(direction, step, point, trial);
                 trialValue = density.Evaluate(trial, trialGradient);
-                if (trialValue >= value + 1e-4 * step * slope) break;
+                if (trialValue >= value + 1e-4 * step * slope)
+                    break;
             }
 
             TensorPrimitives.Multiply<double>(direction, step, direction);
@@ -56,7 +72,10 @@ public static class Optimiser
     {
         int n = density.Dimension;
         var curvature = Matrix<double>.Build.Dense(n, n);
-        double[] moved = [.. point], centre = new double[n], above = new double[n], below = new double[n];
+        double[] moved = [.. point],
+            centre = new double[n],
+            above = new double[n],
+            below = new double[n];
         density.Evaluate(point, centre);
         for (int i = 0; i < n; i++)
         {
@@ -68,7 +87,8 @@ public static class Optimiser
             moved[i] = point[i];
             // At the edge of the possible points, the difference is one-sided.
             double width = hasAbove && hasBelow ? 2 * step : step;
-            for (int j = 0; j < n; j++) curvature[j, i] = ((hasBelow ? below : centre)[j] - (hasAbove ? above : centre)[j]) / width;
+            for (int j = 0; j < n; j++)
+                curvature[j, i] = ((hasBelow ? below : centre)[j] - (hasAbove ? above : centre)[j]) / width;
         }
         return 0.5 * (curvature + curvature.Transpose());
     }
@@ -76,12 +96,19 @@ public static class Optimiser
     private static void UpdateInverse(double[][] inverse, double[] step, double[] change, double[] bent)
     {
         double curvature = TensorPrimitives.Dot<double>(step, change);
-        if (!(curvature > 1e-10 * TensorPrimitives.Norm<double>(step) * TensorPrimitives.Norm<double>(change))) return;
-        for (int i = 0; i < step.Length; i++) bent[i] = TensorPrimitives.Dot<double>(inverse[i], change);
+        if (!(curvature > 1e-10 * TensorPrimitives.Norm<double>(step) * TensorPrimitives.Norm<double>(change)))
+            return;
+        for (int i = 0; i < step.Length; i++)
+            bent[i] = TensorPrimitives.Dot<double>(inverse[i], change);
         double stretch = 1 + TensorPrimitives.Dot<double>(change, bent) / curvature;
         for (int i = 0; i < step.Length; i++)
         {
-            TensorPrimitives.MultiplyAdd<double>(step, (stretch * step[i] - bent[i]) / curvature, inverse[i], inverse[i]);
+            TensorPrimitives.MultiplyAdd<double>(
+                step,
+                (stretch * step[i] - bent[i]) / curvature,
+                inverse[i],
+                inverse[i]
+            );
             TensorPrimitives.MultiplyAdd<double>(bent, -step[i] / curvature, inverse[i], inverse[i]);
         }
     }

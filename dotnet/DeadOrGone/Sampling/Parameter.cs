@@ -45,11 +45,16 @@ public sealed record Parameter(string Name, Transform Transform, double Scale, d
     /// <summary>The parameter under a prior that the user or a preset chose.</summary>
     public Parameter With(Prior prior)
     {
-        bool fits = Transform == Transform.Logit ? prior.Family == PriorFamily.Beta
-            : IsPositive ? prior.Family != PriorFamily.Beta : prior.Family == PriorFamily.Normal;
-        if (fits) return this with { Prior = prior, PriorIsPerPrevious = false };
-        string remedy = Transform == Transform.Logit ? "priorBeta()"
-            : IsPositive ? "priorNormal(), priorLogNormal() or priorGamma()" : "priorNormal()";
+        bool fits =
+            Transform == Transform.Logit ? prior.Family == PriorFamily.Beta
+            : IsPositive ? prior.Family != PriorFamily.Beta
+            : prior.Family == PriorFamily.Normal;
+        if (fits)
+            return this with { Prior = prior, PriorIsPerPrevious = false };
+        string remedy =
+            Transform == Transform.Logit ? "priorBeta()"
+            : IsPositive ? "priorNormal(), priorLogNormal() or priorGamma()"
+            : "priorNormal()";
         throw new InputException($"A {prior.Family} prior does not suit the range of `{Name}`. Use {remedy}.");
     }
 }

@@ -21,12 +21,15 @@ public sealed class ParameterSpace(IEnumerable<Parameter> parameters)
     public double[][] Constrain(IEnumerable<double[]> points)
     {
         var map = new UnboundedMap(_parameters);
-        return [.. points.Select(point =>
-        {
-            var theta = new double[Count];
-            map.Forward(point, theta);
-            return theta;
-        })];
+        return
+        [
+            .. points.Select(point =>
+            {
+                var theta = new double[Count];
+                map.Forward(point, theta);
+                return theta;
+            }),
+        ];
     }
 
     public double[] Unconstrain(double[] theta) => new UnboundedMap(_parameters).Inverse(theta);
@@ -56,7 +59,8 @@ public sealed class ParameterSpace(IEnumerable<Parameter> parameters)
             (double value, double slope) = _parameters[i].Prior.LogDensity(theta[i] / unit);
             total += value;
             gradient[i] = slope / unit;
-            if (!relative) continue;
+            if (!relative)
+                continue;
             total -= Math.Log(unit);
             gradient[i - 1] -= (slope * theta[i] / unit + 1) / unit;
         }
@@ -74,11 +78,13 @@ public sealed class ParameterSpace(IEnumerable<Parameter> parameters)
         public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
         {
             double total = _map.Forward(point, _theta) + space.LogPrior(_theta, _byTheta);
-            if (!double.IsFinite(total)) return double.NegativeInfinity;
+            if (!double.IsFinite(total))
+                return double.NegativeInfinity;
             total += likelihood.LogLikelihood(_theta, _byTheta);
             _map.Backward(_theta, _byTheta, gradient);
             double check = total;
-            foreach (double slope in gradient) check += slope;
+            foreach (double slope in gradient)
+                check += slope;
             return double.IsFinite(check) ? total : double.NegativeInfinity;
         }
     }

@@ -19,16 +19,37 @@ internal sealed class UnboundedMap
 
     /// <summary>Pairs of levels: each split takes its first one's share out of the total that the second one carries.</summary>
     private readonly (int Part, int Remainder)[] _splits;
-    private readonly double[] _z, _shares, _slope, _byPartner, _jacobianGradient;
+    private readonly double[] _z,
+        _shares,
+        _slope,
+        _byPartner,
+        _jacobianGradient;
 
     public UnboundedMap(Parameter[] parameters)
     {
         _parameters = parameters;
-        _splits = [.. Enumerable.Range(0, parameters.Length).Where(i => parameters[i].IsLevel).GroupBy(i => parameters[i].Exposure)
-            .SelectMany(levels => levels.SkipLast(1).OrderBy(i => parameters[i].Transform != Transform.Level).Select(part => (part, levels.Last())))];
+        _splits =
+        [
+            .. Enumerable
+                .Range(0, parameters.Length)
+                .Where(i => parameters[i].IsLevel)
+                .GroupBy(i => parameters[i].Exposure)
+                .SelectMany(levels =>
+                    levels
+                        .SkipLast(1)
+                        .OrderBy(i => parameters[i].Transform != Transform.Level)
+                        .Select(part => (part, levels.Last()))
+                ),
+        ];
         int n = parameters.Length;
         _stretch = new (double, double)[_splits.Length];
-        (_z, _slope, _byPartner, _jacobianGradient, _shares) = (new double[n], new double[n], new double[n], new double[n], new double[_splits.Length]);
+        (_z, _slope, _byPartner, _jacobianGradient, _shares) = (
+            new double[n],
+            new double[n],
+            new double[n],
+            new double[n],
+            new double[_splits.Length]
+        );
     }
 
     /// <summary>Fills θ, and returns the log Jacobian.</summary>
@@ -39,7 +60,9 @@ internal sealed class UnboundedMap
         for (int s = 0; s < _splits.Length; s++)
         {
             (int part, int rest) = _splits[s];
-            double z = _z[part], root = Math.Sqrt(1 + Bend * z * z), stretch = (1 + 2 * Bend * z * z) / root;
+            double z = _z[part],
+                root = Math.Sqrt(1 + Bend * z * z),
+                stretch = (1 + 2 * Bend * z * z) / root;
             _stretch[s] = (stretch, Bend * z * (4 / (stretch * root) - 1 / (root * root)));
             (_z[part], stretches) = (z * root, stretches * stretch);
             (double softplus, _shares[s]) = Scalar.SoftplusWithSlope(_z[part]);
@@ -47,11 +70,14 @@ internal sealed class UnboundedMap
             _z[part] += _z[rest];
         }
         double logJacobian = Math.Log(stretches);
-        for (int i = 0; i < _z.Length; i++) logJacobian += Single(i, theta);
+        for (int i = 0; i < _z.Length; i++)
+            logJacobian += Single(i, theta);
         for (int i = 0; i < _z.Length; i++)
         {
-            if (_parameters[i].Transform != Transform.LogLevel) continue;
-            (double logMean, double slope) = _parameters[i].Exposure!.LogMeanExp(_parameters[i].Scale * theta[i + 1], ofLogAge: false);
+            if (_parameters[i].Transform != Transform.LogLevel)
+                continue;
+            (double logMean, double slope) = _parameters[i]
+                .Exposure!.LogMeanExp(_parameters[i].Scale * theta[i + 1], ofLogAge: false);
             (theta[i], _byPartner[i]) = (_z[i] - logMean, -_parameters[i].Scale * slope);
         }
         return logJacobian;
@@ -63,33 +89,46 @@ internal sealed class UnboundedMap
         for (int i = 0; i < _z.Length; i++)
         {
             Transform transform = _parameters[i].Transform;
-            if (transform == Transform.LogLevel) byTheta[i + 1] += byTheta[i] * _byPartner[i];
-            if (transform is not (Transform.Rate or Transform.PowerLevel)) continue;
+            if (transform == Transform.LogLevel)
+                byTheta[i + 1] += byTheta[i] * _byPartner[i];
+            if (transform is not (Transform.Rate or Transform.PowerLevel))
+                continue;
             // These two have θ, or θ over its partner, as their Jacobian.
             byTheta[i] += 1 / theta[i];
             byTheta[i - 1] += byTheta[i] * _byPartner[i] - (transform == Transform.PowerLevel ? 1 / theta[i - 1] : 0);
         }
-        for (int i = 0; i < _z.Length; i++) gradient[i] = _jacobianGradient[i] + byTheta[i] * _slope[i];
+        for (int i = 0; i < _z.Length; i++)
+            gradient[i] = _jacobianGradient[i] + byTheta[i] * _slope[i];
         for (int s = _splits.Length - 1; s >= 0; s--)
         {
             (int part, int rest) = _splits[s];
             gradient[rest] += gradient[part];
-            gradient[part] = (gradient[part] - _shares[s] * gradient[rest]) * _stretch[s].Slope + _stretch[s].LogSlopeGradient;
+            gradient[part] =
+                (gradient[part] - _shares[s] * gradient[rest]) * _stretch[s].Slope + _stretch[s].LogSlopeGradient;
         }
     }
 
     public double[] Inverse(double[] theta)
     {
-        double[] z = [.. _parameters.Select((p, i) => p.Transform switch
-        {
-            Transform.Identity => theta[i] / p.Scale,
-            Transform.Log or Transform.Level => Math.Log(theta[i] / p.Scale),
-            Transform.Softplus => theta[i] / p.Scale + Math.Log(1 - Math.Exp(-theta[i] / p.Scale)),
-            Transform.Rate => Math.Log(theta[i - 1] / theta[i] / p.Scale),
-            Transform.LogLevel => theta[i] + p.Exposure!.LogMeanExp(p.Scale * theta[i + 1], ofLogAge: false).Value,
-            Transform.PowerLevel => Math.Log(theta[i - 1]) + theta[i - 1] * Math.Log(theta[i]) + p.Exposure!.LogMeanExp(theta[i - 1] - 1, ofLogAge: true).Value,
-            _ => Scalar.Logit(theta[i] / p.Scale),
-        })];
+        double[] z =
+        [
+            .. _parameters.Select(
+                (p, i) =>
+                    p.Transform switch
+                    {
+                        Transform.Identity => theta[i] / p.Scale,
+                        Transform.Log or Transform.Level => Math.Log(theta[i] / p.Scale),
+                        Transform.Softplus => theta[i] / p.Scale + Math.Log(1 - Math.Exp(-theta[i] / p.Scale)),
+                        Transform.Rate => Math.Log(theta[i - 1] / theta[i] / p.Scale),
+                        Transform.LogLevel => theta[i]
+                            + p.Exposure!.LogMeanExp(p.Scale * theta[i + 1], ofLogAge: false).Value,
+                        Transform.PowerLevel => Math.Log(theta[i - 1])
+                            + theta[i - 1] * Math.Log(theta[i])
+                            + p.Exposure!.LogMeanExp(theta[i - 1] - 1, ofLogAge: true).Value,
+                        _ => Scalar.Logit(theta[i] / p.Scale),
+                    }
+            ),
+        ];
         foreach ((int part, int rest) in Enumerable.Reverse(_splits))
         {
             z[part] -= z[rest];
@@ -118,7 +157,8 @@ internal sealed class UnboundedMap
                 (_slope[i], _byPartner[i]) = (-theta[i], theta[i] / theta[i - 1]);
                 return Math.Log(theta[i]);
             case Transform.PowerLevel:
-                double power = theta[i - 1], logPower = Math.Log(power);
+                double power = theta[i - 1],
+                    logPower = Math.Log(power);
                 (double logMean, double slope) = parameter.Exposure!.LogMeanExp(power - 1, ofLogAge: true);
                 double log = (z - logPower - logMean) / power;
                 theta[i] = Math.Exp(log);
@@ -126,11 +166,19 @@ internal sealed class UnboundedMap
                 return log - logPower;
             case Transform.Softplus:
                 (double softplus, double logistic) = Scalar.SoftplusWithSlope(z);
-                (theta[i], _slope[i], _jacobianGradient[i]) = (parameter.Scale * softplus, parameter.Scale * logistic, 1 - logistic);
+                (theta[i], _slope[i], _jacobianGradient[i]) = (
+                    parameter.Scale * softplus,
+                    parameter.Scale * logistic,
+                    1 - logistic
+                );
                 return z - softplus;
             default:
                 (double minusLogComplement, double share) = Scalar.SoftplusWithSlope(z);
-                (theta[i], _slope[i], _jacobianGradient[i]) = (parameter.Scale * share, parameter.Scale * share * (1 - share), 1 - 2 * share);
+                (theta[i], _slope[i], _jacobianGradient[i]) = (
+                    parameter.Scale * share,
+                    parameter.Scale * share * (1 - share),
+                    1 - 2 * share
+                );
                 return z - 2 * minusLogComplement;
         }
     }

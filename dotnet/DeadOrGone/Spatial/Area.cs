@@ -7,7 +7,10 @@ public abstract class Area
 
     /// <summary>Inside, or within the tolerance of it: a capture on the very edge counts.</summary>
     public bool Touches(double x, double y, double tolerance) =>
-        Contains(x, y) || Enumerable.Range(0, 16).Any(k => Contains(x + tolerance * Math.Cos(k * Math.PI / 8), y + tolerance * Math.Sin(k * Math.PI / 8)));
+        Contains(x, y)
+        || Enumerable
+            .Range(0, 16)
+            .Any(k => Contains(x + tolerance * Math.Cos(k * Math.PI / 8), y + tolerance * Math.Sin(k * Math.PI / 8)));
 }
 
 public sealed class Rectangle(double left, double right, double bottom, double top) : Area
@@ -19,7 +22,8 @@ public sealed class Rectangle(double left, double right, double bottom, double t
 internal sealed class Raster(double left, double bottom, double cellWidth, double cellHeight, int columns, int rows)
 {
     private readonly byte[] _cells = new byte[(columns + 2) * (rows + 2)];
-    private readonly double _perWidth = 1 / cellWidth, _perHeight = 1 / cellHeight;
+    private readonly double _perWidth = 1 / cellWidth,
+        _perHeight = 1 / cellHeight;
 
     public ref byte this[int column, int row] => ref _cells[row * (columns + 2) + column];
 
@@ -42,9 +46,16 @@ public sealed class Cells : Area
 
     public Cells(double[] x, double[] y, double width, double height)
     {
-        _raster = new Raster(x.Min() - width / 2, y.Min() - height / 2, width, height,
-            1 + (int)Math.Round((x.Max() - x.Min()) / width), 1 + (int)Math.Round((y.Max() - y.Min()) / height));
-        for (int i = 0; i < x.Length; i++) _raster[_raster.Column(x[i]), _raster.Row(y[i])] = 1;
+        _raster = new Raster(
+            x.Min() - width / 2,
+            y.Min() - height / 2,
+            width,
+            height,
+            1 + (int)Math.Round((x.Max() - x.Min()) / width),
+            1 + (int)Math.Round((y.Max() - y.Min()) / height)
+        );
+        for (int i = 0; i < x.Length; i++)
+            _raster[_raster.Column(x[i]), _raster.Row(y[i])] = 1;
     }
 
     public override bool Contains(double x, double y) => _raster[_raster.Column(x), _raster.Row(y)] != 0;

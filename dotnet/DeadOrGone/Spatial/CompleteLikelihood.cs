@@ -35,8 +35,13 @@ internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbab
         Lanes total = default;
         for (int i = 0, row = 0; i < _predictor.Length; i++, row += Lanes.Count)
         {
-            Lanes odds = Exp(-_predictor[i]), span = new(Spans, row), logYes = -span * Log(Lanes.One + odds), chance = Exp(logYes);
-            Lanes yes = new(Yes, row), no = new(No, row), miss = Vector.MaxNative(Lanes.One - chance, All(1e-300));
+            Lanes odds = Exp(-_predictor[i]),
+                span = new(Spans, row),
+                logYes = -span * Log(Lanes.One + odds),
+                chance = Exp(logYes);
+            Lanes yes = new(Yes, row),
+                no = new(No, row),
+                miss = Vector.MaxNative(Lanes.One - chance, All(1e-300));
             chance.CopyTo(Values, row);
             total += yes * logYes + no * Log(miss);
             _byPredictor[i] = span * odds / (Lanes.One + odds) * (yes - no * chance / miss);
@@ -49,8 +54,10 @@ internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbab
     public double Steps(Kernel kernel, ReadOnlySpan<double> theta, Span<double> gradient, out double byShape)
     {
         Predict(theta);
-        for (int i = 0; i < _predictor.Length; i++) Exp(_predictor[i]).CopyTo(Values, i * Lanes.Count);
-        Span<double> logScales = Flat(_predictor), byLogScale = Flat(_byPredictor);
+        for (int i = 0; i < _predictor.Length; i++)
+            Exp(_predictor[i]).CopyTo(Values, i * Lanes.Count);
+        Span<double> logScales = Flat(_predictor),
+            byLogScale = Flat(_byPredictor);
         double total = byShape = 0;
         for (int row = 0; row < submodel.Design.Rows; row++)
         {
@@ -68,7 +75,10 @@ internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbab
         for (int k = 0; k < _coefficients.Length; k++)
         {
             double value = theta[firstParameter + k];
-            _coefficients[k] = !submodel.ByLevel ? value : isProbability ? Scalar.Logit(value) : Math.Log(value);
+            _coefficients[k] =
+                !submodel.ByLevel ? value
+                : isProbability ? Scalar.Logit(value)
+                : Math.Log(value);
         }
         submodel.Design.Multiply(_coefficients, _predictor);
     }
@@ -78,7 +88,13 @@ internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbab
         for (int k = 0; k < _coefficients.Length; k++)
         {
             double value = theta[firstParameter + k];
-            gradient[firstParameter + k] += submodel.Design.Dot(k, _byPredictor) / (!submodel.ByLevel ? 1 : isProbability ? value * (1 - value) : value);
+            gradient[firstParameter + k] +=
+                submodel.Design.Dot(k, _byPredictor)
+                / (
+                    !submodel.ByLevel ? 1
+                    : isProbability ? value * (1 - value)
+                    : value
+                );
         }
     }
 }
@@ -107,7 +123,8 @@ internal sealed class CompleteLikelihood : ILikelihood
             for (int t = track.Occasions[0]; t < model.Gaps.Length; t++)
             {
                 Survival.Spans[model.Survival.Rows[track.Pattern][t]] = model.Gaps[t];
-                if (capacities.Length > 0) capacities[model.Movement[0].Rows[track.Pattern][t]]++;
+                if (capacities.Length > 0)
+                    capacities[model.Movement[0].Rows[track.Pattern][t]]++;
             }
         }
         Kernels = Array.ConvertAll(model.Movement, _ => Kernel.Create(model.Kernel, capacities));
@@ -125,8 +142,10 @@ internal sealed class CompleteLikelihood : ILikelihood
     {
         Survival.Clear();
         Recapture.Clear();
-        foreach (Rates scale in Scales) scale.Clear();
-        foreach (Kernel kernel in Kernels) kernel.ClearTally();
+        foreach (Rates scale in Scales)
+            scale.Clear();
+        foreach (Kernel kernel in Kernels)
+            kernel.ClearTally();
     }
 
     /// <summary>Also leaves every rate and kernel set to θ.</summary>
@@ -135,9 +154,11 @@ internal sealed class CompleteLikelihood : ILikelihood
         double total = Survival.Binomial(theta, gradient) + Recapture.Binomial(theta, gradient);
         for (int axis = 0; axis < Scales.Length; axis++)
         {
-            if (_firstShape >= 0) Kernels[axis].SetShape(theta[_firstShape + axis]);
+            if (_firstShape >= 0)
+                Kernels[axis].SetShape(theta[_firstShape + axis]);
             total += Scales[axis].Steps(Kernels[axis], theta, gradient, out double byShape);
-            if (_firstShape >= 0) gradient[_firstShape + axis] += byShape;
+            if (_firstShape >= 0)
+                gradient[_firstShape + axis] += byShape;
         }
         return total;
     }

@@ -14,7 +14,8 @@ public sealed class Distances(KernelKind kind)
     public double Mean(double[] scales, double[] inverseDfs)
     {
         double[] alongX = Weights(inverseDfs[0]);
-        if (scales.Length == 1) return scales[0] * Nodes.Zip(alongX, (node, weight) => node * weight).Sum();
+        if (scales.Length == 1)
+            return scales[0] * Nodes.Zip(alongX, (node, weight) => node * weight).Sum();
         Lanes[] alongY = Pack(Weights(inverseDfs[1]));
         Lanes mean = default;
         for (int i = 0; i < Nodes.Length; i++)

@@ -5,7 +5,13 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Spatial;
 
-public enum KernelKind { Normal, T, Laplace, None }
+public enum KernelKind
+{
+    Normal,
+    T,
+    Laplace,
+    None,
+}
 
 /// <summary>The distribution of a step along one axis at scale 1, and a tally of the steps taken under each design row.</summary>
 public abstract class Kernel
@@ -15,12 +21,13 @@ public abstract class Kernel
     private int _left;
 
     /// <param name="capacities">The most steps that each design row can have.</param>
-    public static Kernel Create(KernelKind kind, int[] capacities) => kind switch
-    {
-        KernelKind.T => new StudentKernel(capacities),
-        KernelKind.Laplace => new LaplaceKernel(capacities.Length),
-        _ => new NormalKernel(capacities.Length),
-    };
+    public static Kernel Create(KernelKind kind, int[] capacities) =>
+        kind switch
+        {
+            KernelKind.T => new StudentKernel(capacities),
+            KernelKind.Laplace => new LaplaceKernel(capacities.Length),
+            _ => new NormalKernel(capacities.Length),
+        };
 
     /// <summary>The log density at 0.</summary>
     public double LogPeak { get; protected set; }
@@ -73,7 +80,8 @@ internal sealed class NormalKernel : Kernel
 
     protected override void Fill(Span<double> steps, Rng rng)
     {
-        foreach (ref double step in steps) step = rng.Normal();
+        foreach (ref double step in steps)
+            step = rng.Normal();
     }
 }
 
@@ -89,11 +97,13 @@ internal sealed class LaplaceKernel : Kernel
 
     public override void Tally(int row, double move) => _lengths[row] += Math.Abs(move);
 
-    public override (double, double, double) Fit(int row, double scale) => (-_lengths[row] / scale, _lengths[row] / scale, 0);
+    public override (double, double, double) Fit(int row, double scale) =>
+        (-_lengths[row] / scale, _lengths[row] / scale, 0);
 
     protected override void Fill(Span<double> steps, Rng rng)
     {
-        foreach (ref double step in steps) step = 2 * rng.NextDouble() - 1;
+        foreach (ref double step in steps)
+            step = 2 * rng.NextDouble() - 1;
         for (int i = 0; i < steps.Length; i += Lanes.Count)
         {
             var signed = new Lanes(steps[i..]);
@@ -113,17 +123,25 @@ internal sealed class StudentKernel(int[] capacities) : Kernel
         base.SetShape(inverseDf);
         double df = 1 / (_inverseDf = inverseDf);
         // Near the normal limit the gamma functions cancel, and their expansion takes over.
-        (LogPeak, LogPeakByShape) = inverseDf < 1e-3 ? (-Constants.LogSqrt2Pi - inverseDf / 4, -0.25)
-            : (SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - 0.5 * Math.Log(df * Math.PI),
-                0.5 * df * (1 - df * (SpecialFunctions.DiGamma((df + 1) / 2) - SpecialFunctions.DiGamma(df / 2))));
+        (LogPeak, LogPeakByShape) =
+            inverseDf < 1e-3
+                ? (-Constants.LogSqrt2Pi - inverseDf / 4, -0.25)
+                : (
+                    SpecialFunctions.GammaLn((df + 1) / 2)
+                        - SpecialFunctions.GammaLn(df / 2)
+                        - 0.5 * Math.Log(df * Math.PI),
+                    0.5 * df * (1 - df * (SpecialFunctions.DiGamma((df + 1) / 2) - SpecialFunctions.DiGamma(df / 2)))
+                );
     }
 
-    public override double LogDensity(double z) => LogPeak - (0.5 + 0.5 / _inverseDf) * Scalar.Log1p(_inverseDf * z * z);
+    public override double LogDensity(double z) =>
+        LogPeak - (0.5 + 0.5 / _inverseDf) * Scalar.Log1p(_inverseDf * z * z);
 
     public override void ClearTally()
     {
         // Steps of length 0 pad the last vector, and add nothing to the fit.
-        for (int row = 0; row < _counts.Length; row++) _squares[row].AsSpan(0, _counts[row]).Clear();
+        for (int row = 0; row < _counts.Length; row++)
+            _squares[row].AsSpan(0, _counts[row]).Clear();
         Array.Clear(_counts);
     }
 
@@ -131,11 +149,15 @@ internal sealed class StudentKernel(int[] capacities) : Kernel
 
     public override (double, double, double) Fit(int row, double scale)
     {
-        Lanes logs = default, shares = default;
-        double factor = _inverseDf / (scale * scale), power = 0.5 + 0.5 / _inverseDf;
+        Lanes logs = default,
+            shares = default;
+        double factor = _inverseDf / (scale * scale),
+            power = 0.5 + 0.5 / _inverseDf;
         for (int i = 0; i < _counts[row]; i += Lanes.Count)
         {
-            Lanes x = factor * new Lanes(_squares[row], i), sum = Lanes.One + x, perSum = Lanes.One / sum;
+            Lanes x = factor * new Lanes(_squares[row], i),
+                sum = Lanes.One + x,
+                perSum = Lanes.One / sum;
             // The second term restores what 1 + x rounded away.
             logs += Log(sum) + (x - (sum - Lanes.One)) * perSum;
             shares += x * perSum;
@@ -150,8 +172,11 @@ internal sealed class StudentKernel(int[] capacities) : Kernel
         Span<double> angles = stackalloc double[Lanes.Count];
         for (int i = 0; i < steps.Length; i += Lanes.Count)
         {
-            for (int lane = 0; lane < Lanes.Count; lane++) (steps[i + lane], angles[lane]) = (rng.NextDouble(), Math.PI * rng.NextDouble());
-            Lanes radius = Vector.SquareRoot(Vector.Abs(Exp(-2 * _inverseDf * Log(new Lanes(steps[i..]))) - Lanes.One) / _inverseDf);
+            for (int lane = 0; lane < Lanes.Count; lane++)
+                (steps[i + lane], angles[lane]) = (rng.NextDouble(), Math.PI * rng.NextDouble());
+            Lanes radius = Vector.SquareRoot(
+                Vector.Abs(Exp(-2 * _inverseDf * Log(new Lanes(steps[i..]))) - Lanes.One) / _inverseDf
+            );
             (radius * Vector.Cos(new Lanes(angles))).CopyTo(steps[i..]);
         }
     }

@@ -6,9 +6,15 @@ namespace DeadOrGone.Spatial;
 /// <summary>An animal at one occasion, with the design rows of the interval that led there.</summary>
 internal struct Stop
 {
-    public double X, Y, RootGap;
-    public int Occasion, SurvivalRow, RecaptureRow, MovementRow;
-    public bool Seen, Inside;
+    public double X,
+        Y,
+        RootGap;
+    public int Occasion,
+        SurvivalRow,
+        RecaptureRow,
+        MovementRow;
+    public bool Seen,
+        Inside;
 }
 
 /// <summary>
@@ -40,7 +46,11 @@ internal sealed class Paths
             int offset = first - track.Occasions[0];
             Lay(track, offset);
             _animals[a] = (first, offset + track.Occasions[^1], offset + track.Occasions[^1], offset + model.Occasions);
-            gaps.AddRange(track.Occasions.Zip(track.Occasions[1..], (from, to) => (offset + from, offset + to)).Where(gap => gap.Item2 > gap.Item1 + 1));
+            gaps.AddRange(
+                track
+                    .Occasions.Zip(track.Occasions[1..], (from, to) => (offset + from, offset + to))
+                    .Where(gap => gap.Item2 > gap.Item1 + 1)
+            );
         }
         _gaps = _axes == 0 ? [] : [.. gaps];
     }
@@ -48,11 +58,13 @@ internal sealed class Paths
     /// <summary>Redraws everything hidden at the likelihood's current rates, and tallies it there.</summary>
     public void Update()
     {
-        foreach ((int from, int to) in _gaps) RedrawGap(from, to);
+        foreach ((int from, int to) in _gaps)
+            RedrawGap(from, to);
         _likelihood.ClearTallies();
         for (int a = 0; a < _animals.Length; a++)
         {
-            if (_model.Precision > 0 && _axes > 0) RedrawCaptures(a);
+            if (_model.Precision > 0 && _axes > 0)
+                RedrawCaptures(a);
             RedrawEnd(a);
             Tally(a);
         }
@@ -66,7 +78,8 @@ internal sealed class Paths
             foreach (ref Stop stop in _stops.AsSpan((animal.First + 1)..(animal.LastAlive + 1)))
             {
                 living[stop.Occasion]++;
-                if (!stop.Inside) outside[stop.Occasion]++;
+                if (!stop.Inside)
+                    outside[stop.Occasion]++;
             }
         }
     }
@@ -78,8 +91,10 @@ internal sealed class Paths
         Rates recapture = _likelihood.Recapture;
         for (int row = 0; row < _model.Recapture.Design.Rows; row++)
         {
-            if (recapture.Yes[row] > 0) log += recapture.Yes[row] * Math.Log(recapture.Values[row]);
-            if (recapture.No[row] > 0) log += recapture.No[row] * Math.Log(1 - recapture.Values[row]);
+            if (recapture.Yes[row] > 0)
+                log += recapture.Yes[row] * Math.Log(recapture.Values[row]);
+            if (recapture.No[row] > 0)
+                log += recapture.No[row] * Math.Log(1 - recapture.Values[row]);
         }
         // Scales are multiplied up and logged now and then, which saves a log for each step.
         double scales = 1;
@@ -87,10 +102,12 @@ internal sealed class Paths
         {
             for (int s = animal.First + 1; s <= animal.LastSeen; s++)
             {
-                if (!_stops[s].Seen) continue;
+                if (!_stops[s].Seen)
+                    continue;
                 log += LogStep(s, _stops[s].X - _stops[s - 1].X, _stops[s].Y - _stops[s - 1].Y);
                 scales *= Scale(0, _stops[s]) * (_axes > 1 ? Scale(1, _stops[s]) : 1);
-                if (scales is < 1e-100 or > 1e100) (log, scales) = (log - Math.Log(scales), 1);
+                if (scales is < 1e-100 or > 1e100)
+                    (log, scales) = (log - Math.Log(scales), 1);
             }
         }
         return -2 * (log - Math.Log(scales));
@@ -102,12 +119,20 @@ internal sealed class Paths
         {
             ref Stop stop = ref _stops[offset + t];
             stop.Seen = capture + 1 < track.Occasions.Length && track.Occasions[capture + 1] == t;
-            if (stop.Seen) capture++;
+            if (stop.Seen)
+                capture++;
             (stop.Occasion, stop.X, stop.Y) = (t, track.X[capture], track.Y[capture]);
             stop.Inside = stop.Seen || IsInside(stop.X, stop.Y, t);
-            if (t == track.Occasions[0]) continue;
-            (stop.SurvivalRow, stop.RecaptureRow) = (_model.Survival.Rows[track.Pattern][t - 1], _model.Recapture.Rows[track.Pattern][t - 1]);
-            (stop.MovementRow, stop.RootGap) = (_axes == 0 ? 0 : _model.Movement[0].Rows[track.Pattern][t - 1], Math.Sqrt(_model.Gaps[t - 1]));
+            if (t == track.Occasions[0])
+                continue;
+            (stop.SurvivalRow, stop.RecaptureRow) = (
+                _model.Survival.Rows[track.Pattern][t - 1],
+                _model.Recapture.Rows[track.Pattern][t - 1]
+            );
+            (stop.MovementRow, stop.RootGap) = (
+                _axes == 0 ? 0 : _model.Movement[0].Rows[track.Pattern][t - 1],
+                Math.Sqrt(_model.Gaps[t - 1])
+            );
         }
     }
 
@@ -115,7 +140,8 @@ internal sealed class Paths
     private void RedrawEnd(int a)
     {
         (_, int lastSeen, _, int end) = _animals[a];
-        double[] survival = _likelihood.Survival.Values, recapture = _likelihood.Recapture.Values;
+        double[] survival = _likelihood.Survival.Values,
+            recapture = _likelihood.Recapture.Values;
         for (int attempt = 0; attempt < MostTries; attempt++)
         {
             (double x, double y, bool seen) = (_stops[lastSeen].X, _stops[lastSeen].Y, false);
@@ -124,14 +150,17 @@ internal sealed class Paths
             {
                 ref Stop stop = ref _stops[s];
                 // One uniform decides both survival and, given that, detection.
-                double chance = survival[stop.SurvivalRow], uniform = _rng.NextDouble();
-                if (uniform > chance) break;
+                double chance = survival[stop.SurvivalRow],
+                    uniform = _rng.NextDouble();
+                if (uniform > chance)
+                    break;
                 (x, y) = (x + Step(0, stop), y + Step(1, stop));
                 bool inside = IsInside(x, y, stop.Occasion);
                 _proposal[stop.Occasion] = (x, y, inside);
                 seen = inside & uniform < chance * recapture[stop.RecaptureRow];
             }
-            if (seen) continue;
+            if (seen)
+                continue;
             _animals[a].LastAlive = s - 1;
             Accept(lastSeen + 1, s);
             return;
@@ -144,11 +173,16 @@ internal sealed class Paths
         int closing = from + 1 + (int)(_rng.NextDouble() * (to - from));
         (double x, double y, double endX, double endY) = (_stops[from].X, _stops[from].Y, _stops[to].X, _stops[to].Y);
         double odds = 1;
-        for (int s = from + 1; s < closing; s++) odds *= Propose(s, x += Step(0, _stops[s]), y += Step(1, _stops[s]));
-        for (int s = to; s > closing; s--) odds *= Propose(s - 1, endX -= Step(0, _stops[s]), endY -= Step(1, _stops[s]));
-        odds *= Math.Exp(LogStep(closing, endX - x, endY - y)
-            - LogStep(closing, _stops[closing].X - _stops[closing - 1].X, _stops[closing].Y - _stops[closing - 1].Y));
-        if (_rng.NextDouble() < odds) Accept(from + 1, to);
+        for (int s = from + 1; s < closing; s++)
+            odds *= Propose(s, x += Step(0, _stops[s]), y += Step(1, _stops[s]));
+        for (int s = to; s > closing; s--)
+            odds *= Propose(s - 1, endX -= Step(0, _stops[s]), endY -= Step(1, _stops[s]));
+        odds *= Math.Exp(
+            LogStep(closing, endX - x, endY - y)
+                - LogStep(closing, _stops[closing].X - _stops[closing - 1].X, _stops[closing].Y - _stops[closing - 1].Y)
+        );
+        if (_rng.NextDouble() < odds)
+            Accept(from + 1, to);
     }
 
     /// <summary>Moves each capture's true position within its square of rounding.</summary>
@@ -160,9 +194,11 @@ internal sealed class Paths
             int s = _animals[a].First + track.Occasions[capture] - track.Occasions[0];
             double x = track.X[capture] + _model.Precision * (_rng.NextDouble() - 0.5);
             double y = track.Y[capture] + (_axes > 1 ? _model.Precision * (_rng.NextDouble() - 0.5) : 0);
-            if (!IsInside(x, y, _stops[s].Occasion)) continue;
+            if (!IsInside(x, y, _stops[s].Occasion))
+                continue;
             double logOdds = LogNeighbours(a, s, x, y) - LogNeighbours(a, s, _stops[s].X, _stops[s].Y);
-            if (logOdds >= 0 || _rng.NextDouble() < Math.Exp(logOdds)) (_stops[s].X, _stops[s].Y) = (x, y);
+            if (logOdds >= 0 || _rng.NextDouble() < Math.Exp(logOdds))
+                (_stops[s].X, _stops[s].Y) = (x, y);
         }
     }
 
@@ -182,14 +218,16 @@ internal sealed class Paths
 
     private void Accept(int from, int to)
     {
-        foreach (ref Stop stop in _stops.AsSpan(from..to)) (stop.X, stop.Y, stop.Inside) = _proposal[stop.Occasion];
+        foreach (ref Stop stop in _stops.AsSpan(from..to))
+            (stop.X, stop.Y, stop.Inside) = _proposal[stop.Occasion];
     }
 
     private void Tally(int a)
     {
         (int first, _, int lastAlive, int end) = _animals[a];
         (Rates survival, Rates recapture) = (_likelihood.Survival, _likelihood.Recapture);
-        if (lastAlive + 1 < end) survival.No[_stops[lastAlive + 1].SurvivalRow]++;
+        if (lastAlive + 1 < end)
+            survival.No[_stops[lastAlive + 1].SurvivalRow]++;
         for (int s = first + 1; s <= lastAlive; s++)
         {
             ref Stop stop = ref _stops[s];
@@ -199,7 +237,12 @@ internal sealed class Paths
             for (int axis = 0; axis < _axes; axis++)
             {
                 _likelihood.Scales[axis].Yes[stop.MovementRow]++;
-                _likelihood.Kernels[axis].Tally(stop.MovementRow, (axis == 0 ? stop.X - _stops[s - 1].X : stop.Y - _stops[s - 1].Y) / stop.RootGap);
+                _likelihood
+                    .Kernels[axis]
+                    .Tally(
+                        stop.MovementRow,
+                        (axis == 0 ? stop.X - _stops[s - 1].X : stop.Y - _stops[s - 1].Y) / stop.RootGap
+                    );
             }
         }
     }
@@ -211,9 +254,11 @@ internal sealed class Paths
     private double Scale(int axis, in Stop stop) => _likelihood.Scales[axis].Values[stop.MovementRow] * stop.RootGap;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Step(int axis, in Stop stop) => axis < _axes ? Scale(axis, stop) * _likelihood.Kernels[axis].Draw(_rng) : 0;
+    private double Step(int axis, in Stop stop) =>
+        axis < _axes ? Scale(axis, stop) * _likelihood.Kernels[axis].Draw(_rng) : 0;
 
     /// <summary>The log density of the step to a stop, less the logs of the scales.</summary>
     private double LogStep(int s, double dx, double dy) =>
-        _likelihood.Kernels[0].LogDensity(dx / Scale(0, _stops[s])) + (_axes > 1 ? _likelihood.Kernels[1].LogDensity(dy / Scale(1, _stops[s])) : 0);
+        _likelihood.Kernels[0].LogDensity(dx / Scale(0, _stops[s]))
+        + (_axes > 1 ? _likelihood.Kernels[1].LogDensity(dy / Scale(1, _stops[s])) : 0);
 }

@@ -31,7 +31,11 @@ public sealed class SpatialChain
     {
         var likelihood = new CompleteLikelihood(model);
         (_model, _space, _control) = (model, model.Space(), control);
-        (_conditional, _paths, _scratch) = (_space.Posterior(likelihood), new Paths(model, likelihood, rng), new double[_space.Count]);
+        (_conditional, _paths, _scratch) = (
+            _space.Posterior(likelihood),
+            new Paths(model, likelihood, rng),
+            new double[_space.Count]
+        );
         double[] point = [.. _space.Start().Select(z => z + 0.5 * rng.Normal())];
         for (int sweep = 0; sweep < SettlingSweeps; sweep++)
         {
@@ -44,26 +48,38 @@ public sealed class SpatialChain
     public static SpatialDraws[] Fit(SpatialModel model, SamplerSettings settings, RunControl control)
     {
         control.Expect(settings.Iterations);
-        return control.Map(settings.Chains, chain => new SpatialChain(model, settings.Stream(0, chain), control).Run(settings));
+        return control.Map(settings.Chains, chain =>
+            new SpatialChain(model, settings.Stream(0, chain), control).Run(settings)
+        );
     }
 
     private SpatialDraws Run(SamplerSettings settings)
     {
         (double stepSize, int sweeps) = WarmUp(settings);
-        double[][] draws = new double[settings.Draws][], living = new double[settings.Draws][], outside = new double[settings.Draws][];
+        double[][] draws = new double[settings.Draws][],
+            living = new double[settings.Draws][],
+            outside = new double[settings.Draws][];
         var deviance = new double[settings.Draws];
         int divergences = 0;
         for (int i = 0; i < settings.Draws; i++)
         {
             bool diverged = false;
-            for (int sweep = 0; sweep < sweeps; sweep++) diverged |= Sweep(stepSize).Divergent;
-            if (diverged) divergences++;
+            for (int sweep = 0; sweep < sweeps; sweep++)
+                diverged |= Sweep(stepSize).Divergent;
+            if (diverged)
+                divergences++;
             _conditional.Evaluate(draws[i] = _sampler.Position, _scratch);
             deviance[i] = _paths.Deviance();
             _paths.CountLiving(living[i] = new double[_model.Occasions], outside[i] = new double[_model.Occasions]);
             _control.Advance();
         }
-        return new SpatialDraws(new Chain(draws, divergences, _gradients, stepSize).Constrained(_space), sweeps, deviance, living, outside);
+        return new SpatialDraws(
+            new Chain(draws, divergences, _gradients, stepSize).Constrained(_space),
+            sweeps,
+            deviance,
+            living,
+            outside
+        );
     }
 
     private (double StepSize, int Sweeps) WarmUp(SamplerSettings settings)
@@ -74,13 +90,18 @@ public sealed class SpatialChain
         int sweeps = 3;
         for (int i = 1; i <= settings.Warmup; i++)
         {
-            for (int sweep = 0; sweep < sweeps; sweep++) stepSize.Learn(Sweep(stepSize.Current).Acceptance);
+            for (int sweep = 0; sweep < sweeps; sweep++)
+                stepSize.Learn(Sweep(stepSize.Current).Acceptance);
             window.Add(_sampler.Position);
             _control.Advance();
-            if (!ends.Contains(i) || window.Count < 20) continue;
-            double slowest = Enumerable.Range(0, _space.Count).Max(p => AutocorrelationTime([.. window.Select(point => point[p])]));
+            if (!ends.Contains(i) || window.Count < 20)
+                continue;
+            double slowest = Enumerable
+                .Range(0, _space.Count)
+                .Max(p => AutocorrelationTime([.. window.Select(point => point[p])]));
             double inSweeps = sweeps * slowest;
-            sweeps = (int)Math.Clamp(Math.Ceiling(Math.Max(Math.Min(inSweeps / 2, CheapSweeps), inSweeps / 4)), 2, MostSweeps);
+            sweeps = (int)
+                Math.Clamp(Math.Ceiling(Math.Max(Math.Min(inSweeps / 2, CheapSweeps), inSweeps / 4)), 2, MostSweeps);
             _sampler.Metric = MetricAt(_sampler.Position);
             stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);
             window.Clear();

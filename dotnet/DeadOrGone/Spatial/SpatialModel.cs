@@ -14,7 +14,14 @@ public sealed record Submodel(Design Design, int[][] Rows, bool ByLevel, Paramet
 /// <summary>The data and structure of a spatial Cormack–Jolly–Seber model.</summary>
 /// <param name="Areas">The area at each occasion.</param>
 /// <param name="Gaps">The length of each interval.</param>
-public sealed record SpatialModel(Track[] Tracks, Area[] Areas, double[] Gaps, KernelKind Kernel, Submodel Survival, Submodel Recapture)
+public sealed record SpatialModel(
+    Track[] Tracks,
+    Area[] Areas,
+    double[] Gaps,
+    KernelKind Kernel,
+    Submodel Survival,
+    Submodel Recapture
+)
 {
     /// <summary>One for each axis, and none for the ordinary model.</summary>
     public Submodel[] Movement { get; init; } = [];
@@ -25,8 +32,13 @@ public sealed record SpatialModel(Track[] Tracks, Area[] Areas, double[] Gaps, K
     public int Occasions => Gaps.Length + 1;
 
     /// <summary>Survival, recapture, each axis's movement, then for the t kernel each axis's 1/df.</summary>
-    public ParameterSpace Space() => new([
-        .. Survival.Parameters, .. Recapture.Parameters, .. Movement.SelectMany(axis => axis.Parameters),
-        .. Movement.Where(_ => Kernel == KernelKind.T).Select(_ => new Parameter("inverseDf", Transform.Logit, 0.5, 0.2, Prior.Uniform)),
-    ]);
+    public ParameterSpace Space() =>
+        new([
+            .. Survival.Parameters,
+            .. Recapture.Parameters,
+            .. Movement.SelectMany(axis => axis.Parameters),
+            .. Movement
+                .Where(_ => Kernel == KernelKind.T)
+                .Select(_ => new Parameter("inverseDf", Transform.Logit, 0.5, 0.2, Prior.Uniform)),
+        ]);
 }

@@ -15,17 +15,34 @@ internal sealed partial record Dialect(char Delimiter, int HeaderLine)
     public static Dialect Detect(TextFile file, IReadOnlySet<string> knownNames)
     {
         (Dialect Dialect, (int Known, int Unspaced, int Width) Score)? best = null;
-        foreach ((int index, string line) in file.Lines().Index().Where(line => !string.IsNullOrWhiteSpace(line.Item)).Take(LinesSearched))
+        foreach (
+            (int index, string line) in file.Lines()
+                .Index()
+                .Where(line => !string.IsNullOrWhiteSpace(line.Item))
+                .Take(LinesSearched)
+        )
         {
             foreach (char delimiter in Delimiters)
             {
-                string[] names = [.. line.Split(delimiter, RowReader.MostColumns).Select(Normalise).Where(name => name.Length > 0)];
+                string[] names =
+                [
+                    .. line.Split(delimiter, RowReader.MostColumns).Select(Normalise).Where(name => name.Length > 0),
+                ];
                 bool splits = names.Length > 1;
                 // Words of a title can look like names between spaces, so spaces yield to any true delimiter.
                 int known = names.Distinct().Count(knownNames.Contains);
-                if (delimiter == ' ' && (line.Any(c => c is '\t' or ';' or ',') || !NextLineIsAsWide(file, index, line))) known = Math.Min(known, 1);
-                var score = (known, delimiter != ' ' && splits ? 1 : 0, known == 0 ? Math.Min(names.Length, 2) : names.Length);
-                if (best is null || score.CompareTo(best.Value.Score) > 0) best = (new Dialect(delimiter, index + 1), score);
+                if (
+                    delimiter == ' '
+                    && (line.Any(c => c is '\t' or ';' or ',') || !NextLineIsAsWide(file, index, line))
+                )
+                    known = Math.Min(known, 1);
+                var score = (
+                    known,
+                    delimiter != ' ' && splits ? 1 : 0,
+                    known == 0 ? Math.Min(names.Length, 2) : names.Length
+                );
+                if (best is null || score.CompareTo(best.Value.Score) > 0)
+                    best = (new Dialect(delimiter, index + 1), score);
             }
         }
         return best?.Dialect ?? throw new InputException("The file is empty. Check that it was saved with its data.");
@@ -33,7 +50,9 @@ internal sealed partial record Dialect(char Delimiter, int HeaderLine)
 
     /// <summary>A column's name without case, spaces, punctuation or a unit in brackets.</summary>
     public static string Normalise(string name) =>
-        name.Length > 1000 ? "" : string.Concat(Unit().Replace(name, "").Where(char.IsLetterOrDigit)).ToLowerInvariant();
+        name.Length > 1000
+            ? ""
+            : string.Concat(Unit().Replace(name, "").Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     private static bool NextLineIsAsWide(TextFile file, int index, string line) =>
         file.Lines().Skip(index + 1).FirstOrDefault(next => !string.IsNullOrWhiteSpace(next)) is not string next

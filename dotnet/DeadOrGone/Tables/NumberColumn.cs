@@ -14,13 +14,20 @@ public sealed class NumberColumn
         for (int row = 0; row < cells.Count; row++)
         {
             ReadOnlySpan<char> cell = cells[row];
-            bool isCode = giveUp && ((cell is ['0', >= '0' and <= '9', ..] && !cell.ContainsAny('.', ',')) || (cell.Length > 15 && !cell.ContainsAnyExceptInRange('0', '9')));
+            bool isCode =
+                giveUp
+                && (
+                    (cell is ['0', >= '0' and <= '9', ..] && !cell.ContainsAny('.', ','))
+                    || (cell.Length > 15 && !cell.ContainsAnyExceptInRange('0', '9'))
+                );
             if (isCode || !NumberText.TryRead(cell, out Values[row], out Marks shown, out Marks doubtful))
             {
                 Values[row] = double.NaN;
-                if (NumberText.IsMissing(cell)) continue;
+                if (NumberText.IsMissing(cell))
+                    continue;
                 Unreadable.Add(row);
-                if (giveUp) return;
+                if (giveUp)
+                    return;
             }
             else if (doubtful != Marks.None)
             {
@@ -46,15 +53,19 @@ public sealed class NumberColumn
     /// <param name="likely">The decimal mark of the rest of the file, or both where it is unknown.</param>
     public int[] Settle(Marks chosen, Marks likely)
     {
-        if (chosen != Marks.None) Unreadable.AddRange(_firstShown.Where(cell => cell.Mark != chosen).Select(cell => cell.Row));
+        if (chosen != Marks.None)
+            Unreadable.AddRange(_firstShown.Where(cell => cell.Mark != chosen).Select(cell => cell.Row));
         Marks certain = chosen != Marks.None ? chosen : Shown;
         List<int> inDoubt = [];
         foreach ((int row, Marks mark) in _doubtful)
         {
-            if ((certain == Marks.None ? likely : certain) == mark) continue;
+            if ((certain == Marks.None ? likely : certain) == mark)
+                continue;
             // Thousands are assumed only on the column's own evidence: a wrong guess is a factor of 1,000.
-            if (certain is Marks.Point or Marks.Comma && (chosen != Marks.None || HasLargeNumbers)) Values[row] = Math.Round(Values[row] * 1000);
-            else inDoubt.Add(row);
+            if (certain is Marks.Point or Marks.Comma && (chosen != Marks.None || HasLargeNumbers))
+                Values[row] = Math.Round(Values[row] * 1000);
+            else
+                inDoubt.Add(row);
         }
         return [.. inDoubt];
     }

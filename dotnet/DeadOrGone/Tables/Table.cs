@@ -22,10 +22,14 @@ public sealed class Table
         var table = new Table(dialect);
         table.Notes.AddRange(file.Notes);
         int above = file.Lines().Take(dialect.HeaderLine - 1).Count(line => line.Any(char.IsLetterOrDigit));
-        if (above > 0) table.Notes.Add($"The header is on line {dialect.HeaderLine}; what stands above it was skipped.");
+        if (above > 0)
+            table.Notes.Add($"The header is on line {dialect.HeaderLine}; what stands above it was skipped.");
 
         using var rows = new RowReader(file, dialect.Delimiter, dialect.HeaderLine - 1);
-        if (!rows.Next()) throw new InputException("The file holds no table. It needs a header row of column names, then a row for each record.");
+        if (!rows.Next())
+            throw new InputException(
+                "The file holds no table. It needs a header row of column names, then a row for each record."
+            );
         table.Columns.AddRange(rows.Fields.Select(name => new TextColumn(name)));
         rows.Width = table.Columns.Count;
         table.ReadRows(rows, control);
@@ -34,24 +38,42 @@ public sealed class Table
     }
 
     /// <summary>Each column's numbers, or null where it is text, and the file's likely decimal mark.</summary>
-    public (double[]?[] Numbers, Marks Likely) ReadNumbers(Func<TextColumn, bool> staysText, Marks chosen, RunControl control)
+    public (double[]?[] Numbers, Marks Likely) ReadNumbers(
+        Func<TextColumn, bool> staysText,
+        Marks chosen,
+        RunControl control
+    )
     {
         NumberColumn?[] columns = control.Map(Columns.Count, c =>
-            !staysText(Columns[c]) && new NumberColumn(Columns[c], giveUp: true) is { Unreadable.Count: 0 } numbers ? numbers : null);
+            !staysText(Columns[c]) && new NumberColumn(Columns[c], giveUp: true) is { Unreadable.Count: 0 } numbers
+                ? numbers
+                : null
+        );
         Marks likely = columns.Aggregate(Marks.None, (marks, column) => marks | (column?.Shown ?? Marks.None));
-        if (likely == Marks.None) likely = Delimiter == ';' ? Marks.Comma : Marks.Point;
-        return (Array.ConvertAll(columns, c => c is not null && c.Settle(chosen, likely).Length + c.Unreadable.Count == 0 ? c.Values : null), likely);
+        if (likely == Marks.None)
+            likely = Delimiter == ';' ? Marks.Comma : Marks.Point;
+        return (
+            Array.ConvertAll(columns, c =>
+                c is not null && c.Settle(chosen, likely).Length + c.Unreadable.Count == 0 ? c.Values : null
+            ),
+            likely
+        );
     }
 
     private void ReadRows(RowReader rows, RunControl control)
     {
-        List<int> shortLines = [], comments = [];
+        List<int> shortLines = [],
+            comments = [];
         while (rows.Next())
         {
             control.ThrowIfCancelled();
             List<string> fields = rows.Fields;
-            if (fields[0].StartsWith('#') && rows.Width > 1 && (fields.Count != rows.Width || fields.Skip(1).All(string.IsNullOrEmpty))
-                && (fields[0].Length == 1 || fields[0][1] == ' '))
+            if (
+                fields[0].StartsWith('#')
+                && rows.Width > 1
+                && (fields.Count != rows.Width || fields.Skip(1).All(string.IsNullOrEmpty))
+                && (fields[0].Length == 1 || fields[0][1] == ' ')
+            )
             {
                 comments.Add(rows.Line);
                 continue;
@@ -62,29 +84,46 @@ public sealed class Table
                 rows.Width++;
             }
             CheckWidth(rows);
-            if (fields.Count < Columns.Count && Columns[fields.Count].Name.Length > 0) shortLines.Add(rows.Line);
-            if (Lines.Count == TextFile.MostRecords) throw new InputException($"The file is over the limit of {TextFile.MostRecords:N0} records. Split it.");
-            for (int c = 0; c < Columns.Count; c++) Columns[c].Add(c < fields.Count ? fields[c] : "");
+            if (fields.Count < Columns.Count && Columns[fields.Count].Name.Length > 0)
+                shortLines.Add(rows.Line);
+            if (Lines.Count == TextFile.MostRecords)
+                throw new InputException($"The file is over the limit of {TextFile.MostRecords:N0} records. Split it.");
+            for (int c = 0; c < Columns.Count; c++)
+                Columns[c].Add(c < fields.Count ? fields[c] : "");
             Lines.Add(rows.Line);
         }
-        if (comments.Count > 0) Notes.Add($"Skipped {comments.Count} comment line(s) that start with #, the first on line {comments[0]}.");
-        if (shortLines.Count > 0) Notes.Add($"{shortLines.Count} line(s) end early, the first being line {shortLines[0]}. Their last cells were read as empty.");
+        if (comments.Count > 0)
+            Notes.Add($"Skipped {comments.Count} comment line(s) that start with #, the first on line {comments[0]}.");
+        if (shortLines.Count > 0)
+            Notes.Add(
+                $"{shortLines.Count} line(s) end early, the first being line {shortLines[0]}. Their last cells were read as empty."
+            );
     }
 
     /// <summary>R's write.table() leaves its row names without a heading. With commas, the extra field may be a decimal.</summary>
     private bool HasRowNames(List<string> firstRow) =>
-        Delimiter != ',' && firstRow.Count == Columns.Count + 1 && firstRow[^1].Length > 0 && firstRow[0].Length > 0 && firstRow[0].All(char.IsAsciiDigit);
+        Delimiter != ','
+        && firstRow.Count == Columns.Count + 1
+        && firstRow[^1].Length > 0
+        && firstRow[0].Length > 0
+        && firstRow[0].All(char.IsAsciiDigit);
 
     private void CheckWidth(RowReader rows)
     {
         int count = rows.Fields.Count;
         // Between spaces nothing shows which cell was left out.
-        bool wrong = count < Columns.Count ? Delimiter == ' ' : count > Columns.Count && rows.Fields.Skip(Columns.Count).Any(field => field.Length > 0);
+        bool wrong =
+            count < Columns.Count
+                ? Delimiter == ' '
+                : count > Columns.Count && rows.Fields.Skip(Columns.Count).Any(field => field.Length > 0);
         if (wrong)
         {
-            throw new InputException($"Line {rows.Line} has {count} fields and the header has {Columns.Count}. "
-                + "Give every column a name, write NA in empty cells, and put quotes around any value that holds the separator.");
+            throw new InputException(
+                $"Line {rows.Line} has {count} fields and the header has {Columns.Count}. "
+                    + "Give every column a name, write NA in empty cells, and put quotes around any value that holds the separator."
+            );
         }
-        if ((long)(Lines.Count + 1) * Columns.Count > 500_000_000) throw new InputException("The table is over the limit of 500 million cells. Drop unused columns.");
+        if ((long)(Lines.Count + 1) * Columns.Count > 500_000_000)
+            throw new InputException("The table is over the limit of 500 million cells. Drop unused columns.");
     }
 }

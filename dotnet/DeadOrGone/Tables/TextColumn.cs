@@ -14,7 +14,8 @@ public sealed class TextColumn(string name)
 
     public bool IsBlank => _characters.Count == 0;
 
-    public ReadOnlySpan<char> this[int row] => CollectionsMarshal.AsSpan(_characters)[(row == 0 ? 0 : _ends[row - 1]).._ends[row]];
+    public ReadOnlySpan<char> this[int row] =>
+        CollectionsMarshal.AsSpan(_characters)[(row == 0 ? 0 : _ends[row - 1]).._ends[row]];
 
     public void Add(ReadOnlySpan<char> cell)
     {
@@ -32,7 +33,8 @@ public sealed class TextColumn(string name)
         for (int row = 0; row < codes.Length; row++)
         {
             ReadOnlySpan<char> cell = this[row];
-            if (known.TryGetValue(cell, out codes[row])) continue;
+            if (known.TryGetValue(cell, out codes[row]))
+                continue;
             string text = cell.ToString();
             // "None" is a gap among numbers, but among words it is usually a level.
             texts.Add(cell.IsEmpty || (!verbatim && NumberText.IsMissing(cell) && !IsWord(cell)) ? null : text);
@@ -42,5 +44,6 @@ public sealed class TextColumn(string name)
     }
 
     private static bool IsWord(ReadOnlySpan<char> cell) =>
-        cell.Equals("none", StringComparison.OrdinalIgnoreCase) || cell.Equals("nil", StringComparison.OrdinalIgnoreCase);
+        cell.Equals("none", StringComparison.OrdinalIgnoreCase)
+        || cell.Equals("nil", StringComparison.OrdinalIgnoreCase);
 }

@@ -22,13 +22,18 @@ public sealed class TextFile
         (Encoding found, int mark) = Marked(bytes) ?? (encoding is null ? Guess(bytes) : Named(encoding), 0);
         if (encoding is null && found.CodePage == 1252)
         {
-            Notes.Add("The file is not UTF-8, so it was read as Windows-1252. If accented letters look wrong, "
-                + "give `encoding`, such as \"windows-1250\".");
+            Notes.Add(
+                "The file is not UTF-8, so it was read as Windows-1252. If accented letters look wrong, "
+                    + "give `encoding`, such as \"windows-1250\"."
+            );
         }
-        _bytes = found.CodePage == 65001 ? bytes : Encoding.Convert(found, Encoding.UTF8, bytes, mark, bytes.Length - mark);
+        _bytes =
+            found.CodePage == 65001 ? bytes : Encoding.Convert(found, Encoding.UTF8, bytes, mark, bytes.Length - mark);
         _length = NormaliseLines(_bytes, found.CodePage == 65001 ? mark : 0);
         if (!Utf8.IsValid(_bytes.AsSpan(0, _length)))
-            throw new InputException("The file is not valid UTF-8. Give the right `encoding`, or save it again as CSV UTF-8.");
+            throw new InputException(
+                "The file is not valid UTF-8. Give the right `encoding`, or save it again as CSV UTF-8."
+            );
     }
 
     public List<string> Notes { get; } = [];
@@ -37,7 +42,8 @@ public sealed class TextFile
     {
         try
         {
-            if (new FileInfo(path).Length > LargestFile) throw new InputException("The file is over the limit of 2 GB. Split it, or drop columns.");
+            if (new FileInfo(path).Length > LargestFile)
+                throw new InputException("The file is over the limit of 2 GB. Split it, or drop columns.");
             // A spreadsheet program that has the file open holds it for writing.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0);
             var bytes = new byte[stream.Length];
@@ -55,14 +61,18 @@ public sealed class TextFile
     public IEnumerable<string> Lines()
     {
         using StreamReader reader = Reader();
-        while (reader.ReadLine() is string line) yield return line;
+        while (reader.ReadLine() is string line)
+            yield return line;
     }
 
     private static (Encoding, int)? Marked(ReadOnlySpan<byte> bytes)
     {
-        foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode })
+        foreach (
+            Encoding encoding in new[] { Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode }
+        )
         {
-            if (bytes.StartsWith(encoding.Preamble)) return (encoding, encoding.Preamble.Length);
+            if (bytes.StartsWith(encoding.Preamble))
+                return (encoding, encoding.Preamble.Length);
         }
         return null;
     }
@@ -70,13 +80,18 @@ public sealed class TextFile
     private static Encoding Guess(ReadOnlySpan<byte> bytes)
     {
         // In UTF-16 every other byte of a mostly Latin text is 0.
-        int pairs = Math.Min(bytes.Length, 2000) / 2, evenZeros = 0, oddZeros = 0;
+        int pairs = Math.Min(bytes.Length, 2000) / 2,
+            evenZeros = 0,
+            oddZeros = 0;
         for (int i = 0; i < pairs; i++)
         {
-            if (bytes[2 * i] == 0) evenZeros++;
-            if (bytes[2 * i + 1] == 0) oddZeros++;
+            if (bytes[2 * i] == 0)
+                evenZeros++;
+            if (bytes[2 * i + 1] == 0)
+                oddZeros++;
         }
-        if (Math.Abs(oddZeros - evenZeros) > pairs / 2) return oddZeros > evenZeros ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        if (Math.Abs(oddZeros - evenZeros) > pairs / 2)
+            return oddZeros > evenZeros ? Encoding.Unicode : Encoding.BigEndianUnicode;
         return Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.GetEncoding(1252);
     }
 
@@ -84,11 +99,15 @@ public sealed class TextFile
     {
         try
         {
-            return Encoding.GetEncoding(name.StartsWith("cp12", StringComparison.OrdinalIgnoreCase) ? "windows-" + name[2..] : name);
+            return Encoding.GetEncoding(
+                name.StartsWith("cp12", StringComparison.OrdinalIgnoreCase) ? "windows-" + name[2..] : name
+            );
         }
         catch (Exception problem) when (problem is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"\"{name}\" is not a known `encoding`. Examples are \"UTF-8\", \"latin1\" and \"windows-1250\".");
+            throw new InputException(
+                $"\"{name}\" is not a known `encoding`. Examples are \"UTF-8\", \"latin1\" and \"windows-1250\"."
+            );
         }
     }
 
@@ -100,14 +119,26 @@ public sealed class TextFile
         int length = 0;
         for (int line = 1, filled = 0; !rest.IsEmpty; line++)
         {
-            int end = rest.IndexOfAny((byte)'\r', (byte)'\n', (byte)0), width = end < 0 ? rest.Length : end;
-            if (end >= 0 && rest[end] == 0) throw new InputException($"Line {line} holds binary data, so this is not a text table. Save it as CSV or .xlsx.");
-            if (width > LongestLine) throw new InputException($"Line {line} is over the limit of {LongestLine:N0} bytes. Check that the file is a table with a row on each line.");
-            if (width > 0 && ++filled > MostRecords + SpareLines) throw new InputException($"The file is over the limit of {MostRecords:N0} records. Split it.");
-            int skipped = end < 0 ? 0 : rest[end..].StartsWith("\r\n"u8) ? 2 : 1;
+            int end = rest.IndexOfAny((byte)'\r', (byte)'\n', (byte)0),
+                width = end < 0 ? rest.Length : end;
+            if (end >= 0 && rest[end] == 0)
+                throw new InputException(
+                    $"Line {line} holds binary data, so this is not a text table. Save it as CSV or .xlsx."
+                );
+            if (width > LongestLine)
+                throw new InputException(
+                    $"Line {line} is over the limit of {LongestLine:N0} bytes. Check that the file is a table with a row on each line."
+                );
+            if (width > 0 && ++filled > MostRecords + SpareLines)
+                throw new InputException($"The file is over the limit of {MostRecords:N0} records. Split it.");
+            int skipped =
+                end < 0 ? 0
+                : rest[end..].StartsWith("\r\n"u8) ? 2
+                : 1;
             rest[..width].CopyTo(bytes.AsSpan(length));
             length += width;
-            if (end >= 0) bytes[length++] = (byte)'\n';
+            if (end >= 0)
+                bytes[length++] = (byte)'\n';
             rest = rest[(width + skipped)..];
         }
         return length;

@@ -19,7 +19,7 @@ one of BaSTA's categories. Only the mortality parameters and covariate effects a
 \details{
 Two things to know. BaSTA's \code{"gof"} plot compares survival with a life table of deaths, and deaths alone are not
 observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
-censored. \code{plot(fit, "gof")} is the independent check. And BaSTA finds parameters by pattern, so in the categories'
+censored; the independent check is \code{plot(fit, "gof")}. And BaSTA finds parameters by pattern, so in category
 names a lower-case \code{c}, and other text that it would mistake for a parameter, is capitalised.
 }
 \examples{

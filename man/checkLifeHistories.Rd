@@ -18,8 +18,8 @@ Invisibly, a data frame with a row for each problem: \code{id}, \code{row}, \cod
 repairs that a fit makes by itself, whose remedy says what was done. Its attribute \code{counts} holds the counts.
 }
 \description{
-Checks a table as \code{\link[=fitDispersal]{fitDispersal()}} does, but lists all problems in place of stopping, and prints the records'
-counts by sex, origin and fate.
+Checks a table as \code{\link[=fitDispersal]{fitDispersal()}} does, but lists all problems in place of stopping, and prints the counts
+of records by sex, origin and fate.
 }
 \examples{
 checkLifeHistories(simulatedLions)

@@ -91,7 +91,7 @@ it, and that immigrants arrive at the ages at which natives leave.
 
 Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A parameter that no record can inform is left out.\tabular{ll}{
    name \tab meaning \cr
-   \code{a0}, \code{a1}, \code{c}, \code{b0}, \code{b1}, \code{b2} \tab the hazard at t = age - \code{startAge}; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) \cr
+   \code{a0}, \code{a1}, \code{c}, \code{b0}, \code{b1}, \code{b2} \tab the hazard; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) at \code{startAge} + t \cr
    \code{natalShape}, \code{natalRate} \tab age at natal dispersal is \code{minDispersalAge} + Gamma(shape, rate) \cr
    \code{secondaryShape}, \code{secondaryRate} \tab the same for an immigrant that leaves again \cr
    \code{found} \tab the chance that a death past \code{minDispersalAge} is confirmed \cr

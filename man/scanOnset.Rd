@@ -32,6 +32,7 @@ and ranks the fits together with one without senescence.
 }
 }
 \examples{
-fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
+deer <- simulateCauseSpecific(seed = 1)
+fit <- fitCauseSpecific(deer, list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
 scanOnset(fit, ages = c(3, 6, 9), forms = "gompertz")
 }

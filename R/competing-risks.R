@@ -52,7 +52,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                  startAge = as.double(startAge),
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
   runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
-  finishFit(newFit("competingRisksFit", fields, runs, labels, sampler))
+  finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler)
 }
 
 knownFates <- function(data, startAge, causes) {

@@ -80,7 +80,7 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors))
   adviseOnStudy(study)
-  finishFit(sampleDispersal(study, sampler))
+  finishFit(sampleDispersal(study, sampler), sampler)
 }
 
 checkPublished <- function(settings) {

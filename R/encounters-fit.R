@@ -101,7 +101,7 @@ checkEvents <- function(events, model) {
 fitEncounters <- function(table, model, method, sampler) {
   study <- encounterStudy(table, model)
   checkPossible(study)
-  if (method == "ml") maximiseEncounters(study, sampler) else finishFit(sampleEncounters(study, sampler))
+  if (method == "ml") maximiseEncounters(study, sampler) else finishFit(sampleEncounters(study, sampler), sampler)
 }
 
 encounterStudy <- function(table, model) {

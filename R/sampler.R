@@ -34,13 +34,9 @@ newFit <- function(class, fields, runs, labels, sampler) {
   structure(c(shared, fields), class = c(class, "deadOrGoneFit"))
 }
 
-diagnose <- function(draws, chains) {
-  values <- vapply(seq_len(ncol(draws)), function(column) {
-    byChain <- matrix(draws[, column], ncol = chains)
-    # posterior warns when antithetic draws push an ESS past its cap, which is no fault of the fit.
-    suppressWarnings(c(posterior::rhat(byChain), posterior::ess_bulk(byChain), posterior::ess_tail(byChain)))
-  }, numeric(3))
-  data.frame(rhat = values[1, ], essBulk = values[2, ], essTail = values[3, ])
+diagnose <- function(draws, chains, cores = 1) {
+  columns <- callCore("draws.diagnose", list(draws = draws, rows = nrow(draws), chains = chains, cores = cores))
+  as.data.frame(lapply(columns, function(values) replace(values, is.nan(values), NA)))
 }
 
 # The posterior's width over the prior's. Positive parameters are compared as logs, or a mere shift would count.
@@ -75,8 +71,8 @@ convergenceProblems <- function(fit) {
   )
 }
 
-finishFit <- function(fit) {
-  fit$diagnostics <- diagnose(fit$draws, fit$sampler$chains)
+finishFit <- function(fit, sampler) {
+  fit$diagnostics <- diagnose(fit$draws, sampler$chains, sampler$cores)
   problems <- convergenceProblems(fit)
   if (length(problems) > 0) {
     caution("The draws may not represent the posterior. See ?convergence.\n", paste0("* ", problems, collapse = "\n"),

@@ -54,7 +54,7 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
   if (is.list(captures) && is.matrix(captures[["Y"]])) occasions <- occasions %||% seq_len(ncol(captures$Y))
   study <- spatialStudy(timedCaptures(captures, occasions, kernel), area, kernel, occasions, precision, formulas)
   study$priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
-  finishFit(sampleSpatial(study, sampler))
+  finishFit(sampleSpatial(study, sampler), sampler)
 }
 
 timedCaptures <- function(captures, occasions, kernel) {

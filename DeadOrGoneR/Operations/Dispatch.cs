@@ -21,6 +21,7 @@ internal static class Dispatch
         {
             "lanes" => Lanes.Count,
             "cores" => Environment.ProcessorCount,
+            "draws.diagnose" => SamplerMessages.Diagnose(request, control),
             "table.read" => TableOperations.Read(request, control),
             "table.lines" => TableOperations.Lines(request),
             "table.numbers" => TableOperations.Numbers(request),

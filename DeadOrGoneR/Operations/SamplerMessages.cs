@@ -1,3 +1,4 @@
+using DeadOrGone;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
 using DeadOrGoneR.Abi;
@@ -51,6 +52,19 @@ internal static class SamplerMessages
             { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
             { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
         };
+
+    public static Message Diagnose(Message request, RunControl control)
+    {
+        (double[] draws, int chains, int rows) = (request.Doubles("draws"), request.Integer("chains"), request.Integer("rows"));
+        var diagnostics = new Diagnostics(chains, rows / chains);
+        Mixing[] columns = control.Map(draws.Length / rows, c => diagnostics.Of(draws[(c * rows)..((c + 1) * rows)]));
+        return new Message
+        {
+            { "rhat", Array.ConvertAll(columns, column => column.Rhat) },
+            { "essBulk", Array.ConvertAll(columns, column => column.BulkEss) },
+            { "essTail", Array.ConvertAll(columns, column => column.TailEss) },
+        };
+    }
 
     public static Message Describe(ParameterSpace space)
     {

@@ -15,7 +15,8 @@ asEncounters <- function(data) {
   }
   ours <- list(ch = as.character(read$column("ch")), freq = if (read$has("freq")) read$numbers("freq") else 1)
   ours$freq <- rep_len(ours$freq, nrow(table))
-  read$log$add(which(isEmpty(ours$freq) | ours$freq != round(ours$freq) | abs(ours$freq) > 1e9), read$name("freq"),
+  faulty <- which(ours$freq != suppressWarnings(as.integer(ours$freq)) | abs(ours$freq) > 1e9)
+  read$log$add(sort(c(faulty, whichEmpty(ours$freq))), read$name("freq"),
                "is not a whole number of animals", "Give a count, negative for animals removed at their last capture.")
   if (read$has("initialAge")) {
     ours$initialAge <- read$numbers("initialAge")
@@ -35,7 +36,7 @@ checkHistoryShapes <- function(ch, read) {
     rows <- if (any(faulty)) which(ch %in% distinct[faulty])
     read$log$add(rows, read$name("ch"), problem, remedy, ch[rows])
   }
-  plain <- grepl("^[0-9A-Za-z.]+$", distinct, useBytes = TRUE)
+  plain <- grepl("^[0-9A-Za-z.]+$", distinct, perl = TRUE, useBytes = TRUE)
   add(!plain, "is not a capture history", "Use one digit or letter for each occasion, with nothing between them.")
   add(plain & widths != usual, paste("does not have", usual, "occasions like the rest"),
       "Correct it; a spreadsheet may have dropped its leading zeros.")
@@ -47,55 +48,78 @@ checkHistoryShapes <- function(ch, read) {
 
 # The distinct histories with their events, and the strata that they belong to.
 mergeHistories <- function(table, events, causes, variables) {
-  table <- table[table$freq != 0, , drop = FALSE]
+  if (any(table$freq == 0)) table <- table[table$freq != 0, , drop = FALSE]
   if (nrow(table) == 0) refuse("Every `freq` is 0, so there are no animals.")
   animals <- table[intersect(c("initialAge", variables), names(table))]
   for (name in names(animals)[vapply(animals, anyNA, TRUE)]) {
     refuse(ticked(name), " is missing in row ", listed(rownames(table)[is.na(animals[[name]])]),
            ". Fill it in, or leave those animals out.")
   }
-  same <- distinctRows(c(list(match(table$ch, unique(table$ch)), table$freq < 0), animals))
+  animalsInRow <- abs(table$freq)
+  same <- sameAnimals(c(list(table$ch, table$freq < 0), lapply(animals, function(values) match(values, values))),
+                      animalsInRow)
   merged <- table[same$first, , drop = FALSE]
   parsed <- parseHistories(merged, events, causes)
   # An animal first caught on the last occasion has no interval, and so no part in the likelihood.
   strata <- distinctRows(c(list(parsed$first), animals[same$first, , drop = FALSE]))
   c(parsed, list(
-    ch = merged$ch, row = rownames(merged), count = as.vector(rowsum(abs(table$freq), same$index)),
-    removed = merged$freq < 0, stratum = strata$index, ofRow = same$index, animalsInRow = abs(table$freq),
+    ch = merged$ch, row = rownames(merged), count = same$count, removed = merged$freq < 0, stratum = strata$index,
+    ofRow = same$index, animalsInRow = animalsInRow,
     strata = data.frame(.first = parsed$first[strata$first], animals[same$first[strata$first], , drop = FALSE],
                         row.names = NULL, check.names = FALSE)
   ))
 }
 
+# As distinctRows(), but unsorted, which is far quicker for text, and with each distinct row's number of animals.
+sameAnimals <- function(columns, animalsInRow) {
+  rows <- do.call(grouping, unname(columns))
+  ends <- attr(rows, "ends")
+  sizes <- diff(c(0L, ends))
+  index <- integer(length(rows))
+  index[rows] <- rep.int(seq_along(ends), sizes)
+  list(index = index, first = rows[ends - sizes + 1L], count = diff(c(0, cumsum(animalsInRow[rows])[ends])))
+}
+
 # `events` gives each code's cause. Codes become 0 (unseen), 1 (alive) and 1 + the cause's number.
 parseHistories <- function(table, events, causes) {
-  occasions <- nchar(table$ch[1])
-  symbols <- matrix(utf8ToInt(paste(table$ch, collapse = "")), occasions)
-  meaning <- rep(NA_integer_, 127)
-  meaning[utf8ToInt("0.1A")] <- c(0L, 0L, 1L, 1L)
+  marks <- marksOtherThanZero(table$ch)
+  dots <- which(marks$symbol == utf8ToInt("."))
+  unsurveyed <- sort(unique(marks$occasion[dots]))
+  if (length(dots) > 0) marks <- lapply(marks, `[`, -dots)
+  meaning <- replace(rep(NA_integer_, 127), utf8ToInt("1A"), 1L)
   meaning[vapply(events, utf8ToInt, 1L)] <- 1L + match(names(events), causes)
-  codes <- matrix(meaning[symbols], occasions)
-  refuseWhere <- function(faulty, ...) {
-    if (any(faulty)) {
-      refuse("In row ", listed(paste0(rownames(table)[faulty], " (", quoted(table$ch[faulty]), ")")), ...)
-    }
+  code <- meaning[marks$symbol]
+  refuseRows <- function(rows, ...) {
+    if (length(rows) == 0) return(invisible())
+    rows <- sort(unique(rows))
+    refuse("In row ", listed(paste0(rownames(table)[rows], " (", quoted(table$ch[rows]), ")")), ...)
   }
-  refuseWhere(is.na(colSums(codes)), ", `ch` has the unknown code ",
-              listed(quoted(intToUtf8(unique(symbols[is.na(codes)]), TRUE))),
-              ". 0 is unseen, and 1 or A alive. Give each code of a recovery its cause in `events`, and that cause ",
-              "a formula in `recovery`.")
-  seen <- t(codes > 0)
-  first <- max.col(seen, "first")
-  last <- max.col(seen, "last")
-  animal <- seq_along(first)
-  refuseWhere(codes[cbind(first, animal)] != 1,
-              ", the history does not begin with a live capture. Correct or remove it.")
-  refuseWhere(colSums(codes > 1) > (codes[cbind(last, animal)] > 1), ", an animal is seen after its death. Correct it.")
-  unsurveyed <- which(rowSums(symbols == utf8ToInt(".")) > 0)
-  refuseWhere(colSums(codes[unsurveyed, , drop = FALSE] == 1) > 0, ", an animal is caught on an occasion that other ",
-              "histories mark with a dot. A dot means that nobody looked for live animals then; otherwise write 0.")
-  list(occasions = occasions, first = first, length = last - first, unsurveyed = unsurveyed,
-       events = codes[sequence(last - first, (animal - 1) * occasions + first + 1)])
+  refuseRows(marks$row[is.na(code)], ", `ch` has the unknown code ",
+             listed(quoted(intToUtf8(unique(marks$symbol[is.na(code)]), TRUE))),
+             ". 0 is unseen, and 1 or A alive. Give each code of a recovery its cause in `events`, and that cause ",
+             "a formula in `recovery`.")
+  isFirst <- diff(c(0L, marks$row)) > 0
+  isLast <- c(isFirst[-1], TRUE)
+  refuseRows(setdiff(seq_len(nrow(table)), marks$row[isFirst & code == 1]),
+             ", the history does not begin with a live capture. Correct or remove it.")
+  refuseRows(marks$row[code > 1 & !isLast], ", an animal is seen after its death. Correct it.")
+  refuseRows(marks$row[code == 1 & marks$occasion %in% unsurveyed], ", an animal is caught on an occasion that other ",
+             "histories mark with a dot. A dot means that nobody looked for live animals then; otherwise write 0.")
+  first <- marks$occasion[isFirst]
+  intervals <- marks$occasion[isLast] - first
+  place <- (cumsum(intervals) - intervals - first)[marks$row] + marks$occasion
+  list(occasions = nchar(table$ch[1]), first = first, length = intervals, unsurveyed = unsurveyed,
+       events = replace(integer(sum(intervals)), place[!isFirst], code[!isFirst]))
+}
+
+# Histories are mostly zeros, so only the rest is looked at.
+marksOtherThanZero <- function(ch) {
+  # writeBin() ends each history with a null byte.
+  width <- nchar(ch[1]) + 1L
+  bytes <- writeBin(ch, raw())
+  bytes[seq_along(ch) * width] <- charToRaw("0")
+  at <- which(bytes != charToRaw("0"))
+  list(row = (at - 1L) %/% width + 1L, occasion = at %% width, symbol = as.integer(bytes[at]))
 }
 
 # MARK's effective sample size: every release of an animal before the last occasion.

@@ -70,7 +70,7 @@ readEvents <- function(read, timeRole, dateFormat) {
   time <- if (timeRole == "age") read$numbers("age") else readDates(read, "date", dateFormat)$date
   read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every event its animal's id.")
   read$log$add(blankCodes(event), read$name("event"), "is empty", "Name the event.")
-  read$log$add(which(isEmpty(time)), read$name(timeRole), "is empty", "Say when it happened.")
+  read$log$add(whichEmpty(time), read$name(timeRole), "is empty", "Say when it happened.")
   sex <- readSex(read, length(time))
   reportProblems(read$log$all())
   data.frame(animal = match(read$ids, unique(read$ids)), event = as.vector(event), time, sex)

@@ -165,7 +165,7 @@ readAges <- function(read, immigrant) {
     refuse(ticked(read$name("firstAge")), " and ", ticked(read$name("lastAge")), " are in different units. Use one.")
   }
   last <- read$numbers("lastAge")
-  read$log$add(which(isEmpty(last)), read$name("lastAge"), "is empty", "Give the age at the last detection.")
+  read$log$add(whichEmpty(last), read$name("lastAge"), "is empty", "Give the age at the last detection.")
   first <- if (read$has("firstAge")) read$numbers("firstAge") else rep(0, length(last))
   list(first = entryOrBirth(first, read, "firstAge", immigrant), last = last)
 }
@@ -184,8 +184,8 @@ agesFromDates <- function(read, immigrant, dateFormat, unit) {
   roles <- Filter(read$has, c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "departDate"))
   dates <- readDates(read, roles, dateFormat)
   birth <- birthDates(dates, read)
-  read$log$add(which(isEmpty(birth)), read$name("birthDate"), "is empty", "Give a date, estimated if need be.")
-  read$log$add(which(isEmpty(dates$departDate)), read$name("departDate"), "is empty",
+  read$log$add(whichEmpty(birth), read$name("birthDate"), "is empty", "Give a date, estimated if need be.")
+  read$log$add(whichEmpty(dates$departDate), read$name("departDate"), "is empty",
                "Give the date of the last detection, also for an animal that is still alive.")
   known <- replace(birth, is.na(birth), NaN)
   first <- ((dates$entryDate %||% known) - known) / daysInUnit[[unit]]

@@ -36,7 +36,7 @@ newFit <- function(class, fields, runs, labels, sampler) {
 
 diagnose <- function(draws, chains, cores = 1) {
   columns <- callCore("draws.diagnose", list(draws = draws, rows = nrow(draws), chains = chains, cores = cores))
-  as.data.frame(lapply(columns, function(values) replace(values, is.nan(values), NA)))
+  as.data.frame(lapply(columns, nanAsNa))
 }
 
 # The posterior's width over the prior's. Positive parameters are compared as logs, or a mere shift would count.

@@ -10,7 +10,7 @@ readTable <- function(path, known, verbatim = character(), sheet = NULL, encodin
   )))
   for (text in reply$notes) note(text)
   columns <- lapply(reply$columns, function(column) {
-    if (is.null(column$numbers)) column$texts[column$codes] else replace(column$numbers, is.nan(column$numbers), NA)
+    if (is.null(column$numbers)) column$texts[column$codes] else nanAsNa(column$numbers)
   })
   names(columns) <- ifelse(nzchar(reply$names), reply$names, paste0("column", seq_along(columns)))
   structure(columns, class = "data.frame", row.names = .set_row_names(length(reply$lines)),

@@ -29,18 +29,22 @@ readNumbers <- function(values, name, marks, log) {
     refuse(ticked(name), " holds dates where numbers are expected. Check the column's format and name.")
   }
   if (inherits(values, "difftime")) note(ticked(name), " is in ", units(values), ", so all ages must be.")
-  if (is.numeric(values) || inherits(values, "difftime")) return(replace(as.double(values), is.nan(values), NA))
+  if (is.numeric(values) || inherits(values, "difftime")) return(nanAsNa(as.double(values)))
   texts <- validText(values)
   reply <- callCore("table.numbers", c(marks, list(texts = texts)))
   log$add(sort(reply$unreadable), name, "is not a number", "Write a plain number, with no unit or remark.",
           texts[sort(reply$unreadable)])
   log$add(reply$inDoubt, name, "has a mark that may be decimal or may group thousands",
           "Say which with decimalMark = \".\" or \",\".", texts[reply$inDoubt])
-  numbers <- replace(reply$values, is.nan(reply$values), NA)
-  replace(numbers, c(reply$unreadable, reply$inDoubt), NaN)
+  replace(nanAsNa(reply$values), c(reply$unreadable, reply$inDoubt), NaN)
 }
 
 isEmpty <- function(numbers) is.na(numbers) & !is.nan(numbers)
+
+whichEmpty <- function(numbers) if (anyNA(numbers)) which(isEmpty(numbers)) else integer()
+
+# A long column is seldom copied for nothing.
+nanAsNa <- function(numbers) if (anyNA(numbers)) replace(numbers, is.nan(numbers), NA) else numbers
 
 plainCode <- function(text) tolower(trimws(gsub("[\\h_]+", " ", validText(text), perl = TRUE)))
 
@@ -94,4 +98,4 @@ readYesNo <- function(read, role, rows) {
   answers %in% "TRUE"
 }
 
-blankCodes <- function(codes) setdiff(which(is.na(codes)), attr(codes, "refused"))
+blankCodes <- function(codes) if (anyNA(codes)) setdiff(which(is.na(codes)), attr(codes, "refused"))

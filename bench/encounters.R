@@ -12,9 +12,9 @@ showTable("Geese: 43 occasions, 23 parameters, after reading",
           againstFirst(data.frame(animals = c(46000L, 460000L), seconds), "seconds"))
 
 deer <- readEncounters(sharedData("roe-deer", "roedeer.txt"))
-fitDeer <- function(...) {
+fitDeer <- function(starts) {
   causes <- list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + I(Age == 1) + pmax(Age - 2, 0))
-  fitCauseSpecific(deer, causes, ~ I(Age > 1) * time, cores = 1)
+  fitCauseSpecific(deer, causes, ~ I(Age > 1) * time, starts = starts, cores = 1)
 }
 
 # The forward algorithm, on all distinct histories at once.
@@ -52,12 +52,23 @@ plainDeviance <- function(deer) {
   })
 }
 
-plain <- timed({
+# The first start is one from which nlminb() reaches the maximum. The others are random flat rates, as ours are.
+fitPlainly <- function(starts) {
   likelihood <- plainDeviance(deer)
-  best <- stats::nlminb(numeric(likelihood$size), likelihood$at, control = list(iter.max = 1000, eval.max = 2000))
-})
-hessian <- timed(stats::optimHess(best$par, likelihood$at))
-table <- data.frame(fit = c("ours: 6 starts, and standard errors", "nlminb(): 1 start", "nlminb(), then optimHess()"),
-                    deviance = sprintf("%.3f", c(-2 * logLik(timed(fitDeer())$value), rep(best$objective, 2))),
-                    seconds = c(medianSeconds(fitDeer, 15, "cpu"), plain$cpu, plain$cpu + hessian$cpu))
-showTable("Roe deer with yearly recapture, CPU time on one core", againstFirst(table, "seconds"))
+  vapply(seq_len(starts), function(start) {
+    levels <- if (start == 1) c(-3, -2, 0, 0) else stats::rnorm(4, c(-2, -2, 0, 0))
+    beta <- c(levels[1], 0, levels[2], 0, 0, 0, levels[3], rep(levels[4], likelihood$size - 7))
+    stats::nlminb(beta, likelihood$at, control = list(iter.max = 1000, eval.max = 2000))$objective
+  }, 1)
+}
+
+set.seed(1)
+table <- do.call(rbind, lapply(c(1L, 6L), function(starts) {
+  plain <- timed(fitPlainly(starts))
+  ours <- attr(identifiability(timed(fitDeer(starts))$value), "deviances")
+  seconds <- medianSeconds(function(k) fitDeer(starts), 15, "cpu")
+  reached <- function(deviances) sprintf("%.3f (%d)", min(deviances), sum(deviances < min(deviances) + 0.05))
+  data.frame(starts, seconds, deviance = reached(ours), plainSeconds = plain$cpu, plainDeviance = reached(plain$value),
+             ratio = plain$cpu / seconds)
+}))
+showTable("Roe deer with yearly recapture: CPU time on one core, and -2 log L (starts that reached it)", table)

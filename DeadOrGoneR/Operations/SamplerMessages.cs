@@ -55,7 +55,11 @@ internal static class SamplerMessages
 
     public static Message Diagnose(Message request, RunControl control)
     {
-        (double[] draws, int chains, int rows) = (request.Doubles("draws"), request.Integer("chains"), request.Integer("rows"));
+        (double[] draws, int chains, int rows) = (
+            request.Doubles("draws"),
+            request.Integer("chains"),
+            request.Integer("rows")
+        );
         var diagnostics = new Diagnostics(chains, rows / chains);
         Mixing[] columns = control.Map(draws.Length / rows, c => diagnostics.Of(draws[(c * rows)..((c + 1) * rows)]));
         return new Message

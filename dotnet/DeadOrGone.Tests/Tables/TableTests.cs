@@ -14,6 +14,19 @@ public class TableTests
         .Select(letters => $"x{new string(letters)}y");
 
     [Test]
+    public void ALongColumnKeepsEveryCell()
+    {
+        string[] cells =
+        [
+            .. Enumerable.Range(0, 100_000).Select(row => new string('x', row % 5) + (char)('a' + row % 23)),
+        ];
+        var column = new TextColumn("long");
+        foreach (string cell in cells)
+            column.Add(cell);
+        Assert.That(Enumerable.Range(0, column.Count).Select(row => column[row].ToString()), Is.EqualTo(cells));
+    }
+
+    [Test]
     public void AnyTableSurvivesAnyDialect()
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);

@@ -31,11 +31,14 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         (_coefficients, _byCoefficient) = (model.Basis.NewRowValues(), model.Basis.NewRowValues());
         int vectors = Vectors(model.Mortality.RowOfCell.Length);
         (_lastSeen, _neverSeen, _byNeverSeen) = (new Lanes[vectors], new Lanes[vectors], new Lanes[vectors]);
+        foreach ((int code, double[] counts) in model.EventCounts.Index())
+        {
+            foreach ((ProcessState process, int outcome) in Outcomes(code))
+                process.Count(outcome, counts);
+        }
         foreach (History history in model.Histories)
         {
-            foreach ((ProcessState process, int cell, int outcome) in KnownOutcomes(history))
-                process.Count(cell, outcome, history.Count);
-            if (OpenCell(history) is int open)
+            if (model.OpenCell(history) is int open)
                 Flat(_lastSeen)[open] += history.Count;
         }
     }
@@ -89,27 +92,33 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         foreach (ProcessState process in _processes)
             process.Forward(Flat(_coefficients), 0, respectWalls: false);
         NeverSeenForward();
+        double[][] logChances = [.. Enumerable.Range(0, _model.EventCounts.Length).Select(LogChanceByCell)];
         return Array.ConvertAll(_model.Histories, history =>
-            (OpenCell(history) is int open ? Math.Log(Flat(_neverSeen)[open]) : 0)
-            + KnownOutcomes(history)
-                .Sum(known => Math.Log(known.Process.Chances(known.Outcome)[known.Process.RowOfCell[known.Cell]]))
-        );
-    }
-
-    private int? OpenCell(History history) =>
-        history.IsOpen && history.Events.Length < _model.Strata[history.Stratum].Cells
-            ? _model.Strata[history.Stratum].FirstCell + history.Events.Length
-            : null;
-
-    private IEnumerable<(ProcessState Process, int Cell, int Outcome)> KnownOutcomes(History history)
-    {
-        int cell = _model.Strata[history.Stratum].FirstCell;
-        foreach (int code in history.Events)
         {
-            yield return (_mortality, cell, code < 2 ? _mortality.None : code - 2);
-            yield return (code < 2 ? _recapture : _recovery[code - 2]!, cell++, code == 0 ? 1 : 0);
-        }
+            double total = _model.OpenCell(history) is int open ? Math.Log(Flat(_neverSeen)[open]) : 0;
+            int cell = _model.Strata[history.Stratum].FirstCell;
+            foreach (int code in history.Events)
+                total += logChances[code][cell++];
+            return total;
+        });
     }
+
+    private double[] LogChanceByCell(int code)
+    {
+        var logs = new double[_mortality.RowOfCell.Length];
+        foreach ((ProcessState process, int outcome) in Outcomes(code))
+        {
+            for (int cell = 0; cell < logs.Length; cell++)
+                logs[cell] += Math.Log(process.Chances(outcome)[process.RowOfCell[cell]]);
+        }
+        return logs;
+    }
+
+    /// <summary>What an event of <see cref="History.Events"/> says has happened. A cause never recovered has no event.</summary>
+    private (ProcessState Process, int Outcome)[] Outcomes(int code) =>
+        code < 2 ? [(_mortality, _mortality.None), (_recapture, code == 0 ? 1 : 0)]
+        : _recovery[code - 2] is ProcessState recovery ? [(_mortality, code - 2), (recovery, 0)]
+        : [];
 
     private double NeverSeenForward()
     {

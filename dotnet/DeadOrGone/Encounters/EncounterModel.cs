@@ -33,4 +33,29 @@ public sealed record EncounterModel(
     Process Recapture,
     Process?[] Recovery,
     Design Basis
-);
+)
+{
+    /// <summary>For each event and cell, the number of animals that were alive at its start and met that event.</summary>
+    public double[][] EventCounts { get; } = CountEvents(Strata, Histories, Mortality);
+
+    /// <summary>The cell at whose start an animal was last seen, if it was then at large and the study went on.</summary>
+    public int? OpenCell(History history) =>
+        history.IsOpen && history.Events.Length < Strata[history.Stratum].Cells
+            ? Strata[history.Stratum].FirstCell + history.Events.Length
+            : null;
+
+    private static double[][] CountEvents(Stratum[] strata, History[] histories, Process mortality)
+    {
+        double[][] counts =
+        [
+            .. Enumerable.Range(0, 2 + mortality.Formulas.Length).Select(_ => new double[mortality.RowOfCell.Length]),
+        ];
+        foreach (History history in histories)
+        {
+            int cell = strata[history.Stratum].FirstCell;
+            foreach (int code in history.Events)
+                counts[code][cell++] += history.Count;
+        }
+        return counts;
+    }
+}

@@ -88,7 +88,8 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
             likelihood,
             point,
             control,
-            likelihood.HasWalls ? Math.Clamp(barrier / 100, 1e-9, 1e-5) : 1e-4
+            likelihood.HasWalls ? Math.Clamp(barrier / 100, 1e-9, 1e-5) : 1e-6,
+            rough: !likelihood.HasWalls
         );
         return double.IsFinite(curvature.FrobeniusNorm())
             ? curvature.MapEigenvalues(value => 1 / Math.Max(Math.Abs(value), barrier + 1e-3)).ToRowArrays()

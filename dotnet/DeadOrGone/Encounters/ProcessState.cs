@@ -48,7 +48,11 @@ internal sealed class ProcessState
     /// <summary>The gradient in an outcome's chances, for the caller to add to between the two passes.</summary>
     public Span<double> ByChance(int outcome) => Flat(_byChance[outcome]);
 
-    public void Count(int cell, int outcome, double count) => Flat(_counts[outcome])[RowOfCell[cell]] += count;
+    public void Count(int outcome, double[] byCell)
+    {
+        for (int cell = 0; cell < byCell.Length; cell++)
+            Flat(_counts[outcome])[RowOfCell[cell]] += byCell[cell];
+    }
 
     /// <summary>Sets the chances, and returns the log likelihood of the counts. −∞ beyond a wall, if walls count.</summary>
     /// <param name="pseudoCount">Added to every estimated outcome, as a barrier that keeps a search off the boundaries.</param>

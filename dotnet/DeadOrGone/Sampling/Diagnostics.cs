@@ -32,7 +32,10 @@ public sealed class Diagnostics
     {
         if (!Array.TrueForAll(draws, double.IsFinite))
             return new Mixing(double.NaN, double.NaN, double.NaN);
-        double[] halves = [.. draws.Chunk(_length).SelectMany(chain => (double[])[.. chain[.._half], .. chain[^_half..]])];
+        double[] halves =
+        [
+            .. draws.Chunk(_length).SelectMany(chain => (double[])[.. chain[.._half], .. chain[^_half..]]),
+        ];
         double[] scores = NormalScores(halves, out double[] sorted);
         if (Kept < draws.Length)
             sorted = [.. draws.Order()];
@@ -90,7 +93,8 @@ public sealed class Diagnostics
                 return double.NaN;
             double variance = Autocovariance(0),
                 within = variance * _n / (_n - 1);
-            double Correlation(int lag) => lag == 0 ? 1 : 1 - (within - Autocovariance(lag)) / (variance + varianceOfMeans);
+            double Correlation(int lag) =>
+                lag == 0 ? 1 : 1 - (within - Autocovariance(lag)) / (variance + varianceOfMeans);
 
             double sum = 0,
                 ceiling = double.PositiveInfinity;
@@ -112,7 +116,8 @@ public sealed class Diagnostics
         private double Autocovariance(int lag)
         {
             if (lag < DirectLags)
-                return chains.Average(chain => TensorPrimitives.Dot<double>(chain.AsSpan(lag), chain.AsSpan(..^lag))) / _n;
+                return chains.Average(chain => TensorPrimitives.Dot<double>(chain.AsSpan(lag), chain.AsSpan(..^lag)))
+                    / _n;
             _allLags ??= Array.ConvertAll(chains, AllAutocovariances);
             return _allLags.Average(byLag => byLag[lag]);
         }
@@ -123,7 +128,9 @@ public sealed class Diagnostics
             if (variance == 0)
                 return new double[_n];
             // The zeros keep the transform from wrapping round.
-            return Array.ConvertAll(Correlation.Auto([.. chain, .. new double[_n]], _n - 1, 0), share => share * variance);
+            return Array.ConvertAll(Correlation.Auto([.. chain, .. new double[_n]], _n - 1, 0), share =>
+                share * variance
+            );
         }
     }
 }

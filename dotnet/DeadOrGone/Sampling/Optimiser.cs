@@ -68,7 +68,14 @@ public static class Optimiser
     }
 
     /// <summary>Minus the Hessian, from central differences of the gradient.</summary>
-    public static Matrix<double> Curvature(ILogDensity density, double[] point, RunControl control, double step = 1e-4)
+    /// <param name="rough">Takes one-sided differences, at half the cost.</param>
+    public static Matrix<double> Curvature(
+        ILogDensity density,
+        double[] point,
+        RunControl control,
+        double step = 1e-4,
+        bool rough = false
+    )
     {
         int n = density.Dimension;
         var curvature = Matrix<double>.Build.Dense(n, n);
@@ -83,7 +90,7 @@ public static class Optimiser
             moved[i] = point[i] + step;
             bool hasAbove = double.IsFinite(density.Evaluate(moved, above));
             moved[i] = point[i] - step;
-            bool hasBelow = double.IsFinite(density.Evaluate(moved, below));
+            bool hasBelow = !(rough && hasAbove) && double.IsFinite(density.Evaluate(moved, below));
             moved[i] = point[i];
             // At the edge of the possible points, the difference is one-sided.
             double width = hasAbove && hasBelow ? 2 * step : step;

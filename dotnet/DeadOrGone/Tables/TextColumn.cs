@@ -2,25 +2,40 @@ using System.Runtime.InteropServices;
 
 namespace DeadOrGone.Tables;
 
-/// <summary>A column's cells, packed into one buffer so that a million of them are not a million objects.</summary>
+/// <summary>A column's cells, packed into pages so that a million of them are neither a million objects nor copied to grow.</summary>
 public sealed class TextColumn(string name)
 {
+    private const int PageRows = 1 << 15;
+    private readonly List<(char[] Characters, int[] Ends)> _fullPages = [];
     private readonly List<char> _characters = [];
     private readonly List<int> _ends = [];
 
     public string Name => name;
 
-    public int Count => _ends.Count;
+    public int Count => _fullPages.Count * PageRows + _ends.Count;
 
-    public bool IsBlank => _characters.Count == 0;
+    public bool IsBlank => _characters.Count == 0 && _fullPages.TrueForAll(page => page.Characters.Length == 0);
 
-    public ReadOnlySpan<char> this[int row] =>
-        CollectionsMarshal.AsSpan(_characters)[(row == 0 ? 0 : _ends[row - 1]).._ends[row]];
+    public ReadOnlySpan<char> this[int row]
+    {
+        get
+        {
+            (int page, int place) = Math.DivRem(row, PageRows);
+            return page < _fullPages.Count
+                ? Cell(_fullPages[page].Characters, _fullPages[page].Ends, place)
+                : Cell(CollectionsMarshal.AsSpan(_characters), CollectionsMarshal.AsSpan(_ends), place);
+        }
+    }
 
     public void Add(ReadOnlySpan<char> cell)
     {
         _characters.AddRange(cell);
         _ends.Add(_characters.Count);
+        if (_ends.Count < PageRows)
+            return;
+        _fullPages.Add(([.. _characters], [.. _ends]));
+        _characters.Clear();
+        _ends.Clear();
     }
 
     /// <summary>Each cell's number among the distinct texts, counted from 1.</summary>
@@ -42,6 +57,9 @@ public sealed class TextColumn(string name)
         }
         return (codes, [.. texts]);
     }
+
+    private static ReadOnlySpan<char> Cell(ReadOnlySpan<char> characters, ReadOnlySpan<int> ends, int place) =>
+        characters[(place == 0 ? 0 : ends[place - 1])..ends[place]];
 
     private static bool IsWord(ReadOnlySpan<char> cell) =>
         cell.Equals("none", StringComparison.OrdinalIgnoreCase)

@@ -50,13 +50,17 @@ plotTraces <- function(fit) {
   rows <- iterations + (chain - 1) * fit$sampler$draws
   traces <- data.frame(parameter = inOrder(rep(colnames(draws), each = length(rows))), chain = factor(chain),
                        iteration = iterations, value = as.vector(draws[rows, ]))
+  columns <- min(ceiling(sqrt(ncol(draws))), if (max(nchar(colnames(draws))) > 16) 4 else 5)
   ggplot2::ggplot(traces, ggplot2::aes(.data$iteration, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.2, alpha = 0.7) +
-    ggplot2::facet_wrap("parameter", scales = "free_y", ncol = min(4, ceiling(sqrt(ncol(draws))))) +
+    ggplot2::facet_wrap("parameter", scales = "free_y", ncol = columns) +
     ggplot2::scale_x_continuous(breaks = fewBreaks) + ggplot2::scale_y_continuous(breaks = fewBreaks) +
     ggplot2::labs(x = "Iteration after warm-up", y = "Value", colour = "Chain") +
-    ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(linewidth = 1, alpha = 1))) +
-    plotStyle(fit$sampler$chains)
+    ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(linewidth = 1, alpha = 1)),
+                    y = ggplot2::guide_axis(check.overlap = TRUE)) +
+    plotStyle(fit$sampler$chains) +
+    ggplot2::theme(strip.text = ggplot2::element_text(size = 7.5, margin = ggplot2::margin(2, 0, 2, 0)),
+                   axis.text = ggplot2::element_text(size = 7), panel.spacing.y = ggplot2::unit(0.3, "lines"))
 }
 
 # Kernel densities of the draws' columns, as curves for bandLayers().

@@ -129,7 +129,7 @@ methodsSection <- function(fit) {
   software <- paste0("We used the R package DeadOrGoneR, version ", utils::packageVersion("DeadOrGoneR"), ".")
   references <- vapply(c("DeadOrGoneR", model$keys), function(key) format(citations[key], "text"), "")
   c(escapeMarkdown(paste(model$text, estimation, software)), "", "**References**", "",
-    paste("-", escapeMarkdown(gsub("_", "", references, fixed = TRUE))))
+    paste("-", escapeMarkdown(gsub("[_*]|doi:\\S+\\s+<|>", "", references))))
 }
 
 modelMethods <- function(fit) {

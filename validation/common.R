@@ -16,12 +16,16 @@ showTable <- function(caption, table, digits = 3) {
 
 # One row for each scenario and a column for each parameter.
 acrossParameters <- function(table, keys, value) {
-  wide <- stats::reshape(data.frame(table[c(keys, "parameter")], value), direction = "wide", idvar = keys,
-                         timevar = "parameter")
+  wide <- stats::reshape(data.frame(lapply(table[c(keys, "parameter")], as.character), value), direction = "wide",
+                         idvar = keys, timevar = "parameter")
   stats::setNames(wide, sub("^value[.]", "", names(wide)))
 }
 
 showCounts <- function(study) {
-  writeLines(sprintf("\n%d replicates a scenario; %d failed; %d of %d warned.", study$replicates, nrow(study$failures),
-                     nrow(unique(study$warnings[1:2])), study$replicates * nrow(study$design)))
+  warned <- function(of) nrow(unique(study$warnings[grepl(of, study$warnings$message), c("scenario", "replicate")]))
+  writeLines(sprintf(
+    "\n%d replicates a scenario, %d in all; %d failed; %d warned (R-hat %d, effective sample size %d, divergences %d).",
+    study$replicates, study$replicates * nrow(study$design), nrow(study$failures), warned(""), warned("R-hat"),
+    warned("effective"), warned("divergent")
+  ))
 }

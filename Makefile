@@ -29,6 +29,8 @@ test-core: solution
 	    --environment DOTNET_MaxVectorTBitWidth=$$bits || exit 1; \
 	done
 
+# Without this, callr hides the ends of forked children from parallel, which complains when R quits.
+test-r: export PROCESSX_NOTIFY_OLD_SIGCHLD := true
 test-r: setup-test library
 	$(inLibrary) Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check")'
 

@@ -19,7 +19,7 @@ fitDeer <- function(starts) {
 
 # The forward algorithm, on all distinct histories at once.
 plainDeviance <- function(deer) {
-  distinct <- stats::aggregate(count ~ ch + removed, transform(deer, count = abs(freq), removed = freq < 0), sum)
+  distinct <- stats::aggregate(list(count = abs(deer$freq)), list(ch = deer$ch, removed = deer$freq < 0), sum)
   codes <- matrix(match(unlist(strsplit(distinct$ch, "")), c(0, 1, 2, "A", "C")), nrow(distinct), byrow = TRUE)
   events <- matrix(c(0, 1, 2, 1, 2)[codes], nrow(codes))
   intervals <- ncol(events) - 1

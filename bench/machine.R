@@ -2,7 +2,7 @@
 source("bench/common.R")
 
 longRun <- function(cores) {
-  medianSeconds(function(k) fitDispersal(simulatedLions, 1.75, draws = 10000, cores = cores, seed = 1), 3)
+  medianSeconds(function(k) fitDispersal(DeadOrGoneR::simulatedLions, 1.75, draws = 10000, cores = cores, seed = 1), 3)
 }
 seconds <- c(longRun(1), longRun(2))
 showTable("4 chains of 10,000 draws", data.frame(cores = 1:2, seconds, speedUp = seconds[1] / seconds))

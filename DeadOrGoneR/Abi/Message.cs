@@ -60,8 +60,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
         int columns = rows.Count == 0 ? 0 : rows[0].Length;
         var values = new double[checked(rows.Count * columns)];
         for (int r = 0; r < rows.Count; r++)
-        for (int c = 0; c < columns; c++)
-            values[c * rows.Count + r] = rows[r][c];
+            for (int c = 0; c < columns; c++)
+                values[c * rows.Count + r] = rows[r][c];
         return values;
     }
 

@@ -42,7 +42,7 @@ public sealed class RunControl
         {
             try
             {
-                for (int i; failure is null && (i = Interlocked.Increment(ref next)) < count; )
+                for (int i; failure is null && (i = Interlocked.Increment(ref next)) < count;)
                 {
                     ThrowIfCancelled();
                     results[i] = task(i);

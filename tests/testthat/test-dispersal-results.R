@@ -79,8 +79,11 @@ test_that("the Kullback-Leibler discrepancy is that of two normals, calibrated e
 test_that("loo prefers the hazard family that made the data", {
   skip_if_not_installed("loo")
   animals <- simulateDispersal(600, seed = 1)
-  elpd <- function(...) loo::loo(quietly(fitDispersal(animals, 1.75, ..., draws = 500, seed = 1)))$estimates[1]
-  expect_gt(elpd() - elpd(model = "EX", shape = "simple"), 10)
+  # loo warns of a Pareto k above 0.5, and is reliable up to 0.7.
+  looOf <- function(...) suppressWarnings(loo::loo(quietly(fitDispersal(animals, 1.75, ..., seed = 1))))
+  siler <- looOf()
+  expect_lt(max(loo::pareto_k_values(siler)), 0.7)
+  expect_gt(siler$estimates[1] - looOf(model = "EX", shape = "simple")$estimates[1], 10)
 })
 
 test_that("a fit prints its counts, what it dropped, and life expectancy", {

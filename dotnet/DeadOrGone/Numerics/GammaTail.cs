@@ -78,7 +78,7 @@ public sealed class GammaTail
     {
         double term = 1,
             harmonic = 0;
-        for (_terms = -1; _terms < MostTerms && (term > 1e-17 || _terms % TermsPerCheck != 0); )
+        for (_terms = -1; _terms < MostTerms && (term > 1e-17 || _terms % TermsPerCheck != 0);)
         {
             double reciprocal = 1 / (Shape + ++_terms);
             _coefficients[_terms] = (reciprocal, harmonic += reciprocal);

@@ -74,6 +74,7 @@ knownFates <- function(data, startAge, causes) {
   records <- mendRoundedAges(records, timeScaleOf(records$lastAge, startAge), read)
   checkAgeOrder(records, read)
   reportProblems(read$log$all())
+  cautionOnLookalikes(cause, read$name("cause"))
   young <- records$lastAge < startAge
   if (any(young)) note("Left out ", counted(sum(young), "record"), " last seen before `startAge`.")
   records[!young, , drop = FALSE]

@@ -65,6 +65,7 @@ checkLevels <- function(levels, argument) {
       refuse(ticked(name), " in ", ticked(argument), " has ", number(length(values)), " levels, and the limit is ",
              number(limits$parameters), ". If it is a number, convert it with as.numeric().")
     }
+    cautionOnLookalikes(values, name)
     numeric <- !is.na(suppressWarnings(as.numeric(sub(",", ".", values, fixed = TRUE))))
     if (length(values) > 10 && mean(numeric) > 0.8 && !all(grepl("^[0-9]+$", values))) {
       refuse(ticked(name), " in ", ticked(argument), " looks like a number but is text",

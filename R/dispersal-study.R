@@ -71,6 +71,7 @@ groupRecords <- function(columns) {
   }
   groups <- droplevels(as.data.frame(columns)[distinct$first, , drop = FALSE])
   rownames(groups) <- NULL
+  Map(cautionOnLookalikes, groups, names(groups))
   list(groups = groups, index = distinct$index)
 }
 

@@ -20,8 +20,8 @@
 #'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-#' Titles above the header, empty rows and columns, decimal commas and the usual spellings of missing values and of
-#' yes and no are all understood. Ids stay text, so `007` is not 7.
+#' Titles above the header, empty rows and columns, rows of totals, decimal commas and the usual spellings of missing
+#' values and of yes and no are all understood. Ids stay text, so `007` is not 7.
 #'
 #' @param path The path of a file.
 #' @param data A data frame.

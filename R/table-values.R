@@ -48,6 +48,18 @@ nanAsNa <- function(numbers) if (anyNA(numbers)) replace(numbers, is.nan(numbers
 
 plainCode <- function(text) tolower(trimws(gsub("[\\h_]+", " ", validText(text), perl = TRUE)))
 
+# Labels are the user's own, so those that differ only in case, spaces or a full stop are pointed out and not merged.
+cautionOnLookalikes <- function(labels, name) {
+  if (!is.character(labels) && !is.factor(labels)) return(invisible())
+  distinct <- as.character(unique(labels))
+  plain <- sub("[.]$", "", plainCode(distinct))
+  alike <- distinct[plain %in% plain[anyDuplicated(plain, incomparables = NA)]]
+  if (length(alike) > 0) {
+    caution(ticked(name), " has the values ", listed(quoted(alike)), ", which count as different. If they are the ",
+            "same, spell them alike.")
+  }
+}
+
 blankSpellings <- c("", "na", "n/a", "n.a.", "#n/a", "null", "nan", ".", "-", "--", "?")
 
 yesNoSpellings <- list(

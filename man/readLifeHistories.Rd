@@ -70,8 +70,8 @@ covariates. An unknown code is an error, never a guess.
 \section{Files}{
 
 Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-Titles above the header, empty rows and columns, decimal commas and the usual spellings of missing values and of
-yes and no are all understood. Ids stay text, so \code{007} is not 7.
+Titles above the header, empty rows and columns, rows of totals, decimal commas and the usual spellings of missing
+values and of yes and no are all understood. Ids stay text, so \code{007} is not 7.
 }
 
 \examples{

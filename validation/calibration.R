@@ -1,5 +1,6 @@
 # Simulation-based calibration of the dispersal and spatial samplers.
 source("validation/common.R")
+source("tests/testthat/helper-siler.R")
 source("tests/testthat/helper-calibration.R")
 
 rankTable <- function(fit, truth) {
@@ -9,7 +10,7 @@ rankTable <- function(fit, truth) {
 
 studies <- list(
   dispersal = runStudy("calibration-dispersal", data.frame(n = 300), simulateFromDispersalPrior, fitUnderDispersalPrior,
-                       2000, rankTable),
+                       6000, rankTable),
   spatial = runStudy("calibration-spatial", data.frame(kernel = c("normal", "t", "laplace")), simulateFromSpatialPrior,
                      fitUnderSpatialPrior, 500, rankTable)
 )

@@ -18,8 +18,26 @@ simulateFromDispersalPrior <- function(n = 300) {
       rlnorm(1, log(0.3), 0.7))
   }
   shape <- rlnorm(1, log(4), 0.5)
-  simulateDispersal(n, hazard(), hazard(), natal = c(shape, rlnorm(1, log(0.4 * shape), 1)), minDispersalAge = 1,
-                    probFemale = runif(1), found = c(f = runif(1), m = runif(1)))
+  natal <- c(shape, rlnorm(1, log(0.4 * shape), 1))
+  male <- hazard()
+  found <- c(f = runif(1), m = runif(1))
+  natives <- simulateDispersal(n, hazard(), male, natal, 1, found, probFemale = runif(1), immigration = 0)
+  structure(rbind(natives[1:6], countedImmigrants(n / 10, male, natal, found[["m"]])), truth = attr(natives, "truth"))
+}
+
+# The likelihood takes the number of immigrants as given, so ranks are uniform only if the truth does not sway it, as it
+# does in simulateDispersal().
+countedImmigrants <- function(count, siler, natal, found) {
+  edges <- seq(0, 12, length.out = 10001)^2
+  chances <- diff(pgamma(edges, natal[1], natal[2])) * silerSurvival(siler, 1 + (edges[-1] + edges[-10001]) / 2)
+  cell <- sample.int(10000, count, replace = TRUE, prob = pmax(chances, 0))
+  firstAge <- 1 + runif(count, edges[cell], edges[cell + 1])
+  lastAge <- mapply(function(from, share) {
+    uniroot(function(age) silerSurvival(siler, age) / silerSurvival(siler, from) - share, from + c(0, 5000),
+            tol = 1e-9)$root
+  }, firstAge, runif(count))
+  data.frame(id = -seq_len(count), sex = "m", firstAge, lastAge, fate = ifelse(runif(count) < found, "dead", "missing"),
+             immigrant = TRUE)
 }
 
 fitUnderDispersalPrior <- function(data) {

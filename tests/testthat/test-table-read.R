@@ -115,3 +115,18 @@ test_that("arbitrary and damaged bytes give a result or a refusal from every rea
     expect_true(is.data.frame(result) || inherits(result, "deadOrGoneError"), label = paste("trial", trial))
   }
 })
+
+test_that("a row of totals is skipped with a note, and an animal named Total is kept", {
+  lines <- c("id,occasion,x,y,sex", "a,1,2.5,3,f", "Total,1,4,5,m", "a,2,3.5,1,f", "TOTAL:,4,10,9,")
+  expect_message(captures <- readCaptures(fileOf(lines)), "1 row.*of totals.*line 5")
+  expect_equal(sort(captures$x), c(2.5, 3.5, 4))
+})
+
+test_that("groups, causes and levels that differ only in case or a full stop are pointed out", {
+  animals <- transform(simulateDispersal(300, seed = 1)[1:300, ], site = c("North", "north", "South"))
+  fit <- function(...) quietly(fitDispersal(animals, Inf, chains = 1, draws = 10, warmup = 20, seed = 1, ...))
+  expect_warning(fit(by = "site"), "\"North\" and \"north\"")
+  expect_warning(fit(covariates = ~ site), "count as different")
+  tracked <- data.frame(lastAge = 1:6, cause = c("shot", "shot.", NA))
+  expect_warning(quietly(fitCompetingRisks(tracked, model = "EX", draws = 10, seed = 1)), "\"shot\" and \"shot.\"")
+})

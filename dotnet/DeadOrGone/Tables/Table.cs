@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace DeadOrGone.Tables;
 
 /// <summary>A delimited file's columns, with the line on which each row stood.</summary>
-public sealed class Table
+public sealed partial class Table
 {
     private Table(Dialect dialect) => Delimiter = dialect.Delimiter;
 
@@ -63,7 +65,8 @@ public sealed class Table
     private void ReadRows(RowReader rows, RunControl control)
     {
         List<int> shortLines = [],
-            comments = [];
+            comments = [],
+            totals = [];
         while (rows.Next())
         {
             control.ThrowIfCancelled();
@@ -76,6 +79,11 @@ public sealed class Table
             )
             {
                 comments.Add(rows.Line);
+                continue;
+            }
+            if (Lines.Count > 0 && IsTotals(fields))
+            {
+                totals.Add(rows.Line);
                 continue;
             }
             if (Lines.Count == 0 && HasRowNames(fields))
@@ -94,11 +102,23 @@ public sealed class Table
         }
         if (comments.Count > 0)
             Notes.Add($"Skipped {comments.Count} comment line(s) that start with #, the first on line {comments[0]}.");
+        if (totals.Count > 0)
+            Notes.Add($"Skipped {totals.Count} row(s) of totals, the first on line {totals[0]}.");
         if (shortLines.Count > 0)
             Notes.Add(
                 $"{shortLines.Count} line(s) end early, the first being line {shortLines[0]}. Their last cells were read as empty."
             );
     }
+
+    /// <summary>A spreadsheet's sums would pass for one very old animal. A real one named so has words in other cells.</summary>
+    private static bool IsTotals(List<string> fields)
+    {
+        int label = fields.FindIndex(field => field.Length > 0);
+        return TotalsLabel().IsMatch(fields[label]) && !fields.Skip(label + 1).Any(field => field.Any(char.IsLetter));
+    }
+
+    [GeneratedRegex("^((grand |sub-?)?totals?|sum):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex TotalsLabel();
 
     /// <summary>R's write.table() leaves its row names without a heading. With commas, the extra field may be a decimal.</summary>
     private bool HasRowNames(List<string> firstRow) =>

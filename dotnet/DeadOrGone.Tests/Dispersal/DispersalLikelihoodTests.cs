@@ -101,6 +101,42 @@ public class DispersalLikelihoodTests
     }
 
     [Test]
+    public void AbsurdParametersMakeNoFalsePeakForLateEntrants(
+        [ValueSource(typeof(HazardTests), nameof(HazardTests.Forms))] HazardForm form,
+        [Values] bool immigrant,
+        [Values(0, 1)] double census
+    )
+    {
+        var rng = new Rng(1);
+        LifeHistory[] records =
+        [
+            .. Enumerable
+                .Range(0, 20)
+                .Select(i => new LifeHistory(
+                    Sex.Male,
+                    3 + 0.2 * i,
+                    5 + i,
+                    i % 2 == 0 ? Fate.Dead : Fate.Missing,
+                    immigrant,
+                    false
+                )),
+        ];
+        DispersalModel model = DispersalModel
+            .Split(Base with { Hazard = form, CensusInterval = census }, records, Covariates.None)
+            .Single();
+        ILogDensity posterior = model.Posterior(model.Batches(model.SeparateAges()));
+        var gradient = new double[posterior.Dimension];
+        double[] start = model.Layout.Space.Start();
+        double[] best = Enumerable
+            .Range(0, 20_000)
+            .Select(_ => Oracles.Near(start, rng, 8))
+            .MaxBy(z => posterior.Evaluate(z, gradient))!;
+        double highest = posterior.Evaluate(best, gradient);
+        // Exits spread over 20 years, so their densities cannot average anywhere near 1.
+        Assert.That(highest, Is.LessThan(0), string.Join(' ', model.Layout.Space.Constrain([best])[0]));
+    }
+
+    [Test]
     public void AGradientAllocatesNothing([Values(0, 1)] double census)
     {
         DispersalModel model = ModelOf(

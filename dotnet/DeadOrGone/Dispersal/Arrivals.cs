@@ -30,8 +30,8 @@ internal sealed class Arrivals
 
     public double LogMassByLogRisk { get; private set; }
 
-    /// <summary>Lays nodes that suit the parameters, as far out as the lowest risk needs.</summary>
-    public void Assign(ReadOnlySpan<double> hazardTheta, double lowestRisk)
+    /// <summary>Lays nodes that suit the parameters, as far out as the lowest risk needs. False if none reach so far.</summary>
+    public bool Assign(ReadOnlySpan<double> hazardTheta, double lowestRisk)
     {
         _hazard.Assign(hazardTheta);
         double head = _settings.EarliestArrival - _settings.MinDispersalAge;
@@ -44,10 +44,11 @@ internal sealed class Arrivals
         while (!ReachesNegligible(head, lowestRisk))
         {
             if (!_rule.Extend())
-                break;
+                return false;
         }
         (_risk, _pendingWeight) = (double.NaN, 0);
         _byHazard.Reserve(_nodes.Span.Length).Clear();
+        return true;
     }
 
     /// <summary>Sets the results for this risk, and gathers the gradient of weight × the log mass.</summary>
@@ -93,7 +94,11 @@ internal sealed class Arrivals
             logTerm = node.LogWeight - lowestRisk * node.Cumulative;
             peaks = Vector.MaxNative(peaks, logTerm);
         }
-        return !(logTerm[Lanes.Count - 1] > Largest(peaks) - NegligibleLog);
+        // Before the gamma's mean its density may yet rise, and only survival bounds what is left.
+        int last = Lanes.Count - 1;
+        double left =
+            nodes[^1].U[last] * _natal.Rate < _natal.Shape ? -lowestRisk * nodes[^1].Cumulative[last] : logTerm[last];
+        return !(left > Largest(peaks) - NegligibleLog);
     }
 
     private void Integrate(double risk)

@@ -24,6 +24,12 @@ internal struct PointValue
 internal sealed class SexModel
 {
     private const int Probabilities = (int)Label.Always / 2;
+
+    /// <summary>
+    /// The most that conditioning on entry may add to a log factor. Far out, where hazards saturate and rounding swamps
+    /// them, it would cancel the exit's share and leave a false peak.
+    /// </summary>
+    private const double LargestGain = 1e10;
     private readonly SexSlots _slots;
     private readonly Hazard _hazard;
     private readonly (GammaTail Gamma, int Slot)?[] _leaving;
@@ -59,7 +65,7 @@ internal sealed class SexModel
 
     private GammaTail Natal => _leaving[(int)Leaving.Natal]!.Value.Gamma;
 
-    /// <summary>Takes new parameters and clears the gradient. False for a gamma shape that no prior gives weight to.</summary>
+    /// <summary>Takes new parameters and clears the gradient. False for absurd ones, which no prior gives weight to.</summary>
     public bool Assign(ReadOnlySpan<double> theta, double share, double lowestRisk)
     {
         _hazard.Assign(theta[_slots.Hazard..]);
@@ -79,8 +85,7 @@ internal sealed class SexModel
                 return false;
             gamma.Set(theta[slot], theta[slot + 1]);
         }
-        _arrivals?.Assign(theta[_slots.Hazard..], lowestRisk);
-        return true;
+        return _arrivals?.Assign(theta[_slots.Hazard..], lowestRisk) ?? true;
     }
 
     public void Forward(Points points, ReadOnlySpan<Lanes> risk)
@@ -186,6 +191,7 @@ internal sealed class SexModel
                 byRate = default;
             if (atRisk)
                 log += term.Staying * gamma[at].LogTail;
+            log = Vector.MinNative(All(LargestGain), log);
             if (term.LogNodeWeight is Lanes[] nodeWeight)
                 log += nodeWeight[i];
             if (departs)
@@ -207,8 +213,9 @@ internal sealed class SexModel
         for (int i = 0, at = term.Point; i < term.Length; i++, at++)
         {
             Lanes logMass = _arrivals is null ? default : Normalise(risk[i], default).LogMass;
+            Lanes log = Natal.LogDensity(points.U[at], points.LogU[at]) - logMass;
             // An arrival is a certain leaving, with no tail beside its density.
-            (values[at].Log, values[at].Left) = (Natal.LogDensity(points.U[at], points.LogU[at]) - logMass, Lanes.One);
+            (values[at].Log, values[at].Left) = (Vector.MinNative(All(LargestGain), log), Lanes.One);
         }
     }
 

@@ -19,6 +19,9 @@ public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
     public static Gompertz From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Lanes LogExcess(Lanes t) => _hazard.LogExcess(t);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)
     {
         HazardValue value = _hazard.Evaluate(t, out HazardValue bySlope);

@@ -13,6 +13,10 @@ internal readonly struct LogLinear(double level, double slope)
 
     public double Slope => slope;
 
+    /// <summary>How far the log of the true hazard lies above that of the one given by <see cref="Evaluate"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes LogExcess(Lanes t) => Vector.MaxNative(slope * t + All(level - LargestExponent), Lanes.Zero);
+
     /// <summary>The value, which is also its own derivative in the level.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, out HazardValue bySlope)

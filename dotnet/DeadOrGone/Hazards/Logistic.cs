@@ -26,7 +26,7 @@ public readonly struct Logistic(Gompertz baseline, double b2) : IHazardTerm<Logi
         Lanes cumulative = Vector.ConditionalSelect(
             small,
             baseCumulative * (Lanes.One - x * (All(0.5) - x * (All(1.0 / 3) - x * 0.25))),
-            Log(Lanes.One + x) / b2
+            (Log(Lanes.One + x) + baseline.LogExcess(t)) / b2
         );
         Lanes cumulativeByFrailty = Vector.ConditionalSelect(
             small,

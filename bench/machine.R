@@ -1,11 +1,17 @@
 # Cores, vector widths, the cost of a fit's methods, and how soon Ctrl-C is heeded.
 source("bench/common.R")
 
-longRun <- function(cores) {
-  medianSeconds(function(k) fitDispersal(DeadOrGoneR::simulatedLions, 1.75, draws = 10000, cores = cores, seed = 1), 3)
+# One core and two take turns, so that a drift in the machine's speed falls on both.
+oneAgainstTwo <- function(repeats, ...) {
+  seconds <- vapply(rep(1:2, repeats), function(cores) timed(fitDispersal(..., cores = cores, seed = 1))$wall, 1)
+  medians <- apply(matrix(seconds, 2), 1, stats::median)
+  data.frame(oneCore = medians[1], twoCores = medians[2], speedUp = medians[1] / medians[2])
 }
-seconds <- c(longRun(1), longRun(2))
-showTable("4 chains of 10,000 draws", data.frame(cores = 1:2, seconds, speedUp = seconds[1] / seconds))
+showTable("Long runs of 4 chains, in seconds", cbind(
+  run = c("10,000 draws each", "a continuous covariate, 2,244 records"),
+  rbind(oneAgainstTwo(15, simulatedLions, 1.75, draws = 10000),
+        oneAgainstTwo(5, simulateDispersal(2000, beta = c(mass = 0.3), seed = 1), 1.75, covariates = ~ mass))
+))
 
 path <- tempfile(fileext = ".rds")
 saveRDS(suppressWarnings(fitDispersal(simulatedLions, 1.75, "population", draws = 25, seed = 1)), path)

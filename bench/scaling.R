@@ -5,7 +5,7 @@ growth <- function(births, repeats, beta = NULL, covariates = NULL) {
   do.call(rbind, lapply(births, function(n) {
     animals <- simulateDispersal(n, beta = beta, seed = 1)
     fit <- function(seed) fitDispersal(animals, 1.75, covariates = covariates, cores = 1, seed = seed)
-    data.frame(births = as.integer(n), records = nrow(animals), seconds = medianSeconds(fit, repeats))
+    data.frame(births = format(n, scientific = FALSE), records = nrow(animals), seconds = medianSeconds(fit, repeats))
   }))
 }
 

@@ -32,56 +32,65 @@ public sealed class Diagnostics
     {
         if (!Array.TrueForAll(draws, double.IsFinite))
             return new Mixing(double.NaN, double.NaN, double.NaN);
-        double[] halves =
-        [
-            .. draws.Chunk(_length).SelectMany(chain => (double[])[.. chain[.._half], .. chain[^_half..]]),
-        ];
-        double[] scores = NormalScores(halves, out double[] sorted);
-        if (Kept < draws.Length)
-            sorted = [.. draws.Order()];
+        double[] halves = Kept == draws.Length ? draws : [.. draws.Where((_, i) => i % _length != _half)];
+        double[] work = [.. halves],
+            scores = new double[Kept];
+        int[] places = new int[Kept];
+        SortAndScore(work, places, scores);
+        double[] sorted = Kept == draws.Length ? work : [.. draws.Order()];
+        double Quantile(double share) => sorted[(int)(1 + (sorted.Length - 1) * share) - 1];
+        (double low, double high) = (Quantile(0.05), Quantile(0.95));
         double median = (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
-        double[] folded = NormalScores(Array.ConvertAll(halves, draw => Math.Abs(draw - median)), out _);
-        double TailEss(double share)
-        {
-            double bound = sorted[(int)(1 + (sorted.Length - 1) * share) - 1];
-            return Centre(Array.ConvertAll(halves, draw => draw <= bound ? 1.0 : 0)).Ess();
-        }
         CentredChains bulk = Centre(scores);
-        return new Mixing(Math.Max(bulk.Rhat, Centre(folded).Rhat), bulk.Ess(), Math.Min(TailEss(0.05), TailEss(0.95)));
+        (double rhat, double ess) = (bulk.Rhat, bulk.Ess());
+
+        TensorPrimitives.Subtract<double>(halves, median, work);
+        TensorPrimitives.Abs<double>(work, work);
+        SortAndScore(work, places, scores);
+        double EssUpTo(double bound)
+        {
+            for (int i = 0; i < work.Length; i++)
+                work[i] = halves[i] <= bound ? 1 : 0;
+            return Centre(work).Ess();
+        }
+        return new Mixing(Math.Max(rhat, Centre(scores).Rhat), ess, Math.Min(EssUpTo(low), EssUpTo(high)));
     }
 
     private double NormalScore(double rankFromZero) => Normal.InvCDF(0, 1, (rankFromZero + 0.625) / (Kept + 0.25));
 
-    private double[] NormalScores(double[] values, out double[] sorted)
+    /// <summary>Gives each value the normal score of its rank, and leaves the values sorted.</summary>
+    private void SortAndScore(double[] values, int[] places, double[] scores)
     {
-        sorted = [.. values];
-        int[] places = [.. Enumerable.Range(0, values.Length)];
-        Array.Sort(sorted, places);
-        var scores = new double[values.Length];
-        for (int first = 0, last = 0; first < sorted.Length; first = ++last)
+        for (int i = 0; i < places.Length; i++)
+            places[i] = i;
+        Array.Sort(values, places);
+        for (int first = 0, last = 0; first < values.Length; first = ++last)
         {
-            while (last + 1 < sorted.Length && sorted[last + 1] == sorted[first])
+            while (last + 1 < values.Length && values[last + 1] == values[first])
                 last++;
             double score = last == first ? _scoreOfRank[first] : NormalScore(0.5 * (first + last));
             for (int tied = first; tied <= last; tied++)
                 scores[places[tied]] = score;
         }
-        return scores;
     }
 
+    /// <summary>Works in place.</summary>
     private CentredChains Centre(double[] halves)
     {
-        double[][] chains = [.. halves.Chunk(_half)];
-        double[] means = Array.ConvertAll(chains, chain => TensorPrimitives.Sum<double>(chain) / _half);
-        foreach ((double[] chain, double mean) in chains.Zip(means))
-            TensorPrimitives.Subtract<double>(chain, mean, chain);
         bool constant = !halves.AsSpan().ContainsAnyExcept(halves[0]);
+        ArraySegment<double>[] chains =
+        [
+            .. Enumerable.Range(0, 2 * _chains).Select(c => new ArraySegment<double>(halves, c * _half, _half)),
+        ];
+        double[] means = Array.ConvertAll(chains, chain => TensorPrimitives.Sum<double>(chain) / _half);
+        foreach ((ArraySegment<double> chain, double mean) in chains.Zip(means))
+            TensorPrimitives.Subtract<double>(chain, mean, chain);
         return new CentredChains(chains, constant ? double.NaN : ArrayStatistics.Variance(means));
     }
 
-    private sealed class CentredChains(double[][] chains, double varianceOfMeans)
+    private sealed class CentredChains(ArraySegment<double>[] chains, double varianceOfMeans)
     {
-        private readonly int _n = chains[0].Length;
+        private readonly int _n = chains[0].Count;
         private double[][]? _allLags;
 
         public double Rhat => Math.Sqrt((_n - 1.0) / _n * (1 + varianceOfMeans / Autocovariance(0)));
@@ -116,13 +125,14 @@ public sealed class Diagnostics
         private double Autocovariance(int lag)
         {
             if (lag < DirectLags)
-                return chains.Average(chain => TensorPrimitives.Dot<double>(chain.AsSpan(lag), chain.AsSpan(..^lag)))
-                    / _n;
+                return chains.Average(chain =>
+                        TensorPrimitives.Dot<double>(chain.AsSpan(lag), chain.AsSpan(0, _n - lag))
+                    ) / _n;
             _allLags ??= Array.ConvertAll(chains, AllAutocovariances);
             return _allLags.Average(byLag => byLag[lag]);
         }
 
-        private double[] AllAutocovariances(double[] chain)
+        private double[] AllAutocovariances(ArraySegment<double> chain)
         {
             double variance = TensorPrimitives.SumOfSquares<double>(chain) / _n;
             if (variance == 0)

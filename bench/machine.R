@@ -3,7 +3,8 @@ source("bench/common.R")
 
 # One core and two take turns, so that a drift in the machine's speed falls on both.
 oneAgainstTwo <- function(repeats, ...) {
-  seconds <- vapply(rep(1:2, repeats), function(cores) timed(fitDispersal(..., cores = cores, seed = 1))$wall, 1)
+  seconds <- mapply(function(cores, seed) timed(fitDispersal(..., cores = cores, seed = seed))$wall,
+                    1:2, rep(seq_len(repeats), each = 2))
   medians <- apply(matrix(seconds, 2), 1, stats::median)
   data.frame(oneCore = medians[1], twoCores = medians[2], speedUp = medians[1] / medians[2])
 }

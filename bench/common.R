@@ -28,7 +28,7 @@ medianSeconds <- function(run, repeats = 5, clock = "wall") {
 
 # `draws` is anything that posterior reads.
 efficiency <- function(draws, seconds) {
-  ess <- min(suppressWarnings(posterior::summarise_draws(posterior::as_draws(draws), "ess_bulk"))$ess_bulk)
+  ess <- min(suppressWarnings(apply(posterior::as_draws_array(draws), 3, posterior::ess_bulk)))
   data.frame(seconds, leastEss = ess, essPerSecond = ess / seconds)
 }
 

@@ -50,4 +50,5 @@ fitUnderPriors <- function(data, priors) {
   fitDispersal(data, 1.75, priors = if (priors == "centred") centred, chains = 2, draws = 750, warmup = 300)
 }
 sizes <- data.frame(n = c(500, 20000), priors = c("centred", "weak"))
-showStudy(runStudy("dispersal-priors", sizes, simulateDispersal, fitUnderPriors, 200, maleMortality), names(sizes))
+showStudy(runStudy("dispersal-priors", sizes, simulateDispersal, fitUnderPriors, 1000, maleMortality),
+          names(sizes))

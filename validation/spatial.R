@@ -32,7 +32,7 @@ survivalOf <- function(fits, truth) {
              table[c("lower", "upper")])
 }
 
-study <- runStudy("spatial", design, simulate, fitBoth, 50, survivalOf)
+study <- runStudy("spatial", design, simulate, fitBoth, 100, survivalOf)
 table <- summary(study)
 spatial <- table[table$parameter == "spatial", ]
 cells <- sprintf("%+.3f, %.0f%% (%+.2f)", spatial$bias, 100 * spatial$coverage,

@@ -20,7 +20,7 @@ axisFacets <- function(rows, columns = NULL) {
   list(
     ggplot2::facet_grid(stats::as.formula(paste(rows, "~", columns %||% ".")), scales = "free_y", switch = "y"),
     ggplot2::theme(strip.placement = "outside", strip.background.y = ggplot2::element_blank(),
-                   strip.text.y = ggplot2::element_text(size = 11))
+                   strip.text.y = ggplot2::element_text(size = 11), strip.clip = "off")
   )
 }
 

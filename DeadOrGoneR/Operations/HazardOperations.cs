@@ -1,5 +1,5 @@
 using DeadOrGone;
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGoneR.Abi;

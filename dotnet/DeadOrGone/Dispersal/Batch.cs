@@ -1,49 +1,11 @@
+using DeadOrGone.Dispersal.Observations;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Some rows of a block. The last vector is filled up with copies of the last row that have weight 0.</summary>
 /// <param name="FirstRow">Where the rows start in their block.</param>
-/// <param name="Row">The slice's first vector among its batch's rows.</param>
-internal sealed record Slice(int FirstRow, int Row, Lanes[] Weights, BranchTerms?[] Branches);
-
-/// <summary>All ages at which one sex's hazards are needed in a batch, ordered so that each function runs in one pass.</summary>
-internal sealed class Points
-{
-    private readonly int[] _starts = new int[5];
-
-    public Points(IEnumerable<Term> terms)
-    {
-        // By the gamma they need, with the arrivals, which need no hazard, at the end.
-        static int Rank(Term term) => term.IsArrival ? 3 : (int)term.Gamma;
-        Term[] ordered = [.. terms.OrderBy(Rank)];
-        foreach (Term term in ordered)
-        {
-            term.Point = _starts[^1];
-            for (int later = Rank(term) + 1; later < _starts.Length; later++)
-                _starts[later] += term.T.Length;
-        }
-        (Terms, T, U) = (ordered, new Lanes[Count], new Lanes[Count]);
-        foreach (Term term in ordered)
-        {
-            term.T.CopyTo(T, term.Point);
-            term.U.CopyTo(U, term.Point);
-        }
-        LogU = Array.ConvertAll(U, Log);
-    }
-
-    public Term[] Terms { get; }
-    public Lanes[] T { get; }
-    public Lanes[] U { get; }
-    public Lanes[] LogU { get; }
-
-    public int Count => _starts[^1];
-
-    /// <summary>How many points, from the first, need the hazard of death.</summary>
-    public int MortalCount => _starts[3];
-
-    public Range Needing(Leaving gamma) => _starts[(int)gamma].._starts[(int)gamma + 1];
-}
+internal sealed record Slice(int FirstRow, Lanes[] Weights, Sum[] Sums);
 
 /// <summary>As many rows of one group as are evaluated together: enough to keep the CPU's pipelines full, few enough for its cache.</summary>
 public sealed class Batch
@@ -69,14 +31,7 @@ public sealed class Batch
                     entries = Column(part, row => row.Entry),
                     exits = Column(part, row => row.Exit);
                 Flat(weights)[part.Count..].Clear();
-                BranchTerms? Terms(Branch? branch) =>
-                    branch is null ? null : BranchTerms.Of(branch, entries, exits, settings);
-                var slice = new Slice(
-                    part.From,
-                    RowVectors,
-                    weights,
-                    [Terms(part.Block.Form.Female), Terms(part.Block.Form.Male)]
-                );
+                var slice = new Slice(part.From, weights, Sum.Of(part.Block.Form, entries, exits, RowVectors, settings));
                 RowVectors += weights.Length;
                 return slice;
             }),
@@ -84,7 +39,10 @@ public sealed class Batch
         Covariates = Array.ConvertAll(covariates.Columns, column =>
             parts.SelectMany(part => Column(part, row => column[row.Pattern])).ToArray()
         );
-        Sexes = [new Points(TermsOf(Sex.Female)), new Points(TermsOf(Sex.Male))];
+        (Sum Sum, Lanes[] Weights)[] sums = [.. Slices.SelectMany(slice => slice.Sums.Select(sum => (sum, slice.Weights)))];
+        Readings? Of(Sex sex) =>
+            sums.Any(each => each.Sum.Addends.Any(addend => addend.Sex == sex)) ? new Readings(sex, sums) : null;
+        (Sexes, Mixed) = ([Of(Sex.Female), Of(Sex.Male)], Array.FindAll(sums, each => !each.Sum.IsPlain));
     }
 
     public int Rows { get; }
@@ -92,7 +50,12 @@ public sealed class Batch
     internal int RowVectors { get; private set; }
     internal Slice[] Slices { get; }
     internal Lanes[][] Covariates { get; }
-    internal Points[] Sexes { get; }
+
+    /// <summary>The sums that are not plain products, with their rows' weights.</summary>
+    internal (Sum Sum, Lanes[] Weights)[] Mixed { get; }
+
+    /// <summary>Null for a sex that no row may be of.</summary>
+    internal Readings?[] Sexes { get; }
 
     internal static Batch[] Lay(IEnumerable<Block> blocks, DispersalSettings settings, Covariates covariates)
     {
@@ -103,36 +66,22 @@ public sealed class Batch
             int points = 0;
             foreach (Block block in group)
             {
-                int terms = Math.Max(BranchTerms.Count(block.Form.Female), BranchTerms.Count(block.Form.Male));
-                int longest = Padded(Math.Max(1, PointsPerBatch / terms));
+                int readings = Sum.Readings(block.Form);
+                int longest = Padded(Math.Max(1, PointsPerBatch / readings));
                 for (int from = 0; from < block.Rows.Length; from += longest)
                 {
                     int count = Math.Min(longest, block.Rows.Length - from);
-                    if (points > 0 && points + count * terms > PointsPerBatch)
+                    if (points > 0 && points + count * readings > PointsPerBatch)
                     {
                         batches.Add(new Batch(parts, settings, covariates));
                         (parts, points) = ([], 0);
                     }
                     parts.Add((block, from, count));
-                    points += count * terms;
+                    points += count * readings;
                 }
             }
             batches.Add(new Batch(parts, settings, covariates));
         }
         return [.. batches];
-    }
-
-    private IEnumerable<Term> TermsOf(Sex sex)
-    {
-        foreach (Slice slice in Slices)
-        {
-            if (slice.Branches[(int)sex] is not BranchTerms branch)
-                continue;
-            foreach (Term term in branch.Entries.Concat(branch.Exits))
-            {
-                term.Row = slice.Row;
-                yield return term;
-            }
-        }
     }
 }

@@ -1,3 +1,5 @@
+using DeadOrGone.Dispersal.Observations;
+
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Records that differ in nothing, or a quadrature node that stands for several.</summary>

@@ -1,4 +1,5 @@
-using System.Runtime.CompilerServices;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
 using static DeadOrGone.Numerics.Simd;
@@ -6,53 +7,48 @@ using static DeadOrGone.Numerics.Simd;
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Each row's log likelihood, and the chances of its hidden states given the parameters.</summary>
-/// <param name="LeftIfFemale">The chance of having left, if the animal is female.</param>
-public sealed record RowResults(double[] LogLikelihood, double[] Female, double[] LeftIfFemale, double[] LeftIfMale)
+/// <param name="LeftAndFemale">The chance of being a female that left.</param>
+public sealed record RowResults(double[] LogLikelihood, double[] Female, double[] LeftAndFemale, double[] LeftAndMale)
 {
     public RowResults(int rows)
         : this(new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)], new double[Padded(rows)])
     { }
-
-    public double Left(int row) => Female[row] * LeftIfFemale[row] + (1 - Female[row]) * LeftIfMale[row];
 }
 
 /// <summary>
-/// The likelihood of some batches, with sex and dispersal summed out. An instance serves one thread, and allocates
-/// nothing once its working memory has grown to size.
+/// The likelihood of some batches: lives give their curves, and observations weigh them. An instance serves one thread,
+/// and allocates nothing once its working memory has grown to size.
 /// </summary>
 public sealed class DispersalLikelihood : ILikelihood
 {
-    private readonly DispersalSettings _settings;
     private readonly Batch[] _batches;
-    private readonly (GroupSlots Slots, SexModel?[] Sexes)[] _groups;
-    private readonly SexModel?[][] _sexesByGroup;
+    private readonly (Observer?[] Sexes, Summation Summation)[] _groups;
+    private readonly Observer[] _observers;
     private readonly int _betaSlot;
     private readonly double[] _beta;
     private readonly double[] _covariateReach;
     private readonly Scratch<Lanes> _risk = new();
     private readonly Scratch<Lanes> _byLogRisk = new();
+    private readonly Scratch<Lanes> _logs = new();
 
     public DispersalLikelihood(DispersalModel model, Batch[] batches)
     {
-        (_settings, _batches, _betaSlot, _covariateReach) = (
-            model.Settings,
-            batches,
-            model.Layout.Beta,
-            model.CovariateReach
-        );
+        (_batches, _betaSlot, _covariateReach) = (batches, model.Layout.Beta, model.CovariateReach);
         _beta = new double[model.Covariates.Count];
-        _sexesByGroup = new SexModel?[model.Layout.Groups.Keys.Max() + 1][];
-        _groups =
-        [
-            .. model.Layout.Groups.Select(group =>
-                (
-                    group.Value,
-                    _sexesByGroup[group.Key] = Array.ConvertAll(group.Value.Sexes, slots =>
-                        slots is null ? null : new SexModel(_settings, slots)
+        _groups = new (Observer?[], Summation)[model.Layout.Groups.Keys.Max() + 1];
+        foreach ((int group, GroupSlots slots) in model.Layout.Groups)
+        {
+            Observer?[] sexes = Array.ConvertAll(slots.Sexes, sex =>
+                sex is null
+                    ? null
+                    : new Observer(
+                        new Life(model.Settings, sex.Life),
+                        new Labels([.. sex.Labels, slots.ProbFemale], model.Settings.ProbFemale ?? 0.5)
                     )
-                )
-            ),
-        ];
+            );
+            _groups[group] = (sexes, new Summation(sexes));
+        }
+        _observers = [.. model.Layout.Groups.Keys.SelectMany(group => _groups[group].Sexes).OfType<Observer>()];
     }
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
@@ -65,14 +61,10 @@ public sealed class DispersalLikelihood : ILikelihood
             total += Forward(batch, null);
             Backward(batch, gradient);
         }
-        foreach ((GroupSlots slots, SexModel?[] sexes) in _groups)
+        foreach (Observer observer in _observers)
         {
-            foreach (SexModel? sex in sexes)
-                sex?.AddGradientTo(gradient);
-            if (slots.ProbFemale is >= 0 and int slot)
-                gradient[slot] +=
-                    Vector.Sum(sexes[0]!.ByLogShare) / theta[slot]
-                    - Vector.Sum(sexes[1]!.ByLogShare) / (1 - theta[slot]);
+            observer.Life.AddGradientTo(gradient);
+            observer.Labels.AddGradientTo(gradient);
         }
         return total;
     }
@@ -97,20 +89,17 @@ public sealed class DispersalLikelihood : ILikelihood
             _beta[k] = theta[_betaSlot + k];
             lowestLogRisk -= Math.Abs(_beta[k]) * _covariateReach[k];
         }
-        double lowestRisk = Math.Exp(lowestLogRisk);
-        foreach ((GroupSlots slots, SexModel?[] sexes) in _groups)
+        double lowestRisk = _beta.Length == 0 ? 1 : Math.Exp(lowestLogRisk);
+        foreach (Observer observer in _observers)
         {
-            double female = slots.ProbFemale >= 0 ? theta[slots.ProbFemale] : _settings.ProbFemale ?? 0.5;
-            if (
-                sexes[0]?.Assign(theta, female, lowestRisk) == false
-                || sexes[1]?.Assign(theta, 1 - female, lowestRisk) == false
-            )
+            observer.Labels.Assign(theta);
+            if (!observer.Life.Assign(theta, lowestRisk))
                 return false;
         }
         return true;
     }
 
-    /// <summary>The batch's weighted log likelihood. Leaves each point's weight set for the backward pass.</summary>
+    /// <summary>The batch's weighted log likelihood. Leaves each reading's weight set for the backward pass.</summary>
     private double Forward(Batch batch, RowResults? results)
     {
         Span<Lanes> risk = _risk.Reserve(batch.RowVectors);
@@ -121,13 +110,23 @@ public sealed class DispersalLikelihood : ILikelihood
                 logRisk += _beta[k] * batch.Covariates[k][i];
             risk[i] = _beta.Length == 0 ? Lanes.One : Exp(logRisk);
         }
-        SexModel?[] sexes = _sexesByGroup[batch.Group];
-        for (int sex = 0; sex < 2; sex++)
-            sexes[sex]?.Forward(batch.Sexes[sex], risk);
-
+        (Observer?[] sexes, Summation summation) = _groups[batch.Group];
         Lanes total = default;
-        foreach (Slice slice in batch.Slices)
-            total += Combine(slice, sexes, results);
+        for (int sex = 0; sex < 2; sex++)
+        {
+            if (batch.Sexes[sex] is Readings readings)
+                total += sexes[sex]!.Forward(readings, risk);
+        }
+        foreach ((Sum sum, Lanes[] weights) in batch.Mixed)
+        {
+            Span<Lanes> logs = _logs.Reserve(weights.Length);
+            logs.Clear();
+            summation.Add(sum, weights, logs);
+            for (int i = 0; i < logs.Length; i++)
+                total = MulAdd(weights[i], logs[i], total);
+        }
+        foreach (Slice slice in results is null ? [] : batch.Slices)
+            Record(results!, slice, summation);
         return Vector.Sum(total);
     }
 
@@ -136,7 +135,10 @@ public sealed class DispersalLikelihood : ILikelihood
         Span<Lanes> byLogRisk = _byLogRisk.Reserve(batch.RowVectors);
         byLogRisk.Clear();
         for (int sex = 0; sex < 2; sex++)
-            _sexesByGroup[batch.Group][sex]?.Backward(batch.Sexes[sex], _risk.Span, byLogRisk);
+        {
+            if (batch.Sexes[sex] is Readings readings)
+                _groups[batch.Group].Sexes[sex]!.Backward(readings, _risk.Span, byLogRisk);
+        }
         for (int k = 0; k < _beta.Length; k++)
         {
             Lanes sum = default;
@@ -146,105 +148,21 @@ public sealed class DispersalLikelihood : ILikelihood
         }
     }
 
-    /// <summary>Sums each row over the sexes that it may be.</summary>
-    private static Lanes Combine(Slice slice, SexModel?[] sexes, RowResults? results)
+    private void Record(RowResults results, Slice slice, Summation summation)
     {
-        var ifFemale = new BranchSum(slice.Branches[0], sexes[0]);
-        var ifMale = new BranchSum(slice.Branches[1], sexes[1]);
-        Lanes total = default;
-        for (int i = 0; i < slice.Weights.Length; i++)
+        Span<Lanes> logs = _logs.Reserve(slice.Weights.Length);
+        logs.Clear();
+        // The first sum holds the departure, and goes last so that its shares can be read.
+        for (int s = slice.Sums.Length - 1; s >= 0; s--)
+            summation.Add(slice.Sums[s], slice.Weights, logs);
+        for (int i = 0, row = slice.FirstRow; i < logs.Length; i++, row += Lanes.Count)
         {
-            Lanes weight = slice.Weights[i],
-                value,
-                female;
-            if (ifFemale.Exists && ifMale.Exists)
-            {
-                Lanes asFemale = ifFemale.Log(i),
-                    asMale = ifMale.Log(i);
-                value = Vector.MaxNative(asFemale, asMale) + Log(Lanes.One + Exp(-Vector.Abs(asFemale - asMale)));
-                female = Exp(asFemale - value);
-            }
-            else
-            {
-                (value, female) = ifFemale.Exists ? (ifFemale.Log(i), Lanes.One) : (ifMale.Log(i), Lanes.Zero);
-            }
-            total = MulAdd(weight, value, total);
-            if (results is not null)
-                Record(results, slice.FirstRow + i * Lanes.Count, value, female, ifFemale.Left(i), ifMale.Left(i));
-            if (ifFemale.Exists)
-                ifFemale.Weigh(i, weight * female);
-            if (ifMale.Exists)
-                ifMale.Weigh(i, weight - weight * female);
-        }
-        return total;
-    }
-
-    private static void Record(
-        RowResults results,
-        int row,
-        Lanes value,
-        Lanes female,
-        Lanes leftIfFemale,
-        Lanes leftIfMale
-    )
-    {
-        value.CopyTo(results.LogLikelihood, row);
-        female.CopyTo(results.Female, row);
-        leftIfFemale.CopyTo(results.LeftIfFemale, row);
-        leftIfMale.CopyTo(results.LeftIfMale, row);
-    }
-
-    /// <summary>Adds up one branch's terms for a vector of rows, and then hands the rows' weights down to the terms.</summary>
-    private readonly ref struct BranchSum(BranchTerms? branch, SexModel? sex)
-    {
-        private readonly Span<PointValue> _values = branch is null ? default : sex!.Values;
-
-        public bool Exists => branch is not null;
-
-        /// <summary>Also sets each exit's weight to its share of the census interval.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Lanes Log(int i)
-        {
-            Lanes log = branch!.CountsSex ? All(sex!.LogShare) : default;
-            foreach (Term term in branch.Entries)
-                log += _values[term.Point + i].Log;
-            if (branch.Exits is not [Term only])
-                return branch.Exits.Length == 0 ? log : log + LogOverNodes(branch.Exits, _values[i..]);
-            _values[only.Point + i].Weight = Lanes.One;
-            return log + _values[only.Point + i].Log;
-        }
-
-        public Lanes Left(int i)
-        {
-            Lanes left = default;
-            foreach (Term term in branch?.Exits ?? [])
-                left += _values[term.Point + i].Weight * _values[term.Point + i].Left;
-            return left;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Weigh(int i, Lanes weight)
-        {
-            if (branch!.CountsSex)
-                sex!.ByLogShare += weight;
-            foreach (Term term in branch.Entries)
-                _values[term.Point + i].Weight = weight;
-            foreach (Term term in branch.Exits)
-                _values[term.Point + i].Weight *= weight;
-        }
-
-        private static Lanes LogOverNodes(Term[] nodes, Span<PointValue> values)
-        {
-            Lanes peak = All(double.MinValue),
-                sum = default;
-            foreach (Term node in nodes)
-                peak = Vector.MaxNative(peak, values[node.Point].Log);
-            foreach (Term node in nodes)
-                sum += values[node.Point].Weight = Exp(values[node.Point].Log - peak);
-            Lanes perSum = Lanes.One / sum;
-            foreach (Term node in nodes)
-                values[node.Point].Weight *= perSum;
-            return peak + Simd.Log(sum);
+            (Lanes female, Lanes leftAndFemale) = summation.States(slice.Sums[0], Sex.Female, i);
+            (Lanes male, Lanes leftAndMale) = summation.States(slice.Sums[0], Sex.Male, i);
+            logs[i].CopyTo(results.LogLikelihood, row);
+            (female / (female + male)).CopyTo(results.Female, row);
+            leftAndFemale.CopyTo(results.LeftAndFemale, row);
+            leftAndMale.CopyTo(results.LeftAndMale, row);
         }
     }
 }

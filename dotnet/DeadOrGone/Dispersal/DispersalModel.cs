@@ -1,3 +1,4 @@
+using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal;
@@ -61,29 +62,25 @@ public sealed class DispersalModel
 
     public ILogDensity Posterior(Batch[] batches) => Layout.Space.Posterior(new DispersalLikelihood(this, batches));
 
-    /// <summary>The same likelihood with each sexed record cut into an entry and an exit, each a function of one age.</summary>
-    public Block[] SeparateAges()
-    {
-        Dictionary<(int Group, RecordForm Form), List<Row>> parts = [];
-        void Add(Block block, RecordForm form, Func<Row, Row> keep)
-        {
-            if (!parts.TryGetValue((block.Group, form), out List<Row>? rows))
-                parts[(block.Group, form)] = rows = [];
-            rows.AddRange(block.Rows.Select(keep));
-        }
-
-        foreach (Block block in _blocks.Where(block => !block.Form.IsMixture))
-        {
-            Add(block, block.Form.ExitOnly, row => row with { Entry = 0 });
-            if ((block.Form.Female ?? block.Form.Male)!.Entry != default(EntryForm))
-                Add(block, block.Form.EntryOnly, row => row with { Exit = 0 });
-        }
-        return
+    /// <summary>The same likelihood with each record cut into factors, each a function of one age where that can be.</summary>
+    public Block[] SeparateAges() =>
         [
-            .. parts.Select(part => new Block(part.Key.Group, part.Key.Form, Block.Merge([.. part.Value]).Distinct)),
-            .. _blocks.Where(block => block.Form.IsMixture),
+            .. _blocks
+                .SelectMany(block => block.Form.Factors().Select(form => (Key: (block.Group, Form: form), block.Rows)))
+                .GroupBy(part => part.Key, part => part.Rows)
+                .Select(parts =>
+                {
+                    (bool entry, bool exit) = (parts.Key.Form.HasEntry, parts.Key.Form.HasExit);
+                    var rows = new Row[parts.Sum(part => part.Length)];
+                    int count = 0;
+                    foreach (Row[] part in parts)
+                    {
+                        foreach (Row row in part)
+                            rows[count++] = row with { Entry = entry ? row.Entry : 0, Exit = exit ? row.Exit : 0 };
+                    }
+                    return new Block(parts.Key.Group, parts.Key.Form, Block.Merge(rows).Distinct);
+                }),
         ];
-    }
 
     private void AddGroup(LifeHistory[] records, int[] members)
     {

@@ -1,10 +1,11 @@
-using DeadOrGone.Hazards;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal;
 
-/// <summary>Where one sex's parameters start in θ. Absent ones are at −1.</summary>
-public sealed record SexSlots(int Hazard, int Natal, int Secondary, int[] Probabilities, bool HasArrivals);
+/// <summary>Where one sex's parameters are in θ: those of its life, and those of how it is seen.</summary>
+public sealed record SexSlots(LifeSlots Life, int[] Labels);
 
 public sealed record GroupSlots(SexSlots?[] Sexes, int ProbFemale);
 
@@ -14,15 +15,6 @@ public sealed record Owner(Sex Sex, int Group);
 /// <summary>The parameters that some record informs, with their priors and their places in θ.</summary>
 public sealed class ParameterLayout
 {
-    /// <summary>In the order of <see cref="Label"/>.</summary>
-    private static readonly string[] ProbabilityNames =
-    [
-        "found",
-        "confirmed",
-        "flagDeath",
-        "flagLeave",
-        "flagDeathImmigrant",
-    ];
     private readonly DispersalSettings _settings;
     private readonly List<Parameter> _parameters = [];
     private readonly List<Owner> _owners = [];
@@ -76,43 +68,17 @@ public sealed class ParameterLayout
             ),
             _settings.Hazard.TimeScale
         );
-        bool AtRisk(Leaving leaving) => branches.Any(branch => branch.Exit?.AtRisk == leaving);
-        HashSet<int> labels =
-        [
-            .. branches
-                .Select(branch => branch.Exit?.Ending)
-                .OfType<Ending>()
-                .SelectMany(e => new[] { e.Found, e.Confirmed, e.DeathFlag, e.LeaveFlag })
-                .Select(label => (int)label / 2),
-        ];
-        bool hasArrivals = branches.Any(branch => branch.Entry?.Arrived == true);
+        int AddOwn(IEnumerable<Parameter> parameters) => Add(owner, parameters);
         return new SexSlots(
-            Add(
-                owner,
-                new Hazard(_settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)
+            LifeSlots.Add(
+                _settings,
+                [.. branches.Select(branch => branch.Exit?.Stage).OfType<Stage>()],
+                branches.Any(branch => branch.Entry?.Arrived == true),
+                exposure,
+                AddOwn
             ),
-            AtRisk(Leaving.Natal) || hasArrivals ? Add(owner, Gamma("natal")) : -1,
-            AtRisk(Leaving.Secondary) ? Add(owner, Gamma("secondary")) : -1,
-            [
-                .. ProbabilityNames.Select(
-                    (name, i) => labels.Contains(i) ? Add(owner, [Parameter.Probability(name)]) : -1
-                ),
-            ],
-            hasArrivals
+            Labels.AddSlots(branches.Select(branch => branch.Exit?.Ending).OfType<Ending>(), AddOwn)
         );
-    }
-
-    private Parameter[] Gamma(string name)
-    {
-        double timeScale = _settings.Hazard.TimeScale;
-        return
-        [
-            new(name + "Shape", Transform.Log, 1, 3, Prior.LogNormal(4, 1)),
-            new(name + "Rate", Transform.Rate, timeScale, 9 / timeScale, Prior.LogNormal(4 / timeScale, 1))
-            {
-                PriorIsPerPrevious = true,
-            },
-        ];
     }
 
     private int Add(Owner owner, IEnumerable<Parameter> parameters)

@@ -1,3 +1,4 @@
+using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Numerics;
 
 namespace DeadOrGone.Dispersal;
@@ -35,7 +36,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             double weight = IsUncertain(share.Block.Form) ? 1.0 / _draws : 1;
             foreach ((int record, int row) in share.Members)
             {
-                left[record] += weight * results.Left(row);
+                left[record] += weight * (results.LeftAndFemale[row] + results.LeftAndMale[row]);
                 female[record] += weight * results.Female[row];
             }
         });
@@ -56,8 +57,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
                 {
                     bool isFemale = rng.NextDouble() < results.Female[row];
                     female[record * _draws + draw] = isFemale ? 1 : 0;
-                    left[record * _draws + draw] =
-                        rng.NextDouble() < (isFemale ? results.LeftIfFemale : results.LeftIfMale)[row] ? 1 : 0;
+                    double leaves = isFemale
+                        ? results.LeftAndFemale[row] / results.Female[row]
+                        : results.LeftAndMale[row] / (1 - results.Female[row]);
+                    left[record * _draws + draw] = rng.NextDouble() < leaves ? 1 : 0;
                 }
             }
         );

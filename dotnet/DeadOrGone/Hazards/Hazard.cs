@@ -53,9 +53,9 @@ public sealed class Hazard
     {
         Span<HazardValue> values = _values.Reserve(t.Length),
             derivatives = _derivatives.Reserve(t.Length * _gradient.Length);
-        values.Clear();
-        foreach (Part part in component is int only ? _parts.AsSpan(only, 1) : _parts)
-            part.Add(t, values, derivatives, _gradient.Length);
+        ReadOnlySpan<Part> parts = component is int only ? _parts.AsSpan(only, 1) : _parts;
+        for (int p = 0; p < parts.Length; p++)
+            parts[p].Add(t, values, derivatives, _gradient.Length, p == 0);
         return values;
     }
 
@@ -118,7 +118,8 @@ public sealed class Hazard
             ReadOnlySpan<Lanes> t,
             Span<HazardValue> sums,
             Span<HazardValue> derivatives,
-            int stride
+            int stride,
+            bool isFirst
         );
     }
 
@@ -137,15 +138,16 @@ public sealed class Hazard
             ReadOnlySpan<Lanes> t,
             Span<HazardValue> sums,
             Span<HazardValue> derivatives,
-            int stride
+            int stride,
+            bool isFirst
         )
         {
             TTerm term = _term;
             for (int i = 0; i < t.Length; i++)
             {
                 HazardValue value = term.Evaluate(t[i], derivatives[(i * stride + FirstParameter)..]);
-                sums[i].Rate += value.Rate;
-                sums[i].Cumulative += value.Cumulative;
+                sums[i].Rate = isFirst ? value.Rate : sums[i].Rate + value.Rate;
+                sums[i].Cumulative = isFirst ? value.Cumulative : sums[i].Cumulative + value.Cumulative;
             }
         }
     }

@@ -8,22 +8,30 @@ public sealed class Scratch<T>
     where T : unmanaged
 {
     private const int CacheLine = 64;
-    private byte[] _bytes = [];
+    private byte[] _bytes = [0];
     private int _start;
-    private int _length;
+    private int _count;
 
     /// <summary>The items last reserved.</summary>
-    public Span<T> Span => MemoryMarshal.Cast<byte, T>(_bytes.AsSpan(_start, _length));
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref _bytes[_start]), _count);
+    }
 
     /// <summary>Room for this many items, whose values are arbitrary.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Reserve(int count)
     {
-        _length = count * Unsafe.SizeOf<T>();
-        if (_start + _length > _bytes.Length)
-        {
-            _bytes = GC.AllocateArray<byte>(_length + CacheLine, pinned: true);
-            _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & (CacheLine - 1));
-        }
+        if (_start + (long)count * Unsafe.SizeOf<T>() > _bytes.Length)
+            Grow(count);
+        _count = count;
         return Span;
+    }
+
+    private void Grow(int count)
+    {
+        _bytes = GC.AllocateArray<byte>(checked(count * Unsafe.SizeOf<T>() + CacheLine), pinned: true);
+        _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_bytes, 0) & (CacheLine - 1));
     }
 }

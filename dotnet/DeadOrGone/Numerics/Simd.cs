@@ -48,21 +48,18 @@ public static class Simd
         Lanes shifted = MulAdd(x, All(1 / 0.6931471805599453), All(RoundingShift + 1023)),
             n = shifted - All(RoundingShift + 1023);
         Lanes r = MulAdd(n, All(-Ln2Low), MulAdd(n, All(-Ln2High), x)),
-            r2 = r * r;
-        // The Taylor series, with even and odd powers in two chains that run side by side.
-        Lanes even = MulAdd(r2, All(1.0 / 479001600), All(1.0 / 3628800)),
-            odd = MulAdd(r2, All(1.0 / 39916800), All(1.0 / 362880));
-        even = MulAdd(
-            r2,
-            MulAdd(r2, MulAdd(r2, MulAdd(r2, even, All(1.0 / 40320)), All(1.0 / 720)), All(1.0 / 24)),
-            All(0.5)
-        );
-        odd = MulAdd(
-            r2,
-            MulAdd(r2, MulAdd(r2, MulAdd(r2, odd, All(1.0 / 5040)), All(1.0 / 120)), All(1.0 / 6)),
-            Lanes.One
-        );
-        return (Lanes.One + MulAdd(r, odd, r2 * even)) * Vector.AsVectorDouble(Vector.AsVectorUInt64(shifted) << 52);
+            r2 = r * r,
+            r4 = r2 * r2;
+        // The Taylor series by Estrin's scheme: these loops wait on each result, so a short chain counts for most.
+        Lanes low = MulAdd(r2, MulAdd(r, All(1.0 / 6), All(0.5)), r),
+            middle = MulAdd(r2, MulAdd(r, All(1.0 / 5040), All(1.0 / 720)), MulAdd(r, All(1.0 / 120), All(1.0 / 24))),
+            high = MulAdd(
+                r2,
+                MulAdd(r2, All(1.0 / 479001600), MulAdd(r, All(1.0 / 39916800), All(1.0 / 3628800))),
+                MulAdd(r, All(1.0 / 362880), All(1.0 / 40320))
+            );
+        Lanes power = Vector.AsVectorDouble(Vector.AsVectorUInt64(shifted) << 52);
+        return MulAdd(MulAdd(r4, MulAdd(r4, high, middle), low), power, power);
     }
 
     /// <summary>log(x). Anything below the smallest normal number gives −∞.</summary>

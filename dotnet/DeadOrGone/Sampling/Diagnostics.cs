@@ -36,7 +36,10 @@ public sealed class Diagnostics
         double[] work = [.. halves],
             scores = new double[Kept];
         int[] places = new int[Kept];
-        SortAndScore(work, places, scores);
+        for (int i = 0; i < places.Length; i++)
+            places[i] = i;
+        Array.Sort(work, places);
+        Score(work, places, scores);
         double[] sorted = Kept == draws.Length ? work : [.. draws.Order()];
         double Quantile(double share) => sorted[(int)(1 + (sorted.Length - 1) * share) - 1];
         (double low, double high) = (Quantile(0.05), Quantile(0.95));
@@ -44,9 +47,8 @@ public sealed class Diagnostics
         CentredChains bulk = Centre(scores);
         (double rhat, double ess) = (bulk.Rhat, bulk.Ess());
 
-        TensorPrimitives.Subtract<double>(halves, median, work);
-        TensorPrimitives.Abs<double>(work, work);
-        SortAndScore(work, places, scores);
+        (double[] distances, int[] owners) = Fold(work, places, median);
+        Score(distances, owners, scores);
         double EssUpTo(double bound)
         {
             for (int i = 0; i < work.Length; i++)
@@ -58,12 +60,24 @@ public sealed class Diagnostics
 
     private double NormalScore(double rankFromZero) => Normal.InvCDF(0, 1, (rankFromZero + 0.625) / (Kept + 0.25));
 
-    /// <summary>Gives each value the normal score of its rank, and leaves the values sorted.</summary>
-    private void SortAndScore(double[] values, int[] places, double[] scores)
+    /// <summary>Sorted values' distances from a centre, in order, by merging the two sides.</summary>
+    private static (double[] Distances, int[] Places) Fold(double[] sorted, int[] places, double centre)
     {
-        for (int i = 0; i < places.Length; i++)
-            places[i] = i;
-        Array.Sort(values, places);
+        var distances = new double[sorted.Length];
+        var owners = new int[sorted.Length];
+        int above = Array.FindIndex(sorted, value => value >= centre) is >= 0 and int found ? found : sorted.Length;
+        for (int i = 0, below = above - 1; i < sorted.Length; i++)
+        {
+            bool down = above == sorted.Length || (below >= 0 && centre - sorted[below] < sorted[above] - centre);
+            int next = down ? below-- : above++;
+            (distances[i], owners[i]) = (Math.Abs(sorted[next] - centre), places[next]);
+        }
+        return (distances, owners);
+    }
+
+    /// <summary>Gives the place of each sorted value the normal score of its rank.</summary>
+    private void Score(double[] values, int[] places, double[] scores)
+    {
         for (int first = 0, last = 0; first < values.Length; first = ++last)
         {
             while (last + 1 < values.Length && values[last + 1] == values[first])

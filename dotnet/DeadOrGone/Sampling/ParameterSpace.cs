@@ -54,14 +54,16 @@ public sealed class ParameterSpace(IEnumerable<Parameter> parameters)
         double total = 0;
         for (int i = 0; i < _parameters.Length; i++)
         {
-            bool relative = _parameters[i].PriorIsPerPrevious;
-            double unit = relative ? theta[i - 1] : 1;
-            (double value, double slope) = _parameters[i].Prior.LogDensity(theta[i] / unit);
-            total += value;
-            gradient[i] = slope / unit;
-            if (!relative)
+            if (!_parameters[i].PriorIsPerPrevious)
+            {
+                (double own, gradient[i]) = _parameters[i].Prior.LogDensity(theta[i]);
+                total += own;
                 continue;
-            total -= Math.Log(unit);
+            }
+            double unit = theta[i - 1];
+            (double value, double slope) = _parameters[i].Prior.LogDensity(theta[i] / unit);
+            total += value - Math.Log(unit);
+            gradient[i] = slope / unit;
             gradient[i - 1] -= (slope * theta[i] / unit + 1) / unit;
         }
         return total;

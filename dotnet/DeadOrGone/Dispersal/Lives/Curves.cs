@@ -2,7 +2,7 @@ using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
-namespace DeadOrGone.Dispersal;
+namespace DeadOrGone.Dispersal.Lives;
 
 public enum Curve
 {

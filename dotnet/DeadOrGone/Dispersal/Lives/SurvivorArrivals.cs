@@ -2,38 +2,39 @@ using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
-namespace DeadOrGone.Dispersal;
+namespace DeadOrGone.Dispersal.Lives;
 
 /// <summary>
-/// ∫ g(y) S(y)^risk dy over the ages at which an immigrant can arrive: the chance of living to be seen.
-/// It gathers the gradient of a weighted sum of such integrals' logs.
+/// Immigrants leave their birthplace as natives do, and only those that live so long are ever seen: the density is
+/// g(y) S(y)^risk over its integral across the ages at which one can arrive.
 /// </summary>
-internal sealed class Arrivals
+internal sealed class SurvivorArrivals : IArrivals
 {
     private const double NegligibleLog = 27;
     private readonly DispersalSettings _settings;
+    private readonly AgeAtLeaving _leaving;
     private readonly GammaTail _natal;
+    private readonly int _hazardSlot;
     private readonly Hazard _hazard;
     private readonly HalfLineNodes _rule;
     private readonly Scratch<Node> _nodes = new();
     private readonly Scratch<HazardValue> _byHazard = new();
     private double _risk,
+        _logMass,
+        _logMassByLogRisk,
         _pendingWeight;
 
-    public Arrivals(DispersalSettings settings, GammaTail natal)
+    public SurvivorArrivals(DispersalSettings settings, AgeAtLeaving natal, int hazardSlot)
     {
-        (_settings, _natal, _hazard) = (settings, natal, new Hazard(settings.Hazard));
+        (_settings, _leaving, _natal, _hazardSlot) = (settings, natal, natal.Gamma, hazardSlot);
+        _hazard = new Hazard(settings.Hazard);
         _rule = new HalfLineNodes(_hazard);
     }
 
-    public double LogMass { get; private set; }
-
-    public double LogMassByLogRisk { get; private set; }
-
     /// <summary>Lays nodes that suit the parameters, as far out as the lowest risk needs. False if none reach so far.</summary>
-    public bool Assign(ReadOnlySpan<double> hazardTheta, double lowestRisk)
+    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
     {
-        _hazard.Assign(hazardTheta);
+        _hazard.Assign(theta[_hazardSlot..]);
         double head = _settings.EarliestArrival - _settings.MinDispersalAge;
         double gammaScale = 2.5 * Math.Sqrt(Math.Max(_natal.Shape, 1)) / (_natal.Rate + 3 / _hazard.Form.TimeScale);
         _rule.Lay(
@@ -51,22 +52,21 @@ internal sealed class Arrivals
         return true;
     }
 
-    /// <summary>Sets the results for this risk, and gathers the gradient of weight × the log mass.</summary>
-    public void Integrate(double risk, double weight)
+    public Lanes LogDensity(in Arrival at) =>
+        _natal.LogDensity(at.U, at.LogU) - at.Risk * at.Cumulative - Normalise(at.Risk, default).LogMass;
+
+    public (Lanes ByCumulative, Lanes ByLogRisk) Gather(in Arrival at, Lanes weight)
     {
-        if (risk != _risk)
-        {
-            SpreadPendingWeight();
-            Integrate(risk);
-        }
-        _pendingWeight += weight;
+        _leaving.GatherDensity(weight, at.U, at.LogU);
+        Lanes byCumulative = -weight * at.Risk;
+        return (byCumulative, byCumulative * at.Cumulative - weight * Normalise(at.Risk, -weight).ByLogRisk);
     }
 
-    public void AddGradientTo(Span<double> hazardGradient, Span<double> gammaGradient)
+    public void AddGradientTo(Span<double> gradient)
     {
         SpreadPendingWeight();
         _hazard.Gather(_byHazard.Span);
-        _hazard.AddGradientTo(hazardGradient);
+        _hazard.AddGradientTo(gradient[_hazardSlot..]);
         Lanes byShape = default,
             byRate = default;
         foreach (ref Node node in _nodes.Span)
@@ -74,8 +74,35 @@ internal sealed class Arrivals
             byShape += node.Gathered * (node.LogU + All(_natal.ShapeScoreOffset));
             byRate += node.Gathered * (All(_natal.Shape / _natal.Rate) - node.U);
         }
-        gammaGradient[0] += Vector.Sum(byShape);
-        gammaGradient[1] += Vector.Sum(byRate);
+        gradient[_leaving.Slot] += Vector.Sum(byShape);
+        gradient[_leaving.Slot + 1] += Vector.Sum(byRate);
+    }
+
+    /// <summary>The log of the integral at each risk. Gathers the gradient of weight × that.</summary>
+    private (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
+    {
+        if (Vector.EqualsAll(risk, All(risk[0])))
+        {
+            Integrate(risk[0], Vector.Sum(weight));
+            return (All(_logMass), All(_logMassByLogRisk));
+        }
+        Span<Lanes> results = stackalloc Lanes[2];
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            Integrate(risk[lane], weight[lane]);
+            (Flat(results)[lane], Flat(results)[Lanes.Count + lane]) = (_logMass, _logMassByLogRisk);
+        }
+        return (results[0], results[1]);
+    }
+
+    private void Integrate(double risk, double weight)
+    {
+        if (risk != _risk)
+        {
+            SpreadPendingWeight();
+            Integrate(risk);
+        }
+        _pendingWeight += weight;
     }
 
     private bool ReachesNegligible(double head, double lowestRisk)
@@ -122,8 +149,8 @@ internal sealed class Arrivals
             perTotal = 1 / total;
         foreach (ref Node node in nodes)
             node.Share *= perTotal;
-        (_risk, LogMassByLogRisk) = (risk, -risk * Vector.Sum(moment) * perTotal);
-        LogMass = peak + Math.Log(total);
+        (_risk, _logMassByLogRisk) = (risk, -risk * Vector.Sum(moment) * perTotal);
+        _logMass = peak + Math.Log(total);
     }
 
     private void SpreadPendingWeight()

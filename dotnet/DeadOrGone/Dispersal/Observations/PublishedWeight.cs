@@ -1,6 +1,6 @@
 using static DeadOrGone.Numerics.Simd;
 
-namespace DeadOrGone.Dispersal;
+namespace DeadOrGone.Dispersal.Observations;
 
 /// <summary>The "prior for dispersal state" of Barthold et al. (2016): leaving's share of the hazard at their prior means.</summary>
 internal static class PublishedWeight

@@ -1,4 +1,6 @@
-namespace DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Lives;
+
+namespace DeadOrGone.Dispersal.Observations;
 
 /// <summary>Decides which terms of the likelihood each record of one group contributes. docs/dispersal-model.md gives the rules.</summary>
 public sealed class RecordRules
@@ -91,22 +93,23 @@ public sealed class RecordRules
         if (fate == Fate.Dead && _settings.Published)
             risk = Leaving.None;
 
-        var entry = new EntryForm(
-            Survived: record.FirstAge > _settings.StartAge,
-            Stayed: !_settings.Published && EntryAge(record) > _settings.MinDispersalAge ? risk : Leaving.None,
-            Arrived: record.Immigrant && _settings.Disperses(sex) && record.FirstAge > _settings.EarliestArrival,
-            CountsSex: record.Sex == Sex.Unknown
-                || (_estimatesSexShare && !record.Immigrant && record.FirstAge <= _settings.StartAge)
-        );
+        bool away = record.Immigrant && _settings.Disperses(sex),
+            arrived = away && record.FirstAge > _settings.EarliestArrival;
+        Leaving stayed = !_settings.Published && EntryAge(record) > _settings.MinDispersalAge ? risk : Leaving.None;
+        var stage = new Stage(risk, away);
         return new Branch(
-            entry,
+            record.FirstAge > _settings.StartAge || stayed != Leaving.None
+                ? new EntryForm(new Stage(stayed, away), -1, arrived)
+                : null,
             fate == Fate.Alive
-                ? new ExitForm(risk, null, Census.None)
+                ? new ExitForm(stage, null, Census.None)
                 : new ExitForm(
-                    risk,
+                    stage,
                     _settings.Published ? PublishedEnding(fate, risk) : ExactEnding(record, sex, fate, risk),
                     CensusOf(record)
-                )
+                ),
+            record.Sex == Sex.Unknown
+                || (_estimatesSexShare && !record.Immigrant && record.FirstAge <= _settings.StartAge)
         );
     }
 
@@ -182,16 +185,14 @@ public sealed class RecordRules
         var ending = new Ending(
             Label.NotFound,
             unconfirmed,
-            unflagged ? Complement(death) : death,
-            unflagged ? Complement(leave) : leave
+            unflagged ? Labels.Complement(death) : death,
+            unflagged ? Labels.Complement(leave) : leave
         );
         // A side that cannot happen informs none of its probabilities.
         return !ending.CanDie ? ending with { Found = Label.Never }
             : !ending.CanLeave ? ending with { Confirmed = Label.Never }
             : ending;
     }
-
-    private static Label Complement(Label label) => (Label)((int)label ^ 1);
 
     /// <summary>Where the departure lies against the minimum dispersal age.</summary>
     private Zone ZoneOf(in LifeHistory record)

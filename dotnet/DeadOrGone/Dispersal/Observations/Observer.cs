@@ -1,0 +1,120 @@
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Numerics;
+using static DeadOrGone.Numerics.Simd;
+
+namespace DeadOrGone.Dispersal.Observations;
+
+/// <summary>What is known of a reading at one vector of ages.</summary>
+internal struct ReadingValue
+{
+    /// <summary>The log factor.</summary>
+    public Lanes Log;
+
+    /// <summary>The log factor's derivatives in the rates of dying and of leaving.</summary>
+    public Lanes ByDying,
+        ByLeaving;
+
+    /// <summary>The total's derivative in the log factor, which the caller adds up between the two passes.</summary>
+    public Lanes Weight;
+}
+
+/// <summary>Turns one life's curves into readings, and the readings' weights back into that life's adjoints.</summary>
+internal sealed class Observer(Life life, Labels labels)
+{
+    /// <summary>
+    /// The most that conditioning on entry may add to a log factor. Far out, where hazards saturate and rounding swamps
+    /// them, it would cancel the exit's share and leave a false peak.
+    /// </summary>
+    public const double LargestGain = 1e10;
+    private readonly Scratch<ReadingValue> _values = new();
+    private readonly Scratch<LifeValue> _adjoints = new();
+
+    public Life Life => life;
+
+    public Labels Labels => labels;
+
+    /// <summary>The values from the last forward pass.</summary>
+    public Span<ReadingValue> Values => _values.Span;
+
+    /// <summary>Sets each reading's value. Returns the total of the sums that are plain products.</summary>
+    public Lanes Forward(Readings readings, ReadOnlySpan<Lanes> risk)
+    {
+        life.Evaluate(readings.Ages, risk);
+        ReadOnlySpan<LifeValue> curves = life.Values;
+        ReadOnlySpan<Readings.Point> points = readings.Points;
+        Span<ReadingValue> values = _values.Reserve(curves.Length);
+        Lanes total = readings.SexCounts == Lanes.Zero ? default : readings.SexCounts * labels.LogOfShare(readings.Share);
+        for (int at = 0; at < values.Length; at++)
+        {
+            ref readonly Readings.Point point = ref points[at];
+            ref readonly LifeValue curve = ref curves[at];
+            ref ReadingValue value = ref values[at];
+            Lanes log = point.Presence * curve.LogPresent;
+            if (point.Departs)
+            {
+                Lanes onDeath = All(labels[point.Ending.Found] * labels[point.Ending.DeathFlag]),
+                    onLeaving = All(labels[point.Ending.Confirmed] * labels[point.Ending.LeaveFlag]);
+                if (point.Ending.PriorWeighted)
+                {
+                    Lanes prior = readings.PriorOfLeaving[at];
+                    (onDeath, onLeaving) = (onDeath - onDeath * prior, onLeaving * prior);
+                }
+                Lanes either = MulAdd(onDeath, curve.Dying, onLeaving * curve.Leaving),
+                    perEither = Lanes.One / either;
+                value.ByDying = onDeath * perEither;
+                value.ByLeaving = onLeaving * perEither;
+                log += Log(either);
+            }
+            else
+            {
+                log = Vector.MinNative(All(LargestGain), point.Arrives ? log + curve.LogArriving : log);
+                value.ByDying = value.ByLeaving = default;
+            }
+            value.Log = log;
+            value.Weight = readings.Weights[at];
+            if (point.IsPlain)
+                total = MulAdd(value.Weight, log, total);
+        }
+        return total;
+    }
+
+    /// <summary>Gathers the gradient, given each reading's weight. Adds that in each row's log risk to the span given.</summary>
+    public void Backward(Readings readings, ReadOnlySpan<Lanes> risk, Span<Lanes> byLogRisk)
+    {
+        ReadOnlySpan<LifeValue> curves = life.Values;
+        ReadOnlySpan<Readings.Point> points = readings.Points;
+        ReadOnlySpan<ReadingValue> values = _values.Span;
+        Span<LifeValue> adjoints = _adjoints.Reserve(curves.Length);
+        labels.Gather(readings.Share, readings.SexCounts);
+        Lanes died = default,
+            left = default;
+        for (int at = 0; at < values.Length; at++)
+        {
+            ref readonly Readings.Point point = ref points[at];
+            ref LifeValue adjoint = ref adjoints[at];
+            Lanes weight = values[at].Weight,
+                byDying = weight * values[at].ByDying,
+                byLeaving = weight * values[at].ByLeaving;
+            adjoint.LogPresent = point.Presence * weight;
+            adjoint.Dying = byDying;
+            adjoint.Leaving = byLeaving;
+            adjoint.LogArriving = weight;
+            if (!point.Departs)
+                continue;
+            died = MulAdd(byDying, curves[at].Dying, died);
+            left = MulAdd(byLeaving, curves[at].Leaving, left);
+            if (!point.EndsReading)
+                continue;
+            labels.Gather(point.Ending.Found, died);
+            labels.Gather(point.Ending.DeathFlag, died);
+            labels.Gather(point.Ending.Confirmed, left);
+            labels.Gather(point.Ending.LeaveFlag, left);
+            died = left = default;
+        }
+        life.Gather(readings.Ages, risk, adjoints, byLogRisk);
+    }
+
+    /// <summary>The chance that a reading's departure was a leaving.</summary>
+    public Lanes Left(Reading reading, int vector) =>
+        Values[reading.Point + vector].ByLeaving * life.Values[reading.Point + vector].Leaving;
+}

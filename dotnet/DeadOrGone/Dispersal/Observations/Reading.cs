@@ -1,0 +1,65 @@
+using DeadOrGone.Dispersal.Lives;
+
+namespace DeadOrGone.Dispersal.Observations;
+
+/// <summary>
+/// A life's curves read at one age for each row: presence to some power, times the ending if there is one, times the
+/// density of arriving if that is asked for.
+/// </summary>
+internal sealed class Reading(Stage stage, Lanes[] t, Lanes[] u, double presence, Ending? ending = null)
+    : AgeRun(stage, t, u)
+{
+    public double Presence { get; } = presence;
+
+    public Ending? Ending { get; } = ending;
+}
+
+/// <summary>One way in which a row could have come about: a weight times a product of readings of one sex's life.</summary>
+/// <param name="Share">A label whose chance multiplies it.</param>
+/// <param name="LogWeight">A known factor for each row, such as a quadrature weight.</param>
+internal sealed record Addend(Sex Sex, Label Share, Reading[] Readings, Lanes[]? LogWeight = null);
+
+/// <summary>A weighted sum of curves. Every observation is a product of such sums, each to the power 1 or −1.</summary>
+internal sealed record Sum(double Power, Addend[] Addends)
+{
+    public bool IsPlain => Addends is [{ LogWeight: null }];
+
+    /// <summary>The sums of some rows of one form.</summary>
+    /// <param name="row">Where the rows start in their batch.</param>
+    public static Sum[] Of(RecordForm form, Lanes[] entries, Lanes[] exits, int row, DispersalSettings settings)
+    {
+        Lanes[] Past(Lanes[] ages, double origin) => Array.ConvertAll(ages, age => age - new Lanes(origin));
+        IEnumerable<Addend> Ways(Branch? branch, Sex sex)
+        {
+            if (branch is null)
+                return [];
+            Label share = branch.CountsSex ? Label.Female + (byte)sex : Label.Always;
+            Reading[] atEntry = branch.Entry is not EntryForm entry
+                ? []
+                :
+                [
+                    new(entry.Stage, Past(entries, settings.StartAge), Past(entries, settings.MinDispersalAge), entry.Presence)
+                    {
+                        Arrives = entry.Arrived,
+                        Row = row,
+                    },
+                ];
+            if (branch.Exit is not ExitForm exit)
+                return [new Addend(sex, share, atEntry)];
+            return CensusInterval
+                .Nodes(exit, Past(exits, settings.StartAge), Past(exits, settings.MinDispersalAge), settings.CensusInterval)
+                .Select(node => new Addend(
+                    sex,
+                    share,
+                    [.. atEntry, new(node.Stage, node.T, node.U, 1, exit.Ending) { Row = row }],
+                    node.LogWeight
+                ));
+        }
+
+        return [new Sum(1, [.. Ways(form.Female, Sex.Female), .. Ways(form.Male, Sex.Male)])];
+    }
+
+    /// <summary>About how many readings of one sex a row of this form needs.</summary>
+    public static int Readings(RecordForm form) =>
+        (form.HasEntry ? 1 : 0) + ((form.Female ?? form.Male)!.Exit is ExitForm exit ? CensusInterval.Count(exit.Census) : 0);
+}

@@ -1,0 +1,55 @@
+using DeadOrGone.Dispersal.Lives;
+
+namespace DeadOrGone.Dispersal.Observations;
+
+/// <summary>The factor found × deathFlag × μ + confirmed × leaveFlag × h.</summary>
+/// <param name="PriorWeighted">The published likelihood weights the two sides by 1 − w and w.</param>
+public readonly record struct Ending(
+    Label Found,
+    Label Confirmed,
+    Label DeathFlag = Label.Always,
+    Label LeaveFlag = Label.Always,
+    bool PriorWeighted = false
+)
+{
+    public static Ending Death { get; } = new(Label.Always, Label.Never);
+
+    public bool CanDie => Found != Label.Never && DeathFlag != Label.Never;
+
+    public bool CanLeave => Confirmed != Label.Never && LeaveFlag != Label.Never;
+}
+
+/// <summary>The terms in the entry age.</summary>
+/// <param name="Presence">The power of the chance of being present then.</param>
+/// <param name="Arrived">Multiply by the density of arriving then.</param>
+public readonly record struct EntryForm(Stage Stage, int Presence, bool Arrived = false);
+
+/// <summary>The terms in the last age. There is no ending for an animal that is still alive.</summary>
+public readonly record struct ExitForm(Stage Stage, Ending? Ending, Census Census);
+
+/// <summary>A product of terms, if the animal is of one sex.</summary>
+/// <param name="CountsSex">Multiply by the share of this sex.</param>
+public sealed record Branch(EntryForm? Entry, ExitForm? Exit, bool CountsSex);
+
+/// <summary>All that the likelihood needs of a record but its ages and covariates: a sum over the sexes that it may be.</summary>
+public sealed record RecordForm(Branch? Female, Branch? Male)
+{
+    public bool IsMixture => Female is not null && Male is not null;
+
+    public bool HasEntry => (Female?.Entry ?? Male?.Entry) is not null;
+
+    public bool HasExit => (Female ?? Male)!.Exit is not null;
+
+    public Branch? this[Sex sex] => sex == Sex.Female ? Female : Male;
+
+    /// <summary>Forms whose product is this one, each a function of one age where that can be.</summary>
+    public IEnumerable<RecordForm> Factors()
+    {
+        if (IsMixture || !HasEntry)
+            return [this];
+        return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null, false))];
+    }
+
+    private RecordForm Map(Func<Branch, Branch> change) =>
+        new(Female is null ? null : change(Female), Male is null ? null : change(Male));
+}

@@ -43,6 +43,24 @@ adviseOnFlags <- function(records, settings) {
   }
 }
 
+adviseOnUnreadFlags <- function(records, settings) {
+  if (nrow(records) == 0 || (settings$expert == "ignore" && !settings$secondary %in% c("censor", "flagged"))) return()
+  reasons <- cbind(
+    "not missing" = records$fate != "missing",
+    "female, and females do not leave" = records$sex %in% "f" & !"f" %in% dispersingSexes(settings),
+    "male, and males do not leave" = records$sex %in% "m" & !"m" %in% dispersingSexes(settings),
+    "an immigrant, whose flag only secondary = \"flagged\" or \"censor\" reads" =
+      records$immigrant & !settings$secondary %in% c("censor", "flagged"),
+    "a native, whose flag expert = \"ignore\" does not read" = !records$immigrant & settings$expert == "ignore",
+    "last seen too young to leave" = records$lastAge <= settings$minDispersalAge,
+    "unable to leave under the published likelihood" = TRUE
+  )
+  ids <- split(records$id, factor(colnames(reasons), colnames(reasons))[max.col(reasons, "first")], drop = TRUE)
+  note("The model cannot use the flag `likelyDispersed` of ", counted(nrow(records), "animal"), ": ",
+       paste0(number(lengths(ids)), " (", vapply(ids, function(id) listed(quoted(id), 3), ""), "), each ", names(ids),
+              collapse = "; "), ".")
+}
+
 adviseOnUnits <- function(records, settings) {
   if (is.finite(settings$minDispersalAge) && settings$minDispersalAge >= max(records$lastAge)) {
     caution("No animal reached `minDispersalAge` = ", format(settings$minDispersalAge), ", so none could leave. ",
@@ -75,7 +93,8 @@ unseparatedWarning <- function(study) {
 
 dispersingSexes <- function(settings) if (settings$dispersingSex == "both") sexes else settings$dispersingSex
 
-adviseOnFit <- function(fit, unexplainedLeavings) {
+adviseOnFit <- function(fit, unexplainedLeavings, unreadFlags) {
+  adviseOnUnreadFlags(takeRows(fit$records, sort(unreadFlags)), fit$settings)
   if (length(unexplainedLeavings) > 0) {
     note("The model does not let ", counted(length(unexplainedLeavings), "animal"), " with fate \"dispersed\" leave (",
          listed(quoted(fit$records$id[sort(unexplainedLeavings)])), "), so each counts as alive when last seen. ",

@@ -7,7 +7,7 @@
 #'   chance of being alive and still in the study area (`"presence"`).
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
-#'   sex and group that it does not rule out. Without it, covariates are at their means.
+#'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas].
 #' @param level The probability inside each central credible interval.
 #' @param ... Not used.
 #' @return A data frame: `sex`, the group columns, the columns of `newdata`, `age`, `mean`, `lower`, `upper`, and for
@@ -45,7 +45,7 @@ predict.dispersalFit <- function(object,
 #'
 #' Integrals of survival S, taken by quadrature at each draw. Life expectancy e is the integral of S, the life that
 #' remains at `age`. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
-#' minus the integral of S squared over e.
+#' minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are `NA`, with a warning.
 #'
 #' @param fit The result of [fitDispersal()].
 #' @param age The age from which life is counted. By default the fit's `startAge`. With several, the result has an
@@ -74,14 +74,30 @@ summariseLifespans <- function(fit, age, newdata, level, measures) {
   ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
   table <- byProfile(profilesOf(fit, newdata), function(request) {
     do.call(rbind, lapply(ages, function(age) {
-      data.frame(age = age, measure = measures, summariseDraws(lifespanDraws(request, age)[, measures], level))
+      draws <- lifespanDraws(request, age)
+      summary <- summariseDraws(draws[, measures], level)
+      if (any(is.infinite(draws[, 1]))) summary[] <- Inf
+      data.frame(age = age, measure = measures, summary)
     }))
   })
+  table <- withoutEndlessLives(table, c("mean", "sd", "lower", "upper"))
   if (length(ages) == 1) table$age <- NULL
   table
 }
 
-lifespanDraws <- function(request, age) do.call(cbind, callCore("hazard.lifespan", c(request, age = as.double(age))))
+lifespanDraws <- function(request, age) {
+  unknown <- anyNA(request$logRisk)
+  if (unknown) request$logRisk[] <- 0
+  do.call(cbind, callCore("hazard.lifespan", c(request, age = as.double(age)))) * if (unknown) NA else 1
+}
+
+withoutEndlessLives <- function(table, columns) {
+  endless <- is.infinite(table[[columns[1]]])
+  if (!any(endless)) return(table)
+  withDoubts(NULL, endlessSurvival(tolower(sexLabels[unique(table$sex[endless])])))
+  table[endless, columns] <- NA_real_
+  table
+}
 
 #' A life table from a dispersal fit
 #'
@@ -98,7 +114,7 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95) {
   fit <- openDispersalFit(fit)
   width <- checkPositive(width)
   level <- checkShare(level)
-  byProfile(profilesOf(fit, newdata), function(request) {
+  table <- byProfile(profilesOf(fit, newdata), function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {
       refuse("`width` = ", format(width), " makes over 10,000 age classes. Widen it.")
@@ -114,4 +130,5 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95) {
       columns("ex", curveOf(request, "expectancy", ages, level))
     )
   })
+  withoutEndlessLives(table, c("ex", "exLower", "exUpper"))
 }

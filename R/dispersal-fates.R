@@ -2,6 +2,7 @@
 #'
 #' Gives each fitted animal's chance of having left rather than died, and of being female. Both come from the exact
 #' conditional probabilities at each draw, averaged over the draws. An animal that is counted as alive has not left.
+#' In a census interval that spans `minDispersalAge`, a death is taken to be confirmed as often as at later ages.
 #'
 #' @param fit The result of [fitDispersal()].
 #' @param draws If `TRUE`, give one imputed state for each posterior draw, to carry into other analyses.
@@ -32,6 +33,18 @@ pointwiseLogLik.dispersalFit <- function(fit) { # nolint: object_name_linter.
   attributes(values) <- list(dim = c(nrow(fit$draws), nrow(fit$records)), dimnames = list(NULL, fit$records$id))
   values
 }
+
+# A code for what the likelihood explains of each record. It is odd where that includes a departure.
+recordOutcomes <- function(fit) callCore("dispersal.outcomes", dispersalRequest(fit))
+
+#' @export
+outcomesOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
+  list(fit$records$sex, fit$records[c("firstAge", "lastAge", "fate")], recordOutcomes(fit),
+       fit$settings[c("startAge", "censusInterval", "likelihood")])
+}
+
+#' @export
+nobs.dispersalFit <- function(object, ...) nrow(openDispersalFit(object)$records)
 
 openDispersalFit <- function(fit) openFit(fit, "dispersalFit", "fitDispersal()")
 

@@ -37,7 +37,8 @@
 #' @param model,shape The hazard, as in BaSTA. `model` is Gompertz, exponential, Weibull or logistic; `"Makeham"` adds
 #'   a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's `b0` is itself the constant, so it
 #'   has no `c`.
-#' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter`.
+#' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter` or
+#'   `~ mass * sex`. See [formulas]. The hazard's own parameters hold at the mean of the design's columns.
 #' @param censusInterval If above 0, a departure happened within this long after `lastAge`. An immigrant's `firstAge`
 #'   is still taken as its exact age at arrival.
 #' @param probFemale The female share at `startAge`, for unsexed animals. By default the exact likelihood estimates
@@ -50,9 +51,11 @@
 #' @param seed A whole number that fixes the draws. By default it is drawn from R's generator, so [set.seed()] works.
 #' @param progress Whether to show a progress bar.
 #' @param targetAcceptance The mean acceptance that sets the step size. Raise it against divergent transitions.
+#' @param negativeSenescence Whether the slope `b1` of the Gompertz or logistic hazard may be below 0. With
+#'   `shape = "simple"` survival then never reaches 0, and there is no life expectancy.
 #' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
-#'   [lifeTable()], [fates()], [draws], [report()].
+#'   [lifeTable()], [fates()], [draws], [report()], [fitWarnings].
 #' @references Barthold JA, Packer C, Loveridge AJ, Macdonald DW, Colchero F (2016). Dead or gone? Bayesian inference
 #'   on mortality for the dispersing sex. *Ecology and Evolution*.
 #' @examples
@@ -67,7 +70,7 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
-                         targetAcceptance = 0.9) {
+                         targetAcceptance = 0.9, negativeSenescence = FALSE) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
@@ -75,12 +78,22 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
     minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), startAge = checkNumber(startAge, 0),
     dispersingSex = checkChoice(dispersingSex), likelihood = checkChoice(likelihood), expert = checkChoice(expert),
     secondary = checkChoice(secondary), model = checkChoice(model), shape = checkChoice(shape),
-    censusInterval = checkNumber(censusInterval, 0), probFemale = if (!is.null(probFemale)) checkShare(probFemale)
+    censusInterval = checkNumber(censusInterval, 0), probFemale = if (!is.null(probFemale)) checkShare(probFemale),
+    negativeSenescence = checkFlag(negativeSenescence)
   )
+  checkSlopeSign(settings)
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors))
   adviseOnStudy(study)
-  finishFit(sampleDispersal(study, sampler), sampler)
+  sampled <- sampleDispersal(study, sampler)
+  withDoubts(finishFit(sampled$fit, sampler), dispersalDoubts(sampled$fit, sampled$trace))
+}
+
+checkSlopeSign <- function(settings) {
+  if (settings$negativeSenescence && !settings$model %in% c("GO", "LO")) {
+    refuse("`negativeSenescence` frees the sign of a Gompertz slope, and model = ", quoted(settings$model), " has none. ",
+           "Leave it out; the Weibull hazard can fall without it.")
+  }
 }
 
 checkPublished <- function(settings) {
@@ -101,20 +114,25 @@ withPriors <- function(settings, priors) {
   c(settings, list(priorPreset = priors$preset, priors = priors$single), timeScale = priors$timeScale)
 }
 
+# The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
   checkDrawCount(sampler, 24 * nrow(study$groups) + length(study$covariates$names))
-  parts <- runSampler("dispersal.fit", dispersalRequest(study), sampler)
+  parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
   study$parameters <- parameters
   study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
                             refits = max(gather("refits")))
   fit <- newFit("dispersalFit", study, lapply(parts, `[[`, "chains"), parameterLabels(study), sampler)
-  described <- lapply(c(name = "name", transform = "transform", priorDraws = "priorDraws"),
-                      function(field) gather("parameters", field))
-  fit$widthOverPrior <- widthOverPrior(fit$draws, described)
-  adviseOnFit(fit, gather("unexplainedLeavings"))
-  fit
+  prior <- matrix(gather("parameters", "priorDraws"), ncol = nrow(parameters))
+  slopes <- parameters$group == 0
+  if (any(slopes)) {
+    fit$draws[, slopes] <- tcrossprod(fit$draws[, slopes, drop = FALSE], study$covariates$basis)
+    prior[, slopes] <- tcrossprod(prior[, slopes, drop = FALSE], study$covariates$basis)
+  }
+  fit$widthOverPrior <- widthOverPrior(fit$draws, prior, gather("parameters", "transform"))
+  adviseOnFit(fit, gather("unexplainedLeavings"), gather("unreadFlags"))
+  list(fit = fit, trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
 }
 
 parameterLabels <- function(study) {
@@ -133,34 +151,6 @@ dispersalRequest <- function(study) {
       fate = match(records$fate, fateNames), immigrant = records$immigrant,
       likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern
     ),
-    covariates = study$covariates[c("names", "sds", "columns")], settings = study$settings
+    covariates = study$covariates[c("names", "columns")], settings = study$settings
   )
-}
-
-#' @export
-describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
-  settings <- fit$settings
-  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave")[[settings$dispersingSex]]
-  lines <- c(
-    paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
-           " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")."),
-    if (is.infinite(settings$minDispersalAge)) "Nobody leaves." else paste0(
-      who, " from age ", format(settings$minDispersalAge), "; expert flags: ", settings$expert,
-      "; secondary dispersal: ", settings$secondary, "."
-    ),
-    if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
-    paste0(counted(nrow(fit$records), "record"), " fitted",
-           if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
-    samplerLine(fit)
-  )
-  tables <- list(countRecords(fit$records, fit$groups, fit$records$group), summary(fit), lifeExpectancy(fit))
-  names(tables) <- c("Records", "Parameters, with 95% intervals",
-                     paste("Life expectancy at age", format(settings$startAge)))
-  newDescription("Mortality with dispersal", lines, tables, c(unseparatedWarning(fit), convergenceProblems(fit)))
-}
-
-hazardName <- function(settings) {
-  if (settings$model == "GO" && settings$shape == "bathtub") return("Siler")
-  family <- c(GO = "Gompertz", EX = "Exponential", WE = "Weibull", LO = "Logistic")[[settings$model]]
-  if (settings$shape == "simple") family else paste0(family, "-", settings$shape)
 }

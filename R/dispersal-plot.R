@@ -9,7 +9,7 @@
 #'   * `"fancy"`: the mortality parameters' densities with both curves.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
-#'     by its chance of being of it. Covariates are at their means.
+#'     by its chance of being of it. The curve is that of a typical animal.
 #'   * `"dispersal"`: the densities of age at natal and secondary dispersal.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
@@ -61,7 +61,11 @@ plotDemorates <- function(fit, level) {
   curves <- predictedCurves(fit, c("Mortality (hazard)" = "mortality", Survival = "survival"), level)
   ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle() +
     axisFacets("panel", groupFacet(fit)) +
-    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = bandCaption(level))
+    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = curveCaption(fit, level))
+}
+
+curveCaption <- function(fit, level) {
+  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100)), collapse = "\n")
 }
 
 parameterCurves <- function(fit, columns) {
@@ -76,7 +80,7 @@ plotFancy <- function(fit, level) {
   curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
   curves$series <- stratumLabel(fit, curves$sex, as.character(curves$group))
   plotPanels(rbind(curves[names(densities)], densities), "Age, or the parameter's value", NULL) +
-    ggplot2::labs(caption = bandCaption(level))
+    ggplot2::labs(caption = curveCaption(fit, level))
 }
 
 plotPresence <- function(fit, level) {
@@ -87,7 +91,7 @@ plotPresence <- function(fit, level) {
     ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
     ggplot2::expand_limits(y = c(0, 1)) +
     ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
-                  linetype = NULL, caption = bandCaption(level))
+                  linetype = NULL, caption = curveCaption(fit, level))
 }
 
 observedPresence <- function(fit, curves) {

@@ -7,41 +7,49 @@ parameterDraws <- function(fit, names, sex, group) {
   if (!anyNA(columns)) fit$draws[, columns, drop = FALSE]
 }
 
-hazardOf <- function(settings) callCore("hazard.describe", list(settings = settings[c("model", "shape", "timeScale")]))
+hazardOf <- function(settings) callCore("hazard.describe", list(settings = settings))
+
+# The draws that the curves of one sex and group depend on, at a risk of 1.
+stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazardOf(fit$settings)$parameters) {
+  list(settings = fit$settings, hazard = parameterDraws(fit, hazardNames, sex, group),
+       gamma = parameterDraws(fit, paste0(gamma, c("Shape", "Rate")), sex, group), logRisk = numeric(nrow(fit$draws)))
+}
 
 # `labels` has a row for each profile, and `requests` the draws that its curves depend on.
 profilesOf <- function(fit, newdata = NULL, gamma = "natal") {
   strata <- unique(fit$parameters[fit$parameters$sex > 0, c("sex", "group")])
   labels <- data.frame(sex = sexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
   rows <- seq_len(nrow(strata))
-  centred <- matrix(0, nrow(strata), length(fit$covariates$names))
-  if (!is.null(newdata)) {
+  extra <- list()
+  if (!is.null(newdata <- checkNewdata(newdata))) {
     pairs <- matchProfiles(labels, newdata)
     rows <- pairs$stratum
-    extra <- newdata[pairs$row, setdiff(names(newdata), c(names(labels), resultColumns)), drop = FALSE]
-    labels <- cbind(labels[rows, , drop = FALSE], extra)
-    centred <- centredCovariates(fit$covariates, labels, given = ncol(extra) > 0)
+    # A result's own columns, as when a prediction is passed back in, are neither covariates nor labels.
+    ignored <- setdiff(intersect(names(newdata), resultColumns), fit$covariates$recipe$variables)
+    if ("age" %in% ignored) note("`newdata$age` does not set the ages of a prediction: give them as `ages`.")
+    extra <- takeRows(newdata[setdiff(names(newdata), c(names(labels), ignored))], pairs$row)
+    labels <- cbind(takeRows(labels, rows), extra)
   }
-  rownames(labels) <- NULL
-  beta <- fit$draws[, fit$parameters$group == 0, drop = FALSE]
+  centred <- centredCovariates(fit$covariates, labels, given = length(extra) > 0)
+  if (length(extra) > 0) cautionOnUndetermined(pairs$row[is.na(rowSums(centred))])
   hazardNames <- hazardOf(fit$settings)$parameters
   requests <- lapply(seq_along(rows), function(i) {
-    stratum <- strata[rows[i], ]
-    list(
-      settings = fit$settings, hazard = parameterDraws(fit, hazardNames, stratum$sex, stratum$group),
-      gamma = parameterDraws(fit, paste0(gamma, c("Shape", "Rate")), stratum$sex, stratum$group),
-      logRisk = as.vector(beta %*% centred[i, ])
-    )
+    atRisk(stratumRequest(fit, strata$sex[rows[i]], strata$group[rows[i]], gamma, hazardNames), fit, centred[i, ])
   })
-  list(labels = labels, requests = requests, sex = strata$sex[rows], group = strata$group[rows])
+  list(labels = besideResults(`rownames<-`(labels, NULL), c(resultColumns, lifeTableColumns)), requests = requests,
+       sex = strata$sex[rows], group = strata$group[rows])
 }
+
+atRisk <- function(request, fit, centred) {
+  replace(request, "logRisk", list(as.vector(fit$draws[, fit$parameters$group == 0, drop = FALSE] %*% centred)))
+}
+
+lifeTableColumns <- c(outer(c("lx", "px", "qx", "ex"), c("", "Lower", "Upper"), paste0))
 
 resultColumns <- c("age", "mean", "sd", "lower", "upper", "component", "measure")
 
 # Each row of `newdata` stands for every sex and group that it does not rule out.
 matchProfiles <- function(labels, newdata) {
-  checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows", "newdata")
-  if (!is.null(newdata[["age"]])) note("`newdata$age` does not set the ages of a prediction: give them as `ages`.")
   shared <- intersect(names(labels), names(newdata))
   strata <- lapply(seq_len(nrow(newdata)), function(row) {
     agrees <- lapply(shared, function(name) as.character(labels[[name]]) == as.character(newdata[[name]][row]))
@@ -55,12 +63,6 @@ matchProfiles <- function(labels, newdata) {
   list(stratum = unlist(strata), row = rep(seq_along(strata), lengths(strata)))
 }
 
-# Unless values are `given`, covariates stay at their means.
-centredCovariates <- function(covariates, table, given) {
-  if (length(covariates$names) == 0 || !given) return(matrix(0, nrow(table), length(covariates$names)))
-  sweep(applyDesign(covariates$recipe, table)[, -1, drop = FALSE], 2, covariates$means)
-}
-
 # Stacks a table for each profile, with the profile's labels in front.
 byProfile <- function(profiles, tableOf) {
   tables <- lapply(profiles$requests, tableOf)
@@ -72,17 +74,19 @@ byProfile <- function(profiles, tableOf) {
 
 curveOf <- function(request, curve, ages, level = 0.95, ...) {
   checkCells(as.double(length(ages)) * length(request$logRisk), "The curves' draws", "Ask for fewer ages.")
+  if (anyNA(request$logRisk)) return(data.frame(age = ages, mean = NA_real_, lower = NA_real_, upper = NA_real_))
   interval <- callCore("hazard.curve", c(request, list(curve = curve, ages = as.double(ages), level = level, ...)))
   data.frame(age = ages, interval[c("mean", "lower", "upper")])
 }
 
 # The age by which the given share of the cohort is dead, at the posterior median of each parameter.
 ageWhenDead <- function(request, share = 0.95) {
-  cumulative <- -log(1 - share) / exp(mean(request$logRisk))
+  cumulative <- -log(1 - share) / exp(mean(replace(request$logRisk, is.na(request$logRisk), 0)))
   typical <- apply(request$hazard, 2, stats::median)
   settings <- request$settings
   lived <- callCore("hazard.ages", list(settings = settings, hazard = typical, cumulative = cumulative))
-  settings$startAge + min(lived, 20 * settings$timeScale)
+  # Where that share never dies, the curves stop soon after the data do.
+  settings$startAge + if (lived > 1e6 * settings$timeScale) 1.5 * settings$timeScale else min(lived, 20 * settings$timeScale)
 }
 
 defaultAges <- function(request, share = 0.95) {

@@ -5,7 +5,7 @@
 #' size supplies the immigrants: those of its animals that live to leave it.
 #'
 #' @param n The number of births in the study area.
-#' @param female,male Each sex's hazard parameters, in the order of the fit's draws.
+#' @param female,male Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.
 #' @param natal,secondary The shape and rate of the gamma ages at natal and secondary dispersal, past
 #'   `minDispersalAge`. By default immigrants never leave.
 #' @param found,confirmed The chances that a death, and a leaving, is confirmed. `found` may differ by sex, as in
@@ -38,7 +38,7 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
                               model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                               beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL) {
   settings <- list(
-    model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0,
+    model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0, negativeSenescence = TRUE,
     minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), dispersingSex = checkChoice(dispersingSex)
   )
   chances <- mget(c("confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant"))
@@ -56,6 +56,7 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
   withSeed(seed, {
     lives <- rbind(nativeLives(design), immigrantLives(design))
     observed <- observeLives(watchDuringStudy(lives, design$studyLength), design)
+    if (any(observed$records$lastAge > 1e12)) refuse("Under this hazard some animals never die. Give a `studyLength`.")
     structure(observed$records, truth = c(dispersalTruth(design), list(dispersed = observed$left)))
   })
 }
@@ -67,8 +68,10 @@ checkHazard <- function(theta, settings, name) {
   if (!is.null(names(theta)) && is.numeric(theta)) theta <- theta[hazard$parameters]
   ok <- is.numeric(theta) && length(theta) == length(hazard$parameters) && all(is.finite(theta)) &&
     all(theta[hazard$positive == 1] > 0)
-  checkArgument(theta, ok, paste0("the values of ", listed(hazard$parameters, Inf), " for this hazard, with ",
-                                  listed(hazard$parameters[hazard$positive == 1]), " above 0"), name)
+  checkArgument(theta, ok, paste0("the values of ", listed(hazard$parameters, Inf), " for this hazard",
+                                  if (any(hazard$positive == 1)) {
+                                    paste(", with", listed(hazard$parameters[hazard$positive == 1]), "above 0")
+                                  }), name)
   stats::setNames(as.double(theta), hazard$parameters)
 }
 

@@ -114,7 +114,8 @@ poolCauses <- function(fit, mortality = NULL, recovery = NULL) {
 #' Scan ages and forms for the onset of senescence
 #'
 #' Refits a model with each candidate term added to one cause's formula, in place of any [onset()] term that it has,
-#' and ranks the fits together with one without senescence.
+#' and ranks the fits together with one without senescence under each link that is used. A link also shapes the other
+#' causes, so judge senescence by `gain`, which compares fits under one link.
 #'
 #' | form | link | term |
 #' | --- | --- | --- |
@@ -127,7 +128,8 @@ poolCauses <- function(fit, mortality = NULL, recovery = NULL) {
 #' @param cause The cause that senesces. By default, the last one that is never reported.
 #' @param forms The candidate forms.
 #' @return The table of [compareModels()], with `form`, `onset`, `slope` and its `se` in place of `model`, and
-#'   `identified`, which is `FALSE` for a fit that would have given a warning.
+#'   three more columns: `identified`, which is `FALSE` for a fit that would have given a warning; `link`; and `gain`,
+#'   the fall in AICc from the fit without senescence under that link.
 #' @examples
 #' deer <- simulateCauseSpecific(seed = 1)
 #' fit <- fitCauseSpecific(deer, list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + onset(Age, 3)))
@@ -141,21 +143,25 @@ scanOnset <- function(fit, ages, cause = NULL, forms = c("gompertz", "weibull", 
   base <- fit$model$mortality[[cause]]
   terms <- attr(stats::terms(base), "term.labels")
   kept <- c(attr(stats::terms(base), "intercept"), grep("onset(", terms, fixed = TRUE, invert = TRUE, value = TRUE))
-  grid <- rbind(expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE),
-                data.frame(onset = NA, form = "none"))
+  grid <- expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE)
+  grid$link <- ifelse(grid$form == "logit", "mlogit", "hazard")
+  grid <- rbind(grid, data.frame(onset = NA, form = "none", link = unique(grid$link)))
 
-  fits <- Map(function(at, form) {
+  fits <- Map(function(at, form, link) {
     model <- fit$model
     term <- switch(form, none = NULL, weibull = "log1p(DeadOrGoneR::onset(Age, %s))", "DeadOrGoneR::onset(Age, %s)")
     model$mortality[[cause]] <- stats::reformulate(c(kept, if (form != "none") sprintf(term, at)),
                                                    env = environment(base))
-    model$link <- switch(form, none = model$link, logit = "mlogit", "hazard")
-    suppressWarnings(refit(fit, model), classes = "deadOrGoneIdentifiabilityWarning")
-  }, grid$onset, grid$form)
+    model$link <- link
+    suppressWarnings(refit(fit, model), classes = c("deadOrGoneIdentifiabilityWarning", "deadOrGoneFitWarning"))
+  }, grid$onset, grid$form, grid$link)
   slopes <- do.call(rbind, lapply(fits, function(each) {
-    isSlope <- startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE)
-    row <- summary(each)[match(TRUE, isSlope), ]
-    data.frame(slope = row$estimate, se = row$se, identified = length(searchProblems(each)) == 0)
+    slope <- which(startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE))
+    data.frame(slope = unname(each$coefficients[slope[1]]), se = coefficientIntervals(each, 0.95, slope)$se[1],
+               identified = length(allWarnings(each)) == 0)
   }))
-  rankModels(cbind(grid[c("form", "onset")], slopes), fits)
+  table <- rankModels(cbind(grid[c("form", "onset")], slopes, grid["link"]), fits)
+  none <- table[table$form == "none", ]
+  table$gain <- none$delta[match(table$link, none$link)] - table$delta
+  table[c(setdiff(names(table), c("link", "gain")), "link", "gain")]
 }

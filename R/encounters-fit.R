@@ -9,12 +9,13 @@
 #' They see the animals' covariates, the columns of `design`, the factors `age`, `time` and `cohort`, and the numbers
 #' `Age`, `Time` and `Cohort`. `Time` and `Cohort` are 0 on the first occasion. For mortality and recovery all refer to
 #' the start of the interval, and for recapture to the occasion itself. [onset()] and `splines::bs()` work. Columns
-#' that no animal reaches, or that others determine, are dropped.
+#' that no animal reaches, or that others determine, are dropped. See [formulas].
 #'
 #' @section What the data cannot tell:
 #' These likelihoods can have several maxima and flat directions. The search runs from several starts, and parameters
 #' are counted by the rank of the information matrix, as in MARK. A coefficient that is confounded, weakly identified
-#' or on a boundary is named in a warning and gets no interval. See [identifiability()].
+#' or on a boundary is named in a warning and gets no interval. See [identifiability()]. While any is on a boundary,
+#' the intervals of the others come from the profile likelihood.
 #'
 #' @param histories A data frame, or a path for [readEncounters()]. `ch` holds the histories as text: `0` for unseen,
 #'   `1` or `A` for alive, and a code from `events` on the occasion after a reported death. Optional columns are `freq`
@@ -36,9 +37,9 @@
 #' @param shared Names of design columns that have one coefficient for all causes, such as `"(Intercept)"`.
 #' @param starts The number of starts of the search for the maximum.
 #' @param priors For `"bayes"`: a list with [priors] for every `intercept` and every `slope`. By default an intercept
-#'   is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. A slope is
-#'   Normal(0, 2.5) for a column of 0 and 1, and otherwise Normal(0, 2.5/sd of the column). Means and sds are over the
-#'   animals known to be alive.
+#'   is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference between
+#'   two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means and sds are over
+#'   the animals known to be alive.
 #' @param seed A whole number that fixes the draws or the starts. Without it a search always has the same starts.
 #' @inheritParams fitDispersal
 #' @return A fit of class `causeSpecificFit`. See [causeSpecificFit] for its methods.
@@ -101,7 +102,7 @@ checkEvents <- function(events, model) {
 fitEncounters <- function(table, model, method, sampler) {
   study <- encounterStudy(table, model)
   checkPossible(study)
-  if (method == "ml") maximiseEncounters(study, sampler) else finishFit(sampleEncounters(study, sampler), sampler)
+  if (method == "ml") maximiseEncounters(study, sampler) else sampleEncounters(study, sampler)
 }
 
 encounterStudy <- function(table, model) {
@@ -118,11 +119,11 @@ encounterStudy <- function(table, model) {
   }
   cells <- encounterCells(histories)
   recovery <- lapply(names(model$recovery), function(cause) {
-    encounterProcess("recovery", model$recovery[cause], cells$table, model)
+    encounterProcess("recovery", model$recovery[cause], cells, model)
   })
   processes <- c(
-    list(mortality = encounterProcess("mortality", model$mortality, cells$table, model),
-         recapture = encounterProcess("recapture", list(recapture = model$recapture), cells$table, model,
+    list(mortality = encounterProcess("mortality", model$mortality, cells, model),
+         recapture = encounterProcess("recapture", list(recapture = model$recapture), cells, model,
                                       histories$unsurveyed)),
     stats::setNames(recovery, sprintf("recovery.%s", names(model$recovery)))
   )
@@ -154,21 +155,27 @@ historyLogLik <- function(study, draws) {
   matrix(callCore("encounters.logLik", request), nrow(draws))
 }
 
-maximiseEncounters <- function(study, sampler) {
+searchMaximum <- function(study, sampler, starts) {
   basis <- orthogonalBasis(study$processes, length(study$labels))
   reply <- callCore("encounters.maximise", c(encounterRequest(study, basis), sampler[c("seed", "cores")],
-                                             starts = study$model$starts))
+                                             starts = starts))
   fit <- structure(c(list(formatVersion = fitFormatVersion), study, list(
     method = "ml", sampler = sampler["seed"],
     coefficients = stats::setNames(as.vector(basis %*% reply$point), study$labels),
     logLik = reply$logLik, converged = reply$converged == 1, heights = reply$heights
   )), class = c("causeSpecificFit", "deadOrGoneFit"))
   fit$information <- assessInformation(fit, reply, basis)
+  list(fit = fit, peaks = basis %*% matrix(reply$peaks, nrow(basis)))
+}
+
+maximiseEncounters <- function(study, sampler) {
+  found <- searchMaximum(study, sampler, study$model$starts)
+  fit <- found$fit
   problems <- searchProblems(fit)
   if (length(problems) > 0) {
     caution(paste(problems, collapse = "\n"), class = "deadOrGoneIdentifiabilityWarning")
   }
-  fit
+  withDoubts(fit, rivalMaximumDoubt(fit, found$peaks))
 }
 
 sampleEncounters <- function(study, sampler) {
@@ -177,28 +184,26 @@ sampleEncounters <- function(study, sampler) {
   chains <- runSampler("encounters.sample", c(encounterRequest(study, prior$basis), prior["parameters"]), sampler)
   fit <- newFit("causeSpecificFit", c(study, method = "bayes"), list(chains), study$labels, sampler)
   fit$draws[] <- fit$draws %*% t(prior$basis)
-  fit
+  withDoubts(finishFit(fit, sampler), encounterDoubts(fit, chains, searchMaximum(study, sampler, 1)$fit))
 }
 
-# The sampled parameters: slopes, and intercepts at the means of the other columns.
+# The sampled parameters, and the basis that turns them into coefficients.
 encounterPriors <- function(study) {
   basis <- diag(length(study$labels))
   parameters <- list()
+  priors <- study$model$priors
   for (process in study$processes) {
-    for (formula in process$formulas) {
-      weights <- (process$known + 1e-3) * is.na(formula$fixed)
-      means <- colSums(formula$matrix * weights) / sum(weights)
-      intercept <- colnames(formula$matrix) == "(Intercept)"
-      if (any(intercept) && !startsWith(study$labels[formula$slots[intercept]], "shared:")) {
-        basis[formula$slots[intercept], formula$slots[!intercept]] <- -means[!intercept]
+    level <- priors$intercept %||% priorNormal(0, if (process$part == "mortality") 2.5 else 1.75)
+    for (formula in Filter(function(formula) length(formula$slots) > 0, process$formulas)) {
+      shared <- startsWith(study$labels[formula$slots], "shared:")
+      prior <- priorBasis(formula$matrix, formula$blocks, (process$known + 1e-3) * is.na(formula$fixed), 2.5, 2.5,
+                          shared | !is.null(priors$slope), centre = !any(shared & constantCombination(formula$matrix) != 0))
+      # A shared slope keeps the scale that its first cause gave it.
+      for (k in which(shared & lengths(parameters[formula$slots]) > 0)) {
+        prior$basis[, k] <- prior$basis[, k] / prior$basis[k, k] * basis[formula$slots[k], formula$slots[k]]
       }
-      sds <- sqrt(colSums(sweep(formula$matrix, 2, means)^2 * weights) / sum(weights))
-      sds[colSums(formula$matrix != 0 & formula$matrix != 1) == 0 | sds == 0] <- 1
-      level <- study$model$priors$intercept %||% priorNormal(0, if (process$part == "mortality") 2.5 else 1.75)
-      parameters[formula$slots] <- Map(function(label, isIntercept, sd) {
-        prior <- if (isIntercept) level else study$model$priors$slope %||% priorNormal(0, 2.5 / sd)
-        newParameter(label, "Identity", 1 / sd, 0, prior)
-      }, study$labels[formula$slots], intercept, sds)
+      basis[formula$slots, formula$slots] <- prior$basis
+      parameters[formula$slots] <- basisParameters(prior, study$labels[formula$slots], level, priors$slope)
     }
   }
   list(basis = basis, parameters = parameters)
@@ -206,7 +211,13 @@ encounterPriors <- function(study) {
 
 #' @export
 pointwiseLogLik.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
+  draws <- fit$draws %||% t(fit$coefficients)
   animals <- rep(fit$histories$ofRow, fit$histories$animalsInRow)
-  checkCells(as.double(nrow(drawsOf(fit))) * length(animals), "A result for each animal and draw", "Use fewer `draws`.")
-  historyLogLik(fit, unname(fit$draws))[, animals, drop = FALSE]
+  checkCells(as.double(nrow(draws)) * length(animals), "A result for each animal and draw", "Use fewer `draws`.")
+  historyLogLik(fit, unname(draws))[, animals, drop = FALSE]
+}
+
+#' @export
+outcomesOf.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
+  c(dataSignature(fit), list(fit$histories$ch[fit$histories$ofRow]))
 }

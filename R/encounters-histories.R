@@ -50,23 +50,22 @@ checkHistoryShapes <- function(ch, read) {
 mergeHistories <- function(table, events, causes, variables) {
   if (any(table$freq == 0)) table <- table[table$freq != 0, , drop = FALSE]
   if (nrow(table) == 0) refuse("Every `freq` is 0, so there are no animals.")
-  animals <- table[intersect(c("initialAge", variables), names(table))]
+  animals <- plainColumns(table[intersect(c("initialAge", variables), names(table))])
   for (name in names(animals)[vapply(animals, anyNA, TRUE)]) {
-    refuse(ticked(name), " is missing in row ", listed(rownames(table)[is.na(animals[[name]])]),
+    refuse(ticked(name), " is missing in row ", listed(rownames(table)[!stats::complete.cases(animals[name])]),
            ". Fill it in, or leave those animals out.")
   }
   animalsInRow <- abs(table$freq)
-  same <- sameAnimals(c(list(table$ch, table$freq < 0), lapply(animals, function(values) match(values, values))),
-                      animalsInRow)
+  covariates <- lapply(flatColumns(animals), function(values) match(values, values))
+  same <- sameAnimals(c(list(table$ch, table$freq < 0), covariates), animalsInRow)
   merged <- table[same$first, , drop = FALSE]
   parsed <- parseHistories(merged, events, causes)
   # An animal first caught on the last occasion has no interval, and so no part in the likelihood.
-  strata <- distinctRows(c(list(parsed$first), animals[same$first, , drop = FALSE]))
+  strata <- distinctRows(c(list(parsed$first), flatColumns(takeRows(animals, same$first))))
   c(parsed, list(
     ch = merged$ch, row = rownames(merged), count = same$count, removed = merged$freq < 0, stratum = strata$index,
     ofRow = same$index, animalsInRow = animalsInRow,
-    strata = data.frame(.first = parsed$first[strata$first], animals[same$first[strata$first], , drop = FALSE],
-                        row.names = NULL, check.names = FALSE)
+    strata = replace(takeRows(animals, same$first[strata$first]), ".first", list(parsed$first[strata$first]))
   ))
 }
 

@@ -1,7 +1,8 @@
 #' Probabilities from a cause-specific fit
 #'
-#' Maximum-likelihood intervals come from the delta method on the logit scale. They are `NA` where the probability
-#' leans on something that the data do not identify.
+#' Maximum-likelihood intervals come from the delta method on the logit scale. While some rate is on a boundary they
+#' come from the profile likelihood; beyond 300 predictions at once, they are only widened to hold the values at each
+#' coefficient's own limits. They are `NA` where the probability leans on something that the data do not identify.
 #'
 #' @param object,x The result of [fitCauseSpecific()].
 #' @param type The probability within one interval: of dying, by cause and in `"total"`; of surviving; of recapture;
@@ -23,10 +24,8 @@ predict.causeSpecificFit <- function(object, type = c("mortality", "survival", "
   fit <- openEncounterFit(object)
   type <- checkChoice(type)
   level <- checkShare(level)
-  if (!is.null(newdata)) checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame", "newdata")
-  processes <- Filter(function(process) process$part == sub("survival", "mortality", type), fit$processes)
-  if (length(processes) == 0) refuse("This model has no recovery. Name the causes that can be reported in `recovery`.")
-  tables <- lapply(processes, predictProcess, fit, newdata, level)
+  newdata <- checkNewdata(newdata)
+  tables <- lapply(processesFor(fit, type), predictProcess, fit, newdata, level)
   columns <- unique(unlist(lapply(tables, names)))
   result <- do.call(rbind, lapply(tables, function(table) replace(table, setdiff(columns, names(table)), NA)))
   if (type == "survival") {
@@ -34,7 +33,13 @@ predict.causeSpecificFit <- function(object, type = c("mortality", "survival", "
     result[c("estimate", "lower", "upper")] <- 1 - result[c("estimate", "upper", "lower")]
   }
   if (type %in% c("survival", "recapture")) result$cause <- NULL
-  data.frame(result, row.names = NULL, check.names = FALSE)
+  `rownames<-`(result, NULL)
+}
+
+processesFor <- function(fit, type) {
+  processes <- Filter(function(process) process$part == sub("survival", "mortality", type), fit$processes)
+  if (length(processes) == 0) refuse("This model has no recovery. Name the causes that can be reported in `recovery`.")
+  processes
 }
 
 # Rows by causes. `eta` and `fixed` have an element for each cause.
@@ -61,23 +66,32 @@ predictProcess <- function(process, fit, newdata, level) {
     if (process$part == "mortality") cbind(chances, rowSums(chances)) else chances
   }
   intervals <- (if (fit$method == "ml") deltaIntervals else posteriorIntervals)(fit, formulas, chancesAt, level)
-  impossible <- intervals$estimate < -1e-9 | intervals$estimate > 1 + 1e-9
-  if (any(impossible)) {
+  undetermined <- which(!Reduce(`&`, lapply(formulas, function(formula) formula$determined %||% TRUE)))
+  cautionOnUndetermined(undetermined)
+  intervals[rep(seq_len(nrow(table)), length(causes)) %in% undetermined, ] <- NA
+  if (onBoundary(fit)) intervals <- profileChances(intervals, fit, formulas, process$link, chancesAt, level)
+  impossible <- which(intervals$estimate < -1e-9 | intervals$estimate > 1 + 1e-9)
+  if (length(impossible) > 0) {
     caution("Beyond the data, the ", process$link, " link gives probabilities outside 0 to 1. Those are NA.")
     intervals[impossible, ] <- NA
   }
-  cbind(table[rep(seq_len(nrow(table)), length(causes)), , drop = FALSE], cause = rep(causes, each = nrow(table)),
-        intervals)
+  cbind(besideResults(takeRows(table, rep(seq_len(nrow(table)), length(causes))), chanceColumns),
+        cause = rep(causes, each = nrow(table)), intervals)
 }
+
+chanceColumns <- c("cause", "estimate", "se", "lower", "upper")
 
 formulaForNewData <- function(formula, cause, table, fixed) {
   values <- fixedValues(table, fixed, cause)
-  matrix <- matrix(0, nrow(table), length(formula$kept))
+  matrix <- matrix(0, nrow(table), length(formula$slots))
+  determined <- rep(TRUE, nrow(table))
   if (anyNA(values)) {
     if (is.null(formula$recipe)) refuse("`newdata` must pick out one of the values in `fixed` for ", cause, ".")
-    matrix[is.na(values), ] <- applyDesign(formula$recipe, table[is.na(values), , drop = FALSE])[, formula$kept]
+    rows <- applyDesign(formula$recipe, table[is.na(values), , drop = FALSE])
+    matrix[is.na(values), ] <- rows
+    determined[is.na(values)] <- attr(rows, "determined")
   }
-  list(matrix = matrix, fixed = values, slots = formula$slots)
+  list(matrix = matrix, fixed = values, slots = formula$slots, determined = determined)
 }
 
 deltaIntervals <- function(fit, formulas, chancesAt, level) {
@@ -108,65 +122,4 @@ posteriorIntervals <- function(fit, formulas, chancesAt, level) {
   chances <- chancesAt(predictors)
   table <- do.call(rbind, apply(chances, 2, function(chance) summariseDraws(t(matrix(chance, rows)), level)))
   stats::setNames(table, c("estimate", "se", "lower", "upper"))
-}
-
-#' @rdname predict.causeSpecificFit
-#' @param pooled A second fit, usually from [poolCauses()], whose total is drawn beside this one's.
-#' @param along The variable on the horizontal axis: by default age, or else the first that the formulas use. Other
-#'   variables get a panel for each value if they have at most six, and are otherwise held at a middle value.
-#' @export
-plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recapture", "recovery", "traces", "densities"),
-                                  pooled = NULL, along = NULL, newdata = NULL, level = 0.95, ...) {
-  checkNoDots(...)
-  fit <- openEncounterFit(x)
-  type <- checkChoice(type)
-  if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
-  fits <- c(list(fit), if (!is.null(pooled)) list(openEncounterFit(pooled)))
-  grid <- plottingGrid(fits, type, along, newdata, level)
-  points <- plottedEstimates(fits, type, grid$table, level)
-  points$series <- inOrder(points$cause)
-  points$x <- if (is.null(grid$along)) points$series else points[[grid$along]]
-  points$panel <- inOrder(rowLabels(points[grid$panels]))
-  dodge <- ggplot2::position_dodge(if (is.numeric(points$x)) 0.5 * ggplot2::resolution(points$x, FALSE) else 0.5)
-  ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$estimate, colour = .data$series, group = .data$series)) +
-    list(if (is.numeric(points$x) && nrow(grid$table) > 1) ggplot2::geom_line(position = dodge, alpha = 0.5),
-         if (length(grid$panels) > 0) ggplot2::facet_wrap("panel")) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(shape = .data$series == "causes pooled"), position = dodge, fill = "white",
-                        size = 1.8) +
-    ggplot2::scale_shape_manual(values = c("FALSE" = 19, "TRUE" = 21), guide = "none") +
-    ggplot2::expand_limits(y = 0) + plotStyle(nlevels(points$series)) +
-    ggplot2::labs(x = grid$along, y = paste("Probability of", sub("mortality", "dying", type), "in one interval"),
-                  colour = NULL, caption = paste0("Estimates with ", 100 * level, "% intervals", grid$held))
-}
-
-# A second fit is the pooled one, and shows only its total. So does a fit with a single cause.
-plottedEstimates <- function(fits, type, newdata, level) {
-  do.call(rbind, lapply(seq_along(fits), function(k) {
-    table <- predict(fits[[k]], type, newdata, level)
-    table$cause <- table[["cause"]] %||% type
-    if (k == 2) table <- replace(table[table$cause %in% c("total", type), ], "cause", "causes pooled")
-    if (length(unique(table$cause)) == 2 && type == "mortality") table[table$cause == "total", ] else table
-  }))
-}
-
-plottingGrid <- function(fits, type, along, newdata, level) {
-  tables <- lapply(fits, function(fit) {
-    table <- predict(fit, type, newdata, level)
-    table[setdiff(names(table), c("cause", "estimate", "se", "lower", "upper"))]
-  })
-  table <- tables[[which.max(lengths(tables))]]
-  table[] <- lapply(names(table), function(name) {
-    if (name %in% c("age", "time", "cohort")) as.numeric(as.character(table[[name]])) else table[[name]]
-  })
-  if (ncol(table) == 0) return(list(table = data.frame(row.names = 1), panels = character()))
-  along <- if (is.null(along)) c(intersect(c("Age", "age"), names(table)), names(table))[1] else
-    checkChoice(along, names(table))
-  # A factor and its number, or anything else that follows the axis, is not a variable of its own.
-  free <- Filter(function(name) nrow(unique(table[c(along, name)])) > length(unique(table[[along]])), names(table))
-  many <- Filter(function(name) length(unique(table[[name]])) > 6, free)
-  middle <- table[order(table[[c(many, along)[1]]])[ceiling(nrow(table) / 2)], many, drop = FALSE]
-  table[many] <- middle[rep(1, nrow(table)), , drop = FALSE]
-  list(table = unique(table), along = along, panels = setdiff(free, many),
-       held = if (length(many) > 0) paste0(", at ", paste(many, "=", format(middle, digits = 3), collapse = ", ")))
 }

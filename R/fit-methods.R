@@ -1,20 +1,10 @@
 # What every Bayesian fit can do with its draws.
 
-fitFormatVersion <- 1L
-
-# Every method opens a fit through this, which is where a migration from an older format belongs.
-openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
-  checkClass(fit, class, maker, "fit")
-  if (!isTRUE(fit$formatVersion <= fitFormatVersion)) {
-    refuse("This fit has format version ", described(fit$formatVersion), ", and this DeadOrGoneR reads up to ",
-           fitFormatVersion, ". Update the package.")
-  }
-  fit
-}
-
 drawsOf <- function(fit) {
   openFit(fit)$draws %||% refuse("A maximum-likelihood fit has no draws. Fit it with method = \"bayes\".")
 }
+
+intervalColumns <- c("mean", "sd", "lower", "upper")
 
 # A row for each column of the draws.
 summariseDraws <- function(draws, level = 0.95) {
@@ -34,7 +24,8 @@ summariseDraws <- function(draws, level = 0.95) {
 #'   and `essTail`. Fits of hazards add `likePrior`, which is `TRUE` where the posterior's interquartile range is over
 #'   70% of the prior's (on the log scale for a positive parameter): the data say little about it.
 #'
-#'   `coef()` gives the same table, with the parameters as row names too.
+#'   `coef()` gives the same table, with the parameters as row names too. `confint()` gives the credible
+#'   intervals and `vcov()` the posterior covariances. `nobs()` counts the fitted records, or a spatial fit's animals.
 #' @seealso [convergence], [draws]
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
@@ -56,6 +47,23 @@ coef.deadOrGoneFit <- function(object, level = 0.95, ...) {
   rownames(table) <- table$parameter
   table
 }
+
+#' @rdname summary.deadOrGoneFit
+#' @param parm Which parameters, by name or number.
+#' @export
+confint.deadOrGoneFit <- function(object, parm, level = 0.95, ...) {
+  table <- summary(object, level = level, ...)
+  bounds <- matrix(c(table$lower, table$upper), ncol = 2,
+                   dimnames = list(table$parameter, paste(format(50 + c(-50, 50) * level, trim = TRUE), "%")))
+  if (missing(parm)) return(bounds)
+  checkArgument(parm, all(parm %in% table$parameter) || all(abs(suppressWarnings(as.numeric(parm))) <= nrow(table)),
+                paste("among", listed(quoted(table$parameter), 10)), "parm")
+  bounds[parm, , drop = FALSE]
+}
+
+#' @rdname summary.deadOrGoneFit
+#' @export
+vcov.deadOrGoneFit <- function(object, ...) stats::cov(drawsOf(object))
 
 #' A fit's draws, for other packages
 #'
@@ -106,12 +114,13 @@ as.mcmc.list.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
 #' Pointwise log likelihood
 #'
 #' The log likelihood of each record at each draw, with sex and dispersal summed out. `loo::loo(fit)` uses it to
-#' compare hazard families. Compare only fits of the same records under the same `likelihood`, `expert` and
-#' `secondary`: those settings change what counts as data.
+#' compare hazard families. Settings such as `minDispersalAge`, `expert` and `secondary` change what counts as data, and
+#' fits that explain different outcomes cannot be ranked. `loo::loo_compare()` then warns that they do not have "the
+#' same y variable": its ranking means nothing.
 #'
-#' @param object A Bayesian fit of [fitDispersal()], [fitCauseSpecific()] or [fitCompetingRisks()].
+#' @param object A fit of [fitDispersal()], [fitCauseSpecific()] or [fitCompetingRisks()].
 #' @param ... Not used.
-#' @return A matrix of draws by fitted records, in the order of the input.
+#' @return A matrix of draws by fitted records, in the order of the input. A maximum-likelihood fit has one row.
 #' @examples
 #' fit <- fitDispersal(simulateDispersal(300, seed = 1), minDispersalAge = 1.75, seed = 1)
 #' dim(log_lik(fit))
@@ -137,10 +146,14 @@ pointwiseLogLik <- function(fit) UseMethod("pointwiseLogLik")
 
 #' @exportS3Method loo::loo
 loo.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
+  drawsOf(x)
   pointwise <- log_lik(x)
   chain <- rep(seq_len(x$sampler$chains), each = x$sampler$draws)
   efficiency <- loo::relative_eff(exp(pointwise), chain_id = chain)
   # A record that no parameter touches has no efficiency to measure.
   efficiency[!is.finite(efficiency)] <- 1
-  loo::loo(pointwise, r_eff = efficiency, ...)
+  structure(loo::loo(pointwise, r_eff = efficiency, ...), yhash = cli::hash_obj_md5(outcomesOf(openFit(x))))
 }
+
+# The data that a fit's likelihood explains. loo_compare() warns where they differ.
+outcomesOf <- function(fit) UseMethod("outcomesOf")

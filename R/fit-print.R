@@ -2,9 +2,9 @@
 
 describeFit <- function(fit) UseMethod("describeFit")
 
-# `tables` is a named list of data frames; the names are their captions.
-newDescription <- function(title, lines, tables, warnings = NULL) {
-  list(title = title, lines = lines, tables = Filter(Negate(is.null), tables), warnings = warnings)
+# `tables` is a named list of data frames; the names are their captions. A report opens with the table `answer`.
+newDescription <- function(title, lines, tables, warnings = NULL, answer = character()) {
+  list(title = title, lines = lines, tables = Filter(Negate(is.null), tables), warnings = warnings, answer = answer)
 }
 
 samplerLine <- function(fit) {
@@ -53,8 +53,9 @@ formatTable <- function(table, digits = 3) {
 formatColumn <- function(values, name, digits) {
   decimals <- c(rhat = 3, essBulk = 0, essTail = 0, ess = 0, originalEss = 0, deviance = 2, AICc = 2, QAICc = 2)
   if (name == "likePrior") return(ifelse(values, "*", ""))
+  if (is.matrix(values)) return(apply(format(values, digits = digits), 1, toString))
   if (is.list(values)) return(vapply(values, function(value) toString(format(value)), ""))
-  if (!is.double(values)) return(ifelse(is.na(values), "NA", as.character(values)))
+  if (is.object(values) || !is.double(values)) return(ifelse(is.na(values), "NA", as.character(values)))
   if (name %in% names(decimals)) return(formatC(values, format = "f", digits = decimals[[name]]))
   exact <- !name %in% c("mean", "sd", "lower", "upper") && all(values == signif(values, 5), na.rm = TRUE)
   if (exact) return(format(values))
@@ -85,8 +86,10 @@ markdownDescription <- function(description) {
   tables <- Map(function(caption, table) c(paste0("**", escapeMarkdown(caption), "**"), "", markdownTable(table)),
                 names(description$tables), description$tables)
   c(paste0("**", escapeMarkdown(description$title), ".** ", paste(escapeMarkdown(description$lines), collapse = " ")),
-    "", unlist(tables), sprintf("> **Warning:** %s\n", escapeMarkdown(description$warnings %||% character())))
+    "", unlist(tables), markdownWarnings(description$warnings))
 }
+
+markdownWarnings <- function(warnings) sprintf("> **Warning:** %s\n", escapeMarkdown(warnings %||% character()))
 
 asMarkdown <- function(lines) knitr::asis_output(paste(c("", "", lines, ""), collapse = "\n"))
 

@@ -15,7 +15,7 @@
 #' warm-up iterations a chain; 250 million numbers in one result.
 #'
 #' @useDynLib DeadOrGoneR, .registration = TRUE
-#' @importFrom stats coef predict
+#' @importFrom stats coef confint nobs predict vcov
 #' @keywords internal
 "_PACKAGE"
 

@@ -68,7 +68,8 @@ print.deadOrGonePrior <- function(x, ...) {
 #' | `natalShape`, `secondaryShape` | LogNormal(log 4, 1) | 8, 2 |
 #' | `natalRate`, `secondaryRate` | LogNormal(log(4 shape/T), 1) | 2, 1 |
 #' | probabilities | Uniform(0, 1) | as weak |
-#' | `beta` | Normal(0, 1/sd of the covariate) | as weak |
+#' | `b1` under `negativeSenescence` | Normal(0, 6/T) | 0.01, 0.25, not cut |
+#' | `beta` | Normal(0, 1/sd of the covariate); see [formulas] | as weak |
 #'
 #' @param preset `"weak"` or `"published"`.
 #' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records.

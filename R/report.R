@@ -1,7 +1,7 @@
 #' Write a fit up as a web page
 #'
-#' Writes one self-contained HTML file: the data, the parameters, convergence, the model's curves and tables, and a
-#' methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
+#' Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
+#' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
 #' RStudio's list of R Markdown templates.
 #'
 #' @param fit A fit of any of the package's models.
@@ -24,8 +24,13 @@ report <- function(fit, file = "report.html", title = NULL) {
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   description <- describeFit(fit)
-  sections <- c(list(Summary = markdownDescription(description), Convergence = convergenceSection(fit)),
-                reportSections(fit), list(Methods = methodsSection(fit)))
+  own <- reportSections(fit)
+  own[[1]] <- c(list(markdownWarnings(description$warnings)), own[[1]])
+  # The first section has the answer and the warnings already.
+  description$tables[description$answer] <- NULL
+  description$warnings <- NULL
+  sections <- c(own, list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
+                          Methods = methodsSection(fit)))
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
   writeLines(enc2utf8(c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))),
              file.path(folder, "report.md"), useBytes = TRUE)
@@ -69,104 +74,41 @@ convergenceSection <- function(fit) {
        if (ncol(fit$draws) <= 100) plotTraces(fit))
 }
 
+# A model's own sections, with those that answer the user's question first.
 reportSections <- function(fit) UseMethod("reportSections")
 
-#' @export
-reportSections.dispersalFit <- function(fit) {
-  span <- fit$settings$timeScale
-  width <- if (span >= 4 && span <= 30) 1 else diff(pretty(c(0, span), 12))[1]
-  hasSurvival <- requireNamespace("survival", quietly = TRUE)
-  table <- lifeTable(fit, width)
-  list(
-    Curves = list(plot(fit), if ("natalShape" %in% fit$parameters$name) plot(fit, "dispersal")),
-    "Fit to the data" = list(if (hasSurvival) plot(fit, "gof") else "This needs the survival package."),
-    "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
-                              "expectancy (ex), with 95% intervals."),
-                        table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
-    Fates = fatesSection(fit)
-  )
-}
-
-fatesSection <- function(fit) {
-  table <- data.frame(fit$records[c("id", "sex", "lastAge")], fit$groups[fit$records$group, , drop = FALSE],
-                      probDispersed = fates(fit)$probDispersed, check.names = FALSE)[fit$records$fate == "missing", ]
-  if (!any(table$probDispersed > 0)) return("Under this model no missing animal can have left.")
-  list(sprintf("Of %s, %.0f are expected to have left and the rest to have died.",
-               counted(nrow(table), "missing animal"),
-               sum(table$probDispersed)),
-       plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
-       utils::head(table[order(-table$probDispersed), ], 15))
-}
-
-#' @export
-reportSections.spatialFit <- function(fit) {
-  c(list(Survival = list(plot(fit, "survival"))), if (fit$kernel != "none") list(
-    Movement = list(plot(fit), plot(fit, "kernel"), "Mean distance moved in one unit of time:",
-                    utils::head(dispersalDistances(fit), 50)),
-    Emigration = list("The share of living animals that are outside the area:", emigration(fit))
-  ))
-}
-
-#' @export
-reportSections.causeSpecificFit <- function(fit) {
-  list(Mortality = list(plot(fit), utils::head(predict(fit), 200)), Recapture = list(plot(fit, "recapture")))
-}
-
-#' @export
-reportSections.competingRisksFit <- function(fit) list(Curves = list(plot(fit), plot(fit, "mortality")))
+# The `text` that states every choice which shaped a fit, and the `keys` of its citations.
+modelMethods <- function(fit) UseMethod("modelMethods")
 
 methodsSection <- function(fit) {
   citations <- utils::readCitationFile(system.file("CITATION", package = "DeadOrGoneR"),
                                        utils::packageDescription("DeadOrGoneR"))
   model <- modelMethods(fit)
-  estimation <- if (is.null(fit$draws)) {
-    "We maximised the likelihood from several starts, and counted parameters by the rank of the information matrix."
-  } else {
-    paste("We sampled the posterior with the No-U-Turn sampler:", samplerLine(fit), "We checked convergence with",
-          "rank-normalised R-hat and effective sample sizes, and report posterior means with central 95%",
-          "credible intervals.")
-  }
   software <- paste0("We used the R package DeadOrGoneR, version ", utils::packageVersion("DeadOrGoneR"), ".")
   references <- vapply(c("DeadOrGoneR", model$keys), function(key) format(citations[key], "text"), "")
-  c(escapeMarkdown(paste(model$text, estimation, software)), "", "**References**", "",
+  c(escapeMarkdown(paste(c(model$text, estimationMethods(fit), software), collapse = " ")), "", "**References**", "",
     paste("-", escapeMarkdown(gsub("[_*]|doi:\\S+\\s+<|>", "", references))))
 }
 
-modelMethods <- function(fit) {
-  if (inherits(fit, "dispersalFit")) return(dispersalMethods(fit))
-  if (inherits(fit, "spatialFit")) {
-    return(list(keys = "schaub2014", text = if (fit$kernel == "none") {
-      "We estimated apparent survival with the Cormack-Jolly-Seber model, as in Schaub and Royle (2014)."
-    } else {
-      paste0("We estimated true survival with the spatial Cormack-Jolly-Seber model (Schaub and Royle 2014), with a ",
-             fit$kernel, " dispersal kernel.")
-    }))
+estimationMethods <- function(fit) {
+  doubts <- if (length(fit$warnings) > 0) paste("The fit warned:", paste(sub(" See [?].*", "", fit$warnings), collapse = " "))
+  if (is.null(fit$draws)) {
+    return(c(paste0("We maximised the likelihood from ", counted(length(fit$heights), "start"), ", and counted ",
+                    "parameters by the rank of the information matrix."),
+             if (!fit$converged) "The search did not converge.", doubts))
   }
-  list(keys = "koons2014", text = if (inherits(fit, "causeSpecificFit")) {
-    paste0("We estimated mortality by cause from live recaptures and dead recoveries (Koons et al. 2014), with the ",
-           fit$model$link, " link.")
-  } else {
-    "We fitted a parametric hazard for each cause of death, with late entry and censoring (see Koons et al. 2014)."
-  })
+  diagnostics <- fit$diagnostics
+  c(paste("We sampled the posterior with the No-U-Turn sampler:", samplerLine(fit)),
+    sprintf("%s: rank-normalised R-hat was at most %.3f, effective sample sizes were at least %.0f, and %s.",
+            if (length(convergenceProblems(fit)) > 0) "The chains did not pass the checks of convergence" else
+              "The chains converged", max(diagnostics$rhat), min(diagnostics$essBulk, diagnostics$essTail),
+            counted(sum(fit$sampler$divergences), "transition diverged", "transitions diverged")),
+    "We report posterior means with central 95% credible intervals.", doubts)
 }
 
-dispersalMethods <- function(fit) {
-  covariates <- fit$covariates$names
-  settings <- fit$settings
-  list(keys = c("barthold2016gone", "barthold2016lion"), text = paste0(
-    "We fitted a ", hazardName(settings), " hazard from age ", format(settings$startAge), " to ",
-    counted(nrow(fit$records), "life history", "life histories"), ", by ",
-    listed(c("sex", names(fit$groups)), Inf), ". ",
-    if (length(covariates) > 0) paste0("The hazard was proportional in ", listed(covariates, Inf), ". "),
-    if (is.infinite(settings$minDispersalAge)) "We assumed no dispersal. " else paste0(
-      "A missing animal could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at ",
-      "dispersal from age ", format(settings$minDispersalAge), ". ",
-      if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed. "
-      else "We used the likelihood of the authors' code. "
-    ),
-    "We used the package's ", settings$priorPreset, " priors",
-    if (length(settings$priors) > 0) {
-      paste0(", except ", listed(paste(names(settings$priors), "~", vapply(settings$priors, format, "")), Inf))
-    }, "."
-  ))
+writtenFormula <- function(formula) deparse1(as.call(as.list(formula)))
+
+# "a ~ Normal(0, 1)" for each prior of the user's, after a comma, or NULL.
+priorExceptions <- function(priors) {
+  if (length(priors) > 0) paste0(", except ", listed(paste(names(priors), "~", vapply(priors, format, "")), Inf))
 }

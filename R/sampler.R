@@ -40,10 +40,9 @@ diagnose <- function(draws, chains, cores = 1) {
 }
 
 # The posterior's width over the prior's. Positive parameters are compared as logs, or a mere shift would count.
-widthOverPrior <- function(draws, described) {
-  prior <- matrix(described$priorDraws, ncol = length(described$name))
+widthOverPrior <- function(draws, prior, transforms) {
   vapply(seq_len(ncol(draws)), function(column) {
-    scale <- if (described$transform[column] %in% c("Log", "Rate", "Softplus")) log else identity
+    scale <- if (transforms[column] %in% c("Log", "Rate", "Softplus")) log else identity
     width <- function(x) diff(scale(stats::quantile(x, c(0.25, 0.75), names = FALSE)))
     width(draws[, column]) / width(prior[, column])
   }, numeric(1))
@@ -86,7 +85,7 @@ finishFit <- function(fit, sampler) {
 #' Every Bayesian fit checks its own draws, and warns in three cases.
 #'
 #' * **R-hat above 1.01.** The chains disagree. Raise `warmup` and `draws`. If they still disagree, look at
-#'   `plot(fit, "traces")`: the posterior may have two modes, and a simpler model or a firmer prior is the cure.
+#'   `plot(fit, "traces")`: the chains may be stuck in different modes, and a simpler model or a firmer prior is the cure.
 #' * **Effective sample size below 400,** in the bulk or the tails. Means and intervals are then noisy. Raise `draws`.
 #' * **Divergent transitions.** The sampler met a bend too sharp for its step, and may have missed part of the
 #'   posterior. Raise `targetAcceptance`, which shortens the step.

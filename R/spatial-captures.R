@@ -122,7 +122,10 @@ averageCaptures <- function(captures, region) {
   means <- rowsum(as.matrix(captures[c("x", "y")]), visit$index) / counts
   inside <- isInside(region, means[, 1], means[, 2], single$number, edges = TRUE)
   if (!all(inside)) {
-    note("For ", number(sum(!inside)), " of them the average lies outside the area, so the first capture was used.")
+    note("For ", number(sum(!inside)), " of them the average lies outside the area, so the nearest capture was used.")
+    away <- rowSums((as.matrix(captures[c("x", "y")]) - means[visit$index, ])^2)
+    nearest <- order(visit$index, signif(away, 9), captures$x, captures$y)
+    single[c("x", "y")] <- captures[nearest[!duplicated(visit$index[nearest])], c("x", "y")]
   }
   single[inside, c("x", "y")] <- means[inside, ]
   single

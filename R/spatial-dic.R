@@ -19,7 +19,7 @@ DIC <- function(fit, ..., deviance = c("marginal", "conditional")) { # nolint: o
   deviance <- checkChoice(deviance)
   fits <- lapply(c(if (!missing(fit)) list(fit), list(...)), openSpatialFit, FALSE)
   if (length(fits) == 0) refuse("Give at least one result of fitSpatialCJS().")
-  if (length(unique(lapply(fits, function(each) unname(as.matrix(each$captures))))) > 1) {
+  if (length(unique(lapply(fits, function(each) capturesSignature(each)))) > 1) {
     refuse("These fits do not explain the same data, so their DICs cannot be compared. Use the same captures, and a ",
            "kernel in all or in none.")
   }
@@ -35,13 +35,16 @@ DIC <- function(fit, ..., deviance = c("marginal", "conditional")) { # nolint: o
   data.frame(model = modelNames(fits, expressions), t(values), row.names = NULL)
 }
 
+# Earlier releases numbered the animals in the order of the rows.
+capturesSignature <- function(fit) sort(rowKeys(data.frame(fit$ids[fit$captures$animal], fit$captures[c("number", "x", "y")])))
+
 # The simulated deviance at evenly spaced draws, and the variance that simulation adds to each.
 marginalDeviance <- function(fit) {
   sampler <- fit$sampler
   iterations <- round(seq(1, sampler$draws, length.out = min(sampler$draws, 500 %/% sampler$chains)))
   rows <- as.vector(outer(iterations, (seq_len(sampler$chains) - 1) * sampler$draws, `+`))
   requests <- submodelRequests(fit)
-  draws <- convertSpatialDraws(fit$draws[rows, , drop = FALSE], fit$parts, requests, toCore = TRUE)
+  draws <- convertSpatialDraws(fit$draws[rows, , drop = FALSE], fit, requests, toCore = TRUE)
   callCore("spatial.deviance", c(spatialRequest(fit, requests),
                                  list(draws = draws, count = length(rows), seed = sampler$seed,
                                       cores = availableCores())))

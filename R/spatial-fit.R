@@ -7,11 +7,12 @@
 #' @section Parameters:
 #' With `~ 1` or a single factor, the draws are the rates themselves: `survival`, `recapture`, `sigmaX` and `sigmaY`,
 #' or `survival[f]` and so on. Their priors are the paper's: Uniform(0, 1), and Uniform(0, `upper`) for the scales,
-#' where `upper` is 10/3 of the area's longer side.
+#' where `upper` is 10/3 of the area's longer side. Default priors hold for the median gap between occasions, so the
+#' unit of time does not matter.
 #'
 #' With any other formula the draws are coefficients, such as `logitSurvival[mass]` and `logSigmaX[(Intercept)]`, and
-#' [predict()] gives the rates. A slope's prior is Normal(0, 1/sd of its column). At the columns' means, a logit has
-#' the prior Normal(0, 1.75), and a log scale Normal(log(`upper`/30), 2).
+#' [predict()] gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the prior
+#' Normal(0, 1.75), and a log scale Normal(log(`upper`/30), 2). [formulas] gives the priors of slopes.
 #'
 #' The t kernel adds `dfX` and `dfY`, with 1/df ~ Uniform(0, 0.5). That gives df no finite mean, so read its interval.
 #' Survival and scales are for a gap of 1 between occasions: a longer gap raises survival to its power and multiplies
@@ -29,7 +30,7 @@
 #'   otherwise the start of the interval.
 #' @param occasions The times of all surveys. By default, every whole number in the range of `occasion`.
 #' @param priors A list that replaces defaults. `survival`, `recapture` and `movement` each take one of the [priors],
-#'   for every level or for every slope. `upper` takes a number.
+#'   for every level or for every slope. `upper` takes a number. A rate's prior, and `upper`, are for a gap of 1.
 #' @param precision The step to which coordinates were rounded. By default they are exact, unless recaptures repeat a
 #'   position exactly; the step is then read from the coordinates, with a note.
 #' @inheritParams fitDispersal
@@ -52,9 +53,21 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
   if (kernel != "none") formulas$movement <- checkFormula(movement)
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   if (is.list(captures) && is.matrix(captures[["Y"]])) occasions <- occasions %||% seq_len(ncol(captures$Y))
-  study <- spatialStudy(timedCaptures(captures, occasions, kernel), area, kernel, occasions, precision, formulas)
-  study$priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
-  finishFit(sampleSpatial(study, sampler), sampler)
+  priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
+  study <- spatialStudy(timedCaptures(captures, occasions, kernel), area, kernel, occasions, precision, formulas, priors)
+  sampled <- sampleSpatial(study, sampler)
+  withDoubts(finishFit(sampled$fit, sampler), spatialDoubts(sampled$fit, sampled$logPrior))
+}
+
+spatialDoubts <- function(fit, logPrior) {
+  rows <- spacedDraws(fit, 2000)
+  led <- Filter(function(part) {
+    table <- fit$submodels[[part]]$table
+    table <- takeRows(table, unique(round(seq(1, nrow(table), length.out = min(nrow(table), 100)))))
+    rates <- spatialRateDraws(withDraws(fit, rows), part, table)
+    any(ledByPriors(rates^(if (part == "survival") typicalGap(fit$occasions) else 1), logPrior[rows]))
+  }, c("survival", "recapture"))
+  priorDoubt(led, "Simplify a formula, or give priors that you can defend.")
 }
 
 timedCaptures <- function(captures, occasions, kernel) {
@@ -67,10 +80,12 @@ timedCaptures <- function(captures, occasions, kernel) {
   table
 }
 
-spatialStudy <- function(table, area, kernel, occasions, precision, formulas) {
+spatialStudy <- function(table, area, kernel, occasions, precision, formulas, priors) {
   occasions <- checkOccasions(occasions, table)
   axes <- if (kernel == "none") character() else intersect(c("x", "y"), names(table))
-  captures <- data.frame(id = table$id, animal = match(table$id, unique(table$id)),
+  # Sorted, so that no draw depends on the order of the rows.
+  ids <- sort(unique(table$id), method = "radix")
+  captures <- data.frame(id = table$id, animal = match(table$id, ids),
                          number = occasionNumber(table$occasion, occasions), x = 0, y = 0)
   captures[axes] <- table[axes]
   region <- if (kernel != "none") spatialRegion(area, axes, captures, occasions)
@@ -80,11 +95,14 @@ spatialStudy <- function(table, area, kernel, occasions, precision, formulas) {
     refuse("There are no recaptures: no animal was caught on more than one occasion, so survival cannot be estimated. ",
            "Check that `id` is the same on each of an animal's rows.")
   }
-  table$animal <- captures$animal
-  animals <- animalCovariates(table, formulas)
-  c(list(captures = single, ids = animals$id, occasions = occasions, region = region, kernel = kernel, axes = axes,
-         precision = if (kernel == "none") 0 else choosePrecision(precision, moves, table[axes])),
-    spatialDesign(animals[-1], single, occasions, formulas))
+  study <- c(
+    list(captures = single, ids = ids, occasions = occasions, region = region, kernel = kernel, axes = axes,
+         precision = if (kernel == "none") 0 else choosePrecision(precision, moves, table[axes]), priors = priors),
+    spatialDesign(animalCovariates(table, captures$animal, formulas), single, occasions, formulas, priors)
+  )
+  # A prior of the user's on survival itself is for one unit of time.
+  study$survivalSpan <- if (study$submodels$survival$byLevel && !is.null(priors$survival)) 1 else typicalGap(occasions)
+  study
 }
 
 spatialRegion <- function(area, axes, captures, occasions) {
@@ -100,16 +118,15 @@ spatialRegion <- function(area, axes, captures, occasions) {
   region
 }
 
-spatialDesign <- function(animals, captures, occasions, formulas) {
+spatialDesign <- function(animals, captures, occasions, formulas, priors) {
   first <- captures$number[!duplicated(captures$animal)]
   # An animal first caught on the last occasion says nothing, and its covariates need no parameters.
   informative <- which(first < length(occasions))
   checkCells(10 * as.double(length(informative)) * length(occasions), "The animals' paths", "Use fewer occasions.")
   patterns <- distinctRows(animals[informative, , drop = FALSE], length(informative))
-  grid <- patternIntervals(animals[informative[patterns$first], , drop = FALSE],
-                           tapply(first[informative], patterns$index, min), occasions)
-  submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(occasions),
-                   names(formulas) == "recapture")
+  grid <- patternIntervals(takeRows(animals, informative[patterns$first]), patterns$index, first[informative], occasions)
+  submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(animals), list(occasions),
+                   names(formulas) %in% names(priors))
   list(pattern = replace(rep(NA, nrow(animals)), informative, patterns$index), submodels = submodels)
 }
 
@@ -119,13 +136,17 @@ submodelRequests <- function(study) {
   })
   moves <- movesOf(study$captures)
   for (axis in study$axes) {
-    upper <- checkPositive(study$priors$upper %||% (areaExtent(study$region$areas) * 10 / 3), "priors$upper")
+    upper <- checkPositive(upperScale(study), "priors$upper")
     steps <- moves[[paste0("d", axis)]] / sqrt(study$occasions[moves$to] - study$occasions[moves$from])
     name <- paste0("sigma", toupper(axis))
     requests[[name]] <- submodelRequest(study$submodels$movement, name, study$priors$movement,
                                         max(mean(abs(steps)), study$precision, upper * 1e-6), upper)
   }
   requests
+}
+
+upperScale <- function(study) {
+  study$priors$upper %||% (areaExtent(study$region$areas) * 10 / 3 / sqrt(typicalGap(study$occasions)))
 }
 
 spatialRequest <- function(study, requests) {
@@ -135,12 +156,16 @@ spatialRequest <- function(study, requests) {
                     x = captures$x, y = captures$y),
     gaps = diff(study$occasions), areas = study$region$areas %||% list(), areaOf = study$region$areaOf %||% integer(),
     kernel = study$kernel, precision = study$precision, survival = requests$survival, recapture = requests$recapture,
-    movement = unname(requests[-(1:2)])
+    survivalSpan = study$survivalSpan, movement = unname(requests[-(1:2)])
   )
 }
 
-# Between the core's parameters (centred coefficients, 1/df) and those that a fit shows.
-convertSpatialDraws <- function(draws, parts, requests, toCore = FALSE) {
+# Between the core's parameters (centred coefficients, 1/df, survival for a typical gap) and those that a fit shows.
+convertSpatialDraws <- function(draws, fit, requests, toCore = FALSE) {
+  parts <- fit$parts
+  if (requests$survival$byLevel) {
+    draws[, parts == "survival"] <- draws[, parts == "survival"]^(fit$survivalSpan^(if (toCore) 1 else -1))
+  }
   for (part in names(requests)) {
     back <- requests[[part]]$back
     draws[, parts == part] <- draws[, parts == part, drop = FALSE] %*% t(if (toCore) solve(back, tol = 0) else back)
@@ -163,27 +188,12 @@ sampleSpatial <- function(study, sampler) {
     reply$sweeps
   )
   fit <- newFit("spatialFit", study, list(reply$chains), unlist(labels, use.names = FALSE), sampler)
-  fit$draws <- convertSpatialDraws(fit$draws, fit$parts, requests)
-  fit
+  fit$draws <- convertSpatialDraws(fit$draws, fit, requests)
+  list(fit = fit, logPrior = reply$chains$logPrior)
 }
 
 #' @export
-describeFit.spatialFit <- function(fit) { # nolint: object_name_linter.
-  spatial <- fit$kernel != "none"
-  lines <- c(
-    paste0(counted(length(fit$ids), "animal"), ", ", counted(nrow(fit$captures) - length(fit$ids), "recapture"), ", ",
-           length(fit$occasions), " occasions."),
-    if (!spatial) "Survival is apparent: an animal that left for good counts as dead." else paste0(
-      "A ", sub("laplace", "Laplace", fit$kernel), " kernel in ", counted(length(fit$axes), "dimension"),
-      if (fit$precision > 0) paste0("; coordinates rounded to ", format(fit$precision)), "."
-    ),
-    samplerLine(fit)
-  )
-  tables <- list("Parameters, with 95% intervals" = summary(fit),
-                 "Share of living animals outside the area" = if (spatial) utils::tail(emigration(fit), 1))
-  newDescription(paste(if (spatial) "Spatial" else "Ordinary", "Cormack-Jolly-Seber model"), lines, tables,
-                 convergenceProblems(fit))
-}
+nobs.spatialFit <- function(object, ...) length(openSpatialFit(object, FALSE)$ids)
 
 #' @export
 pointwiseLogLik.spatialFit <- function(fit) { # nolint: object_name_linter.

@@ -56,8 +56,9 @@ lineLayer <- function(fit) {
                                   ymax = .data$y + min(diff(fit$occasions)) / 4), bands, fill = "grey85")
 }
 
-rowLabels <- function(table) {
-  table[] <- lapply(table, function(column) if (is.double(column)) signif(column, 3) else column)
+rowLabels <- function(table, named = FALSE) {
+  table[] <- lapply(table, function(column) if (is.double(column) && !is.object(column)) signif(column, 5) else column)
+  if (named) table[] <- Map(paste, names(table), table)
   if (ncol(table) == 0) "All animals" else groupLabels(table)
 }
 
@@ -110,7 +111,7 @@ plotTrueSurvival <- function(fit, level) {
 }
 
 withoutMovement <- function(fit) {
-  study <- fit[c("captures", "ids", "occasions", "pattern", "submodels")]
+  study <- fit[c("captures", "ids", "occasions", "pattern", "submodels", "survivalSpan")]
   study[c("kernel", "axes", "precision", "priors")] <- list("none", character(), 0, fit$priors)
-  sampleSpatial(study, samplerSettings(4, 1000, 300, NULL, fit$sampler$seed, FALSE))
+  sampleSpatial(study, samplerSettings(4, 1000, 300, NULL, fit$sampler$seed, FALSE))$fit
 }

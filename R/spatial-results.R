@@ -21,11 +21,13 @@ predict.spatialFit <- function(object, type = c("survival", "recapture", "moveme
   checkNoDots(...)
   type <- checkChoice(type)
   fit <- openSpatialFit(object, type == "movement")
-  if (!is.null(newdata)) checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame", "newdata")
-  table <- newdata %||% fit$submodels[[type]]$table
-  do.call(rbind, lapply(if (type == "movement") paste0("sigma", toupper(fit$axes)) else type, function(part) {
-    cbind(table, parameter = part, summariseDraws(spatialRateDraws(fit, part, table), level))
+  table <- checkNewdata(newdata) %||% fit$submodels[[type]]$table
+  result <- do.call(rbind, lapply(if (type == "movement") paste0("sigma", toupper(fit$axes)) else type, function(part) {
+    cbind(besideResults(table, c("parameter", intervalColumns)), parameter = part,
+          summariseDraws(spatialRateDraws(fit, part, table), level))
   }))
+  cautionOnUndetermined(which(is.na(result$mean[seq_len(nrow(table))])))
+  result
 }
 
 #' Emigration and distances moved
@@ -66,7 +68,7 @@ dispersalDistances <- function(fit, level = 0.95) {
   }, numeric(nrow(fit$draws)))
   steps <- unitSteps(fit)
   row <- factor(steps$row, seq_len(nrow(table)))
-  cbind(table, moves = tabulate(row, nrow(table)),
+  cbind(besideResults(table, c("moves", "observed", intervalColumns)), moves = tabulate(row, nrow(table)),
         observed = as.vector(tapply(sqrt(steps$x^2 + steps$y^2), row, mean)), summariseDraws(means, level))
 }
 

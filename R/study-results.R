@@ -27,7 +27,7 @@ withLifeExpectancy <- function(table, fit, truth, level) {
 # Each cause's mortality, wherever the fit's variables settle its true value.
 trueMortality <- function(fit, truth, level) {
   table <- predict(fit, level = level)
-  variables <- setdiff(names(table), c("cause", "estimate", "se", "lower", "upper"))
+  variables <- setdiff(names(table), chanceColumns)
   at <- completeVariables(table, fit$model)
   do.call(rbind, lapply(intersect(names(truth$mortality), table$cause), function(cause) {
     chance <- truth$mortality[[cause]]

@@ -6,7 +6,6 @@
 \alias{vcov.causeSpecificFit}
 \alias{logLik.causeSpecificFit}
 \alias{nobs.causeSpecificFit}
-\alias{confint.causeSpecificFit}
 \alias{summary.causeSpecificFit}
 \title{Results of a cause-specific fit}
 \usage{
@@ -18,8 +17,6 @@
 
 \method{nobs}{causeSpecificFit}(object, ...)
 
-\method{confint}{causeSpecificFit}(object, parm, level = 0.95, ...)
-
 \method{summary}{causeSpecificFit}(object, level = 0.95, ...)
 }
 \arguments{
@@ -27,14 +24,15 @@
 
 \item{...}{Not used.}
 
-\item{parm}{Which coefficients, by name or number.}
-
 \item{level}{The confidence or credible level.}
 }
 \value{
 What each generic usually returns. \code{summary()} of a maximum-likelihood fit has \code{parameter}, \code{estimate},
 \code{se}, \code{lower}, \code{upper} and the \code{status} of \code{\link[=identifiability]{identifiability()}}. Variances are \code{NA} for a coefficient that is
 not identified. \code{nobs()} is the number of releases, which is MARK's effective sample size.
+
+While some coefficient is on a boundary, the others' intervals come from the profile likelihood, and may be infinite.
+A standard error is then the 95\% interval's width over 3.92, and \code{vcov()} is stretched to match.
 }
 \description{
 Coefficients come cause by cause in the order given, then recapture, then recovery. They are named like

@@ -36,7 +36,8 @@ ones are those of Barthold et al. (2016), and assume years.
    \code{natalShape}, \code{secondaryShape} \tab LogNormal(log 4, 1) \tab 8, 2 \cr
    \code{natalRate}, \code{secondaryRate} \tab LogNormal(log(4 shape/T), 1) \tab 2, 1 \cr
    probabilities \tab Uniform(0, 1) \tab as weak \cr
-   \code{beta} \tab Normal(0, 1/sd of the covariate) \tab as weak \cr
+   \code{b1} under \code{negativeSenescence} \tab Normal(0, 6/T) \tab 0.01, 0.25, not cut \cr
+   \code{beta} \tab Normal(0, 1/sd of the covariate); see \link{formulas} \tab as weak \cr
 }
 }
 \examples{

@@ -20,6 +20,7 @@ row for each record and draw: \code{.draw}, \code{id}, \code{dispersed}, \code{s
 \description{
 Gives each fitted animal's chance of having left rather than died, and of being female. Both come from the exact
 conditional probabilities at each draw, averaged over the draws. An animal that is counted as alive has not left.
+In a census interval that spans \code{minDispersalAge}, a death is taken to be confirmed as often as at later ages.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

@@ -62,9 +62,9 @@ years without a survey: \code{list(recapture = data.frame(time = c(1996, 1997), 
 \item{starts}{The number of starts of the search for the maximum.}
 
 \item{priors}{For \code{"bayes"}: a list with \link{priors} for every \code{intercept} and every \code{slope}. By default an intercept
-is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. A slope is
-Normal(0, 2.5) for a column of 0 and 1, and otherwise Normal(0, 2.5/sd of the column). Means and sds are over the
-animals known to be alive.}
+is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference between
+two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see \link{formulas}. Means and sds are over
+the animals known to be alive.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
@@ -91,14 +91,15 @@ Cormack-Jolly-Seber model, with mortality in place of survival.
 They see the animals' covariates, the columns of \code{design}, the factors \code{age}, \code{time} and \code{cohort}, and the numbers
 \code{Age}, \code{Time} and \code{Cohort}. \code{Time} and \code{Cohort} are 0 on the first occasion. For mortality and recovery all refer to
 the start of the interval, and for recapture to the occasion itself. \code{\link[=onset]{onset()}} and \code{splines::bs()} work. Columns
-that no animal reaches, or that others determine, are dropped.
+that no animal reaches, or that others determine, are dropped. See \link{formulas}.
 }
 
 \section{What the data cannot tell}{
 
 These likelihoods can have several maxima and flat directions. The search runs from several starts, and parameters
 are counted by the rank of the information matrix, as in MARK. A coefficient that is confounded, weakly identified
-or on a boundary is named in a warning and gets no interval. See \code{\link[=identifiability]{identifiability()}}.
+or on a boundary is named in a warning and gets no interval. See \code{\link[=identifiability]{identifiability()}}. While any is on a boundary,
+the intervals of the others come from the profile likelihood.
 }
 
 \examples{

@@ -25,7 +25,8 @@ fitDispersal(
   cores = NULL,
   seed = NULL,
   progress = interactive(),
-  targetAcceptance = 0.9
+  targetAcceptance = 0.9,
+  negativeSenescence = FALSE
 )
 }
 \arguments{
@@ -53,7 +54,8 @@ alive. \code{"flagged"}: only the flagged may have left. \code{"all"}: any may h
 a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's \code{b0} is itself the constant, so it
 has no \code{c}.}
 
-\item{covariates}{A one-sided formula of columns that multiply the hazard of death, such as \code{~ mass + litter}.}
+\item{covariates}{A one-sided formula of columns that multiply the hazard of death, such as \code{~ mass + litter} or
+\code{~ mass * sex}. See \link{formulas}. The hazard's own parameters hold at the mean of the design's columns.}
 
 \item{censusInterval}{If above 0, a departure happened within this long after \code{lastAge}. An immigrant's \code{firstAge}
 is still taken as its exact age at arrival.}
@@ -74,6 +76,9 @@ not change the draws.}
 \item{progress}{Whether to show a progress bar.}
 
 \item{targetAcceptance}{The mean acceptance that sets the step size. Raise it against divergent transitions.}
+
+\item{negativeSenescence}{Whether the slope \code{b1} of the Gompertz or logistic hazard may be below 0. With
+\code{shape = "simple"} survival then never reaches 0, and there is no life expectancy.}
 }
 \value{
 A fit of class \code{dispersalFit}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}.
@@ -114,5 +119,5 @@ on mortality for the dispersing sex. \emph{Ecology and Evolution}.
 }
 \seealso{
 \code{\link[=summary.deadOrGoneFit]{summary.deadOrGoneFit()}}, \code{\link[=plot.dispersalFit]{plot.dispersalFit()}}, \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}, \code{\link[=lifeExpectancy]{lifeExpectancy()}},
-\code{\link[=lifeTable]{lifeTable()}}, \code{\link[=fates]{fates()}}, \link{draws}, \code{\link[=report]{report()}}.
+\code{\link[=lifeTable]{lifeTable()}}, \code{\link[=fates]{fates()}}, \link{draws}, \code{\link[=report]{report()}}, \link{fitWarnings}.
 }

@@ -41,7 +41,7 @@ otherwise the start of the interval.}
 \item{occasions}{The times of all surveys. By default, every whole number in the range of \code{occasion}.}
 
 \item{priors}{A list that replaces defaults. \code{survival}, \code{recapture} and \code{movement} each take one of the \link{priors},
-for every level or for every slope. \code{upper} takes a number.}
+for every level or for every slope. \code{upper} takes a number. A rate's prior, and \code{upper}, are for a gap of 1.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
@@ -69,11 +69,12 @@ many animals must have left it, which the ordinary model counts as dead.
 
 With \code{~ 1} or a single factor, the draws are the rates themselves: \code{survival}, \code{recapture}, \code{sigmaX} and \code{sigmaY},
 or \code{survival[f]} and so on. Their priors are the paper's: Uniform(0, 1), and Uniform(0, \code{upper}) for the scales,
-where \code{upper} is 10/3 of the area's longer side.
+where \code{upper} is 10/3 of the area's longer side. Default priors hold for the median gap between occasions, so the
+unit of time does not matter.
 
 With any other formula the draws are coefficients, such as \code{logitSurvival[mass]} and \code{logSigmaX[(Intercept)]}, and
-\code{\link[=predict]{predict()}} gives the rates. A slope's prior is Normal(0, 1/sd of its column). At the columns' means, a logit has
-the prior Normal(0, 1.75), and a log scale Normal(log(\code{upper}/30), 2).
+\code{\link[=predict]{predict()}} gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the prior
+Normal(0, 1.75), and a log scale Normal(log(\code{upper}/30), 2). \link{formulas} gives the priors of slopes.
 
 The t kernel adds \code{dfX} and \code{dfY}, with 1/df ~ Uniform(0, 0.5). That gives df no finite mean, so read its interval.
 Survival and scales are for a gap of 1 between occasions: a longer gap raises survival to its power and multiplies

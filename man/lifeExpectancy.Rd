@@ -16,7 +16,7 @@ lifespanMeasures(fit, age = NULL, newdata = NULL, level = 0.95)
 \code{age} column.}
 
 \item{newdata}{A data frame of covariate values, and optionally \code{sex} and group columns. Each row stands for every
-sex and group that it does not rule out. Without it, covariates are at their means.}
+sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.}
 
 \item{level}{The probability inside each central credible interval.}
 }
@@ -27,7 +27,7 @@ each \code{measure}: \code{"lifeExpectancy"}, \code{"entropy"}, \code{"equality"
 \description{
 Integrals of survival S, taken by quadrature at each draw. Life expectancy e is the integral of S, the life that
 remains at \code{age}. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
-minus the integral of S squared over e.
+minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are \code{NA}, with a warning.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

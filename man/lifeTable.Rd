@@ -12,7 +12,7 @@ lifeTable(fit, width = 1, newdata = NULL, level = 0.95)
 \item{width}{The width of each age class.}
 
 \item{newdata}{A data frame of covariate values, and optionally \code{sex} and group columns. Each row stands for every
-sex and group that it does not rule out. Without it, covariates are at their means.}
+sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.}
 
 \item{level}{The probability inside each central credible interval.}
 }

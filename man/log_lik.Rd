@@ -7,17 +7,18 @@
 log_lik(object, ...)
 }
 \arguments{
-\item{object}{A Bayesian fit of \code{\link[=fitDispersal]{fitDispersal()}}, \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
+\item{object}{A fit of \code{\link[=fitDispersal]{fitDispersal()}}, \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
 
 \item{...}{Not used.}
 }
 \value{
-A matrix of draws by fitted records, in the order of the input.
+A matrix of draws by fitted records, in the order of the input. A maximum-likelihood fit has one row.
 }
 \description{
 The log likelihood of each record at each draw, with sex and dispersal summed out. \code{loo::loo(fit)} uses it to
-compare hazard families. Compare only fits of the same records under the same \code{likelihood}, \code{expert} and
-\code{secondary}: those settings change what counts as data.
+compare hazard families. Settings such as \code{minDispersalAge}, \code{expert} and \code{secondary} change what counts as data, and
+fits that explain different outcomes cannot be ranked. \code{loo::loo_compare()} then warns that they do not have "the
+same y variable": its ranking means nothing.
 }
 \examples{
 fit <- fitDispersal(simulateDispersal(300, seed = 1), minDispersalAge = 1.75, seed = 1)

@@ -25,7 +25,7 @@ chance of being alive and still in the study area (\code{"presence"}).}
 \item{ages}{Ages on the animals' own scale. By default 101 of them, up to where 95\% of each cohort is dead.}
 
 \item{newdata}{A data frame of covariate values, and optionally \code{sex} and group columns. Each row stands for every
-sex and group that it does not rule out. Without it, covariates are at their means.}
+sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.}
 
 \item{level}{The probability inside each central credible interval.}
 

@@ -17,8 +17,8 @@ report(fit, file = "report.html", title = NULL)
 The path, invisibly.
 }
 \description{
-Writes one self-contained HTML file: the data, the parameters, convergence, the model's curves and tables, and a
-methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
+Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
+and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
 RStudio's list of R Markdown templates.
 }
 \examples{

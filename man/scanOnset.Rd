@@ -17,11 +17,13 @@ scanOnset(fit, ages, cause = NULL, forms = c("gompertz", "weibull", "logit"))
 }
 \value{
 The table of \code{\link[=compareModels]{compareModels()}}, with \code{form}, \code{onset}, \code{slope} and its \code{se} in place of \code{model}, and
-\code{identified}, which is \code{FALSE} for a fit that would have given a warning.
+three more columns: \code{identified}, which is \code{FALSE} for a fit that would have given a warning; \code{link}; and \code{gain},
+the fall in AICc from the fit without senescence under that link.
 }
 \description{
 Refits a model with each candidate term added to one cause's formula, in place of any \code{\link[=onset]{onset()}} term that it has,
-and ranks the fits together with one without senescence.
+and ranks the fits together with one without senescence under each link that is used. A link also shapes the other
+causes, so judge senescence by \code{gain}, which compares fits under one link.
 }
 \details{
 \tabular{lll}{

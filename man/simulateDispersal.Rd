@@ -32,7 +32,7 @@ simulateDispersal(
 \arguments{
 \item{n}{The number of births in the study area.}
 
-\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws.}
+\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.}
 
 \item{natal, secondary}{The shape and rate of the gamma ages at natal and secondary dispersal, past
 \code{minDispersalAge}. By default immigrants never leave.}

@@ -3,11 +3,17 @@
 \name{summary.deadOrGoneFit}
 \alias{summary.deadOrGoneFit}
 \alias{coef.deadOrGoneFit}
+\alias{confint.deadOrGoneFit}
+\alias{vcov.deadOrGoneFit}
 \title{Summarise a fit's parameters}
 \usage{
 \method{summary}{deadOrGoneFit}(object, level = 0.95, ...)
 
 \method{coef}{deadOrGoneFit}(object, level = 0.95, ...)
+
+\method{confint}{deadOrGoneFit}(object, parm, level = 0.95, ...)
+
+\method{vcov}{deadOrGoneFit}(object, ...)
 }
 \arguments{
 \item{object}{A Bayesian fit of any of the package's models.}
@@ -15,13 +21,16 @@
 \item{level}{The probability inside each central credible interval.}
 
 \item{...}{Not used.}
+
+\item{parm}{Which parameters, by name or number.}
 }
 \value{
 A data frame with a row for each parameter: \code{parameter}, \code{mean}, \code{sd}, \code{lower}, \code{upper}, \code{rhat}, \code{essBulk}
 and \code{essTail}. Fits of hazards add \code{likePrior}, which is \code{TRUE} where the posterior's interquartile range is over
 70\% of the prior's (on the log scale for a positive parameter): the data say little about it.
 
-\code{coef()} gives the same table, with the parameters as row names too.
+\code{coef()} gives the same table, with the parameters as row names too. \code{confint()} gives the credible
+intervals and \code{vcov()} the posterior covariances. \code{nobs()} counts the fitted records, or a spatial fit's animals.
 }
 \description{
 Summarise a fit's parameters

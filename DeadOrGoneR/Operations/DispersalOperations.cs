@@ -9,22 +9,29 @@ internal static class DispersalOperations
     public static Message[] Fit(Message request, RunControl control)
     {
         var fitter = new DispersalFitter(SamplerMessages.Settings(request.List("sampler")), control);
-        return Array.ConvertAll(fitter.Fit(Models(request)), fit => new Message
+        return Array.ConvertAll(fitter.Fit(Models(request, Settings(request))), fit => new Message
         {
             { "parameters", SamplerMessages.Describe(fit.Model.Layout.Space) },
             { "sex", fit.Model.Layout.Owners.Select(owner => (int)owner.Sex + 1).ToArray() },
             { "group", fit.Model.Layout.Owners.Select(owner => owner.Group + 1).ToArray() },
             { "chains", SamplerMessages.Describe(fit.Chains) },
             { "unexplainedLeavings", fit.Model.UnexplainedLeavings.Select(record => record + 1).ToArray() },
+            { "unreadFlags", fit.Model.UnreadFlags.Select(record => record + 1).ToArray() },
             { "rows", fit.Rows },
             { "compressionError", fit.CompressionError },
             { "refits", fit.Refits },
         });
     }
 
+    public static double[] LogLikelihood(Message request, RunControl control) =>
+        AtDraws(request, Settings(request), control).LogLikelihood();
+
+    public static int[] Outcomes(Message request) =>
+        Array.ConvertAll(DispersalModel.OutcomesOf(Settings(request), Records(request)), outcomes => (int)outcomes);
+
     public static Message Fates(Message request, RunControl control)
     {
-        Pointwise pointwise = AtDraws(request, control);
+        Pointwise pointwise = AtDraws(request, Settings(request) with { TellsDeadFromMissing = true }, control);
         if (request.Has("seed"))
         {
             (int[] hasLeft, int[] isFemale) = pointwise.ImputedStates(request.Integer("seed"));
@@ -35,9 +42,9 @@ internal static class DispersalOperations
     }
 
     /// <summary>Columns are found by name, sex and group, so a saved fit does not depend on the order of θ.</summary>
-    public static Pointwise AtDraws(Message request, RunControl control)
+    private static Pointwise AtDraws(Message request, DispersalSettings settings, RunControl control)
     {
-        DispersalModel[] models = Models(request);
+        DispersalModel[] models = Models(request, settings);
         Message parameters = request.List("parameters");
         string[] names = parameters.Texts("name");
         int[] sexes = parameters.Indices("sex"),
@@ -50,16 +57,18 @@ internal static class DispersalOperations
             {
                 int[] columns =
                 [
-                    .. model.Layout.Space.Parameters.Zip(model.Layout.Owners, (p, owner) => columnOf[(p.Name, owner)]),
+                    // Only hidden states can need a `found` that was not fitted, and then no death counts as found.
+                    .. model.Layout.Space.Parameters.Zip(model.Layout.Owners, (p, owner) =>
+                        p.Name == "found" ? columnOf.GetValueOrDefault((p.Name, owner), -1) : columnOf[(p.Name, owner)]
+                    ),
                 ];
-                return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => draw[c]));
+                return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => c < 0 ? 0 : draw[c]));
             }), control);
     }
 
-    private static DispersalModel[] Models(Message request)
+    private static LifeHistory[] Records(Message request)
     {
-        Message table = request.List("records"),
-            covariates = request.List("covariates");
+        Message table = request.List("records");
         int[] sex = table.Indices("sex"),
             fate = table.Indices("fate"),
             group = table.Indices("group"),
@@ -75,19 +84,26 @@ internal static class DispersalOperations
                 Group = group[i],
                 Pattern = pattern[i],
             };
+        return records;
+    }
+
+    private static DispersalModel[] Models(Message request, DispersalSettings settings)
+    {
+        Message covariates = request.List("covariates");
         return DispersalModel.Split(
-            Settings(request.List("settings")),
-            records,
+            settings,
+            Records(request),
             new Covariates(
                 covariates.Texts("names"),
-                covariates.Doubles("sds"),
                 [.. covariates.List("columns").Select(c => (double[])c.Value!)]
             )
         );
     }
 
-    private static DispersalSettings Settings(Message settings) =>
-        new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
+    private static DispersalSettings Settings(Message request)
+    {
+        Message settings = request.List("settings");
+        return new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
         {
             StartAge = settings.Double("startAge"),
             CensusInterval = settings.Double("censusInterval"),
@@ -100,4 +116,5 @@ internal static class DispersalOperations
             PublishedPriors = settings.Text("priorPreset") == "published",
             Priors = SamplerMessages.Priors(settings.List("priors")),
         };
+    }
 }

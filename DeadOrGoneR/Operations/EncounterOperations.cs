@@ -19,7 +19,33 @@ internal static class EncounterOperations
             { "converged", maximum.Peak.Converged ? 1 : 0 },
             { "information", maximum.Information.ToColumnMajorArray() },
             { "innerInformation", maximum.InnerInformation.ToColumnMajorArray() },
-            { "heights", maximum.Heights },
+            { "heights", Array.ConvertAll(maximum.Peaks, peak => peak.Value) },
+            { "peaks", maximum.Peaks.SelectMany(peak => peak.Point).ToArray() },
+        };
+    }
+
+    /// <summary>The lower and then the upper profile limit of each quantity, with the parameters there.</summary>
+    public static Message Limits(Message request, RunControl control)
+    {
+        double[] maximum = request.Doubles("point");
+        var profile = new Profile(Model(request), maximum, control);
+        Message[] quantities = request.Lists("quantities");
+        ILogDensity Quantity(Message each) =>
+            each.Has("link")
+                ? new ChanceQuantity(
+                    each.Choice<Link>("link"),
+                    [.. each.Doubles("weights").Chunk(maximum.Length)],
+                    each.Doubles("fixed"),
+                    each.Indices("cause")[0]
+                )
+                : new LinearQuantity(each.Doubles("weights"));
+        Limit[] limits = control.Map(2 * quantities.Length, task =>
+            profile.At(Quantity(quantities[task / 2]), (task % 2 == 0 ? -1 : 1) * request.Double("reach"))
+        );
+        return new Message
+        {
+            { "limits", Array.ConvertAll(limits, limit => limit.Value) },
+            { "points", limits.SelectMany(limit => limit.Point).ToArray() },
         };
     }
 
@@ -31,15 +57,13 @@ internal static class EncounterOperations
         ILogDensity Posterior() => space.Posterior(new EncounterLikelihood(model));
 
         control.Expect(settings.Iterations);
-        var approximation = Approximation.Find(
-            Posterior(),
-            space.Unconstrain(Search(model, request, control).Start(null)),
-            settings.Stream(0, -1),
-            control
-        );
+        Approximation[] modes = new ModeSearch(Posterior(), settings.Stream(0, -1), control)
+        {
+            Scatter = space.Scatter,
+        }.From(space.Unconstrain(Search(model, request, control).Start(null)));
         return SamplerMessages.Describe(
             control.Map(settings.Chains, chain =>
-                Chain.Run(Posterior(), approximation, settings, settings.Stream(0, chain), control).Constrained(space)
+                Chain.Run(Posterior(), modes, settings, settings.Stream(0, chain), control).Constrained(space)
             )
         );
     }

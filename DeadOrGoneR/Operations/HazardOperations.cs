@@ -10,7 +10,12 @@ namespace DeadOrGoneR.Operations;
 internal static class HazardOperations
 {
     public static HazardForm Form(Message settings) =>
-        new(settings.Text("model"), settings.Text("shape"), settings.Double("timeScale"));
+        new(
+            settings.Text("model"),
+            settings.Text("shape"),
+            settings.Double("timeScale"),
+            settings.Has("negativeSenescence") && settings.Flag("negativeSenescence")
+        );
 
     public static Message Describe(Message request)
     {

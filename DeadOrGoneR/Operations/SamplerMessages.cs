@@ -48,6 +48,8 @@ internal static class SamplerMessages
         new()
         {
             { "draws", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Draws)]) },
+            { "modes", chains.SelectMany(chain => chain.Modes).Select(mode => mode + 1).ToArray() },
+            { "logPrior", chains.SelectMany(chain => chain.LogPriors).ToArray() },
             { "divergences", Array.ConvertAll(chains, chain => chain.Divergences) },
             { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
             { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },

@@ -102,6 +102,7 @@ internal static class SpatialOperations
         )
         {
             Movement = Array.ConvertAll(request.Lists("movement"), Submodel),
+            SurvivalSpan = request.Double("survivalSpan"),
             Precision = request.Double("precision"),
         };
     }

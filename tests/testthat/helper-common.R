@@ -88,3 +88,51 @@ expectDraws <- function(plot) {
   testthat::expect_silent(print(plot))
   testthat::expect_gt(sum(vapply(ggplot2::ggplot_build(plot)$data, nrow, 1L)), 0)
 }
+
+# Everything that `code` tells the user, beside its value.
+told <- function(code) {
+  warned <- noted <- character()
+  value <- withCallingHandlers(
+    code,
+    warning = function(warning) {
+      warned <<- c(warned, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    },
+    message = function(message) {
+      noted <<- c(noted, conditionMessage(message))
+      invokeRestart("muffleMessage")
+    }
+  )
+  list(value = value, warned = paste(warned, collapse = "\n"), noted = paste(noted, collapse = "\n"))
+}
+
+silently <- function(code) told(code)$value
+
+constantFit <- function(data, ...) silently(fitDispersal(data, Inf, model = "EX", shape = "simple", seed = 1, ...))
+
+exponentialLives <- function(hazard, ..., firstAge = 0) {
+  data.frame(..., firstAge, lastAge = firstAge + rexp(length(hazard), hazard), fate = "dead")
+}
+
+bothSexes <- function(n) rep(c("f", "m"), length.out = n)
+
+posteriorMeans <- function(fit) colMeans(as.matrix(fit))
+
+# Heavier birds are marked later and die sooner.
+weighedBirds <- function(n = 1500, occasions = 6) {
+  first <- sample(occasions - 1, n, TRUE, seq_len(occasions - 1)^-2)
+  mass <- rlnorm(n, 3, 0.4) + 6 * first
+  last <- first + rgeom(n, plogis(-0.5 + 0.05 * (mass - 30)))
+  at <- col(matrix(0, n, occasions))
+  data.frame(ch = joined(at == first | (at > first & at <= last & runif(n * occasions) < 0.7)), mass, first)
+}
+
+joined <- function(matrix) apply(if (is.logical(matrix)) matrix + 0 else matrix, 1, paste, collapse = "")
+
+cjsFit <- function(data, formula = ~ 1, ...) silently(fitCauseSpecific(data, list(all = formula), recovery = NULL, ...))
+
+censusYearly <- function() {
+  animals <- simulateDispersal(4000, found = 0.3, natal = c(1.5, 1), minDispersalAge = 1.25, seed = 1)
+  animals$lastAge <- pmax(floor(animals$lastAge), animals$firstAge)
+  animals
+}

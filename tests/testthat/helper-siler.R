@@ -16,14 +16,14 @@ knownParameters <- c(
   stats::setNames(c(femaleSiler, maleSiler), outer(c("a0", "a1", "c", "b0", "b1"), c("[f]", "[m]"), paste0)),
   "natalShape[m]" = 3, "natalRate[m]" = 0.8, "secondaryShape[m]" = 6, "secondaryRate[m]" = 0.9, "found[f]" = 0.1,
   "found[m]" = 0.2, "confirmed[m]" = 0.3, "flagDeath[m]" = 0.15, "flagLeave[m]" = 0.7, "flagDeathImmigrant[m]" = 0.25,
-  "beta[mass]" = 0.4
+  "beta[mass]" = 0.4, probFemale = 0.52
 )
 
 referenceRecords <- function() utils::read.csv(testthat::test_path("reference", "log-lik.csv"))
 
-fitAtKnownParameters <- function(records = referenceRecords()[1:6], ...) {
+fitAtKnownParameters <- function(records = referenceRecords()[1:6], ..., startAge = 0.5, probFemale = 0.52) {
   fit <- suppressWarnings(suppressMessages(fitDispersal(
-    records, 1.5, startAge = 0.5, probFemale = 0.52, priors = dispersalPriors(timeScale = 12), ...,
+    records, 1.5, startAge = startAge, probFemale = probFemale, priors = dispersalPriors(timeScale = 12), ...,
     chains = 1, draws = 4, warmup = 0, seed = 1
   )))
   atParameters(fit, knownParameters)

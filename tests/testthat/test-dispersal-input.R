@@ -56,7 +56,7 @@ test_that("priors can be replaced for one sex, and must suit the parameter", {
 
 test_that("with no information the draws follow the stated priors, and are marked as such", {
   unwatched <- data.frame(sex = "m", firstAge = 0, lastAge = 1e-9, fate = "alive")
-  fit <- quietly(fitDispersal(unwatched, Inf, priors = dispersalPriors(timeScale = 12), draws = 4000, seed = 1))
+  fit <- silently(fitDispersal(unwatched, Inf, priors = dispersalPriors(timeScale = 12), draws = 4000, seed = 1))
   draws <- as.matrix(fit)
   uniform <- cbind(pnorm(draws[, 1], 1 - log(12), 1.5), pgamma(draws[, 2], 2, 1.2), 2 * pnorm(draws[, 3], 0, 0.25) - 1,
                    pnorm(draws[, 4], -1.5 - log(12), 2), plnorm(draws[, 5], log(0.25), 0.7))

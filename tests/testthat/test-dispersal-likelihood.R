@@ -70,7 +70,7 @@ test_that("each hazard family has BaSTA's formula", {
         families[[model]](x) + 0.05 * (shape != "simple" && model != "EX") + exp(-1 - 0.8 * x) * (shape == "bathtub")
       }
       theta <- replace(values, "b0", c(GO = -3, EX = 0.1, WE = 1.7, LO = -3)[[model]])
-      fit <- quietly(fitDispersal(records, Inf, model = model, shape = shape, chains = 1, draws = 4, warmup = 0))
+      fit <- silently(fitDispersal(records, Inf, model = model, shape = shape, chains = 1, draws = 4, warmup = 0))
       fit <- atParameters(fit, setNames(theta, paste0(names(theta), "[f]")))
       expectNear(log_lik(fit)[1, ], c(log(hazard(1.3)) - area(hazard, 0, 1.3), -area(hazard, 2, 9)), 1e-8)
     }

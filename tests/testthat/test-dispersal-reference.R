@@ -24,6 +24,7 @@ for (case in names(cases)) {
     expectMatchesReference(ours, reference[reference$case == case, ])
     expect_lte(max(summary(fit)$rhat), 1.01)
     expect_lt(sum(fit$sampler$divergences) / nrow(fit$draws), 0.005)
+    expect_length(fit$warnings, 0)
     expect_lt(fit$compression$error, 0.01)
     # The paper rounds to 0.1, and its sum runs up to 0.05 high.
     if (case %in% names(paperExpectancy)) expectNear(life$mean + 0.025, paperExpectancy[[case]], 0.075)

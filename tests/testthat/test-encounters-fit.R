@@ -83,7 +83,7 @@ test_that("a scan finds the onset of senescence", {
   mortality <- list(human = 0.1, natural = ~ plogis(-3 + 0.6 * onset(Age, 6)))
   fit <- fitCauseSpecific(simulateCauseSpecific(600, 14, mortality, seed = 1), fixed = list(recovery = 0.4))
   table <- scanOnset(fit, c(2, 6, 9))
-  expect_equal(nrow(table), 10)
+  expect_equal(nrow(table), 11)
   expect_equal(table$onset[1], 6)
   expect_identical(table$form[10], "none")
 })

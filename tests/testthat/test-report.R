@@ -62,3 +62,16 @@ test_that("citation() credits the papers", {
   expect_setequal(unlist(citation("DeadOrGoneR")$key),
                   c("DeadOrGoneR", "barthold2016gone", "barthold2016lion", "schaub2014", "koons2014"))
 })
+
+test_that("a report opens with its warnings and its answer, and its methods state the model that was fitted", {
+  animals <- censusYearly()
+  animals$likelyDispersed <- animals$fate == "missing" & animals$sex %in% "m" & animals$lastAge > 2
+  fit <- quietly(fitDispersal(animals, 1.25, expert = "known", secondary = "censor", censusInterval = 1, draws = 20,
+                              warmup = 20, seed = 1))
+  page <- gsub("\\s+", " ", pageOf(report(fit, tempfile(fileext = ".html"))))
+  expect_match(page, "id=\"life-expectancy\".*Warning:.*<table.*id=\"curves\".*id=\"summary\".*id=\"convergence\"")
+  methods <- sub(".*id=\"methods\"", "", page)
+  for (choice in c("expert flagged", "censored as secondary", "census interval of 1", "unsexed", "did not pass")) {
+    expect_match(methods, choice)
+  }
+})

@@ -73,7 +73,6 @@ public class DispersalLikelihoodTests
     {
         var covariates = new Covariates(
             ["mass", "rank"],
-            [1, 0.5],
             [
                 [-1.2, 0.1, 0.3, 0.8, 0],
                 [0.5, -0.5, 0.5, -0.5, 0],

@@ -11,6 +11,8 @@ public class HazardTests
         .. from model in new[] { "GO", "EX", "WE", "LO" }
         from shape in new[] { "simple", "Makeham", "bathtub" }
         select new HazardForm(model, shape, 10),
+        new("GO", "simple", 10, NegativeSenescence: true),
+        new("LO", "Makeham", 10, NegativeSenescence: true),
     ];
 
     [TestCaseSource(nameof(Forms))]

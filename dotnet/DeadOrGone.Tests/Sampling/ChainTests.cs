@@ -62,17 +62,31 @@ public class ChainTests
     }
 
     [Test]
+    public void ModesThatNoChainCouldCrossBetweenGetTheirRightWeights()
+    {
+        var mixture = new Target(1, z =>
+        {
+            (double narrow, double wide) = (0.75 * Normal.PDF(-3, 0.1, z[0]), 0.25 * Normal.PDF(3, 0.4, z[0]));
+            return (Math.Log(narrow + wide), [(narrow * (-3 - z[0]) / 0.01 + wide * (3 - z[0]) / 0.16) / (narrow + wide)]);
+        });
+        AssertFollows(
+            Sample(mixture).SelectMany(draw => draw),
+            x => 0.75 * Normal.CDF(-3, 0.1, x) + 0.25 * Normal.CDF(3, 0.4, x)
+        );
+    }
+
+    [Test]
     public void StartsAreRetriedUntilOneIsPossible()
     {
         var beyondAWall = new Target(1, z =>
             (z[0] > 1 ? -0.5 * (z[0] - 6) * (z[0] - 6) : double.NegativeInfinity, [6 - z[0]])
         );
         Assert.That(
-            Approximation.Find(beyondAWall, [0], new Rng(1), new RunControl()).Mode[0],
+            new ModeSearch(beyondAWall, new Rng(1), new RunControl()).From([0]).Single().Mode[0],
             Is.EqualTo(6).Within(0.05)
         );
         var impossible = new Target(1, _ => (double.NaN, [0]));
-        Assert.Throws<InputException>(() => Approximation.Find(impossible, [0], new Rng(1), new RunControl()));
+        Assert.Throws<InputException>(() => new ModeSearch(impossible, new Rng(1), new RunControl()).From([0]));
     }
 
     [Test]
@@ -103,9 +117,12 @@ public class ChainTests
     {
         var settings = new SamplerSettings(Chains: 4, Draws: 8000, Warmup: 500, Seed: 1);
         var control = new RunControl();
-        var approximation = Approximation.Find(target, new double[target.Dimension], settings.Stream(0, -1), control);
+        Approximation[] modes = new ModeSearch(target, settings.Stream(0, -1), control)
+        {
+            Scatter = rng => Oracles.Near(new double[target.Dimension], rng, 3),
+        }.From(new double[target.Dimension]);
         Chain[] chains = control.Map(settings.Chains, chain =>
-            Chain.Run(target, approximation, settings, settings.Stream(0, chain), control)
+            Chain.Run(target, modes, settings, settings.Stream(0, chain), control)
         );
         Assert.That(chains.Sum(chain => chain.Divergences), Is.LessThan(10));
         return [.. chains.SelectMany(chain => chain.Draws)];

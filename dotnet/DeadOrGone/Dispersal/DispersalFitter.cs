@@ -51,16 +51,21 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         ILogDensity pilot = model.Posterior(
             model.Batches(new Compression(model, space.Constrain([space.Start()]), 0.01, control).Apply(full))
         );
-        var approximation = Approximation.Find(pilot, space.Start(), rng, control);
+        int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
+        Approximation[] modes = new ModeSearch(pilot, rng, control)
+        {
+            Scatter = space.Scatter,
+            Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
+        }.From(space.Start());
         double[][] probes = space.Constrain(
-            Enumerable.Range(0, Probes).Select(_ => approximation.Draw(pilot, rng, 2.5))
+            modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
         return new Attempt(
             model,
             index,
             full,
             model.Batches(new Compression(model, probes, PanelTolerance, control).Apply(full)),
-            approximation,
+            modes,
             0
         );
     }
@@ -69,7 +74,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         Chain
             .Run(
                 attempt.Model.Posterior(attempt.Sampled),
-                attempt.Approximation,
+                attempt.Modes,
                 settings,
                 settings.Stream(attempt.Index, chain),
                 control
@@ -134,7 +139,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         int Index,
         Block[] Full,
         Batch[] Sampled,
-        Approximation Approximation,
+        Approximation[] Modes,
         int Refits
     );
 }

@@ -9,6 +9,7 @@ public sealed class DispersalModel
     private readonly List<Block> _blocks = [];
     private readonly List<(int[] Records, int[] Rows)> _members = [];
     private readonly List<int> _unexplainedLeavings = [];
+    private readonly List<int> _unreadFlags = [];
 
     private DispersalModel(
         DispersalSettings settings,
@@ -41,6 +42,18 @@ public sealed class DispersalModel
 
     /// <summary>Records whose confirmed leaving counts as alive.</summary>
     public IReadOnlyList<int> UnexplainedLeavings => _unexplainedLeavings;
+
+    /// <summary>Flagged records whose flag changes nothing.</summary>
+    public IReadOnlyList<int> UnreadFlags => _unreadFlags;
+
+    /// <summary>What the likelihood explains of each record.</summary>
+    public static Outcomes[] OutcomesOf(DispersalSettings settings, LifeHistory[] records)
+    {
+        var rules = records
+            .GroupBy(record => record.Group)
+            .ToDictionary(group => group.Key, group => new RecordRules(settings, [.. group]));
+        return Array.ConvertAll(records, record => rules[record.Group].OutcomesOf(record));
+    }
 
     /// <summary>One model a group, or one in all where covariates tie the groups together.</summary>
     public static DispersalModel[] Split(DispersalSettings settings, LifeHistory[] records, Covariates covariates)
@@ -86,11 +99,12 @@ public sealed class DispersalModel
     {
         var rules = new RecordRules(Settings, Array.ConvertAll(members, i => records[i]));
         _unexplainedLeavings.AddRange(members.Where(i => rules.IsUnexplainedLeaving(records[i])));
+        _unreadFlags.AddRange(members.Where(i => records[i].Flagged && !rules.ReadsFlag(records[i])));
+        // Sorted, so that no sum, and so no draw, depends on the order of the records.
         foreach (
-            var sameForm in members.GroupBy<int, RecordForm>(
-                i => rules.FormOf(records[i]),
-                ReferenceEqualityComparer.Instance
-            )
+            var sameForm in members
+                .GroupBy<int, RecordForm>(i => rules.FormOf(records[i]), ReferenceEqualityComparer.Instance)
+                .OrderBy(sameForm => sameForm.Key.ToString(), StringComparer.Ordinal)
         )
         {
             int[] indices = [.. sameForm];

@@ -30,6 +30,12 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     public Expert Expert { get; init; }
     public Secondary Secondary { get; init; }
 
+    /// <summary>
+    /// For hidden states only. The likelihood pools the dead and the missing in a census interval that spans the minimum
+    /// dispersal age, but what became of one animal depends on which it was.
+    /// </summary>
+    public bool TellsDeadFromMissing { get; init; }
+
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }
 

@@ -31,10 +31,10 @@ public readonly record struct LifeHistory(
     public int Pattern { get; init; }
 }
 
-/// <summary>The distinct rows of the centred covariates, by column.</summary>
-public sealed record Covariates(string[] Names, double[] Sds, double[][] Columns)
+/// <summary>The distinct rows of the centred covariates, by column. For a fit they are scaled to suit a standard normal prior.</summary>
+public sealed record Covariates(string[] Names, double[][] Columns)
 {
-    public static Covariates None { get; } = new([], [], []);
+    public static Covariates None { get; } = new([], []);
 
     public int Count => Names.Length;
 }

@@ -1,5 +1,6 @@
 using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Hazards;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal;
@@ -25,9 +26,7 @@ public sealed class ParameterLayout
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
         Beta = Add(
             new Owner(Sex.Unknown, -1),
-            covariates.Names.Zip(covariates.Sds, (name, sd) =>
-                new Parameter($"beta[{name}]", Transform.Identity, 1 / sd, 0, Prior.Normal(0, 1 / sd))
-            )
+            covariates.Names.Select(name => new Parameter($"beta[{name}]", Transform.Identity, 1, 0, Prior.Normal(0, 1)))
         );
         Space = new ParameterSpace(_parameters);
     }
@@ -40,6 +39,22 @@ public sealed class ParameterLayout
 
     public IReadOnlyList<Owner> Owners => _owners;
 
+    /// <summary>For each group with unsexed natives, the point with its sexes' hazards swapped: either may own them.</summary>
+    public IEnumerable<double[]> SwappedSexes(double[] point, IEnumerable<int> groups)
+    {
+        int count = new Hazard(_settings.Hazard).Parameters.Count;
+        foreach (GroupSlots slots in groups.Select(group => Groups[group]))
+        {
+            double[] swapped = [.. point];
+            (int female, int male) = (slots.Sexes[0]!.Life.Hazard, slots.Sexes[1]!.Life.Hazard);
+            Array.Copy(point, female, swapped, male, count);
+            Array.Copy(point, male, swapped, female, count);
+            if (slots.ProbFemale >= 0)
+                swapped[slots.ProbFemale] *= -1;
+            yield return swapped;
+        }
+    }
+
     private GroupSlots AddGroup(int group, Block[] blocks)
     {
         SexSlots? AddIfPresent(Sex sex) =>
@@ -49,7 +64,7 @@ public sealed class ParameterLayout
 
         return new GroupSlots(
             [AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
-            _settings.ProbFemale is null && blocks.Any(block => block.Form.IsMixture)
+            _settings.ProbFemale is null && blocks.Any(block => block.Form.Female?.CountsSex == true)
                 ? Add(new Owner(Sex.Unknown, group), [Parameter.Probability("probFemale")])
                 : -1
         );

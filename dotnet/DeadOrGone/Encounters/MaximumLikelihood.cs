@@ -4,12 +4,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Encounters;
 
-/// <summary>The highest maximum found, the observed information there, and the height that each start reached.</summary>
+/// <summary>The highest maximum found, the observed information there, and the peak that each start reached.</summary>
 /// <param name="InnerInformation">
 /// The information with recapture and recovery held off 0 and 1. Where a ridge ends in such a boundary, the information at
 /// the maximum hides the ridge, and this shows it.
 /// </param>
-public sealed record Maximum(Peak Peak, Matrix<double> Information, Matrix<double> InnerInformation, double[] Heights);
+public sealed record Maximum(Peak Peak, Matrix<double> Information, Matrix<double> InnerInformation, Peak[] Peaks);
 
 /// <summary>Searches from several starts, since these likelihoods can have several modes.</summary>
 /// <param name="units">For each formula, the parameters that raise its predictor by 1 throughout: causes first.</param>
@@ -33,7 +33,7 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
             best,
             Optimiser.Curvature(likelihood, best.Point, control, 2e-5),
             Optimiser.Curvature(inner, innerPoint, control, 2e-5),
-            Array.ConvertAll(peaks, peak => peak.Value)
+            peaks
         );
     }
 

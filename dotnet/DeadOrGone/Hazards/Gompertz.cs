@@ -8,13 +8,16 @@ public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
 {
     private readonly LogLinear _hazard = new(b0, b1);
 
-    public double Steepness => _hazard.Slope;
+    public double Steepness => Math.Abs(_hazard.Slope);
 
     public static Parameter[] Parameters(double timeScale) =>
         [
             new("b0", Transform.LogLevel, 1, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
             new("b1", Transform.Log, 1 / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
         ];
+
+    public static Parameter SlopeOfEitherSign(double timeScale) =>
+        new("b1", Transform.Identity, 1 / timeScale, 1 / timeScale, Prior.Normal(0, 6 / timeScale));
 
     public static Gompertz From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
 

@@ -4,7 +4,8 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's model and shape, with the time scale that sets priors and quadrature.</summary>
-public sealed record HazardForm(string Model, string Shape, double TimeScale);
+/// <param name="NegativeSenescence">The Gompertz slope may have either sign.</param>
+public sealed record HazardForm(string Model, string Shape, double TimeScale, bool NegativeSenescence = false);
 
 /// <summary>A sum of hazard terms, which gathers the gradient of whatever is computed from it. An instance serves one thread.</summary>
 public sealed class Hazard
@@ -23,6 +24,8 @@ public sealed class Hazard
             part.FirstParameter = parameters.Count;
             parameters.AddRange(part.Parameters(form.TimeScale));
         }
+        if (form is { NegativeSenescence: true, Model: "GO" or "LO" })
+            parameters[_parts[^1].FirstParameter + 1] = Gompertz.SlopeOfEitherSign(form.TimeScale);
         (Parameters, _gradient) = (parameters, new double[parameters.Count]);
     }
 

@@ -2,7 +2,7 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Hazards;
 
-/// <summary>The pace and shape of the life that remains at some age.</summary>
+/// <summary>The pace and shape of the life that remains at some age. It is infinite where survival never reaches 0.</summary>
 public readonly record struct Lifespan(double Expectancy, double Entropy, double Gini);
 
 public sealed class LifespanIntegrator(Hazard hazard)
@@ -22,7 +22,7 @@ public sealed class LifespanIntegrator(Hazard hazard)
         while (risk * (atStart - _nodes.Values[^1].Cumulative)[Lanes.Count - 1] > NegligibleLogSurvival)
         {
             if (!_nodes.Extend())
-                break;
+                return new Lifespan(double.PositiveInfinity, double.NaN, double.NaN);
         }
         ReadOnlySpan<HazardValue> values = _nodes.Values;
         for (int i = 0; i < values.Length; i++)

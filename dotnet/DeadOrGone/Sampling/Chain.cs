@@ -13,62 +13,55 @@ public sealed record SamplerSettings(int Chains, int Draws, int Warmup, int Seed
 /// <summary>The kept draws of one chain, with what it cost.</summary>
 public sealed record Chain(double[][] Draws, int Divergences, long Gradients, double StepSize)
 {
-    /// <summary>The shares of warm-up at which the metric is refitted. The rest only tunes the step size.</summary>
-    private static readonly double[] WindowEnds = [0.1, 0.25, 0.7];
+    /// <summary>The mode to which each draw belongs.</summary>
+    public int[] Modes { get; init; } = new int[Draws.Length];
 
+    /// <summary>The prior's log density at each draw, in the sampler's coordinates.</summary>
+    public double[] LogPriors { get; init; } = [];
+
+    /// <summary>Runs NUTS. With several modes each has its own sampler, and jumps between them weigh them rightly.</summary>
     public static Chain Run(
         ILogDensity density,
-        Approximation approximation,
+        Approximation[] modes,
         SamplerSettings settings,
         Rng rng,
         RunControl control
     )
     {
-        var sampler = new Nuts(
-            density,
-            approximation.Draw(density, rng, 1.5),
-            new Metric(approximation.Spread),
-            rng,
-            control
-        );
-        (double stepSize, long gradients) = WarmUp(sampler, settings, control);
+        control.Expect((long)(modes.Length - 1) * settings.Warmup);
+        TunedSampler[] samplers =
+        [
+            .. modes.Select(
+                (mode, m) =>
+                    new TunedSampler(modes.Length == 1 ? density : new ModeShare(density, modes, m), mode, settings, rng, control)
+            ),
+        ];
         var draws = new double[settings.Draws][];
-        int divergences = 0;
-        for (int i = 0; i < draws.Length; i++)
+        var visited = new int[settings.Draws];
+        (int divergences, long gradients) = (0, samplers.Sum(sampler => sampler.WarmUpGradients));
+        for (int i = 0, current = modes.Length == 1 ? 0 : (int)(rng.NextDouble() * modes.Length); i < draws.Length; i++)
         {
-            Transition transition = sampler.Step(stepSize);
+            // Before the first draw the jumps find a mode by its weight, as warm-up found a point within each.
+            for (int jump = 0; modes.Length > 1 && jump < (i == 0 ? 50 : 1); jump++)
+            {
+                int other = (current + 1 + (int)(rng.NextDouble() * (modes.Length - 1))) % modes.Length;
+                current = samplers[other].TakeOver(samplers[current], rng) ? other : current;
+                if (i == 0)
+                    gradients += samplers[current].Step().Gradients;
+            }
+            Transition transition = samplers[current].Step();
             gradients += transition.Gradients;
             if (transition.Divergent)
                 divergences++;
-            draws[i] = sampler.Position;
+            (draws[i], visited[i]) = (samplers[current].Position, current);
             control.Advance();
         }
-        return new Chain(draws, divergences, gradients, stepSize);
+        return new Chain(draws, divergences, gradients, samplers[0].StepSize) { Modes = visited };
     }
 
-    public Chain Constrained(ParameterSpace space) => this with { Draws = space.Constrain(Draws) };
-
-    private static (double StepSize, long Gradients) WarmUp(Nuts sampler, SamplerSettings settings, RunControl control)
+    public Chain Constrained(ParameterSpace space)
     {
-        var stepSize = new StepSize(0.3, settings.TargetAcceptance);
-        List<double[]> positions = [],
-            slopes = [];
-        int[] refits = [.. WindowEnds.Select(share => (int)(share * settings.Warmup))];
-        long gradients = 0;
-        for (int i = 1; i <= settings.Warmup; i++)
-        {
-            Transition transition = sampler.Step(stepSize.Current);
-            gradients += transition.Gradients;
-            stepSize.Learn(transition.Acceptance);
-            positions.Add(sampler.Position);
-            slopes.Add(sampler.Gradient);
-            control.Advance();
-            if (!refits.Contains(i) || i < 10)
-                continue;
-            // The oldest draws are left out: they remember the start.
-            sampler.Metric = sampler.Metric.Refit(positions[(i / 5)..], slopes[(i / 5)..]);
-            stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);
-        }
-        return (stepSize.Settled, gradients);
+        var logPriors = new double[Draws.Length];
+        return this with { Draws = space.Constrain(Draws, logPriors), LogPriors = logPriors };
     }
 }

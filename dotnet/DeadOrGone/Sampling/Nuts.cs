@@ -29,8 +29,7 @@ public sealed class Nuts
         int size = Simd.Padded(_dimension);
         (_whole, _extension, _backward, _forward) = (new(size), new(size), new(size), new(size));
         _secondHalves = [.. Enumerable.Range(0, MaxDepth).Select(_ => new Tree(size))];
-        start.CopyTo(_whole.Choice.Position, 0);
-        Evaluate(_whole.Choice);
+        MoveTo(start);
     }
 
     public Metric Metric { get; set; }
@@ -38,6 +37,14 @@ public sealed class Nuts
     public double[] Position => _whole.Choice.Position[.._dimension];
 
     public double[] Gradient => _whole.Choice.Gradient[.._dimension];
+
+    public double LogDensity => _whole.Choice.LogDensity;
+
+    public void MoveTo(double[] position)
+    {
+        position.CopyTo(_whole.Choice.Position, 0);
+        Refresh();
+    }
 
     /// <summary>Call this when the density itself has changed, as it does between Gibbs steps.</summary>
     public void Refresh() => Evaluate(_whole.Choice);

@@ -18,19 +18,27 @@ public sealed class ParameterSpace(IEnumerable<Parameter> parameters)
 
     public int Count => _parameters.Length;
 
-    public double[][] Constrain(IEnumerable<double[]> points)
+    /// <param name="logPriors">Filled with the prior's log density at each point, if it is given.</param>
+    public double[][] Constrain(IEnumerable<double[]> points, double[]? logPriors = null)
     {
         var map = new UnboundedMap(_parameters);
+        var unused = new double[Count];
         return
         [
-            .. points.Select(point =>
-            {
-                var theta = new double[Count];
-                map.Forward(point, theta);
-                return theta;
-            }),
+            .. points.Select(
+                (point, i) =>
+                {
+                    var theta = new double[Count];
+                    double logJacobian = map.Forward(point, theta);
+                    logPriors?[i] = logJacobian + LogPrior(theta, unused);
+                    return theta;
+                }
+            ),
         ];
     }
+
+    /// <summary>An unbounded point from the prior.</summary>
+    public double[] Scatter(Rng rng) => Unconstrain(DrawFromPrior(rng));
 
     public double[] Unconstrain(double[] theta) => new UnboundedMap(_parameters).Inverse(theta);
 

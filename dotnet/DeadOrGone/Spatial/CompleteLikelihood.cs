@@ -122,7 +122,7 @@ internal sealed class CompleteLikelihood : ILikelihood
         {
             for (int t = track.Occasions[0]; t < model.Gaps.Length; t++)
             {
-                Survival.Spans[model.Survival.Rows[track.Pattern][t]] = model.Gaps[t];
+                Survival.Spans[model.Survival.Rows[track.Pattern][t]] = model.Gaps[t] / model.SurvivalSpan;
                 if (capacities.Length > 0)
                     capacities[model.Movement[0].Rows[track.Pattern][t]]++;
             }

@@ -29,6 +29,9 @@ public sealed record SpatialModel(
     /// <summary>The width of the square within which each capture truly lies. 0 for exact coordinates.</summary>
     public double Precision { get; init; }
 
+    /// <summary>The span of time that the survival formula gives the chance of living through.</summary>
+    public double SurvivalSpan { get; init; } = 1;
+
     public int Occasions => Gaps.Length + 1;
 
     /// <summary>Survival, recapture, each axis's movement, then for the t kernel each axis's 1/df.</summary>

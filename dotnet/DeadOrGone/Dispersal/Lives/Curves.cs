@@ -15,6 +15,7 @@ public enum Curve
     IntervalSurvival,
     Expectancy,
     Cumulative,
+    CumulativeLeaving,
 }
 
 /// <summary>One draw of what a kind of animal's curves depend on. Gamma is a shape and a rate, or empty if it never leaves.</summary>
@@ -44,7 +45,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             control.ThrowIfCancelled();
             CurveDraw draw = draws[d];
             _hazard.Assign(draw.Hazard);
-            if (curve is Curve.Dispersal or Curve.Presence && draw.Gamma.Length > 0)
+            if (curve is Curve.Dispersal or Curve.Presence or Curve.CumulativeLeaving && draw.Gamma.Length > 0)
                 _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
             if (curve == Curve.Expectancy)
                 for (int i = 0; i < ages.Length; i++)
@@ -78,6 +79,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
                 ),
                 Curve.IntervalSurvival => logSurvival,
                 Curve.Cumulative => -logSurvival,
+                Curve.CumulativeLeaving => draw.Gamma.Length > 0 ? -LogStay(u) : default,
                 Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u) - LogStay(start)),
                 _ => ExpOrZero(logSurvival),
             };

@@ -28,38 +28,47 @@ internal sealed record Sum(double Power, Addend[] Addends)
     /// <param name="row">Where the rows start in their batch.</param>
     public static Sum[] Of(RecordForm form, Lanes[] entries, Lanes[] exits, int row, DispersalSettings settings)
     {
-        Lanes[] Past(Lanes[] ages, double origin) => Array.ConvertAll(ages, age => age - new Lanes(origin));
+        Lanes[] Shifted(Lanes[] values, double by) => Array.ConvertAll(values, value => value + new Lanes(by));
+        Lanes[] Everywhere(double value) => Shifted(new Lanes[entries.Length], value);
+        Reading At(Lanes[] ages, EntryForm terms) =>
+            new(terms.Stage, Shifted(ages, -settings.StartAge), Shifted(ages, -settings.MinDispersalAge), terms.Presence)
+            {
+                Arrives = terms.Arrived,
+                Row = row,
+            };
         IEnumerable<Addend> Ways(Branch? branch, Sex sex)
         {
             if (branch is null)
                 return [];
             Label share = branch.CountsSex ? Label.Female + (byte)sex : Label.Always;
-            Reading[] atEntry = branch.Entry is not EntryForm entry
-                ? []
-                :
-                [
-                    new(entry.Stage, Past(entries, settings.StartAge), Past(entries, settings.MinDispersalAge), entry.Presence)
-                    {
-                        Arrives = entry.Arrived,
-                        Row = row,
-                    },
-                ];
+            List<Reading> before = [];
+            if (branch.Entry is EntryForm entry)
+                before.Add(At(entries, entry));
+            if (branch.FromStart)
+                before.Add(At(Everywhere(settings.StartAge), new EntryForm(new Stage(Leaving.Natal), -1)));
             if (branch.Exit is not ExitForm exit)
-                return [new Addend(sex, share, atEntry)];
+                return [new Addend(sex, share, [.. before])];
             return CensusInterval
-                .Nodes(exit, Past(exits, settings.StartAge), Past(exits, settings.MinDispersalAge), settings.CensusInterval)
+                .Nodes(exit, Shifted(exits, -settings.StartAge), Shifted(exits, -settings.MinDispersalAge), settings.CensusInterval)
                 .Select(node => new Addend(
                     sex,
                     share,
-                    [.. atEntry, new(node.Stage, node.T, node.U, 1, exit.Ending) { Row = row }],
-                    node.LogWeight
+                    [.. before, new(node.Stage, node.T, node.U, 1, exit.Ending) { Row = row }],
+                    branch.KnownShare == 1
+                        ? node.LogWeight
+                        : Shifted(node.LogWeight ?? Everywhere(0), Math.Log(branch.KnownShare))
                 ));
         }
 
-        return [new Sum(1, [.. Ways(form.Female, Sex.Female), .. Ways(form.Male, Sex.Male)])];
+        return
+        [
+            new Sum(form.Power, [.. Ways(form.Female, Sex.Female), .. Ways(form.Male, Sex.Male)]),
+            .. form.Divisor is null ? [] : Of(form.Divisor, entries, exits, row, settings),
+        ];
     }
 
     /// <summary>About how many readings of one sex a row of this form needs.</summary>
     public static int Readings(RecordForm form) =>
-        (form.HasEntry ? 1 : 0) + ((form.Female ?? form.Male)!.Exit is ExitForm exit ? CensusInterval.Count(exit.Census) : 0);
+        (form.HasEntry ? 1 : 0)
+        + ((form.Female ?? form.Male)!.Exit is ExitForm exit ? CensusInterval.Count(exit.Census) : 0);
 }

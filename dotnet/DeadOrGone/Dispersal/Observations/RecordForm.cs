@@ -28,15 +28,29 @@ public readonly record struct EntryForm(Stage Stage, int Presence, bool Arrived 
 public readonly record struct ExitForm(Stage Stage, Ending? Ending, Census Census);
 
 /// <summary>A product of terms, if the animal is of one sex.</summary>
-/// <param name="CountsSex">Multiply by the share of this sex.</param>
-public sealed record Branch(EntryForm? Entry, ExitForm? Exit, bool CountsSex);
+public sealed record Branch(EntryForm? Entry, ExitForm? Exit)
+{
+    /// <summary>Multiply by this sex's share at the start age.</summary>
+    public bool CountsSex { get; init; }
+
+    /// <summary>Divide by a native's chance of not having left by the start age.</summary>
+    public bool FromStart { get; init; }
+
+    /// <summary>Multiply by this.</summary>
+    public double KnownShare { get; init; } = 1;
+}
 
 /// <summary>All that the likelihood needs of a record but its ages and covariates: a sum over the sexes that it may be.</summary>
 public sealed record RecordForm(Branch? Female, Branch? Male)
 {
+    public int Power { get; init; } = 1;
+
+    /// <summary>A further sum, to the power −1.</summary>
+    public RecordForm? Divisor { get; init; }
+
     public bool IsMixture => Female is not null && Male is not null;
 
-    public bool HasEntry => (Female?.Entry ?? Male?.Entry) is not null;
+    public bool HasEntry => (Female?.Entry ?? Male?.Entry) is not null || Divisor is not null;
 
     public bool HasExit => (Female ?? Male)!.Exit is not null;
 
@@ -45,9 +59,11 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
     /// <summary>Forms whose product is this one, each a function of one age where that can be.</summary>
     public IEnumerable<RecordForm> Factors()
     {
+        if (Divisor is not null)
+            return [this with { Divisor = null }, Divisor];
         if (IsMixture || !HasEntry)
             return [this];
-        return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null, false))];
+        return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null))];
     }
 
     private RecordForm Map(Func<Branch, Branch> change) =>

@@ -2,19 +2,30 @@ using DeadOrGone.Dispersal.Lives;
 
 namespace DeadOrGone.Dispersal.Observations;
 
+[Flags]
+public enum Outcomes
+{
+    None = 0,
+    Departure = 1,
+    Fate = 2,
+    Arrival = 4,
+    Sex = 8,
+    Flag = 16,
+}
+
 /// <summary>Decides which terms of the likelihood each record of one group contributes. docs/dispersal-model.md gives the rules.</summary>
 public sealed class RecordRules
 {
     private readonly DispersalSettings _settings;
     private readonly bool[] _hasSecondary = new bool[2];
     private readonly bool[] _hasConfirmedLeaving = new bool[2];
-    private readonly bool _estimatesSexShare;
+    private readonly UnknownSex? _unknownSex;
     private readonly Dictionary<int, RecordForm> _forms = [];
 
     public RecordRules(DispersalSettings settings, LifeHistory[] group)
     {
         _settings = settings;
-        _estimatesSexShare = settings.ProbFemale is null && Array.Exists(group, record => record.Sex == Sex.Unknown);
+        _unknownSex = settings.Published ? null : new UnknownSex(settings, group);
         foreach (Sex sex in new[] { Sex.Female, Sex.Male })
         {
             bool MayBe(LifeHistory record) => record.Sex == sex || record.Sex == Sex.Unknown;
@@ -61,6 +72,7 @@ public sealed class RecordRules
                     record.LastAge > _settings.MinDispersalAge,
                     record.FirstAge > _settings.StartAge,
                     record.FirstAge > _settings.MinDispersalAge,
+                    _unknownSex?.Counts(record) == true,
                 ]
         )
         {
@@ -69,6 +81,7 @@ public sealed class RecordRules
         if (!_forms.TryGetValue(key, out RecordForm? form))
         {
             form = new RecordForm(BranchOf(record, Sex.Female), BranchOf(record, Sex.Male));
+            form = _unknownSex?.Weigh(record, form) ?? form;
             _forms[key] = form = _forms.Values.FirstOrDefault(form.Equals, form);
         }
         return form;
@@ -79,6 +92,30 @@ public sealed class RecordRules
         record.Fate == Fate.Dispersed
         && AtRisk(record, Sex.Female) == Leaving.None
         && AtRisk(record, Sex.Male) == Leaving.None;
+
+    /// <summary>What the likelihood explains of a record. Fits can be ranked only where these agree.</summary>
+    public Outcomes OutcomesOf(in LifeHistory record)
+    {
+        RecordForm form = FormOf(record);
+        bool departs = (form.Female?.Exit?.Ending ?? form.Male?.Exit?.Ending) is not null;
+        return (departs ? Outcomes.Departure : 0)
+            | (departs && !_settings.Published && ZoneOf(record) == Zone.Old ? Outcomes.Fate : 0)
+            | (form.Female?.Entry?.Arrived == true || form.Male?.Entry?.Arrived == true ? Outcomes.Arrival : 0)
+            | (!form.IsMixture && (form.Female ?? form.Male)!.CountsSex ? Outcomes.Sex : 0)
+            | (ReadsFlag(record) ? Outcomes.Flag : 0);
+    }
+
+    /// <summary>Whether the record's flag, or the lack of one, changes its likelihood.</summary>
+    public bool ReadsFlag(in LifeHistory record)
+    {
+        if (record.Fate != Fate.Missing)
+            return false;
+        if (record.Immigrant && _settings.Secondary == Secondary.Censor)
+            return true;
+        return (record.Immigrant ? _settings.Secondary == Secondary.Flagged : _settings.Expert != Expert.Ignore)
+            && ZoneOf(record) == Zone.Old
+            && (AtRisk(record, Sex.Female) != Leaving.None || AtRisk(record, Sex.Male) != Leaving.None);
+    }
 
     private Branch? BranchOf(in LifeHistory record, Sex sex)
     {
@@ -107,10 +144,11 @@ public sealed class RecordRules
                     stage,
                     _settings.Published ? PublishedEnding(fate, risk) : ExactEnding(record, sex, fate, risk),
                     CensusOf(record)
-                ),
-            record.Sex == Sex.Unknown
-                || (_estimatesSexShare && !record.Immigrant && record.FirstAge <= _settings.StartAge)
-        );
+                )
+        )
+        {
+            CountsSex = _settings.Published && record.Sex == Sex.Unknown,
+        };
     }
 
     private Fate RecodedFate(in LifeHistory record, Sex sex)
@@ -165,6 +203,8 @@ public sealed class RecordRules
             : _hasConfirmedLeaving[(int)sex] ? Label.NotConfirmed
             : Label.Always;
         // Labels are modelled only past the minimum dispersal age, so an interval that begins before it is summed over them.
+        if (ZoneOf(record) == Zone.Across && _settings.TellsDeadFromMissing)
+            return fate == Fate.Dead ? Ending.Death : new Ending(Label.NotFound, unconfirmed);
         if (ZoneOf(record) != Zone.Old)
             return new Ending(Label.Always, unconfirmed);
         if (fate == Fate.Dead)

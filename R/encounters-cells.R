@@ -1,8 +1,8 @@
-# From formulas to the design rows of mortality, recapture and recovery.
+# The cells of a capture study, one for each interval of each stratum, and the design rows that they share.
 
 timeVariables <- c("age", "time", "cohort", "Age", "Time", "Cohort")
 
-# A row for each interval of each stratum, with the number of animals known to be alive at its start.
+# A row for each interval of each stratum, with its animals, and those known to be alive at its start.
 encounterCells <- function(histories) {
   strata <- histories$strata
   cells <- histories$occasions - strata$.first
@@ -13,7 +13,9 @@ encounterCells <- function(histories) {
   reached <- pmin(histories$length + 1L, cells[histories$stratum])
   known <- rowsum(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]))
   table$.known <- replace(numeric(nrow(table)), as.integer(rownames(known)), known)
-  list(table = table, firstCell = firstCell, cells = cells)
+  marked <- sumsBy(histories$count, histories$stratum, nrow(strata))
+  table$.marked <- rep(marked, cells)
+  list(animals = list(table = strata, weights = marked), table = table, firstCell = firstCell, cells = cells)
 }
 
 # `shift` is 1 for recapture, whose variables refer to the interval's end.
@@ -30,6 +32,7 @@ completeVariables <- function(table, model) {
   origins <- c(Age = 0, Time = model$firstOccasion, Cohort = model$firstOccasion)
   for (name in names(origins)) {
     label <- tolower(name)
+    if (!is.null(table[[name]])) table[[name]] <- asKind(table[[name]], numeric(), name, "newdata")
     if (!is.null(table[[label]])) {
       table[[name]] <- table[[name]] %||% (suppressWarnings(as.numeric(as.character(table[[label]]))) - origins[[name]])
     }
@@ -42,12 +45,6 @@ completeVariables <- function(table, model) {
     table[joined] <- extra[matchRows(table, extra[keys]), joined, drop = FALSE]
   }
   table
-}
-
-matchRows <- function(table, keys) {
-  if (ncol(keys) == 0) return(rep(1L, nrow(table)))
-  label <- function(columns) do.call(paste, c(unname(lapply(columns, as.character)), sep = "\r"))
-  match(label(table[names(keys)]), label(keys))
 }
 
 checkDesign <- function(design, columns) {
@@ -103,40 +100,42 @@ fixedValues <- function(table, fixed, cause, strict = FALSE) {
 
 # Formulas that share design rows. `part` is "mortality", "recapture" or "recovery".
 encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer()) {
+  animals <- cells$animals
+  cells <- cells$table
   table <- cellVariables(cells, as.numeric(part == "recapture"), model)
   fixed <- lapply(stats::setNames(nm = names(formulas)), function(cause) {
     replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), (cells$.interval + 1) %in% unsurveyed, 0)
   })
   used <- intersect(c(unlist(lapply(formulas, all.vars)), fixedKeys(model$fixed[[part]])), names(table))
-  keys <- lapply(c(table[used], fixed), function(values) if (anyNA(values)) match(values, values) else values)
+  keys <- lapply(c(flatColumns(table[used]), fixed), function(values) if (anyNA(values)) match(values, values) else values)
   rows <- distinctRows(keys)
   known <- as.vector(rowsum(cells$.known, rows$index))
   table <- table[rows$first, , drop = FALSE]
+  table$.marked <- as.vector(rowsum(cells$.marked, rows$index))
   list(
     part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
-    table = data.frame(table[used], row.names = NULL, check.names = FALSE),
+    table = takeRows(plainColumns(table[used]), seq_len(nrow(table))),
     formulas = Map(function(formula, cause) {
-      encounterFormula(formula, table, fixed[[cause]][rows$first],
+      encounterFormula(formula, table, animals, fixed[[cause]][rows$first],
                        if (part == "recapture") part else paste0(part, "$", cause))
     }, formulas, names(formulas))
   )
 }
 
-encounterFormula <- function(formula, table, fixed, argument) {
+encounterFormula <- function(formula, table, animals, fixed, argument) {
   free <- is.na(fixed)
-  if (!any(free)) return(list(matrix = matrix(0, nrow(table), 0), fixed = fixed, kept = integer()))
+  if (!any(free)) return(list(matrix = matrix(0, nrow(table), 0), fixed = fixed))
   for (name in intersect(all.vars(formula), names(table))) {
-    gap <- which(free & is.na(table[[name]]))[1]
+    gap <- which(free & !stats::complete.cases(table[name]))[1]
     if (!is.na(gap)) {
       refuse("`design` has no ", ticked(name), " for time ", table$time[gap], " and age ", table$age[gap], ", which ",
              ticked(argument), " needs. Add that row, and check `firstOccasion`.")
     }
   }
-  design <- newDesign(formula, table[free, , drop = FALSE], argument)
-  kept <- independentColumns(design$matrix)
-  matrix <- matrix(0, nrow(table), length(kept), dimnames = list(NULL, colnames(design$matrix)[kept]))
-  matrix[free, ] <- design$matrix[, kept]
-  list(matrix = matrix, fixed = fixed, kept = kept, recipe = design$recipe)
+  design <- newDesign(formula, table[free, , drop = FALSE], argument, weights = table$.marked[free], animals = animals)
+  matrix <- matrix(0, nrow(table), ncol(design$matrix), dimnames = list(NULL, colnames(design$matrix)))
+  matrix[free, ] <- design$matrix
+  list(matrix = matrix, fixed = fixed, recipe = design$recipe, blocks = design$blocks)
 }
 
 # Names every coefficient, and tells each formula where its own are. Causes that share a column share its slot.

@@ -1,0 +1,108 @@
+# Covariates that multiply a hazard. The hazard's own parameters hold at the mean of the design's columns.
+
+noCovariates <- list(names = character(), columns = list())
+
+# The centred design as its distinct rows, with each record's `pattern` among them and the `basis` of its priors.
+# `strata` names the columns whose combinations each have a hazard level of their own.
+covariateDesign <- function(formula, table, strata, priors, argument = "covariates") {
+  none <- c(noCovariates, list(pattern = rep(1L, nrow(table))))
+  if (is.null(formula)) return(none)
+  checkHazardFormula(formula, argument)
+  design <- newDesign(formula, table, argument, table$id)
+  if (ncol(design$matrix) + length(design$dropped) == 1) return(none)
+  # What differs only between strata is in their own levels already.
+  ofStrata <- unlist(lapply(design$blocks, function(block) if (all(block$variables %in% strata)) block$columns))
+  used <- setdiff(seq_len(ncol(design$matrix))[-1], ofStrata)
+  refuseRedundant(c(names(which(design$dropped == 1)), if (length(used) == 0) colnames(design$matrix)[-1]), argument)
+
+  distinct <- distinctRows(flatColumns(table[design$recipe$variables]))
+  shares <- tabulate(distinct$index) / nrow(table)
+  animals <- takeRows(table[design$recipe$variables], distinct$first)
+  covariates <- list(names = colnames(design$matrix)[used], recipe = design$recipe, used = used,
+                     typical = typicalAnimals(design, table))
+  covariates$centres <- stratumCentres(covariates, animals, shares, strata)
+  x <- design$matrix[distinct$first, used, drop = FALSE] - centresOf(covariates, animals)
+  checkCovariatesInform(x[distinct$index, , drop = FALSE], table[strata], argument)
+
+  blocks <- lapply(design$blocks, function(block) replace(block, "columns", list(1 + which(used %in% block$columns))))
+  apart <- lengths(slopePriors(covariates$names, priors)) > 0
+  basis <- priorBasis(cbind("(Intercept)" = 1, x), blocks, shares, 1, 2, c(FALSE, apart))$basis[-1, -1, drop = FALSE]
+  c(covariates, list(columns = flatColumns(list(unname(x))), basis = basis, pattern = distinct$index))
+}
+
+checkHazardFormula <- function(formula, argument) {
+  checkFormula(formula, argument)
+  if (attr(stats::terms(formula, allowDotAsName = TRUE), "intercept") == 0) {
+    refuse("Leave `- 1` and `+ 0` out of ", ticked(argument), ": the hazard has a level of its own.")
+  }
+  outcomes <- intersect(all.vars(formula), c("lastAge", "fate", "likelyDispersed"))
+  if (length(outcomes) > 0) refuse(listed(ticked(outcomes)), " is an outcome, so it cannot be a covariate.")
+}
+
+slopePriors <- function(names, priors) {
+  lapply(stats::setNames(nm = paste0("beta[", names, "]")), function(label) priors[[label]] %||% priors[["beta"]])
+}
+
+# Where the formula names sex or a group, each has the mean row that all animals would have if they were of it.
+stratumCentres <- function(covariates, animals, shares, strata) {
+  keys <- animals[intersect(strata, names(animals))]
+  keys <- takeRows(keys, distinctRows(keys, nrow(animals))$first)
+  rows <- lapply(seq_len(nrow(keys)), function(k) meanDesignRow(covariates$recipe, animals, shares, takeRows(keys, k)))
+  list(keys = keys, values = do.call(rbind, rows)[, covariates$used, drop = FALSE])
+}
+
+centresOf <- function(covariates, table) {
+  covariates$centres$values[matchRows(table, covariates$centres$keys), , drop = FALSE]
+}
+
+checkCovariatesInform <- function(x, strata, argument) {
+  stratum <- distinctRows(lapply(strata, function(column) match(column, column)), nrow(x))$index
+  within <- x - (rowsum(x, stratum) / tabulate(stratum))[stratum, , drop = FALSE]
+  constant <- colSums(within^2) <= 1e-20 * colSums(x^2)
+  redundant <- if (any(constant)) which(constant) else setdiff(seq_len(ncol(x)), independentColumns(within))
+  refuseRedundant(colnames(x)[redundant], argument)
+}
+
+refuseRedundant <- function(columns, argument) {
+  if (length(columns) == 0) return(invisible())
+  refuse("The covariate ", listed(ticked(columns)), " is constant, or is fixed by sex, `by` and the ",
+         "other covariates, so its effect cannot be estimated. Take it out of ", ticked(argument), ".")
+}
+
+# Centred design rows for the animals in `table`, NA where the data do not determine them. Unless their covariates are
+# `given`, they are typical animals of their sex and group.
+centredCovariates <- function(covariates, table, given) {
+  if (length(covariates$names) == 0 || (!given && is.null(covariates$typical))) {
+    return(matrix(0, nrow(table), length(covariates$names)))
+  }
+  rows <- if (given) list(applyDesign(covariates$recipe, table)) else lapply(seq_len(nrow(table)), function(k) {
+    own <- takeRows(table[names(covariates$centres$keys)], k)
+    meanDesignRow(covariates$recipe, covariates$typical$table, covariates$typical$shares, own)
+  })
+  x <- do.call(rbind, rows)[, covariates$used, drop = FALSE] - centresOf(covariates, table)
+  x[!unlist(lapply(rows, attr, "determined")), ] <- NA
+  x
+}
+
+# The study as the sampler sees it, with coefficients that are independent before the data.
+withStandardSlopes <- function(study) {
+  covariates <- study$covariates
+  if (length(covariates$names) == 0) return(study)
+  study$covariates$columns <- flatColumns(list(do.call(cbind, covariates$columns) %*% covariates$basis))
+  chosen <- slopePriors(covariates$names, study$settings$priors)
+  for (k in which(lengths(chosen) > 0)) {
+    study$settings$priors[[names(chosen)[k]]] <- rescaledPrior(chosen[[k]], covariates$basis[k, k])
+  }
+  study
+}
+
+# Says what the default curves are for, or gives NULL.
+typicalCaption <- function(covariates) {
+  variables <- setdiff(covariates$recipe$variables, names(covariates$centres$keys))
+  if (length(variables) == 0) return(NULL)
+  if (is.null(covariates$typical)) return("Curves hold each column of the design at its mean.")
+  numeric <- intersect(variables, covariates$typical$numeric)
+  means <- vapply(covariates$typical$table[numeric], function(column) toString(format(rowsOf(column, 1), digits = 4)), "")
+  paste0("Curves hold ", listed(c(sprintf("%s at its mean (%s)", numeric, means),
+                                  sprintf("%s at its average effect", setdiff(variables, numeric))), Inf), ".")
+}

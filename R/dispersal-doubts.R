@@ -1,0 +1,95 @@
+# Answers that a hazard's data do not hold. ?fitWarnings gives the rules.
+
+# `trace` has, for each independent part of the fit, its `groups` and each draw's mode and log prior.
+dispersalDoubts <- function(fit, trace) {
+  rows <- spacedDraws(fit, 1000)
+  profiles <- profilesOf(withDraws(fit, rows))
+  who <- stratumNames(fit, profiles)
+  sample <- residualSample(fit, 5000, 60)
+  strata <- Map(stratumRecords, list(sample), profiles$sex, profiles$group)
+  lives <- vapply(profiles$requests, function(request) lifespanDraws(request, fit$settings$startAge)[, 1],
+                  numeric(length(rows)))
+  endless <- colSums(is.infinite(lives)) > 0
+  outliving <- !endless & unlist(Map(outlivesStudy, profiles$requests, strata))
+  results <- cbind(log(lives), fit$draws[rows, fit$parameters$group == 0, drop = FALSE])
+  colnames(results)[seq_along(who)] <- paste("the life expectancy of", who)
+  groupOfResult <- c(profiles$group, rep(profiles$group[1], length(fit$covariates$names)))
+  reliable <- c(!endless & !outliving, rep(TRUE, length(fit$covariates$names)))
+  own <- lapply(trace, function(part) results[, reliable & groupOfResult %in% part$groups, drop = FALSE])
+  led <- unlist(Map(function(draws, part) colnames(draws)[ledByPriors(draws, part$logPrior[rows])], own, trace))
+  list(
+    unwatchedDoubt(strata, who, fit$settings),
+    if (any(endless)) endlessSurvival(who[endless]),
+    priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
+      "Many outlive the oldest animal that was watched, so report survival over the watched ages instead."
+    )),
+    priorDoubt(led, "Pool groups, take a simpler `shape` or formula, or give priors that you can defend."),
+    Map(function(draws, part) {
+      modeDoubt(colnames(draws)[splitByModes(draws, part$modes[rows])], likelyModeCause(fit, part))
+    }, own, trace),
+    misfitDoubt(who[unlist(Map(misfitsGrossly, list(sample), strata, profiles$sex, profiles$group))])
+  )
+}
+
+stratumNames <- function(fit, profiles) {
+  groups <- groupLabels(fit$groups)[profiles$group]
+  paste0(tolower(sexLabels[profiles$labels$sex]), ifelse(nzchar(groups), paste0(" in ", quoted(groups)), ""))
+}
+
+# A stray young animal or two do not make a study of the young.
+unwatchedDoubt <- function(strata, who, settings) {
+  watchedFrom <- vapply(strata, function(records) {
+    if (nrow(records) == 0) settings$startAge else sort(records$entry)[min(3, ceiling(nrow(records) / 20))]
+  }, 1)
+  late <- watchedFrom - settings$startAge > 0.03 * settings$timeScale
+  if (!any(late)) return(NULL)
+  age <- format(signif(max(watchedFrom), 3))
+  paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ", format(settings$startAge),
+         " and age ", age, ", so the hazard there is extrapolated, and so is everything that counts from `startAge`. ",
+         "Set startAge = ", age, ".")
+}
+
+outlivesStudy <- function(request, records) {
+  nrow(records) > 0 && !anyNA(request$logRisk) &&
+    curveOf(request, "survival", max(records$exit) + request$settings$censusInterval)$mean > 0.2
+}
+
+endlessSurvival <- function(who) {
+  paste0("In some draws the survival of ", listed(who), " never reaches 0, so there is no life expectancy. Report ",
+         "survival at given ages, or use shape = \"Makeham\".")
+}
+
+likelyModeCause <- function(fit, part) {
+  differing <- fit$parameters$name[splitByModes(fit$draws, part$modes) & fit$parameters$group %in% part$groups]
+  if (any(grepl("^(natal|secondary)", differing))) {
+    return("The likely cause is that too few confirmed fates and arrivals tell death from leaving.")
+  }
+  if (mean(is.na(fit$records$sex[fit$records$group %in% part$groups])) > 0.02) {
+    return(paste("The likely cause is the unsexed animals, which either sex could own. Fix `probFemale`, or set",
+                 "`startAge` past the age of sexing."))
+  }
+  termsTradeOff
+}
+
+termsTradeOff <- "The likely cause is that the hazard's terms can stand in for each other. Take a simpler `shape`."
+
+# For a sex that disperses, a smaller gap may be a fault of the assumptions about leaving, and not of the hazard.
+misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
+  settings <- sample$fit$settings
+  disperses <- is.finite(settings$minDispersalAge) && sexes[sex] %in% dispersingSexes(settings)
+  if (disperses) records <- takeRows(records, which(!records$immigrant))
+  published <- settings$likelihood == "published"
+  if (nrow(records) == 0 || nrow(sample$fit$draws) < 30 || (disperses && published)) return(FALSE)
+  # In few classes, heaps of rounded ages even out, and only the hazard's broad shape is judged.
+  counts <- countDepartures(records, stratumRequest(sample$fit, sex, group), classes = 6)
+  if (length(counts$observed) < 3) return(FALSE)
+  present <- presenceByClass(counts)
+  max(abs(present$observed - present$expected)) > (if (disperses || published) 0.1 else tolerance) &&
+    countsP(counts$observed, counts$expected) < 0.001
+}
+
+misfitDoubt <- function(who) {
+  if (length(who) == 0) return(NULL)
+  paste0("The hazard cannot follow the ages at which ", listed(who), " were lost. Try another `model` or `shape`, such ",
+         "as model = \"WE\" or shape = \"bathtub\".")
+}

@@ -1,0 +1,119 @@
+# What a dispersal fit says of itself, in print() and in report().
+
+#' @export
+describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
+  settings <- fit$settings
+  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave")[[settings$dispersingSex]]
+  lines <- c(
+    paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
+           " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")."),
+    if (is.infinite(settings$minDispersalAge)) "Nobody leaves." else paste0(
+      who, " from age ", format(settings$minDispersalAge), "; expert flags: ", settings$expert,
+      "; secondary dispersal: ", settings$secondary, "."
+    ),
+    if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
+    paste0(counted(nrow(fit$records), "record"), " fitted",
+           if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
+    typicalCaption(fit$covariates), samplerLine(fit)
+  )
+  tables <- list(countRecords(fit$records, fit$groups, fit$records$group), summary(fit), quietLifeExpectancy(fit))
+  names(tables) <- c("Records", "Parameters, with 95% intervals",
+                     paste("Life expectancy at age", format(settings$startAge)))
+  newDescription("Mortality with dispersal", lines, tables, c(unseparatedWarning(fit), allWarnings(fit)),
+                 answer = names(tables)[3])
+}
+
+# The fit's own warnings say why a life expectancy is absent.
+quietLifeExpectancy <- function(fit) suppressWarnings(lifeExpectancy(fit), classes = "deadOrGoneFitWarning")
+
+hazardName <- function(settings) {
+  if (settings$model == "GO" && settings$shape == "bathtub") return("Siler")
+  family <- c(GO = "Gompertz", EX = "Exponential", WE = "Weibull", LO = "Logistic")[[settings$model]]
+  if (settings$shape == "simple") family else paste0(family, "-", settings$shape)
+}
+
+#' @export
+reportSections.dispersalFit <- function(fit) {
+  span <- fit$settings$timeScale
+  width <- if (span >= 4 && span <= 30) 1 else diff(pretty(c(0, span), 12))[1]
+  hasSurvival <- requireNamespace("survival", quietly = TRUE)
+  table <- suppressWarnings(lifeTable(fit, width), classes = "deadOrGoneFitWarning")
+  list(
+    "Life expectancy" = list(
+      escapeMarkdown(paste(c(paste0("At age ", format(fit$settings$startAge), ", with 95% intervals."),
+                             typicalCaption(fit$covariates)), collapse = " ")),
+      quietLifeExpectancy(fit)
+    ),
+    Curves = list(plot(fit), if ("natalShape" %in% fit$parameters$name) plot(fit, "dispersal")),
+    "Fit to the data" = list(if (hasSurvival) plot(fit, "gof") else "This needs the survival package."),
+    "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
+                              "expectancy (ex), with 95% intervals."),
+                        table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
+    Fates = fatesSection(fit)
+  )
+}
+
+fatesSection <- function(fit) {
+  table <- data.frame(fit$records[c("id", "sex", "lastAge")], fit$groups[fit$records$group, , drop = FALSE],
+                      probDispersed = fates(fit)$probDispersed, check.names = FALSE)[fit$records$fate == "missing", ]
+  if (!any(table$probDispersed > 0)) return("Under this model no missing animal can have left.")
+  list(sprintf("Of %s, %.0f are expected to have left and the rest to have died.",
+               counted(nrow(table), "missing animal"),
+               sum(table$probDispersed)),
+       plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
+       utils::head(table[order(-table$probDispersed), ], 15))
+}
+
+#' @export
+modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
+  settings <- fit$settings
+  list(keys = c("barthold2016gone", "barthold2016lion"), text = c(
+    paste0("We fitted a ", hazardName(settings), " hazard from age ", format(settings$startAge), " to ",
+           counted(nrow(fit$records), "life history", "life histories"), ", by ",
+           listed(c("sex", names(fit$groups)), Inf),
+           if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
+    hazardMethods(fit), leavingMethods(settings),
+    if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
+    if (settings$censusInterval > 0) {
+      paste0("Each departure was taken to lie within a census interval of ", format(settings$censusInterval),
+             " after the last sighting.")
+    },
+    if (anyNA(fit$records$sex)) {
+      paste0("The sex of ", counted(sum(is.na(fit$records$sex)), "unsexed animal"), " was summed out, with the female ",
+             "share at the start age ", if (is.null(settings$probFemale)) "estimated." else
+               paste0("fixed at ", format(settings$probFemale), "."))
+    },
+    priorMethods(settings), unseparatedWarning(fit)
+  ))
+}
+
+hazardMethods <- function(fit) {
+  c(if (isTRUE(fit$settings$negativeSenescence)) "Its Gompertz slope could have either sign.",
+    if (length(fit$covariates$names) > 0) {
+      c(paste0("Covariates multiplied it, with the formula ", writtenFormula(fit$covariates$recipe$terms), "."),
+        typicalCaption(fit$covariates))
+    })
+}
+
+priorMethods <- function(settings) {
+  paste0("We used the package's ", settings$priorPreset, " priors with a time scale of ",
+         format(signif(settings$timeScale, 3)), priorExceptions(settings$priors), ".")
+}
+
+leavingMethods <- function(settings) {
+  if (is.infinite(settings$minDispersalAge)) return("We assumed no dispersal, so every missing animal counted as dead.")
+  c(
+    paste0("A missing ", c(m = "male", f = "female", both = "animal")[[settings$dispersingSex]], " could have died or ",
+           "dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",
+           format(settings$minDispersalAge), "."),
+    if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed.",
+    c(ignore = "Expert flags of likely dispersers were ignored for natives.",
+      known = "Natives that an expert flagged were taken to have left, and other missing natives to have died.",
+      possible = "Only natives that an expert flagged could have left.",
+      evidence = "Expert flags counted as evidence, with error rates that were estimated.")[[settings$expert]],
+    c(none = "There was no secondary dispersal: immigrants never left again.",
+      censor = "Flagged missing immigrants were censored as secondary dispersers.",
+      flagged = "Only flagged immigrants could have left by secondary dispersal, at a gamma-distributed age.",
+      all = "Any immigrant could leave by secondary dispersal, at a gamma-distributed age.")[[settings$secondary]]
+  )
+}

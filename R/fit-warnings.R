@@ -1,0 +1,88 @@
+# Doubts about a fit's answer. They are given as warnings once, and kept in the fit for print() and report().
+
+#' When a fit doubts its answer
+#'
+#' A fit can converge and still say more than its data hold. These warnings mark the usual ways. Each has the class
+#' `deadOrGoneFitWarning`, and is repeated by `print()` and [report()]. For warnings about the draws themselves, see
+#' [convergence].
+#'
+#' @section Nobody was watched near the start age:
+#' The hazard between `startAge` and the first animals' entry is extrapolated, and so is every figure that counts from
+#' `startAge`. Raise `startAge` to the age that the warning gives.
+#'
+#' @section The priors decide:
+#' Either the priors supply over half of what the posterior knows about a result, or they pull it by more than 1.5
+#' posterior sds. Both are measured by how the result would change if the priors were raised to a power near 1. Or else
+#' over a fifth of the animals outlive the oldest one that was watched, so that their lives are the priors' and the
+#' hazard family's guess. Report survival over the ages that were watched, pool groups, take a simpler `shape` or
+#' formula, or state priors that you can defend.
+#'
+#' @section The hazard cannot follow the data:
+#' Departures, counted in classes of age, differ from what the fit expects (p < 0.001), and by enough to move the share
+#' still present by 0.02 for a cause of death, 0.04 for a sex that stays, and 0.1 for one that disperses.
+#' Try another `model` or `shape`:
+#' `"bathtub"` for high early mortality, and `"WE"` or `negativeSenescence = TRUE` for a hazard that falls. Compare the
+#' fits with `loo::loo_compare()`.
+#'
+#' @section Several modes:
+#' Distinct sets of parameters explain the data about equally well. The sampler jumps between them and weighs each by
+#' its mass, so the intervals span them all; but the mean may be a value that no mode supports. The usual causes are
+#' many unsexed young, which either sex could own, and too few confirmed fates to tell death from leaving. Start after
+#' the age of sexing, fix `probFemale`, or simplify the model. A maximum-likelihood fit warns if a second maximum is
+#' nearly as high as the first and lies outside the intervals.
+#'
+#' @section Survival never reaches 0:
+#' With a Gompertz slope below 0 and no constant term, some animals never die, and life expectancy does not exist. It
+#' is `NA`. Report survival at given ages, or use `shape = "Makeham"`.
+#'
+#' @name fitWarnings
+#' @examples
+#' set.seed(1)
+#' adults <- data.frame(sex = "f", firstAge = 3, lastAge = 3 + rexp(200, 0.2), fate = "dead")
+#' tryCatch(fitDispersal(adults, Inf, seed = 1), deadOrGoneFitWarning = conditionMessage)
+NULL
+
+withDoubts <- function(fit, doubts) {
+  doubts <- sprintf("%s See ?fitWarnings.", unlist(doubts, use.names = FALSE))
+  for (text in doubts) caution(text, class = "deadOrGoneFitWarning")
+  fit$warnings <- c(fit$warnings, doubts)
+  fit
+}
+
+# Everything that a reader of the results must be told.
+allWarnings <- function(fit) c(fit$warnings, if (is.null(fit$draws)) searchProblems(fit) else convergenceProblems(fit))
+
+spacedDraws <- function(fit, most) unique(round(seq(1, nrow(fit$draws), length.out = min(most, nrow(fit$draws)))))
+
+# For each column of draws, whether the priors decide it. Raising the priors to a power moves a posterior moment by its
+# covariance with their log density; for a normal posterior, the variance's relative fall is the priors' share.
+ledByPriors <- function(draws, logPrior) {
+  if (nrow(draws) < 200) return(logical(ncol(draws)))
+  standard <- scale(draws)
+  logPrior <- logPrior - mean(logPrior)
+  squares <- standard^2 - 1
+  share <- -colMeans(squares * logPrior)
+  # The other parameters' priors are noise here, and three standard errors of it are allowed for.
+  noise <- sqrt(pmax(mean(logPrior^2) * colMeans(squares^2) - share^2, 0) / nrow(draws))
+  (share - 3 * noise > 0.5 | abs(colMeans(standard * logPrior)) > 1.5) %in% TRUE
+}
+
+priorDoubt <- function(what, remedy) {
+  if (length(what) > 0) paste0("The priors decide ", listed(what), " more than the data do. ", remedy)
+}
+
+# For each column of draws, whether it differs between modes that each hold a twentieth of the draws or more.
+splitByModes <- function(draws, modes) {
+  heavy <- which(tabulate(modes) >= max(0.05 * length(modes), 10))
+  if (length(heavy) < 2) return(logical(ncol(draws)))
+  apply(draws, 2, function(values) {
+    byMode <- split(values, modes)[as.character(heavy)]
+    isTRUE(diff(range(vapply(byMode, mean, 1))) > 1.5 * sqrt(mean(vapply(byMode, stats::var, 1))))
+  })
+}
+
+modeDoubt <- function(what, cause) {
+  if (length(what) == 0) return(NULL)
+  paste0("The posterior has several modes, which differ in ", listed(what), ". The results weigh them all, so a mean ",
+         "may lie between them. ", cause)
+}

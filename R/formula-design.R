@@ -1,0 +1,164 @@
+# Formulas to design matrices, for every model, with a recipe that repeats the same columns for new data.
+
+#' What a formula means
+#'
+#' In every model of the package a formula means what it means in [stats::glm()].
+#'
+#' @section Terms that depend on the sample:
+#' `scale()`, `poly()`, `median()`, splines and the like are evaluated over the animals. In a capture model, a term
+#' that involves time or age is evaluated over every interval from each animal's first capture to the end of the study.
+#' Predictions repeat those values exactly, also inside other terms, as in `I(mass > median(mass))`.
+#'
+#' @section Priors:
+#' Default priors do not depend on a variable's origin or unit, or on the order of a factor's levels. They are set on a
+#' centred design, in which an interaction is made uncorrelated with its main effects; coefficients are reported on your
+#' own design. One sd of a number changes the log hazard or the logit by Normal(0, 1), and any two classes differ by
+#' Normal(0, 2). In [fitCauseSpecific()] both are Normal(0, 2.5). A prior of your own is on the coefficient as reported.
+#'
+#' @section Default curves:
+#' Without `newdata`, a hazard's curves are for a typical animal: each numeric variable is at its mean, each factor has
+#' its average effect, and `sex` and the groups are the curve's own. `print()` and the plots' captions say so.
+#'
+#' @section New data:
+#' A column of the wrong type is converted where that is certain, as from `factor(10)` to 10, and is otherwise refused. A
+#' variable that shares its name with a column of the result is shown as, say, `covariate.age`. A prediction for a
+#' combination that the data do not determine is `NA`, with a warning.
+#'
+#' @name formulas
+#' @examples
+#' animals <- simulateDispersal(300, beta = c(mass = 0.3), unsexed = 0, seed = 1)
+#' fit <- fitDispersal(animals, 1.75, covariates = ~ mass * sex, seed = 1)
+#' lifeExpectancy(fit, newdata = data.frame(mass = c(-1, 1)))
+NULL
+
+# A row of `table` stands for `weights` animals or intervals. A term of nothing but the animals' own covariates is
+# evaluated over `animals`, a list of `table` and `weights` too. Columns that others determine are dropped; `dropped`
+# gives the order of each one's term.
+newDesign <- function(formula, table, argument, ids = NULL, weights = NULL, animals = NULL) {
+  checkVariables(formula, table, argument)
+  variables <- intersect(all.vars(formula), names(table))
+  table <- plainColumns(table[variables])
+  terms <- stats::terms(formula)
+  # The formula's own environment would be saved with the fit, and may hold all of a user's data.
+  environment(terms) <- designEnvironment(formula, variables)
+  checkComplete(table[!variables %in% handlesGaps(formula)], argument, ids)
+  if (!is.null(animals)) animals$table <- plainColumns(animals$table[intersect(variables, names(animals$table))])
+  frozen <- inFormula(argument, freezeExpressions(
+    attr(terms, "variables"), c(if (!is.null(animals)) list(animals), list(list(table = table, weights = weights))),
+    environment(terms)
+  ))
+  attr(terms, "predvars") <- frozen$expressions
+  frame <- designFrame(terms, table, argument, frozen$remembered, drop.unused.levels = TRUE)
+  checkComplete(frame, argument, ids)
+  levels <- stats::.getXlevels(attr(frame, "terms"), frame)
+  checkLevels(levels, argument)
+  matrix <- stats::model.matrix(terms, frame)
+  kept <- independentColumns(matrix)
+  termOf <- attr(matrix, "assign")
+  recipe <- list(terms = terms, levels = levels, contrasts = attr(matrix, "contrasts"), variables = variables,
+                 kinds = lapply(table, rowsOf, 0), remembered = frozen$remembered, kept = kept,
+                 aliases = aliasesOf(matrix, kept))
+  list(matrix = matrix[, kept, drop = FALSE], frame = frame, recipe = recipe,
+       blocks = termBlocks(terms, frame, termOf[kept], variables),
+       dropped = stats::setNames(c(0, attr(terms, "order"))[termOf + 1], colnames(matrix))[-kept])
+}
+
+# scale() leaves a matrix of one column, and I() a class that means nothing here.
+plainColumns <- function(table) {
+  for (name in names(table)) {
+    if (inherits(table[[name]], "AsIs")) oldClass(table[[name]]) <- setdiff(oldClass(table[[name]]), "AsIs")
+    if (is.matrix(table[[name]]) && ncol(table[[name]]) == 1) table[[name]] <- as.vector(table[[name]])
+  }
+  table
+}
+
+# The variables whose gaps a formula may fill by itself.
+handlesGaps <- function(formula) if (any(c("is.na", "addNA", "%in%", "ifelse") %in% all.names(formula))) all.vars(formula)
+
+checkComplete <- function(table, argument, ids) {
+  incomplete <- vapply(table, function(column) anyNA(column) || (is.numeric(column) && any(is.infinite(column))), TRUE)
+  if (!any(incomplete)) return(invisible())
+  column <- as.matrix(table[[which(incomplete)[1]]])
+  rows <- which(rowSums(is.na(column) | is.infinite(column)) > 0)
+  refuse(ticked(names(table)[incomplete][1]), " in ", ticked(argument), " is missing or infinite",
+         if (!is.null(ids)) paste0(" for ", listed(quoted(unique(ids[rows])))),
+         ". Fill it in, or leave those animals out.")
+}
+
+inFormula <- function(argument, code) {
+  tryCatch(code, error = function(error) refuse(ticked(argument), " could not be evaluated: ", conditionMessage(error)))
+}
+
+designFrame <- function(terms, table, argument, remembered, ...) {
+  inFormula(argument, stats::model.frame(terms, withRemembered(table, remembered, environment(terms)),
+                                         na.action = stats::na.pass, ...))
+}
+
+# The columns in groups, one for each set of variables that some terms are made of.
+termBlocks <- function(terms, frame, termOf, variables) {
+  inTerm <- attr(terms, "factors") > 0
+  if (length(inTerm) == 0) return(list())
+  ofColumn <- lapply(as.list(attr(terms, "variables"))[-1], function(column) intersect(all.vars(column), variables))
+  sets <- lapply(seq_len(ncol(inTerm)), function(term) intersect(variables, unlist(ofColumn[inTerm[, term]])))
+  isClass <- vapply(frame, function(column) {
+    is.factor(column) || mode(column) != "numeric" || (NCOL(column) == 1 && all(column == min(column) | column == max(column)))
+  }, TRUE)
+  lapply(unique(sets), function(set) {
+    own <- which(vapply(sets, identical, TRUE, set))
+    list(variables = set, columns = which(termOf %in% own), categorical = all(isClass[rowSums(inTerm[, own, drop = FALSE]) > 0]))
+  })
+}
+
+# How the dropped columns follow from the kept ones in the data.
+aliasesOf <- function(matrix, kept) {
+  if (length(kept) < ncol(matrix)) qr.coef(qr(matrix[, kept, drop = FALSE], tol = 0), matrix[, -kept, drop = FALSE])
+}
+
+checkVariables <- function(formula, table, argument) {
+  outside <- setdiff(all.vars(formula), names(table))
+  isConstant <- function(name) {
+    value <- get0(name, environment(formula) %||% globalenv())
+    !is.null(value) && is.atomic(value) && (length(value) < nrow(table) || length(value) == 1)
+  }
+  unknown <- outside[!vapply(outside, isConstant, TRUE)]
+  if (length(unknown) > 0) {
+    refuse(ticked(argument), " uses ", listed(ticked(unknown)), ", which the data do not have. They have ",
+           listed(ticked(grep("^\\.", names(table), value = TRUE, invert = TRUE)), 20), ".")
+  }
+  if (!is.null(attr(stats::terms(formula), "offset"))) refuse(ticked(argument), " cannot hold an offset(). Remove it.")
+}
+
+checkLevels <- function(levels, argument) {
+  for (name in names(levels)) {
+    values <- levels[[name]]
+    if (length(values) < 2) refuse(ticked(name), " has only one value. Take it out of ", ticked(argument), ".")
+    if (length(values) > limits$parameters) {
+      refuse(ticked(name), " in ", ticked(argument), " has ", number(length(values)), " levels, and the limit is ",
+             number(limits$parameters), ". If it is a number, convert it with as.numeric().")
+    }
+    cautionOnLookalikes(values, name)
+    numeric <- !is.na(suppressWarnings(as.numeric(sub(",", ".", values, fixed = TRUE))))
+    if (length(values) > 10 && mean(numeric) > 0.8 && !all(grepl("^[0-9]+$", values))) {
+      refuse(ticked(name), " in ", ticked(argument), " looks like a number but is text",
+             if (!all(numeric)) paste0(", because of ", listed(quoted(values[!numeric]))),
+             ". Make it numeric, or recode it as named classes.")
+    }
+  }
+}
+
+# Holds just the constants and local functions that the formula names.
+designEnvironment <- function(formula, columns) {
+  original <- environment(formula) %||% globalenv()
+  kept <- new.env(parent = globalenv())
+  for (name in setdiff(all.names(formula), columns)) {
+    value <- get0(name, original)
+    if (!is.null(value) && !identical(value, get0(name, baseenv()))) kept[[name]] <- value
+  }
+  kept
+}
+
+# The columns that earlier columns do not determine. qr()'s own tolerance would drop the cube of a calendar year.
+independentColumns <- function(matrix) {
+  decomposition <- qr(matrix, tol = 1e-11)
+  sort(decomposition$pivot[seq_len(decomposition$rank)])
+}

@@ -1,0 +1,104 @@
+# A design's rows for new animals, and for a typical one.
+
+# The kept columns. The attribute `determined` is FALSE for a row that needs a column which the data could not estimate.
+applyDesign <- function(recipe, table, argument = "newdata") {
+  absent <- setdiff(recipe$variables, names(table))
+  if (length(absent) > 0) refuse(ticked(argument), " lacks ", listed(ticked(absent)), ", which the model uses.")
+  table <- as.data.frame(table)[recipe$variables]
+  for (name in names(recipe$kinds)) table[[name]] <- asKind(table[[name]], recipe$kinds[[name]], name, argument)
+  frame <- designFrame(recipe$terms, table, argument, recipe$remembered)
+  for (name in names(recipe$levels)) {
+    kind <- factor(character(), recipe$levels[[name]], ordered = is.ordered(frame[[name]]))
+    frame[[name]] <- asKind(frame[[name]], kind, name, argument)
+  }
+  matrix <- stats::model.matrix(recipe$terms, frame, contrasts.arg = recipe$contrasts)
+  if (!all(is.finite(matrix))) refuse(ticked(argument), " has missing or infinite values. Fill them in.")
+  kept <- matrix[, recipe$kept, drop = FALSE]
+  if (is.null(recipe$aliases)) return(structure(kept, determined = rep(TRUE, nrow(kept))))
+  dropped <- matrix[, -recipe$kept, drop = FALSE]
+  gap <- abs(dropped - kept %*% recipe$aliases) > 1e-6 * (1 + abs(kept) %*% abs(recipe$aliases))
+  structure(kept, determined = rowSums(gap) == 0)
+}
+
+cautionOnUndetermined <- function(rows) {
+  if (length(rows) == 0) return(invisible())
+  caution("No animal had the values in row ", listed(unique(rows)), " of `newdata`, and the data do not determine that ",
+          "prediction, so it is NA. A formula without the interaction would give one.")
+}
+
+# `kind` is an empty column of the type that was fitted.
+asKind <- function(values, kind, name, argument) {
+  if (is.matrix(values) && ncol(values) == 1) values <- as.vector(values)
+  converted <- convertedTo(kind, values)
+  wrong <- if (is.null(converted)) 1 else which(is.na(converted) & !is.na(values))
+  if (length(wrong) == 0) return(converted)
+  expected <- if (is.factor(kind)) listed(quoted(levels(kind)), 10, "or") else if (is.logical(kind)) "TRUE or FALSE" else
+    if (is.object(kind) || is.matrix(kind)) paste("a", class(kind)[1]) else "a number"
+  refuse("In ", ticked(argument), ", ", ticked(name), " is ", quoted(format(values[wrong[1]])), " in row ", wrong[1],
+         ", and the fit needs ", expected, ".")
+}
+
+# NULL, or NA in a row, where the conversion is not certain.
+convertedTo <- function(kind, values) {
+  isWords <- is.character(values) || is.factor(values)
+  if (is.character(kind)) return(as.character(values))
+  if (is.factor(kind)) return(factor(as.character(values), levels(kind), ordered = is.ordered(kind)))
+  if (is.logical(kind)) return(if (is.numeric(values)) c(FALSE, TRUE)[match(values, 0:1)] else as.logical(values))
+  if (is.object(kind)) return(convertedTime(kind, values, isWords))
+  if (isWords) return(suppressWarnings(as.numeric(as.character(values))))
+  if (is.numeric(values) && NCOL(values) == NCOL(kind)) values
+}
+
+convertedTime <- function(kind, values, isWords) {
+  if (inherits(kind, "Date") && isWords) {
+    return(as.Date(ifelse(grepl("^[0-9]{4}-", values), as.character(values), NA), "%Y-%m-%d"))
+  }
+  if (inherits(kind, "difftime") && inherits(values, "difftime")) return(`units<-`(values, units(kind)))
+  if (inherits(values, class(kind)[1])) values
+}
+
+# The animals of a default curve: numeric variables at their means, and each combination of the factors with its share.
+typicalAnimals <- function(design, table) {
+  recipe <- design$recipe
+  table <- table[recipe$variables]
+  atMean <- function(column) {
+    if (is.matrix(column)) matrix(colMeans(column), 1, dimnames = list(NULL, colnames(column))) else mean(column)
+  }
+  isNumeric <- vapply(names(table), function(name) {
+    values <- table[[name]]
+    if (is.factor(values) || mode(values) != "numeric" || namesClasses(values, name, design$frame)) return(FALSE)
+    moved <- takeRows(table, 1)
+    moved[[name]] <- atMean(values)
+    !is.null(attempted(applyDesign(recipe, moved)))
+  }, TRUE)
+  combinations <- distinctRows(flatColumns(table[!isNumeric]), nrow(table))
+  typical <- takeRows(table, combinations$first)
+  for (name in names(table)[isNumeric]) typical[[name]] <- rowsOf(atMean(table[[name]]), rep(1, nrow(typical)))
+  list(table = typical, shares = tabulate(combinations$index) / nrow(table), numeric = names(table)[isNumeric])
+}
+
+# Whether each value of a number is a class of its own, as in factor(year).
+namesClasses <- function(values, name, frame) {
+  variables <- as.list(attr(attr(frame, "terms"), "variables"))[-1]
+  classes <- frame[vapply(variables, function(variable) name %in% all.vars(variable), TRUE) &
+                     !vapply(frame, function(column) mode(column) == "numeric" && !is.factor(column), TRUE)]
+  any(vapply(classes, function(column) length(unique(column)) >= length(unique(values)), TRUE))
+}
+
+# The mean design row of some animals, once the variables in the one row `given` are set for all of them.
+meanDesignRow <- function(recipe, table, shares, given) {
+  for (name in intersect(names(given), recipe$variables)) table[[name]] <- rowsOf(given[[name]], rep(1, nrow(table)))
+  rows <- applyDesign(recipe, table)
+  structure(crossprod(shares, rows), determined = all(attr(rows, "determined")))
+}
+
+# A variable that shares its name with a column of a result is shown as covariate.<name>.
+besideResults <- function(variables, reserved) {
+  names(variables) <- ifelse(names(variables) %in% reserved, paste0("covariate.", names(variables)), names(variables))
+  variables
+}
+
+checkNewdata <- function(newdata) {
+  if (is.null(newdata)) return(NULL)
+  as.data.frame(checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows", "newdata"))
+}

@@ -1,0 +1,117 @@
+#' Fit competing risks to known fates
+#'
+#' For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a parametric hazard,
+#' with late entry and censoring, and is sampled by NUTS.
+#'
+#' @param data A data frame or a file's path, with `lastAge`, `cause` (`NA` for an animal that was alive when last
+#'   seen), and optionally `firstAge`, `id` and covariates. An animal may have several rows, one for each span of
+#'   tracking.
+#' @param hazards A named list with a formula of covariates for each cause. By default `~ 1` for each cause in the data.
+#' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each.
+#' @param startAge The age from which hazards and incidence are counted.
+#' @param priors The result of [dispersalPriors()], for every cause.
+#' @param negativeSenescence Whether a Gompertz slope may be below 0, as for a cause that strikes the young. By default
+#'   it may for `model = "GO"`, unless the shape is `"bathtub"` or `b1` has a prior for positive numbers.
+#' @inheritParams fitDispersal
+#' @return A fit of class `competingRisksFit`, with draws named like `b0[harvest]` and `beta[harvest,mass]`.
+#' @seealso [cumulativeIncidence()], [summary.deadOrGoneFit()], [draws], [formulas], [fitWarnings].
+#' @examples
+#' set.seed(1)
+#' ages <- cbind(shot = rexp(200, 0.2), other = rexp(200, 0.1), censored = 5)
+#' tracked <- data.frame(lastAge = apply(ages, 1, min), cause = c("shot", "other", NA)[apply(ages, 1, which.min)])
+#' fit <- fitCompetingRisks(tracked, model = "EX", seed = 1)
+#' fit
+#' @export
+fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simple", startAge = 0, priors = NULL,
+                              chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL,
+                              progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL) {
+  sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
+  table <- knownFates(data, checkNumber(startAge, 0), names(hazards))
+  causes <- sort(unique(table$cause), method = "radix")
+  if (length(causes) == 0) refuse("No animal has a `cause` of death, so there is nothing to estimate.")
+  hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards")
+  checkParameterCount(6 * length(hazards))
+  byCause <- function(x, choices, cause, name) {
+    checkChoice(if (is.null(names(x))) x else unname(x[cause]), choices, name)
+  }
+  # The likelihood splits by cause: to each, a death of any other is censoring.
+  sampled <- Map(function(formula, cause, k) {
+    settings <- list(
+      minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "m", likelihood = "exact",
+      expert = "ignore", secondary = "none", censusInterval = 0,
+      model = byCause(model, c("GO", "EX", "WE", "LO"), cause, "model"),
+      shape = byCause(shape, c("simple", "Makeham", "bathtub"), cause, "shape")
+    )
+    settings <- withPriors(settings, priors)
+    settings$negativeSenescence <- slopeMayFall(negativeSenescence, settings)
+    sampleDispersal(causeStudy(table, cause, formula, settings), replace(sampler, "seed", (sampler$seed %% 2e9) + k))
+  }, hazards, names(hazards), seq_along(hazards))
+  parts <- lapply(sampled, `[[`, "fit")
+  if (isTRUE(negativeSenescence) && !any(vapply(parts, function(part) part$settings$negativeSenescence, TRUE))) {
+    checkSlopeSign(replace(parts[[1]]$settings, "negativeSenescence", TRUE))
+  }
+
+  labels <- unlist(Map(function(part, cause) {
+    names <- part$parameters$name
+    ifelse(part$parameters$group == 0, paste0("beta[", cause, ",", substring(names, 6)), paste0(names, "[", cause, "]"))
+  }, parts, names(parts)), use.names = FALSE)
+  fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
+                 startAge = as.double(startAge),
+                 widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
+  runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
+  withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
+}
+
+# In a bathtub the juvenile term is the one that falls, and a prior for positive numbers keeps the slope positive.
+slopeMayFall <- function(chosen, settings) {
+  if (!is.null(chosen)) return(checkFlag(chosen, "negativeSenescence") && settings$model %in% c("GO", "LO"))
+  settings$model == "GO" && settings$shape != "bathtub" && (settings$priors[["b1"]]$family %||% "Normal") == "Normal"
+}
+
+risksDoubts <- function(sampled) {
+  settings <- sampled[[1]]$fit$settings
+  doubts <- Map(function(part, trace, cause) {
+    rows <- spacedDraws(part, 1000)
+    sample <- residualSample(part, 20000, 60)
+    records <- stratumRecords(sample, 1, 1)
+    request <- causeRequest(withDraws(part, rows), data.frame(row.names = 1))
+    results <- cbind(log(cumulativeHazards(request, max(records$exit))$dying),
+                     part$draws[rows, part$parameters$group == 0, drop = FALSE])
+    names <- paste(c("the incidence", sprintf("the effect of %s on deaths", ticked(part$covariates$names))), "of", quoted(cause))
+    list(led = names[ledByPriors(results, trace$logPrior[rows])], split = names[splitByModes(results, trace$modes[rows])],
+         misfit = if (misfitsGrossly(sample, records, 1, 1, 0.02)) paste("animals that died of", quoted(cause)))
+  }, lapply(sampled, `[[`, "fit"), lapply(sampled, function(each) each$trace[[1]]), names(sampled))
+  gather <- function(kind) unlist(lapply(doubts, `[[`, kind))
+  entries <- data.frame(entry = pmax(sampled[[1]]$fit$records$firstAge, settings$startAge))
+  list(unwatchedDoubt(list(entries), "animals", settings),
+       priorDoubt(gather("led"), "Pool rare causes, take a simpler `model` or formula, or give priors that you can defend."),
+       modeDoubt(gather("split"), termsTradeOff), misfitDoubt(gather("misfit")))
+}
+
+causeStudy <- function(table, cause, formula, settings) {
+  if (!cause %in% table$cause) caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
+  if ("cause" %in% all.vars(formula)) refuse("`cause` is an outcome, so it cannot be a covariate.")
+  settings$timeScale <- settings$timeScale %||% timeScaleOf(table$lastAge, settings$startAge)
+  records <- data.frame(id = table$id, sex = "f", firstAge = table$firstAge, lastAge = table$lastAge,
+                        fate = ifelse(table$cause %in% cause, "dead", "alive"), immigrant = FALSE,
+                        likelyDispersed = FALSE, group = 1L)
+  checkFittable(records, settings)
+  design <- covariateDesign(formula, table, character(), settings$priors, paste0("hazards$", cause))
+  records$pattern <- design$pattern
+  design$pattern <- NULL
+  list(records = records, groups = data.frame(row.names = 1), covariates = design, settings = settings, dropped = 0)
+}
+
+#' @export
+pointwiseLogLik.competingRisksFit <- function(fit) { # nolint: object_name_linter.
+  Reduce(`+`, lapply(fit$parts, pointwiseLogLik))
+}
+
+#' @export
+outcomesOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
+  list(as.list(fit$records[c("firstAge", "lastAge")]), match(fit$records$cause, fit$records$cause),
+       is.na(fit$records$cause), fit$startAge)
+}
+
+#' @export
+nobs.competingRisksFit <- function(object, ...) nrow(openRisksFit(object)$records)

@@ -1,0 +1,19 @@
+#' @rdname cumulativeIncidence
+#' @export
+plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces", "densities"), level = 0.95, ...) {
+  checkNoDots(...)
+  fit <- openRisksFit(x)
+  type <- checkChoice(type)
+  if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
+  curves <- predict(fit, type, level = level)
+  curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
+  curves <- curves[type == "incidence" | curves$age > fit$startAge, ]
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(length(fit$parts)) + ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(x = "Age", y = if (type == "incidence") "Cumulative incidence" else "Mortality (hazard)",
+                  colour = NULL, fill = NULL, linetype = NULL,
+                  caption = paste(c(bandCaption(level), strwrap(typicalCaptions(fit), 100)), collapse = "\n")) +
+    if (type == "incidence") {
+      ggplot2::geom_step(ggplot2::aes(.data$x, .data$aalenJohansen, group = .data$series, linetype = "Aalen-Johansen"),
+                         linewidth = 0.4, na.rm = TRUE)
+    }
+}

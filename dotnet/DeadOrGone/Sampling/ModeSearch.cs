@@ -1,0 +1,81 @@
+using DeadOrGone.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace DeadOrGone.Sampling;
+
+/// <summary>Finds the modes of a density that hold real mass and that a chain could not be trusted to cross between.</summary>
+public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
+{
+    private const int NearSearches = 3;
+    private const int FarSearches = 8;
+    private const int MostAttempts = 100;
+    private const int MostModes = 4;
+
+    /// <summary>A normal approximation misjudges mass, so modes are kept down to a two-hundredth of the heaviest.</summary>
+    private const double LightestLogMass = -5.3;
+
+    /// <summary>A chain crosses a valley that is shallower than this by itself.</summary>
+    private const double ShallowValley = 1.5;
+    private readonly List<Peak> _peaks = [];
+
+    /// <summary>Draws a start from anywhere that is plausible.</summary>
+    public Func<Rng, double[]>? Scatter { get; init; }
+
+    /// <summary>Images of a mode under the model's near symmetries, where others are likely to lie.</summary>
+    public Func<double[], IEnumerable<double[]>>? Mirrors { get; init; }
+
+    /// <summary>The modes, heaviest first.</summary>
+    public Approximation[] From(double[] start)
+    {
+        for (int attempt = 0; attempt < MostAttempts && _peaks.Count < NearSearches; attempt++)
+            Climb([.. start.Select(z => z + Math.Min(2, 0.6 * attempt) * rng.Normal())]);
+        if (_peaks.Count == 0)
+        {
+            throw new InputException(
+                $"None of {MostAttempts} start values makes these data possible under the model. "
+                    + "Check the units of the data against the priors and any fixed values."
+            );
+        }
+        for (int search = 0; Scatter is not null && search < FarSearches; search++)
+            Climb([.. Scatter(rng).Zip(start, (z, centre) => Math.Clamp(z, centre - 3, centre + 3))]);
+        foreach (double[] image in Mirrors?.Invoke(_peaks.MaxBy(peak => peak.Value)!.Point) ?? [])
+            Climb(image);
+        return Separate();
+    }
+
+    private void Climb(double[] start)
+    {
+        Peak peak = Optimiser.Maximise(density, start, 1e-3, control);
+        if (double.IsFinite(peak.Value))
+            _peaks.Add(peak);
+    }
+
+    private Approximation[] Separate()
+    {
+        List<Approximation> modes = [];
+        double highest = _peaks.Max(peak => peak.Value);
+        foreach (Peak peak in _peaks.Where(peak => peak.Value > highest - 20).OrderByDescending(peak => peak.Value))
+        {
+            if (modes.TrueForAll(mode => peak.Converged && HasValley(peak, mode.Mode)))
+                modes.Add(Approximation.At(density, peak.Point, control));
+        }
+        double heaviest = modes.Max(mode => mode.LogMass);
+        return
+        [
+            .. modes
+                .Where(mode => !(mode.LogMass < heaviest + LightestLogMass))
+                .OrderByDescending(mode => mode.LogMass)
+                .Take(MostModes),
+        ];
+    }
+
+    private bool HasValley(Peak lower, double[] higher)
+    {
+        var gradient = new double[higher.Length];
+        Vector<double> from = CreateVector.Dense(lower.Point),
+            way = CreateVector.Dense(higher) - from;
+        return Enumerable
+            .Range(1, 7)
+            .Any(step => !(density.Evaluate((from + step / 8.0 * way).ToArray(), gradient) > lower.Value - ShallowValley));
+    }
+}

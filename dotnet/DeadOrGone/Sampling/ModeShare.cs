@@ -1,0 +1,41 @@
+using System.Numerics.Tensors;
+
+namespace DeadOrGone.Sampling;
+
+/// <summary>
+/// One mode's part of a density: the density times that mode's share of a mixture of t distributions, one on each mode.
+/// The parts add up to the density whatever the mixture, so sampling a part and a point together is exact
+/// (Pompe, Holmes and Łatuszyński 2020).
+/// </summary>
+internal sealed class ModeShare(ILogDensity density, Approximation[] modes, int own) : ILogDensity
+{
+    private const double Freedom = 15;
+    private readonly double[][][] _precisions = Array.ConvertAll(modes, mode =>
+        (mode.Spread * mode.Spread).Inverse().ToRowArrays()
+    );
+    private readonly double[][] _slopes = Array.ConvertAll(modes, mode => new double[mode.Mode.Length]);
+    private readonly double[] _offset = new double[density.Dimension],
+        _logs = new double[modes.Length];
+
+    public int Dimension => density.Dimension;
+
+    public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
+    {
+        double value = density.Evaluate(point, gradient);
+        for (int m = 0; m < modes.Length; m++)
+        {
+            TensorPrimitives.Subtract(point, modes[m].Mode, _offset);
+            for (int i = 0; i < Dimension; i++)
+                _slopes[m][i] = TensorPrimitives.Dot<double>(_precisions[m][i], _offset);
+            double spread = Freedom + TensorPrimitives.Dot<double>(_slopes[m], _offset);
+            _logs[m] = modes[m].Height - 0.5 * (Freedom + Dimension) * Math.Log(spread);
+            TensorPrimitives.Multiply<double>(_slopes[m], -(Freedom + Dimension) / spread, _slopes[m]);
+        }
+        double total = double.NegativeInfinity;
+        foreach (double log in _logs)
+            total = Numerics.Scalar.LogSumExp(total, log);
+        for (int m = 0; m < modes.Length; m++)
+            TensorPrimitives.MultiplyAdd(_slopes[m], (m == own ? 1 : 0) - Math.Exp(_logs[m] - total), gradient, gradient);
+        return value + _logs[own] - total;
+    }
+}

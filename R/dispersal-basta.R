@@ -42,7 +42,7 @@ asBasta <- function(fit) {
 
 bastaCategories <- function(labels) {
   if (nrow(labels) == 1) return("nocov")
-  names <- paste0("Sex", c(f = "Female", m = "Male")[labels$sex],
+  names <- paste0("Sex", c(f = "Female", m = "Male", all = "All")[labels$sex],
                   if (ncol(labels) > 1) paste0(":", groupLabels(labels[-1])))
   bastaSafe(names)
 }
@@ -143,11 +143,11 @@ imputedLifeTable <- function(fit, sex, group, states) {
   settings <- fit$settings
   own <- fit$records$group == group
   records <- fit$records[own, ]
-  weight <- (if (sex == 1) states$probFemale else 1 - states$probFemale)[own]
+  weight <- if (sex == 3) 1 else (if (sex == 1) states$probFemale else 1 - states$probFemale)[own]
   censored <- records$fate %in% c("alive", "dispersed") |
     (settings$secondary == "censor" & records$immigrant & records$likelyDispersed & records$fate == "missing")
   left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight,
-                                             settings$dispersingSex == sexes[sex])
+                                             settings$dispersingSex == curveSexes[sex])
   deaths <- ifelse(censored, 0, pmax(weight - left, 0))
   exit <- records$lastAge + ifelse(censored, 0, settings$censusInterval / 2)
   width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)

@@ -76,7 +76,7 @@ termsTradeOff <- "The likely cause is that the hazard's terms can stand in for e
 # For a sex that disperses, a smaller gap may be a fault of the assumptions about leaving, and not of the hazard.
 misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
   settings <- sample$fit$settings
-  disperses <- is.finite(settings$minDispersalAge) && sexes[sex] %in% dispersingSexes(settings)
+  disperses <- is.finite(settings$minDispersalAge) && curveSexes[sex] %in% dispersingSexes(settings)
   if (disperses) records <- takeRows(records, which(!records$immigrant))
   published <- settings$likelihood == "published"
   if (nrow(records) == 0 || nrow(sample$fit$draws) < 30 || (disperses && published)) return(FALSE)

@@ -18,12 +18,12 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   ids <- fit$records$id
   if (!checkFlag(draws)) {
     states <- callCore("dispersal.fates", requestAtDraws(fit))
-    return(data.frame(id = ids, probDispersed = states$left, probFemale = states$female))
+    return(data.frame(id = ids, probDispersed = states$left, probFemale = if (isSexless(fit)) NA_real_ else states$female))
   }
   checkRecordsByDraws(fit, 4)
   states <- callCore("dispersal.fates", c(requestAtDraws(fit), seed = chooseSeed(seed)))
   data.frame(.draw = seq_len(nrow(fit$draws)), id = rep(ids, each = nrow(fit$draws)), dispersed = states$left == 1L,
-             sex = sexes[2L - states$female])
+             sex = if (isSexless(fit)) "all" else sexes[2L - states$female])
 }
 
 #' @export
@@ -31,8 +31,10 @@ pointwiseLogLik.dispersalFit <- function(fit) { # nolint: object_name_linter.
   checkRecordsByDraws(fit)
   values <- callCore("dispersal.logLik", requestAtDraws(fit))
   attributes(values) <- list(dim = c(nrow(fit$draws), nrow(fit$records)), dimnames = list(NULL, fit$records$id))
-  values
+  byAnimal(values, fit$records[["animal"]])
 }
+
+isSexless <- function(fit) fit$settings$dispersingSex == "all"
 
 # A code for what the likelihood explains of each record. It is odd where that includes a departure.
 recordOutcomes <- function(fit) callCore("dispersal.outcomes", dispersalRequest(fit))
@@ -44,11 +46,13 @@ outcomesOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
 }
 
 #' @export
-nobs.dispersalFit <- function(object, ...) nrow(openDispersalFit(object)$records)
+nobs.dispersalFit <- function(object, ...) countAnimals(openDispersalFit(object)$records)
 
 openDispersalFit <- function(fit) openFit(fit, "dispersalFit", "fitDispersal()")
 
+# To the core, animals with no sex are males.
 requestAtDraws <- function(fit) {
+  fit$parameters$sex <- pmin(fit$parameters$sex, 2L)
   c(dispersalRequest(fit), list(parameters = fit$parameters, draws = fit$draws, cores = availableCores()))
 }
 

@@ -26,7 +26,7 @@
 #' @param minDispersalAge The youngest age at which an animal can leave. `Inf` means that nobody does.
 #' @param by Names of columns. Each combination of their values is a group with its own parameters.
 #' @param startAge The age at which the mortality model starts. Animals last seen younger are left out.
-#' @param dispersingSex The sex that leaves: `"m"`, `"f"` or `"both"`.
+#' @param dispersingSex The sex that leaves: `"m"`, `"f"` or `"both"`. In a table with no `sex`, all may leave.
 #' @param likelihood `"exact"`, or `"published"` for the posterior of Barthold et al.'s code. The published one is
 #'   biased, and is there for comparison: see `vignette("original-code", "DeadOrGoneR")`.
 #' @param expert What the flag `likelyDispersed` says of missing natives. `"ignore"`: nothing (the paper's Model A).
@@ -53,6 +53,7 @@
 #' @param targetAcceptance The mean acceptance that sets the step size. Raise it against divergent transitions.
 #' @param negativeSenescence Whether the slope `b1` of the Gompertz or logistic hazard may be below 0. With
 #'   `shape = "simple"` survival then never reaches 0, and there is no life expectancy.
+#' @param columns,codes Other names for columns and codes, as in [asLifeHistories()].
 #' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
 #'   [lifeTable()], [fates()], [draws], [report()], [fitWarnings].
@@ -70,7 +71,7 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
-                         targetAcceptance = 0.9, negativeSenescence = FALSE) {
+                         targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
@@ -83,7 +84,8 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
   )
   checkSlopeSign(settings)
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors))
+  study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors),
+                          list(columns = columns, codes = codes))
   adviseOnStudy(study)
   sampled <- sampleDispersal(study, sampler)
   withDoubts(finishFit(sampled$fit, sampler), dispersalDoubts(sampled$fit, sampled$trace))
@@ -120,6 +122,7 @@ sampleDispersal <- function(study, sampler) {
   parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
+  if (study$settings$dispersingSex == "all") parameters$sex[parameters$sex > 0] <- 3L
   study$parameters <- parameters
   study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
                             refits = max(gather("refits")))
@@ -137,7 +140,7 @@ sampleDispersal <- function(study, sampler) {
 
 parameterLabels <- function(study) {
   parameters <- study$parameters
-  sex <- c(NA, sexes)[parameters$sex + 1]
+  sex <- c(NA, curveSexes)[parameters$sex + 1]
   group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
   index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
   ifelse(is.na(index), parameters$name, paste0(parameters$name, "[", index, "]"))
@@ -147,9 +150,10 @@ dispersalRequest <- function(study) {
   records <- study$records
   list(
     records = list(
-      sex = match(records$sex, sexes), firstAge = records$firstAge, lastAge = records$lastAge,
+      sex = pmin(match(records$sex, curveSexes), 2L), firstAge = records$firstAge, lastAge = records$lastAge,
       fate = match(records$fate, fateNames), immigrant = records$immigrant,
-      likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern
+      likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
+      resumes = records[["resumes"]], later = records[["later"]]
     ),
     covariates = study$covariates[c("names", "columns")], settings = study$settings
   )

@@ -33,7 +33,7 @@ plot.dispersalFit <- function(x,
   )
 }
 
-sexSeries <- function(sex) factor(sexLabels[sex], sexLabels)
+sexSeries <- function(sex) factor(sexLabels[sex], sexLabels[if ("all" %in% sex) "all" else sexes])
 
 # The label of the fit's group for each row of a result.
 groupOf <- function(fit, table) inOrder(groupLabels(table[names(fit$groups)]))
@@ -70,7 +70,7 @@ curveCaption <- function(fit, level) {
 
 parameterCurves <- function(fit, columns) {
   parameters <- fit$parameters[columns, ]
-  series <- stratumLabel(fit, c(NA, sexes)[parameters$sex + 1], c(NA, groupLabels(fit$groups))[parameters$group + 1])
+  series <- stratumLabel(fit, c(NA, curveSexes)[parameters$sex + 1], c(NA, groupLabels(fit$groups))[parameters$group + 1])
   densityCurves(fit$draws[, columns, drop = FALSE], parameters$name, series)
 }
 
@@ -96,12 +96,12 @@ plotPresence <- function(fit, level) {
 
 observedPresence <- function(fit, curves) {
   profiles <- profilesOf(fit)
-  female <- fates(fit)$probFemale
+  female <- if (isSexless(fit)) 0 else fates(fit)$probFemale
   do.call(rbind, Map(function(sex, group) {
     label <- groupLabels(fit$groups)[group]
     steps <- kaplanMeier(fit, sex, group, female)
-    steps <- steps[steps$age <= max(curves$x[curves$sex == sexes[sex] & curves$group == label]), ]
-    data.frame(steps, series = sexSeries(sexes[sex]), group = factor(label, levels(curves$group)), row.names = NULL)
+    steps <- steps[steps$age <= max(curves$x[curves$sex == curveSexes[sex] & curves$group == label]), ]
+    data.frame(steps, series = sexSeries(curveSexes[sex]), group = factor(label, levels(curves$group)), row.names = NULL)
   }, profiles$sex, profiles$group))
 }
 

@@ -18,7 +18,7 @@ stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazar
 # `labels` has a row for each profile, and `requests` the draws that its curves depend on.
 profilesOf <- function(fit, newdata = NULL, gamma = "natal") {
   strata <- unique(fit$parameters[fit$parameters$sex > 0, c("sex", "group")])
-  labels <- data.frame(sex = sexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
+  labels <- data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
   rows <- seq_len(nrow(strata))
   extra <- list()
   if (!is.null(newdata <- checkNewdata(newdata))) {

@@ -3,7 +3,7 @@
 #' @export
 describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
   settings <- fit$settings
-  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave")[[settings$dispersingSex]]
+  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave", all = "Animals leave")[[settings$dispersingSex]]
   lines <- c(
     paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
            " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")."),
@@ -67,10 +67,11 @@ fatesSection <- function(fit) {
 #' @export
 modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
   settings <- fit$settings
+  strata <- c(if (!isSexless(fit)) "sex", names(fit$groups))
   list(keys = c("barthold2016gone", "barthold2016lion"), text = c(
     paste0("We fitted a ", hazardName(settings), " hazard from age ", format(settings$startAge), " to ",
-           counted(nrow(fit$records), "life history", "life histories"), ", by ",
-           listed(c("sex", names(fit$groups)), Inf),
+           counted(nrow(fit$records), "life history", "life histories"),
+           if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
     hazardMethods(fit), leavingMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
@@ -103,7 +104,7 @@ priorMethods <- function(settings) {
 leavingMethods <- function(settings) {
   if (is.infinite(settings$minDispersalAge)) return("We assumed no dispersal, so every missing animal counted as dead.")
   c(
-    paste0("A missing ", c(m = "male", f = "female", both = "animal")[[settings$dispersingSex]], " could have died or ",
+    paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]], " could have died or ",
            "dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",
            format(settings$minDispersalAge), "."),
     if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed.",

@@ -1,9 +1,14 @@
 # From a user's table to the records, groups and covariates that are fitted.
 
-dispersalStudy <- function(data, by, covariates, settings) {
-  inspection <- inspectLifeHistories(data, by, settings$startAge, settings$timeScale)
-  reportProblems(inspection$problems, "checkLifeHistories()")
-  table <- inspection$records
+dispersalStudy <- function(data, by, covariates, settings, options) {
+  inspection <- viaReader(if (isText(data)) "readLifeHistories()" else "asLifeHistories()", {
+    inspection <- inspectLifeHistories(data, by, settings$startAge, settings$timeScale, c(options, quiet = NA))
+    reportReading(inspection$problems)
+    inspection
+  })
+  inspection$say(inspection$records)
+  table <- withAnimals(inspection$records, inspection$by)
+  if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
   kept <- which(table$lastAge >= settings$startAge)
   if (length(kept) == 0) {
     refuse("No animal was seen at or after `startAge` = ", settings$startAge, "; the oldest `lastAge` is ",
@@ -12,9 +17,9 @@ dispersalStudy <- function(data, by, covariates, settings) {
   dropped <- nrow(table) - length(kept)
   if (dropped > 0) {
     note("Left out ", counted(dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
-    table <- table[kept, , drop = FALSE]
+    table <- takeRows(table, kept)
   }
-  settings$timeScale <- settings$timeScale %||% timeScaleOf(table$lastAge, settings$startAge)
+  settings$timeScale <- settings$timeScale %||% timeScaleOf(animalsLastAges(table), settings$startAge)
   checkFittable(table, settings)
 
   grouping <- groupRecords(table[inspection$by])
@@ -23,9 +28,17 @@ dispersalStudy <- function(data, by, covariates, settings) {
     refuse("Covariates tie all groups into one model, which could have over ", number(limits$parameters),
            " parameters here. Use fewer groups or covariates.")
   }
-  records <- data.frame(table[lifeHistoryColumns], group = grouping$index, pattern = design$pattern, row.names = NULL)
+  records <- list2DF(c(table[lifeHistoryColumns], list(group = grouping$index, pattern = design$pattern)))
+  if (!is.null(table$.animal)) {
+    earliest <- perAnimal(seq_len(nrow(table)), table$.animal, TRUE, -table$firstAge)
+    records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes, earliest[table$.animal] != seq_len(nrow(table)))
+  }
   design$pattern <- NULL
   list(records = records, groups = grouping$groups, covariates = design, settings = settings, dropped = dropped)
+}
+
+animalsLastAges <- function(table) {
+  if (is.null(table$.animal)) table$lastAge else perAnimal(table$lastAge, table$.animal, TRUE, table$lastAge)
 }
 
 timeScaleOf <- function(lastAge, startAge) {
@@ -40,8 +53,8 @@ checkFittable <- function(table, settings) {
     refuse("No animal was followed beyond `startAge`, so there is no lifetime to fit. Check `lastAge`.")
   }
   if (all(is.na(table$sex))) {
-    refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, set `sex` to ",
-           "\"m\" throughout.")
+    refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
+           "column.")
   }
   atStart <- table$lastAge == settings$startAge & table$fate != "alive"
   if (settings$likelihood == "published" && settings$model == "WE" && any(atStart)) {

@@ -21,9 +21,10 @@ encounterCells <- function(histories) {
 # `shift` is 1 for recapture, whose variables refer to the interval's end.
 cellVariables <- function(cells, shift, model) {
   table <- cells
-  table$Age <- (cells[["initialAge"]] %||% 0) + cells$.interval + shift - cells$.first
-  table$Time <- cells$.interval + shift - 1
-  table$Cohort <- cells$.first - 1
+  elapsed <- function(occasion) if (is.null(model[["occasions"]])) occasion - 1 else model$occasions[occasion] - model$occasions[1]
+  table$Time <- elapsed(cells$.interval + shift)
+  table$Cohort <- elapsed(cells$.first)
+  table$Age <- (cells[["initialAge"]] %||% 0) + round(table$Time - table$Cohort, 9)
   completeVariables(table, model)
 }
 
@@ -108,12 +109,14 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
   })
   used <- intersect(c(unlist(lapply(formulas, all.vars)), fixedKeys(model$fixed[[part]])), names(table))
   keys <- lapply(c(flatColumns(table[used]), fixed), function(values) if (anyNA(values)) match(values, values) else values)
-  rows <- distinctRows(keys)
+  spans <- if (part == "mortality" && !is.null(model[["occasions"]])) diff(model$occasions)[cells$.interval]
+  rows <- distinctRows(c(keys, if (!is.null(spans)) list(spans)))
   known <- as.vector(rowsum(cells$.known, rows$index))
   table <- table[rows$first, , drop = FALSE]
   table$.marked <- as.vector(rowsum(cells$.marked, rows$index))
   list(
     part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
+    spans = spans[rows$first],
     table = takeRows(plainColumns(table[used]), seq_len(nrow(table))),
     formulas = Map(function(formula, cause) {
       encounterFormula(formula, table, animals, fixed[[cause]][rows$first],
@@ -189,7 +192,7 @@ encounterRequest <- function(study, basis) {
   triangle <- qr.R(qr(stackedDesign(study$processes, size) %*% basis, tol = 0))
   forCore <- function(process) {
     if (is.null(process)) return(NULL)
-    list(link = process$link, rowOfCell = process$rowOfCell, formulas = unname(lapply(process$formulas, function(each) {
+    list(link = process$link, rowOfCell = process$rowOfCell, spans = process$spans, formulas = unname(lapply(process$formulas, function(each) {
       list(design = each$matrix, rows = nrow(each$matrix), slots = each$slots, fixed = each$fixed)
     })))
   }
@@ -198,6 +201,6 @@ encounterRequest <- function(study, basis) {
     mortality = forCore(study$processes$mortality), recapture = forCore(study$processes$recapture),
     recovery = lapply(paste0("recovery.", names(study$model$mortality)),
                       function(name) forCore(study$processes[[name]])),
-    basis = list(design = basis, rows = size), units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
+    usualSpan = usualSpan(study$model), basis = list(design = basis, rows = size), units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
   )
 }

@@ -3,7 +3,7 @@
 #' The model of Koons et al. (2014). An animal that is alive on one occasion dies of cause k before the next with
 #' probability q, and is then reported with probability r; a survivor is recaptured with probability p. A cause that is
 #' never reported is estimated from what the others leave unexplained. With one cause and `recovery = NULL` this is the
-#' Cormack-Jolly-Seber model, with mortality in place of survival.
+#' Cormack-Jolly-Seber model, with mortality in place of survival. For known fates, p and r are 1.
 #'
 #' @section Formulas:
 #' They see the animals' covariates, the columns of `design`, the factors `age`, `time` and `cohort`, and the numbers
@@ -17,7 +17,7 @@
 #' or on a boundary is named in a warning and gets no interval. See [identifiability()]. While any is on a boundary,
 #' the intervals of the others come from the profile likelihood.
 #'
-#' @param histories A data frame, or a path for [readEncounters()]. `ch` holds the histories as text: `0` for unseen,
+#' @param histories Anything that [readEncounters()] reads. In its own layout, `ch` holds the histories as text: `0` for unseen,
 #'   `1` or `A` for alive, and a code from `events` on the occasion after a reported death. Optional columns are `freq`
 #'   (negative if the animals were removed at their last capture), `initialAge` and covariates.
 #' @param mortality A named list with a formula for each cause.
@@ -41,6 +41,10 @@
 #'   two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means and sds are over
 #'   the animals known to be alive.
 #' @param seed A whole number that fixes the draws or the starts. Without it a search always has the same starts.
+#' @param occasions The times of the surveys, if they are not one unit apart. Mortality is then for one unit of time: a
+#'   longer gap raises survival to its power, and keeps the causes' shares. `Age`, `Time` and `time` count in that unit,
+#'   and the default prior of mortality's intercept is moved by the log of the median gap.
+#' @inheritParams readEncounters
 #' @inheritParams fitDispersal
 #' @return A fit of class `causeSpecificFit`. See [causeSpecificFit] for its methods.
 #' @seealso [poolCauses()], [scanOnset()], [compareModels()], [simulateCauseSpecific()].
@@ -57,9 +61,19 @@ fitCauseSpecific <- function(histories, mortality = list(human = ~ 1, natural = 
                              link = c("mlogit", "hazard", "loglog", "cloglog", "logit", "identity"),
                              fixed = NULL, design = NULL, firstOccasion = 1, cHat = 1, method = c("ml", "bayes"),
                              shared = NULL, starts = 6, priors = NULL, chains = 4, draws = 1000, warmup = 500,
-                             cores = NULL, seed = NULL, progress = interactive(), targetAcceptance = 0.9) {
+                             cores = NULL, seed = NULL, progress = interactive(), targetAcceptance = 0.9,
+                             occasions = NULL, alive = NULL, columns = NULL, codes = NULL) {
   method <- checkChoice(method)
-  table <- if (isText(histories)) readEncounters(histories) else asEncounters(histories)
+  table <- viaReader("readEncounters()", encountersFrom(histories, alive = alive, columns = columns, codes = codes))
+  if (isTRUE(table[["knownFate"]][1])) {
+    if (missing(mortality)) mortality <- list(all = ~ 1)
+    if (missing(recovery) || is.null(recovery)) recovery <- lapply(checkCauses(mortality)[1], function(formula) ~ 1)
+    fixed <- c(fixed[!names(fixed) %in% c("p", "r", "recapture", "recovery")], list(recapture = 1, recovery = 1))
+  } else if (missing(recovery)) {
+    recovery <- defaultRecovery(checkCauses(mortality), table$ch)
+  }
+  occasions <- surveyTimes(occasions, table, if (!missing(firstOccasion)) firstOccasion)
+  firstOccasion <- occasions[1] %||% firstOccasion
   model <- list(
     mortality = checkCauses(mortality), recapture = checkFormula(recapture),
     recovery = if (length(recovery) > 0) checkCauses(recovery), link = checkChoice(link),
@@ -67,11 +81,45 @@ fitCauseSpecific <- function(histories, mortality = list(human = ~ 1, natural = 
     shared = shared, starts = checkCount(starts, 1, 1000), priors = checkPriorList(priors, c("intercept", "slope"))
   )
   model$events <- checkEvents(events, model)
+  if (any(alive %in% model$events)) {
+    refuse("`alive` lists ", quoted(intersect(alive, model$events)[1]), ", which is the code of a reported death. Give ",
+           "`events` other codes, or say recovery = NULL.")
+  }
+  model$occasions <- occasions
   model$fixed <- checkFixed(fixed, names(model$mortality))
   if (method == "bayes" && cHat != 1) refuse("`cHat` corrects maximum likelihood only. Leave it at 1 for \"bayes\".")
   if (method == "ml") seed <- seed %||% 1
   fitEncounters(table, model, method, samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance))
 }
+
+# A lone cause is the reported one, whatever its name, if any death is reported.
+defaultRecovery <- function(mortality, histories) {
+  if (length(mortality) > 1 || identical(names(mortality), "human")) return(list(human = ~ 1))
+  if (any(grepl("2", histories, fixed = TRUE))) lapply(mortality, function(formula) ~ 1)
+}
+
+# The times of the surveys, or NULL where they are one unit apart from the first.
+surveyTimes <- function(occasions, table, firstOccasion) {
+  if (is.null(occasions) && is.character(table[["surveys"]])) {
+    occasions <- suppressWarnings(as.double(strsplit(table$surveys[1], " ", fixed = TRUE)[[1]]))
+    if (anyNA(occasions)) occasions <- NULL
+  }
+  if (is.null(occasions)) return(NULL)
+  if (inherits(occasions, "Date")) {
+    note("`occasions` are dates, so mortality is for one year, and times are in years.")
+    occasions <- 1970 + as.double(occasions) / daysInUnit[["years"]]
+  }
+  count <- nchar(table$ch[1])
+  ok <- is.numeric(occasions) && length(occasions) == count && all(is.finite(occasions)) && all(diff(occasions) > 0)
+  checkArgument(occasions, ok, paste("the times of all", count, "surveys, in increasing order"), "occasions")
+  if (!is.null(firstOccasion) && !isTRUE(firstOccasion == occasions[1])) {
+    refuse("`firstOccasion` differs from the time of the first survey, ", format(occasions[1]), ". Leave it out.")
+  }
+  as.double(occasions)
+}
+
+# The usual length of an interval, by which starts, priors and boundaries are judged.
+usualSpan <- function(model) if (is.null(model[["occasions"]])) 1 else typicalGap(model$occasions)
 
 checkCauses <- function(formulas, name = deparse(substitute(formulas))) {
   force(name)
@@ -193,7 +241,7 @@ encounterPriors <- function(study) {
   parameters <- list()
   priors <- study$model$priors
   for (process in study$processes) {
-    level <- priors$intercept %||% priorNormal(0, if (process$part == "mortality") 2.5 else 1.75)
+    level <- priors$intercept %||% if (process$part == "mortality") priorNormal(-log(usualSpan(study$model)), 2.5) else priorNormal(0, 1.75)
     for (formula in Filter(function(formula) length(formula$slots) > 0, process$formulas)) {
       shared <- startsWith(study$labels[formula$slots], "shared:")
       prior <- priorBasis(formula$matrix, formula$blocks, (process$known + 1e-3) * is.na(formula$fixed), 2.5, 2.5,

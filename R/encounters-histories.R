@@ -1,13 +1,10 @@
 # Capture histories: checked, merged where identical, and sorted into strata.
 
-encounterAliases <- list(ch = c("history", "captureHistory"), freq = "frequency", initialAge = character(),
-                         id = character())
-
-asEncounters <- function(data) {
-  table <- tableFrom(data, character(), character())
-  where <- locateColumns(table, encounterAliases)
-  if (!"ch" %in% names(where)) refuse("There is no column `ch` of capture histories. ", columnsFound(table))
+asEncounters <- function(table, columns) {
+  where <- locateColumns(table, encounterAliases()[c("ch", "freq", "initialAge")], columns)
+  where <- c(where, id = match("id", plainName(names(table)))[any(plainName(names(table)) == "id")])
   requireColumns(table, where, "ch")
+  cautionOnCounts(table, where)
   read <- columnReader(table, where)
   if (is.numeric(read$column("ch"))) {
     refuse("`ch` is a number, so its leading zeros are lost. Read the file with readEncounters(), or with ",
@@ -96,12 +93,15 @@ parseHistories <- function(table, events, causes) {
   refuseRows(marks$row[is.na(code)], ", `ch` has the unknown code ",
              listed(quoted(intToUtf8(unique(marks$symbol[is.na(code)]), TRUE))),
              ". 0 is unseen, and 1 or A alive. Give each code of a recovery its cause in `events`, and that cause ",
-             "a formula in `recovery`.")
+             "a formula in `recovery`; or list it in `alive`, as in alive = c(",
+             paste(quoted(intToUtf8(unique(marks$symbol[is.na(code)]), TRUE)), collapse = ", "), ").",
+             if (nchar(table$ch[1]) %in% unsurveyed) " In live-dead pairs (LDLD), a death becomes a 2.")
   isFirst <- diff(c(0L, marks$row)) > 0
   isLast <- c(isFirst[-1], TRUE)
   refuseRows(setdiff(seq_len(nrow(table)), marks$row[isFirst & code == 1]),
-             ", the history does not begin with a live capture. Correct or remove it.")
-  refuseRows(marks$row[code > 1 & !isLast], ", an animal is seen after its death. Correct it.")
+             ", the history does not begin with a live capture. Correct or remove it, or list its code in `alive`.")
+  refuseRows(marks$row[code > 1 & !isLast], ", an animal is seen after its death. Correct it; or, if that code is a live capture, ",
+             "list it in `alive` and say recovery = NULL.")
   refuseRows(marks$row[code == 1 & marks$occasion %in% unsurveyed], ", an animal is caught on an occasion that other ",
              "histories mark with a dot. A dot means that nobody looked for live animals then; otherwise write 0.")
   first <- marks$occasion[isFirst]

@@ -91,8 +91,9 @@ boundaryRows <- function(fit) {
       linkChances(process$link, lapply(eta, `+`, shift), lapply(process$formulas, `[[`, "fixed"))
     }
     chances <- chancesAt(0)
+    least <- 1e-5 / if (process$part == "mortality") max(usualSpan(fit$model), 1) else 1
     for (k in seq_along(eta)) {
-      inner <- rbind(inner, widened(process$formulas[[k]], chances[, k] > 1e-5 & chances[, k] < 1 - 1e-5))
+      inner <- rbind(inner, widened(process$formulas[[k]], chances[, k] > least & chances[, k] < 1 - 1e-5))
       if (process$link == "identity") walls <- rbind(walls, widened(process$formulas[[k]], chances[, k] < 1e-5))
     }
     if (process$link %in% c("mlogit", "hazard") || (process$link != "identity" && length(eta) == 1)) next

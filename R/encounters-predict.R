@@ -5,7 +5,7 @@
 #' coefficient's own limits. They are `NA` where the probability leans on something that the data do not identify.
 #'
 #' @param object,x The result of [fitCauseSpecific()].
-#' @param type The probability within one interval: of dying, by cause and in `"total"`; of surviving; of recapture;
+#' @param type The probability within one interval, or one unit of the time of `occasions`: of dying, by cause and in `"total"`; of surviving; of recapture;
 #'   or that a death is reported.
 #' @param newdata The variables that the formulas use. A number such as `Age` gives its factor too, and the reverse. By
 #'   default, each combination at which some animal is known to have been alive.
@@ -49,17 +49,24 @@ linkChances <- function(link, eta, fixed) {
                                           fixed = unlist(lapply(fixed, rep_len, rows)))), rows)
 }
 
+# The rows at which some animal was alive. Those that differ only in their interval's length are one.
+shownRows <- function(process) {
+  known <- which(process$known > 0)
+  if (is.null(process$spans)) return(known)
+  known[distinctRows(flatColumns(c(takeRows(process$table, known), list(known * 0))))$first]
+}
+
 predictProcess <- function(process, fit, newdata, level) {
+  known <- shownRows(process)
   formulas <- if (is.null(newdata)) {
     lapply(process$formulas, function(formula) {
-      known <- process$known > 0
       list(matrix = formula$matrix[known, , drop = FALSE], fixed = formula$fixed[known], slots = formula$slots)
     })
   } else {
     Map(formulaForNewData, process$formulas, names(process$formulas),
         MoreArgs = list(table = completeVariables(newdata, fit$model), fixed = fit$model$fixed[[process$part]]))
   }
-  table <- newdata %||% process$table[process$known > 0, , drop = FALSE]
+  table <- newdata %||% takeRows(process$table, known)
   causes <- c(names(formulas), if (process$part == "mortality") "total")
   chancesAt <- function(eta) {
     chances <- linkChances(process$link, eta, lapply(formulas, `[[`, "fixed"))

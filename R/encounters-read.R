@@ -1,11 +1,14 @@
 #' Read capture histories
 #'
-#' Reads a MARK `.inp` file, an E-SURGE headed file, or a table with a `ch` column, in any encoding and with any line
-#' ends.
+#' Reads a MARK `.inp` file, an E-SURGE headed file, or a table, and says in one note what it understood. A table has a
+#' column `ch`; or a column for each occasion, named like `2001`, `X2001` or `occ1`, or with no header; or a row for
+#' each capture, with `id`, `occasion` (or `year` or `session`) and optionally an `event` that is alive or dead.
+#' `vignette("your-data", "DeadOrGoneR")` shows each.
 #'
 #' An `.inp` file does not say which of its numbers are group frequencies and which are covariates. That is taken from
 #' `groups` and `covariates`, or from a comment such as `groups=2`, or from the numbers where they leave no doubt.
 #'
+#' @param path The path of a file, or a data frame or a matrix.
 #' @inheritParams readLifeHistories
 #' @param groups The groups of an `.inp` file: their names, their number, or a data frame with a row of covariates for
 #'   each.
@@ -13,172 +16,114 @@
 #' @param format `"live"` histories have a character for each occasion. `"LDLD"` histories have a pair, live and then
 #'   dead, as in MARK's joint live and dead model. They become histories one occasion longer, with `2` at the occasion
 #'   after a death, and `.` for the last occasion, at which nobody looked for live animals. `"auto"` takes LDLD, with
-#'   a note, when ten or more histories of three or more pairs all have that form. MARK's known-fate files look the
-#'   same, but there `00` means censored: use [fitCompetingRisks()] for those data.
-#' @return A data frame for [fitCauseSpecific()]: `ch`, `freq`, `group` if there are several, and the covariates.
+#'   a note, when ten or more histories of three or more pairs all have that form. `"knownFate"` files look the same, but
+#'   there `00` means not at risk, and no animal at risk is missed; `"auto"` warns if a file could be one. Each unbroken
+#'   run of intervals at risk becomes a history.
+#' @param alive The codes of a live capture besides `1` and `A`, such as those of several sites.
+#' @param columns Other names for the columns. It can name `ch`, `freq`, `initialAge`, `id`, `occasion` and `event`; and,
+#'   in a list, the `occasions` that each have a column.
+#' @param codes Other codes of a capture's `event`, such as `list(event = c(R = "alive", M = "dead"))`.
+#' @return A data frame for [fitCauseSpecific()]: `ch`, `freq`, `group` if there are several, and the covariates. The fit
+#'   also reads the column `surveys`, for surveys that are not one unit of time apart, and `knownFate`.
 #' @examples
 #' path <- tempfile(fileext = ".inp")
 #' writeLines(c("/* males, females */", "1101 3 1;", "0110 0 2;", "1000 5 4;"), path)
 #' readEncounters(path, groups = c("male", "female"))
 #' @export
-readEncounters <- function(path, groups = NULL, covariates = NULL, format = c("auto", "live", "LDLD"),
-                           encoding = NULL) {
+readEncounters <- function(path, groups = NULL, covariates = NULL, format = c("auto", "live", "LDLD", "knownFate"),
+                           encoding = NULL, alive = NULL, columns = NULL, codes = NULL, sheet = NULL, quiet = FALSE) {
   format <- checkChoice(format)
-  checkArgument(covariates, is.null(covariates) || is.character(covariates), "names", "covariates")
-  text <- readTextLines(path, encoding)$lines
-  opening <- utils::head(text[nzchar(trimws(text))], 100)
-  if (any(grepl("(^|[,;|[:space:]])\"?ch\"?([,;|[:space:]]|$)", withoutComments(opening, FALSE), ignore.case = TRUE))) {
-    table <- asEncounters(readTable(path, unlist(c(names(encounterAliases), encounterAliases)), c("ch", "id"),
-                                    encoding = encoding))
-  } else {
-    table <- inFile(path, if (any(grepl("^\\s*\"?H:", opening, ignore.case = TRUE))) parseHeaded(text, groups)
-                    else parseInp(text, groups, covariates))
-  }
-  if (format == "LDLD" || (format == "auto" && looksLikeLdld(table$ch))) table$ch <- fromLdld(table$ch)
+  table <- encountersFrom(path, groups, covariates, format, encoding, alive, columns, codes, sheet, checkFlag(quiet))
+  # A fit must not guess again at what the user has said.
+  if (format == "live") attr(table, "format") <- format
   table
 }
 
-# Comments become blanks, so that every record keeps its line number.
-withoutComments <- function(lines, strict = TRUE) {
-  whole <- paste(lines, collapse = "\n")
-  comments <- gregexpr("(?s)/\\*.*?\\*/", whole, perl = TRUE, useBytes = TRUE)
-  regmatches(whole, comments) <- lapply(regmatches(whole, comments), gsub, pattern = "[^\n]+", replacement = " ",
-                                        useBytes = TRUE)
-  lines <- validText(strsplit(whole, "\n", fixed = TRUE, useBytes = TRUE)[[1]])
-  open <- grep("/*", lines, fixed = TRUE)
-  if (strict && length(open) > 0) refuse("The comment on line ", open[1], " is never closed. End it with */.")
-  lines
+encounterAliases <- function() {
+  c(rolesFor("ch", "initialAge", "occasion", "id"), list(freq = "frequency", event = c("fate", "status"), occasions = character()))
 }
 
-# A character matrix with a row for each record, all of one width.
-recordFields <- function(records, lines, width = NULL) {
-  fields <- strsplit(trimws(records, whitespace = "[\\h\\v]"), "\\h+", perl = TRUE)
-  lines <- lines[lengths(fields) > 0]
-  fields <- fields[lengths(fields) > 0]
-  if (length(fields) == 0) refuse("There are no capture histories. Check that the file was saved with its data.")
-  width <- width %||% which.max(tabulate(lengths(fields)))
-  odd <- which(lengths(fields) != width)
-  if (length(odd) > 0) {
-    refuse("Line ", lines[odd[1]], " has ", counted(length(fields[[odd[1]]]), "field"), " where ", width,
-           " are expected: ",
-           quoted(paste(fields[[odd[1]]], collapse = " ")), ". Give every record the same fields",
-           ", and put any other text inside /* and */.")
-  }
-  structure(matrix(gsub("^\"|\"$", "", unlist(fields)), ncol = width, byrow = TRUE), lines = lines)
+encountersFrom <- function(data, groups = NULL, covariates = NULL, format = "auto", encoding = NULL, alive = NULL,
+                           columns = NULL, codes = NULL, sheet = NULL, quiet = NA) {
+  checkArgument(covariates, is.null(covariates) || is.character(covariates), "names", "covariates")
+  checkArgument(alive, all(grepl("^[1-9A-Za-z]$", alive)), "single digits or letters, such as c(\"A\", \"B\")", "alive")
+  checkCodes(codes, "event")
+  occasions <- if (is.list(columns)) columns[["occasions"]]
+  columns <- checkColumnMap(if (length(columns) > !is.null(occasions)) columns[names(columns) != "occasions"], encounterAliases())
+  known <- allNames(encounterAliases(), columns)
+  verbatim <- allNames(encounterAliases(), columns, c("ch", "id"))
+  source <- if (isText(data) && !is.matrix(data)) encounterFile(data, groups, covariates, known, verbatim, encoding, sheet) else
+    list(table = tableFrom(data, known, verbatim))
+  laid <- layOutEncounters(source$table, columns, occasions, codes)
+  table <- asEncounters(laid$table, columns[names(columns) %in% c("ch", "freq", "initialAge")])
+  if (length(alive) > 0) table$ch <- chartr(paste(alive, collapse = ""), strrep("1", length(alive)), table$ch)
+  animals <- sum(abs(table$freq))
+  if (is.null(laid$name)) table <- readPairs(structure(table, format = attr(data, "format")), format) else
+    if (format %in% c("LDLD", "knownFate")) table <- readPairs(table, format)
+  attr(table, "format") <- NULL
+  noteReading(source$name %||% laid$name %||% "a column of histories", source$table, if (is.null(source$name)) laid$where,
+              paste0(counted(animals, "animal"), " on ", nchar(table$ch[1]), " occasions, of which ",
+                     number(sum(abs(table$freq)[grepl("[2-9B-Zb-z]", table$ch)])), " have a code other than a live capture"),
+              quiet, is.null(laid$name))
+  table
 }
 
-fieldNumbers <- function(fields, columns, what) {
-  log <- problemLog(structure(list(), lines = attr(fields, "lines")))
-  numbers <- lapply(columns, function(column) {
-    readNumbers(fields[, column], what, list(chosenMark = "None", likelyMark = "Point"), log)
-  })
-  reportProblems(log$all())
-  numbers
+# A file's `table`, with the `name` of its format if that is not a table with a header.
+encounterFile <- function(path, groups, covariates, known, verbatim, encoding, sheet) {
+  opening <- withoutComments(readTextLines(path, encoding, sheet, most = 500)$lines, FALSE)
+  opening <- utils::head(opening[grepl("[[:alnum:]]", opening) & !grepl("^\\s*#", opening)], 100)
+  words <- strsplit(trimws(gsub("\"", "", opening)), "[,;|[:space:]]+")
+  allLines <- function() readTextLines(path, encoding, sheet)$lines
+  if (any(grepl("^\\s*\"?H:", opening, ignore.case = TRUE))) {
+    return(list(name = "E-SURGE's format", table = inFile(path, parseHeaded(allLines(), groups))))
+  }
+  isCodes <- vapply(words, function(row) length(row) >= 3 && all(grepl("^[0-9]$", row[1:3])), TRUE)
+  isHeader <- vapply(words, function(row) {
+    any(plainName(row) %in% plainName(c("ch", roleAliases$ch))) || sum(plainName(row) %in% plainName(known)) >= 2 ||
+      any(plainName(row) %in% plainName(setdiff(known, unlist(encounterAliases())))) || !is.null(numberedHeadings(row))
+  }, TRUE)
+  isRecord <- grepl("^\\s*[0-9A-Z.]*[0-9][0-9A-Z.]*(\\s+[-0-9.eE+]+)*\\s*;\\s*$", opening) & !isCodes
+  header <- match(TRUE, isHeader)
+  if (any(isCodes) && !isTRUE(header < match(TRUE, isCodes))) {
+    lines <- allLines()
+    rows <- grep("^\\s*\"?[0-9]\"?[,;|[:space:]]", lines)
+    table <- structure(tableOfLines(sub("[;,]\\s*$", "", lines[rows]), function(count) paste0("V", seq_len(count))), lines = rows)
+    return(list(table = table))
+  }
+  isTable <- any(isHeader) || (length(opening) > 1 && all(grepl("[,;].*[,;]", utils::tail(opening, 2))))
+  if (mean(isRecord) > 0.5 || !isTable) {
+    return(list(name = "MARK's format", table = inFile(path, parseInp(allLines(), groups, covariates))))
+  }
+  headings <- unlist(lapply(words[isHeader], numberedHeadings))
+  list(table = tableFrom(path, c(known, headings), verbatim, sheet = sheet, encoding = encoding))
 }
 
-parseInp <- function(text, groups, covariates) {
-  records <- strsplit(withoutComments(text), ";", fixed = TRUE)
-  fields <- recordFields(unlist(records), rep(seq_along(records), lengths(records)))
-  numbers <- fieldNumbers(fields, seq_len(ncol(fields))[-1], "A field after the history")
-  if (length(numbers) == 0) numbers <- list(rep(1, nrow(fields)))
-  count <- groupCount(numbers, groups, covariates, text)
-  individual <- numbers[-seq_len(count)]
-  names(individual) <- covariates %||% sprintf("covariate%d", seq_along(individual))
-  spreadGroups(fields[, 1], numbers[seq_len(count)], groups, individual, attr(fields, "lines"))
+# The words of a header that are numbered alike and in order, such as X2001, X2002 and X2003, or NULL.
+numberedHeadings <- function(words) {
+  numbered <- words[grepl("^[[:alpha:]_.]+[0-9]+$|^(1[6-9]|2[01])[0-9]{2}$", words)]
+  Find(function(alike) length(alike) >= 3 && !is.null(occasionTimes(alike)), split(numbered, sub("[0-9]+$", "", numbered)))
 }
 
-groupCount <- function(numbers, groups, covariates, text) {
-  stated <- regmatches(text, regexpr("(?i)\\bgroups\\s*=\\s*\\K[0-9]{1,4}", text, perl = TRUE))
-  count <- if (isNumber(groups)) checkCount(groups) else if (!is.null(groups)) NROW(groups) else
-    if (!is.null(covariates)) length(numbers) - length(covariates) else
-      if (length(stated) > 0) as.integer(stated[1]) else guessGroupCount(numbers)
-  if (count < 1 || count > length(numbers) || (!is.null(covariates) && count + length(covariates) != length(numbers))) {
-    refuse("Each history is followed by ", counted(length(numbers), "number"), ", which does not fit ",
-           counted(max(count, 1), "group"),
-           if (!is.null(covariates)) paste(" and", counted(length(covariates), "covariate")),
-           ". Check `groups` and `covariates`.")
+# The `table` with a column of histories, and the `name` of the layout that it had, unless it had one already.
+layOutEncounters <- function(table, columns, occasions, codes) {
+  aliases <- encounterAliases()
+  own <- c("ch", "freq", "initialAge")
+  where <- locateColumns(table, aliases[own], columns[names(columns) %in% own])
+  if ("ch" %in% names(where)) return(list(table = table, where = where))
+  long <- locateCaptureColumns(table, aliases[c("id", "occasion", "event")], columns[!names(columns) %in% own])
+  isLong <- is.null(occasions) && all(c("id", "occasion") %in% names(long))
+  if (!isLong || !anyDuplicated(table[[long[["id"]]]])) {
+    wide <- if (is.null(occasions)) occasionColumns(table, where) else vapply(occasions, columnNamed, 1L, table)
+    if (length(wide) > 0 && nrow(table) > 0) {
+      cautionOnCounts(table, c(where, wide), c("n", "count", "number", paste0("v", length(wide) + 1)))
+      return(list(name = paste0(occasionsLayout$name, ", from ", ticked(names(table)[wide[1]]), " to ", ticked(names(table)[wide[length(wide)]])),
+                  where = where, table = occasionsLayout$read(table, where, wide)))
+    }
   }
-  count
-}
-
-guessGroupCount <- function(numbers) {
-  if (length(numbers) == 1) return(1)
-  whole <- sum(cumprod(vapply(numbers, function(x) isTRUE(all(x == round(x))), TRUE)))
-  leading <- do.call(cbind, numbers[seq_len(max(whole, 1))])
-  # With a row for each animal, exactly one group holds it; with summed rows, counts exceed 1.
-  sumsToOne <- function(k) all(rowSums(abs(leading[, 1:k, drop = FALSE])) == 1)
-  oneEach <- Filter(sumsToOne, seq_len(ncol(leading)))
-  summed <- length(oneEach) == 0 && whole == length(numbers)
-  count <- if (whole <= 1) 1 else if (summed || whole %in% oneEach) whole else NA
-  if (is.na(count)) {
-    refuse("Each history is followed by ", length(numbers), " numbers, and nothing shows which are group frequencies. ",
-           "Name them with `groups` and `covariates`.")
+  if (!isLong) {
+    refuse("There is no column `ch` of capture histories, no column for each occasion, and no `id` with an `occasion`. ",
+           otherColumns(table, where), " Map them, as in columns = c(id = \"its name\", occasion = \"its name\").")
   }
-  note("The numbers after each history were read as ", counted(count, "group"), " and ",
-       counted(length(numbers) - count, "covariate"), ". Name or correct them with `groups` and `covariates`.")
-  count
-}
-
-# A row for each history and group that has animals.
-spreadGroups <- function(ch, frequencies, groups, covariates, lines) {
-  counts <- do.call(rbind, frequencies)
-  at <- which(counts != 0 | is.na(counts), arr.ind = TRUE)
-  labels <- if (is.data.frame(groups)) groups else if (nrow(counts) > 1 || is.character(groups)) {
-    data.frame(group = inOrder(if (is.null(groups) || isNumber(groups)) seq_len(nrow(counts)) else groups))
-  }
-  if (!is.null(labels) && nrow(labels) != nrow(counts)) {
-    refuse("The file has ", nrow(counts), " groups. Check `groups`.")
-  }
-  columns <- c(list(ch = ch[at[, 2]], freq = counts[at]), lapply(labels, `[`, at[, 1]),
-               lapply(covariates, `[`, at[, 2]))
-  asEncounters(structure(list2DF(columns), lines = lines[at[, 2]]))
-}
-
-parseHeaded <- function(text, groups) {
-  start <- grep("^\\s*\"?H:", text, ignore.case = TRUE)[1]
-  header <- recordFields(text[start], start)[1, ]
-  kind <- toupper(sub(":.*", "", header))
-  if (!all(kind %in% c("H", "S", "RC", "COV", "$COV"))) {
-    refuse("The heading ", quoted(header[!kind %in% c("H", "S", "RC", "COV", "$COV")][1]), " is not one of E-SURGE's. ",
-           "Use H:, S:, RC:, COV: and $COV:.")
-  }
-  fields <- recordFields(text[-seq_len(start)], seq_along(text)[-seq_len(start)], length(header))
-  events <- fields[, kind == "H", drop = FALSE]
-  if (ncol(events) > 1 && any(nchar(events) != 1)) refuse("Each H: column must hold one character. Recode the events.")
-  frequencies <- if (any(kind == "S")) fieldNumbers(fields, which(kind == "S"), "S:") else list(rep(1, nrow(fields)))
-  for (censored in fieldNumbers(fields, which(kind == "RC"), "RC:")) {
-    frequencies <- lapply(frequencies, function(counts) ifelse(censored != 0, -abs(counts), counts))
-  }
-  covariates <- lapply(which(endsWith(kind, "COV")), function(column) {
-    if (kind[column] == "COV") fieldNumbers(fields, column, header[column])[[1]] else fields[, column]
-  })
-  names(covariates) <- sub("^[^:]*:", "", header[endsWith(kind, "COV")])
-  spreadGroups(do.call(paste0, asplit(events, 2)), frequencies, groups, covariates, attr(fields, "lines"))
-}
-
-isLdld <- function(ch) grepl("^(00)*(10([01]0)*([01]1(00)*)?|11(00)*)$", ch)
-
-looksLikeLdld <- function(ch) {
-  if (!all(isLdld(unique(ch)))) return(FALSE)
-  certain <- length(ch) >= 10 && nchar(ch[1]) >= 6
-  if (certain) note("Every history has the form of live-dead pairs, and was read so. If not, say format = \"live\".")
-  if (!certain && nchar(ch[1]) >= 4) {
-    note("These histories were read with a character for each occasion. If they are live-dead pairs, say ",
-         "format = \"LDLD\".")
-  }
-  certain
-}
-
-fromLdld <- function(ch) {
-  odd <- which(!isLdld(ch))
-  if (length(odd) > 0) {
-    refuse("The history ", quoted(ch[odd[1]]),
-           " is not live-dead pairs of 0 and 1, with one death at most and nothing ",
-           "after it. Correct it, or say format = \"live\".")
-  }
-  pairs <- nchar(ch[1]) / 2
-  converted <- paste0(gsub("(.).", "\\1", ch), ".")
-  death <- regexpr("1", gsub(".(.)", "\\1", ch), fixed = TRUE)
-  substr(converted[death > 0], death[death > 0] + 1, pairs + 1) <- "2"
-  converted
+  requireColumns(table, long, "id")
+  list(name = captureRowsLayout$name, where = long, table = captureRowsLayout$read(table, long, codes))
 }

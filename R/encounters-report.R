@@ -8,7 +8,7 @@ describeFit.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   lines <- c(
     paste0(counted(sum(histories$count), "animal"), " on ", histories$occasions, " occasions; ",
            number(sum(histories$count[histories$removed])), " removed."),
-    paste0("Mortality (", model$link, " link): ", paste(written(model$mortality), collapse = "; "), "."),
+    surveysLine(model), paste0("Mortality (", model$link, " link): ", paste(written(model$mortality), collapse = "; "), "."),
     paste0(paste(c(written(list(Recapture = model$recapture)), written(model$recovery, "recovery of ")),
                  collapse = "; "), ".")
   )
@@ -45,6 +45,7 @@ modelMethods.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
     paste0("The formulas were ", listed(c(written(model$mortality, "the mortality of "),
                                           written(list(recapture = model$recapture), ""),
                                           written(model$recovery, "the recovery of ")), Inf), "."),
+    surveysLine(model),
     if (length(model$shared) > 0) paste0("The causes shared the coefficients of ", listed(model$shared, Inf), "."),
     sprintf("We fixed %s %s.", names(fixed), fixed),
     if (model$cHat != 1) paste0("Variances were multiplied by an overdispersion of ", format(model$cHat), "."),
@@ -54,4 +55,10 @@ modelMethods.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
     },
     if (fit$method == "bayes") paste0("We used the package's default priors", priorExceptions(model$priors), ".")
   ))
+}
+
+surveysLine <- function(model) {
+  if (!is.null(model[["occasions"]])) {
+    paste0("The surveys were at ", listed(signif(model$occasions, 7), 30), ", and mortality is for one unit of time.")
+  }
 }

@@ -25,7 +25,7 @@ summariseDraws <- function(draws, level = 0.95) {
 #'   70% of the prior's (on the log scale for a positive parameter): the data say little about it.
 #'
 #'   `coef()` gives the same table, with the parameters as row names too. `confint()` gives the credible
-#'   intervals and `vcov()` the posterior covariances. `nobs()` counts the fitted records, or a spatial fit's animals.
+#'   intervals and `vcov()` the posterior covariances. `nobs()` counts the fitted animals.
 #' @seealso [convergence], [draws]
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
@@ -120,7 +120,8 @@ as.mcmc.list.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
 #'
 #' @param object A fit of [fitDispersal()], [fitCauseSpecific()] or [fitCompetingRisks()].
 #' @param ... Not used.
-#' @return A matrix of draws by fitted records, in the order of the input. A maximum-likelihood fit has one row.
+#' @return A matrix of draws by fitted records, in the order of the input. An animal's spells are summed, and a row
+#'   with a `freq` gives a column for each animal. A maximum-likelihood fit has one row.
 #' @examples
 #' fit <- fitDispersal(simulateDispersal(300, seed = 1), minDispersalAge = 1.75, seed = 1)
 #' dim(log_lik(fit))

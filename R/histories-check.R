@@ -18,6 +18,7 @@
 checkLifeHistories <- function(data, by = NULL, ...) {
   inspection <- inspectLifeHistories(data, by, options = list(...), defaultBy = "population")
   records <- inspection$records
+  if (length(blocking(inspection$problems)) == 0) records <- repeatedByFreq(records)
   columns <- records[inspection$by]
   columns[] <- lapply(columns, function(column) if (anyNA(column)) addNA(column) else column)
   grouping <- groupRecords(columns)
@@ -42,8 +43,8 @@ inspectLifeHistories <- function(data, by, startAge = 0, timeScale = NULL, optio
   for (name in by) {
     read$log$add(which(is.na(records[[name]])), name, "is empty", "Give each animal a group, or leave it out.")
   }
-  checkIds(records, by, read)
-  list(records = records, by = by, problems = read$log$all())
+  checkSpells(records, by, read)
+  list(records = records, by = by, problems = read$log$all(), say = conversion$say)
 }
 
 checkBy <- function(by, records) {
@@ -63,7 +64,7 @@ checkBy <- function(by, records) {
   by
 }
 
-ageColumn <- function(read, age, date) read$name(if (read$has("lastAge")) age else date)
+ageColumn <- function(read, age, date) read$name(if (read$has("lastAge")) age else if (date == "departDate" && !read$has(date)) "deathDate" else date)
 
 mendRoundedAges <- function(records, timeScale, read) {
   gap <- records$firstAge - records$lastAge
@@ -79,7 +80,8 @@ checkAgeOrder <- function(records, read) {
   for (age in names(columns)) {
     values <- records[[age]]
     negative <- which(values < 0)
-    read$log$add(negative, columns[[age]], "is before birth", "Correct it: an age cannot be negative.",
+    origin <- if (read$has("departDate") && !read$has("birthDate")) "the start" else "birth"
+    read$log$add(negative, columns[[age]], paste("is before", origin), "Correct it: an age cannot be negative.",
                  signif(values[negative], 4))
     read$log$add(which(values > 1e15), columns[[age]], "is not a possible age", "Give a finite age.")
   }
@@ -87,23 +89,13 @@ checkAgeOrder <- function(records, read) {
                "is before the first detection", paste0("Correct it or ", ticked(columns[["firstAge"]]), "."))
 }
 
-checkIds <- function(records, by, read) {
-  if (!read$has("id")) return(invisible())
-  ids <- records$id
-  read$log$add(which(is.na(ids)), read$name("id"), "is empty", "The record is kept, with no id.", blocks = FALSE)
-  if (!anyDuplicated(ids, incomparables = NA)) return(invisible())
-  key <- distinctRows(lapply(records[c("id", by)], function(column) match(column, column)))$index
-  read$log$add(which(key %in% key[duplicated(key)] & !is.na(ids)), read$name("id"), "is repeated",
-               "Keep one row for each animal, or give different animals different ids.")
-}
-
 # Counts by group, sex and origin, with a column for each fate.
 countRecords <- function(records, groups, group) {
-  cell <- distinctRows(list(group, match(records$sex, sexes, 3), records$immigrant))
+  cell <- distinctRows(list(group, match(records$sex, curveSexes, 4), records$immigrant))
   cells <- length(cell$first)
   fates <- lapply(stats::setNames(nm = fateNames), function(fate) tabulate(cell$index[records$fate %in% fate], cells))
   counts <- data.frame(
-    groups[group[cell$first], , drop = FALSE], sex = c(sexes, "unsexed")[match(records$sex[cell$first], sexes, 3)],
+    groups[group[cell$first], , drop = FALSE], sex = c(curveSexes, "unsexed")[match(records$sex[cell$first], curveSexes, 4)],
     origin = ifelse(records$immigrant[cell$first], "immigrant", "native"), fates, total = tabulate(cell$index, cells),
     check.names = FALSE
   )

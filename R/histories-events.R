@@ -1,30 +1,31 @@
-eventAliases <- list(id = idAliases, event = c("eventType", "type"), date = "eventDate", age = character(),
-                     sex = "gender")
-
 eventSpellings <- list(
   born = "birth", firstSeen = "first seen", immigrated = c("immigration", "arrived"),
   seen = c("sighting", "sighted", "resighted"), lastSeen = c("last seen", "disappeared", "missing"),
   died = c("dead", "death", "found dead"), emigrated = c("emigration", "dispersed"),
-  alive = c("censored", "still alive")
+  alive = c("censored", "still alive"), ignore = character()
 )
 
 #' Life histories from a log of events
 #'
-#' Turns a table with a row for each event into one with a row for each animal.
+#' Turns a table with a row for each event into one with a row for each spell in which an animal was followed.
 #'
 #' An animal enters when it is `firstSeen` or has `immigrated`, and otherwise when it is `born`. Give an immigrant's
 #' estimated birth as a `born` event. Its fate is dead if it `died`, dispersed if it `emigrated`, and alive if it is
-#' `alive` at the end of its record. With none of these it went missing when it was `lastSeen` or last `seen`, unless
-#' that was at or after `studyEnd`.
+#' `alive` at the end of its record. With none of these it went missing when it was `lastSeen` or last `seen`. Events
+#' that say nothing of presence mean `"ignore"`.
 #'
-#' @param events A data frame or a file's path, with the columns `id`, `event`, `sex`, and `date` or `age`. Other
-#'   columns come along if they have at most one value for each animal.
-#' @param codes Other names of events, such as `c(B = "born", D = "died", E = "emigrated")`. For other codes of sex
+#' An emigration and an immigration on one day, or an immigration of an animal that was here already, is a move between
+#' study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.
+#'
+#' @param events A data frame or a file's path, with the columns `id`, `event`, and `date` or `age`, and optionally
+#'   `sex`. Other columns come along if they have at most one value for each animal.
+#' @param codes Other names of events, such as `c(B = "born", D = "died", weighed = "ignore")`. For other codes of sex
 #'   too, give `list(event = , sex = )`.
 #' @param columns Other names for the columns, such as `c(id = "Ring", date = "When")`.
-#' @param studyEnd A date, or text such as `"2020-12-31"`. An animal last seen then or later is alive, not missing.
 #' @param contradictions What to do with animals whose events contradict each other, such as one seen after its death:
 #'   `"stop"` with an error that lists them, or `"drop"` them with a warning.
+#' @param animals A data frame or a file's path, with a row for each `id`, and any of its `sex`, its birth date and its
+#'   covariates. A birth date there counts as a `born` event.
 #' @inheritParams readLifeHistories
 #' @param ... `sheet` and `encoding`, as in [readLifeHistories()].
 #' @return Life histories, as from [readLifeHistories()]. With `contradictions = "drop"`, the attribute `problems`
@@ -39,119 +40,94 @@ eventSpellings <- list(
 #' @export
 eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd = NULL,
                                   contradictions = c("stop", "drop"), dateFormat = NULL, unit = "years",
-                                  decimalMark = NULL, ...) {
+                                  decimalMark = NULL, ..., animals = NULL, studyStart = NULL, missingAfter = 0,
+                                  quiet = FALSE) {
   contradictions <- checkChoice(contradictions)
-  columns <- checkColumnMap(columns, eventAliases)
+  aliases <- rolesFor("id", "event", "date", "age", "sex")
+  columns <- checkColumnMap(columns, aliases)
   if (!is.null(codes) && !(is.list(codes) && all(names(codes) %in% c("event", "sex")))) codes <- list(event = codes)
-  table <- tableFrom(events, allNames(eventAliases, columns), allNames(eventAliases, columns, "id"),
-                     decimalMark = decimalMark, ...)
-  where <- locateColumns(table, eventAliases, columns)
+  options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
+                  studyEnd = studyEnd, missingAfter = missingAfter)
+  table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark, ...)
+  where <- locateColumns(table, aliases, columns, repeatedIds = TRUE)
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
-  requireColumns(table, where, c("id", "event", timeRole, "sex"))
+  requireColumns(table, where, c("id", "event", timeRole))
+  if (timeRole == "age") refuseStudyDates(options)
   read <- columnReader(table, where, decimalMark, codes)
-  log <- readEvents(read, timeRole, dateFormat)
-  lives <- summariseEvents(log, timeRole == "age")
+  log <- readEvents(read, timeRole, dateFormat, codes$event)
+  ids <- unique(read$ids[log$row])
+  known <- readAnimals(animals, ids, columns, codes, dateFormat, decimalMark)
+  if (!read$has("sex") && is.null(known$sex)) cautionOnCodes(table, where, "sex", sexSpellings[sexes])
+  log <- inSpells(log, timeRole == "age")
+  lives <- summariseEvents(log, known, timeRole == "age")
   logContradictions(log, lives, read)
-
-  problems <- read$log$all()
-  if (contradictions == "stop") reportProblems(problems, "With contradictions = \"drop\", the attribute `problems`")
-  span <- if (timeRole == "age") 1 else daysInUnit[[checkChoice(unit, names(daysInUnit))]]
-  records <- data.frame(
-    id = unique(read$ids), sex = lives$sex, firstAge = (lives$entry - lives$born) / span,
-    lastAge = (lives$exit - lives$born) / span, fate = eventFates(lives, studyEndDay(studyEnd, timeRole)),
-    immigrant = !is.na(lives$immigrated), likelyDispersed = FALSE
-  )
-  records <- withAnimalColumns(records, as.list(table)[-where], log$animal)
-  dropContradicted(records, problems, log$animal)
-}
-
-readEvents <- function(read, timeRole, dateFormat) {
-  event <- read$codes("event", eventSpellings)
-  time <- if (timeRole == "age") read$numbers("age") else readDates(read, "date", dateFormat)$date
-  read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every event its animal's id.")
-  read$log$add(blankCodes(event), read$name("event"), "is empty", "Name the event.")
-  read$log$add(whichEmpty(time), read$name(timeRole), "is empty", "Say when it happened.")
-  sex <- readSex(read, length(time))
-  reportProblems(read$log$all())
-  data.frame(animal = match(read$ids, unique(read$ids)), event = as.vector(event), time, sex)
-}
-
-# For each animal, the last of `values` among the chosen rows in the order of `key`.
-perAnimal <- function(values, animal, chosen, key = seq_along(values)) {
-  rows <- which(chosen)[order(key[chosen])]
-  result <- values[rep(NA_integer_, max(animal))]
-  result[animal[rows]] <- values[rows]
-  result
-}
-
-summariseEvents <- function(log, timesAreAges) {
-  earliest <- function(events) perAnimal(log$time, log$animal, log$event %in% events, -log$time)
-  lives <- lapply(stats::setNames(nm = names(eventSpellings)), earliest)
-  if (timesAreAges) lives$born[] <- 0
-  lives$latest <- perAnimal(log$time, log$animal, rep(TRUE, nrow(log)), log$time)
-  lives$entry <- firstKnown(lives$immigrated, lives$firstSeen, earliest("born"), earliest(names(eventSpellings)))
-  lives$exit <- firstKnown(lives$emigrated, lives$died, lives$latest)
-  lives$alive <- perAnimal(log$time, log$animal, log$event == "alive", log$time)
-  lives$sex <- perAnimal(log$sex, log$animal, !is.na(log$sex))
-  lives
-}
-
-firstKnown <- function(...) Reduce(function(first, second) ifelse(is.na(first), second, first), list(...))
-
-logContradictions <- function(log, lives, read) {
-  of <- function(name) lives[[name]][log$animal]
-  add <- function(rows, problem, role = "event") {
-    read$log$add(which(rows), read$name(role), problem, "Correct or remove one of this animal's events.")
+  if (contradictions == "stop") {
+    reportProblems(read$log$all(), "contradictions = \"drop\" leaves those animals out, and lists every problem.")
   }
-  read$log$add(which(is.na(of("born")) & !duplicated(log$animal)), read$name("event"), "has no birth for this animal",
-               "Add a \"born\" event, with an estimated date if need be.")
-  for (event in c("born", "immigrated", "died", "emigrated")) {
-    add(log$event == event & log$time != of(event), paste0("is a second \"", event, "\" at another time"))
-  }
-  add(log$time < of("born"), "comes before the birth")
-  add(log$time > of("died"), "comes after the death")
-  add(log$time > of("emigrated") & log$event != "died", "comes after the emigration")
-  add(log$time > of("lastSeen") & !log$event %in% c("died", "emigrated"), "comes after the last sighting")
-  add(log$time < of("entry") & !log$event %in% c("born", "firstSeen"), "comes before the animal entered the study")
-  add(log$sex != of("sex"), "differs between this animal's events", "sex")
-}
 
-studyEndDay <- function(studyEnd, timeRole) {
-  if (is.null(studyEnd)) return(Inf)
-  if (timeRole == "age") refuse("`studyEnd` needs a log with dates. Give living animals an \"alive\" event instead.")
-  day <- if (inherits(studyEnd, c("Date", "POSIXt"))) clockDays(studyEnd) else parseDates(as.character(studyEnd), NULL)
-  checkArgument(studyEnd, length(day) == 1 && !is.na(day), "one date, such as \"2020-12-31\"", "studyEnd")
-  day
-}
-
-eventFates <- function(lives, studyEnd) {
-  alive <- (lives$alive == lives$latest) %in% TRUE | lives$latest >= studyEnd
-  fate <- ifelse(!is.na(lives$emigrated), "dispersed", ifelse(!is.na(lives$died), "dead",
-                                                              ifelse(alive, "alive", "missing")))
-  if (!any(fate == "alive") && is.infinite(studyEnd)) {
-    note("No animal counts as alive: each without a death or emigration went missing when last seen. If some were ",
-         "alive when the study ended, give `studyEnd`.")
-  }
-  fate
-}
-
-withAnimalColumns <- function(records, columns, animal) {
-  for (name in setdiff(names(columns), c("id", "sex", "firstAge", "lastAge", "fate", "immigrant"))) {
-    values <- columns[[name]]
-    single <- perAnimal(values, animal, !is.na(values))
-    if (!is.atomic(values) || any(values != single[animal], na.rm = TRUE)) {
-      note(ticked(name), " was left out, because it changes between an animal's events.")
-    } else {
-      records[[name]] <- single
-    }
-  }
+  records <- eventRecords(lives, ids, if (timeRole == "date") studyWindow(options))
+  covariates <- c(lapply(known$covariates, rowsOf, log$animal), lapply(spareColumns(table, where), rowsOf, log$row))
+  perId <- withAnimalColumns(records[!duplicated(lives$animal), 1:6], covariates, log$animal, "events")
+  records[names(perId)[-(1:6)]] <- lapply(perId[-(1:6)], rowsOf, lives$animal)
+  outside <- attr(records, "outside")
+  inside <- setdiff(seq_len(nrow(records)), outside)
+  records <- dropFaulty(takeRows(records, inside), read$log$all(), "whose events contradict each other", function(rows) {
+    which(lives$animal[inside] %in% log$animal[match(rows, log$row)])
+  })
+  noteReading("a row for each event", table, where,
+              paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)), checkFlag(quiet))
   records
 }
 
-dropContradicted <- function(records, problems, animal) {
-  if (length(problems) == 0) return(records)
-  dropped <- unique(animal[unlist(lapply(problems, `[[`, "rows"))])
-  caution("Dropped ", counted(length(dropped), "animal"), " whose events contradict each other: ",
-          listed(quoted(records$id[dropped])), ". The attribute `problems` says why.")
-  structure(data.frame(records[-dropped, ], row.names = NULL, check.names = FALSE), problems = problemTable(problems))
+# A row for each event that is not ignored, with its `row` in the table.
+readEvents <- function(read, timeRole, dateFormat, given) {
+  event <- read$codes("event", eventSpellings)
+  heeded <- !event %in% "ignore"
+  time <- if (timeRole == "age") read$numbers("age") else readDates(read, "date", dateFormat)$date
+  read$log$add(which(is.na(read$ids) & heeded), read$name("id"), "is empty", "Give every event its animal's id.")
+  read$log$add(blankCodes(event), read$name("event"), "is empty", "Name the event.")
+  read$log$add(which(isEmpty(time) & heeded), read$name(timeRole), "is empty", "Say when it happened.")
+  sex <- readSex(read, length(time))
+  querySynonyms(read, event, given)
+  reportProblems(read$log$all())
+  row <- which(heeded)
+  if (length(row) == 0) refuse("Every event is ignored. Say in `codes` which mean a birth, a sighting or a death.")
+  data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row], sex = sex[row])
+}
+
+# BORN may be an animal's own birth, and BIRTH its giving birth. Codes that the user has explained are not in doubt.
+querySynonyms <- function(read, event, given) {
+  first <- which(!duplicated(read$column("event")))
+  spelt <- as.character(read$column("event")[first])
+  explained <- codeMap(given, "event", names(eventSpellings))
+  for (meaning in c("born", "died", "firstSeen", "immigrated")) {
+    own <- which(event[first] %in% meaning & !plainCode(spelt) %in% names(explained))
+    own <- own[!duplicated(gsub(" ", "", plainCode(spelt[own])))]
+    if (length(own) < 2) next
+    own <- own[order(plainCode(spelt[own]) != tolower(meaning))]
+    proposed <- stats::setNames(c(meaning, rep(if (meaning == "born") "seen" else meaning, length(own) - 1)), spelt[own])
+    problem <- paste0("has the codes ", listed(quoted(spelt[own])), ", which could all mean ", quoted(meaning))
+    remedy <- paste0("Say what each means, starting from ", codesArgument("event", c(explained, proposed)), ".")
+    if (meaning == "born") read$log$add(first[own], read$name("event"), problem, remedy) else
+      caution(ticked(read$name("event")), " ", problem, ", and were read so. ", remedy)
+  }
+}
+
+# The `sex`, `birth` and `covariates` of each id, from a table of animals.
+readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
+  if (is.null(animals)) return(list())
+  aliases <- rolesFor("id", "sex", "birthDate")
+  table <- tableFrom(animals, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark)
+  where <- locateColumns(table, aliases, columns[names(columns) %in% names(aliases) & columns %in% names(table)])
+  if (!"id" %in% names(where)) refuse("`animals` has no column `id`. ", columnsFound(table), " Rename one.")
+  read <- columnReader(table, where, decimalMark, codes)
+  read$log$add(which(duplicated(read$ids)), read$name("id"), "is repeated in `animals`", "Keep one row for each animal.")
+  at <- match(as.character(ids), as.character(read$ids))
+  if (anyNA(at)) caution("`animals` has no row for ", listed(quoted(ids[is.na(at)])), ". Add them, or check the ids.")
+  if (length(at[!is.na(at)]) < nrow(table)) note("Left out ", counted(nrow(table) - sum(!is.na(at)), "animal"), " with no event.")
+  known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at],
+                birth = if (read$has("birthDate")) readDates(read, "birthDate", dateFormat)$birthDate[at],
+                covariates = lapply(spareColumns(table, where), rowsOf, at))
+  reportProblems(read$log$all())
+  known
 }

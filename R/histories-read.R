@@ -1,33 +1,41 @@
 #' Read life histories
 #'
-#' Turns a file or a data frame into the table that [fitDispersal()] fits, with one row for each animal.
-#' [fitDispersal()] does this by itself, so you need these functions only for their options, or to look at the result.
+#' Turns a file, a data frame or a matrix into the table that [fitDispersal()] fits, and says in one note what it
+#' understood. `vignette("your-data", "DeadOrGoneR")` shows each layout. [fitDispersal()] reads by itself, so you need
+#' these functions only for their options, or to look at the result.
 #'
 #' @section Layouts:
-#' Three are recognised by their column names, in any letter case and with any spaces or dots.
+#' They are recognised by their column names, in any letter case and with any spaces or dots, and by their values.
 #'
-#' * **Ages**: `sex`, `lastAge` and `fate`, and optionally `id`, `firstAge` (0 if absent), `immigrant` and
-#'   `likelyDispersed`.
-#' * **Dates**: `Birth date` and `Depart date` in place of the ages, optionally with `Entry date`. BaSTA's census
-#'   names work: `Depart.Type` is the fate, with `D` for dead and `C` or `O` for alive. Where `Min.Birth.Date` and
-#'   `Max.Birth.Date` differ, the stated birth date is used, or else their midpoint.
+#' * **Ages**: `lastAge` and `fate`, and optionally `firstAge` (0 if absent).
+#' * **The survival package's**: `start` and `stop`, or `time`, with an `event` that is 1 for dead and 0 for alive; or a
+#'   `Surv` object.
+#' * **Dates**: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a `status`.
+#'   An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at `studyEnd`. A
+#'   whole year or month stands for its middle. BaSTA's census names work: `Depart.Type` is `D` for dead and `C` or `O`
+#'   for alive, and an `Entry.Type` of `I` is an immigrant. Where `Min.Birth.Date` and `Max.Birth.Date` differ, the
+#'   stated birth date is used, or else their midpoint.
 #' * **The lion file** of Barthold et al., `datSH.txt`.
+#'
+#' Each may have `id`, `sex`, `immigrant`, `likelyDispersed`, and `freq`, the number of animals that a row stands for.
+#' Without `sex` there is one curve for `"all"`. Rows with one `id` and ages that do not overlap are spells of one animal.
 #'
 #' `fate` is `"dead"` (death confirmed), `"alive"` (censored), `"missing"` (disappeared) or `"dispersed"` (leaving
 #' confirmed). An `immigrant` arrived by dispersal at `firstAge`; an animal that was already there when the study
 #' began is not one. `likelyDispersed` marks a missing animal that an expert thinks left. Other columns come along as
-#' covariates. An unknown code is an error, never a guess.
+#' covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
+#' guess.
 #'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-#' Titles above the header, empty rows and columns, rows of totals, decimal commas and the usual spellings of missing
+#' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of missing
 #' values and of yes and no are all understood. Ids stay text, so `007` is not 7.
 #'
 #' @param path The path of a file.
-#' @param data A data frame.
+#' @param data A data frame, a matrix or a `Surv` object.
 #' @param columns Other names for the columns, such as `c(id = "Ring", lastAge = "Age at exit")`. It can name `id`,
-#'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `likelyDispersed`, `birthDate`, `minBirthDate`,
-#'   `maxBirthDate`, `entryDate` and `departDate`.
+#'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
+#'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate` and `deathDate`.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -35,7 +43,15 @@
 #' @param unit The unit of the ages that are made from dates. A year is 365.25 days.
 #' @param decimalMark `"."` or `","`, needed only where nothing shows what a number such as 1,234 means.
 #' @param sheet The name or number of a workbook's sheet. By default the first.
-#' @param encoding The code page of a file that is neither Unicode nor Windows-1252, such as `"windows-1250"`.
+#' @param encoding For a file that is neither Unicode nor Windows-1252: any name in [iconvlist()], such as `"CP1250"`.
+#' @param studyStart A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.
+#' @param studyEnd A date such as `"2020-12-31"`, or a year, which means its end. Follow-up stops then for all. It is
+#'   never guessed.
+#' @param missingAfter How long an animal must go unseen to count as missing, in `unit`. Follow-up then stops for all
+#'   this long before `studyEnd`.
+#' @param faulty Whether a record that cannot be read stops the reading, or is dropped with a warning. The attribute
+#'   `problems` then says why.
+#' @param quiet Whether to leave out the note on what was understood.
 #' @param ... For `readLifeHistories()`, the options of `asLifeHistories()`.
 #' @return A data frame with `id`, `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `likelyDispersed` and the other
 #'   columns.
@@ -53,70 +69,105 @@ readLifeHistories <- function(path, ..., sheet = NULL, encoding = NULL) {
 
 #' @rdname readLifeHistories
 #' @export
-asLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years", decimalMark = NULL) {
-  finishReading(convertLifeHistories(data, columns, codes, dateFormat, unit, decimalMark))
+asLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years", decimalMark = NULL,
+                            studyStart = NULL, studyEnd = NULL, missingAfter = 0, faulty = c("stop", "drop"),
+                            quiet = FALSE) {
+  finishReading(convertLifeHistories(data, columns, codes, dateFormat, unit, decimalMark, studyStart, studyEnd,
+                                     missingAfter, faulty, checkFlag(quiet)))
 }
 
 finishReading <- function(conversion) {
-  records <- mendRoundedAges(conversion$records, timeScaleOf(conversion$records$lastAge, 0), conversion$read)
-  reportProblems(conversion$read$log$all(), "checkLifeHistories()")
+  read <- conversion$read
+  records <- mendRoundedAges(conversion$records, timeScaleOf(conversion$records$lastAge, 0), read)
+  if (conversion$dropsFaulty) {
+    checkAgeOrder(records, read)
+    checkSpells(records, character(), read)
+    records <- dropFaulty(records, read$log$all(), "whose records are faulty")
+  } else {
+    reportReading(read$log$all())
+  }
+  conversion$say(records)
   records
 }
 
-historyAliases <- list(
-  id = idAliases, sex = "gender",
-  firstAge = c("entryAge", "ageAtEntry", "ageFirst", "ageFirstSeen"),
-  lastAge = c("exitAge", "departAge", "ageAtExit", "ageLast", "ageLastSeen"),
-  fate = c("departType", "departureType"), immigrant = c("isImmigrant", "immigrated"), likelyDispersed = character(),
-  birthDate = c("dateOfBirth", "dob", "birth", "born"), minBirthDate = character(), maxBirthDate = character(),
-  entryDate = c("dateOfEntry", "firstSeen", "dateFirstSeen", "firstSeenDate", "firstDate"),
-  departDate = c("departureDate", "exitDate", "lastSeen", "dateLastSeen", "lastSeenDate", "lastDate")
-)
-
-lionAliases <- list(id = character(), sex = character(), firstAge = "xti", lastAge = "xli", dead = character(),
-                    cens = character(), immigrant = "im", likelyDispersed = "outMigr", unsex = character(),
-                    population = "loc", potEm = character())
-
-# The records, with NA where a value could not be read, and the reader whose log says why.
-convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
-                                 decimalMark = NULL, sheet = NULL, encoding = NULL) {
-  columns <- checkColumnMap(columns, historyAliases)
-  checkCodes(codes, c("fate", "sex", "immigrant", "likelyDispersed"))
-  unit <- checkChoice(unit, names(daysInUnit))
-  table <- tableFrom(data, c(allNames(historyAliases, columns), allNames(lionAliases, NULL)),
-                     allNames(historyAliases, columns, "id"), sheet, encoding, decimalMark)
-  isLionFile <- all(c("xli", "xti", "dead", "cens") %in% plainName(names(table))) &&
-    !"fate" %in% c(plainName(names(table)), names(columns))
-  where <- if (isLionFile) locateColumns(table, lionAliases, columns) else locateHistoryColumns(table, columns)
-  requireColumns(table, where, "sex")
-  read <- columnReader(table, where, decimalMark, codes)
-
-  immigrant <- readYesNo(read, "immigrant", nrow(table))
-  ages <- if (read$has("lastAge")) readAges(read, immigrant) else agesFromDates(read, immigrant, dateFormat, unit)
-  ours <- list(
-    id = read$ids, sex = readSex(read, nrow(table)), firstAge = ages$first, lastAge = ages$last,
-    fate = if (isLionFile) readLionFates(read, nrow(table)) else readFates(read), immigrant = immigrant,
-    likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
-  )
-  if (isLionFile && read$has("population")) ours$population <- as.character(read$column("population"))
-  list(records = withOtherColumns(ours, table, where), read = read)
+reportReading <- function(problems) {
+  reportProblems(problems, "checkLifeHistories() lists every problem, and faulty = \"drop\" leaves those records out.")
 }
 
-locateHistoryColumns <- function(table, columns) {
-  where <- locateColumns(table, historyAliases, columns)
-  dateRoles <- grep("Date$", names(historyAliases), value = TRUE)
-  fromDates <- any(dateRoles %in% names(columns)) || (!"lastAge" %in% names(where) && any(dateRoles %in% names(where)))
-  if (fromDates) {
-    bounded <- all(c("minBirthDate", "maxBirthDate") %in% names(where))
-    requireColumns(table, where, c(if (!bounded) "birthDate", "departDate", "fate"))
-    if ("firstAge" %in% names(where) && !"entryDate" %in% names(where)) requireColumns(table, where, "entryDate")
-  } else {
-    requireColumns(table, where, c("lastAge", "fate"))
+historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq")
+
+# A layout has a `name`, the aliases of its `roles`, a test of whether it `fits`, and a way to `read` ages and fates.
+chooseLayout <- function(table, columns) {
+  layouts <- list(lions = lionLayout, ages = agesLayout, dates = datesLayout, survival = survivalLayout)
+  locate <- function(layout) {
+    own <- layout$roles(table)
+    shared <- rolesFor(setdiff(historyRoles, c("firstAge", "lastAge", "fate", names(own))))
+    aliases <- c(shared, own)[order(match(c(names(shared), names(own)), c(historyRoles[1:4], dateRoles, historyRoles)))]
+    c(layout, list(where = locateColumns(table, aliases, columns[names(columns) %in% c(names(aliases), "fate")])))
   }
-  where <- where[!names(where) %in% if (fromDates) c("firstAge", "lastAge") else dateRoles]
-  entry <- stats::setNames(list("first|entr|arriv"), if (fromDates) "entryDate" else "firstAge")
-  cautionOnNearMisses(table, where, c(entry, immigrant = "^im+(ig|$)|immigr", likelyDispersed = "likely"))
-  where
+  if (any(dateRoles %in% names(columns))) return(locate(datesLayout))
+  for (layout in layouts) if (layout$fits(table, (located <- locate(layout))$where)) return(located)
+  if (all(c("event", "date") %in% names(locateColumns(table, rolesFor("event", "date"))))) {
+    refuse("This table has a row for each event. Read it with eventsToLifeHistories().")
+  }
+  dated <- locate(datesLayout)
+  if (any(dateRoles %in% names(dated$where))) dated else locate(agesLayout)
+}
+
+# The records, with NA where a value could not be read; the reader whose log says why; and a way to `say` what was read.
+convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
+                                 decimalMark = NULL, studyStart = NULL, studyEnd = NULL, missingAfter = 0,
+                                 faulty = c("stop", "drop"), quiet = FALSE, sheet = NULL, encoding = NULL) {
+  aliases <- rolesFor(historyRoles, dateRoles)
+  columns <- checkColumnMap(columns, aliases)
+  checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed"))
+  options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
+                  studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
+  known <- c(allNames(aliases, columns), allNames(lionAliases, NULL), unlist(survivalRoles(NULL)))
+  table <- tableFrom(data, known, allNames(aliases, columns, "id"), sheet, encoding, decimalMark)
+  layout <- chooseLayout(table, columns)
+  read <- columnReader(table, layout$where, decimalMark, codes)
+  immigrant <- readImmigrants(read, nrow(table))
+  lives <- layout$read(table, read, immigrant, options)
+  cautionOnSpareColumns(table, layout$where)
+  records <- withOtherColumns(c(list(
+    id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
+    immigrant = immigrant, likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
+  ), readFreq(read), lives$extra), table, usedColumns(table, layout$where, columns))
+  say <- function(records) {
+    noteReading(layout$name, table, layout$where, countsOf(records$fate, fateNames, records[["freq"]]), quiet,
+                layout$name == "ages")
+  }
+  c(withoutOutsiders(records, read, lives$outside), list(say = say, dropsFaulty = checkChoice(faulty) == "drop"))
+}
+
+withoutOutsiders <- function(records, read, outside) {
+  if (length(outside) == nrow(records)) refuse("No animal was alive during the study. Check `studyStart` and `studyEnd`.")
+  if (length(outside) == 0) return(list(records = records, read = read))
+  kept <- seq_len(nrow(records))[-outside]
+  read$log <- read$log$within(kept)
+  list(records = takeRows(records, kept), read = read)
+}
+
+cautionOnSpareColumns <- function(table, where) {
+  hints <- list(immigrant = "^im+(ig|$)|immigr", likelyDispersed = "likely", sex = "^sex|sex$|^gender")
+  if (!"sex" %in% cautionOnNearMisses(table, where, hints[names(hints) != "immigrant" | !"entryType" %in% names(where)])) {
+    cautionOnCodes(table, where, "sex", sexSpellings[sexes])
+  }
+  cautionOnCounts(table, where)
+}
+
+readImmigrants <- function(read, rows) {
+  if (read$has("immigrant") || !read$has("entryType")) return(readYesNo(read, "immigrant", rows))
+  read$codes("entryType", list("TRUE" = c("i", "immigrant", "immigration"), "FALSE" = c("b", "c", "o", "birth", "born"))) %in% "TRUE"
+}
+
+logEmptyEntries <- function(empty, read, role, immigrant, from) {
+  read$log$add(which(empty & immigrant), read$name(role), "is not given for an immigrant", "Give it for the arrival.")
+  if (read$has(role)) {
+    read$log$add(which(empty & !immigrant), read$name(role), "is empty",
+                 paste0("The animal counts as followed from ", from, "."), blocks = FALSE)
+  }
 }
 
 sexSpellings <- list(
@@ -125,85 +176,31 @@ sexSpellings <- list(
 )
 
 readSex <- function(read, rows) {
+  if (!read$has("sex") || (read$column("sex")[1] %in% "all" && all(read$column("sex") %in% "all"))) return(rep("all", rows))
   # read.csv() turns a column of nothing but F into FALSE.
   allFemale <- is.logical(read$column("sex")) && !any(read$column("sex"), na.rm = TRUE)
   sex <- as.vector(read$codes("sex", if (allFemale) list(f = "false") else sexSpellings))
   replace(sex, readYesNo(read, "unsex", rows), NA)
 }
 
-readFates <- function(read) {
-  spellings <- list(
-    dead = c("died", "death", "found dead"), alive = c("censored", "still alive", "living"),
-    missing = c("disappeared", "vanished"), dispersed = c("emigrated", "left", "dispersal", "emigration")
-  )
+fateSpellings <- list(
+  dead = c("died", "death", "found dead", "deceased"), alive = c("censored", "still alive", "living"),
+  missing = c("disappeared", "vanished"), dispersed = c("emigrated", "left", "dispersal", "emigration")
+)
+
+readFates <- function(read, mayBeEmpty = FALSE) {
+  name <- plainName(read$name("fate"))
   # Outside BaSTA's column, D could as well be "dispersed" or "disappeared".
-  if (plainName(read$name("fate")) %in% c("departtype", "departuretype")) {
-    spellings$dead <- c(spellings$dead, "d")
-    spellings$alive <- c(spellings$alive, "c", "o")
-  }
-  fate <- read$codes("fate", spellings)
-  read$log$add(blankCodes(fate), read$name("fate"), "is empty",
+  extra <- if (name %in% c("departtype", "departuretype")) list(dead = "d", alive = c("c", "o"))
+  if (name %in% c("event", "status", "dead", "died", "death")) extra <- eventSpellingsFor(read$column("fate"))
+  fate <- read$codes("fate", Map(c, fateSpellings, c(extra, list(NULL, NULL, NULL, NULL))[1:4]))
+  read$log$add(setdiff(blankCodes(fate), which(mayBeEmpty)), read$name("fate"), "is empty",
                "Fill it in. An animal that disappeared has the fate \"missing\".")
   as.vector(fate)
 }
 
-readLionFates <- function(read, rows) {
-  answers <- lapply(c(dead = "dead", cens = "cens"), function(role) {
-    answer <- read$codes(role, yesNoSpellings)
-    read$log$add(blankCodes(answer), read$name(role), "is empty", "Fill in 0 or 1.")
-    answer %in% "TRUE"
-  })
-  read$log$add(which(answers$dead & answers$cens), read$name("cens"), "is set for a dead animal",
-               "Set only one of `dead` and `cens`.")
-  fateNames[3 - ifelse(answers$dead, 2, answers$cens)]
-}
-
-readAges <- function(read, immigrant) {
-  units <- sub("^[^([]*[([]?([[:alpha:]]?).*", "\\1",
-               tolower(validText(c(read$name("firstAge"), read$name("lastAge")))))
-  if (all(nzchar(units)) && units[1] != units[2]) {
-    refuse(ticked(read$name("firstAge")), " and ", ticked(read$name("lastAge")), " are in different units. Use one.")
-  }
-  last <- read$numbers("lastAge")
-  read$log$add(whichEmpty(last), read$name("lastAge"), "is empty", "Give the age at the last detection.")
-  first <- if (read$has("firstAge")) read$numbers("firstAge") else rep(0, length(last))
-  list(first = entryOrBirth(first, read, "firstAge", immigrant), last = last)
-}
-
-entryOrBirth <- function(firstAge, read, role, immigrant) {
-  empty <- if (read$has(role)) isEmpty(firstAge) else rep(TRUE, length(firstAge))
-  read$log$add(which(empty & immigrant), read$name(role), "is not given for an immigrant", "Give it for the arrival.")
-  if (read$has(role)) {
-    read$log$add(which(empty & !immigrant), read$name(role), "is empty", "The animal counts as followed from birth.",
-                 blocks = FALSE)
-  }
-  replace(firstAge, empty, 0)
-}
-
-agesFromDates <- function(read, immigrant, dateFormat, unit) {
-  roles <- Filter(read$has, c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "departDate"))
-  dates <- readDates(read, roles, dateFormat)
-  birth <- birthDates(dates, read)
-  read$log$add(whichEmpty(birth), read$name("birthDate"), "is empty", "Give a date, estimated if need be.")
-  read$log$add(whichEmpty(dates$departDate), read$name("departDate"), "is empty",
-               "Give the date of the last detection, also for an animal that is still alive.")
-  known <- replace(birth, is.na(birth), NaN)
-  first <- ((dates$entryDate %||% known) - known) / daysInUnit[[unit]]
-  first[is.na(birth)] <- NaN
-  list(first = entryOrBirth(first, read, "entryDate", immigrant),
-       last = replace((dates$departDate - known) / daysInUnit[[unit]], is.na(birth) | is.na(dates$departDate), NaN))
-}
-
-birthDates <- function(dates, read) {
-  stated <- dates$birthDate %||% rep(NA_real_, length(dates$departDate))
-  if (is.null(dates$minBirthDate) || is.null(dates$maxBirthDate)) return(stated)
-  differ <- dates$minBirthDate != dates$maxBirthDate
-  unstated <- isEmpty(stated)
-  add <- function(rows, problem, remedy, blocks) {
-    read$log$add(which(rows), read$name("minBirthDate"), problem, remedy, blocks = blocks)
-  }
-  add(dates$minBirthDate > dates$maxBirthDate, "is after the latest birth date", "Correct or swap them.", TRUE)
-  add(differ & !unstated, "differs from the latest birth date", "The stated birth date was used, as if exact.", FALSE)
-  add(differ & unstated, "differs from the latest birth date", "Their midpoint was used, as if exact.", FALSE)
-  ifelse(unstated, (dates$minBirthDate + dates$maxBirthDate) / 2, stated)
+# The survival package also takes 1 for alive and 2 for dead, so beside any other number a 1 must be explained.
+eventSpellingsFor <- function(values) {
+  codes <- plainCode(unique(values))
+  if (!any(grepl("^[2-9]$", codes))) list(dead = c("1", "true", "yes"), alive = c("0", "false", "no"))
 }

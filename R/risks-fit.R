@@ -5,13 +5,14 @@
 #'
 #' @param data A data frame or a file's path, with `lastAge`, `cause` (`NA` for an animal that was alive when last
 #'   seen), and optionally `firstAge`, `id` and covariates. An animal may have several rows, one for each span of
-#'   tracking.
+#'   tracking. [readKnownFates()] lists the other layouts, among them start and end dates with no ages.
 #' @param hazards A named list with a formula of covariates for each cause. By default `~ 1` for each cause in the data.
 #' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each.
 #' @param startAge The age from which hazards and incidence are counted.
 #' @param priors The result of [dispersalPriors()], for every cause.
 #' @param negativeSenescence Whether a Gompertz slope may be below 0, as for a cause that strikes the young. By default
 #'   it may for `model = "GO"`, unless the shape is `"bathtub"` or `b1` has a prior for positive numbers.
+#' @inheritParams readKnownFates
 #' @inheritParams fitDispersal
 #' @return A fit of class `competingRisksFit`, with draws named like `b0[harvest]` and `beta[harvest,mass]`.
 #' @seealso [cumulativeIncidence()], [summary.deadOrGoneFit()], [draws], [formulas], [fitWarnings].
@@ -24,9 +25,10 @@
 #' @export
 fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simple", startAge = 0, priors = NULL,
                               chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL,
-                              progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL) {
+                              progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
+                              columns = NULL, codes = NULL) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  table <- knownFates(data, checkNumber(startAge, 0), names(hazards))
+  table <- trackedRecords(viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes)), checkNumber(startAge, 0))
   causes <- sort(unique(table$cause), method = "radix")
   if (length(causes) == 0) refuse("No animal has a `cause` of death, so there is nothing to estimate.")
   hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards")
@@ -58,6 +60,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
                  startAge = as.double(startAge),
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
+  fields$records$animal <- table$.animal
   runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
   withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
 }
@@ -104,7 +107,7 @@ causeStudy <- function(table, cause, formula, settings) {
 
 #' @export
 pointwiseLogLik.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  Reduce(`+`, lapply(fit$parts, pointwiseLogLik))
+  byAnimal(Reduce(`+`, lapply(fit$parts, pointwiseLogLik)), fit$records[["animal"]])
 }
 
 #' @export
@@ -114,4 +117,4 @@ outcomesOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
 }
 
 #' @export
-nobs.competingRisksFit <- function(object, ...) nrow(openRisksFit(object)$records)
+nobs.competingRisksFit <- function(object, ...) countAnimals(openRisksFit(object)$records)

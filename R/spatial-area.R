@@ -1,7 +1,8 @@
 #' The area in which animals can be seen
 #'
-#' Give one of: `xlim` and `ylim`; `cells` and `cellSize`; or `polygon`. Coordinates must be projected, in the unit of
-#' the captures. Without a y coordinate the area is one-dimensional, like a stream.
+#' Give one of: `xlim` and `ylim`; `cells` and `cellSize`; or `polygon`. Coordinates are in the unit of the captures. A
+#' polygon may be in longitude and latitude, and is then projected to kilometres around its centre, which needs the sf
+#' package. Without a y coordinate the area is one-dimensional, like a stream.
 #'
 #' @param xlim,ylim The limits of a rectangle.
 #' @param cells The centres of cells of one grid: a matrix or data frame of x and y.
@@ -19,7 +20,16 @@ studyArea <- function(xlim = NULL, ylim = NULL, cells = NULL, cellSize = NULL, p
   given <- c(!is.null(xlim) || !is.null(ylim), !is.null(cells) || !is.null(cellSize), !is.null(polygon))
   if (sum(given) != 1) refuse("Give just one of: `xlim` and `ylim`; `cells` and `cellSize`; or `polygon`.")
   area <- if (given[1]) rectangleArea(xlim, ylim) else if (given[2]) cellArea(cells, cellSize) else polygonArea(polygon)
-  structure(area, class = "studyArea")
+  structure(c(area, if (given[3]) coordinateSystem(polygon)), class = "studyArea")
+}
+
+coordinateSystem <- function(polygon) {
+  if (!isSf(polygon)) {
+    ring <- if (is.list(polygon) && !is.data.frame(polygon) && is.null(names(polygon))) polygon[[1]] else polygon
+    return(if (isInDegrees(colnames(ring) %||% names(ring))) list(inDegrees = TRUE))
+  }
+  crs <- sf::st_crs(sf::st_geometry(polygon))
+  if (isTRUE(sf::st_is_longlat(crs))) list(inDegrees = TRUE) else if (!is.na(crs)) list(crs = crs$wkt)
 }
 
 isSf <- function(x) inherits(x, c("sf", "sfc", "sfg"))
@@ -34,6 +44,7 @@ rectangleArea <- function(xlim, ylim) {
 }
 
 cellArea <- function(cells, cellSize) {
+  if (isInDegrees(colnames(cells))) refuseDegrees("`cells`")
   centres <- coordinatesOf(cells, "cells")
   ok <- is.numeric(cellSize) && length(cellSize) %in% 1:2 && all(is.finite(cellSize) & cellSize > 0)
   size <- rep_len(as.double(checkArgument(cellSize, ok, "one or two numbers above 0", "cellSize")), 2)
@@ -66,8 +77,7 @@ polygonArea <- function(polygon) {
 
 sfRings <- function(polygon) {
   requirePackage("sf", "An sf polygon")
-  geometry <- sf::st_geometry(polygon)
-  if (isTRUE(sf::st_is_longlat(geometry))) refuseDegrees("The area")
+  geometry <- sf::st_set_crs(sf::st_geometry(polygon), NA)
   if (!all(sf::st_geometry_type(geometry) %in% c("POLYGON", "MULTIPOLYGON"))) {
     refuse("The area must hold only polygons. Make one from points or lines with sf::st_buffer(), say.")
   }
@@ -77,22 +87,11 @@ sfRings <- function(polygon) {
   lapply(unlist(unclass(parts), recursive = FALSE), function(ring) ring[, 1:2])
 }
 
-refuseDegrees <- function(what) {
-  refuse(what, " is in longitude and latitude, whose degrees are not equal distances. Project the coordinates to ",
-         "metres or kilometres, as with sf::st_transform().")
-}
-
-isInDegrees <- function(names) {
-  plain <- plainName(names)
-  !"x" %in% plain && any(grepl("^(decimal)?(lon|long|lng|longitude)$", plain)) &&
-    any(grepl("^(decimal)?(lat|latitude)$", plain))
-}
-
 # A list of x and, where there is one, y.
 coordinatesOf <- function(points, name) {
   table <- tryCatch(as.data.frame(points), error = function(error) data.frame())
-  if (isInDegrees(names(table))) refuseDegrees(ticked(name))
-  named <- match(c("x", "y"), plainName(names(table)))
+  named <- if (isInDegrees(names(table))) locateColumns(table, rolesFor("longitude", "latitude")) else
+    match(c("x", "y"), plainName(names(table)))
   columns <- as.list(table[if (anyNA(named)) seq_along(table) else named])
   ok <- nrow(table) > 0 && length(columns) %in% 1:2 &&
     all(vapply(columns, function(column) is.numeric(column) && all(is.finite(column)), TRUE))
@@ -113,7 +112,7 @@ checkAreas <- function(area, occasions) {
   }
   if (length(unique(vapply(areas, `[[`, 1, "axes"))) > 1) refuse("The areas must all have one dimension, or all two.")
   distinct <- unique(areas)
-  list(areas = distinct, areaOf = rep_len(vapply(areas, function(each) {
+  list(areas = projectAreas(distinct), areaOf = rep_len(vapply(areas, function(each) {
     Position(function(other) identical(other, each), distinct)
   }, 1L), occasions))
 }
@@ -142,19 +141,22 @@ print.studyArea <- function(x, ...) {
                   cells = counted(length(x$x), "cell"),
                   polygon = paste("a polygon of", counted(length(x$rings), "ring")))
   writeLines(paste0("A study area: ", shape, ", x from ", format(x$xlim[1]), " to ", format(x$xlim[2]),
-                    if (x$axes == 2) paste0(", y from ", format(x$ylim[1]), " to ", format(x$ylim[2]))))
+                    if (x$axes == 2) paste0(", y from ", format(x$ylim[1]), " to ", format(x$ylim[2])),
+                    if (isTRUE(x$inDegrees)) ", in degrees"))
   invisible(x)
 }
 
 #' @export
 plot.studyArea <- function(x, ...) ggplot2::ggplot() + areaLayer(x) + ggplot2::coord_equal() + plotStyle()
 
+ringsOf <- function(area) area$rings %||% list(list(x = area$xlim[c(1, 2, 2, 1)], y = area$ylim[c(1, 1, 2, 2)]))
+
 areaLayer <- function(area, alpha = 1) {
   if (area$kind == "cells") {
     return(ggplot2::geom_tile(ggplot2::aes(.data$x, .data$y), data.frame(area[c("x", "y")]), fill = "grey85",
                               width = area$cellSize[1], height = area$cellSize[2], alpha = alpha))
   }
-  rings <- area$rings %||% list(list(x = area$xlim[c(1, 2, 2, 1)], y = area$ylim[c(1, 1, 2, 2)]))
+  rings <- ringsOf(area)
   vertices <- do.call(rbind, Map(data.frame, rings, ring = seq_along(rings)))
   ggplot2::geom_polygon(ggplot2::aes(.data$x, .data$y, subgroup = .data$ring), vertices, fill = "grey85",
                         colour = "grey50", alpha = alpha)

@@ -40,6 +40,10 @@ capturesSignature <- function(fit) sort(rowKeys(data.frame(fit$ids[fit$captures$
 
 # The simulated deviance at evenly spaced draws, and the variance that simulation adds to each.
 marginalDeviance <- function(fit) {
+  if (anyNA(fit$captures$x)) {
+    refuse("The marginal deviance needs a position for every capture. Use deviance = \"conditional\", or leave out the ",
+           "animals that lack one.")
+  }
   sampler <- fit$sampler
   iterations <- round(seq(1, sampler$draws, length.out = min(sampler$draws, 500 %/% sampler$chains)))
   rows <- as.vector(outer(iterations, (seq_len(sampler$chains) - 1) * sampler$draws, `+`))

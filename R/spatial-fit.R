@@ -19,8 +19,10 @@
 #' the kernel's variance by it.
 #'
 #' @param captures A data frame or a file's path, with a row for each encounter: `id`, `occasion`, `x`, `y` and the
-#'   animal's covariates. Without `y` the model has one dimension. Several captures of an animal on one occasion are
-#'   averaged. The paper's form is taken too: `list(Y = , G = )`, with covariates as further elements.
+#'   animal's covariates. Without `y` the model has one dimension. [readCaptures()] lists the other layouts.
+#'   Several captures of an animal on one occasion are averaged, and one with no position counts as somewhere in the
+#'   area. Longitude and latitude are projected to kilometres around the area's centre.
+#'   The paper's form is taken too: `list(Y = , G = )`, with covariates as further elements.
 #' @param area A [studyArea()] or an `sf` polygon, or a list with one for each occasion.
 #' @param kernel The distribution of a step along each axis, with scale `sigmaX` or `sigmaY`. The Laplace density is
 #'   exp(-|step|/sigma)/(2 sigma). `"none"` is the ordinary model of apparent survival, and needs no area or
@@ -33,6 +35,7 @@
 #'   for every level or for every slope. `upper` takes a number. A rate's prior, and `upper`, are for a gap of 1.
 #' @param precision The step to which coordinates were rounded. By default they are exact, unless recaptures repeat a
 #'   position exactly; the step is then read from the coordinates, with a note.
+#' @inheritParams readCaptures
 #' @inheritParams fitDispersal
 #' @return A fit of class `spatialFit`.
 #' @seealso [emigration()], [dispersalDistances()], [DIC()], [plot.spatialFit()], [summary.deadOrGoneFit()], [draws].
@@ -47,14 +50,14 @@
 fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "laplace", "none"),
                           survival = ~ 1, recapture = ~ 1, movement = ~ 1, occasions = NULL, priors = NULL,
                           chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
-                          precision = NULL, targetAcceptance = 0.9) {
+                          precision = NULL, targetAcceptance = 0.9, columns = NULL) {
   kernel <- checkChoice(kernel)
   formulas <- list(survival = checkFormula(survival), recapture = checkFormula(recapture))
   if (kernel != "none") formulas$movement <- checkFormula(movement)
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   if (is.list(captures) && is.matrix(captures[["Y"]])) occasions <- occasions %||% seq_len(ncol(captures$Y))
   priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
-  study <- spatialStudy(timedCaptures(captures, occasions, kernel), area, kernel, occasions, precision, formulas, priors)
+  study <- spatialStudy(timedCaptures(captures, occasions, kernel, columns), area, kernel, occasions, precision, formulas, priors)
   sampled <- sampleSpatial(study, sampler)
   withDoubts(finishFit(sampled$fit, sampler), spatialDoubts(sampled$fit, sampled$logPrior))
 }
@@ -70,10 +73,10 @@ spatialDoubts <- function(fit, logPrior) {
   priorDoubt(led, "Simplify a formula, or give priors that you can defend.")
 }
 
-timedCaptures <- function(captures, occasions, kernel) {
-  table <- asCaptures(captures, located = kernel != "none")
+timedCaptures <- function(captures, occasions, kernel, columns) {
+  table <- viaReader("readCaptures()", asCaptures(captures, columns, located = kernel != "none"))
   # The columns of Y are numbered, whatever the times of the surveys.
-  if (!is.data.frame(captures) && !isText(captures) && is.numeric(occasions)) {
+  if (!is.data.frame(captures) && !isText(captures) && !"id" %in% plainName(colnames(captures)) && is.numeric(occasions)) {
     if (max(table$occasion) > length(occasions)) refuse("`occasions` needs a time for each column of `Y`.")
     table$occasion <- occasions[table$occasion]
   }
@@ -82,22 +85,31 @@ timedCaptures <- function(captures, occasions, kernel) {
 
 spatialStudy <- function(table, area, kernel, occasions, precision, formulas, priors) {
   occasions <- checkOccasions(occasions, table)
+  if (kernel != "none" && is.null(area)) {
+    refuse("Give the `area` in which animals could be seen, from studyArea(); or use kernel = \"none\".")
+  }
+  map <- if (kernel != "none") onOneMap(table, area, length(occasions))
+  table <- map$table %||% table
   axes <- if (kernel == "none") character() else intersect(c("x", "y"), names(table))
   # Sorted, so that no draw depends on the order of the rows.
   ids <- sort(unique(table$id), method = "radix")
   captures <- data.frame(id = table$id, animal = match(table$id, ids),
                          number = occasionNumber(table$occasion, occasions), x = 0, y = 0)
   captures[axes] <- table[axes]
-  region <- if (kernel != "none") spatialRegion(area, axes, captures, occasions)
+  if (length(axes) == 1) captures$y[is.na(captures$x)] <- NA
+  region <- if (kernel != "none") spatialRegion(map$region, axes, captures, occasions)
   single <- averageCaptures(captures, region)
   moves <- movesOf(single)
+  if (nrow(moves) == 0 && anyDuplicated(single$animal)) {
+    refuse("No animal has a position on two occasions, so movement cannot be estimated. Use kernel = \"none\".")
+  }
   if (nrow(moves) == 0) {
     refuse("There are no recaptures: no animal was caught on more than one occasion, so survival cannot be estimated. ",
            "Check that `id` is the same on each of an animal's rows.")
   }
   study <- c(
     list(captures = single, ids = ids, occasions = occasions, region = region, kernel = kernel, axes = axes,
-         precision = if (kernel == "none") 0 else choosePrecision(precision, moves, table[axes]), priors = priors),
+         precision = if (kernel == "none") 0 else choosePrecision(precision, moves, map$rounded), priors = priors),
     spatialDesign(animalCovariates(table, captures$animal, formulas), single, occasions, formulas, priors)
   )
   # A prior of the user's on survival itself is for one unit of time.
@@ -105,11 +117,7 @@ spatialStudy <- function(table, area, kernel, occasions, precision, formulas, pr
   study
 }
 
-spatialRegion <- function(area, axes, captures, occasions) {
-  if (is.null(area)) {
-    refuse("Give the `area` in which animals could be seen, from studyArea(); or use kernel = \"none\".")
-  }
-  region <- checkAreas(area, length(occasions))
+spatialRegion <- function(region, axes, captures, occasions) {
   if (region$areas[[1]]$axes != length(axes)) {
     refuse("The captures have ", counted(length(axes), "coordinate"), " and the area has ", region$areas[[1]]$axes,
            ". Give `y` for both, or for neither.")

@@ -28,6 +28,7 @@ plotArea <- function(fit) {
   captures <- fit$captures
   moves <- movesOf(captures)
   captures$kind <- ifelse(duplicated(captures$animal), "Recapture", "First capture")
+  captures <- located(captures)
   planar <- length(fit$axes) == 2
   if (planar) {
     ground <- c(lapply(fit$region$areas, areaLayer, max(0.3, 1 / length(fit$region$areas))),
@@ -113,5 +114,6 @@ plotTrueSurvival <- function(fit, level) {
 withoutMovement <- function(fit) {
   study <- fit[c("captures", "ids", "occasions", "pattern", "submodels", "survivalSpan")]
   study[c("kernel", "axes", "precision", "priors")] <- list("none", character(), 0, fit$priors)
+  study$captures[c("x", "y")] <- 0
   sampleSpatial(study, samplerSettings(4, 1000, 300, NULL, fit$sampler$seed, FALSE))$fit
 }

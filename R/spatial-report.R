@@ -46,6 +46,10 @@ modelMethods.spatialFit <- function(fit) { # nolint: object_name_linter.
     },
     paste0("The formulas were ", listed(paste(formulas, "for", names(formulas)), Inf), "."),
     if (length(unique(signif(diff(fit$occasions), 9))) > 1) "Survival and movement were scaled to the gaps between occasions.",
+    if (anyNA(fit$captures$x)) {
+      paste(counted(sum(is.na(fit$captures$x)), "capture"), "with no position counted as somewhere in the area.")
+    },
+    if (!is.null(fit$region$areas[[1]]$centre)) "Longitude and latitude were projected to kilometres.",
     if (fit$precision > 0) paste0("Coordinates were taken as rounded to ", format(fit$precision), "."),
     paste0("We used the package's default priors", priorExceptions(fit$priors[names(fit$priors) != "upper"]),
            if (fit$kernel != "none") paste0(", with an upper scale of ", format(signif(upperScale(fit), 3))), ".")

@@ -10,17 +10,20 @@ checkDateFormat <- function(dateFormat) {
 }
 
 # Reads several columns at once, since one of them may settle day against month for the rest.
-# An empty cell is NA, and one that could not be read is NaN.
+# An empty cell is NA, and one that could not be read is NaN. The attribute `width` is the length in days of the year or
+# month that a date stands for, or 0; it is absent where all are days.
 readDates <- function(read, roles, dateFormat) {
   columns <- lapply(stats::setNames(nm = roles), read$column)
   typed <- vapply(columns, inherits, TRUE, c("Date", "POSIXt"))
   texts <- unique(unlist(lapply(columns[!typed], function(column) as.character(unique(column)))))
   days <- parseDates(texts %||% character(), checkDateFormat(dateFormat))
+  if (!is.null(attr(days, "width"))) note("A date given as a whole year or month was placed in the middle of it.")
   lapply(stats::setNames(nm = roles), function(role) {
     column <- columns[[role]]
     if (typed[[role]]) return(clockDays(column))
     distinct <- unique(column)
-    result <- days[match(as.character(distinct), texts)][match(column, distinct)]
+    at <- match(as.character(distinct), texts)[match(column, distinct)]
+    result <- structure(days[at], width = attr(days, "width")[at])
     bad <- which(is.nan(result))
     read$log$add(bad, read$name(role), "is not a date", "Write it in full, as in 2001-03-25, or give `dateFormat`.",
                  as.character(column[bad]))
@@ -47,9 +50,28 @@ parseDates <- function(texts, dateFormat) {
     filled[compact] <- sub("(....)(..)(..)", "\\1-\\2-\\3", filled[compact])
     isNumeric <- !is.na(numbers) & !compact
     days[!blank][isNumeric] <- parseNumericDates(numbers[isNumeric], dateFormat)
+    isMonth <- grepl("^(1[6-9]|2[01])[0-9]{2}[-/][01]?[0-9]$", filled)
+    filled[isMonth] <- paste0(filled[isMonth], "-16")
     days[!blank][!isNumeric] <- parseWrittenDates(filled[!isNumeric], dateFormat)
+    isYear <- isNumeric & !any(dateFormat %in% c("year", "serial")) & areYears(numbers[isNumeric]) &
+      all(numbers[isNumeric] %% 1 == 0)
+    days[!blank][isYear] <- days[!blank][isYear] + daysInUnit[["years"]] / 2
+    if (any(isYear | isMonth)) {
+      attr(days, "width") <- replace(numeric(length(days)), !blank, isYear * daysInUnit[["years"]] + isMonth * daysInUnit[["months"]])
+    }
   }
   replace(days, !blank & is.na(days), NaN)
+}
+
+areYears <- function(numbers) length(numbers) > 0 && mean(numbers >= 1600 & numbers <= 2200) > 0.9
+
+looksLikeDates <- function(values) {
+  if (inherits(values, c("Date", "POSIXt"))) return(TRUE)
+  if (!is.atomic(values)) return(FALSE)
+  texts <- utils::head(unique(as.character(values[judgedRows(length(values))])), 200)
+  texts <- texts[!is.na(texts) & !plainCode(texts) %in% blankSpellings]
+  numbers <- suppressWarnings(as.numeric(chartr(",", ".", texts)))
+  length(texts) == 0 || mean(ifelse(is.na(numbers), grepl("[0-9].*[0-9].*[0-9]", texts), numbers >= 1600)) > 0.9
 }
 
 parseByPattern <- function(texts, pattern) {
@@ -61,10 +83,7 @@ parseByPattern <- function(texts, pattern) {
 parseNumericDates <- function(numbers, dateFormat) {
   if (identical(dateFormat, "year")) return((numbers - 1970) * daysInUnit[["years"]])
   if (identical(dateFormat, "serial")) return(numbers - 25569)
-  if (length(numbers) > 0 && all(numbers >= 1600 & numbers <= 2200)) {
-    refuse("Dates such as ", numbers[1], " look like years. If they are, say dateFormat = \"year\"; otherwise write ",
-           "them in full.")
-  }
+  if (areYears(numbers)) return(ifelse(numbers >= 1600 & numbers <= 2200, (numbers - 1970) * daysInUnit[["years"]], NA))
   # Spreadsheets count days from 1899-12-30. Only serials from 1907 to 2100 are believed unasked.
   ifelse(numbers > 2600 & numbers < 73415, numbers - 25569, NA)
 }
@@ -116,7 +135,7 @@ likeliestOrder <- function(readings, texts) {
   differing <- which(rowSums(readings[, valid, drop = FALSE] != readings[, valid[1]]) > 0)
   if (length(differing) > 0) {
     refuse("Nothing in the table shows the order of day and month in dates such as ", quoted(texts[differing[1]]),
-           ". Say which with `dateFormat` = ", listed(quoted(names(valid)), last = "or"), ".")
+           ". Say which with `dateFormat`: ", listed(paste("dateFormat =", quoted(names(valid))), last = "or"), ".")
   }
   valid[[1]]
 }

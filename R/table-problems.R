@@ -1,16 +1,25 @@
 # Problems in a table are gathered, so that a user sees them all at once.
 
 # A log for one table. `add()` takes the rows at fault; a problem that `blocks` stops a fit, and others are notes.
-problemLog <- function(table, ids = NULL) {
-  found <- list()
+problemLog <- function(table, ids = NULL, found = list()) {
   lines <- attr(table, "lines")
   list(
     add = function(rows, column, problem, remedy, values = NULL, blocks = TRUE) {
       if (length(rows) == 0) return(invisible())
-      found[[length(found) + 1]] <<- list(rows = rows, column = column, problem = problem, remedy = remedy,
+      found[[length(found) + 1]] <<- list(at = rows, rows = attr(table, "sourceRows")[rows] %||% rows, column = column, problem = problem, remedy = remedy,
                                           values = values, blocks = blocks, ids = ids[rows], lines = lines[rows])
     },
-    all = function() found
+    all = function() found,
+    # The log of the table once it holds only the rows that are `kept`.
+    within = function(kept) {
+      remaining <- lapply(found, function(problem) {
+        still <- problem$at %in% kept
+        for (field in c("at", "rows", "values", "ids", "lines")) problem[[field]] <- problem[[field]][still]
+        replace(problem, "at", list(match(problem$at, kept)))
+      })
+      problemLog(structure(list(), lines = lines[kept], sourceRows = attr(table, "sourceRows")[kept] %||% kept), ids[kept],
+                 Filter(function(problem) length(problem$at) > 0, remaining))
+    }
   )
 }
 
@@ -27,11 +36,11 @@ describeProblem <- function(problem) {
 }
 
 # Notes the repairs, and stops if anything blocks.
-reportProblems <- function(problems, lister = NULL) {
+reportProblems <- function(problems, advice = NULL) {
   faults <- blocking(problems)
   if (length(faults) > 0) {
     refuse(paste0(if (length(faults) > 1) "* ", vapply(faults, describeProblem, ""), collapse = "\n"),
-           if (!is.null(lister)) paste0("\n", lister, " lists every problem."))
+           if (!is.null(advice)) paste0("\n", advice))
   }
   for (problem in problems) note(describeProblem(problem))
 }
@@ -50,4 +59,15 @@ problemTable <- function(problems) {
   table <- table[order(table$row), ]
   rownames(table) <- NULL
   table
+}
+
+# Leaves out the records that a problem blocks, with a warning. `recordsOf` turns rows of the source into records.
+dropFaulty <- function(records, problems, why, recordsOf = identity) {
+  faults <- blocking(problems)
+  for (problem in setdiff(problems, faults)) note(describeProblem(problem))
+  if (length(faults) == 0) return(records)
+  dropped <- unique(recordsOf(unlist(lapply(faults, `[[`, "at"))))
+  ids <- unique(records$id[dropped])
+  caution("Dropped ", counted(length(ids), "animal"), " ", why, ": ", listed(quoted(ids)), ". The attribute `problems` says why.")
+  structure(takeRows(records, seq_len(nrow(records))[-dropped]), problems = problemTable(faults))
 }

@@ -2,12 +2,8 @@
 
 # `known` are the column names by which the header is found; `verbatim` columns are never read as numbers.
 readTable <- function(path, known, verbatim = character(), sheet = NULL, encoding = NULL, decimalMark = NULL) {
-  source <- textSource(path, sheet)
-  if (!identical(source, normalizePath(path))) on.exit(unlink(source))
-  reply <- inFile(path, callCore("table.read", list(
-    path = source, known = known, verbatim = verbatim, encoding = checkEncoding(encoding),
-    chosenMark = markName(decimalMark), cores = availableCores()
-  )))
+  reply <- withText(path, sheet, encoding, "table.read", list(known = known, verbatim = verbatim,
+                                                              chosenMark = markName(decimalMark), cores = availableCores()))
   for (text in reply$notes) note(text)
   columns <- lapply(reply$columns, function(column) {
     if (is.null(column$numbers)) column$texts[column$codes] else nanAsNa(column$numbers)
@@ -17,10 +13,37 @@ readTable <- function(path, known, verbatim = character(), sheet = NULL, encodin
             lines = reply$lines, likelyMark = reply$likelyMark)
 }
 
-readTextLines <- function(path, encoding = NULL) {
-  source <- textSource(path, NULL)
+readTextLines <- function(path, encoding = NULL, sheet = NULL, most = .Machine$integer.max) {
+  suppressMessages(withText(path, sheet, encoding, "table.lines", list(most = most)))
+}
+
+withText <- function(path, sheet, encoding, operation, request) {
+  source <- textSource(path, sheet)
+  if (!is.null(checkEncoding(encoding))) {
+    if (identical(source, normalizePath(path))) source <- asUtf8(source, encoding)
+    # What is still the file itself has a byte-order mark, or an encoding that only the core may know.
+    if (!identical(source, normalizePath(path)) || grepl("^utf-?8", encoding, ignore.case = TRUE)) encoding <- "UTF-8"
+  }
   if (!identical(source, normalizePath(path))) on.exit(unlink(source))
-  inFile(path, callCore("table.lines", list(path = source, encoding = checkEncoding(encoding))))
+  inFile(path, callCore(operation, c(request, list(path = source, encoding = encoding))))
+}
+
+# A temporary copy in UTF-8, if R knows the encoding and the file does not mark its own.
+asUtf8 <- function(path, encoding) {
+  marked <- grepl("^(efbbbf|fffe|feff)", paste(readBin(path, "raw", 3), collapse = ""))
+  if (marked || grepl("^utf-?8", encoding, ignore.case = TRUE) || file.size(path) > 2e9) return(path)
+  names <- c(encoding, c(macroman = "MACINTOSH", native.enc = "", unknown = "")[tolower(encoding)], sub("-BOM$", "", encoding))
+  bytes <- readBin(path, "raw", file.size(path))
+  for (name in stats::na.omit(names)) {
+    # A byte that the encoding lacks becomes a control character, which shows that the name is wrong.
+    text <- attempted(iconv(list(bytes), name, "UTF-8", sub = "\001", toRaw = TRUE)[[1]])
+    if (is.null(text)) next
+    if (any(text == as.raw(1))) refuse(quoted(basename(path)), " is not in ", quoted(encoding), ". Give another `encoding`.")
+    copy <- tempfile(fileext = ".txt")
+    writeBin(text, copy)
+    return(copy)
+  }
+  path
 }
 
 inFile <- function(path, code) {
@@ -78,12 +101,14 @@ cellText <- function(cell) {
   if (is.numeric(cell)) sprintf("%.15g", cell) else gsub("[\r\n]+", " ", as.character(cell))
 }
 
-# A data frame as it is, or the table in a file.
+# The table in a file, a data frame or a matrix.
 tableFrom <- function(data, known, verbatim, ...) {
-  if (isText(data)) return(readTable(data, known, verbatim, ...))
+  if (isText(data) && !is.matrix(data)) return(tidyRows(readTable(data, known, verbatim, ...), verbatim))
+  data <- withoutSurv(data)
+  if (is.matrix(data)) data <- retyped(as.data.frame(unclass(data)), verbatim)
   checkArgument(data, is.data.frame(data), "a data frame or the path of a file", "data")
   if (nrow(data) > limits$records) {
     refuse("The table has ", number(nrow(data)), " rows, and the limit is ", number(limits$records), ". Split it.")
   }
-  as.data.frame(data)
+  tidyRows(as.data.frame(data), verbatim)
 }

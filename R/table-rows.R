@@ -33,3 +33,24 @@ takeRows <- function(table, rows) {
 }
 
 rowsOf <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+
+# For each animal, the last of `values` among the chosen rows in the order of `key`.
+perAnimal <- function(values, animal, chosen, key = seq_along(values)) {
+  rows <- which(rep_len(chosen, length(values)))
+  rows <- rows[order(key[rows])]
+  result <- values[rep(NA_integer_, max(animal))]
+  result[animal[rows]] <- values[rows]
+  result
+}
+
+# Adds the columns that have one value for each animal. `rows` says what the source's rows are.
+withAnimalColumns <- function(records, columns, animal, rows) {
+  changing <- character()
+  for (name in setdiff(names(columns), names(records))) {
+    values <- columns[[name]]
+    single <- if (is.atomic(values)) perAnimal(values, animal, !is.na(values))
+    if (is.null(single) || any(values != single[animal], na.rm = TRUE)) changing <- c(changing, name) else records[[name]] <- single
+  }
+  if (length(changing) > 0) note("Left out ", listed(ticked(changing), 10), ", which can change between an animal's ", rows, ".")
+  records
+}

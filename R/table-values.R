@@ -11,17 +11,21 @@ columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
     }
     values
   }
-  ids <- if (has("id")) idsAsGiven(column("id")) else seq_len(nrow(table))
+  ids <- if (has("id")) idsAsGiven(column("id"), attr(table, "lines")) else seq_len(nrow(table))
   log <- problemLog(table, if (has("id")) ids)
   marks <- list(chosenMark = markName(decimalMark), likelyMark = attr(table, "likelyMark") %||% "Point")
   list(
-    has = has, name = name, column = column, ids = ids, log = log,
+    where = where, has = has, name = name, column = column, ids = ids, log = log,
     numbers = function(role) readNumbers(column(role), name(role), marks, log),
     codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)
   )
 }
 
-idsAsGiven <- function(ids) if (is.factor(ids)) as.character(ids) else ids
+# In a file ids are text, also where the column was not known for one before it was read.
+idsAsGiven <- function(ids, lines) {
+  if (is.numeric(ids) && !is.null(lines)) return(ifelse(is.na(ids), NA, sprintf("%.15g", ids)))
+  if (is.factor(ids)) as.character(ids) else ids
+}
 
 # An empty cell is NA, and one that could not be read is NaN, so that each is reported only once.
 readNumbers <- function(values, name, marks, log) {
@@ -77,12 +81,39 @@ readCodes <- function(values, name, role, spellings, extra, log) {
   meaning[is.na(distinct)] <- "NA"
   index <- match(values, distinct)
   refused <- if (anyNA(meaning)) which(is.na(meaning)[index]) else integer()
-  example <- names(spellings)[1]
-  log$add(refused, name, "has an unknown code", paste0(
-    "Use ", listed(quoted(setdiff(names(spellings), "NA")), Inf, "or"), ", or say what it means, as in codes = list(",
-    role, " = c(", quoted(values[refused[1]]), " = ", if (example == "TRUE") example else quoted(example), "))."
-  ), as.character(values[refused]))
+  if (length(refused) > 0) {
+    log$add(refused, name, "has an unknown code", codesRemedy(values[refused], role, names(spellings), extra),
+            as.character(values[refused]))
+  }
   structure(replace(meaning, meaning %in% "NA", NA)[index], refused = refused)
+}
+
+# Lists every unknown code with its count, and an argument to paste in which only the meanings need checking.
+codesRemedy <- function(unknown, role, meanings, given) {
+  counts <- utils::head(sort(table(as.character(unknown)), decreasing = TRUE), 60)
+  cautious <- intersect(c("ignore", "missing", "NA", "FALSE", meanings), meanings)[1]
+  proposed <- c(codeMap(given, role, meanings), stats::setNames(likelyMeanings(names(counts), meanings, cautious), names(counts)))
+  paste0("The unknown codes are ", listed(paste0(quoted(names(counts)), " (", number(as.vector(counts)), ")"), Inf),
+         ". Say whether each means ", listed(writtenCodes(meanings), Inf, "or"), ", starting from ", codesArgument(role, proposed), ".")
+}
+
+meaningHints <- c(alive = "ship|transf|sold|loan|export|remov", died = "died|dead|death|kill", dead = "died|dead|kill",
+                  lastSeen = "^l(ast)?.?seen", firstSeen = "^f(irst)?.?seen", immigrated = "^imm", emigrated = "^em(ig|$)")
+
+# Only ever proposed to the user, never applied.
+likelyMeanings <- function(codes, meanings, otherwise) {
+  likely <- rep(otherwise, length(codes))
+  for (meaning in intersect(names(meaningHints), meanings)) {
+    likely[grepl(meaningHints[[meaning]], codes, ignore.case = TRUE)] <- meaning
+  }
+  likely
+}
+
+writtenCodes <- function(meanings) ifelse(meanings %in% c("NA", "TRUE", "FALSE"), meanings, quoted(meanings))
+
+codesArgument <- function(role, meanings) {
+  paste0("codes = list(", role, " = c(",
+         paste(encodeString(names(meanings), quote = "\""), "=", writtenCodes(meanings), collapse = ", "), "))")
 }
 
 # The user's codes as c(code = meaning). list(meaning = codes) is taken too.

@@ -13,19 +13,24 @@ eventsToLifeHistories(
   dateFormat = NULL,
   unit = "years",
   decimalMark = NULL,
-  ...
+  ...,
+  animals = NULL,
+  studyStart = NULL,
+  missingAfter = 0,
+  quiet = FALSE
 )
 }
 \arguments{
-\item{events}{A data frame or a file's path, with the columns \code{id}, \code{event}, \code{sex}, and \code{date} or \code{age}. Other
-columns come along if they have at most one value for each animal.}
+\item{events}{A data frame or a file's path, with the columns \code{id}, \code{event}, and \code{date} or \code{age}, and optionally
+\code{sex}. Other columns come along if they have at most one value for each animal.}
 
-\item{codes}{Other names of events, such as \code{c(B = "born", D = "died", E = "emigrated")}. For other codes of sex
+\item{codes}{Other names of events, such as \code{c(B = "born", D = "died", weighed = "ignore")}. For other codes of sex
 too, give \code{list(event = , sex = )}.}
 
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", date = "When")}.}
 
-\item{studyEnd}{A date, or text such as \code{"2020-12-31"}. An animal last seen then or later is alive, not missing.}
+\item{studyEnd}{A date such as \code{"2020-12-31"}, or a year, which means its end. Follow-up stops then for all. It is
+never guessed.}
 
 \item{contradictions}{What to do with animals whose events contradict each other, such as one seen after its death:
 \code{"stop"} with an error that lists them, or \code{"drop"} them with a warning.}
@@ -39,19 +44,32 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
 \item{...}{\code{sheet} and \code{encoding}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}.}
+
+\item{animals}{A data frame or a file's path, with a row for each \code{id}, and any of its \code{sex}, its birth date and its
+covariates. A birth date there counts as a \code{born} event.}
+
+\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.}
+
+\item{missingAfter}{How long an animal must go unseen to count as missing, in \code{unit}. Follow-up then stops for all
+this long before \code{studyEnd}.}
+
+\item{quiet}{Whether to leave out the note on what was understood.}
 }
 \value{
 Life histories, as from \code{\link[=readLifeHistories]{readLifeHistories()}}. With \code{contradictions = "drop"}, the attribute \code{problems}
 lists the dropped animals as \code{\link[=checkLifeHistories]{checkLifeHistories()}} would.
 }
 \description{
-Turns a table with a row for each event into one with a row for each animal.
+Turns a table with a row for each event into one with a row for each spell in which an animal was followed.
 }
 \details{
 An animal enters when it is \code{firstSeen} or has \code{immigrated}, and otherwise when it is \code{born}. Give an immigrant's
 estimated birth as a \code{born} event. Its fate is dead if it \code{died}, dispersed if it \code{emigrated}, and alive if it is
-\code{alive} at the end of its record. With none of these it went missing when it was \code{lastSeen} or last \code{seen}, unless
-that was at or after \code{studyEnd}.
+\code{alive} at the end of its record. With none of these it went missing when it was \code{lastSeen} or last \code{seen}. Events
+that say nothing of presence mean \code{"ignore"}.
+
+An emigration and an immigration on one day, or an immigration of an animal that was here already, is a move between
+study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.
 }
 \examples{
 log <- data.frame(

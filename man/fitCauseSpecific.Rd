@@ -25,11 +25,15 @@ fitCauseSpecific(
   cores = NULL,
   seed = NULL,
   progress = interactive(),
-  targetAcceptance = 0.9
+  targetAcceptance = 0.9,
+  occasions = NULL,
+  alive = NULL,
+  columns = NULL,
+  codes = NULL
 )
 }
 \arguments{
-\item{histories}{A data frame, or a path for \code{\link[=readEncounters]{readEncounters()}}. \code{ch} holds the histories as text: \code{0} for unseen,
+\item{histories}{Anything that \code{\link[=readEncounters]{readEncounters()}} reads. In its own layout, \code{ch} holds the histories as text: \code{0} for unseen,
 \code{1} or \code{A} for alive, and a code from \code{events} on the occasion after a reported death. Optional columns are \code{freq}
 (negative if the animals were removed at their last capture), \code{initialAge} and covariates.}
 
@@ -76,6 +80,17 @@ not change the draws.}
 \item{progress}{Whether to show a progress bar.}
 
 \item{targetAcceptance}{The mean acceptance that sets the step size. Raise it against divergent transitions.}
+
+\item{occasions}{The times of the surveys, if they are not one unit apart. Mortality is then for one unit of time: a
+longer gap raises survival to its power, and keeps the causes' shares. \code{Age}, \code{Time} and \code{time} count in that unit,
+and the default prior of mortality's intercept is moved by the log of the median gap.}
+
+\item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
+
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event}; and,
+in a list, the \code{occasions} that each have a column.}
+
+\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
 }
 \value{
 A fit of class \code{causeSpecificFit}. See \link{causeSpecificFit} for its methods.
@@ -84,7 +99,7 @@ A fit of class \code{causeSpecificFit}. See \link{causeSpecificFit} for its meth
 The model of Koons et al. (2014). An animal that is alive on one occasion dies of cause k before the next with
 probability q, and is then reported with probability r; a survivor is recaptured with probability p. A cause that is
 never reported is estimated from what the others leave unexplained. With one cause and \code{recovery = NULL} this is the
-Cormack-Jolly-Seber model, with mortality in place of survival.
+Cormack-Jolly-Seber model, with mortality in place of survival. For known fates, p and r are 1.
 }
 \section{Formulas}{
 

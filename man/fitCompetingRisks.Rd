@@ -18,13 +18,15 @@ fitCompetingRisks(
   seed = NULL,
   progress = interactive(),
   targetAcceptance = 0.9,
-  negativeSenescence = NULL
+  negativeSenescence = NULL,
+  columns = NULL,
+  codes = NULL
 )
 }
 \arguments{
 \item{data}{A data frame or a file's path, with \code{lastAge}, \code{cause} (\code{NA} for an animal that was alive when last
 seen), and optionally \code{firstAge}, \code{id} and covariates. An animal may have several rows, one for each span of
-tracking.}
+tracking. \code{\link[=readKnownFates]{readKnownFates()}} lists the other layouts, among them start and end dates with no ages.}
 
 \item{hazards}{A named list with a formula of covariates for each cause. By default \code{~ 1} for each cause in the data.}
 
@@ -47,6 +49,11 @@ not change the draws.}
 
 \item{negativeSenescence}{Whether a Gompertz slope may be below 0, as for a cause that strikes the young. By default
 it may for \code{model = "GO"}, unless the shape is \code{"bathtub"} or \code{b1} has a prior for positive numbers.}
+
+\item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
+\code{departDate}, \code{cause}, \code{event} and \code{freq}.}
+
+\item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}.}
 }
 \value{
 A fit of class \code{competingRisksFit}, with draws named like \code{b0[harvest]} and \code{beta[harvest,mass]}.

@@ -26,7 +26,9 @@ fitDispersal(
   seed = NULL,
   progress = interactive(),
   targetAcceptance = 0.9,
-  negativeSenescence = FALSE
+  negativeSenescence = FALSE,
+  columns = NULL,
+  codes = NULL
 )
 }
 \arguments{
@@ -38,7 +40,7 @@ fitDispersal(
 
 \item{startAge}{The age at which the mortality model starts. Animals last seen younger are left out.}
 
-\item{dispersingSex}{The sex that leaves: \code{"m"}, \code{"f"} or \code{"both"}.}
+\item{dispersingSex}{The sex that leaves: \code{"m"}, \code{"f"} or \code{"both"}. In a table with no \code{sex}, all may leave.}
 
 \item{likelihood}{\code{"exact"}, or \code{"published"} for the posterior of Barthold et al.'s code. The published one is
 biased, and is there for comparison: see \code{vignette("original-code", "DeadOrGoneR")}.}
@@ -79,6 +81,8 @@ not change the draws.}
 
 \item{negativeSenescence}{Whether the slope \code{b1} of the Gompertz or logistic hazard may be below 0. With
 \code{shape = "simple"} survival then never reaches 0, and there is no life expectancy.}
+
+\item{columns, codes}{Other names for columns and codes, as in \code{\link[=asLifeHistories]{asLifeHistories()}}.}
 }
 \value{
 A fit of class \code{dispersalFit}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}.

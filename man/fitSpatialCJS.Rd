@@ -20,13 +20,16 @@ fitSpatialCJS(
   seed = NULL,
   progress = interactive(),
   precision = NULL,
-  targetAcceptance = 0.9
+  targetAcceptance = 0.9,
+  columns = NULL
 )
 }
 \arguments{
 \item{captures}{A data frame or a file's path, with a row for each encounter: \code{id}, \code{occasion}, \code{x}, \code{y} and the
-animal's covariates. Without \code{y} the model has one dimension. Several captures of an animal on one occasion are
-averaged. The paper's form is taken too: \code{list(Y = , G = )}, with covariates as further elements.}
+animal's covariates. Without \code{y} the model has one dimension. \code{\link[=readCaptures]{readCaptures()}} lists the other layouts.
+Several captures of an animal on one occasion are averaged, and one with no position counts as somewhere in the
+area. Longitude and latitude are projected to kilometres around the area's centre.
+The paper's form is taken too: \code{list(Y = , G = )}, with covariates as further elements.}
 
 \item{area}{A \code{\link[=studyArea]{studyArea()}} or an \code{sf} polygon, or a list with one for each occasion.}
 
@@ -56,6 +59,8 @@ not change the draws.}
 position exactly; the step is then read from the coordinates, with a note.}
 
 \item{targetAcceptance}{The mean acceptance that sets the step size. Raise it against divergent transitions.}
+
+\item{columns}{Other names for the columns, such as \code{c(id = "Ring", occasion = "Season")}.}
 }
 \value{
 A fit of class \code{spatialFit}.

@@ -12,7 +12,8 @@ log_lik(object, ...)
 \item{...}{Not used.}
 }
 \value{
-A matrix of draws by fitted records, in the order of the input. A maximum-likelihood fit has one row.
+A matrix of draws by fitted records, in the order of the input. An animal's spells are summed, and a row
+with a \code{freq} gives a column for each animal. A maximum-likelihood fit has one row.
 }
 \description{
 The log likelihood of each record at each draw, with sex and dispersal summed out. \code{loo::loo(fit)} uses it to

@@ -9,11 +9,13 @@ readCaptures(
   columns = NULL,
   decimalMark = NULL,
   sheet = NULL,
-  encoding = NULL
+  encoding = NULL,
+  traps = NULL,
+  quiet = FALSE
 )
 }
 \arguments{
-\item{path}{The path of a file.}
+\item{path}{The path of a file, or a data frame.}
 
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", occasion = "Season")}.}
 
@@ -21,15 +23,24 @@ readCaptures(
 
 \item{sheet}{The name or number of a workbook's sheet. By default the first.}
 
-\item{encoding}{The code page of a file that is neither Unicode nor Windows-1252, such as \code{"windows-1250"}.}
+\item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
+
+\item{traps}{A trap file of the secr package, or a table or its path with \code{trap}, \code{x} and \code{y}.}
+
+\item{quiet}{Whether to leave out the note on what was understood.}
 }
 \value{
-A data frame with \code{id}, \code{occasion}, \code{x}, \code{y} and the other columns.
+A data frame with \code{id}, \code{occasion}, the coordinates and the other columns.
 }
 \description{
-Reads a table with a row for each encounter, in any of the forms that \code{\link[=readLifeHistories]{readLifeHistories()}} accepts. It needs \code{id},
-\code{occasion} (or else \code{primary}, \code{year} or \code{session}) and \code{x}, and in two dimensions \code{y}. Other columns come along as
-covariates.
+Reads a table with a row for each encounter, in any of the forms that \code{\link[=readLifeHistories]{readLifeHistories()}} accepts, or the capture
+file of the secr package. It needs \code{id} and \code{occasion} (or else \code{primary}, \code{year} or \code{session}). Positions are \code{x},
+with \code{y} in two dimensions; or \code{longitude} and \code{latitude}, which the fit projects; or a \code{trap} that \code{traps} locates. A
+capture may have no position. Other columns come along as covariates.
+}
+\details{
+Where there are sessions and occasions within them, survival runs between the sessions. They become \code{occasion}, and
+the others \code{secondary}.
 }
 \examples{
 path <- tempfile(fileext = ".csv")

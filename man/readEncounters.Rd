@@ -8,12 +8,17 @@ readEncounters(
   path,
   groups = NULL,
   covariates = NULL,
-  format = c("auto", "live", "LDLD"),
-  encoding = NULL
+  format = c("auto", "live", "LDLD", "knownFate"),
+  encoding = NULL,
+  alive = NULL,
+  columns = NULL,
+  codes = NULL,
+  sheet = NULL,
+  quiet = FALSE
 )
 }
 \arguments{
-\item{path}{The path of a file.}
+\item{path}{The path of a file, or a data frame or a matrix.}
 
 \item{groups}{The groups of an \code{.inp} file: their names, their number, or a data frame with a row of covariates for
 each.}
@@ -23,17 +28,32 @@ each.}
 \item{format}{\code{"live"} histories have a character for each occasion. \code{"LDLD"} histories have a pair, live and then
 dead, as in MARK's joint live and dead model. They become histories one occasion longer, with \code{2} at the occasion
 after a death, and \code{.} for the last occasion, at which nobody looked for live animals. \code{"auto"} takes LDLD, with
-a note, when ten or more histories of three or more pairs all have that form. MARK's known-fate files look the
-same, but there \code{00} means censored: use \code{\link[=fitCompetingRisks]{fitCompetingRisks()}} for those data.}
+a note, when ten or more histories of three or more pairs all have that form. \code{"knownFate"} files look the same, but
+there \code{00} means not at risk, and no animal at risk is missed; \code{"auto"} warns if a file could be one. Each unbroken
+run of intervals at risk becomes a history.}
 
-\item{encoding}{The code page of a file that is neither Unicode nor Windows-1252, such as \code{"windows-1250"}.}
+\item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
+
+\item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
+
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event}; and,
+in a list, the \code{occasions} that each have a column.}
+
+\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
+
+\item{sheet}{The name or number of a workbook's sheet. By default the first.}
+
+\item{quiet}{Whether to leave out the note on what was understood.}
 }
 \value{
-A data frame for \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}: \code{ch}, \code{freq}, \code{group} if there are several, and the covariates.
+A data frame for \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}: \code{ch}, \code{freq}, \code{group} if there are several, and the covariates. The fit
+also reads the column \code{surveys}, for surveys that are not one unit of time apart, and \code{knownFate}.
 }
 \description{
-Reads a MARK \code{.inp} file, an E-SURGE headed file, or a table with a \code{ch} column, in any encoding and with any line
-ends.
+Reads a MARK \code{.inp} file, an E-SURGE headed file, or a table, and says in one note what it understood. A table has a
+column \code{ch}; or a column for each occasion, named like \code{2001}, \code{X2001} or \code{occ1}, or with no header; or a row for
+each capture, with \code{id}, \code{occasion} (or \code{year} or \code{session}) and optionally an \code{event} that is alive or dead.
+\code{vignette("your-data", "DeadOrGoneR")} shows each.
 }
 \details{
 An \code{.inp} file does not say which of its numbers are group frequencies and which are covariates. That is taken from

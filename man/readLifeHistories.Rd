@@ -13,7 +13,12 @@ asLifeHistories(
   codes = NULL,
   dateFormat = NULL,
   unit = "years",
-  decimalMark = NULL
+  decimalMark = NULL,
+  studyStart = NULL,
+  studyEnd = NULL,
+  missingAfter = 0,
+  faulty = c("stop", "drop"),
+  quiet = FALSE
 )
 }
 \arguments{
@@ -23,13 +28,13 @@ asLifeHistories(
 
 \item{sheet}{The name or number of a workbook's sheet. By default the first.}
 
-\item{encoding}{The code page of a file that is neither Unicode nor Windows-1252, such as \code{"windows-1250"}.}
+\item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame, a matrix or a \code{Surv} object.}
 
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", lastAge = "Age at exit")}. It can name \code{id},
-\code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{likelyDispersed}, \code{birthDate}, \code{minBirthDate},
-\code{maxBirthDate}, \code{entryDate} and \code{departDate}.}
+\code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
+\code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate} and \code{deathDate}.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -40,37 +45,58 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 \item{unit}{The unit of the ages that are made from dates. A year is 365.25 days.}
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
+
+\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.}
+
+\item{studyEnd}{A date such as \code{"2020-12-31"}, or a year, which means its end. Follow-up stops then for all. It is
+never guessed.}
+
+\item{missingAfter}{How long an animal must go unseen to count as missing, in \code{unit}. Follow-up then stops for all
+this long before \code{studyEnd}.}
+
+\item{faulty}{Whether a record that cannot be read stops the reading, or is dropped with a warning. The attribute
+\code{problems} then says why.}
+
+\item{quiet}{Whether to leave out the note on what was understood.}
 }
 \value{
 A data frame with \code{id}, \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{likelyDispersed} and the other
 columns.
 }
 \description{
-Turns a file or a data frame into the table that \code{\link[=fitDispersal]{fitDispersal()}} fits, with one row for each animal.
-\code{\link[=fitDispersal]{fitDispersal()}} does this by itself, so you need these functions only for their options, or to look at the result.
+Turns a file, a data frame or a matrix into the table that \code{\link[=fitDispersal]{fitDispersal()}} fits, and says in one note what it
+understood. \code{vignette("your-data", "DeadOrGoneR")} shows each layout. \code{\link[=fitDispersal]{fitDispersal()}} reads by itself, so you need
+these functions only for their options, or to look at the result.
 }
 \section{Layouts}{
 
-Three are recognised by their column names, in any letter case and with any spaces or dots.
+They are recognised by their column names, in any letter case and with any spaces or dots, and by their values.
 \itemize{
-\item \strong{Ages}: \code{sex}, \code{lastAge} and \code{fate}, and optionally \code{id}, \code{firstAge} (0 if absent), \code{immigrant} and
-\code{likelyDispersed}.
-\item \strong{Dates}: \verb{Birth date} and \verb{Depart date} in place of the ages, optionally with \verb{Entry date}. BaSTA's census
-names work: \code{Depart.Type} is the fate, with \code{D} for dead and \code{C} or \code{O} for alive. Where \code{Min.Birth.Date} and
-\code{Max.Birth.Date} differ, the stated birth date is used, or else their midpoint.
+\item \strong{Ages}: \code{lastAge} and \code{fate}, and optionally \code{firstAge} (0 if absent).
+\item \strong{The survival package's}: \code{start} and \code{stop}, or \code{time}, with an \code{event} that is 1 for dead and 0 for alive; or a
+\code{Surv} object.
+\item \strong{Dates}: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a \code{status}.
+An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at \code{studyEnd}. A
+whole year or month stands for its middle. BaSTA's census names work: \code{Depart.Type} is \code{D} for dead and \code{C} or \code{O}
+for alive, and an \code{Entry.Type} of \code{I} is an immigrant. Where \code{Min.Birth.Date} and \code{Max.Birth.Date} differ, the
+stated birth date is used, or else their midpoint.
 \item \strong{The lion file} of Barthold et al., \code{datSH.txt}.
 }
+
+Each may have \code{id}, \code{sex}, \code{immigrant}, \code{likelyDispersed}, and \code{freq}, the number of animals that a row stands for.
+Without \code{sex} there is one curve for \code{"all"}. Rows with one \code{id} and ages that do not overlap are spells of one animal.
 
 \code{fate} is \code{"dead"} (death confirmed), \code{"alive"} (censored), \code{"missing"} (disappeared) or \code{"dispersed"} (leaving
 confirmed). An \code{immigrant} arrived by dispersal at \code{firstAge}; an animal that was already there when the study
 began is not one. \code{likelyDispersed} marks a missing animal that an expert thinks left. Other columns come along as
-covariates. An unknown code is an error, never a guess.
+covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
+guess.
 }
 
 \section{Files}{
 
 Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-Titles above the header, empty rows and columns, rows of totals, decimal commas and the usual spellings of missing
+Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of missing
 values and of yes and no are all understood. Ids stay text, so \code{007} is not 7.
 }
 

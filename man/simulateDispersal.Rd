@@ -44,7 +44,7 @@ simulateDispersal(
 
 \item{unsexed}{The chance that an animal that dies before age 1 was never sexed.}
 
-\item{dispersingSex}{The sex that leaves: \code{"m"}, \code{"f"} or \code{"both"}.}
+\item{dispersingSex}{The sex that leaves: \code{"m"}, \code{"f"} or \code{"both"}. In a table with no \code{sex}, all may leave.}
 
 \item{probFemale}{The female share at birth.}
 

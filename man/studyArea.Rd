@@ -26,8 +26,9 @@ another is a hole; or an \code{sf} polygon, which may have holes and several par
 An area, for \code{\link[=fitSpatialCJS]{fitSpatialCJS()}} and \code{\link[=simulateSpatialCJS]{simulateSpatialCJS()}}. It has a \code{plot()} method.
 }
 \description{
-Give one of: \code{xlim} and \code{ylim}; \code{cells} and \code{cellSize}; or \code{polygon}. Coordinates must be projected, in the unit of
-the captures. Without a y coordinate the area is one-dimensional, like a stream.
+Give one of: \code{xlim} and \code{ylim}; \code{cells} and \code{cellSize}; or \code{polygon}. Coordinates are in the unit of the captures. A
+polygon may be in longitude and latitude, and is then projected to kilometres around its centre, which needs the sf
+package. Without a y coordinate the area is one-dimensional, like a stream.
 }
 \examples{
 studyArea(c(0, 15), c(0, 15))

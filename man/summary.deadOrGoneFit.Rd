@@ -30,7 +30,7 @@ and \code{essTail}. Fits of hazards add \code{likePrior}, which is \code{TRUE} w
 70\% of the prior's (on the log scale for a positive parameter): the data say little about it.
 
 \code{coef()} gives the same table, with the parameters as row names too. \code{confint()} gives the credible
-intervals and \code{vcov()} the posterior covariances. \code{nobs()} counts the fitted records, or a spatial fit's animals.
+intervals and \code{vcov()} the posterior covariances. \code{nobs()} counts the fitted animals.
 }
 \description{
 Summarise a fit's parameters

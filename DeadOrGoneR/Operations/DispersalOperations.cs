@@ -77,12 +77,16 @@ internal static class DispersalOperations
             lastAge = table.Doubles("lastAge");
         bool[] immigrant = table.Flags("immigrant"),
             flagged = table.Flags("likelyDispersed");
+        bool[]? later = table.Has("later") ? table.Flags("later") : null,
+            resumes = table.Has("resumes") ? table.Flags("resumes") : null;
         var records = new LifeHistory[sex.Length];
         for (int i = 0; i < records.Length; i++)
             records[i] = new((Sex)sex[i], firstAge[i], lastAge[i], (Fate)fate[i], immigrant[i], flagged[i])
             {
                 Group = group[i],
                 Pattern = pattern[i],
+                IsLater = later?[i] == true,
+                Resumes = resumes?[i] == true,
             };
         return records;
     }

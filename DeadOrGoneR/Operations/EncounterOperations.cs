@@ -90,7 +90,10 @@ internal static class EncounterOperations
     }
 
     private static MaximumLikelihood Search(EncounterModel model, Message request, RunControl control) =>
-        new(model, [.. request.Doubles("units").Chunk(model.Basis.Columns)], control);
+        new(model, [.. request.Doubles("units").Chunk(model.Basis.Columns)], control)
+        {
+            UsualSpan = request.Double("usualSpan"),
+        };
 
     private static EncounterModel Model(Message request)
     {
@@ -122,6 +125,7 @@ internal static class EncounterOperations
                 formula.Indices("slots"),
                 formula.Doubles("fixed")
             )),
-            process.Indices("rowOfCell")
+            process.Indices("rowOfCell"),
+            process.Has("spans") ? process.Doubles("spans") : null
         );
 }

@@ -136,3 +136,14 @@ censusYearly <- function() {
   animals$lastAge <- pmax(floor(animals$lastAge), animals$firstAge)
   animals
 }
+
+expectLives <- function(lives, ...) {
+  expected <- list(...)
+  for (name in names(expected)) {
+    if (is.numeric(expected[[name]])) {
+      expectNear(lives[[name]], expected[[name]], 0.01)
+    } else {
+      testthat::expect_identical(as.character(lives[[name]]), as.character(expected[[name]]))
+    }
+  }
+}

@@ -36,12 +36,13 @@ test_that("the dipper models match MARK", {
 })
 
 test_that("every MARK and E-SURGE file reads", {
-  read <- function(name) quietly(readEncounters(sharedFile("data", "mark", name)))
+  read <- function(name, ...) quietly(readEncounters(sharedFile("data", "mark", name), ...))
   expect_equal(sum(read("dipper.inp")$freq), 294)
   expect_equal(sum(read("ed.txt")$freq), 294)
   expect_equal(nlevels(read("multi_group.inp")$group), 4)
   expect_equal(nchar(read("ld1.inp")$ch[1]), 9)
-  expect_named(read("blckduck.inp"), c("ch", "freq", paste0("covariate", 1:4)))
+  expect_warning(read("blckduck.inp"), "knownFate")
+  expect_named(read("blckduck.inp", format = "LDLD"), c("ch", "freq", paste0("covariate", 1:4)))
 })
 
 test_that("the coyotes give the reference cumulative incidences", {

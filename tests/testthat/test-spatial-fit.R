@@ -101,7 +101,7 @@ test_that("the paper's arrays give the draws that a table gives, whatever the co
 test_that("calibration ranks are uniform", {
   ranks <- unlist(withr::with_seed(1, lapply(1:60, function(replicate) {
     data <- simulateFromSpatialPrior()
-    ranksOf(quietly(fitUnderSpatialPrior(data)), attr(data, "truth")$parameters)
+    ranksOf(silently(fitUnderSpatialPrior(data)), attr(data, "truth")$parameters)
   })))
   p <- tapply(ranks, names(ranks), uniformityP, 5)
   expect_length(p, 4)

@@ -8,7 +8,6 @@ test_that("faulty captures each get a clear message", {
   expectRefusal(tinyFit(transform(captures, x = replace(x, 4, 16))), "outside the area: id \"b\" on occasion 3")
   expectRefusal(tinyFit(transform(captures, y = replace(y, 2, NA))), "`y` is missing: id \"a\"")
   expectRefusal(tinyFit(captures[c(1, 3, 5), ]), "no recaptures")
-  expectRefusal(tinyFit(setNames(captures, c("id", "occasion", "Longitude", "Latitude"))), "Project the coordinates")
   expectRefusal(tinyFit(captures, NULL), "Give the `area`")
   expectRefusal(tinyFit(captures, occasions = 1:2), "`occasions` lacks 3")
   expectRefusal(tinyFit(cbind(captures, mass = 1:5), survival = ~ mass), "`mass` changes between the captures of \"a\"")
@@ -35,7 +34,6 @@ test_that("an sf polygon keeps its holes and parts, and degrees are refused", {
   points <- withr::with_seed(1, data.frame(x = runif(3000, -1, 15), y = runif(3000, -1, 10)))
   expected <- lengths(sf::st_intersects(sf::st_as_sf(points, coords = 1:2), shape)) > 0
   expect_identical(isInside(checkAreas(shape, 1), points$x, points$y, rep(1, 3000)), expected)
-  expectRefusal(studyArea(polygon = sf::st_set_crs(shape, 4326)), "longitude and latitude")
 })
 
 test_that("faulty areas are refused", {

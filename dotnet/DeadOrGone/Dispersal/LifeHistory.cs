@@ -15,7 +15,7 @@ public enum Fate : byte
     Dispersed,
 }
 
-/// <summary>One animal, last seen at or after the start age.</summary>
+/// <summary>One spell of an animal, last seen at or after the start age.</summary>
 public readonly record struct LifeHistory(
     Sex Sex,
     double FirstAge,
@@ -26,6 +26,12 @@ public readonly record struct LifeHistory(
 )
 {
     public int Group { get; init; }
+
+    /// <summary>An earlier spell of this animal is fitted too, and has counted its sex.</summary>
+    public bool IsLater { get; init; }
+
+    /// <summary>The spell resumes an immigrant's stay, so its first age is no arrival.</summary>
+    public bool Resumes { get; init; }
 
     /// <summary>The animal's row of <see cref="Covariates"/>.</summary>
     public int Pattern { get; init; }

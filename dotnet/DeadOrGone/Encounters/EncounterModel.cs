@@ -7,7 +7,8 @@ public sealed record Formula(Design Design, int[] Slots, double[] Fixed);
 
 /// <summary>Formulas that share a link and design rows: all causes of death, or recapture, or one cause's recovery.</summary>
 /// <param name="RowOfCell">A cell is one interval of one stratum.</param>
-public sealed record Process(Link Link, Formula[] Formulas, int[] RowOfCell)
+/// <param name="Spans">The length of each row's interval, where the formulas give chances for a length of 1.</param>
+public sealed record Process(Link Link, Formula[] Formulas, int[] RowOfCell, double[]? Spans = null)
 {
     public int Rows => Formulas[0].Design.Rows;
 }

@@ -17,6 +17,9 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
 {
     private const double Tolerance = 1e-9;
 
+    /// <summary>The usual length of an interval, for which the starts are moderate.</summary>
+    public double UsualSpan { get; init; } = 1;
+
     public Maximum Find(int starts, int seed)
     {
         Peak[] peaks = control.Map(starts, start => Climb(start, new Rng(seed, start)));
@@ -47,7 +50,7 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
             double share = rng is null ? 0.4 : 0.05 + 0.85 * rng.NextDouble();
             double level =
                 formula < causes
-                    ? MortalityLink.Predictor(model.Mortality.Link, 0.7 * share / causes)
+                    ? MortalityLink.Predictor(model.Mortality.Link, (1 - Math.Pow(1 - 0.7 * share, 1 / UsualSpan)) / causes)
                     : Scalar.Logit(share);
             for (int k = 0; k < point.Length; k++)
                 point[k] += level * unit[k];

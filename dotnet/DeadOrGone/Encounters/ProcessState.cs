@@ -11,6 +11,7 @@ internal sealed class ProcessState
 {
     private readonly Process _process;
     private readonly MortalityLink _link;
+    private readonly IntervalLength? _stretch;
     private readonly Lanes[][] _eta,
         _chances,
         _byChance,
@@ -23,7 +24,8 @@ internal sealed class ProcessState
         _process = process;
         _link = new MortalityLink(process.Link, Array.ConvertAll(process.Formulas, formula => Pack(formula.Fixed)));
         _eta = Array.ConvertAll(process.Formulas, formula => formula.Design.NewRowValues());
-        _chances = [.. _link.Chances, _link.Rest];
+        _stretch = process.Spans is null ? null : new IntervalLength(_link, Pack(process.Spans));
+        _chances = _stretch?.Chances ?? [.. _link.Chances, _link.Rest];
         Lanes[][] Zeros() => Array.ConvertAll(_chances, rows => new Lanes[rows.Length]);
         (_byChance, _counts, _estimated) = (Zeros(), Zeros(), Zeros());
         _byFormula = _byChance[..^1];
@@ -61,6 +63,7 @@ internal sealed class ProcessState
         for (int k = 0; k < None; k++)
             _process.Formulas[k].Design.Multiply(coefficients, _eta[k], _process.Formulas[k].Slots);
         _link.Forward(_eta);
+        _stretch?.Forward();
         Lanes total = default;
         for (int outcome = 0; outcome <= None; outcome++)
         {
@@ -83,6 +86,7 @@ internal sealed class ProcessState
 
     public void Backward(Span<double> byCoefficient)
     {
+        _stretch?.Backward(_byChance);
         _link.Backward(_byFormula, _byChance[None]);
         for (int k = 0; k < None; k++)
         {

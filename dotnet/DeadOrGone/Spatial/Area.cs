@@ -5,6 +5,9 @@ public abstract class Area
 {
     public abstract bool Contains(double x, double y);
 
+    /// <summary>A point that is uniform over a box around the area.</summary>
+    public abstract (double X, double Y) InBox(double across, double up);
+
     /// <summary>Inside, or within the tolerance of it: a capture on the very edge counts.</summary>
     public bool Touches(double x, double y, double tolerance) =>
         Contains(x, y)
@@ -16,6 +19,9 @@ public abstract class Area
 public sealed class Rectangle(double left, double right, double bottom, double top) : Area
 {
     public override bool Contains(double x, double y) => x >= left & x <= right & y >= bottom & y <= top;
+
+    public override (double X, double Y) InBox(double across, double up) =>
+        (left + across * (right - left), bottom + up * (top - bottom));
 }
 
 /// <summary>A grid of values over a box, with a border so that any point, however far out, finds one without a branch.</summary>
@@ -34,6 +40,9 @@ internal sealed class Raster(double left, double bottom, double cellWidth, doubl
     public double CentreX(int column) => left + (column - 0.5) * cellWidth;
 
     public double CentreY(int row) => bottom + (row - 0.5) * cellHeight;
+
+    public (double X, double Y) InBox(double across, double up) =>
+        (left + across * columns * cellWidth, bottom + up * rows * cellHeight);
 
     private static int Index(double position, int count) =>
         double.ConvertToIntegerNative<int>(double.MinNative(double.MaxNative(position + 1, 0), count + 1));
@@ -59,4 +68,6 @@ public sealed class Cells : Area
     }
 
     public override bool Contains(double x, double y) => _raster[_raster.Column(x), _raster.Row(y)] != 0;
+
+    public override (double X, double Y) InBox(double across, double up) => _raster.InBox(across, up);
 }

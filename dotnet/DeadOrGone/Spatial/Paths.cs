@@ -14,6 +14,7 @@ internal struct Stop
         RecaptureRow,
         MovementRow;
     public bool Seen,
+        Located,
         Inside;
 }
 
@@ -31,6 +32,8 @@ internal sealed class Paths
     private readonly Stop[] _stops;
     private readonly (int First, int LastSeen, int LastAlive, int End)[] _animals;
     private readonly (int From, int To)[] _gaps;
+    /// <summary>Animals whose first or last capture has no position, with their first and last stops that have, or −1.</summary>
+    private readonly List<(int Animal, int FirstLocated, int LastLocated)> _looseEnds = [];
     private readonly (double X, double Y, bool Inside)[] _proposal;
 
     public Paths(SpatialModel model, CompleteLikelihood likelihood, Rng rng)
@@ -46,11 +49,10 @@ internal sealed class Paths
             int offset = first - track.Occasions[0];
             Lay(track, offset);
             _animals[a] = (first, offset + track.Occasions[^1], offset + track.Occasions[^1], offset + model.Occasions);
-            gaps.AddRange(
-                track
-                    .Occasions.Zip(track.Occasions[1..], (from, to) => (offset + from, offset + to))
-                    .Where(gap => gap.Item2 > gap.Item1 + 1)
-            );
+            int[] located = [.. track.Occasions.Select(t => offset + t).Where(s => _stops[s].Located)];
+            gaps.AddRange(located.Zip(located.Skip(1)).Where(gap => gap.Second > gap.First + 1));
+            if (_axes > 0 && !(_stops[first].Located && _stops[_animals[a].LastSeen].Located))
+                _looseEnds.Add((a, located.FirstOrDefault(-1), located.LastOrDefault(-1)));
         }
         _gaps = _axes == 0 ? [] : [.. gaps];
     }
@@ -60,6 +62,8 @@ internal sealed class Paths
     {
         foreach ((int from, int to) in _gaps)
             RedrawGap(from, to);
+        foreach ((int animal, int firstLocated, int lastLocated) in _looseEnds)
+            RedrawLooseEnds(animal, firstLocated, lastLocated);
         _likelihood.ClearTallies();
         for (int a = 0; a < _animals.Length; a++)
         {
@@ -102,7 +106,7 @@ internal sealed class Paths
         {
             for (int s = animal.First + 1; s <= animal.LastSeen; s++)
             {
-                if (!_stops[s].Seen)
+                if (!_stops[s].Located)
                     continue;
                 log += LogStep(s, _stops[s].X - _stops[s - 1].X, _stops[s].Y - _stops[s - 1].Y);
                 scales *= Scale(0, _stops[s]) * (_axes > 1 ? Scale(1, _stops[s]) : 1);
@@ -115,14 +119,19 @@ internal sealed class Paths
 
     private void Lay(Track track, int offset)
     {
+        int known = Array.FindIndex(track.X, double.IsFinite);
+        (double x, double y) = known < 0 ? Anywhere(track.Occasions[0]) : (track.X[known], track.Y[known]);
         for (int t = track.Occasions[0], capture = -1; t < _model.Occasions; t++)
         {
             ref Stop stop = ref _stops[offset + t];
             stop.Seen = capture + 1 < track.Occasions.Length && track.Occasions[capture + 1] == t;
             if (stop.Seen)
                 capture++;
-            (stop.Occasion, stop.X, stop.Y) = (t, track.X[capture], track.Y[capture]);
-            stop.Inside = stop.Seen || IsInside(stop.X, stop.Y, t);
+            stop.Located = stop.Seen && double.IsFinite(track.X[capture]);
+            if (stop.Located)
+                (x, y) = (track.X[capture], track.Y[capture]);
+            (stop.Occasion, stop.X, stop.Y) = (t, x, y);
+            stop.Inside = stop.Located || IsInside(stop.X, stop.Y, t);
             if (t == track.Occasions[0])
                 continue;
             (stop.SurvivalRow, stop.RecaptureRow) = (
@@ -185,6 +194,41 @@ internal sealed class Paths
             Accept(from + 1, to);
     }
 
+    /// <summary>
+    /// Walks back from the first known position, and on from the last. Before the data, a first capture is as likely
+    /// anywhere in the area, so an animal with no position at all starts from a random place.
+    /// </summary>
+    private void RedrawLooseEnds(int a, int firstLocated, int lastLocated)
+    {
+        (int first, int lastSeen, int lastAlive, _) = _animals[a];
+        if (firstLocated > first)
+        {
+            (double x, double y, double odds) = (_stops[firstLocated].X, _stops[firstLocated].Y, 1);
+            for (int s = firstLocated; s > first; s--)
+                odds *= Propose(s - 1, x -= Step(0, _stops[s]), y -= Step(1, _stops[s]));
+            if (_rng.NextDouble() < odds)
+                Accept(first, firstLocated);
+        }
+        if (lastLocated < lastSeen)
+        {
+            int from = Math.Max(lastLocated, first);
+            (double x, double y) = lastLocated < 0 ? Anywhere(_stops[first].Occasion) : (_stops[from].X, _stops[from].Y);
+            double odds = lastLocated < 0 ? Propose(first, x, y) : 1;
+            for (int s = from + 1; s <= lastAlive; s++)
+                odds *= Propose(s, x += Step(0, _stops[s]), y += Step(1, _stops[s]));
+            if (_rng.NextDouble() < odds)
+                Accept(lastLocated < 0 ? first : from + 1, lastAlive + 1);
+        }
+    }
+
+    private (double X, double Y) Anywhere(int occasion)
+    {
+        (double x, double y) = (0, 0);
+        for (int attempt = 0; attempt < 1000 && (attempt == 0 || !IsInside(x, y, occasion)); attempt++)
+            (x, y) = _model.Areas[occasion].InBox(_rng.NextDouble(), _axes > 1 ? _rng.NextDouble() : 0.5);
+        return (x, y);
+    }
+
     /// <summary>Moves each capture's true position within its square of rounding.</summary>
     private void RedrawCaptures(int a)
     {
@@ -194,7 +238,7 @@ internal sealed class Paths
             int s = _animals[a].First + track.Occasions[capture] - track.Occasions[0];
             double x = track.X[capture] + _model.Precision * (_rng.NextDouble() - 0.5);
             double y = track.Y[capture] + (_axes > 1 ? _model.Precision * (_rng.NextDouble() - 0.5) : 0);
-            if (!IsInside(x, y, _stops[s].Occasion))
+            if (!_stops[s].Located || !IsInside(x, y, _stops[s].Occasion))
                 continue;
             double logOdds = LogNeighbours(a, s, x, y) - LogNeighbours(a, s, _stops[s].X, _stops[s].Y);
             if (logOdds >= 0 || _rng.NextDouble() < Math.Exp(logOdds))
@@ -206,12 +250,14 @@ internal sealed class Paths
         (s > _animals[a].First ? LogStep(s, x - _stops[s - 1].X, y - _stops[s - 1].Y) : 0)
         + (s < _animals[a].LastAlive ? LogStep(s + 1, _stops[s + 1].X - x, _stops[s + 1].Y - y) : 0);
 
-    /// <summary>Notes a new unseen position, and returns its chance of going unseen over the old one's.</summary>
+    /// <summary>Notes a new hidden position, and returns its chance of what was seen there over the old one's.</summary>
     private double Propose(int s, double x, double y)
     {
         ref Stop stop = ref _stops[s];
         bool inside = IsInside(x, y, stop.Occasion);
         _proposal[stop.Occasion] = (x, y, inside);
+        if (stop.Seen)
+            return inside ? 1 : 0;
         double missed = 1 - _likelihood.Recapture.Values[stop.RecaptureRow];
         return (inside ? missed : 1) / (stop.Inside ? missed : 1);
     }

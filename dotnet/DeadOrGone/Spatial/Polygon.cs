@@ -44,6 +44,8 @@ public sealed class Polygon : Area
         return cell == OnEdge ? CrossesOddly(x, y, row) : cell == Inside;
     }
 
+    public override (double X, double Y) InBox(double across, double up) => _raster.InBox(across, up);
+
     private void Trace(Edge edge, double rowHeight, List<Edge>[] rows)
     {
         for (int row = _raster.Row(edge.Bottom); row <= _raster.Row(edge.Top); row++)

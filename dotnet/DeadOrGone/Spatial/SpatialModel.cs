@@ -3,7 +3,7 @@ using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Spatial;
 
-/// <summary>One animal's captures, in order. Occasions count from 0.</summary>
+/// <summary>One animal's captures, in order. Occasions count from 0, and a capture with no position has NaN.</summary>
 /// <param name="Pattern">Which combination of covariates it has.</param>
 public sealed record Track(int Pattern, int[] Occasions, double[] X, double[] Y);
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -29,6 +30,8 @@ public sealed class TextFile
         }
         _bytes =
             found.CodePage == 65001 ? bytes : Encoding.Convert(found, Encoding.UTF8, bytes, mark, bytes.Length - mark);
+        if (found.CodePage == 65001 && !Utf8.IsValid(_bytes) && (mark > 0 || IsMostlyUtf8(_bytes)))
+            _bytes = WithoutStrayBytes(_bytes);
         _length = NormaliseLines(_bytes, found.CodePage == 65001 ? mark : 0);
         if (!Utf8.IsValid(_bytes.AsSpan(0, _length)))
             throw new InputException(
@@ -92,7 +95,36 @@ public sealed class TextFile
         }
         if (Math.Abs(oddZeros - evenZeros) > pairs / 2)
             return oddZeros > evenZeros ? Encoding.Unicode : Encoding.BigEndianUnicode;
-        return Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.GetEncoding(1252);
+        return Utf8.IsValid(bytes) || IsMostlyUtf8(bytes) ? Encoding.UTF8 : Encoding.GetEncoding(1252);
+    }
+
+    /// <summary>Text in a code page almost never holds a valid sequence of several bytes.</summary>
+    private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
+    {
+        int valid = 0,
+            stray = 0;
+        for (int at; (at = bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF)) >= 0;)
+        {
+            _ = Rune.DecodeFromUtf8(bytes[at..], out _, out int length) == OperationStatus.Done ? valid++ : stray++;
+            bytes = bytes[(at + length)..];
+        }
+        return valid >= stray;
+    }
+
+    /// <summary>Stray bytes were most likely pasted in from Windows, and are read so.</summary>
+    private byte[] WithoutStrayBytes(ReadOnlySpan<byte> bytes)
+    {
+        using var mended = new MemoryStream(bytes.Length + 16);
+        for (int at = 0, line = 1, strays = 0, length; at < bytes.Length; at += length)
+        {
+            bool valid = Rune.DecodeFromUtf8(bytes[at..], out _, out length) == OperationStatus.Done;
+            ReadOnlySpan<byte> part = bytes.Slice(at, length);
+            mended.Write(valid ? part : Encoding.UTF8.GetBytes(Encoding.GetEncoding(1252).GetString(part)));
+            line += bytes[at] == '\n' ? 1 : 0;
+            if (!valid && strays++ == 0)
+                Notes.Add($"The file is UTF-8 but for stray bytes, the first on line {line}, which were read as Windows-1252.");
+        }
+        return mended.ToArray();
     }
 
     private static Encoding Named(string name)

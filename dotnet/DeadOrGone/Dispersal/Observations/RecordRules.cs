@@ -69,6 +69,7 @@ public sealed class RecordRules
                 [
                     record.Immigrant,
                     record.Flagged,
+                    record.Resumes,
                     record.LastAge > _settings.MinDispersalAge,
                     record.FirstAge > _settings.StartAge,
                     record.FirstAge > _settings.MinDispersalAge,
@@ -131,7 +132,7 @@ public sealed class RecordRules
             risk = Leaving.None;
 
         bool away = record.Immigrant && _settings.Disperses(sex),
-            arrived = away && record.FirstAge > _settings.EarliestArrival;
+            arrived = away && !record.Resumes && record.FirstAge > _settings.EarliestArrival;
         Leaving stayed = !_settings.Published && EntryAge(record) > _settings.MinDispersalAge ? risk : Leaving.None;
         var stage = new Stage(risk, away);
         return new Branch(

@@ -15,6 +15,8 @@ internal sealed class UnknownSex
         (double females, double sexed) = (0.5, 1);
         foreach (LifeHistory record in group)
         {
+            if (record.IsLater)
+                continue;
             if (record.Immigrant && record.Sex != Sex.Unknown)
                 (females, sexed) = (females + (record.Sex == Sex.Female ? 1 : 0), sexed + 1);
             else if (!record.Immigrant && record.Sex == Sex.Unknown)
@@ -29,8 +31,14 @@ internal sealed class UnknownSex
     /// </summary>
     public bool Counts(in LifeHistory record) =>
         !record.Immigrant
-        && record.FirstAge <= _oldestEntry
-        && (record.Sex == Sex.Unknown || _settings.ProbFemale is null || record.FirstAge > _settings.StartAge);
+        && (
+            record.Sex == Sex.Unknown
+            || (
+                !record.IsLater
+                && record.FirstAge <= _oldestEntry
+                && (_settings.ProbFemale is null || record.FirstAge > _settings.StartAge)
+            )
+        );
 
     /// <summary>The form of a record, from its form for each sex that it may be.</summary>
     public RecordForm Weigh(in LifeHistory record, RecordForm given)

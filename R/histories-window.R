@@ -1,0 +1,76 @@
+# The span of a study, in days since 1970, and what it does to the lives in it.
+
+# `end` is the last day of the study, and `horizon` the last on which a disappearance could be told from being unseen.
+studyWindow <- function(options) {
+  unit <- daysInUnit[[options$unit]]
+  wait <- options$missingAfter %||% 0
+  wait <- if (inherits(wait, "difftime")) as.double(wait, units = "days") else checkNumber(wait, 0, name = "missingAfter") * unit
+  window <- list(start = studyDay(options$studyStart, "studyStart", -1, options$dateFormat), unit = unit,
+                 end = studyDay(options$studyEnd, "studyEnd", 1, options$dateFormat))
+  if (wait > 0 && is.infinite(window$end)) refuse("`missingAfter` counts back from `studyEnd`. Give that too.")
+  window$horizon <- window$end - wait
+  if (window$start >= window$horizon) refuse("`studyStart` must come before `studyEnd` less `missingAfter`.")
+  window
+}
+
+# A whole year means its first day for a start, and its last for an end.
+studyDay <- function(date, name, side, dateFormat) {
+  if (is.null(date)) return(side * Inf)
+  if (inherits(date, c("Date", "POSIXt")) && length(date) == 1 && !is.na(date)) return(clockDays(date))
+  day <- NA
+  for (format in list(if (identical(dateFormat, "year")) "year", dateFormat)) {
+    if (length(date) == 1 && !isTRUE(day == day)) day <- attempted(suppressMessages(parseDates(as.character(date), format)))
+  }
+  checkArgument(date, day == day, "one date, such as \"2020-12-31\", or a year", name)
+  as.vector(day + side * (attr(day, "width") %||% 0) / 2)
+}
+
+# Stops every life at the horizon, and marks those that lie `outside` the study.
+withinStudy <- function(lives, window) {
+  if (is.infinite(window$start) && is.infinite(window$end)) return(lives)
+  # An animal seen in the study's last year, on no stated day, has not gone missing.
+  seenLate <- lives$fate == "missing" & lives$exit + (lives$exitWidth %||% 0) / 2 >= window$horizon
+  beyond <- which(seenLate | (lives$exit - (lives$exitWidth %||% 0) / 2 > window$horizon))
+  lives$fate[beyond] <- "alive"
+  lives$exit <- pmin(replace(lives$exit, beyond, window$horizon), window$horizon)
+  lives$outside <- which(lives$entry > window$horizon | (lives$exit < window$start & lives$entry >= window$start))
+  if (length(lives$outside) > 0) {
+    note("Left out ", counted(length(lives$outside), "record"), " that ended before the study began, or began after ",
+         "its follow-up stopped.")
+  }
+  if (is.finite(window$end) && window$horizon == window$end) cautionOnLateLosses(lives, window$end)
+  lives
+}
+
+cautionOnLateLosses <- function(lives, end) {
+  lost <- lives$exit[which(lives$fate == "missing")]
+  if (length(lost) < 3) return(invisible())
+  span <- end - max(min(lives$entry, na.rm = TRUE), end - 3 * stats::quantile(lives$exit - lives$birth, 0.95, na.rm = TRUE))
+  timeAfter <- function(day) sum(pmax(lives$exit - pmax(lives$entry, day), 0), na.rm = TRUE)
+  for (width in span * c(0.01, 0.04, 0.12)) {
+    late <- sum(lost > end - width)
+    share <- min(2 * timeAfter(end - width) / timeAfter(end - span), 1)
+    if (isTRUE(stats::pbinom(late - 1, sum(lost > end - span), share, lower.tail = FALSE) < 0.001)) {
+      return(caution(counted(late, "animal"), " went missing in the last ", number(ceiling(width)), " days of the study, ",
+                     "far more than before. They may just not have been seen yet. Say how long an animal must go unseen ",
+                     "to count as missing, in the unit of age, as in missingAfter = 1."))
+    }
+  }
+}
+
+# Animals born before anyone recorded deaths are the survivors of their cohorts, and were not at risk in the study.
+cautionOnLateStart <- function(lives) {
+  known <- !is.na(lives$birth + lives$exit)
+  lost <- known & lives$fate %in% c("dead", "missing")
+  if (sum(lost) < 5) return(invisible())
+  first <- min(lives$exit[lost])
+  ages <- sort((lives$exit - lives$birth)[known])
+  lostAt <- sort((lives$exit - lives$birth)[lost])
+  cumulative <- c(0, cumsum(1 / (length(ages) - findInterval(lostAt, ages, left.open = TRUE))))
+  unwatched <- (first - lives$birth)[known & lives$entry == lives$birth]
+  if (sum(cumulative[findInterval(unwatched, lostAt) + 1]) < 7 && !any(unwatched > 0.75 * ages[length(ages)])) return(invisible())
+  day <- format(as.Date(first, "1970-01-01"))
+  caution("Births go back ", format(round(max(unwatched) / 365.25, 1)), " years before the first recorded loss, on ", day,
+          ", and every animal counts as followed from birth. If the study began later, mortality will come out too low: ",
+          "give its start, as in studyStart = ", quoted(day), ".")
+}

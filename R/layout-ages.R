@@ -1,0 +1,64 @@
+# Life histories with ages: the package's own layout, and the survival package's.
+
+agesLayout <- list(
+  name = "ages",
+  roles = function(table) rolesFor("firstAge", "lastAge", "fate"),
+  fits = function(table, where) "lastAge" %in% names(where),
+  read = function(table, read, immigrant, options) {
+    requireColumns(table, read$where, c("lastAge", "fate"))
+    refuseStudyDates(options)
+    ages <- readAges(read, immigrant)
+    if (length(cautionOnNearMisses(table, read$where, list(firstAge = "first|entr|arriv"))) == 0) {
+      cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last,
+                           function(values) if (is.numeric(values)) values)
+    }
+    c(ages, list(fate = readFates(read)))
+  }
+)
+
+survivalLayout <- list(
+  name = "times and events, as in the survival package",
+  roles = function(table) c(survivalRoles(table), rolesFor("fate")),
+  fits = function(table, where) "lastAge" %in% names(where) && !looksLikeDates(table[[where[["lastAge"]]]]),
+  read = agesLayout$read
+)
+
+survivalRoles <- function(table) {
+  list(firstAge = c("start", "tstart", "entry", "enter", "time1", if ("time2" %in% plainName(names(table))) "time"),
+       lastAge = c("stop", "tstop", "time2", "exit", "end", "time"))
+}
+
+# A `Surv` object, alone or as a column, becomes the plain columns that it stands for.
+withoutSurv <- function(data) {
+  if (inherits(data, "Surv")) data <- structure(list(data), names = "surv", class = "data.frame", row.names = seq_len(nrow(data)))
+  at <- if (is.data.frame(data)) Position(function(column) inherits(column, "Surv"), data) else NA
+  if (is.na(at)) return(data)
+  surv <- data[[at]]
+  if (!attr(surv, "type") %in% c("right", "counting", "mright", "mcounting")) {
+    refuse("A `Surv` object of type ", quoted(attr(surv, "type")), " cannot be read. Use right-censored times, and ",
+           "`censusInterval` for a departure within an interval.")
+  }
+  columns <- as.data.frame(unclass(surv)[, , drop = FALSE])
+  names(columns) <- c(if (ncol(columns) == 3) "start", "stop", "event")
+  if (!is.null(attr(surv, "states"))) columns$event <- c("censored", attr(surv, "states"))[columns$event + 1]
+  cbind(columns, data[setdiff(names(data)[-at], names(columns))])
+}
+
+refuseStudyDates <- function(options) {
+  given <- intersect(c("studyStart", "studyEnd", "missingAfter"), names(Filter(function(x) !is.null(x) && !identical(x, 0), options)))
+  if (length(given) > 0) refuse(ticked(given[1]), " needs a table of dates, and this one has ages. Leave it out.")
+}
+
+readAges <- function(read, immigrant) {
+  units <- sub("^[^([]*[([]?([[:alpha:]]?).*", "\\1",
+               tolower(validText(c(read$name("firstAge"), read$name("lastAge")))))
+  if (all(nzchar(units)) && units[1] != units[2]) {
+    refuse(ticked(read$name("firstAge")), " and ", ticked(read$name("lastAge")), " are in different units. Use one.")
+  }
+  last <- read$numbers("lastAge")
+  read$log$add(whichEmpty(last), read$name("lastAge"), "is empty", "Give the age at the last detection.")
+  first <- if (read$has("firstAge")) read$numbers("firstAge") else rep(0, length(last))
+  empty <- if (read$has("firstAge")) isEmpty(first) else TRUE
+  logEmptyEntries(empty, read, "firstAge", immigrant, "birth")
+  list(first = replace(first, empty, 0), last = last)
+}

@@ -1,0 +1,71 @@
+# Capture histories with a column for each occasion.
+
+# The positions of those columns, in order of time. They are numbered alike, as X2001 and X2002 are; or failing that, and
+# unless `byName`, they are the longest run of columns of 0 and 1.
+occasionColumns <- function(table, where, byName = FALSE) {
+  rows <- judgedRows(nrow(table))
+  spare <- setdiff(seq_along(table), where)
+  symbols <- lapply(table[spare], function(column) if (is.atomic(column)) unique(occasionSymbols(column[rows])))
+  coded <- spare[vapply(symbols, function(found) all(nchar(found[!is.na(found)]) == 1), TRUE)]
+  numbered <- coded[grepl("[0-9]", names(table)[coded])]
+  alike <- split(numbered, tolower(gsub("[0-9]+", "#", validText(names(table)[numbered]))))
+  if (any(lengths(alike) >= 2)) {
+    columns <- alike[[which.max(lengths(alike))]]
+    return(columns[order(occasionTimes(names(table)[columns]) %||% seq_along(columns))])
+  }
+  binary <- spare[vapply(symbols, function(found) all(found %in% c(NA, "0", "1")) && "1" %in% found, TRUE)]
+  runs <- split(binary, binary - seq_along(binary))
+  if (byName || !any(lengths(runs) >= 3)) return(integer())
+  columns <- runs[[which.max(lengths(runs))]]
+  caution("The columns from ", ticked(names(table)[columns[1]]), " to ", ticked(names(table)[max(columns)]), " were taken ",
+          "for the occasions. If one is a covariate, list the others, as in columns = list(occasions = c(",
+          paste(quoted(names(table)[columns]), collapse = ", "), ")).")
+  columns
+}
+
+occasionSymbols <- function(column) {
+  distinct <- unique(column)
+  symbols <- trimws(as.character(if (is.logical(distinct)) as.integer(distinct) else distinct))
+  symbols[tolower(symbols) %in% c("true", "yes")] <- "1"
+  symbols[tolower(symbols) %in% c("false", "no")] <- "0"
+  replace(symbols, plainCode(symbols) %in% blankSpellings, NA)[match(column, distinct)]
+}
+
+# The one number in each name, or NULL.
+occasionTimes <- function(names) {
+  numbers <- regmatches(names, gregexpr("[0-9]+", names))
+  if (all(lengths(numbers) == 1) && !anyDuplicated(as.double(unlist(numbers)))) as.double(unlist(numbers))
+}
+
+occasionsLayout <- list(
+  name = "a column for each occasion",
+  read = function(table, where, columns) {
+    symbols <- lapply(table[columns], occasionSymbols)
+    log <- problemLog(table)
+    for (k in seq_along(symbols)) {
+      long <- which(nchar(symbols[[k]]) > 1)
+      log$add(long, names(symbols)[k], "is not one digit or letter", "Write 1 for a capture and 0 for none.", symbols[[k]][long])
+    }
+    reportProblems(log$all())
+    unsurveyed <- vapply(symbols, function(column) all(is.na(column)), TRUE)
+    if (any(unsurveyed)) note(listed(ticked(names(symbols)[unsurveyed])), " is empty throughout, and counts as no survey.")
+    if (anyNA(unlist(symbols[!unsurveyed], use.names = FALSE))) note("An empty cell counts as not seen.")
+    ch <- do.call(paste0, unname(Map(function(column, dot) replace(column, is.na(column), if (dot) "." else "0"), symbols, unsurveyed)))
+    times <- occasionTimes(names(symbols))
+    # Only years, and numbers that skip some, say how far apart the surveys were.
+    ours <- c(list(ch = ch), surveysColumn(if (all(times <= 2200)) times, nrow(table)))
+    neverSeen <- which(!grepl("[^0.]", ch))
+    result <- structure(withOtherColumns(ours, table, columns), lines = attr(table, "lines"))
+    if (length(neverSeen) == 0 || length(neverSeen) == length(ch)) return(result)
+    note("Left out ", counted(length(neverSeen), "row"), " with no capture, which says nothing of survival.")
+    withoutRows(result, neverSeen)
+  }
+)
+
+# Surveys that are not one unit apart are listed in a column, which survives whatever is done to the table.
+surveysColumn <- function(times, rows) {
+  if (length(times) < 2 || all(diff(times) == 1)) return(NULL)
+  note("The surveys were at ", listed(times, 20), ", so mortality will be for one unit of that time. The column ",
+       "`surveys` passes this on to fitCauseSpecific().")
+  list(surveys = rep(paste(times, collapse = " "), rows))
+}

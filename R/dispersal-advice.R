@@ -94,6 +94,7 @@ unseparatedWarning <- function(study) {
 dispersingSexes <- function(settings) if (settings$dispersingSex == "both") sexes else settings$dispersingSex
 
 adviseOnFit <- function(fit, unexplainedLeavings, unreadFlags) {
+  adviseOnAssumptions(fit)
   adviseOnUnreadFlags(takeRows(fit$records, sort(unreadFlags)), fit$settings)
   if (length(unexplainedLeavings) > 0) {
     note("The model does not let ", counted(length(unexplainedLeavings), "animal"), " with fate \"dispersed\" leave (",

@@ -9,9 +9,12 @@
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
 #'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas].
 #' @param level The probability inside each central credible interval.
+#' @param where Matters only under `outsideRisk`. `"cohort"` is a whole birth cohort, leavers included. `"home"` is an
+#'   animal that never leaves, and `"away"` one that has left. A sex that does not disperse has one curve for all three.
 #' @param ... Not used.
 #' @return A data frame: `sex`, the group columns, the columns of `newdata`, `age`, `mean`, `lower`, `upper`, and for
-#'   `"components"` also `component`.
+#'   `"components"` also `component`. With `stayers`, the area under the density of natal dispersal is the share that
+#'   leaves. With `arrivals = "own"`, `"dispersal"` has both densities, and `move` is `"leaving"` or `"arrival"`.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' predict(fit, "survival", ages = c(1, 5, 10))
@@ -19,26 +22,38 @@
 predict.dispersalFit <- function(object,
                                  type = c("mortality", "survival", "density", "dispersal", "components",
                                           "secondaryDispersal", "presence"),
-                                 ages = NULL, newdata = NULL, level = 0.95, ...) {
+                                 ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), ...) {
   checkNoDots(...)
   fit <- openDispersalFit(object)
   type <- checkChoice(type)
   level <- checkShare(level)
-  leaving <- type %in% c("dispersal", "secondaryDispersal")
-  if (!is.null(ages)) checkAges(ages, if (leaving) list(startAge = 0) else fit$settings)
-  profiles <- profilesOf(fit, newdata, if (type == "secondaryDispersal") "secondary" else "natal")
-  if (leaving && all(vapply(profiles$requests, function(request) is.null(request$gamma), TRUE))) {
-    refuse("This fit has no such dispersal to predict. Check `minDispersalAge`, `dispersingSex` and `secondary`.")
-  }
-  byProfile(profiles, function(request) {
+  where <- checkChoice(where)
+  if (type %in% c("dispersal", "secondaryDispersal")) return(predictMoves(fit, type, ages, newdata, level))
+  if (!is.null(ages)) checkAges(ages, fit$settings)
+  if (type == "presence" && where == "away") refuse("\"presence\" is a native's at home. Leave out `where`.")
+  byProfile(profilesOf(fit, newdata, where = where), function(request) {
     at <- ages %||% defaultAges(request)
-    if (leaving) return(if (!is.null(request$gamma)) curveOf(request, "dispersal", at, level))
     if (type != "components") return(curveOf(request, type, at, level))
     components <- hazardOf(fit$settings)$components
     do.call(rbind, lapply(seq_along(components), function(k) {
       cbind(curveOf(request, "component", at, level, component = k), component = components[k])
     }))
   })
+}
+
+predictMoves <- function(fit, type, ages, newdata, level) {
+  if (!is.null(ages)) checkAges(ages, list(startAge = 0))
+  gammas <- if (type == "dispersal") c(leaving = "natal", arrival = "arrival") else c(leaving = "secondary")
+  gammas <- gammas[paste0(gammas, "Shape") %in% fit$parameters$name]
+  if (length(gammas) == 0) {
+    refuse("This fit has no such dispersal to predict. Check `minDispersalAge`, `dispersingSex` and `secondary`.")
+  }
+  do.call(rbind, lapply(names(gammas), function(move) {
+    table <- byProfile(profilesOf(fit, newdata, gammas[[move]], "home"), function(request) {
+      if (!is.null(request$gamma)) curveOf(request, "dispersal", ages %||% defaultAges(request), level)
+    })
+    if (type == "dispersal" && hasOwnArrivals(fit$settings)) cbind(table, move) else table
+  }))
 }
 
 #' Life expectancy and the shape of lifespans
@@ -58,21 +73,23 @@ predict.dispersalFit <- function(object,
 #' lifeExpectancy(fit)
 #' lifespanMeasures(fit, age = 2)
 #' @export
-lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95) {
-  table <- summariseLifespans(fit, age, newdata, level, "lifeExpectancy")
+lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away")) {
+  where <- checkChoice(where)
+  table <- summariseLifespans(fit, age, newdata, level, where, "lifeExpectancy")
   table[names(table) != "measure"]
 }
 
 #' @rdname lifeExpectancy
 #' @export
-lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95) {
-  summariseLifespans(fit, age, newdata, level, c("lifeExpectancy", "entropy", "equality", "gini"))
+lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away")) {
+  where <- checkChoice(where)
+  summariseLifespans(fit, age, newdata, level, where, c("lifeExpectancy", "entropy", "equality", "gini"))
 }
 
-summariseLifespans <- function(fit, age, newdata, level, measures) {
+summariseLifespans <- function(fit, age, newdata, level, where, measures) {
   fit <- openDispersalFit(fit)
   ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
-  table <- byProfile(profilesOf(fit, newdata), function(request) {
+  table <- byProfile(profilesOf(fit, newdata, where = where), function(request) {
     do.call(rbind, lapply(ages, function(age) {
       draws <- lifespanDraws(request, age)
       summary <- summariseDraws(draws[, measures], level)
@@ -110,11 +127,12 @@ withoutEndlessLives <- function(table, columns) {
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' lifeTable(fit, width = 4)
 #' @export
-lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95) {
+lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("cohort", "home", "away")) {
+  where <- checkChoice(where)
   fit <- openDispersalFit(fit)
   width <- checkPositive(width)
   level <- checkShare(level)
-  table <- byProfile(profilesOf(fit, newdata), function(request) {
+  table <- byProfile(profilesOf(fit, newdata, where = where), function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {
       refuse("`width` = ", format(width), " makes over 10,000 age classes. Widen it.")

@@ -4,8 +4,10 @@
 #' competing hazards; immigrants' arrival ages and confirmed fates tell them apart. Each animal's unknown sex and fate
 #' are summed out, the remaining parameters are sampled by NUTS, and [fates()] recovers the hidden states.
 #'
-#' The model assumes that animals in the study area are always seen, that mortality is the same inside and outside
-#' it, and that immigrants arrive at the ages at which natives leave.
+#' The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
+#' every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which natives
+#' leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals` and
+#' `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
 #'
 #' @section Parameters:
 #' Draws are named `name[sex]`, or `name[sex,group]` with `by`. A parameter that no record can inform is left out.
@@ -14,7 +16,10 @@
 #' | --- | --- |
 #' | `a0`, `a1`, `c`, `b0`, `b1`, `b2` | the hazard; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) at `startAge` + t |
 #' | `natalShape`, `natalRate` | age at natal dispersal is `minDispersalAge` + Gamma(shape, rate) |
-#' | `secondaryShape`, `secondaryRate` | the same for an immigrant that leaves again |
+#' | `stayers` | the share that never leaves |
+#' | `arrivalShape`, `arrivalRate` | an immigrant arrives at `minDispersalAge` + Gamma(shape, rate) |
+#' | `outsideRisk` | the factor on the hazard of death of an animal that has left its birthplace |
+#' | `secondaryShape`, `secondaryRate` | the same gamma age for an immigrant that leaves again |
 #' | `found` | the chance that a death past `minDispersalAge` is confirmed |
 #' | `confirmed` | the chance that a leaving is confirmed |
 #' | `flagDeath`, `flagLeave` | the chances that a missing native is flagged, if it died and if it left |
@@ -54,6 +59,12 @@
 #' @param negativeSenescence Whether the slope `b1` of the Gompertz or logistic hazard may be below 0. With
 #'   `shape = "simple"` survival then never reaches 0, and there is no life expectancy.
 #' @param columns,codes Other names for columns and codes, as in [asLifeHistories()].
+#' @param stayers Whether a share of the dispersing sex never leaves. That share is estimated.
+#' @param arrivals `"natal"`: immigrants arrive at the ages at which natives leave. `"own"`: their ages at arrival have
+#'   a gamma of their own, and so no longer tell when natives leave.
+#' @param outsideRisk The factor on the hazard of death of an animal that has left its birthplace, and so of an
+#'   immigrant of the dispersing sex. With one of the [priors] it is estimated, but the data say little about it unless
+#'   many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.
 #' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
 #'   [lifeTable()], [fates()], [draws], [report()], [fitWarnings].
@@ -71,21 +82,39 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
-                         targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL) {
+                         targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
+                         stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
-  settings <- list(
-    minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), startAge = checkNumber(startAge, 0),
-    dispersingSex = checkChoice(dispersingSex), likelihood = checkChoice(likelihood), expert = checkChoice(expert),
-    secondary = checkChoice(secondary), model = checkChoice(model), shape = checkChoice(shape),
-    censusInterval = checkNumber(censusInterval, 0), probFemale = if (!is.null(probFemale)) checkShare(probFemale),
-    negativeSenescence = checkFlag(negativeSenescence)
-  )
-  checkSlopeSign(settings)
+  settings <- dispersalSettings(mget(modelArguments))
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  study <- dispersalStudy(data, by, covariates, withPriors(checkPublished(settings), priors),
-                          list(columns = columns, codes = codes))
+  fitStudy(dispersalStudy(data, by, covariates, settings, list(columns = columns, codes = codes)), sampler)
+}
+
+modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "model", "shape", "arrivals")
+
+modelArguments <- c(modelChoices, "minDispersalAge", "startAge", "censusInterval", "probFemale", "negativeSenescence",
+                    "stayers", "outsideRisk", "priors")
+
+dispersalSettings <- function(given) {
+  choices <- Map(checkChoice, given[modelChoices], lapply(formals(fitDispersal)[modelChoices], eval), modelChoices)
+  settings <- c(choices, list(
+    minDispersalAge = checkNumber(given$minDispersalAge, 0, infinite = TRUE, name = "minDispersalAge"),
+    startAge = checkNumber(given$startAge, 0, name = "startAge"),
+    censusInterval = checkNumber(given$censusInterval, 0, name = "censusInterval"),
+    probFemale = if (!is.null(given$probFemale)) checkShare(given$probFemale, "probFemale"),
+    negativeSenescence = checkFlag(given$negativeSenescence, "negativeSenescence"),
+    stayers = checkFlag(given$stayers, "stayers"), outsideRisk = checkOutsideRisk(given$outsideRisk)
+  ))
+  checkSlopeSign(settings)
+  checkAssumptions(settings)
+  settings <- withPriors(checkPublished(settings), given$priors)
+  if (is.na(settings$outsideRisk)) settings$priors$outsideRisk <- given$outsideRisk
+  settings
+}
+
+fitStudy <- function(study, sampler) {
   adviseOnStudy(study)
   sampled <- sampleDispersal(study, sampler)
   withDoubts(finishFit(sampled$fit, sampler), dispersalDoubts(sampled$fit, sampled$trace))
@@ -113,12 +142,16 @@ checkPublished <- function(settings) {
 withPriors <- function(settings, priors) {
   priors <- priors %||% dispersalPriors(if (settings$likelihood == "exact") "weak" else "published")
   checkClass(priors, "dispersalPriors", "dispersalPriors()")
-  c(settings, list(priorPreset = priors$preset, priors = priors$single), timeScale = priors$timeScale)
+  c(settings, list(priorPreset = priors$preset, priors = priors$single), timeScale = priors$timeScale,
+    priorSpread = priors[["spread"]])
 }
+
+# About the most parameters that one group can have.
+mostPerGroup <- 24
 
 # The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
-  checkDrawCount(sampler, 24 * nrow(study$groups) + length(study$covariates$names))
+  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + length(study$covariates$names))
   parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))

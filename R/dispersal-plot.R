@@ -10,7 +10,7 @@
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
 #'     by its chance of being of it. The curve is that of a typical animal.
-#'   * `"dispersal"`: the densities of age at natal and secondary dispersal.
+#'   * `"dispersal"`: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
 #' @inheritParams predict.dispersalFit
@@ -49,6 +49,7 @@ predictedCurves <- function(fit, types, level) {
   curves <- do.call(rbind, Map(function(type, panel) {
     predicted <- predict(fit, type, level = level)
     data.frame(panel, sex = predicted$sex, group = groupOf(fit, predicted), x = predicted$age,
+               move = predicted[["move"]] %||% "leaving",
                predicted[c("mean", "lower", "upper")])
   }, types, names(types)))
   curves$series <- sexSeries(curves$sex)
@@ -64,8 +65,8 @@ plotDemorates <- function(fit, level) {
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = curveCaption(fit, level))
 }
 
-curveCaption <- function(fit, level) {
-  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100)), collapse = "\n")
+curveCaption <- function(fit, level, cohort = TRUE) {
+  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100), if (cohort) cohortCaption(fit$settings)), collapse = "\n")
 }
 
 parameterCurves <- function(fit, columns) {
@@ -91,7 +92,7 @@ plotPresence <- function(fit, level) {
     ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
     ggplot2::expand_limits(y = c(0, 1)) +
     ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
-                  linetype = NULL, caption = curveCaption(fit, level))
+                  linetype = NULL, caption = curveCaption(fit, level, cohort = FALSE))
 }
 
 observedPresence <- function(fit, curves) {
@@ -125,16 +126,18 @@ kaplanMeier <- function(fit, sex, group, female) {
 
 plotDispersalAges <- function(fit, level) {
   types <- c(Natal = "dispersal", Secondary = "secondaryDispersal")
-  if ("natalShape" %in% fit$parameters$name || "secondaryShape" %in% fit$parameters$name) {
-    types <- types[c("natalShape", "secondaryShape") %in% fit$parameters$name]
-  }
-  curves <- predictedCurves(fit, types, level)
-  curves$panel <- inOrder(paste0(curves$panel, " dispersal", if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
+  has <- c(hasMoves(fit), "secondaryShape" %in% fit$parameters$name)
+  curves <- predictedCurves(fit, if (any(has)) types[has] else types, level)
+  curves$panel <- inOrder(paste0(ifelse(curves$move == "arrival", "Arrival", paste(curves$panel, "dispersal")),
+                                 if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
+  caption <- c(bandCaption(level), if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves.")
   shown <- levels(droplevels(curves$series))
   ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(breaks = shown) + ggplot2::facet_wrap("panel") +
     ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL,
-                  caption = bandCaption(level))
+                  caption = paste(caption, collapse = "\n"))
 }
+
+hasMoves <- function(fit) any(c("natalShape", "arrivalShape") %in% fit$parameters$name)
 
 plotFates <- function(fit) {
   records <- cbind(fit$records, left = fates(fit)$probDispersed)

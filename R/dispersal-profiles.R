@@ -12,11 +12,13 @@ hazardOf <- function(settings) callCore("hazard.describe", list(settings = setti
 # The draws that the curves of one sex and group depend on, at a risk of 1.
 stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazardOf(fit$settings)$parameters) {
   list(settings = fit$settings, hazard = parameterDraws(fit, hazardNames, sex, group),
-       gamma = parameterDraws(fit, paste0(gamma, c("Shape", "Rate")), sex, group), logRisk = numeric(nrow(fit$draws)))
+       gamma = parameterDraws(fit, paste0(gamma, c("Shape", "Rate")), sex, group), logRisk = numeric(nrow(fit$draws)),
+       stayers = if (gamma == "natal") parameterDraws(fit, "stayers", sex, group),
+       outsideRisk = outsideRiskDraws(fit, sex, group))
 }
 
 # `labels` has a row for each profile, and `requests` the draws that its curves depend on.
-profilesOf <- function(fit, newdata = NULL, gamma = "natal") {
+profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
   strata <- unique(fit$parameters[fit$parameters$sex > 0, c("sex", "group")])
   labels <- data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
   rows <- seq_len(nrow(strata))
@@ -34,7 +36,8 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal") {
   if (length(extra) > 0) cautionOnUndetermined(pairs$row[is.na(rowSums(centred))])
   hazardNames <- hazardOf(fit$settings)$parameters
   requests <- lapply(seq_along(rows), function(i) {
-    atRisk(stratumRequest(fit, strata$sex[rows[i]], strata$group[rows[i]], gamma, hazardNames), fit, centred[i, ])
+    request <- stratumRequest(fit, strata$sex[rows[i]], strata$group[rows[i]], gamma, hazardNames)
+    atPlace(atRisk(request, fit, centred[i, ]), where)
   })
   list(labels = besideResults(`rownames<-`(labels, NULL), c(resultColumns, lifeTableColumns)), requests = requests,
        sex = strata$sex[rows], group = strata$group[rows])
@@ -46,7 +49,7 @@ atRisk <- function(request, fit, centred) {
 
 lifeTableColumns <- c(outer(c("lx", "px", "qx", "ex"), c("", "Lower", "Upper"), paste0))
 
-resultColumns <- c("age", "mean", "sd", "lower", "upper", "component", "measure")
+resultColumns <- c("age", "mean", "sd", "lower", "upper", "component", "measure", "move")
 
 # Each row of `newdata` stands for every sex and group that it does not rule out.
 matchProfiles <- function(labels, newdata) {
@@ -85,8 +88,20 @@ ageWhenDead <- function(request, share = 0.95) {
   typical <- apply(request$hazard, 2, stats::median)
   settings <- request$settings
   lived <- callCore("hazard.ages", list(settings = settings, hazard = typical, cumulative = cumulative))
+  if (!is.null(request[["outsideRisk"]])) lived <- cohortAgeWhenDead(request, lived, share)
   # Where that share never dies, the curves stop soon after the data do.
   settings$startAge + if (lived > 1e6 * settings$timeScale) 1.5 * settings$timeScale else min(lived, 20 * settings$timeScale)
+}
+
+# `atHome` is the answer if nobody left.
+cohortAgeWhenDead <- function(request, atHome, share) {
+  drawn <- intersect(c("hazard", "gamma", "logRisk", "stayers", "outsideRisk"), names(Filter(length, request)))
+  request[drawn] <- lapply(request[drawn], function(draws) apply(as.matrix(draws), 2, stats::median))
+  request$logRisk[is.na(request$logRisk)] <- 0
+  if (atHome > 1e6 * request$settings$timeScale) return(atHome)
+  lived <- atHome * seq(0, 1, length.out = 400) / min(1, request$outsideRisk)
+  alive <- callCore("hazard.curve", c(request, list(curve = "survival", ages = request$settings$startAge + lived)))
+  lived[match(TRUE, alive <= 1 - share, length(lived))]
 }
 
 defaultAges <- function(request, share = 0.95) {

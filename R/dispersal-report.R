@@ -6,11 +6,13 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
   who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave", all = "Animals leave")[[settings$dispersingSex]]
   lines <- c(
     paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
-           " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")."),
+           " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")",
+           spreadPhrase(settings), "."),
     if (is.infinite(settings$minDispersalAge)) "Nobody leaves." else paste0(
       who, " from age ", format(settings$minDispersalAge), "; expert flags: ", settings$expert,
       "; secondary dispersal: ", settings$secondary, "."
     ),
+    assumptionLine(settings),
     if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
     paste0(counted(nrow(fit$records), "record"), " fitted",
            if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
@@ -41,10 +43,10 @@ reportSections.dispersalFit <- function(fit) {
   list(
     "Life expectancy" = list(
       escapeMarkdown(paste(c(paste0("At age ", format(fit$settings$startAge), ", with 95% intervals."),
-                             typicalCaption(fit$covariates)), collapse = " ")),
+                             typicalCaption(fit$covariates), cohortCaption(fit$settings)), collapse = " ")),
       quietLifeExpectancy(fit)
     ),
-    Curves = list(plot(fit), if ("natalShape" %in% fit$parameters$name) plot(fit, "dispersal")),
+    Curves = list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal")),
     "Fit to the data" = list(if (hasSurvival) plot(fit, "gof") else "This needs the survival package."),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
                               "expectancy (ex), with 95% intervals."),
@@ -73,7 +75,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    hazardMethods(fit), leavingMethods(settings),
+    hazardMethods(fit), leavingMethods(settings), assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {
       paste0("Each departure was taken to lie within a census interval of ", format(settings$censusInterval),
@@ -98,7 +100,7 @@ hazardMethods <- function(fit) {
 
 priorMethods <- function(settings) {
   paste0("We used the package's ", settings$priorPreset, " priors with a time scale of ",
-         format(signif(settings$timeScale, 3)), priorExceptions(settings$priors), ".")
+         format(signif(settings$timeScale, 3)), priorExceptions(settings$priors), spreadPhrase(settings), ".")
 }
 
 leavingMethods <- function(settings) {

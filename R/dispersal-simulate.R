@@ -21,11 +21,15 @@
 #'   last check at which it was present.
 #' @param studyLength If finite, births are spread evenly over a study this long and as long again before it. That
 #'   gives late entry and censoring, and leaves out animals that were gone before the study began.
-#' @param outsideRisk Multiplies the hazard of death of an animal once it has left its birthplace. The model assumes 1.
+#' @param outsideRisk Multiplies the hazard of death of an animal once it has left its birthplace.
 #' @param seed A whole number that fixes the result and leaves R's generator as it was.
+#' @param stayers The share of the dispersing sex that never leaves.
+#' @param arrivals The shape and rate of a gamma age at arrival, past `minDispersalAge`. By default immigrants arrive at
+#'   the age at which they left. Their number is the same either way.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
-#'   the `hazard`'s name; `lifeExpectancy` at birth for each sex; and `dispersed`, whether each animal really left.
+#'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; and `dispersed`, whether each
+#'   animal really left.
 #' @examples
 #' animals <- simulateDispersal(500, seed = 1)
 #' table(animals$sex, animals$fate, useNA = "ifany")
@@ -36,19 +40,22 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
                               dispersingSex = c("m", "f", "both"), probFemale = 0.5, immigration = 1, confirmed = 0,
                               secondary = NULL, flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
                               model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
-                              beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL) {
+                              beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL,
+                              stayers = 0, arrivals = NULL) {
   settings <- list(
     model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0, negativeSenescence = TRUE,
     minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), dispersingSex = checkChoice(dispersingSex)
   )
-  chances <- mget(c("confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant"))
+  chances <- mget(c("confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant",
+                    "stayers"))
   design <- c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
     found = stats::setNames(vapply(bySex(found), checkNumber, 1, 0, 1, name = "found"), sexes),
     settings = settings, n = checkCount(n, 1, limits$records), immigration = checkNumber(immigration, 0, 100),
     hazards = list(f = checkHazard(female, settings, "female"), m = checkHazard(male, settings, "male")),
     natal = checkGamma(natal), secondary = if (!is.null(secondary)) checkGamma(secondary), beta = checkBeta(beta),
     censusInterval = checkNumber(censusInterval, 0), studyLength = checkNumber(studyLength, 0, infinite = TRUE),
-    outsideRisk = checkPositive(outsideRisk)
+    outsideRisk = checkPositive(outsideRisk),
+    arrival = if (!is.null(arrivals) && !identical(arrivals, "natal")) checkGamma(arrivals)
   ))
   if (design$censusInterval > 0 && is.finite(design$studyLength)) {
     refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
@@ -88,8 +95,13 @@ checkBeta <- function(beta) {
   checkArgument(beta, ok, "numbers named after new columns, such as c(mass = 0.3)", "beta")
 }
 
+leavesHome <- function(design, sex) {
+  is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)
+}
+
 trueCurve <- function(design, sex, curve, ages) {
-  request <- list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0)
+  request <- c(list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0),
+               if (leavesHome(design, sex)) c(list(gamma = design$natal), design[c("stayers", "outsideRisk")]))
   callCore("hazard.curve", c(request, list(curve = curve, ages = as.double(ages))))
 }
 
@@ -100,18 +112,34 @@ births <- function(n, design) {
   cumulative <- stats::rexp(n) / exp(as.vector(covariates %*% (design$beta %||% numeric())))
   leaves <- design$settings$minDispersalAge + stats::rgamma(n, design$natal[1], design$natal[2])
   leaves[!sex %in% dispersingSexes(design$settings)] <- Inf
+  if (design$stayers > 0) leaves[stats::runif(n) < design$stayers] <- Inf
   dies <- numeric(n)
   for (each in unique(sex)) {
     own <- sex == each
     away <- which(own & is.finite(leaves))
     if (design$outsideRisk != 1 && length(away) > 0) {
-      atLeaving <- -log(trueCurve(design, each, "survival", leaves[away]))
+      atLeaving <- trueCurve(design, each, "cumulative", leaves[away])
       cumulative[away] <- pmin(cumulative[away], atLeaving) + pmax(cumulative[away] - atLeaving, 0) / design$outsideRisk
     }
-    dies[own] <- callCore("hazard.ages", list(settings = design$settings, hazard = design$hazards[[each]],
-                                              cumulative = cumulative[own]))
+    dies[own] <- agesAtCumulative(design, each, cumulative[own])
   }
   data.frame(sex = as.character(sex), leaves, dies, covariates = I(covariates))
+}
+
+agesAtCumulative <- function(design, sex, cumulative) {
+  callCore("hazard.ages", list(settings = design$settings, hazard = design$hazards[[sex]], cumulative = cumulative))
+}
+
+# The same animals, arriving at ages of their own and living on from there.
+withOwnArrivals <- function(lives, design) {
+  lives$leaves <- design$settings$minDispersalAge + stats::rgamma(nrow(lives), design$arrival[1], design$arrival[2])
+  risk <- design$outsideRisk * exp(as.vector(lives$covariates %*% (design$beta %||% numeric())))
+  for (sex in unique(lives$sex)) {
+    own <- lives$sex == sex
+    atArrival <- trueCurve(design, sex, "cumulative", lives$leaves[own])
+    lives$dies[own] <- pmax(agesAtCumulative(design, sex, atArrival + stats::rexp(sum(own)) / risk[own]), lives$leaves[own])
+  }
+  lives
 }
 
 nativeLives <- function(design) data.frame(births(design$n, design), firstAge = 0, immigrant = FALSE)
@@ -119,6 +147,7 @@ nativeLives <- function(design) data.frame(births(design$n, design), firstAge = 
 immigrantLives <- function(design) {
   lives <- births(round(design$n * design$immigration), design)
   lives <- lives[lives$leaves < lives$dies, ]
+  if (!is.null(design$arrival)) lives <- withOwnArrivals(lives, design)
   lives$firstAge <- lives$leaves
   lives$immigrant <- rep(TRUE, nrow(lives))
   lives$leaves <- rep(Inf, nrow(lives))
@@ -171,9 +200,11 @@ dispersalTruth <- function(design) {
   }
   ownValues <- lapply(sexes, function(sex) {
     values <- c(design$hazards[[sex]], found = design$found[[sex]])
-    if (is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)) {
+    if (leavesHome(design, sex)) {
       values <- c(values, gamma("natal"), gamma("secondary"),
-                  unlist(design[c("confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")]))
+                  unlist(design[c("confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")]), gamma("arrival"),
+                  stayers = if (design$stayers > 0) design$stayers,
+                  outsideRisk = if (design$outsideRisk != 1) design$outsideRisk)
     }
     stats::setNames(values, paste0(names(values), "[", sex, "]"))
   })

@@ -24,7 +24,7 @@ dispersalStudy <- function(data, by, covariates, settings, options) {
 
   grouping <- groupRecords(table[inspection$by])
   design <- covariateDesign(covariates, table, c("sex", inspection$by), settings$priors)
-  if (length(design$names) > 0 && 24 * nrow(grouping$groups) + length(design$names) > limits$parameters) {
+  if (length(design$names) > 0 && mostPerGroup * nrow(grouping$groups) + length(design$names) > limits$parameters) {
     refuse("Covariates tie all groups into one model, which could have over ", number(limits$parameters),
            " parameters here. Use fewer groups or covariates.")
   }

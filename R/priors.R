@@ -65,8 +65,8 @@ print.deadOrGonePrior <- function(x, ...) {
 #' | `b0` (`"EX"`) | LogNormal(log(2/T), 1.5) | as weak |
 #' | `b0` (`"WE"`) | LogNormal(log 2.5, 0.6) | as weak |
 #' | `b1` (`"WE"`) | LogNormal(log(1.5/T), 0.7) | as weak |
-#' | `natalShape`, `secondaryShape` | LogNormal(log 4, 1) | 8, 2 |
-#' | `natalRate`, `secondaryRate` | LogNormal(log(4 shape/T), 1) | 2, 1 |
+#' | `natalShape`, `arrivalShape`, `secondaryShape` | LogNormal(log 4, 1) | 8, 2 |
+#' | `natalRate`, `arrivalRate`, `secondaryRate` | LogNormal(log(4 shape/T), 1) | 2, 1 |
 #' | probabilities | Uniform(0, 1) | as weak |
 #' | `b1` under `negativeSenescence` | Normal(0, 6/T) | 0.01, 0.25, not cut |
 #' | `beta` | Normal(0, 1/sd of the covariate); see [formulas] | as weak |
@@ -75,11 +75,13 @@ print.deadOrGonePrior <- function(x, ...) {
 #' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records.
 #' @param ... Single [priors] that replace the preset's, named by parameter: `b1 = ` for both sexes, and
 #'   `"b1[m]" = ` or `b1 = list(m = )` for one.
+#' @param spread Multiplies the standard deviation of every prior, or of its log. A prior on a probability goes no wider
+#'   than the uniform.
 #' @return Priors for [fitDispersal()] and [fitCompetingRisks()].
 #' @examples
 #' dispersalPriors(timeScale = 12, "b1[m]" = priorLogNormal(log(0.3), 0.2))
 #' @export
-dispersalPriors <- function(preset = c("weak", "published"), timeScale = NULL, ...) {
+dispersalPriors <- function(preset = c("weak", "published"), timeScale = NULL, ..., spread = 1) {
   preset <- checkChoice(preset)
   if (!is.null(timeScale)) timeScale <- checkPositive(timeScale)
   given <- list(...)
@@ -88,14 +90,20 @@ dispersalPriors <- function(preset = c("weak", "published"), timeScale = NULL, .
   }
   single <- unlist(unname(Map(priorsBySex, names(given), given)), recursive = FALSE) %||% list()
   known <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate", "found",
-             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")
+             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate")
+  if ("outsideRisk" %in% names(given)) refuse("Give that prior as fitDispersal(outsideRisk = ), which then estimates it.")
   unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
                                grepl("^(probFemale|beta(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
   }
   if (anyDuplicated(names(single))) refuse(ticked(names(single)[anyDuplicated(names(single))]), " has two priors.")
-  structure(list(preset = preset, timeScale = timeScale, single = single), class = "dispersalPriors")
+  structure(c(list(preset = preset, timeScale = timeScale, single = single),
+              spread = if (checkNumber(spread, 0.1, 10) != 1) as.double(spread)), class = "dispersalPriors")
+}
+
+spreadPhrase <- function(settings, spread = settings[["priorSpread"]]) {
+  if (!is.null(spread)) paste0(", all made ", format(spread), " times as wide")
 }
 
 priorsBySex <- function(name, prior) {
@@ -108,7 +116,8 @@ priorsBySex <- function(name, prior) {
 #' @export
 print.dispersalPriors <- function(x, ...) {
   writeLines(c(
-    paste0("The ", x$preset, " priors, with time scale ", x$timeScale %||% "taken from the data"),
+    paste0("The ", x$preset, " priors, with time scale ", x$timeScale %||% "taken from the data",
+           spreadPhrase(spread = x[["spread"]])),
     sprintf("  %s ~ %s", names(x$single), vapply(x$single, format, ""))
   ))
   invisible(x)

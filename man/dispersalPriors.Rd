@@ -4,7 +4,12 @@
 \alias{dispersalPriors}
 \title{Priors for the dispersal model}
 \usage{
-dispersalPriors(preset = c("weak", "published"), timeScale = NULL, ...)
+dispersalPriors(
+  preset = c("weak", "published"),
+  timeScale = NULL,
+  ...,
+  spread = 1
+)
 }
 \arguments{
 \item{preset}{\code{"weak"} or \code{"published"}.}
@@ -13,6 +18,9 @@ dispersalPriors(preset = c("weak", "published"), timeScale = NULL, ...)
 
 \item{...}{Single \link{priors} that replace the preset's, named by parameter: \verb{b1 = } for both sexes, and
 \verb{"b1[m]" = } or \code{b1 = list(m = )} for one.}
+
+\item{spread}{Multiplies the standard deviation of every prior, or of its log. A prior on a probability goes no wider
+than the uniform.}
 }
 \value{
 Priors for \code{\link[=fitDispersal]{fitDispersal()}} and \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.
@@ -33,8 +41,8 @@ ones are those of Barthold et al. (2016), and assume years.
    \code{b0} (\code{"EX"}) \tab LogNormal(log(2/T), 1.5) \tab as weak \cr
    \code{b0} (\code{"WE"}) \tab LogNormal(log 2.5, 0.6) \tab as weak \cr
    \code{b1} (\code{"WE"}) \tab LogNormal(log(1.5/T), 0.7) \tab as weak \cr
-   \code{natalShape}, \code{secondaryShape} \tab LogNormal(log 4, 1) \tab 8, 2 \cr
-   \code{natalRate}, \code{secondaryRate} \tab LogNormal(log(4 shape/T), 1) \tab 2, 1 \cr
+   \code{natalShape}, \code{arrivalShape}, \code{secondaryShape} \tab LogNormal(log 4, 1) \tab 8, 2 \cr
+   \code{natalRate}, \code{arrivalRate}, \code{secondaryRate} \tab LogNormal(log(4 shape/T), 1) \tab 2, 1 \cr
    probabilities \tab Uniform(0, 1) \tab as weak \cr
    \code{b1} under \code{negativeSenescence} \tab Normal(0, 6/T) \tab 0.01, 0.25, not cut \cr
    \code{beta} \tab Normal(0, 1/sd of the covariate); see \link{formulas} \tab as weak \cr

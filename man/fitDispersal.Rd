@@ -28,7 +28,10 @@ fitDispersal(
   targetAcceptance = 0.9,
   negativeSenescence = FALSE,
   columns = NULL,
-  codes = NULL
+  codes = NULL,
+  stayers = FALSE,
+  arrivals = c("natal", "own"),
+  outsideRisk = 1
 )
 }
 \arguments{
@@ -83,6 +86,15 @@ not change the draws.}
 \code{shape = "simple"} survival then never reaches 0, and there is no life expectancy.}
 
 \item{columns, codes}{Other names for columns and codes, as in \code{\link[=asLifeHistories]{asLifeHistories()}}.}
+
+\item{stayers}{Whether a share of the dispersing sex never leaves. That share is estimated.}
+
+\item{arrivals}{\code{"natal"}: immigrants arrive at the ages at which natives leave. \code{"own"}: their ages at arrival have
+a gamma of their own, and so no longer tell when natives leave.}
+
+\item{outsideRisk}{The factor on the hazard of death of an animal that has left its birthplace, and so of an
+immigrant of the dispersing sex. With one of the \link{priors} it is estimated, but the data say little about it unless
+many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.}
 }
 \value{
 A fit of class \code{dispersalFit}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}.
@@ -93,8 +105,10 @@ competing hazards; immigrants' arrival ages and confirmed fates tell them apart.
 are summed out, the remaining parameters are sampled by NUTS, and \code{\link[=fates]{fates()}} recovers the hidden states.
 }
 \details{
-The model assumes that animals in the study area are always seen, that mortality is the same inside and outside
-it, and that immigrants arrive at the ages at which natives leave.
+The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
+every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which natives
+leave, and that leaving does not change mortality. \code{\link[=checkFit]{checkFit()}} tests the first two; \code{stayers}, \code{arrivals} and
+\code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivity()}} shows how much the answer rests on them.
 }
 \section{Parameters}{
 
@@ -102,7 +116,10 @@ Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A pa
    name \tab meaning \cr
    \code{a0}, \code{a1}, \code{c}, \code{b0}, \code{b1}, \code{b2} \tab the hazard; Siler's is exp(a0 - a1 t) + c + exp(b0 + b1 t) at \code{startAge} + t \cr
    \code{natalShape}, \code{natalRate} \tab age at natal dispersal is \code{minDispersalAge} + Gamma(shape, rate) \cr
-   \code{secondaryShape}, \code{secondaryRate} \tab the same for an immigrant that leaves again \cr
+   \code{stayers} \tab the share that never leaves \cr
+   \code{arrivalShape}, \code{arrivalRate} \tab an immigrant arrives at \code{minDispersalAge} + Gamma(shape, rate) \cr
+   \code{outsideRisk} \tab the factor on the hazard of death of an animal that has left its birthplace \cr
+   \code{secondaryShape}, \code{secondaryRate} \tab the same gamma age for an immigrant that leaves again \cr
    \code{found} \tab the chance that a death past \code{minDispersalAge} is confirmed \cr
    \code{confirmed} \tab the chance that a leaving is confirmed \cr
    \code{flagDeath}, \code{flagLeave} \tab the chances that a missing native is flagged, if it died and if it left \cr

@@ -5,9 +5,21 @@
 \alias{lifespanMeasures}
 \title{Life expectancy and the shape of lifespans}
 \usage{
-lifeExpectancy(fit, age = NULL, newdata = NULL, level = 0.95)
+lifeExpectancy(
+  fit,
+  age = NULL,
+  newdata = NULL,
+  level = 0.95,
+  where = c("cohort", "home", "away")
+)
 
-lifespanMeasures(fit, age = NULL, newdata = NULL, level = 0.95)
+lifespanMeasures(
+  fit,
+  age = NULL,
+  newdata = NULL,
+  level = 0.95,
+  where = c("cohort", "home", "away")
+)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}.}
@@ -19,6 +31,9 @@ lifespanMeasures(fit, age = NULL, newdata = NULL, level = 0.95)
 sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.}
 
 \item{level}{The probability inside each central credible interval.}
+
+\item{where}{Matters only under \code{outsideRisk}. \code{"cohort"} is a whole birth cohort, leavers included. \code{"home"} is an
+animal that never leaves, and \code{"away"} one that has left. A sex that does not disperse has one curve for all three.}
 }
 \value{
 A data frame: \code{sex}, the group columns, \code{mean}, \code{sd}, \code{lower}, \code{upper}. \code{lifespanMeasures()} has a row for

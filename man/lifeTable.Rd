@@ -4,7 +4,13 @@
 \alias{lifeTable}
 \title{A life table from a dispersal fit}
 \usage{
-lifeTable(fit, width = 1, newdata = NULL, level = 0.95)
+lifeTable(
+  fit,
+  width = 1,
+  newdata = NULL,
+  level = 0.95,
+  where = c("cohort", "home", "away")
+)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}.}
@@ -15,6 +21,9 @@ lifeTable(fit, width = 1, newdata = NULL, level = 0.95)
 sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.}
 
 \item{level}{The probability inside each central credible interval.}
+
+\item{where}{Matters only under \code{outsideRisk}. \code{"cohort"} is a whole birth cohort, leavers included. \code{"home"} is an
+animal that never leaves, and \code{"away"} one that has left. A sex that does not disperse has one curve for all three.}
 }
 \value{
 A data frame with a row for each sex, group and age class, until 99\% of the cohort is dead. \code{px} is the

@@ -11,6 +11,7 @@
   ages = NULL,
   newdata = NULL,
   level = 0.95,
+  where = c("cohort", "home", "away"),
   ...
 )
 }
@@ -29,11 +30,15 @@ sex and group that it does not rule out. Without it, curves are for a typical an
 
 \item{level}{The probability inside each central credible interval.}
 
+\item{where}{Matters only under \code{outsideRisk}. \code{"cohort"} is a whole birth cohort, leavers included. \code{"home"} is an
+animal that never leaves, and \code{"away"} one that has left. A sex that does not disperse has one curve for all three.}
+
 \item{...}{Not used.}
 }
 \value{
 A data frame: \code{sex}, the group columns, the columns of \code{newdata}, \code{age}, \code{mean}, \code{lower}, \code{upper}, and for
-\code{"components"} also \code{component}.
+\code{"components"} also \code{component}. With \code{stayers}, the area under the density of natal dispersal is the share that
+leaves. With \code{arrivals = "own"}, \code{"dispersal"} has both densities, and \code{move} is \code{"leaving"} or \code{"arrival"}.
 }
 \description{
 Curves over age from a dispersal fit

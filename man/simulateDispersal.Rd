@@ -26,7 +26,9 @@ simulateDispersal(
   censusInterval = 0,
   studyLength = Inf,
   outsideRisk = 1,
-  seed = NULL
+  seed = NULL,
+  stayers = 0,
+  arrivals = NULL
 )
 }
 \arguments{
@@ -66,13 +68,19 @@ last check at which it was present.}
 \item{studyLength}{If finite, births are spread evenly over a study this long and as long again before it. That
 gives late entry and censoring, and leaves out animals that were gone before the study began.}
 
-\item{outsideRisk}{Multiplies the hazard of death of an animal once it has left its birthplace. The model assumes 1.}
+\item{outsideRisk}{Multiplies the hazard of death of an animal once it has left its birthplace.}
 
 \item{seed}{A whole number that fixes the result and leaves R's generator as it was.}
+
+\item{stayers}{The share of the dispersing sex that never leaves.}
+
+\item{arrivals}{The shape and rate of a gamma age at arrival, past \code{minDispersalAge}. By default immigrants arrive at
+the age at which they left. Their number is the same either way.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;
-the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex; and \code{dispersed}, whether each animal really left.
+the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex, leavers included; and \code{dispersed}, whether each
+animal really left.
 }
 \description{
 Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in

@@ -117,6 +117,13 @@ internal static class DispersalOperations
             Expert = settings.Choice<Expert>("expert"),
             Secondary = settings.Choice<Secondary>("secondary"),
             ProbFemale = settings.Has("probFemale") ? settings.Double("probFemale") : null,
+            Stayers = settings.Has("stayers") && settings.Flag("stayers"),
+            OwnArrivals = settings.Has("arrivals") && settings.Text("arrivals") == "own",
+            OutsideRisk =
+                !settings.Has("outsideRisk") ? 1
+                : double.IsNaN(settings.Double("outsideRisk")) ? null
+                : settings.Double("outsideRisk"),
+            PriorSpread = settings.Has("priorSpread") ? settings.Double("priorSpread") : 1,
             PublishedPriors = settings.Text("priorPreset") == "published",
             Priors = SamplerMessages.Priors(settings.List("priors")),
         };

@@ -67,10 +67,13 @@ internal static class HazardOperations
         Message settings = request.List("settings");
         var hazard = new Hazard(Form(settings));
         var integrator = new LifespanIntegrator(hazard);
+        var cohort = new Cohort(hazard.Form, settings.Double("startAge"), settings.Double("minDispersalAge"));
         double age = request.Double("age") - settings.Double("startAge");
         Lifespan[] lifespans = Array.ConvertAll(Draws(request), draw =>
         {
             control.ThrowIfCancelled();
+            if (draw.IsMixed)
+                return cohort.At(draw, [age], withLifespans: true)[0].Remaining;
             hazard.Assign(draw.Hazard);
             return integrator.At(age, draw.Risk);
         });
@@ -88,6 +91,13 @@ internal static class HazardOperations
         double[] logRisk = request.Doubles("logRisk");
         double[][] hazard = request.Rows("hazard", logRisk.Length);
         double[][]? gamma = request.Has("gamma") ? request.Rows("gamma", logRisk.Length) : null;
-        return [.. hazard.Select((theta, d) => new CurveDraw(theta, Math.Exp(logRisk[d]), gamma?[d] ?? []))];
+        double[]? stayers = request.Has("stayers") ? request.Doubles("stayers") : null,
+            outside = request.Has("outsideRisk") ? request.Doubles("outsideRisk") : null;
+        return
+        [
+            .. hazard.Select(
+                (theta, d) => new CurveDraw(theta, Math.Exp(logRisk[d]), gamma?[d] ?? [], stayers?[d] ?? 0, outside?[d] ?? 1)
+            ),
+        ];
     }
 }

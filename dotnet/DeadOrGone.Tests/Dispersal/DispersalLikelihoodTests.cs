@@ -65,6 +65,33 @@ public class DispersalLikelihoodTests
         );
 
     [Test]
+    public void GradientsHoldUnderEveryRelaxedAssumption(
+        [Values] bool stayers,
+        [Values] bool ownArrivals,
+        [Values(1.0, 1.5, null)] double? outsideRisk,
+        [Values(0.5, 2)] double startAge,
+        [Values(0, 1)] double census
+    )
+    {
+        DispersalSettings settings = Base with
+        {
+            Stayers = stayers,
+            OwnArrivals = ownArrivals,
+            OutsideRisk = outsideRisk,
+            StartAge = startAge,
+            CensusInterval = census,
+            FemalesDisperse = census > 0,
+            Expert = Expert.Evidence,
+            Secondary = Secondary.All,
+        };
+        LifeHistory[] records =
+        [
+            .. EveryClass.Where(record => record.LastAge >= startAge).Select((record, i) => record with { Pattern = i % 3 }),
+        ];
+        AssertGradients(DispersalModel.Split(settings, records, new Covariates(["mass"], [[-1, 0.2, 0.8]])).Single());
+    }
+
+    [Test]
     public void GradientsHoldWithoutDispersal() =>
         AssertGradients(Base with { MinDispersalAge = double.PositiveInfinity });
 
@@ -136,7 +163,7 @@ public class DispersalLikelihoodTests
     }
 
     [Test]
-    public void AGradientAllocatesNothing([Values(0, 1)] double census)
+    public void AGradientAllocatesNothing([Values(0, 1)] double census, [Values] bool relaxed)
     {
         DispersalModel model = ModelOf(
             Base with
@@ -144,6 +171,9 @@ public class DispersalLikelihoodTests
                 CensusInterval = census,
                 Secondary = Secondary.All,
                 Expert = Expert.Evidence,
+                Stayers = relaxed,
+                OwnArrivals = relaxed,
+                OutsideRisk = relaxed ? null : 1,
             }
         );
         Oracles.AssertAllocatesNothing(model.Posterior(model.Batches(model.Blocks)), model.Layout.Space.Start());

@@ -47,6 +47,16 @@ public class EncounterLikelihoodTests
         Oracles.AssertAllocatesNothing(likelihood, Point(link, rng));
     }
 
+    [Test]
+    public void UnequalIntervalsKeepTheChancesWholeAndTheGradientsRight([Values] Link link)
+    {
+        EncounterModel equal = Model(link);
+        var likelihood = new EncounterLikelihood(equal with { Mortality = equal.Mortality with { Spans = [1, 3, 0.5, 2] } });
+        double[] point = Point(link, new Rng(1));
+        Assert.That(likelihood.Pointwise(point).Sum(Math.Exp), Is.EqualTo(1).Within(1e-12));
+        Oracles.AssertGradientIsNumerical(likelihood, point, 1e-5);
+    }
+
     private static double[] Point(Link link, Rng rng) =>
         Oracles.Near(
             [

@@ -30,6 +30,15 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     public Expert Expert { get; init; }
     public Secondary Secondary { get; init; }
 
+    /// <summary>A share of the dispersing sex never leaves.</summary>
+    public bool Stayers { get; init; }
+
+    /// <summary>Immigrants' arrival ages have a gamma of their own.</summary>
+    public bool OwnArrivals { get; init; }
+
+    /// <summary>Multiplies the hazard of death away from the birthplace. Null to estimate it.</summary>
+    public double? OutsideRisk { get; init; } = 1;
+
     /// <summary>
     /// For hidden states only. The likelihood pools the dead and the missing in a census interval that spans the minimum
     /// dispersal age, but what became of one animal depends on which it was.
@@ -40,6 +49,9 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     public double? ProbFemale { get; init; }
 
     public bool PublishedPriors { get; init; }
+
+    /// <summary>How many times wider than stated every prior is.</summary>
+    public double PriorSpread { get; init; } = 1;
 
     /// <summary>Priors that replace the preset's, keyed like <c>a0</c>, <c>a0[f]</c> or <c>beta[x]</c>.</summary>
     public IReadOnlyDictionary<string, Prior> Priors { get; init; } = new Dictionary<string, Prior>();

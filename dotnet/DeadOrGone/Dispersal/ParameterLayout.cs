@@ -107,7 +107,8 @@ public sealed class ParameterLayout
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name)
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
                 ?? (_settings.PublishedPriors ? PublishedPrior(parameter.Name) : null);
-            _parameters.Add(chosen is null ? parameter : parameter.With(chosen));
+            Parameter stated = chosen is null ? parameter : parameter.With(chosen);
+            _parameters.Add(stated with { Prior = stated.Prior.Widened(_settings.PriorSpread) });
             _owners.Add(owner);
         }
         return first;

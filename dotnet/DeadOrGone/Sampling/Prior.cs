@@ -45,6 +45,24 @@ public sealed record Prior(PriorFamily Family, double First, double Second)
         }
     }
 
+    /// <summary>The prior with its centre kept and its sd multiplied. A beta goes no wider than the uniform.</summary>
+    public Prior Widened(double factor)
+    {
+        if (factor == 1)
+            return this;
+        if (Family == PriorFamily.Beta)
+        {
+            double Flatter(double shape) => Math.Max(shape / (factor * factor), Math.Min(shape, 1));
+            return this with { First = Flatter(First), Second = Flatter(Second) };
+        }
+        if (Family != PriorFamily.Gamma)
+            return this with { Second = Second * factor };
+        // The mode is kept, and not the mean, so that no spike appears at 0.
+        double modeInSds = (First - 1) / (factor * Math.Sqrt(First)),
+            rootShape = (modeInSds + Math.Sqrt(modeInSds * modeInSds + 4)) / 2;
+        return this with { First = rootShape * rootShape, Second = Second * rootShape / (factor * Math.Sqrt(First)) };
+    }
+
     public double Draw(Rng rng, bool positive) =>
         Family switch
         {

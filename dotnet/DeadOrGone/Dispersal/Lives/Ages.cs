@@ -61,6 +61,7 @@ internal sealed class Ages
         IEnumerable<int> Over(AgeRun run, int first) => Enumerable.Range(first, run.Length);
         Rows = [.. ordered.SelectMany(run => Over(run, run.Row))];
         Arrivals = [.. ordered.Where(run => run.Arrives).SelectMany(run => Over(run, run.Point))];
+        Away = [.. ordered.Where(run => run.Stage.Away).SelectMany(run => Over(run, run.Point))];
     }
 
     /// <summary>Where each vector's risk is among those given to the life.</summary>
@@ -68,6 +69,9 @@ internal sealed class Ages
 
     /// <summary>The vectors at which the density of arriving is wanted.</summary>
     public int[] Arrivals { get; }
+
+    /// <summary>The vectors of animals that have left their birthplace.</summary>
+    public int[] Away { get; }
 
     public Lanes[] T { get; }
     public Lanes[] U { get; }

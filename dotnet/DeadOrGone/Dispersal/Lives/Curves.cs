@@ -19,13 +19,18 @@ public enum Curve
 }
 
 /// <summary>One draw of what a kind of animal's curves depend on. Gamma is a shape and a rate, or empty if it never leaves.</summary>
-public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma);
+/// <param name="OutsideRisk">Unless it is 1, curves of death are those of a whole cohort, leavers included.</param>
+public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma, double Stayers = 0, double OutsideRisk = 1)
+{
+    public bool IsMixed => OutsideRisk != 1 && Gamma.Length > 0;
+}
 
 /// <summary>Curves over age, for each posterior draw.</summary>
 public sealed class Curves(HazardForm form, double startAge, double minDispersalAge)
 {
     private readonly Hazard _hazard = new(form);
     private readonly GammaTail _gamma = new();
+    private readonly Cohort _cohort = new(form, startAge, minDispersalAge);
 
     /// <summary>Which part of the hazard <see cref="Curve.Component"/> is.</summary>
     public int Component { get; init; }
@@ -47,7 +52,9 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             _hazard.Assign(draw.Hazard);
             if (curve is Curve.Dispersal or Curve.Presence or Curve.CumulativeLeaving && draw.Gamma.Length > 0)
                 _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
-            if (curve == Curve.Expectancy)
+            if (draw.IsMixed && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving))
+                FillForCohort(curve, t, ages.Length, draw, row);
+            else if (curve == Curve.Expectancy)
                 for (int i = 0; i < ages.Length; i++)
                     Flat(row)[i] = lifespans.At(ages[i] - startAge, draw.Risk).Expectancy;
             else
@@ -57,6 +64,29 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
                 values[i][d] = flat[i];
         }
         return values;
+    }
+
+    private void FillForCohort(Curve curve, Lanes[] t, int count, CurveDraw draw, Lanes[] row)
+    {
+        double[] ages = Flat(t)[..count].ToArray();
+        CohortValue[] cohort = _cohort.At(
+            draw,
+            curve == Curve.IntervalSurvival ? [.. ages, .. ages.Select(age => age + Width)] : ages,
+            curve == Curve.Expectancy
+        );
+        Fill(curve == Curve.Component ? curve : Curve.Mortality, t, draw, row);
+        Span<double> values = Flat(row);
+        for (int i = 0; i < count; i++)
+        {
+            values[i] = curve switch
+            {
+                Curve.Survival => Math.Exp(cohort[i].LogSurvival),
+                Curve.Density => Math.Exp(Math.Log(values[i] * cohort[i].HazardFactor) + cohort[i].LogSurvival),
+                Curve.IntervalSurvival => Math.Exp(cohort[count + i].LogSurvival - cohort[i].LogSurvival),
+                Curve.Expectancy => cohort[i].Remaining.Expectancy,
+                _ => values[i] * cohort[i].HazardFactor,
+            };
+        }
     }
 
     private void Fill(Curve curve, Lanes[] t, CurveDraw draw, Lanes[] row)
@@ -74,13 +104,13 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
                 Curve.Density => ExpOrZero(Log(rate) + logSurvival),
                 Curve.Dispersal => Vector.ConditionalSelect(
                     Vector.GreaterThan(u, Lanes.Zero),
-                    ExpOrZero(_gamma.LogDensity(u, Log(u))),
+                    (1 - draw.Stayers) * ExpOrZero(_gamma.LogDensity(u, Log(u))),
                     Lanes.Zero
                 ),
                 Curve.IntervalSurvival => logSurvival,
                 Curve.Cumulative => -logSurvival,
-                Curve.CumulativeLeaving => draw.Gamma.Length > 0 ? -LogStay(u) : default,
-                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u) - LogStay(start)),
+                Curve.CumulativeLeaving => draw.Gamma.Length > 0 ? -LogStay(u, draw) : default,
+                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u, draw) - LogStay(start, draw)),
                 _ => ExpOrZero(logSurvival),
             };
         }
@@ -94,7 +124,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
     private static Lanes ExpOrZero(Lanes log) =>
         Vector.ConditionalSelect(Vector.LessThan(log, All(-700)), Lanes.Zero, Exp(log));
 
-    private Lanes LogStay(Lanes u)
+    private Lanes LogStay(Lanes u, CurveDraw draw)
     {
         var atRisk = Vector.GreaterThan(u, Lanes.Zero);
         if (!Vector.AnyWhereAllBitsSet(atRisk))
@@ -102,6 +132,9 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
         u = Vector.ConditionalSelect(atRisk, u, All(1 / _gamma.Rate));
         Span<GammaValue> value = stackalloc GammaValue[1];
         _gamma.Evaluate([u], [Log(u)], value);
-        return Vector.ConditionalSelect(atRisk, value[0].LogTail, Lanes.Zero);
+        Lanes logTail = value[0].LogTail;
+        if (draw.Stayers > 0)
+            logTail = Log(All(draw.Stayers) + (1 - draw.Stayers) * Exp(logTail));
+        return Vector.ConditionalSelect(atRisk, logTail, Lanes.Zero);
     }
 }

@@ -28,18 +28,21 @@ internal sealed class Life
     private readonly Hazard _hazard;
     private readonly AgeAtLeaving?[] _leaving;
     private readonly IArrivals? _arrivals;
+    private readonly OutsideRisk? _outside;
     private readonly Scratch<LifeValue> _values = new();
     private readonly Scratch<HazardValue> _byHazard = new();
 
     public Life(DispersalSettings settings, LifeSlots slots)
     {
         (_slots, _hazard) = (slots, new Hazard(settings.Hazard));
-        AgeAtLeaving? natal = slots.Natal < 0 ? null : new(slots.Natal);
+        AgeAtLeaving? natal = slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers);
         _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)
+            : settings.OwnArrivals ? new OwnArrivals(settings, slots.OwnArrivals)
             : new SurvivorArrivals(settings, natal!, slots.Hazard);
+        _outside = settings.OutsideRisk == 1 ? null : new OutsideRisk(slots.OutsideRisk, settings.OutsideRisk ?? 1);
     }
 
     /// <summary>The values at the ages last evaluated.</summary>
@@ -49,6 +52,7 @@ internal sealed class Life
     public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
     {
         _hazard.Assign(theta[_slots.Hazard..]);
+        _outside?.Assign(theta);
         foreach (AgeAtLeaving? leaving in _leaving)
         {
             if (leaving?.Assign(theta) == false)
@@ -71,6 +75,7 @@ internal sealed class Life
             value.Dying = factor * hazard[at].Rate;
             value.Leaving = default;
         }
+        _outside?.Apply(ages, values);
         foreach (int at in ages.Arrivals)
             values[at].LogArriving = _arrivals!.LogDensity(ArrivalAt(ages, at, risk[rows[at]]));
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
@@ -95,6 +100,7 @@ internal sealed class Life
             byHazard[at].Cumulative = byCumulative;
             byLogRisk[rows[at]] += MulAdd(byCumulative, hazard[at].Cumulative, byRate * hazard[at].Rate);
         }
+        _outside?.Gather(ages, hazard, byHazard, byLogRisk);
         foreach (int at in ages.Arrivals)
         {
             var through = _arrivals!.Gather(ArrivalAt(ages, at, risk[rows[at]]), adjoints[at].LogArriving);
@@ -113,6 +119,7 @@ internal sealed class Life
     {
         _hazard.AddGradientTo(gradient[_slots.Hazard..]);
         _arrivals?.AddGradientTo(gradient);
+        _outside?.AddGradientTo(gradient);
         foreach (AgeAtLeaving? leaving in _leaving)
             leaving?.AddGradientTo(gradient);
     }

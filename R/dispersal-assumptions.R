@@ -1,0 +1,81 @@
+# The papers' assumptions about leaving, and the arguments that relax them. Fits saved before these existed lack them.
+
+hasStayers <- function(settings) isTRUE(settings[["stayers"]])
+
+hasOwnArrivals <- function(settings) identical(settings[["arrivals"]], "own")
+
+# NA where it is estimated.
+outsideRiskOf <- function(settings) settings[["outsideRisk"]] %||% 1
+
+hasOutsideRisk <- function(settings) !identical(outsideRiskOf(settings), 1)
+
+checkOutsideRisk <- function(outsideRisk) {
+  if (inherits(outsideRisk, "deadOrGonePrior")) return(NA_real_)
+  ok <- isNumber(outsideRisk) && outsideRisk >= 0.01 && outsideRisk <= 100
+  as.double(checkArgument(outsideRisk, ok, "one number from 0.01 to 100, or a prior such as priorLogNormal(0, 0.5)",
+                          "outsideRisk"))
+}
+
+checkAssumptions <- function(settings) {
+  relaxed <- c(stayers = hasStayers(settings), arrivals = hasOwnArrivals(settings),
+               outsideRisk = hasOutsideRisk(settings))
+  if (!any(relaxed)) return(invisible())
+  named <- listed(ticked(names(which(relaxed))), last = "or")
+  if (settings$likelihood == "published") {
+    refuse("The papers' model has no ", named, ", so the published likelihood does not define it. Use ",
+           "likelihood = \"exact\".")
+  }
+  if (is.infinite(settings$minDispersalAge)) {
+    refuse("With minDispersalAge = Inf nobody leaves, so there is no use for ", named, ". Leave that out, or give ",
+           "the youngest age at which an animal can leave.")
+  }
+}
+
+adviseOnAssumptions <- function(fit) {
+  if (hasOwnArrivals(fit$settings) && !"arrivalShape" %in% fit$parameters$name) {
+    note("No immigrant of the dispersing sex arrived past `minDispersalAge` and `startAge`, so arrivals = \"own\" ",
+         "changes nothing.")
+  }
+}
+
+describedOutsideRisk <- function(settings) {
+  if (is.na(outsideRiskOf(settings))) "an estimated factor" else format(outsideRiskOf(settings))
+}
+
+assumptionLine <- function(settings) {
+  relaxed <- c(
+    if (hasStayers(settings)) "a share never leaves",
+    if (hasOwnArrivals(settings)) "immigrants arrive at ages of their own",
+    if (hasOutsideRisk(settings)) paste("leaving multiplies the hazard by", describedOutsideRisk(settings))
+  )
+  c(if (length(relaxed) > 0) paste0("Relaxed: ", paste(relaxed, collapse = "; "), "."), cohortCaption(settings))
+}
+
+cohortCaption <- function(settings) {
+  if (hasOutsideRisk(settings)) "Curves and life expectancy are those of a birth cohort, leavers included."
+}
+
+assumptionMethods <- function(settings) {
+  c(if (hasStayers(settings)) "We estimated the share of animals that never disperse.",
+    if (hasOwnArrivals(settings)) "Immigrants' ages at arrival had a gamma distribution of their own.",
+    if (hasOutsideRisk(settings)) {
+      paste0("Once an animal had left its birthplace, its hazard of death was multiplied by ",
+             describedOutsideRisk(settings), ".")
+    },
+    cohortCaption(settings))
+}
+
+# Draws of the factor on the hazard away from home. NULL where it is 1, or the sex never leaves.
+outsideRiskDraws <- function(fit, sex, group) {
+  risk <- outsideRiskOf(fit$settings)
+  if (identical(risk, 1) || !curveSexes[sex] %in% dispersingSexes(fit$settings)) return(NULL)
+  if (is.na(risk)) as.vector(parameterDraws(fit, "outsideRisk", sex, group)) else rep(risk, nrow(fit$draws))
+}
+
+# A request whose curves of death are those of the whole cohort, or of an animal at home or away.
+atPlace <- function(request, where) {
+  if (where == "cohort" || is.null(request[["outsideRisk"]])) return(request)
+  if (where == "away") request$logRisk <- request$logRisk + log(request$outsideRisk)
+  request$outsideRisk <- NULL
+  request
+}

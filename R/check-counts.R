@@ -1,11 +1,70 @@
-# Observed counts against the numbers that a fit expects.
+# Observed counts against the numbers that a fit expects. A comparison is a list: the `observed` counts, the `fitted`
+# ones, their `variance` by chance, and `shifts`, whose cross-product is the covariance of the fitted counts.
 
-# The chance of a deviance this large, for independent Poisson counts. `expected` is draws by counts. Fitting has drawn
-# the expected numbers towards the counts, by as much as they vary between draws, so less deviance is left to chance.
-countsP <- function(observed, expected) {
+# Independent Poisson counts. `expected` is draws by counts.
+poissonComparison <- function(observed, expected) {
   fitted <- pmax(colMeans(expected), 1e-9)
-  deviance <- 2 * sum(ifelse(observed > 0, observed * log(observed / fitted), 0) - observed + fitted)
-  leverage <- eigen(stats::cov(expected) / sqrt(outer(fitted, fitted)), symmetric = TRUE, only.values = TRUE)$values
-  left <- pmin(pmax(1 - leverage, 0.2), 1)
-  stats::pchisq(deviance * sum(left) / sum(left^2), sum(left)^2 / sum(left^2), lower.tail = FALSE)
+  list(observed = observed, fitted = fitted, variance = fitted, isPoisson = TRUE,
+       shifts = sweep(expected, 2, fitted) / sqrt(max(nrow(expected) - 1, 1)))
 }
+
+# The counts' spread is compared, and their total is given.
+withFixedTotal <- function(comparison) {
+  comparison$shifts <- rbind(comparison$shifts, comparison$variance / sqrt(sum(comparison$variance)))
+  comparison
+}
+
+# The `statistic`, and the share of chance that is `left` in each independent direction. Fitting has drawn the expected
+# numbers towards the counts, by as much as they are uncertain.
+discrepancyOf <- function(comparison) {
+  kept <- comparison$variance > 1e-10
+  observed <- comparison$observed[kept]
+  fitted <- comparison$fitted[kept]
+  shifts <- sweep(comparison$shifts[, kept, drop = FALSE], 2, sqrt(comparison$variance[kept]), `/`)
+  leverage <- if (length(shifts) > 0) svd(shifts, 0, 0)$d^2
+  statistic <- if (isTRUE(comparison$isPoisson)) {
+    2 * sum(ifelse(observed > 0, observed * log(observed / fitted), 0) - observed + fitted)
+  } else {
+    sum((observed - fitted)^2 / comparison$variance[kept])
+  }
+  list(statistic = statistic, left = pmax(1 - c(leverage, numeric(sum(kept) - length(leverage))), 0))
+}
+
+# The chance of a discrepancy this large, by Satterthwaite's approximation. The floor allows for the leverages' own error.
+comparisonP <- function(comparison) {
+  discrepancy <- discrepancyOf(comparison)
+  left <- pmax(discrepancy$left, 0.2)
+  if (length(left) == 0) return(1)
+  stats::pchisq(discrepancy$statistic * sum(left) / sum(left^2), sum(left)^2 / sum(left^2), lower.tail = FALSE)
+}
+
+countsP <- function(observed, expected) comparisonP(poissonComparison(observed, expected))
+
+# Sums the counts of each class. Classes are numbered from 1, and NA is left out.
+pooled <- function(comparison, class) {
+  kept <- !is.na(class)
+  sums <- lapply(comparison[c("observed", "fitted", "variance")], function(counts) {
+    as.vector(rowsum(counts[kept], class[kept]))
+  })
+  c(sums, list(shifts = t(rowsum(t(comparison$shifts[, kept, drop = FALSE]), class[kept]))))
+}
+
+# `values` at an estimate, and their `shifts` with its error. A posterior is probed a whole sd out, which also shows how
+# curvature moves the values' mean; a maximum is probed close by.
+linearised <- function(valuesAt, estimate, covariance, isPosterior) {
+  sds <- sqrt(pmax(diag(covariance), 1e-300))
+  spectrum <- eigen(covariance / outer(sds, sds), symmetric = TRUE)
+  step <- if (isPosterior) 1 else 1e-4
+  values <- centre <- valuesAt(estimate)
+  shifts <- matrix(0, length(estimate), length(centre))
+  for (k in which(spectrum$values > 1e-12)) {
+    move <- step * sds * spectrum$vectors[, k] * sqrt(spectrum$values[k])
+    above <- valuesAt(estimate + move)
+    below <- if (isPosterior) valuesAt(estimate - move) else 2 * centre - above
+    shifts[k, ] <- (above - below) / (2 * step)
+    values <- values + (above + below) / 2 - centre
+  }
+  list(values = pmax(values, 0), shifts = shifts)
+}
+
+evenlySpread <- function(x, most) x[unique(round(seq(1, length(x), length.out = min(length(x), ceiling(most)))))]

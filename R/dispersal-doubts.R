@@ -19,6 +19,7 @@ dispersalDoubts <- function(fit, trace) {
   led <- unlist(Map(function(draws, part) colnames(draws)[ledByPriors(draws, part$logPrior[rows])], own, trace))
   list(
     unwatchedDoubt(strata, who, fit$settings),
+    vagueLeavingDoubt(who[vapply(profiles$requests, leavingIsVague, TRUE)]),
     if (any(endless)) endlessSurvival(who[endless]),
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
       "Many outlive the oldest animal that was watched, so report survival over the watched ages instead."
@@ -47,6 +48,19 @@ unwatchedDoubt <- function(strata, who, settings) {
   paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ", format(settings$startAge),
          " and age ", age, ", so the hazard there is extrapolated, and so is everything that counts from `startAge`. ",
          "Set startAge = ", age, ".")
+}
+
+leavingIsVague <- function(request) {
+  settings <- request$settings
+  if (is.null(request$gamma) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
+  meanAge <- settings$minDispersalAge + request$gamma[, 1] / request$gamma[, 2]
+  stats::sd(log(meanAge)) > 0.2 || (!is.null(request$stayers) && stats::sd(request$stayers) > 0.2)
+}
+
+vagueLeavingDoubt <- function(who) {
+  if (length(who) == 0) return(NULL)
+  paste0("The data say little about the leaving of ", listed(who), " once `stayers` or `arrivals` relaxes it, so the ",
+         "split between death and leaving rests partly on the priors. Compare the variants with sensitivity().")
 }
 
 outlivesStudy <- function(request, records) {

@@ -8,7 +8,8 @@ residualSample <- function(fit, most = Inf, draws = 200) {
     ordered <- order(records$group, records$lastAge, records$firstAge, records$sex, records$fate, method = "radix")
     fit$records <- records <- takeRows(records, ordered[floor(seq(0.5, most) * nrow(records) / most) + 1])
   }
-  records$departed <- recordOutcomes(fit) %% 2 == 1
+  outcomes <- recordOutcomes(fit)
+  records[c("departed", "arrived")] <- list(bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0)
   records$female <- as.double(records$sex == "f")
   if (anyNA(records$sex)) {
     records$female <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 12))))$female
@@ -78,7 +79,8 @@ placeDepartures <- function(records, hazardsAt, interval) {
 
 # `request` holds the draws of the records' hazards at a risk of 1. The result has the classes' `edges`, the `observed`
 # counts, draws by classes of the `expected` ones, and each class's cumulative `hazard` for the animals in it.
-countDepartures <- function(records, request, classes = 12, events = records$departed, weighLeaving = 1, weighDying = 1) {
+countDepartures <- function(records, request, classes = 12, events = records$departed, weighLeaving = 1, weighDying = 1,
+                            sinceEntry = FALSE) {
   settings <- request$settings
   span <- c(min(records$entry), max(records$exit) + settings$censusInterval)
   if (sum(records$weight[events]) == 0 || span[1] == span[2]) return(NULL)
@@ -90,6 +92,7 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
     interpolate <- function(ages) lapply(means, function(values) stats::approx(grid, values, ages, rule = 2)$y)
     records <- placeDepartures(records, interpolate, settings$censusInterval)
   }
+  if (sinceEntry) return(countSinceEntry(records, request, classes, events, grid))
   edges <- ageClasses(records$exit[events], records$weight[events], span[1], span[2], classes)
   grid <- sort(unique(c(grid, edges)))
   steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
@@ -101,6 +104,21 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
   list(edges = edges, expected = t(rowsum(cells, class)),
        observed = sumsBy(records$weight[events], classOf(records$exit[events]), length(edges) - 1),
        hazard = as.vector(rowsum(ifelse(atRisk > 1e-6, rowMeans(cells) / atRisk, 0), class)))
+}
+
+# The same in classes of time since each animal's entry.
+countSinceEntry <- function(records, request, classes, events, grid) {
+  stay <- records$exit - records$entry
+  edges <- ageClasses(stay[events], records$weight[events], 0, max(stay), classes)
+  steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
+  expected <- vapply(seq_along(edges)[-1], function(k) {
+    atRisk <- function(weight) {
+      weightAtRisk(grid, pmin(records$entry + edges[k - 1], records$exit), pmin(records$entry + edges[k], records$exit), weight)
+    }
+    steps$dying %*% atRisk(records$weight * records$risk) + steps$leaving %*% atRisk(records$weight)
+  }, numeric(nrow(steps$dying)))
+  class <- findInterval(stay[events], edges, left.open = TRUE, all.inside = TRUE)
+  list(edges = edges, expected = expected, observed = sumsBy(records$weight[events], class, length(edges) - 1))
 }
 
 sumsBy <- function(values, index, count) as.vector(rowsum(c(values, numeric(count)), c(index, seq_len(count))))

@@ -16,7 +16,7 @@ encounterDoubts <- function(fit, chains, maximum) {
   rows <- spacedDraws(fit, 2000)
   led <- lapply(fit$processes, function(process) {
     known <- which(process$known > 0)
-    known <- known[unique(round(seq(1, length(known), length.out = min(length(known), 100))))]
+    known <- evenlySpread(known, 100)
     eta <- lapply(process$formulas, function(formula) {
       fit$draws[rows, formula$slots, drop = FALSE] %*% t(formula$matrix[known, , drop = FALSE])
     })

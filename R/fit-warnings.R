@@ -31,6 +31,11 @@
 #' the age of sexing, fix `probFemale`, or simplify the model. A maximum-likelihood fit warns if a second maximum is
 #' nearly as high as the first and lies outside the intervals.
 #'
+#' @section The data say little about leaving:
+#' With `stayers` or `arrivals = "own"`, less is assumed about leaving, and natives' disappearances must tell more. The
+#' fit warns if the posterior sd of the mean age at leaving is over a fifth of that age, or that of the share of stayers
+#' is over 0.2. Compare with the papers' assumptions through [sensitivity()], and report both.
+#'
 #' @section Survival never reaches 0:
 #' With a Gompertz slope below 0 and no constant term, some animals never die, and life expectancy does not exist. It
 #' is `NA`. Report survival at given ages, or use `shape = "Makeham"`.
@@ -50,9 +55,11 @@ withDoubts <- function(fit, doubts) {
 }
 
 # Everything that a reader of the results must be told.
-allWarnings <- function(fit) c(fit$warnings, if (is.null(fit$draws)) searchProblems(fit) else convergenceProblems(fit))
+allWarnings <- function(fit) {
+  c(fit$warnings, if (is.null(fit$draws)) searchProblems(fit) else convergenceProblems(fit), failedChecks(fit))
+}
 
-spacedDraws <- function(fit, most) unique(round(seq(1, nrow(fit$draws), length.out = min(most, nrow(fit$draws)))))
+spacedDraws <- function(fit, most) evenlySpread(seq_len(nrow(fit$draws)), most)
 
 # For each column of draws, whether the priors decide it. Raising the priors to a power moves a posterior moment by its
 # covariance with their log density; for a normal posterior, the variance's relative fall is the priors' share.

@@ -29,7 +29,7 @@ report <- function(fit, file = "report.html", title = NULL) {
   # The first section has the answer and the warnings already.
   description$tables[description$answer] <- NULL
   description$warnings <- NULL
-  sections <- c(own, list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
+  sections <- c(own, checksSection(fit), list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
                           Methods = methodsSection(fit)))
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
   writeLines(enc2utf8(c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))),

@@ -66,7 +66,7 @@ spatialDoubts <- function(fit, logPrior) {
   rows <- spacedDraws(fit, 2000)
   led <- Filter(function(part) {
     table <- fit$submodels[[part]]$table
-    table <- takeRows(table, unique(round(seq(1, nrow(table), length.out = min(nrow(table), 100)))))
+    table <- takeRows(table, evenlySpread(seq_len(nrow(table)), 100))
     rates <- spatialRateDraws(withDraws(fit, rows), part, table)
     any(ledByPriors(rates^(if (part == "survival") typicalGap(fit$occasions) else 1), logPrior[rows]))
   }, c("survival", "recapture"))

@@ -41,6 +41,13 @@ the age of sexing, fix \code{probFemale}, or simplify the model. A maximum-likel
 nearly as high as the first and lies outside the intervals.
 }
 
+\section{The data say little about leaving}{
+
+With \code{stayers} or \code{arrivals = "own"}, less is assumed about leaving, and natives' disappearances must tell more. The
+fit warns if the posterior sd of the mean age at leaving is over a fifth of that age, or that of the share of stayers
+is over 0.2. Compare with the papers' assumptions through \code{\link[=sensitivity]{sensitivity()}}, and report both.
+}
+
 \section{Survival never reaches 0}{
 
 With a Gompertz slope below 0 and no constant term, some animals never die, and life expectancy does not exist. It

@@ -42,6 +42,7 @@ internal static class Dispatch
             "encounters.profile" => EncounterOperations.Limits(request, control),
             "encounters.sample" => EncounterOperations.Sample(request, control),
             "encounters.logLik" => EncounterOperations.LogLikelihood(request, control),
+            "encounters.events" => EncounterOperations.EventChances(request),
             "encounters.link" => EncounterOperations.Chances(request),
             _ => throw new ArgumentException($"There is no operation '{operation}'."),
         };

@@ -79,6 +79,14 @@ internal static class EncounterOperations
             }));
     }
 
+    /// <summary>Cells × events of chances. One that a link has put below 0 is 0.</summary>
+    public static double[] EventChances(Message request) =>
+        [
+            .. new EncounterLikelihood(Model(request))
+                .LogChancesOfEvents(request.Doubles("point"))
+                .SelectMany(logs => logs.Select(log => double.IsNaN(log) ? 0 : Math.Exp(log))),
+        ];
+
     /// <summary>Rows × causes of probabilities, from the same of predictors and of fixed values.</summary>
     public static double[] Chances(Message request)
     {

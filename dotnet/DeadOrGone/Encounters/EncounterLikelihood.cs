@@ -88,11 +88,8 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
     /// <summary>The log likelihood of one animal with each history.</summary>
     public double[] Pointwise(double[] theta)
     {
-        _model.Basis.Multiply(theta, _coefficients);
-        foreach (ProcessState process in _processes)
-            process.Forward(Flat(_coefficients), 0, respectWalls: false);
+        double[][] logChances = LogChancesOfEvents(theta);
         NeverSeenForward();
-        double[][] logChances = [.. Enumerable.Range(0, _model.EventCounts.Length).Select(LogChanceByCell)];
         return Array.ConvertAll(_model.Histories, history =>
         {
             double total = _model.OpenCell(history) is int open ? Math.Log(Flat(_neverSeen)[open]) : 0;
@@ -103,9 +100,20 @@ public sealed class EncounterLikelihood : ILikelihood, ILogDensity
         });
     }
 
+    /// <summary>For each event and cell, the log chance that an animal alive at the cell's start meets that event.</summary>
+    public double[][] LogChancesOfEvents(double[] theta)
+    {
+        _model.Basis.Multiply(theta, _coefficients);
+        foreach (ProcessState process in _processes)
+            process.Forward(Flat(_coefficients), 0, respectWalls: false);
+        return [.. Enumerable.Range(0, _model.EventCounts.Length).Select(LogChanceByCell)];
+    }
+
     private double[] LogChanceByCell(int code)
     {
         var logs = new double[_mortality.RowOfCell.Length];
+        if (Outcomes(code).Length == 0)
+            Array.Fill(logs, double.NegativeInfinity);
         foreach ((ProcessState process, int outcome) in Outcomes(code))
         {
             for (int cell = 0; cell < logs.Length; cell++)

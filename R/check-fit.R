@@ -1,0 +1,130 @@
+#' Check a fit against its data
+#'
+#' Counts what happened in classes, and compares the counts with those that the fitted model expects. `print()` and
+#' [report()] run the same checks, and name those that fail.
+#'
+#' | fit | check | counts |
+#' | --- | --- | --- |
+#' | dispersal | natives' presence | natives that died or vanished, by age |
+#' | | arrival ages | immigrants, by age at arrival |
+#' | | immigrants' presence | immigrants that died or vanished, by time since they entered |
+#' | | confirmed deaths | those of the dispersing sex past `minDispersalAge`, by age |
+#' | competing risks | incidence | each cause's deaths, by age |
+#' | cause-specific, spatial | m-array | next encounters, by occasion of release and of recapture or recovery |
+#' | | trap response | recaptures, by the number of occasions since the last |
+#' | | transients | recaptures of newly marked animals, and of the others |
+#' | spatial | distances moved | recaptures, by distance from the last capture |
+#'
+#' Each `p` is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
+#' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails any.
+#' A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A check
+#' with fewer than 5 events is left out. Studies of over 50,000 records, or 3,000 releases with positions, are checked
+#' on that many, spread evenly. The published likelihood is no model of how data arise, and cannot be checked.
+#'
+#' @param fit The result of [fitDispersal()], [fitCompetingRisks()], [fitCauseSpecific()] or [fitSpatialCJS()].
+#' @return A data frame of class `fitChecks`, with a row for each check: `check`, the sex and group columns or the
+#'   `cause`, `p`, `passed`, and `advice`, which is empty for a check that passed. Capture models add `cHat`, the
+#'   m-array's Pearson statistic over its degrees of freedom. `plot()` draws the observed counts against the expected.
+#' @seealso `vignette("trust", "DeadOrGoneR")`
+#' @examples
+#' animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)
+#' checks <- checkFit(fitDispersal(animals, 1.75, seed = 1))
+#' checks
+#' plot(checks)
+#' @export
+checkFit <- function(fit) {
+  fit <- openFit(fit)
+  reason <- whyUncheckable(fit)
+  if (!is.null(reason)) refuse(reason)
+  checks <- Filter(function(check) sum(check$shown$observed) >= 5, Filter(Negate(is.null), fitChecksOf(fit)))
+  p <- vapply(checks, function(check) comparisonP(check$comparison), 1)
+  passed <- p >= 0.05 / length(p)
+  text <- function(name) vapply(checks, `[[`, "", name)
+  labels <- do.call(rbind, lapply(checks, `[[`, "labels"))
+  table <- list2DF(c(list(check = text("check")), besideResults(labels %||% data.frame(), checkColumns),
+                     list(p = p, passed = passed, advice = replace(text("advice"), passed, ""))))
+  cHat <- unlist(lapply(checks, `[[`, "cHat"))
+  table$cHat <- cHat
+  structure(table, class = c("fitChecks", "data.frame"), titles = text("title"), shown = lapply(checks, `[[`, "shown"),
+            cHat = cHat)
+}
+
+checkColumns <- c("check", "p", "passed", "advice")
+
+whyUncheckable <- function(fit) {
+  if (identical(fit[["settings"]]$likelihood, "published")) {
+    "A fit with likelihood = \"published\" is no model of how data arise, so it cannot be checked. Check the exact one."
+  } else if (!is.null(fit$draws) && nrow(fit$draws) < 50) {
+    "A check needs at least 50 draws. Fit with more `draws`."
+  }
+}
+
+fitChecksOf <- function(fit) UseMethod("fitChecksOf")
+
+# `shown` is the comparison that is plotted, with a label for each of its `classes`. `who` names the animals.
+newCheck <- function(check, comparison, classes, axis, advice, labels = NULL, who = NULL, shown = comparison) {
+  list(check = check, labels = labels, comparison = comparison, advice = advice,
+       title = paste(c(check, who), collapse = " of "),
+       shown = data.frame(class = classes, axis = axis, shown[c("observed", "fitted", "variance")]))
+}
+
+spanLabels <- function(edges) {
+  text <- trimws(formatC(edges, digits = 3, format = "fg"))
+  paste0(text[-length(text)], "-", text[-1])
+}
+
+# One warning for print() and report(), with each piece of advice once.
+failedChecks <- function(fit) {
+  if (!is.null(whyUncheckable(fit))) return(NULL)
+  checks <- checkFit(fit)
+  if (all(checks$passed)) return(NULL)
+  paste0("The fit fails the check of ", listed(attr(checks, "titles")[!checks$passed], 8), ". ",
+         paste(unique(checks$advice[!checks$passed]), collapse = " "), " See checkFit().")
+}
+
+checksSection <- function(fit) {
+  checks <- if (is.null(whyUncheckable(fit))) checkFit(fit)
+  if (all(checks$passed)) return(NULL)
+  list("Failed checks" = list("Where the counts differ from those that the fitted model expects:",
+                              plot(checks[!checks$passed, ])))
+}
+
+#' @export
+print.fitChecks <- function(x, digits = 2, ...) {
+  if (!all(checkColumns %in% names(x))) return(NextMethod())
+  if (nrow(x) == 0) writeLines("There are too few events for any check.")
+  if (nrow(x) > 0) printTable(x[names(x) != "advice"], digits)
+  for (advice in unique(x$advice[!x$passed])) {
+    writeLines(c("", strwrap(paste0("For ", listed(unique(x$check[x$advice == advice]), Inf), ": ", advice), exdent = 2)))
+  }
+  invisible(x)
+}
+
+#' @rdname checkFit
+#' @param x The result of `checkFit()`, or some of its rows.
+#' @param ... Not used.
+#' @export
+plot.fitChecks <- function(x, ...) {
+  checkNoDots(...)
+  rows <- as.integer(rownames(x))
+  if (length(rows) == 0 || is.null(attr(x, "shown"))) refuse("There are no checks to plot. Give whole rows of checkFit().")
+  counts <- do.call(rbind, Map(function(shown, title, p, passed) {
+    cbind(shown, panel = paste0(toupper(substr(title, 1, 1)), substring(title, 2), ": ", if (passed) "passed" else "FAILED",
+                                "\nby ", shown$axis[1], "; p = ", format(p, digits = 2)))
+  }, attr(x, "shown")[rows], attr(x, "titles")[rows], x$p, x$passed))
+  counts$panel <- inOrder(counts$panel)
+  counts$place <- factor(seq_len(nrow(counts)))
+  reach <- 1.96 * sqrt(counts$variance)
+  ggplot2::ggplot(cbind(counts, lower = pmax(counts$fitted - reach, 0), upper = counts$fitted + reach),
+                  ggplot2::aes(.data$place)) +
+    ggplot2::geom_crossbar(ggplot2::aes(y = .data$fitted, ymin = .data$lower, ymax = .data$upper,
+                                        fill = "Expected, with the 95% range of chance"),
+                           colour = "grey45", alpha = 0.3, width = 0.7, linewidth = 0.2) +
+    ggplot2::geom_point(ggplot2::aes(y = .data$observed, shape = "Observed"), colour = safeColours[1], size = 1.8) +
+    ggplot2::facet_wrap("panel", scales = "free", ncol = if (length(rows) > 4) 3 else 2) +
+    ggplot2::scale_x_discrete(labels = function(place) counts$class[as.integer(place)],
+                              guide = ggplot2::guide_axis(angle = 45)) +
+    ggplot2::expand_limits(y = 0) + plotStyle()[-1] + ggplot2::scale_fill_manual(values = safeColours[2]) +
+    ggplot2::theme(axis.text.x = ggplot2::element_text(size = 7)) +
+    ggplot2::labs(x = NULL, y = "Count", fill = NULL, shape = NULL)
+}

@@ -26,7 +26,7 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
 }
 
 # The fit's own warnings say why a life expectancy is absent.
-quietLifeExpectancy <- function(fit) suppressWarnings(lifeExpectancy(fit), classes = "deadOrGoneFitWarning")
+quietLifeExpectancy <- function(fit, ...) suppressWarnings(lifeExpectancy(fit, ...), classes = "deadOrGoneFitWarning")
 
 hazardName <- function(settings) {
   if (settings$model == "GO" && settings$shape == "bathtub") return("Siler")

@@ -36,7 +36,7 @@ stratumRecords <- function(sample, sex, group, immigrant = c(FALSE, TRUE)) {
 
 # Classes with about equal numbers of events. Edges lie between recorded ages, so that none cuts a heap in two.
 ageClasses <- function(ages, weights, from, to, most) {
-  count <- min(most, floor(sum(weights) / 12))
+  count <- min(most, floor(sum(weights) / 10))
   if (count < 2) return(c(from, to))
   sorted <- order(ages)
   distinct <- unique(ages[sorted])

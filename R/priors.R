@@ -71,7 +71,13 @@ print.deadOrGonePrior <- function(x, ...) {
 #' | `b1` under `negativeSenescence` | Normal(0, 6/T) | 0.01, 0.25, not cut |
 #' | `beta` | Normal(0, 1/sd of the covariate); see [formulas] | as weak |
 #'
-#' @param preset `"weak"` or `"published"`.
+#' In a small study the weak priors put the bottom of a bathtub too high, and its intervals cover too seldom. The
+#' `"calibrated"` ones mend that, and are the better choice for a new analysis. They are the weak ones, except that with
+#' `shape = "bathtub"` `a1` is LogNormal(log(10/T), 0.8), `c` is Gamma(shape 0.8, rate 0.8 T), and for `"GO"` and `"LO"`
+#' `b0` is Normal(-1.25 - log T, 1.25) and `b1` is LogNormal(log(2.5/T), 0.55). Where a study is much shorter than the
+#' animals' lives, set `timeScale` to the age that a twentieth of them reach.
+#'
+#' @param preset `"weak"`, `"published"` or `"calibrated"`.
 #' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records.
 #' @param ... Single [priors] that replace the preset's, named by parameter: `b1 = ` for both sexes, and
 #'   `"b1[m]" = ` or `b1 = list(m = )` for one.
@@ -81,7 +87,7 @@ print.deadOrGonePrior <- function(x, ...) {
 #' @examples
 #' dispersalPriors(timeScale = 12, "b1[m]" = priorLogNormal(log(0.3), 0.2))
 #' @export
-dispersalPriors <- function(preset = c("weak", "published"), timeScale = NULL, ..., spread = 1) {
+dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeScale = NULL, ..., spread = 1) {
   preset <- checkChoice(preset)
   if (!is.null(timeScale)) timeScale <- checkPositive(timeScale)
   given <- list(...)

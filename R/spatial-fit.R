@@ -70,7 +70,25 @@ spatialDoubts <- function(fit, logPrior) {
     rates <- spatialRateDraws(withDraws(fit, rows), part, table)
     any(ledByPriors(rates^(if (part == "survival") typicalGap(fit$occasions) else 1), logPrior[rows]))
   }, c("survival", "recapture"))
-  priorDoubt(led, "Simplify a formula, or give priors that you can defend.")
+  list(priorDoubt(led, "Simplify a formula, or give priors that you can defend."), longMovesDoubt(withDraws(fit, rows)))
+}
+
+# A kernel much wider than the area is flat across it, so the data cannot bound its scale from above.
+longMovesDoubt <- function(fit) {
+  if (fit$kernel == "none") return(NULL)
+  table <- fit$submodels$movement$table
+  table <- takeRows(table, evenlySpread(seq_len(nrow(table)), 100))
+  scales <- do.call(cbind, lapply(paste0("sigma", toupper(fit$axes)), spatialRateDraws, fit = fit, table = table))
+  width <- areaExtent(fit$region$areas) / sqrt(typicalGap(fit$occasions))
+  if (max(apply(scales, 2, stats::quantile, 0.9, na.rm = TRUE), na.rm = TRUE) < width / 2) return(NULL)
+  flat <- is.null(fit$priors$movement) && fit$submodels$movement$byLevel
+  paste0("Moves may be too long for the area to tell death from leaving: their scale may exceed half its width. ",
+         if (flat) {
+           paste0("The flat prior on the scale then makes survival too high. Use priors = list(movement = priorLogNormal(log(",
+                  format(signif(width / 8, 2)), "), 1)), or what is known of the species.")
+         } else {
+           "Survival rests partly on the prior for `movement`."
+         })
 }
 
 timedCaptures <- function(captures, occasions, kernel, columns) {

@@ -5,14 +5,14 @@
 \title{Priors for the dispersal model}
 \usage{
 dispersalPriors(
-  preset = c("weak", "published"),
+  preset = c("weak", "published", "calibrated"),
   timeScale = NULL,
   ...,
   spread = 1
 )
 }
 \arguments{
-\item{preset}{\code{"weak"} or \code{"published"}.}
+\item{preset}{\code{"weak"}, \code{"published"} or \code{"calibrated"}.}
 
 \item{timeScale}{T. By default, the 95th percentile of \code{lastAge - startAge} over the fitted records.}
 
@@ -47,6 +47,13 @@ ones are those of Barthold et al. (2016), and assume years.
    \code{b1} under \code{negativeSenescence} \tab Normal(0, 6/T) \tab 0.01, 0.25, not cut \cr
    \code{beta} \tab Normal(0, 1/sd of the covariate); see \link{formulas} \tab as weak \cr
 }
+
+
+In a small study the weak priors put the bottom of a bathtub too high, and its intervals cover too seldom. The
+\code{"calibrated"} ones mend that, and are the better choice for a new analysis. They are the weak ones, except that with
+\code{shape = "bathtub"} \code{a1} is LogNormal(log(10/T), 0.8), \code{c} is Gamma(shape 0.8, rate 0.8 T), and for \code{"GO"} and \code{"LO"}
+\code{b0} is Normal(-1.25 - log T, 1.25) and \code{b1} is LogNormal(log(2.5/T), 0.55). Where a study is much shorter than the
+animals' lives, set \code{timeScale} to the age that a twentieth of them reach.
 }
 \examples{
 dispersalPriors(timeScale = 12, "b1[m]" = priorLogNormal(log(0.3), 0.2))

@@ -48,6 +48,14 @@ fit warns if the posterior sd of the mean age at leaving is over a fifth of that
 is over 0.2. Compare with the papers' assumptions through \code{\link[=sensitivity]{sensitivity()}}, and report both.
 }
 
+\section{Moves are too long for the area}{
+
+A spatial fit warns if the scale of a move between occasions has a chance of over 10\% of exceeding half the area's
+longer side. So wide a kernel is nearly flat across the area, and the data cannot rule out a far wider one with
+higher survival and recapture. The paper's flat prior, which is the default, gives those most of its weight. The
+warning offers a log-normal prior around an eighth of the area's width, which removes most of that bias.
+}
+
 \section{Survival never reaches 0}{
 
 With a Gompertz slope below 0 and no constant term, some animals never die, and life expectancy does not exist. It

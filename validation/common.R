@@ -29,3 +29,5 @@ showCounts <- function(study) {
     warned("effective"), warned("divergent")
   ))
 }
+
+biasAndCoverage <- function(table) sprintf("%+.1f (%.1f)", 100 * table$bias / table$truth, 100 * table$coverage)

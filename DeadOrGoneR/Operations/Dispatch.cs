@@ -31,6 +31,7 @@ internal static class Dispatch
             "hazard.lifespan" => HazardOperations.Lifespans(request, control),
             "dispersal.fit" => DispersalOperations.Fit(request, control),
             "dispersal.logLik" => DispersalOperations.LogLikelihood(request, control),
+            "dispersal.leftOut" => DispersalOperations.LeftOut(request, control),
             "dispersal.outcomes" => DispersalOperations.Outcomes(request),
             "dispersal.fates" => DispersalOperations.Fates(request, control),
             "spatial.fit" => SpatialOperations.Fit(request, control),

@@ -1,5 +1,6 @@
 using DeadOrGone;
 using DeadOrGone.Dispersal;
+using DeadOrGone.Sampling;
 using DeadOrGoneR.Abi;
 
 namespace DeadOrGoneR.Operations;
@@ -25,6 +26,27 @@ internal static class DispersalOperations
 
     public static double[] LogLikelihood(Message request, RunControl control) =>
         AtDraws(request, Settings(request), control).LogLikelihood();
+
+    /// <summary>Each animal's leave-one-out log density, with its records left out together.</summary>
+    public static double[] LeftOut(Message request, RunControl control)
+    {
+        double[] logs = LogLikelihood(request, control);
+        int[] animals = request.Indices("animal");
+        int draws = logs.Length / animals.Length;
+        int[][] spells = [.. Enumerable.Range(0, animals.Length).GroupBy(r => animals[r]).Select(own => own.ToArray())];
+        double[] sum = new double[draws];
+        return Array.ConvertAll(spells, records =>
+        {
+            control.ThrowIfCancelled();
+            Array.Clear(sum);
+            foreach (int record in records)
+            {
+                for (int draw = 0; draw < draws; draw++)
+                    sum[draw] += logs[record * draws + draw];
+            }
+            return LeaveOneOut.LogDensity(sum);
+        });
+    }
 
     public static int[] Outcomes(Message request) =>
         Array.ConvertAll(DispersalModel.OutcomesOf(Settings(request), Records(request)), outcomes => (int)outcomes);
@@ -124,7 +146,7 @@ internal static class DispersalOperations
                 : double.IsNaN(settings.Double("outsideRisk")) ? null
                 : settings.Double("outsideRisk"),
             PriorSpread = settings.Has("priorSpread") ? settings.Double("priorSpread") : 1,
-            PublishedPriors = settings.Text("priorPreset") == "published",
+            PriorPreset = settings.Choice<PriorPreset>("priorPreset"),
             Priors = SamplerMessages.Priors(settings.List("priors")),
         };
     }

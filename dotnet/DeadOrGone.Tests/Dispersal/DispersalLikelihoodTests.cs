@@ -35,7 +35,7 @@ public class DispersalLikelihoodTests
             Base with
             {
                 Published = published,
-                PublishedPriors = published,
+                PriorPreset = published ? PriorPreset.Published : PriorPreset.Calibrated,
                 Expert = expert,
                 Secondary = secondary,
             }

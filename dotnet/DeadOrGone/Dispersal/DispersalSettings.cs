@@ -48,7 +48,7 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }
 
-    public bool PublishedPriors { get; init; }
+    public PriorPreset PriorPreset { get; init; }
 
     /// <summary>How many times wider than stated every prior is.</summary>
     public double PriorSpread { get; init; } = 1;

@@ -106,28 +106,11 @@ public sealed class ParameterLayout
             )
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name)
                 ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
-                ?? (_settings.PublishedPriors ? PublishedPrior(parameter.Name) : null);
+                ?? PresetPriors.For(parameter.Name, _settings.PriorPreset, _settings.Hazard);
             Parameter stated = chosen is null ? parameter : parameter.With(chosen);
             _parameters.Add(stated with { Prior = stated.Prior.Widened(_settings.PriorSpread) });
             _owners.Add(owner);
         }
         return first;
-    }
-
-    private Prior? PublishedPrior(string name)
-    {
-        // In the other families b0 and b1 mean something else, and keep their weak priors.
-        bool gompertz = _settings.Hazard.Model is "GO" or "LO";
-        return name switch
-        {
-            "a0" => Prior.Normal(-3, 0.5),
-            "a1" => Prior.Normal(0.2, 0.25),
-            "c" => Prior.Normal(0, 0.25),
-            "b0" when gompertz => Prior.Normal(-4, 0.5),
-            "b1" when gompertz => Prior.Normal(0.01, 0.25),
-            "natalShape" or "secondaryShape" => Prior.Normal(8, 2),
-            "natalRate" or "secondaryRate" => Prior.Normal(2, 1),
-            _ => null,
-        };
     }
 }

@@ -1,0 +1,207 @@
+#' How much life expectancy rests on the model's assumptions
+#'
+#' Refits a dispersal fit with one thing changed at a time. The default variants are `stayers`, own `arrivals`, both, an
+#' `outsideRisk` of 1.5, each other `secondary` that the data allow, another hazard family, and priors twice as wide.
+#' Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
+#' exact likelihood, are left out of a fit that has neither.
+#'
+#' @param fit The result of [fitDispersal()].
+#' @param ... Variants in place of the default ones: named lists of arguments of [fitDispersal()]. A fit keeps only the
+#'   records that it used, so a variant that changes `by` or `covariates`, or lowers `startAge`, must also give `data`.
+#' @inheritParams fitDispersal
+#' @inheritParams predict.dispersalFit
+#' @return A data frame of class `sensitivity`, which starts with the fit itself as the variant `"original"`. It has
+#'   `variant`, `sex`, the group columns, and:
+#'
+#'   | column | holds |
+#'   | --- | --- |
+#'   | `age` | the age from which life is counted: the later of the two fits' `startAge` |
+#'   | `mean`, `lower`, `upper` | life expectancy |
+#'   | `shift` | its change from the original, in the original's posterior sds |
+#'   | `elpdDiff`, `elpdDiffSe` | the gain in leave-one-out log predictive density, with its standard error |
+#'   | `problem` | why the variant failed, or what it warned of |
+#'
+#'   `elpdDiff` is for the whole fit, and is `NA` unless both fits explain the same outcomes. It comes from 250 draws of
+#'   each; for a figure to publish, fit the variant and use `loo::loo_compare()`. `plot()` draws a forest plot.
+#' @seealso [checkFit()], `vignette("trust", "DeadOrGoneR")`
+#' @examples
+#' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
+#' variants <- sensitivity(fit, stayers = list(stayers = TRUE), "risky outside" = list(outsideRisk = 2))
+#' variants
+#' plot(variants)
+#' @export
+sensitivity <- function(fit, ..., level = 0.95, cores = NULL, progress = interactive()) {
+  fit <- openDispersalFit(fit)
+  level <- checkShare(level)
+  variants <- if (...length() > 0) checkVariants(list(...)) else defaultVariants(fit)
+  if (!is.null(cores)) checkCount(cores, 1, 1024)
+  bar <- if (checkFlag(progress) && !isTRUE(getOption("knitr.in.progress"))) {
+    cli::cli_progress_bar("Refitting", total = length(variants))
+  }
+  original <- list(fit = fit, outcomes = outcomesOf(fit), elpd = leftOutDensities(fit), level = level,
+                   expectancy = quietLifeExpectancy(fit))
+  tables <- list(original = variantRows(fit, original, character(), original$elpd))
+  for (name in names(variants)) {
+    tables[[name]] <- triedVariant(variants[[name]], original, cores)
+    if (!is.null(bar)) cli::cli_progress_update(id = bar)
+  }
+  columns <- c(setdiff(unique(unlist(lapply(tables, names))), sensitivityColumns), sensitivityColumns)
+  table <- do.call(rbind, lapply(tables, function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns]))
+  table <- cbind(variant = rep(names(tables), vapply(tables, nrow, 1L)), table)
+  structure(table, row.names = seq_len(nrow(table)), class = c("sensitivity", "data.frame"), level = level)
+}
+
+sensitivityColumns <- c("age", "mean", "lower", "upper", "shift", "elpdDiff", "elpdDiffSe", "problem")
+
+checkVariants <- function(variants) {
+  ok <- !is.null(names(variants)) && !any(names(variants) %in% c("", "original")) && !anyDuplicated(names(variants)) &&
+    all(vapply(variants, function(variant) is.list(variant) && length(names(variant)) > 0, TRUE))
+  if (!ok) refuse("Give each variant a name of its own and a list of arguments, as in risky = list(outsideRisk = 2).")
+  unknown <- setdiff(unlist(lapply(variants, names)), names(formals(fitDispersal)))
+  if (length(unknown) > 0) refuse("fitDispersal() has no argument ", listed(ticked(unknown), last = "or"), ".")
+  variants
+}
+
+defaultVariants <- function(fit) {
+  settings <- fit$settings
+  priors <- fitArguments(fit)$priors
+  priors$spread <- min(2 * (priors[["spread"]] %||% 1), 10)
+  # The families' b0 and b1 mean different things, so priors on them do not carry over.
+  general <- fitArguments(fit)$priors
+  general$single <- general$single[!grepl("^b[0-2]", names(general$single))]
+  family <- if (settings$model == "GO") "WE" else "GO"
+  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit),
+    stats::setNames(list(list(model = family, negativeSenescence = FALSE, priors = general)),
+                    paste(c(WE = "Weibull", GO = "Gompertz")[[family]], "hazard")),
+    list("priors twice as wide" = list(priors = priors)))
+}
+
+leavingVariants <- function(fit) {
+  settings <- fit$settings
+  exact <- settings$likelihood == "exact"
+  immigrants <- recordsWhere(fit$records, fit$records$immigrant & fit$records$sex %in% c(NA, dispersingSexes(settings)))
+  missing <- immigrants$fate == "missing"
+  secondary <- c(if (nrow(immigrants) > 0) c("none", if (exact) "all"),
+                 if (any(missing & immigrants$likelyDispersed)) c("censor", "flagged"))
+  secondary <- setdiff(secondary, settings$secondary)
+  secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)), sprintf("secondary %s", secondary))
+  if (!exact) return(secondary)
+  stayers <- if (hasStayers(settings)) list("no stayers" = list(stayers = FALSE)) else list(stayers = list(stayers = TRUE))
+  arrivals <- if (hasOwnArrivals(settings)) "natal" else "own"
+  arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
+  both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
+  risk <- if (hasOutsideRisk(settings)) 1 else 1.5
+  c(stayers, if (any(immigrants$firstAge > max(settings$minDispersalAge, settings$startAge))) c(arrivals, both),
+    stats::setNames(list(list(outsideRisk = risk)), paste("outsideRisk", risk)), secondary)
+}
+
+# The arguments that would make this fit again, apart from its data.
+fitArguments <- function(fit) {
+  settings <- fit$settings
+  arguments <- lapply(formals(fitDispersal)[setdiff(modelArguments, "minDispersalAge")], eval)
+  kept <- setdiff(intersect(modelArguments, names(settings)), "priors")
+  arguments[kept] <- settings[kept]
+  if (isSexless(fit)) arguments$dispersingSex <- "m"
+  if (is.na(outsideRiskOf(settings))) arguments$outsideRisk <- settings$priors$outsideRisk
+  arguments$priors <- dispersalPriors(settings$priorPreset, settings$timeScale, spread = settings[["priorSpread"]] %||% 1)
+  arguments$priors$single <- settings$priors[names(settings$priors) != "outsideRisk"]
+  c(arguments, fit$sampler[intersect(c("chains", "draws", "warmup", "seed", "targetAcceptance"), names(fit$sampler))])
+}
+
+refitted <- function(fit, changes, cores) {
+  arguments <- c(fitArguments(fit), list(cores = cores, progress = FALSE))
+  # A new likelihood brings its own default priors and female share.
+  if (!identical(changes[["likelihood"]] %||% arguments$likelihood, arguments$likelihood)) arguments[c("priors", "probFemale")] <- list(NULL)
+  arguments[names(changes)] <- changes
+  if ("data" %in% names(changes)) {
+    formula <- if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)
+    design <- list(by = if (ncol(fit$groups) > 0) names(fit$groups), covariates = formula)
+    return(do.call(fitDispersal, c(arguments, design[!names(design) %in% names(changes)])))
+  }
+  study <- unclass(fit)[c("records", "groups", "covariates", "settings", "dropped")]
+  study$settings <- dispersalSettings(arguments)
+  study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
+  if (isSexless(fit)) study$settings$dispersingSex <- "all"
+  needing <- c(intersect(names(changes), c("by", "covariates", "columns", "codes")),
+               if (study$settings$startAge < fit$settings$startAge && fit$dropped > 0) "startAge")
+  if (length(needing) > 0) refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
+  study$records <- recordsWhere(study$records, study$records$lastAge >= study$settings$startAge)
+  if (nrow(study$records) == 0) refuse("No animal was seen at or after that `startAge`.")
+  checkFittable(study$records, study$settings)
+  sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]
+  fitStudy(study, do.call(samplerSettings, sampler))
+}
+
+triedVariant <- function(changes, original, cores) {
+  problems <- character()
+  keep <- function(warning) {
+    problems <<- c(problems, gsub("\n\\*?", "", conditionMessage(warning)))
+    invokeRestart("muffleWarning")
+  }
+  tryCatch({
+    variant <- suppressMessages(withCallingHandlers(refitted(original$fit, changes, cores), deadOrGoneWarning = keep))
+    comparable <- identical(outcomesOf(variant), original$outcomes)
+    variantRows(variant, original, problems, if (comparable) leftOutDensities(variant))
+  }, error = function(error) {
+    data.frame(profilesOf(withDraws(original$fit, 1))$labels, problem = conditionMessage(error), check.names = FALSE)
+  })
+}
+
+variantRows <- function(variant, original, problems, elpd) {
+  age <- max(variant$settings$startAge, original$fit$settings$startAge)
+  rows <- quietLifeExpectancy(variant, age, level = original$level)
+  before <- if (age == original$fit$settings$startAge) original$expectancy else quietLifeExpectancy(original$fit, age)
+  labels <- setdiff(names(before), c("mean", "sd", "lower", "upper"))
+  before <- before[if (all(labels %in% names(rows))) matchRows(rows, before[labels]) else rep(NA_integer_, nrow(rows)), ]
+  gain <- if (length(elpd) > 0 && length(original$elpd) > 0) elpd - original$elpd else NA_real_
+  data.frame(rows[names(rows) != "sd"], age, shift = (rows$mean - before$mean) / before$sd, elpdDiff = sum(gain),
+             elpdDiffSe = stats::sd(gain) * sqrt(length(gain)), problem = paste(problems, collapse = " "), check.names = FALSE)
+}
+
+# Each animal's leave-one-out log density. loo's Pareto smoothing would take longer than all the fits. NULL where the
+# study is too large to hold the terms.
+leftOutDensities <- function(fit) {
+  if (nrow(fit$records) > 2e5) return(NULL)
+  request <- requestAtDraws(withDraws(fit, spacedDraws(fit, 250)))
+  callCore("dispersal.leftOut", c(request, list(animal = fit$records[["animal"]] %||% seq_len(nrow(fit$records)))))
+}
+
+#' @export
+print.sensitivity <- function(x, digits = 3, ...) {
+  if (!all(c("variant", "problem") %in% names(x))) return(NextMethod())
+  shown <- as.data.frame(x)[names(x) != "problem"]
+  rounded <- intersect(c("shift", "elpdDiff", "elpdDiffSe"), names(shown))
+  shown[rounded] <- lapply(shown[rounded], round, 1)
+  printTable(shown, digits)
+  problems <- unique(as.data.frame(x)[nzchar(x$problem), c("variant", "problem")])
+  if (nrow(problems) > 0) writeLines(c("", strwrap(paste0(problems$variant, ": ", problems$problem), exdent = 2)))
+  invisible(x)
+}
+
+#' @rdname sensitivity
+#' @param x The result of `sensitivity()`.
+#' @export
+plot.sensitivity <- function(x, ...) {
+  checkNoDots(...)
+  rows <- as.data.frame(x)
+  groups <- rows[setdiff(names(rows), c("variant", "sex", sensitivityColumns))]
+  rows$panel <- inOrder(stratumLabel(NULL, rows$sex, groupLabels(groups)))
+  first <- rows$variant == "original"
+  later <- rows$age > min(rows$age, na.rm = TRUE)
+  rows$variant <- paste0(rows$variant, ifelse(is.na(rows$mean), " (failed)", ifelse(later, paste0(" (at ", rows$age, ")"), "")))
+  rows$variant <- factor(rows$variant, rev(unique(rows$variant)))
+  verdicts <- c("About as good", "Better", "Worse", "Not comparable")
+  clear <- abs(rows$elpdDiff) > pmax(2 * rows$elpdDiffSe, 4)
+  rows$verdict <- factor(verdicts[ifelse(is.na(clear), 4, 1 + clear * (1 + (rows$elpdDiff < 0)))], verdicts)
+  ggplot2::ggplot(rows, ggplot2::aes(y = .data$variant)) + ggplot2::geom_blank() +
+    ggplot2::geom_rect(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), rows[first, ], ymin = -Inf, ymax = Inf,
+                       fill = "grey90", inherit.aes = FALSE, na.rm = TRUE) +
+    ggplot2::geom_pointrange(ggplot2::aes(x = .data$mean, xmin = .data$lower, xmax = .data$upper, colour = .data$verdict),
+                             na.rm = TRUE, size = 0.35) +
+    ggplot2::facet_wrap("panel", scales = "free_x") + plotStyle()[-1] +
+    ggplot2::scale_colour_manual(values = stats::setNames(safeColours[c(7, 3, 1, 8)], verdicts)) +
+    ggplot2::labs(x = paste("Life expectancy at age", format(min(rows$age, na.rm = TRUE))), y = NULL,
+                  colour = "Predicts the data", caption = paste0(
+                    "Posterior means with ", 100 * (attr(x, "level") %||% 0.95), "% intervals; the band is the original's"
+                  ))
+}

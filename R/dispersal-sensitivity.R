@@ -5,6 +5,9 @@
 #' Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
 #' exact likelihood, are left out of a fit that has neither.
 #'
+#' A variant has at most 2,000 draws unless it gives `draws`. That is enough to compare, so its convergence is reported
+#' only if R-hat exceeds 1.05, the effective sample size is below 100, or over 1% of transitions diverge.
+#'
 #' @param fit The result of [fitDispersal()].
 #' @param ... Variants in place of the default ones: named lists of arguments of [fitDispersal()]. A fit keeps only the
 #'   records that it used, so a variant that changes `by` or `covariates`, or lowers `startAge`, must also give `data`.
@@ -53,98 +56,26 @@ sensitivity <- function(fit, ..., level = 0.95, cores = NULL, progress = interac
 
 sensitivityColumns <- c("age", "mean", "lower", "upper", "shift", "elpdDiff", "elpdDiffSe", "problem")
 
-checkVariants <- function(variants) {
-  ok <- !is.null(names(variants)) && !any(names(variants) %in% c("", "original")) && !anyDuplicated(names(variants)) &&
-    all(vapply(variants, function(variant) is.list(variant) && length(names(variant)) > 0, TRUE))
-  if (!ok) refuse("Give each variant a name of its own and a list of arguments, as in risky = list(outsideRisk = 2).")
-  unknown <- setdiff(unlist(lapply(variants, names)), names(formals(fitDispersal)))
-  if (length(unknown) > 0) refuse("fitDispersal() has no argument ", listed(ticked(unknown), last = "or"), ".")
-  variants
-}
-
-defaultVariants <- function(fit) {
-  settings <- fit$settings
-  priors <- fitArguments(fit)$priors
-  priors$spread <- min(2 * (priors[["spread"]] %||% 1), 10)
-  # The families' b0 and b1 mean different things, so priors on them do not carry over.
-  general <- fitArguments(fit)$priors
-  general$single <- general$single[!grepl("^b[0-2]", names(general$single))]
-  family <- if (settings$model == "GO") "WE" else "GO"
-  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit),
-    stats::setNames(list(list(model = family, negativeSenescence = FALSE, priors = general)),
-                    paste(c(WE = "Weibull", GO = "Gompertz")[[family]], "hazard")),
-    list("priors twice as wide" = list(priors = priors)))
-}
-
-leavingVariants <- function(fit) {
-  settings <- fit$settings
-  exact <- settings$likelihood == "exact"
-  immigrants <- recordsWhere(fit$records, fit$records$immigrant & fit$records$sex %in% c(NA, dispersingSexes(settings)))
-  missing <- immigrants$fate == "missing"
-  secondary <- c(if (nrow(immigrants) > 0) c("none", if (exact) "all"),
-                 if (any(missing & immigrants$likelyDispersed)) c("censor", "flagged"))
-  secondary <- setdiff(secondary, settings$secondary)
-  secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)), sprintf("secondary %s", secondary))
-  if (!exact) return(secondary)
-  stayers <- if (hasStayers(settings)) list("no stayers" = list(stayers = FALSE)) else list(stayers = list(stayers = TRUE))
-  arrivals <- if (hasOwnArrivals(settings)) "natal" else "own"
-  arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
-  both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
-  risk <- if (hasOutsideRisk(settings)) 1 else 1.5
-  c(stayers, if (any(immigrants$firstAge > max(settings$minDispersalAge, settings$startAge))) c(arrivals, both),
-    stats::setNames(list(list(outsideRisk = risk)), paste("outsideRisk", risk)), secondary)
-}
-
-# The arguments that would make this fit again, apart from its data.
-fitArguments <- function(fit) {
-  settings <- fit$settings
-  arguments <- lapply(formals(fitDispersal)[setdiff(modelArguments, "minDispersalAge")], eval)
-  kept <- setdiff(intersect(modelArguments, names(settings)), "priors")
-  arguments[kept] <- settings[kept]
-  if (isSexless(fit)) arguments$dispersingSex <- "m"
-  if (is.na(outsideRiskOf(settings))) arguments$outsideRisk <- settings$priors$outsideRisk
-  arguments$priors <- dispersalPriors(settings$priorPreset, settings$timeScale, spread = settings[["priorSpread"]] %||% 1)
-  arguments$priors$single <- settings$priors[names(settings$priors) != "outsideRisk"]
-  c(arguments, fit$sampler[intersect(c("chains", "draws", "warmup", "seed", "targetAcceptance"), names(fit$sampler))])
-}
-
-refitted <- function(fit, changes, cores) {
-  arguments <- c(fitArguments(fit), list(cores = cores, progress = FALSE))
-  # A new likelihood brings its own default priors and female share.
-  if (!identical(changes[["likelihood"]] %||% arguments$likelihood, arguments$likelihood)) arguments[c("priors", "probFemale")] <- list(NULL)
-  arguments[names(changes)] <- changes
-  if ("data" %in% names(changes)) {
-    formula <- if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)
-    design <- list(by = if (ncol(fit$groups) > 0) names(fit$groups), covariates = formula)
-    return(do.call(fitDispersal, c(arguments, design[!names(design) %in% names(changes)])))
-  }
-  study <- unclass(fit)[c("records", "groups", "covariates", "settings", "dropped")]
-  study$settings <- dispersalSettings(arguments)
-  study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
-  if (isSexless(fit)) study$settings$dispersingSex <- "all"
-  needing <- c(intersect(names(changes), c("by", "covariates", "columns", "codes")),
-               if (study$settings$startAge < fit$settings$startAge && fit$dropped > 0) "startAge")
-  if (length(needing) > 0) refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
-  study$records <- recordsWhere(study$records, study$records$lastAge >= study$settings$startAge)
-  if (nrow(study$records) == 0) refuse("No animal was seen at or after that `startAge`.")
-  checkFittable(study$records, study$settings)
-  sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]
-  fitStudy(study, do.call(samplerSettings, sampler))
-}
-
 triedVariant <- function(changes, original, cores) {
   problems <- character()
   keep <- function(warning) {
-    problems <<- c(problems, gsub("\n\\*?", "", conditionMessage(warning)))
+    if (!inherits(warning, "deadOrGoneConvergenceWarning")) problems <<- c(problems, conditionMessage(warning))
     invokeRestart("muffleWarning")
   }
   tryCatch({
     variant <- suppressMessages(withCallingHandlers(refitted(original$fit, changes, cores), deadOrGoneWarning = keep))
     comparable <- identical(outcomesOf(variant), original$outcomes)
-    variantRows(variant, original, problems, if (comparable) leftOutDensities(variant))
+    variantRows(variant, original, c(problems, poorMixing(variant)), if (comparable) leftOutDensities(variant))
   }, error = function(error) {
     data.frame(profilesOf(withDraws(original$fit, 1))$labels, problem = conditionMessage(error), check.names = FALSE)
   })
+}
+
+poorMixing <- function(fit) {
+  diverged <- sum(fit$sampler$divergences) / nrow(fit$draws)
+  if (!isTRUE(max(fit$diagnostics$rhat) <= 1.05 && min(fit$diagnostics$essBulk) >= 100 && diverged <= 0.01)) {
+    "Its chains mixed poorly. Give the variant more `draws` or a higher `targetAcceptance`."
+  }
 }
 
 variantRows <- function(variant, original, problems, elpd) {

@@ -53,7 +53,7 @@ bench-kernels:
 	dotnet run --project dotnet/DeadOrGone.Benchmarks --configuration Release -- --filter '*'
 
 validate: setup-test library
-	for script in $(or $(ONLY),dispersal relaxed priors checks calibration spatial cause-specific); do \
+	for script in $(or $(ONLY),dispersal relaxed priors checks calibration spatial long-moves cause-specific); do \
 	  $(inLibrary) Rscript validation/$$script.R || exit 1; \
 	done
 

@@ -2,7 +2,8 @@
 # `occasion` of release, whether they were marked then (`isNew`), its `lag`, and the number `waiting`. Given the steps
 # before, its encounters are binomial, so all counts are uncorrelated.
 
-# `observed` is steps by kinds of encounter, recaptures first. Each kind is taken among those that the earlier ones left.
+# `observed` is steps by kinds of encounter, recaptures first. Each kind is taken among those that the earlier ones
+# left.
 waitingByKind <- function(steps, observed) steps$waiting - earlierKinds(observed)
 
 earlierKinds <- function(values) values %*% upper.tri(diag(ncol(values)))
@@ -53,7 +54,8 @@ mArrayChecks <- function(cells, comparison, times, advice, cHat = 1) {
     # Too sparse a class would be no test.
     firm <- counts$variance >= 2
     if (sum(firm) < 2) return(NULL)
-    newCheck(check, inflated(pooled(counts, ifelse(firm, seq_along(firm), NA))), labels[present[firm]], axis, advice[[check]])
+    newCheck(check, inflated(pooled(counts, ifelse(firm, seq_along(firm), NA))), labels[present[firm]], axis,
+             advice[[check]])
   }
   list(
     c(newCheck("m-array", inflated(whole), format(times[occasions], trim = TRUE), "occasion of release",
@@ -72,7 +74,8 @@ fitChecksOf.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   mArray <- mArrayOf(waits$steps, waits$observed)
   request <- encounterRequest(fit, diag(length(fit$labels)))
   chancesAt <- function(coefficients) {
-    byCell <- matrix(callCore("encounters.events", c(request, list(point = as.double(coefficients)))), sum(fit$cells$cells))
+    byCell <- matrix(callCore("encounters.events", c(request, list(point = as.double(coefficients)))),
+                     sum(fit$cells$cells))
     nextEncounterChances(waits$steps, pmin(pmax(byCell, 0), 1))
   }
   isPosterior <- fit$method == "bayes"
@@ -81,16 +84,31 @@ fitChecksOf.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
                          if (isPosterior) stats::cov(fit$draws) else fit$information$covariance, isPosterior)
   comparison <- list(observed = mArray$observed, fitted = expected$values, shifts = expected$shifts,
                      variance = mArray$variance(chancesAt(estimate)))
-  widen <- function(cHat) {
-    if (isTRUE(cHat > fit$model$cHat)) paste0("; or widen the intervals with ", if (isPosterior) "method = \"ml\" and ", "cHat = ", format(signif(cHat, 2)))
-  }
-  mArrayChecks(mArray$cells, comparison, fit$model[["occasions"]] %||% (fit$model$firstOccasion + seq_len(fit$histories$occasions) - 1), list(
-    "m-array" = function(cHat) paste0("Rates vary more than the formulas allow. Try `time` or `Age` in `mortality`, `recapture` or `recovery`", widen(cHat), "."),
-    "trap response" = paste("Being caught seems to change the chance of being caught next, or animals differ in it. No formula",
-                            "expresses the first: try a covariate in `recapture`, or set `cHat`."),
-    transients = "Newly marked animals return at another rate than the rest. Add I(Time == Cohort) to a formula in `mortality`."
-  ), fit$model$cHat)
+  times <- fit$model[["occasions"]] %||% (fit$model$firstOccasion + seq_len(fit$histories$occasions) - 1)
+  mArrayChecks(mArray$cells, comparison, times, encounterAdvice(fit), fit$model$cHat)
 }
+
+encounterAdvice <- function(fit) {
+  widen <- function(cHat) {
+    if (!isTRUE(cHat > fit$model$cHat)) return(NULL)
+    paste0("; or widen the intervals with ", if (fit$method == "bayes") "method = \"ml\" and ", "cHat = ",
+           format(signif(cHat, 2)))
+  }
+  list(
+    "m-array" = function(cHat) {
+      paste0(ratesVary, " Try `time` or `Age` in `mortality`, `recapture` or `recovery`", widen(cHat), ".")
+    },
+    "trap response" = paste0(trapResponse, ", or set `cHat`."),
+    transients = paste(newcomersDiffer, "Add I(Time == Cohort) to a formula in `mortality`.")
+  )
+}
+
+ratesVary <- "Rates vary more than the formulas allow."
+
+trapResponse <- paste("Being caught seems to change the chance of being caught next, or animals differ in it. No",
+                      "formula expresses the first: try a covariate in `recapture`")
+
+newcomersDiffer <- "Newly marked animals return at another rate than the rest."
 
 # A step for each cell in which animals were released, and each lag up to the study's end.
 encounterSteps <- function(fit) {
@@ -99,7 +117,8 @@ encounterSteps <- function(fit) {
   met <- which(histories$events > 0)
   # A release is the marking, or a recapture after which the animal was let go.
   at <- c(integer(length(histories$length)), sequence(histories$length)[met])
-  events <- data.frame(history = c(seq_along(histories$length), history[met]), at, kind = c(rep(1L, length(histories$length)), histories$events[met]))
+  events <- data.frame(history = c(seq_along(histories$length), history[met]), at,
+                       kind = c(rep(1L, length(histories$length)), histories$events[met]))
   events <- takeRows(events, order(events$history, events$at))
   isLast <- c(diff(events$history) != 0, TRUE)
   stratum <- histories$stratum[events$history]
@@ -107,7 +126,8 @@ encounterSteps <- function(fit) {
                          occasion = histories$strata$.first[stratum] + events$at, isNew = events$at == 0,
                          count = histories$count[events$history], lag = replace(c(diff(events$at), NA), isLast, NA),
                          kind = c(events$kind[-1], NA))
-  releases <- recordsWhere(releases, events$kind == 1 & releases$lags > 0 & !(isLast & histories$removed[events$history]))
+  releases <- recordsWhere(releases, events$kind == 1 & releases$lags > 0 &
+                             !(isLast & histories$removed[events$history]))
   first <- which(!duplicated(releases$cell))
   first <- evenlySpread(first, length(first) * mostCheckedSteps / sum(releases$lags[first]))
   types <- takeRows(releases, first)
@@ -115,7 +135,8 @@ encounterSteps <- function(fit) {
   stepsOf(recordsWhere(releases, !is.na(releases$type)), types, 1 + length(fit$model$mortality))
 }
 
-# `releases` has each one's `type` and `count`, and the `lag` and `kind` of its next encounter. `types` has their `lags`.
+# `releases` has each one's `type` and `count`, and the `lag` and `kind` of its next encounter. `types` has their
+# `lags`.
 stepsOf <- function(releases, types, kinds) {
   steps <- takeRows(types[setdiff(names(types), c("count", "lag", "kind"))], rep(seq_len(nrow(types)), types$lags))
   steps$type <- rep(seq_len(nrow(types)), types$lags)
@@ -125,7 +146,8 @@ stepsOf <- function(releases, types, kinds) {
   place <- start[releases$type[met]] + releases$lag[met] + (releases$kind[met] - 1) * nrow(steps)
   observed <- matrix(sumsBy(releases$count[met], place, nrow(steps) * kinds), nrow(steps))
   gone <- c(0, cumsum(rowSums(observed)))
-  steps$waiting <- sumsBy(releases$count, releases$type, nrow(types))[steps$type] - gone[seq_len(nrow(steps))] + gone[start[steps$type] + 1]
+  steps$waiting <- sumsBy(releases$count, releases$type, nrow(types))[steps$type] - gone[seq_len(nrow(steps))] +
+    gone[start[steps$type] + 1]
   list(steps = steps, observed = observed)
 }
 

@@ -30,7 +30,8 @@ discrepancyOf <- function(comparison) {
   list(statistic = statistic, left = pmax(1 - c(leverage, numeric(sum(kept) - length(leverage))), 0))
 }
 
-# The chance of a discrepancy this large, by Satterthwaite's approximation. The floor allows for the leverages' own error.
+# The chance of a discrepancy this large, by Satterthwaite's approximation. The floor allows for the leverages' own
+# error.
 comparisonP <- function(comparison) {
   discrepancy <- discrepancyOf(comparison)
   left <- pmax(discrepancy$left, 0.2)

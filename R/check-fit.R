@@ -16,10 +16,10 @@
 #' | spatial | distances moved | recaptures, by distance from the last capture |
 #'
 #' Each `p` is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
-#' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails any.
-#' A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A check
-#' with fewer than 5 events is left out. Studies of over 50,000 records, or 3,000 releases with positions, are checked
-#' on that many, spread evenly. The published likelihood is no model of how data arise, and cannot be checked.
+#' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
+#' any. A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A
+#' check with fewer than 5 events is left out. Studies of over 50,000 records, or 3,000 releases with positions, are
+#' checked on that many, spread evenly. The published likelihood is no model of how data arise, and cannot be checked.
 #'
 #' @param fit The result of [fitDispersal()], [fitCompetingRisks()], [fitCauseSpecific()] or [fitSpatialCJS()].
 #' @return A data frame of class `fitChecks`, with a row for each check: `check`, the sex and group columns or the
@@ -95,7 +95,8 @@ print.fitChecks <- function(x, digits = 2, ...) {
   if (nrow(x) == 0) writeLines("There are too few events for any check.")
   if (nrow(x) > 0) printTable(x[names(x) != "advice"], digits)
   for (advice in unique(x$advice[!x$passed])) {
-    writeLines(c("", strwrap(paste0("For ", listed(unique(x$check[x$advice == advice]), Inf), ": ", advice), exdent = 2)))
+    writeLines(c("", strwrap(paste0("For ", listed(unique(x$check[x$advice == advice]), Inf), ": ", advice),
+                             exdent = 2)))
   }
   invisible(x)
 }
@@ -107,10 +108,13 @@ print.fitChecks <- function(x, digits = 2, ...) {
 plot.fitChecks <- function(x, ...) {
   checkNoDots(...)
   rows <- as.integer(rownames(x))
-  if (length(rows) == 0 || is.null(attr(x, "shown"))) refuse("There are no checks to plot. Give whole rows of checkFit().")
+  if (length(rows) == 0 || is.null(attr(x, "shown"))) {
+    refuse("There are no checks to plot. Give whole rows of checkFit().")
+  }
   counts <- do.call(rbind, Map(function(shown, title, p, passed) {
-    cbind(shown, panel = paste0(toupper(substr(title, 1, 1)), substring(title, 2), ": ", if (passed) "passed" else "FAILED",
-                                "\nby ", shown$axis[1], "; p = ", format(p, digits = 2)))
+    cbind(shown, panel = paste0(toupper(substr(title, 1, 1)), substring(title, 2), ": ",
+                                if (passed) "passed" else "FAILED", "\nby ", shown$axis[1], "; p = ",
+                                format(p, digits = 2)))
   }, attr(x, "shown")[rows], attr(x, "titles")[rows], x$p, x$passed))
   counts$panel <- inOrder(counts$panel)
   counts$place <- factor(seq_len(nrow(counts)))

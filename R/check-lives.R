@@ -9,8 +9,11 @@ fitChecksOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
   who <- stratumNames(fit, profiles)
   unlist(lapply(seq_along(who), function(k) {
     stratum <- checkedStratum(sample, profiles$sex[k], profiles$group[k])
-    stratum$newCheck <- function(check, counts, axis, advice, comparison = poissonComparison(counts$observed, counts$expected)) {
-      if (!is.null(counts)) newCheck(check, comparison, spanLabels(counts$edges), axis, advice, profiles$labels[k, , drop = FALSE], who[k])
+    stratum$newCheck <- function(check, counts, axis, advice,
+                                 comparison = poissonComparison(counts$observed, counts$expected)) {
+      if (!is.null(counts)) {
+        newCheck(check, comparison, spanLabels(counts$edges), axis, advice, profiles$labels[k, , drop = FALSE], who[k])
+      }
     }
     list(checkNatives(stratum), checkArrivals(stratum), checkImmigrants(stratum), checkConfirmedDeaths(stratum))
   }), recursive = FALSE)
@@ -23,7 +26,7 @@ checkedStratum <- function(sample, sex, group) {
   # Counts take one risk for each animal, so the factor's spread over the draws is put in the request.
   away <- atPlace(stratumRequest(fit, sex, group, "secondary"), "away")
   list(records = records, settings = fit$settings, home = atPlace(request, "home"), away = away,
-       disperses = is.finite(fit$settings$minDispersalAge) && curveSexes[sex] %in% dispersingSexes(fit$settings),
+       disperses = leavesHome(fit$settings, curveSexes[sex]),
        arrival = stratumRequest(fit, sex, group, "arrival")$gamma, found = parameterDraws(fit, "found", sex, group))
 }
 
@@ -43,7 +46,8 @@ checkArrivals <- function(stratum) {
   earliest <- max(settings$minDispersalAge, settings$startAge)
   edges <- ageClasses(arrivals$firstAge, arrivals$weight, earliest, max(arrivals$firstAge), 10)
   if (length(edges) < 3) return(NULL)
-  counts <- list(edges = edges, observed = tabulate(findInterval(arrivals$firstAge, edges, all.inside = TRUE), length(edges) - 1),
+  counts <- list(edges = edges,
+                 observed = tabulate(findInterval(arrivals$firstAge, edges, all.inside = TRUE), length(edges) - 1),
                  expected = nrow(arrivals) * arrivalShares(stratum, edges, arrivals$risk))
   advice <- if (!hasOwnArrivals(settings)) leavingAdvice(stratum)
   stratum$newCheck("arrival ages", counts, "age at arrival", advice %||% paste(
@@ -98,7 +102,8 @@ checkConfirmedDeaths <- function(stratum) {
   old <- recordsWhere(old, old$exit >= old$entry)
   if (nrow(old) == 0) return(NULL)
   old$risk <- old$risk * ifelse(old$immigrant, exp(mean(stratum$away$logRisk)), 1)
-  counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0, weighDying = as.vector(stratum$found))
+  counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
+                            weighDying = as.vector(stratum$found))
   stratum$newCheck("confirmed deaths", counts, "age at death", leavingAdvice(stratum) %||% paste(
     "Deaths are confirmed at other ages than expected. If young and old are equally easy to find, try another `model`,",
     "`secondary` or `outsideRisk`."
@@ -126,10 +131,12 @@ fitChecksOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
     counts <- countDepartures(stratumRecords(sample, 1, 1), stratumRequest(sample$fit, 1, 1), 10)
     if (is.null(counts)) return(NULL)
     settings <- part$settings
-    ways <- c(if (settings$model %in% c("GO", "LO") && !isTRUE(settings$negativeSenescence)) "negativeSenescence = TRUE",
+    onlyRises <- settings$model %in% c("GO", "LO") && !isTRUE(settings$negativeSenescence)
+    ways <- c(if (onlyRises) "negativeSenescence = TRUE",
               if (settings$model != "WE") "model = \"WE\"", if (settings$model != "GO") "model = \"GO\"",
               if (settings$shape != "bathtub") "shape = \"bathtub\"")
     newCheck("incidence", poissonComparison(counts$observed, counts$expected), spanLabels(counts$edges), "age at death",
-             paste0("The hazard may have the wrong form. Try ", listed(ways, last = "or"), "."), data.frame(cause), quoted(cause))
+             paste0("The hazard may have the wrong form. Try ", listed(ways, last = "or"), "."), data.frame(cause),
+             quoted(cause))
   }, unname(fit$parts), names(fit$parts))
 }

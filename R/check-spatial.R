@@ -46,7 +46,8 @@ releasedPaths <- function(fit, releases) {
 expectedRecaptures <- function(fit, point, waits, paths, edges) {
   fit$draws <- t(point)
   releases <- waits$releases
-  tables <- lapply(stats::setNames(nm = setdiff(fit$parts, c("dfX", "dfY"))), function(part) pmax(spatialRateDraws(fit, part), 0))
+  tables <- lapply(stats::setNames(nm = setdiff(fit$parts, c("dfX", "dfY"))),
+                   function(part) pmax(spatialRateDraws(fit, part), 0))
   levels <- (seq_len(100 * pathsPerRelease) - 0.5) / (100 * pathsPerRelease)
   quantiles <- lapply(toupper(fit$axes), function(axis) kernelQuantiles(fit$kernel, levels, point[paste0("df", axis)]))
   moved <- matrix(0, length(paths$release), 2)
@@ -57,9 +58,8 @@ expectedRecaptures <- function(fit, point, waits, paths, edges) {
   for (lag in seq_len(max(releases$lags))) {
     interval <- pmin(releases$occasion + lag - 1, length(fit$occasions) - 1)
     gap <- diff(fit$occasions)[interval]
-    rate <- function(part, submodel = part) {
-      tables[[part]][fit$submodels[[submodel]]$tableIndex[(releases$pattern - 1) * (length(fit$occasions) - 1) + interval]]
-    }
+    cell <- (releases$pattern - 1) * (length(fit$occasions) - 1) + interval
+    rate <- function(part, submodel = part) tables[[part]][fit$submodels[[submodel]]$tableIndex[cell]]
     for (axis in seq_along(fit$axes)) {
       scale <- sqrt(gap) * rate(paste0("sigma", toupper(fit$axes[axis])), "movement")
       moved[, axis] <- moved[, axis] + scale * quantiles[[axis]][paths$luck[[2 * lag - 2 + axis]]]
@@ -72,7 +72,9 @@ expectedRecaptures <- function(fit, point, waits, paths, edges) {
     total <- rowSums(matrix(caught, nrow(releases)))
     chance[waits$steps$lag == lag] <- (total / pmax(unseen, 1e-12))[lag <= releases$lags]
     unseen <- unseen - total
-    if (length(edges) > 0) byDistance <- byDistance + distanceCounts(moved, caught * !is.na(releases$x), edges, fit$precision)
+    if (length(edges) > 0) {
+      byDistance <- byDistance + distanceCounts(moved, caught * !is.na(releases$x), edges, fit$precision)
+    }
   }
   list(chance = matrix(chance), byDistance = byDistance)
 }
@@ -89,7 +91,7 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   paths <- withSeed(1, releasedPaths(fit, waits$releases))
   mArray <- mArrayOf(waits$steps, waits$observed)
   distances <- stats::na.omit(waits$releases$distance[which(waits$releases$lag <= waits$releases$lags)])
-  edges <- if (fit$kernel != "none" && length(distances) > 0) ageClasses(distances, rep(1, length(distances)), 0, max(distances), 8)
+  edges <- if (fit$kernel != "none") ageClasses(distances, rep(1, length(distances)), 0, max(distances, 0), 8)
   if (length(edges) < 3) edges <- NULL
   estimate <- colMeans(fit$draws)
   expected <- linearised(function(point) {
@@ -99,10 +101,12 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   part <- function(columns) list(fitted = expected$values[columns], shifts = expected$shifts[, columns, drop = FALSE])
   cells <- seq_along(mArray$observed)
   variance <- mArray$variance(expectedRecaptures(fit, estimate, waits, paths, NULL)$chance)
-  checks <- mArrayChecks(mArray$cells, c(part(cells), list(observed = mArray$observed, variance = variance)), fit$occasions,
+  checks <- mArrayChecks(mArray$cells, c(part(cells), list(observed = mArray$observed, variance = variance)),
+                         fit$occasions,
                          spatialAdvice(fit))
   if (is.null(edges)) return(checks)
-  moves <- c(part(-cells), list(observed = tabulate(findInterval(distances, edges, all.inside = TRUE), length(edges) - 1)))
+  moves <- c(part(-cells),
+             list(observed = tabulate(findInterval(distances, edges, all.inside = TRUE), length(edges) - 1)))
   moves$variance <- moves$fitted <- pmax(moves$fitted, 1e-9)
   kernels <- listed(sprintf("kernel = \"%s\"", setdiff(c("t", "laplace"), fit$kernel)), last = "or")
   c(checks, list(newCheck("distances moved", withFixedTotal(c(moves, isPoisson = TRUE)), spanLabels(edges), "distance",
@@ -112,10 +116,9 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
 spatialAdvice <- function(fit) {
   kernel <- if (fit$kernel == "none") "a `kernel`" else "another `kernel`"
   list(
-    "m-array" = function(cHat) "Rates vary more than the formulas allow. Try `time` or a covariate in `survival` or `recapture`.",
-    "trap response" = paste("Being caught seems to change the chance of being caught next, or animals differ in it. No formula",
-                            "expresses the first: try a covariate in `recapture`."),
-    transients = paste0("Newly marked animals return at another rate than the rest. Try ", kernel, ", or leave each animal's ",
-                        "first capture out of `captures` to estimate the survival of residents.")
+    "m-array" = function(cHat) paste(ratesVary, "Try `time` or a covariate in `survival` or `recapture`."),
+    "trap response" = paste0(trapResponse, "."),
+    transients = paste0(newcomersDiffer, " Try ", kernel, ", or leave each animal's first capture out of `captures` ",
+                        "to estimate the survival of residents.")
   )
 }

@@ -9,6 +9,8 @@ outsideRiskOf <- function(settings) settings[["outsideRisk"]] %||% 1
 
 hasOutsideRisk <- function(settings) !identical(outsideRiskOf(settings), 1)
 
+leavesHome <- function(settings, sex) is.finite(settings$minDispersalAge) && sex %in% dispersingSexes(settings)
+
 checkOutsideRisk <- function(outsideRisk) {
   if (inherits(outsideRisk, "deadOrGonePrior")) return(NA_real_)
   ok <- isNumber(outsideRisk) && outsideRisk >= 0.01 && outsideRisk <= 100

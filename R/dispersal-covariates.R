@@ -102,7 +102,8 @@ typicalCaption <- function(covariates) {
   if (length(variables) == 0) return(NULL)
   if (is.null(covariates$typical)) return("Curves hold each column of the design at its mean.")
   numeric <- intersect(variables, covariates$typical$numeric)
-  means <- vapply(covariates$typical$table[numeric], function(column) toString(format(rowsOf(column, 1), digits = 4)), "")
+  means <- vapply(covariates$typical$table[numeric], function(column) toString(format(rowsOf(column, 1), digits = 4)),
+                  "")
   paste0("Curves hold ", listed(c(sprintf("%s at its mean (%s)", numeric, means),
                                   sprintf("%s at its average effect", setdiff(variables, numeric))), Inf), ".")
 }

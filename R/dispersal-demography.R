@@ -60,7 +60,8 @@ predictMoves <- function(fit, type, ages, newdata, level) {
 #'
 #' Integrals of survival S, taken by quadrature at each draw. Life expectancy e is the integral of S, the life that
 #' remains at `age`. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
-#' minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are `NA`, with a warning.
+#' minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are `NA`, with a
+#' warning.
 #'
 #' @param fit The result of [fitDispersal()].
 #' @param age The age from which life is counted. By default the fit's `startAge`. With several, the result has an

@@ -45,9 +45,9 @@ unwatchedDoubt <- function(strata, who, settings) {
   late <- watchedFrom - settings$startAge > 0.03 * settings$timeScale
   if (!any(late)) return(NULL)
   age <- format(signif(max(watchedFrom), 3))
-  paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ", format(settings$startAge),
-         " and age ", age, ", so the hazard there is extrapolated, and so is everything that counts from `startAge`. ",
-         "Set startAge = ", age, ".")
+  paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ",
+         format(settings$startAge), " and age ", age, ", so the hazard there is extrapolated, and so is everything ",
+         "that counts from `startAge`. Set startAge = ", age, ".")
 }
 
 leavingIsVague <- function(request) {
@@ -90,20 +90,20 @@ termsTradeOff <- "The likely cause is that the hazard's terms can stand in for e
 # For a sex that disperses, a smaller gap may be a fault of the assumptions about leaving, and not of the hazard.
 misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
   settings <- sample$fit$settings
-  disperses <- is.finite(settings$minDispersalAge) && curveSexes[sex] %in% dispersingSexes(settings)
+  disperses <- leavesHome(settings, curveSexes[sex])
   if (disperses) records <- takeRows(records, which(!records$immigrant))
   published <- settings$likelihood == "published"
-  if (nrow(records) == 0 || nrow(sample$fit$draws) < 30 || (disperses && published)) return(FALSE)
+  if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, disperses & published)) return(FALSE)
   # In few classes, heaps of rounded ages even out, and only the hazard's broad shape is judged.
   counts <- countDepartures(records, stratumRequest(sample$fit, sex, group), classes = 6)
   if (length(counts$observed) < 3) return(FALSE)
   present <- presenceByClass(counts)
-  max(abs(present$observed - present$expected)) > (if (disperses || published) 0.1 else tolerance) &&
+  max(abs(present$observed - present$expected)) > (if (any(disperses, published)) 0.1 else tolerance) &&
     countsP(counts$observed, counts$expected) < 0.001
 }
 
 misfitDoubt <- function(who) {
   if (length(who) == 0) return(NULL)
-  paste0("The hazard cannot follow the ages at which ", listed(who), " were lost. Try another `model` or `shape`, such ",
-         "as model = \"WE\" or shape = \"bathtub\".")
+  paste0("The hazard cannot follow the ages at which ", listed(who), " were lost. Try another `model` or `shape`, ",
+         "such as model = \"WE\" or shape = \"bathtub\".")
 }

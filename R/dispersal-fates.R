@@ -18,7 +18,8 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   ids <- fit$records$id
   if (!checkFlag(draws)) {
     states <- callCore("dispersal.fates", requestAtDraws(fit))
-    return(data.frame(id = ids, probDispersed = states$left, probFemale = if (isSexless(fit)) NA_real_ else states$female))
+    return(data.frame(id = ids, probDispersed = states$left,
+                      probFemale = if (isSexless(fit)) NA_real_ else states$female))
   }
   checkRecordsByDraws(fit, 4)
   states <- callCore("dispersal.fates", c(requestAtDraws(fit), seed = chooseSeed(seed)))

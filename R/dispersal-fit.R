@@ -5,9 +5,9 @@
 #' are summed out, the remaining parameters are sampled by NUTS, and [fates()] recovers the hidden states.
 #'
 #' The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
-#' every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which natives
-#' leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals` and
-#' `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
+#' every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
+#' natives leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals`
+#' and `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
 #'
 #' @section Parameters:
 #' Draws are named `name[sex]`, or `name[sex,group]` with `by`. A parameter that no record can inform is left out.
@@ -122,8 +122,8 @@ fitStudy <- function(study, sampler) {
 
 checkSlopeSign <- function(settings) {
   if (settings$negativeSenescence && !settings$model %in% c("GO", "LO")) {
-    refuse("`negativeSenescence` frees the sign of a Gompertz slope, and model = ", quoted(settings$model), " has none. ",
-           "Leave it out; the Weibull hazard can fall without it.")
+    refuse("`negativeSenescence` frees the sign of a Gompertz slope, and model = ", quoted(settings$model),
+           " has none. Leave it out; the Weibull hazard can fall without it.")
   }
 }
 
@@ -168,7 +168,8 @@ sampleDispersal <- function(study, sampler) {
   }
   fit$widthOverPrior <- widthOverPrior(fit$draws, prior, gather("parameters", "transform"))
   adviseOnFit(fit, gather("unexplainedLeavings"), gather("unreadFlags"))
-  list(fit = fit, trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
+  list(fit = fit,
+       trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
 }
 
 parameterLabels <- function(study) {

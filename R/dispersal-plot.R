@@ -66,12 +66,14 @@ plotDemorates <- function(fit, level) {
 }
 
 curveCaption <- function(fit, level, cohort = TRUE) {
-  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100), if (cohort) cohortCaption(fit$settings)), collapse = "\n")
+  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100), if (cohort) cohortCaption(fit$settings)),
+        collapse = "\n")
 }
 
 parameterCurves <- function(fit, columns) {
   parameters <- fit$parameters[columns, ]
-  series <- stratumLabel(fit, c(NA, curveSexes)[parameters$sex + 1], c(NA, groupLabels(fit$groups))[parameters$group + 1])
+  series <- stratumLabel(fit, c(NA, curveSexes)[parameters$sex + 1],
+                         c(NA, groupLabels(fit$groups))[parameters$group + 1])
   densityCurves(fit$draws[, columns, drop = FALSE], parameters$name, series)
 }
 
@@ -102,7 +104,8 @@ observedPresence <- function(fit, curves) {
     label <- groupLabels(fit$groups)[group]
     steps <- kaplanMeier(fit, sex, group, female)
     steps <- steps[steps$age <= max(curves$x[curves$sex == curveSexes[sex] & curves$group == label]), ]
-    data.frame(steps, series = sexSeries(curveSexes[sex]), group = factor(label, levels(curves$group)), row.names = NULL)
+    data.frame(steps, series = sexSeries(curveSexes[sex]), group = factor(label, levels(curves$group)),
+               row.names = NULL)
   }, profiles$sex, profiles$group))
 }
 
@@ -130,7 +133,8 @@ plotDispersalAges <- function(fit, level) {
   curves <- predictedCurves(fit, if (any(has)) types[has] else types, level)
   curves$panel <- inOrder(paste0(ifelse(curves$move == "arrival", "Arrival", paste(curves$panel, "dispersal")),
                                  if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
-  caption <- c(bandCaption(level), if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves.")
+  caption <- c(bandCaption(level),
+               if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves.")
   shown <- levels(droplevels(curves$series))
   ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(breaks = shown) + ggplot2::facet_wrap("panel") +
     ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL,

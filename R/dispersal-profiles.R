@@ -90,7 +90,8 @@ ageWhenDead <- function(request, share = 0.95) {
   lived <- callCore("hazard.ages", list(settings = settings, hazard = typical, cumulative = cumulative))
   if (!is.null(request[["outsideRisk"]])) lived <- cohortAgeWhenDead(request, lived, share)
   # Where that share never dies, the curves stop soon after the data do.
-  settings$startAge + if (lived > 1e6 * settings$timeScale) 1.5 * settings$timeScale else min(lived, 20 * settings$timeScale)
+  span <- settings$timeScale
+  settings$startAge + if (lived > 1e6 * span) 1.5 * span else min(lived, 20 * span)
 }
 
 # `atHome` is the answer if nobody left.

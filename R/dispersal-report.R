@@ -3,7 +3,8 @@
 #' @export
 describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
   settings <- fit$settings
-  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave", all = "Animals leave")[[settings$dispersingSex]]
+  who <- c(m = "Males leave", f = "Females leave", both = "Both sexes leave",
+           all = "Animals leave")[[settings$dispersingSex]]
   lines <- c(
     paste0(hazardName(settings), " mortality from age ", format(settings$startAge), "; ", settings$likelihood,
            " likelihood; ", settings$priorPreset, " priors (time scale ", format(signif(settings$timeScale, 3)), ")",
@@ -35,7 +36,7 @@ hazardName <- function(settings) {
 }
 
 #' @export
-reportSections.dispersalFit <- function(fit) {
+reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
   span <- fit$settings$timeScale
   width <- if (span >= 4 && span <= 30) 1 else diff(pretty(c(0, span), 12))[1]
   hasSurvival <- requireNamespace("survival", quietly = TRUE)
@@ -106,8 +107,8 @@ priorMethods <- function(settings) {
 leavingMethods <- function(settings) {
   if (is.infinite(settings$minDispersalAge)) return("We assumed no dispersal, so every missing animal counted as dead.")
   c(
-    paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]], " could have died or ",
-           "dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",
+    paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]],
+           " could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",
            format(settings$minDispersalAge), "."),
     if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed.",
     c(ignore = "Expert flags of likely dispersers were ignored for natives.",

@@ -86,7 +86,8 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
   if (sum(records$weight[events]) == 0 || span[1] == span[2]) return(NULL)
   grid <- sort(unique(c(span[1] + diff(span) * seq(0, 1, length.out = 60)^2,
                         stats::quantile(records$exit, 1:40 / 41, names = FALSE),
-                        settings$minDispersalAge[settings$minDispersalAge > span[1] & settings$minDispersalAge < span[2]])))
+                        settings$minDispersalAge[settings$minDispersalAge > span[1] &
+                                                   settings$minDispersalAge < span[2]])))
   if (settings$censusInterval > 0) {
     means <- lapply(cumulativeHazards(request, grid), colMeans)
     interpolate <- function(ages) lapply(means, function(values) stats::approx(grid, values, ages, rule = 2)$y)
@@ -113,7 +114,8 @@ countSinceEntry <- function(records, request, classes, events, grid) {
   steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
   expected <- vapply(seq_along(edges)[-1], function(k) {
     atRisk <- function(weight) {
-      weightAtRisk(grid, pmin(records$entry + edges[k - 1], records$exit), pmin(records$entry + edges[k], records$exit), weight)
+      weightAtRisk(grid, pmin(records$entry + edges[k - 1], records$exit), pmin(records$entry + edges[k], records$exit),
+                   weight)
     }
     steps$dying %*% atRisk(records$weight * records$risk) + steps$leaving %*% atRisk(records$weight)
   }, numeric(nrow(steps$dying)))

@@ -83,10 +83,12 @@ variantRows <- function(variant, original, problems, elpd) {
   rows <- quietLifeExpectancy(variant, age, level = original$level)
   before <- if (age == original$fit$settings$startAge) original$expectancy else quietLifeExpectancy(original$fit, age)
   labels <- setdiff(names(before), c("mean", "sd", "lower", "upper"))
-  before <- before[if (all(labels %in% names(rows))) matchRows(rows, before[labels]) else rep(NA_integer_, nrow(rows)), ]
+  same <- if (all(labels %in% names(rows))) matchRows(rows, before[labels]) else rep(NA_integer_, nrow(rows))
+  before <- before[same, ]
   gain <- if (length(elpd) > 0 && length(original$elpd) > 0) elpd - original$elpd else NA_real_
   data.frame(rows[names(rows) != "sd"], age, shift = (rows$mean - before$mean) / before$sd, elpdDiff = sum(gain),
-             elpdDiffSe = stats::sd(gain) * sqrt(length(gain)), problem = paste(problems, collapse = " "), check.names = FALSE)
+             elpdDiffSe = stats::sd(gain) * sqrt(length(gain)), problem = paste(problems, collapse = " "),
+             check.names = FALSE)
 }
 
 # Each animal's leave-one-out log density. loo's Pareto smoothing would take longer than all the fits. NULL where the
@@ -119,7 +121,8 @@ plot.sensitivity <- function(x, ...) {
   rows$panel <- inOrder(stratumLabel(NULL, rows$sex, groupLabels(groups)))
   first <- rows$variant == "original"
   later <- rows$age > min(rows$age, na.rm = TRUE)
-  rows$variant <- paste0(rows$variant, ifelse(is.na(rows$mean), " (failed)", ifelse(later, paste0(" (at ", rows$age, ")"), "")))
+  rows$variant <- paste0(rows$variant,
+                         ifelse(is.na(rows$mean), " (failed)", ifelse(later, paste0(" (at ", rows$age, ")"), "")))
   rows$variant <- factor(rows$variant, rev(unique(rows$variant)))
   verdicts <- c("About as good", "Better", "Worse", "Not comparable")
   clear <- abs(rows$elpdDiff) > pmax(2 * rows$elpdDiffSe, 4)
@@ -127,12 +130,14 @@ plot.sensitivity <- function(x, ...) {
   ggplot2::ggplot(rows, ggplot2::aes(y = .data$variant)) + ggplot2::geom_blank() +
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), rows[first, ], ymin = -Inf, ymax = Inf,
                        fill = "grey90", inherit.aes = FALSE, na.rm = TRUE) +
-    ggplot2::geom_pointrange(ggplot2::aes(x = .data$mean, xmin = .data$lower, xmax = .data$upper, colour = .data$verdict),
+    ggplot2::geom_pointrange(ggplot2::aes(x = .data$mean, xmin = .data$lower, xmax = .data$upper,
+                                          colour = .data$verdict),
                              na.rm = TRUE, size = 0.35) +
     ggplot2::facet_wrap("panel", scales = "free_x") + plotStyle()[-1] +
     ggplot2::scale_colour_manual(values = stats::setNames(safeColours[c(7, 3, 1, 8)], verdicts)) +
     ggplot2::labs(x = paste("Life expectancy at age", format(min(rows$age, na.rm = TRUE))), y = NULL,
                   colour = "Predicts the data", caption = paste0(
-                    "Posterior means with ", 100 * (attr(x, "level") %||% 0.95), "% intervals; the band is the original's"
+                    "Posterior means with ", 100 * (attr(x, "level") %||% 0.95),
+                    "% intervals; the band is the original's"
                   ))
 }

@@ -95,13 +95,9 @@ checkBeta <- function(beta) {
   checkArgument(beta, ok, "numbers named after new columns, such as c(mass = 0.3)", "beta")
 }
 
-leavesHome <- function(design, sex) {
-  is.finite(design$settings$minDispersalAge) && sex %in% dispersingSexes(design$settings)
-}
-
 trueCurve <- function(design, sex, curve, ages) {
   request <- c(list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0),
-               if (leavesHome(design, sex)) c(list(gamma = design$natal), design[c("stayers", "outsideRisk")]))
+               if (leavesHome(design$settings, sex)) c(list(gamma = design$natal), design[c("stayers", "outsideRisk")]))
   callCore("hazard.curve", c(request, list(curve = curve, ages = as.double(ages))))
 }
 
@@ -137,7 +133,8 @@ withOwnArrivals <- function(lives, design) {
   for (sex in unique(lives$sex)) {
     own <- lives$sex == sex
     atArrival <- trueCurve(design, sex, "cumulative", lives$leaves[own])
-    lives$dies[own] <- pmax(agesAtCumulative(design, sex, atArrival + stats::rexp(sum(own)) / risk[own]), lives$leaves[own])
+    lives$dies[own] <- pmax(agesAtCumulative(design, sex, atArrival + stats::rexp(sum(own)) / risk[own]),
+                            lives$leaves[own])
   }
   lives
 }
@@ -200,7 +197,7 @@ dispersalTruth <- function(design) {
   }
   ownValues <- lapply(sexes, function(sex) {
     values <- c(design$hazards[[sex]], found = design$found[[sex]])
-    if (leavesHome(design, sex)) {
+    if (leavesHome(design$settings, sex)) {
       values <- c(values, gamma("natal"), gamma("secondary"),
                   unlist(design[c("confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant")]), gamma("arrival"),
                   stayers = if (design$stayers > 0) design$stayers,

@@ -31,7 +31,8 @@ dispersalStudy <- function(data, by, covariates, settings, options) {
   records <- list2DF(c(table[lifeHistoryColumns], list(group = grouping$index, pattern = design$pattern)))
   if (!is.null(table$.animal)) {
     earliest <- perAnimal(seq_len(nrow(table)), table$.animal, TRUE, -table$firstAge)
-    records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes, earliest[table$.animal] != seq_len(nrow(table)))
+    records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes,
+                                                     earliest[table$.animal] != seq_len(nrow(table)))
   }
   design$pattern <- NULL
   list(records = records, groups = grouping$groups, covariates = design, settings = settings, dropped = dropped)

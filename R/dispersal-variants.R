@@ -31,9 +31,11 @@ leavingVariants <- function(fit) {
   secondary <- c(if (nrow(immigrants) > 0) c("none", if (exact) "all"),
                  if (any(missing & immigrants$likelyDispersed)) c("censor", "flagged"))
   secondary <- setdiff(secondary, settings$secondary)
-  secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)), sprintf("secondary %s", secondary))
+  secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)),
+                               sprintf("secondary %s", secondary))
   if (!exact) return(secondary)
-  stayers <- if (hasStayers(settings)) list("no stayers" = list(stayers = FALSE)) else list(stayers = list(stayers = TRUE))
+  stayers <- list(list(stayers = !hasStayers(settings)))
+  names(stayers) <- if (hasStayers(settings)) "no stayers" else "stayers"
   arrivals <- if (hasOwnArrivals(settings)) "natal" else "own"
   arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
   both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
@@ -50,7 +52,8 @@ fitArguments <- function(fit) {
   arguments[kept] <- settings[kept]
   if (isSexless(fit)) arguments$dispersingSex <- "m"
   if (is.na(outsideRiskOf(settings))) arguments$outsideRisk <- settings$priors$outsideRisk
-  arguments$priors <- dispersalPriors(settings$priorPreset, settings$timeScale, spread = settings[["priorSpread"]] %||% 1)
+  spread <- settings[["priorSpread"]] %||% 1
+  arguments$priors <- dispersalPriors(settings$priorPreset, settings$timeScale, spread = spread)
   arguments$priors$single <- settings$priors[names(settings$priors) != "outsideRisk"]
   c(arguments, fit$sampler[intersect(c("chains", "draws", "warmup", "seed", "targetAcceptance"), names(fit$sampler))])
 }
@@ -59,7 +62,9 @@ refitted <- function(fit, changes, cores) {
   arguments <- c(fitArguments(fit), list(cores = cores, progress = FALSE))
   arguments$draws <- min(arguments$draws, ceiling(2000 / arguments$chains))
   # A new likelihood brings its own default priors and female share.
-  if (!identical(changes[["likelihood"]] %||% arguments$likelihood, arguments$likelihood)) arguments[c("priors", "probFemale")] <- list(NULL)
+  if (!identical(changes[["likelihood"]] %||% arguments$likelihood, arguments$likelihood)) {
+    arguments[c("priors", "probFemale")] <- list(NULL)
+  }
   arguments[names(changes)] <- changes
   if ("data" %in% names(changes)) {
     formula <- if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)
@@ -72,7 +77,9 @@ refitted <- function(fit, changes, cores) {
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
   needing <- c(intersect(names(changes), c("by", "covariates", "columns", "codes")),
                if (study$settings$startAge < fit$settings$startAge && fit$dropped > 0) "startAge")
-  if (length(needing) > 0) refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
+  if (length(needing) > 0) {
+    refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
+  }
   study$records <- recordsWhere(study$records, study$records$lastAge >= study$settings$startAge)
   if (nrow(study$records) == 0) refuse("No animal was seen at or after that `startAge`.")
   checkFittable(study$records, study$settings)

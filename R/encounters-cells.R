@@ -21,7 +21,8 @@ encounterCells <- function(histories) {
 # `shift` is 1 for recapture, whose variables refer to the interval's end.
 cellVariables <- function(cells, shift, model) {
   table <- cells
-  elapsed <- function(occasion) if (is.null(model[["occasions"]])) occasion - 1 else model$occasions[occasion] - model$occasions[1]
+  times <- model[["occasions"]]
+  elapsed <- function(occasion) if (is.null(times)) occasion - 1 else times[occasion] - times[1]
   table$Time <- elapsed(cells$.interval + shift)
   table$Cohort <- elapsed(cells$.first)
   table$Age <- (cells[["initialAge"]] %||% 0) + round(table$Time - table$Cohort, 9)
@@ -108,7 +109,8 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
     replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), (cells$.interval + 1) %in% unsurveyed, 0)
   })
   used <- intersect(c(unlist(lapply(formulas, all.vars)), fixedKeys(model$fixed[[part]])), names(table))
-  keys <- lapply(c(flatColumns(table[used]), fixed), function(values) if (anyNA(values)) match(values, values) else values)
+  keys <- lapply(c(flatColumns(table[used]), fixed),
+                 function(values) if (anyNA(values)) match(values, values) else values)
   spans <- if (part == "mortality" && !is.null(model[["occasions"]])) diff(model$occasions)[cells$.interval]
   rows <- distinctRows(c(keys, if (!is.null(spans)) list(spans)))
   known <- as.vector(rowsum(cells$.known, rows$index))
@@ -192,7 +194,8 @@ encounterRequest <- function(study, basis) {
   triangle <- qr.R(qr(stackedDesign(study$processes, size) %*% basis, tol = 0))
   forCore <- function(process) {
     if (is.null(process)) return(NULL)
-    list(link = process$link, rowOfCell = process$rowOfCell, spans = process$spans, formulas = unname(lapply(process$formulas, function(each) {
+    list(link = process$link, rowOfCell = process$rowOfCell, spans = process$spans,
+         formulas = unname(lapply(process$formulas, function(each) {
       list(design = each$matrix, rows = nrow(each$matrix), slots = each$slots, fixed = each$fixed)
     })))
   }
@@ -201,6 +204,7 @@ encounterRequest <- function(study, basis) {
     mortality = forCore(study$processes$mortality), recapture = forCore(study$processes$recapture),
     recovery = lapply(paste0("recovery.", names(study$model$mortality)),
                       function(name) forCore(study$processes[[name]])),
-    usualSpan = usualSpan(study$model), basis = list(design = basis, rows = size), units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
+    usualSpan = usualSpan(study$model), basis = list(design = basis, rows = size),
+    units = chol2inv(triangle) %*% crossprod(basis, matrix(sums, size))
   )
 }

@@ -24,7 +24,8 @@ encounterDoubts <- function(fit, chains, maximum) {
     isLed <- apply(linkChances(process$link, eta, fixed), 2, function(chances) {
       any(ledByPriors(matrix(chances, length(rows)), chains$logPrior[rows]))
     })
-    if (process$part == "recapture") "recapture"[isLed] else sprintf("the %s of %s", process$part, quoted(names(eta)[isLed]))
+    if (process$part == "recapture") return("recapture"[isLed])
+    sprintf("the %s of %s", process$part, quoted(names(eta)[isLed]))
   })
   list(priorDoubt(c(unlist(led), ticked(fit$labels)[maximum$information$status == "confounded"]),
                   "Simplify a formula, use `fixed`, or give priors that you can defend."),

@@ -17,9 +17,9 @@
 #' or on a boundary is named in a warning and gets no interval. See [identifiability()]. While any is on a boundary,
 #' the intervals of the others come from the profile likelihood.
 #'
-#' @param histories Anything that [readEncounters()] reads. In its own layout, `ch` holds the histories as text: `0` for unseen,
-#'   `1` or `A` for alive, and a code from `events` on the occasion after a reported death. Optional columns are `freq`
-#'   (negative if the animals were removed at their last capture), `initialAge` and covariates.
+#' @param histories Anything that [readEncounters()] reads. In its own layout, `ch` holds the histories as text: `0` for
+#'   unseen, `1` or `A` for alive, and a code from `events` on the occasion after a reported death. Optional columns are
+#'   `freq` (negative if the animals were removed at their last capture), `initialAge` and covariates.
 #' @param mortality A named list with a formula for each cause.
 #' @param recapture A formula, on the logit scale.
 #' @param recovery A named list with a formula, on the logit scale, for each cause that can be reported.
@@ -37,9 +37,9 @@
 #' @param shared Names of design columns that have one coefficient for all causes, such as `"(Intercept)"`.
 #' @param starts The number of starts of the search for the maximum.
 #' @param priors For `"bayes"`: a list with [priors] for every `intercept` and every `slope`. By default an intercept
-#'   is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference between
-#'   two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means and sds are over
-#'   the animals known to be alive.
+#'   is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference
+#'   between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means and sds
+#'   are over the animals known to be alive.
 #' @param seed A whole number that fixes the draws or the starts. Without it a search always has the same starts.
 #' @param occasions The times of the surveys, if they are not one unit apart. Mortality is then for one unit of time: a
 #'   longer gap raises survival to its power, and keeps the causes' shares. `Age`, `Time` and `time` count in that unit,
@@ -82,14 +82,20 @@ fitCauseSpecific <- function(histories, mortality = list(human = ~ 1, natural = 
   )
   model$events <- checkEvents(events, model)
   if (any(alive %in% model$events)) {
-    refuse("`alive` lists ", quoted(intersect(alive, model$events)[1]), ", which is the code of a reported death. Give ",
-           "`events` other codes, or say recovery = NULL.")
+    refuse("`alive` lists ", quoted(intersect(alive, model$events)[1]), ", which is the code of a reported death. ",
+           "Give `events` other codes, or say recovery = NULL.")
   }
   model$occasions <- occasions
   model$fixed <- checkFixed(fixed, names(model$mortality))
   if (method == "bayes" && cHat != 1) refuse("`cHat` corrects maximum likelihood only. Leave it at 1 for \"bayes\".")
   if (method == "ml") seed <- seed %||% 1
   fitEncounters(table, model, method, samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance))
+}
+
+timesInTable <- function(table) {
+  if (!is.character(table[["surveys"]])) return(NULL)
+  times <- suppressWarnings(as.double(strsplit(table$surveys[1], " ", fixed = TRUE)[[1]]))
+  if (!anyNA(times)) times
 }
 
 # A lone cause is the reported one, whatever its name, if any death is reported.
@@ -100,10 +106,7 @@ defaultRecovery <- function(mortality, histories) {
 
 # The times of the surveys, or NULL where they are one unit apart from the first.
 surveyTimes <- function(occasions, table, firstOccasion) {
-  if (is.null(occasions) && is.character(table[["surveys"]])) {
-    occasions <- suppressWarnings(as.double(strsplit(table$surveys[1], " ", fixed = TRUE)[[1]]))
-    if (anyNA(occasions)) occasions <- NULL
-  }
+  occasions <- occasions %||% timesInTable(table)
   if (is.null(occasions)) return(NULL)
   if (inherits(occasions, "Date")) {
     note("`occasions` are dates, so mortality is for one year, and times are in years.")
@@ -241,11 +244,13 @@ encounterPriors <- function(study) {
   parameters <- list()
   priors <- study$model$priors
   for (process in study$processes) {
-    level <- priors$intercept %||% if (process$part == "mortality") priorNormal(-log(usualSpan(study$model)), 2.5) else priorNormal(0, 1.75)
+    level <- priors$intercept %||%
+      if (process$part == "mortality") priorNormal(-log(usualSpan(study$model)), 2.5) else priorNormal(0, 1.75)
     for (formula in Filter(function(formula) length(formula$slots) > 0, process$formulas)) {
       shared <- startsWith(study$labels[formula$slots], "shared:")
       prior <- priorBasis(formula$matrix, formula$blocks, (process$known + 1e-3) * is.na(formula$fixed), 2.5, 2.5,
-                          shared | !is.null(priors$slope), centre = !any(shared & constantCombination(formula$matrix) != 0))
+                          shared | !is.null(priors$slope),
+                          centre = !any(shared & constantCombination(formula$matrix) != 0))
       # A shared slope keeps the scale that its first cause gave it.
       for (k in which(shared & lengths(parameters[formula$slots]) > 0)) {
         prior$basis[, k] <- prior$basis[, k] / prior$basis[k, k] * basis[formula$slots[k], formula$slots[k]]

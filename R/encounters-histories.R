@@ -100,7 +100,8 @@ parseHistories <- function(table, events, causes) {
   isLast <- c(isFirst[-1], TRUE)
   refuseRows(setdiff(seq_len(nrow(table)), marks$row[isFirst & code == 1]),
              ", the history does not begin with a live capture. Correct or remove it, or list its code in `alive`.")
-  refuseRows(marks$row[code > 1 & !isLast], ", an animal is seen after its death. Correct it; or, if that code is a live capture, ",
+  refuseRows(marks$row[code > 1 & !isLast],
+             ", an animal is seen after its death. Correct it; or, if that code is a live capture, ",
              "list it in `alive` and say recovery = NULL.")
   refuseRows(marks$row[code == 1 & marks$occasion %in% unsurveyed], ", an animal is caught on an occasion that other ",
              "histories mark with a dot. A dot means that nobody looked for live animals then; otherwise write 0.")

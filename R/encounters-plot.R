@@ -25,7 +25,7 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
                         size = 1.8) +
     ggplot2::scale_shape_manual(values = c("FALSE" = 19, "TRUE" = 21), guide = "none") +
     ggplot2::expand_limits(y = 0) + plotStyle(nlevels(points$series)) +
-    ggplot2::labs(x = grid$along, y = paste("Probability of", sub("mortality", "dying", type), 
+    ggplot2::labs(x = grid$along, y = paste("Probability of", sub("mortality", "dying", type),
                     if (is.null(fit$model[["occasions"]])) "in one interval" else "in one unit of time"),
                   colour = NULL, caption = paste0("Estimates with ", 100 * level, "% intervals", grid$held))
 }

@@ -5,8 +5,8 @@
 #' coefficient's own limits. They are `NA` where the probability leans on something that the data do not identify.
 #'
 #' @param object,x The result of [fitCauseSpecific()].
-#' @param type The probability within one interval, or one unit of the time of `occasions`: of dying, by cause and in `"total"`; of surviving; of recapture;
-#'   or that a death is reported.
+#' @param type The probability within one interval, or one unit of the time of `occasions`: of dying, by cause and in
+#'   `"total"`; of surviving; of recapture; or that a death is reported.
 #' @param newdata The variables that the formulas use. A number such as `Age` gives its factor too, and the reverse. By
 #'   default, each combination at which some animal is known to have been alive.
 #' @param level The confidence or credible level.

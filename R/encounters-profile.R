@@ -1,6 +1,8 @@
 # Profile-likelihood intervals, for a maximum that lies on a boundary.
 
-onBoundary <- function(fit) fit$method == "ml" && is.null(fit$neverProfiled) && any(fit$information$status == "boundary")
+onBoundary <- function(fit) {
+  fit$method == "ml" && is.null(fit$neverProfiled) && any(fit$information$status == "boundary")
+}
 
 # Each quantity has `weights` on the coefficients, and for a chance also its `link`, `fixed` values and `cause`.
 # Gives quantities by ends of `limits`, and the coefficients at each end as the columns of `points`.
@@ -49,7 +51,8 @@ profileChances <- function(intervals, fit, formulas, link, chancesAt, level) {
       weights <- vapply(formulas, function(formula) {
         replace(numeric(length(fit$labels)), formula$slots, formula$matrix[row, ])
       }, numeric(length(fit$labels)))
-      list(weights = weights, link = link, fixed = vapply(formulas, function(formula) formula$fixed[row], 1), cause = cause)
+      list(weights = weights, link = link, fixed = vapply(formulas, function(formula) formula$fixed[row], 1),
+           cause = cause)
     }, (open - 1) %% rows + 1, (open - 1) %/% rows + 1), level)$limits)
   }
   intervals[open, c("lower", "upper")] <- limits

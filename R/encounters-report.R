@@ -8,7 +8,8 @@ describeFit.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   lines <- c(
     paste0(counted(sum(histories$count), "animal"), " on ", histories$occasions, " occasions; ",
            number(sum(histories$count[histories$removed])), " removed."),
-    surveysLine(model), paste0("Mortality (", model$link, " link): ", paste(written(model$mortality), collapse = "; "), "."),
+    surveysLine(model), paste0("Mortality (", model$link, " link): ", paste(written(model$mortality), collapse = "; "),
+                               "."),
     paste0(paste(c(written(list(Recapture = model$recapture)), written(model$recovery, "recovery of ")),
                  collapse = "; "), ".")
   )
@@ -33,15 +34,19 @@ reportSections.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
 #' @export
 modelMethods.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   model <- fit$model
-  written <- function(formulas, part) sprintf("%s for %s%s", vapply(formulas, writtenFormula, ""), part, names(formulas))
+  written <- function(formulas, part) {
+    sprintf("%s for %s%s", vapply(formulas, writtenFormula, ""), part, names(formulas))
+  }
   fixed <- vapply(model$fixed, function(table) {
     paste0("at ", listed(unique(table$value)),
-           if (length(fixedKeys(table)) > 0) paste(" for", listed(rowLabels(table[fixedKeys(table)], named = TRUE), 10)))
+           if (length(fixedKeys(table)) > 0) {
+             paste(" for", listed(rowLabels(table[fixedKeys(table)], named = TRUE), 10))
+           })
   }, "")
   list(keys = "koons2014", text = c(
-    paste0("We estimated mortality by cause from the live recaptures", if (length(model$recovery) > 0) " and dead recoveries",
-           " of ", counted(sum(fit$histories$count), "animal"), " on ", fit$histories$occasions,
-           " occasions (Koons et al. 2014), with the ", model$link, " link."),
+    paste0("We estimated mortality by cause from the live recaptures",
+           if (length(model$recovery) > 0) " and dead recoveries", " of ", counted(sum(fit$histories$count), "animal"),
+           " on ", fit$histories$occasions, " occasions (Koons et al. 2014), with the ", model$link, " link."),
     paste0("The formulas were ", listed(c(written(model$mortality, "the mortality of "),
                                           written(list(recapture = model$recapture), ""),
                                           written(model$recovery, "the recovery of ")), Inf), "."),

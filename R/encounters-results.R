@@ -19,8 +19,8 @@ openMaximum <- function(fit) {
 #'   `se`, `lower`, `upper` and the `status` of [identifiability()]. Variances are `NA` for a coefficient that is
 #'   not identified. `nobs()` is the number of releases, which is MARK's effective sample size.
 #'
-#'   While some coefficient is on a boundary, the others' intervals come from the profile likelihood, and may be infinite.
-#'   A standard error is then the 95% interval's width over 3.92, and `vcov()` is stretched to match.
+#'   While some coefficient is on a boundary, the others' intervals come from the profile likelihood, and may be
+#'   infinite. A standard error is then the 95% interval's width over 3.92, and `vcov()` is stretched to match.
 #' @examples
 #' fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
 #' coef(fit)

@@ -47,7 +47,9 @@ dispersalFromVersion1 <- function(fit) {
     fit$covariates$recipe <- recipeFromVersion1(old$recipe, seq_len(length(old$names) + 1))
     fit$covariates$used <- seq_along(old$names) + 1
     fit$covariates$centres <- list(keys = data.frame(row.names = 1), values = matrix(old$means, 1))
-    if (any(attr(old$recipe$terms, "order") > 1)) fit$warnings <- outdatedWarning("priors and default curves were wrong for interactions")
+    if (any(attr(old$recipe$terms, "order") > 1)) {
+      fit$warnings <- outdatedWarning("priors and default curves were wrong for interactions")
+    }
   }
   records <- fit$records
   settings <- fit$settings
@@ -86,7 +88,8 @@ encountersFromVersion1 <- function(fit) {
   fit$processes <- lapply(fit$processes, function(process) {
     process$formulas <- lapply(process$formulas, function(formula) {
       if (is.null(formula$recipe)) return(formula)
-      formula$recipe <- recipeFromVersion1(formula$recipe, formula$kept, process$table[is.na(formula$fixed), , drop = FALSE])
+      formula$recipe <- recipeFromVersion1(formula$recipe, formula$kept,
+                                           process$table[is.na(formula$fixed), , drop = FALSE])
       formula
     })
     process

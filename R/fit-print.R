@@ -58,7 +58,10 @@ formatColumn <- function(values, name, digits) {
   if (is.object(values) || !is.double(values)) return(ifelse(is.na(values), "NA", as.character(values)))
   if (name %in% names(decimals)) return(formatC(values, format = "f", digits = decimals[[name]]))
   exact <- !name %in% c("mean", "sd", "lower", "upper") && all(values == signif(values, 5), na.rm = TRUE)
-  if (exact) return(format(values))
+  if (exact) format(values) else formatSignificant(values, digits)
+}
+
+formatSignificant <- function(values, digits) {
   text <- sub("\\.$", "", trimws(formatC(values, digits = digits, format = "fg", flag = "#")))
   extreme <- which(values != 0 & (abs(values) < 1e-5 | abs(values) > 1e7))
   replace(text, extreme, formatC(values[extreme], digits = digits - 1, format = "e"))

@@ -20,8 +20,8 @@
 #' its average effect, and `sex` and the groups are the curve's own. `print()` and the plots' captions say so.
 #'
 #' @section New data:
-#' A column of the wrong type is converted where that is certain, as from `factor(10)` to 10, and is otherwise refused. A
-#' variable that shares its name with a column of the result is shown as, say, `covariate.age`. A prediction for a
+#' A column of the wrong type is converted where that is certain, as from `factor(10)` to 10, and is otherwise refused.
+#' A variable that shares its name with a column of the result is shown as, say, `covariate.age`. A prediction for a
 #' combination that the data do not determine is `NA`, with a warning.
 #'
 #' @name formulas
@@ -73,7 +73,9 @@ plainColumns <- function(table) {
 }
 
 # The variables whose gaps a formula may fill by itself.
-handlesGaps <- function(formula) if (any(c("is.na", "addNA", "%in%", "ifelse") %in% all.names(formula))) all.vars(formula)
+handlesGaps <- function(formula) {
+  if (any(c("is.na", "addNA", "%in%", "ifelse") %in% all.names(formula))) all.vars(formula)
+}
 
 checkComplete <- function(table, argument, ids) {
   incomplete <- vapply(table, function(column) anyNA(column) || (is.numeric(column) && any(is.infinite(column))), TRUE)
@@ -101,11 +103,13 @@ termBlocks <- function(terms, frame, termOf, variables) {
   ofColumn <- lapply(as.list(attr(terms, "variables"))[-1], function(column) intersect(all.vars(column), variables))
   sets <- lapply(seq_len(ncol(inTerm)), function(term) intersect(variables, unlist(ofColumn[inTerm[, term]])))
   isClass <- vapply(frame, function(column) {
-    is.factor(column) || mode(column) != "numeric" || (NCOL(column) == 1 && all(column == min(column) | column == max(column)))
+    is.factor(column) || mode(column) != "numeric" ||
+      (NCOL(column) == 1 && all(column == min(column) | column == max(column)))
   }, TRUE)
   lapply(unique(sets), function(set) {
     own <- which(vapply(sets, identical, TRUE, set))
-    list(variables = set, columns = which(termOf %in% own), categorical = all(isClass[rowSums(inTerm[, own, drop = FALSE]) > 0]))
+    list(variables = set, columns = which(termOf %in% own),
+         categorical = all(isClass[rowSums(inTerm[, own, drop = FALSE]) > 0]))
   })
 }
 

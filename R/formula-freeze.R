@@ -17,13 +17,10 @@ functionName <- function(call) {
 freezeExpressions <- function(expressions, samples, env) {
   columns <- unlist(lapply(samples, function(sample) names(sample$table)))
   remembered <- list()
-  freezeArguments <- function(call) {
-    for (k in seq_along(call)[-1]) if (is.call(call[[k]])) call[[k]] <- freeze(call[[k]])
-    call
-  }
+  freezeArguments <- function(call) changeInnerCalls(call, freeze)
   freeze <- function(call) {
     variables <- intersect(all.vars(call), columns)
-    if (!is.call(call) || length(variables) == 0 || functionName(call) == "function") return(call)
+    if (!isDataCall(call, variables)) return(call)
     if (functionName(call) %in% rowwiseFunctions) return(freezeArguments(call))
     sample <- Find(function(each) all(variables %in% names(each$table)), samples)
     if (isSplineOfColumn(call)) return(freezeSpline(call, sample, env))
@@ -38,6 +35,13 @@ freezeExpressions <- function(expressions, samples, env) {
     as.name(name)
   }
   list(expressions = freezeArguments(expressions), remembered = remembered)
+}
+
+isDataCall <- function(call, variables) is.call(call) && length(variables) > 0 && functionName(call) != "function"
+
+changeInnerCalls <- function(call, change) {
+  for (k in seq_along(call)[-1]) if (is.call(call[[k]])) call[[k]] <- change(call[[k]])
+  call
 }
 
 # A row for each animal or interval. Beyond two million they are thinned in proportion.
@@ -80,7 +84,8 @@ attempted <- function(code) tryCatch(suppressWarnings(code), error = function(er
 isRowwise <- function(call, value, table, env) {
   key <- as.matrix(xtfrm(if (is.matrix(value)) value[, 1] else value))
   rows <- unique(c(1, nrow(table), which.min(key), which.max(key)))
-  all(vapply(rows, function(row) sameValues(attempted(eval(call, takeRows(table, row), env)), rowsOf(value, row)), TRUE))
+  all(vapply(rows, function(row) sameValues(attempted(eval(call, takeRows(table, row), env)), rowsOf(value, row)),
+             TRUE))
 }
 
 rememberValues <- function(call, table, value) {
@@ -103,6 +108,11 @@ recall <- function(memory, table, env) {
   together <- attempted(eval(memory$call, rbind(seen, table[names(seen)]), env))
   old <- seq_len(nrow(seen))
   if (!is.null(together) && sameValues(rowsOf(together, old), memory$values)) return(rowsOf(together, -old))
+  extendAlongLine(memory, table)
+}
+
+extendAlongLine <- function(memory, table) {
+  seen <- memory$seen
   line <- if (ncol(seen) == 1 && is.numeric(seen[[1]]) && is.numeric(memory$values)) {
     stats::lm.fit(cbind(1, seen[[1]] - seen[[1]][1]), as.matrix(memory$values))
   }

@@ -22,8 +22,8 @@ applyDesign <- function(recipe, table, argument = "newdata") {
 
 cautionOnUndetermined <- function(rows) {
   if (length(rows) == 0) return(invisible())
-  caution("No animal had the values in row ", listed(unique(rows)), " of `newdata`, and the data do not determine that ",
-          "prediction, so it is NA. A formula without the interaction would give one.")
+  caution("No animal had the values in row ", listed(unique(rows)), " of `newdata`, and the data do not determine ",
+          "that prediction, so it is NA. A formula without the interaction would give one.")
 }
 
 # `kind` is an empty column of the type that was fitted.
@@ -32,7 +32,8 @@ asKind <- function(values, kind, name, argument) {
   converted <- convertedTo(kind, values)
   wrong <- if (is.null(converted)) 1 else which(is.na(converted) & !is.na(values))
   if (length(wrong) == 0) return(converted)
-  expected <- if (is.factor(kind)) listed(quoted(levels(kind)), 10, "or") else if (is.logical(kind)) "TRUE or FALSE" else
+  expected <- if (is.factor(kind)) listed(quoted(levels(kind)), 10, "or") else
+    if (is.logical(kind)) "TRUE or FALSE" else
     if (is.object(kind) || is.matrix(kind)) paste("a", class(kind)[1]) else "a number"
   refuse("In ", ticked(argument), ", ", ticked(name), " is ", quoted(format(values[wrong[1]])), " in row ", wrong[1],
          ", and the fit needs ", expected, ".")
@@ -45,6 +46,10 @@ convertedTo <- function(kind, values) {
   if (is.factor(kind)) return(factor(as.character(values), levels(kind), ordered = is.ordered(kind)))
   if (is.logical(kind)) return(if (is.numeric(values)) c(FALSE, TRUE)[match(values, 0:1)] else as.logical(values))
   if (is.object(kind)) return(convertedTime(kind, values, isWords))
+  convertedNumbers(kind, values, isWords)
+}
+
+convertedNumbers <- function(kind, values, isWords) {
   if (isWords) return(suppressWarnings(as.numeric(as.character(values))))
   if (is.numeric(values) && NCOL(values) == NCOL(kind)) values
 }
@@ -100,5 +105,6 @@ besideResults <- function(variables, reserved) {
 
 checkNewdata <- function(newdata) {
   if (is.null(newdata)) return(NULL)
-  as.data.frame(checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows", "newdata"))
+  as.data.frame(checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows",
+                              "newdata"))
 }

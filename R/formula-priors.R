@@ -67,7 +67,8 @@ newParameter <- function(name, transform, scale, start, prior) {
 basisParameters <- function(prior, labels, levelPrior, slopePrior, levelStart = 0) {
   unname(Map(function(label, isLevel, scale) {
     if (isLevel) return(newParameter(label, "Identity", 1, levelStart, levelPrior))
-    newParameter(label, "Identity", 1, 0, if (is.null(slopePrior)) priorNormal(0, 1) else rescaledPrior(slopePrior, scale))
+    newParameter(label, "Identity", 1, 0,
+                 if (is.null(slopePrior)) priorNormal(0, 1) else rescaledPrior(slopePrior, scale))
   }, labels, prior$level, diag(prior$basis)))
 }
 

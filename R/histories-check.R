@@ -64,7 +64,9 @@ checkBy <- function(by, records) {
   by
 }
 
-ageColumn <- function(read, age, date) read$name(if (read$has("lastAge")) age else if (date == "departDate" && !read$has(date)) "deathDate" else date)
+ageColumn <- function(read, age, date) {
+  read$name(if (read$has("lastAge")) age else if (date == "departDate" && !read$has(date)) "deathDate" else date)
+}
 
 mendRoundedAges <- function(records, timeScale, read) {
   gap <- records$firstAge - records$lastAge
@@ -95,7 +97,8 @@ countRecords <- function(records, groups, group) {
   cells <- length(cell$first)
   fates <- lapply(stats::setNames(nm = fateNames), function(fate) tabulate(cell$index[records$fate %in% fate], cells))
   counts <- data.frame(
-    groups[group[cell$first], , drop = FALSE], sex = c(curveSexes, "unsexed")[match(records$sex[cell$first], curveSexes, 4)],
+    groups[group[cell$first], , drop = FALSE],
+    sex = c(curveSexes, "unsexed")[match(records$sex[cell$first], curveSexes, 4)],
     origin = ifelse(records$immigrant[cell$first], "immigrant", "native"), fates, total = tabulate(cell$index, cells),
     check.names = FALSE
   )

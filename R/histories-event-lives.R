@@ -62,8 +62,9 @@ logContradictions <- function(log, lives, read) {
 
 # `window` is NULL where times are ages. The attribute `outside` lists the records that lie outside it.
 eventRecords <- function(lives, ids, window) {
-  fate <- ifelse(!is.na(lives$emigrated), "dispersed", ifelse(!is.na(lives$died), "dead",
-                                                              ifelse((lives$alive == lives$latest) %in% TRUE, "alive", "missing")))
+  fate <- ifelse((lives$alive == lives$latest) %in% TRUE, "alive", "missing")
+  fate[!is.na(lives$died)] <- "dead"
+  fate[!is.na(lives$emigrated)] <- "dispersed"
   spells <- list(birth = lives$born, entry = lives$entry, exit = lives$exit, fate = fate)
   if (!is.null(window)) {
     atBirth <- is.na(lives$immigrated) & is.na(lives$firstSeen)
@@ -76,7 +77,8 @@ eventRecords <- function(lives, ids, window) {
          "alive when the study ended, give `studyEnd`.")
   }
   age <- function(time) (time - lives$born) / (window$unit %||% 1)
-  structure(data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry), lastAge = age(spells$exit),
+  structure(data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry),
+                       lastAge = age(spells$exit),
                        fate = spells$fate, immigrant = !is.na(lives$immigrated), likelyDispersed = FALSE),
             outside = spells$outside)
 }

@@ -48,7 +48,8 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   if (!is.null(codes) && !(is.list(codes) && all(names(codes) %in% c("event", "sex")))) codes <- list(event = codes)
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
                   studyEnd = studyEnd, missingAfter = missingAfter)
-  table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark, ...)
+  table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark,
+                     ...)
   where <- locateColumns(table, aliases, columns, repeatedIds = TRUE)
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
   requireColumns(table, where, c("id", "event", timeRole))
@@ -71,11 +72,13 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   records[names(perId)[-(1:6)]] <- lapply(perId[-(1:6)], rowsOf, lives$animal)
   outside <- attr(records, "outside")
   inside <- setdiff(seq_len(nrow(records)), outside)
-  records <- dropFaulty(takeRows(records, inside), read$log$all(), "whose events contradict each other", function(rows) {
+  records <- dropFaulty(takeRows(records, inside), read$log$all(), "whose events contradict each other",
+                        function(rows) {
     which(lives$animal[inside] %in% log$animal[match(rows, log$row)])
   })
   noteReading("a row for each event", table, where,
-              paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)), checkFlag(quiet))
+              paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)),
+              checkFlag(quiet))
   records
 }
 
@@ -92,7 +95,8 @@ readEvents <- function(read, timeRole, dateFormat, given) {
   reportProblems(read$log$all())
   row <- which(heeded)
   if (length(row) == 0) refuse("Every event is ignored. Say in `codes` which mean a birth, a sighting or a death.")
-  data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row], sex = sex[row])
+  data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row],
+             sex = sex[row])
 }
 
 # BORN may be an animal's own birth, and BIRTH its giving birth. Codes that the user has explained are not in doubt.
@@ -105,7 +109,8 @@ querySynonyms <- function(read, event, given) {
     own <- own[!duplicated(gsub(" ", "", plainCode(spelt[own])))]
     if (length(own) < 2) next
     own <- own[order(plainCode(spelt[own]) != tolower(meaning))]
-    proposed <- stats::setNames(c(meaning, rep(if (meaning == "born") "seen" else meaning, length(own) - 1)), spelt[own])
+    proposed <- stats::setNames(c(meaning, rep(if (meaning == "born") "seen" else meaning, length(own) - 1)),
+                                spelt[own])
     problem <- paste0("has the codes ", listed(quoted(spelt[own])), ", which could all mean ", quoted(meaning))
     remedy <- paste0("Say what each means, starting from ", codesArgument("event", c(explained, proposed)), ".")
     if (meaning == "born") read$log$add(first[own], read$name("event"), problem, remedy) else
@@ -121,10 +126,13 @@ readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
   where <- locateColumns(table, aliases, columns[names(columns) %in% names(aliases) & columns %in% names(table)])
   if (!"id" %in% names(where)) refuse("`animals` has no column `id`. ", columnsFound(table), " Rename one.")
   read <- columnReader(table, where, decimalMark, codes)
-  read$log$add(which(duplicated(read$ids)), read$name("id"), "is repeated in `animals`", "Keep one row for each animal.")
+  read$log$add(which(duplicated(read$ids)), read$name("id"), "is repeated in `animals`",
+               "Keep one row for each animal.")
   at <- match(as.character(ids), as.character(read$ids))
   if (anyNA(at)) caution("`animals` has no row for ", listed(quoted(ids[is.na(at)])), ". Add them, or check the ids.")
-  if (length(at[!is.na(at)]) < nrow(table)) note("Left out ", counted(nrow(table) - sum(!is.na(at)), "animal"), " with no event.")
+  if (length(at[!is.na(at)]) < nrow(table)) {
+    note("Left out ", counted(nrow(table) - sum(!is.na(at)), "animal"), " with no event.")
+  }
   known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at],
                 birth = if (read$has("birthDate")) readDates(read, "birthDate", dateFormat)$birthDate[at],
                 covariates = lapply(spareColumns(table, where), rowsOf, at))

@@ -18,7 +18,8 @@
 #' * **The lion file** of Barthold et al., `datSH.txt`.
 #'
 #' Each may have `id`, `sex`, `immigrant`, `likelyDispersed`, and `freq`, the number of animals that a row stands for.
-#' Without `sex` there is one curve for `"all"`. Rows with one `id` and ages that do not overlap are spells of one animal.
+#' Without `sex` there is one curve for `"all"`. Rows with one `id` and ages that do not overlap are spells of one
+#' animal.
 #'
 #' `fate` is `"dead"` (death confirmed), `"alive"` (censored), `"missing"` (disappeared) or `"dispersed"` (leaving
 #' confirmed). An `immigrant` arrived by dispersal at `firstAge`; an animal that was already there when the study
@@ -28,8 +29,8 @@
 #'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-#' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of missing
-#' values and of yes and no are all understood. Ids stay text, so `007` is not 7.
+#' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of
+#' missing values and of yes and no are all understood. Ids stay text, so `007` is not 7.
 #'
 #' @param path The path of a file.
 #' @param data A data frame, a matrix or a `Surv` object.
@@ -142,7 +143,9 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
 }
 
 withoutOutsiders <- function(records, read, outside) {
-  if (length(outside) == nrow(records)) refuse("No animal was alive during the study. Check `studyStart` and `studyEnd`.")
+  if (length(outside) == nrow(records)) {
+    refuse("No animal was alive during the study. Check `studyStart` and `studyEnd`.")
+  }
   if (length(outside) == 0) return(list(records = records, read = read))
   kept <- seq_len(nrow(records))[-outside]
   read$log <- read$log$within(kept)
@@ -151,7 +154,8 @@ withoutOutsiders <- function(records, read, outside) {
 
 cautionOnSpareColumns <- function(table, where) {
   hints <- list(immigrant = "^im+(ig|$)|immigr", likelyDispersed = "likely", sex = "^sex|sex$|^gender")
-  if (!"sex" %in% cautionOnNearMisses(table, where, hints[names(hints) != "immigrant" | !"entryType" %in% names(where)])) {
+  if (!"sex" %in% cautionOnNearMisses(table, where,
+                                      hints[names(hints) != "immigrant" | !"entryType" %in% names(where)])) {
     cautionOnCodes(table, where, "sex", sexSpellings[sexes])
   }
   cautionOnCounts(table, where)
@@ -159,7 +163,8 @@ cautionOnSpareColumns <- function(table, where) {
 
 readImmigrants <- function(read, rows) {
   if (read$has("immigrant") || !read$has("entryType")) return(readYesNo(read, "immigrant", rows))
-  read$codes("entryType", list("TRUE" = c("i", "immigrant", "immigration"), "FALSE" = c("b", "c", "o", "birth", "born"))) %in% "TRUE"
+  read$codes("entryType",
+             list("TRUE" = c("i", "immigrant", "immigration"), "FALSE" = c("b", "c", "o", "birth", "born"))) %in% "TRUE"
 }
 
 logEmptyEntries <- function(empty, read, role, immigrant, from) {
@@ -176,7 +181,9 @@ sexSpellings <- list(
 )
 
 readSex <- function(read, rows) {
-  if (!read$has("sex") || (read$column("sex")[1] %in% "all" && all(read$column("sex") %in% "all"))) return(rep("all", rows))
+  if (!read$has("sex") || (read$column("sex")[1] %in% "all" && all(read$column("sex") %in% "all"))) {
+    return(rep("all", rows))
+  }
   # read.csv() turns a column of nothing but F into FALSE.
   allFemale <- is.logical(read$column("sex")) && !any(read$column("sex"), na.rm = TRUE)
   sex <- as.vector(read$codes("sex", if (allFemale) list(f = "false") else sexSpellings))

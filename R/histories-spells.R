@@ -7,7 +7,9 @@ spellsOf <- function(records, by = character()) {
   animal[is.na(records$id)] <- -seq_len(sum(is.na(records$id)))
   ordered <- order(animal, records$firstAge, records$lastAge)
   later <- which(diff(animal[ordered]) == 0) + 1
-  if (length(later) > 0) list(animal = match(animal, unique(animal)), row = ordered[later], previous = ordered[later - 1])
+  if (length(later) > 0) {
+    list(animal = match(animal, unique(animal)), row = ordered[later], previous = ordered[later - 1])
+  }
 }
 
 overlaps <- function(records, spells) {
@@ -20,7 +22,8 @@ checkSpells <- function(records, by, read) {
   read$log$add(which(is.na(records$id)), read$name("id"), "is empty", "The record is kept, with no id.", blocks = FALSE)
   spells <- spellsOf(records, by)
   add <- function(faulty, problem, remedy) {
-    read$log$add(sort(unique(c(spells$row[which(faulty)], spells$previous[which(faulty)]))), read$name("id"), problem, remedy)
+    read$log$add(sort(unique(c(spells$row[which(faulty)], spells$previous[which(faulty)]))), read$name("id"), problem,
+                 remedy)
   }
   overlapping <- overlaps(records, spells)
   add(overlapping, "is repeated, at ages that overlap",
@@ -65,7 +68,8 @@ readFreq <- function(read) {
 # Sums the columns of an animal's spells, so that loo() leaves out whole animals.
 byAnimal <- function(pointwise, animal) {
   if (is.null(animal)) return(pointwise)
-  structure(t(rowsum(t(pointwise), animal, reorder = FALSE)), dimnames = list(NULL, colnames(pointwise)[!duplicated(animal)]))
+  structure(t(rowsum(t(pointwise), animal, reorder = FALSE)),
+            dimnames = list(NULL, colnames(pointwise)[!duplicated(animal)]))
 }
 
 countAnimals <- function(records) if (is.null(records[["animal"]])) nrow(records) else length(unique(records$animal))

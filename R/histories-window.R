@@ -4,7 +4,8 @@
 studyWindow <- function(options) {
   unit <- daysInUnit[[options$unit]]
   wait <- options$missingAfter %||% 0
-  wait <- if (inherits(wait, "difftime")) as.double(wait, units = "days") else checkNumber(wait, 0, name = "missingAfter") * unit
+  wait <- if (inherits(wait, "difftime")) as.double(wait, units = "days") else
+    checkNumber(wait, 0, name = "missingAfter") * unit
   window <- list(start = studyDay(options$studyStart, "studyStart", -1, options$dateFormat), unit = unit,
                  end = studyDay(options$studyEnd, "studyEnd", 1, options$dateFormat))
   if (wait > 0 && is.infinite(window$end)) refuse("`missingAfter` counts back from `studyEnd`. Give that too.")
@@ -17,12 +18,16 @@ studyWindow <- function(options) {
 studyDay <- function(date, name, side, dateFormat) {
   if (is.null(date)) return(side * Inf)
   if (inherits(date, c("Date", "POSIXt")) && length(date) == 1 && !is.na(date)) return(clockDays(date))
-  day <- NA
-  for (format in list(if (identical(dateFormat, "year")) "year", dateFormat)) {
-    if (length(date) == 1 && !isTRUE(day == day)) day <- attempted(suppressMessages(parseDates(as.character(date), format)))
-  }
+  day <- if (length(date) == 1) writtenDay(as.character(date), dateFormat) else NA
   checkArgument(date, day == day, "one date, such as \"2020-12-31\", or a year", name)
   as.vector(day + side * (attr(day, "width") %||% 0) / 2)
+}
+
+# An argument need not be spelt as the table's dates are.
+writtenDay <- function(text, dateFormat) {
+  parsed <- function(format) attempted(suppressMessages(parseDates(text, format)))
+  day <- parsed(if (identical(dateFormat, "year")) "year")
+  if (isTRUE(day == day)) day else parsed(dateFormat)
 }
 
 # Stops every life at the horizon, and marks those that lie `outside` the study.
@@ -45,15 +50,16 @@ withinStudy <- function(lives, window) {
 cautionOnLateLosses <- function(lives, end) {
   lost <- lives$exit[which(lives$fate == "missing")]
   if (length(lost) < 3) return(invisible())
-  span <- end - max(min(lives$entry, na.rm = TRUE), end - 3 * stats::quantile(lives$exit - lives$birth, 0.95, na.rm = TRUE))
+  span <- end - max(min(lives$entry, na.rm = TRUE),
+                    end - 3 * stats::quantile(lives$exit - lives$birth, 0.95, na.rm = TRUE))
   timeAfter <- function(day) sum(pmax(lives$exit - pmax(lives$entry, day), 0), na.rm = TRUE)
   for (width in span * c(0.01, 0.04, 0.12)) {
     late <- sum(lost > end - width)
     share <- min(2 * timeAfter(end - width) / timeAfter(end - span), 1)
     if (isTRUE(stats::pbinom(late - 1, sum(lost > end - span), share, lower.tail = FALSE) < 0.001)) {
-      return(caution(counted(late, "animal"), " went missing in the last ", number(ceiling(width)), " days of the study, ",
-                     "far more than before. They may just not have been seen yet. Say how long an animal must go unseen ",
-                     "to count as missing, in the unit of age, as in missingAfter = 1."))
+      return(caution(counted(late, "animal"), " went missing in the last ", number(ceiling(width)), " days of the ",
+                     "study, far more than before. They may just not have been seen yet. Say how long an animal must ",
+                     "go unseen to count as missing, in the unit of age, as in missingAfter = 1."))
     }
   }
 }
@@ -68,9 +74,11 @@ cautionOnLateStart <- function(lives) {
   lostAt <- sort((lives$exit - lives$birth)[lost])
   cumulative <- c(0, cumsum(1 / (length(ages) - findInterval(lostAt, ages, left.open = TRUE))))
   unwatched <- (first - lives$birth)[known & lives$entry == lives$birth]
-  if (sum(cumulative[findInterval(unwatched, lostAt) + 1]) < 7 && !any(unwatched > 0.75 * ages[length(ages)])) return(invisible())
+  if (sum(cumulative[findInterval(unwatched, lostAt) + 1]) < 7 && !any(unwatched > 0.75 * ages[length(ages)])) {
+    return(invisible())
+  }
   day <- format(as.Date(first, "1970-01-01"))
-  caution("Births go back ", format(round(max(unwatched) / 365.25, 1)), " years before the first recorded loss, on ", day,
-          ", and every animal counts as followed from birth. If the study began later, mortality will come out too low: ",
-          "give its start, as in studyStart = ", quoted(day), ".")
+  caution("Births go back ", format(round(max(unwatched) / 365.25, 1)), " years before the first recorded loss, on ",
+          day, ", and every animal counts as followed from birth. If the study began later, mortality will come out ",
+          "too low: give its start, as in studyStart = ", quoted(day), ".")
 }

@@ -30,7 +30,9 @@ survivalRoles <- function(table) {
 
 # A `Surv` object, alone or as a column, becomes the plain columns that it stands for.
 withoutSurv <- function(data) {
-  if (inherits(data, "Surv")) data <- structure(list(data), names = "surv", class = "data.frame", row.names = seq_len(nrow(data)))
+  if (inherits(data, "Surv")) {
+    data <- structure(list(data), names = "surv", class = "data.frame", row.names = seq_len(nrow(data)))
+  }
   at <- if (is.data.frame(data)) Position(function(column) inherits(column, "Surv"), data) else NA
   if (is.na(at)) return(data)
   surv <- data[[at]]
@@ -45,7 +47,8 @@ withoutSurv <- function(data) {
 }
 
 refuseStudyDates <- function(options) {
-  given <- intersect(c("studyStart", "studyEnd", "missingAfter"), names(Filter(function(x) !is.null(x) && !identical(x, 0), options)))
+  given <- intersect(c("studyStart", "studyEnd", "missingAfter"),
+                     names(Filter(function(x) !is.null(x) && !identical(x, 0), options)))
   if (length(given) > 0) refuse(ticked(given[1]), " needs a table of dates, and this one has ages. Leave it out.")
 }
 

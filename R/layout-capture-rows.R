@@ -1,6 +1,7 @@
 # Captures with a row for each.
 
-captureEvents <- list(alive = c("1", "captured", "capture", "recaptured", "recapture", "seen", "live", "marked", "released",
+captureEvents <- list(alive = c("1", "captured", "capture", "recaptured", "recapture", "seen", "live", "marked",
+                                "released",
                                 "new", "recap", "resighted"),
                       dead = c("died", "death", "found dead", "recovered", "recovery"), unseen = "0")
 
@@ -14,7 +15,9 @@ captureRowsLayout <- list(
     read$log$add(blankCodes(event), read$name("event"), "is empty", "Say whether the animal was alive or dead.")
     reportProblems(read$log$all())
     times <- sort(unique(time))
-    if (length(times) > 1000) refuse(ticked(read$name("occasion")), " has over 1,000 values. Group the captures into surveys.")
+    if (length(times) > 1000) {
+      refuse(ticked(read$name("occasion")), " has over 1,000 values. Group the captures into surveys.")
+    }
     met <- which(event != "unseen")
     animal <- match(read$ids[met], unique(read$ids[met]))
     checkCells(as.double(max(animal, 1)) * length(times) / 2, "The histories", "Group the captures into fewer surveys.")
@@ -46,8 +49,8 @@ locateCaptureColumns <- function(table, aliases, columns) {
     nested && pairs(column, where[["id"]]) > count(where[["id"]])
   }, at)
   if (is.null(session)) return(where)
-  note(ticked(names(table)[where[["occasion"]]]), " counts within each ", ticked(names(table)[session]), ", so survival ",
-       "runs between those sessions. To use it all the same, say columns = c(occasion = ",
+  note(ticked(names(table)[where[["occasion"]]]), " counts within each ", ticked(names(table)[session]),
+       ", so survival runs between those sessions. To use it all the same, say columns = c(occasion = ",
        quoted(names(table)[where[["occasion"]]]), ").")
   c(replace(where, "occasion", session), secondary = where[["occasion"]])
 }
@@ -61,6 +64,7 @@ readOccasions <- function(read) {
     if (length(distinct) == 1 && !grepl("[0-9]", distinct)) return(rep(1, length(labels)))
   }
   times <- read$numbers("occasion")
-  read$log$add(which(isEmpty(times) | is.infinite(times)), read$name("occasion"), "is missing", "Fill it in, or remove that capture.")
+  read$log$add(which(isEmpty(times) | is.infinite(times)), read$name("occasion"), "is missing",
+               "Fill it in, or remove that capture.")
   times
 }

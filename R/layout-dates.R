@@ -13,9 +13,11 @@ datesLayout <- list(
     dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
     birth <- birthDates(dates, read)
     read$log$add(whichEmpty(birth), read$name("birthDate"), "is empty",
-                 "An unknown birth cannot be fitted: give an estimate, or its bounds as Min.Birth.Date and Max.Birth.Date.")
+                 paste("An unknown birth cannot be fitted: give an estimate, or its bounds as Min.Birth.Date and",
+                       "Max.Birth.Date."))
     window <- studyWindow(options)
-    lives <- c(list(birth = birth, entry = entryDates(dates, birth, read, immigrant, window)), departures(dates, read, window))
+    lives <- c(list(birth = birth, entry = entryDates(dates, birth, read, immigrant, window)),
+               departures(dates, read, window))
     lives <- orderedWithinYears(lives, dates)
     if (!read$has("entryDate") && is.infinite(window$start)) adviseOnEntry(table, read$where, lives, options$dateFormat)
     if (!read$has("fate")) cautionOnCodes(table, read$where, "fate", fateSpellings)
@@ -46,7 +48,8 @@ requireDateColumns <- function(table, where, options) {
 entryDates <- function(dates, birth, read, immigrant, window) {
   entry <- dates$entryDate %||% rep(NA_real_, length(birth))
   empty <- isEmpty(entry)
-  logEmptyEntries(empty, read, "entryDate", immigrant, if (is.finite(window$start)) "birth, or from `studyStart`" else "birth")
+  logEmptyEntries(empty, read, "entryDate", immigrant,
+                  if (is.finite(window$start)) "birth, or from `studyStart`" else "birth")
   ifelse(empty, pmax(birth, window$start), entry)
 }
 
@@ -60,7 +63,8 @@ departures <- function(dates, read, window) {
                  "It was read as missing, at its last sighting if it has one.", blocks = FALSE)
     # An animal that was shipped or left may have died later, somewhere else.
     died <- died & (fate %in% c(NA, "dead") | isEmpty(exit))
-    read$log$add(which(died & fate %in% "alive"), read$name("deathDate"), "is filled for a living animal", "Correct one of them.")
+    read$log$add(which(died & fate %in% "alive"), read$name("deathDate"), "is filled for a living animal",
+                 "Correct one of them.")
   }
   exit[died] <- dates$deathDate[died]
   fate[died & (is.na(fate) | !read$has("fate"))] <- "dead"
@@ -72,8 +76,8 @@ departures <- function(dates, read, window) {
   if (length(open) > 0 && is.infinite(window$end)) askForStudyEnd(name, length(open), exit)
   exit[open] <- window$end
   if (!read$has("fate") && is.infinite(window$end) && any(fate == "missing")) {
-    caution("No animal counts as alive: each without a death date went missing when last seen. If some were alive when ",
-            "the study ended, give `studyEnd` and `missingAfter`.")
+    caution("No animal counts as alive: each without a death date went missing when last seen. If some were alive ",
+            "when the study ended, give `studyEnd` and `missingAfter`.")
   }
   widths <- lapply(dates[c("departDate", "deathDate")], function(date) attr(date, "width") %||% numeric(length(exit)))
   list(exit = exit, fate = fate, exitWidth = replace(ifelse(died, widths[[2]], widths[[1]]), open, 0))
@@ -81,8 +85,8 @@ departures <- function(dates, read, window) {
 
 askForStudyEnd <- function(name, blanks, exits) {
   latest <- if (any(!is.na(exits))) format(as.Date(max(exits, na.rm = TRUE), "1970-01-01"))
-  refuse(ticked(name), " is empty for ", counted(blanks, "animal"), ", which then count as alive until the study ended. ",
-         "Say when that was, as in studyEnd = ", quoted(latest %||% "2020-12-31"),
+  refuse(ticked(name), " is empty for ", counted(blanks, "animal"), ", which then count as alive until the study ",
+         "ended. Say when that was, as in studyEnd = ", quoted(latest %||% "2020-12-31"),
          if (!is.null(latest)) " (the latest departure in the table)", ".")
 }
 
@@ -98,7 +102,8 @@ orderedWithinYears <- function(lives, dates) {
   closes <- lives$exit + lives$exitWidth / 2
   short <- which(lives$exitWidth > 0 & lives$exit <= lives$entry & closes > lives$entry)
   # Two times that are spread evenly over one year lie a third of it apart on average.
-  lives$exit[short] <- (lives$entry + ifelse(lives$exit == lives$entry, lives$exitWidth / 3, (closes - lives$entry) / 2))[short]
+  lives$exit[short] <- (lives$entry +
+                          ifelse(lives$exit == lives$entry, lives$exitWidth / 3, (closes - lives$entry) / 2))[short]
   lives
 }
 

@@ -7,7 +7,8 @@ lionLayout <- list(
   name = "the lion file of Barthold et al.",
   roles = function(table) lionAliases,
   fits = function(table, where) {
-    all(c("xli", "xti", "dead", "cens") %in% plainName(names(table))) && !"fate" %in% c(plainName(names(table)), names(where))
+    all(c("xli", "xti", "dead", "cens") %in% plainName(names(table))) &&
+      !"fate" %in% c(plainName(names(table)), names(where))
   },
   read = function(table, read, immigrant, options) {
     requireColumns(table, read$where, "lastAge")

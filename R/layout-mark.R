@@ -42,7 +42,9 @@ parseInp <- function(text, groups, covariates) {
   lines <- withoutComments(text)
   # A title stands above the first history, and has no semicolon to end it.
   above <- seq_len(match(TRUE, grepl(";|^\\s*\"?[0-9A-Z.]*[0-9][0-9A-Z.]*\"?(\\s|$)", lines), 1) - 1)
-  if (any(grepl("[[:alnum:]]", lines[above]))) note("The histories start on line ", length(above) + 1, "; what stands above was skipped.")
+  if (any(grepl("[[:alnum:]]", lines[above]))) {
+    note("The histories start on line ", length(above) + 1, "; what stands above was skipped.")
+  }
   records <- strsplit(replace(lines, above, ""), ";", fixed = TRUE)
   fields <- recordFields(unlist(records), rep(seq_along(records), lengths(records)))
   if (is.null(groups) && ncol(fields) > 1 && !any(grepl("[0-9]", fields[, 2]))) {

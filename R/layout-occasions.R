@@ -1,7 +1,7 @@
 # Capture histories with a column for each occasion.
 
-# The positions of those columns, in order of time. They are numbered alike, as X2001 and X2002 are; or failing that, and
-# unless `byName`, they are the longest run of columns of 0 and 1.
+# The positions of those columns, in order of time. They are numbered alike, as X2001 and X2002 are; or failing that,
+# and unless `byName`, they are the longest run of columns of 0 and 1.
 occasionColumns <- function(table, where, byName = FALSE) {
   rows <- judgedRows(nrow(table))
   spare <- setdiff(seq_along(table), where)
@@ -17,8 +17,8 @@ occasionColumns <- function(table, where, byName = FALSE) {
   runs <- split(binary, binary - seq_along(binary))
   if (byName || !any(lengths(runs) >= 3)) return(integer())
   columns <- runs[[which.max(lengths(runs))]]
-  caution("The columns from ", ticked(names(table)[columns[1]]), " to ", ticked(names(table)[max(columns)]), " were taken ",
-          "for the occasions. If one is a covariate, list the others, as in columns = list(occasions = c(",
+  caution("The columns from ", ticked(names(table)[columns[1]]), " to ", ticked(names(table)[max(columns)]),
+          " were taken for the occasions. If one is a covariate, list the others, as in columns = list(occasions = c(",
           paste(quoted(names(table)[columns]), collapse = ", "), ")).")
   columns
 }
@@ -44,13 +44,17 @@ occasionsLayout <- list(
     log <- problemLog(table)
     for (k in seq_along(symbols)) {
       long <- which(nchar(symbols[[k]]) > 1)
-      log$add(long, names(symbols)[k], "is not one digit or letter", "Write 1 for a capture and 0 for none.", symbols[[k]][long])
+      log$add(long, names(symbols)[k], "is not one digit or letter", "Write 1 for a capture and 0 for none.",
+              symbols[[k]][long])
     }
     reportProblems(log$all())
     unsurveyed <- vapply(symbols, function(column) all(is.na(column)), TRUE)
-    if (any(unsurveyed)) note(listed(ticked(names(symbols)[unsurveyed])), " is empty throughout, and counts as no survey.")
+    if (any(unsurveyed)) {
+      note(listed(ticked(names(symbols)[unsurveyed])), " is empty throughout, and counts as no survey.")
+    }
     if (anyNA(unlist(symbols[!unsurveyed], use.names = FALSE))) note("An empty cell counts as not seen.")
-    ch <- do.call(paste0, unname(Map(function(column, dot) replace(column, is.na(column), if (dot) "." else "0"), symbols, unsurveyed)))
+    ch <- do.call(paste0, unname(Map(function(column, dot) replace(column, is.na(column), if (dot) "." else "0"),
+                                     symbols, unsurveyed)))
     times <- occasionTimes(names(symbols))
     # Only years, and numbers that skip some, say how far apart the surveys were.
     ours <- c(list(ch = ch), surveysColumn(if (all(times <= 2200)) times, nrow(table)))

@@ -27,9 +27,9 @@ guessFormat <- function(ch, animals) {
          "format = \"LDLD\".")
   }
   if (all(isKnownFate(distinct)) && animals >= 10) {
-    caution("These could be known fates, as from radio tracking: no animal was found dead without having been seen at the ",
-            "start of that interval. If they are, say format = \"knownFate\"; otherwise 00 is read as a missed animal, and ",
-            "mortality comes out too high. Say format = \"LDLD\" if they are not.")
+    caution("These could be known fates, as from radio tracking: no animal was found dead without having been seen at ",
+            "the start of that interval. If they are, say format = \"knownFate\"; otherwise 00 is read as a missed ",
+            "animal, and mortality comes out too high. Say format = \"LDLD\" if they are not.")
   }
   if (certain) "LDLD" else "live"
 }

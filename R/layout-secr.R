@@ -32,7 +32,8 @@ tableOfLines <- function(lines, names, verbatim = character(), decimalMark = NUL
 namedInOrder <- function(names) function(count) c(names, paste0("covariate", seq_len(count)))[seq_len(count)]
 
 secrCaptures <- function(path, traps, known, ...) {
-  table <- headerlessTable(path, namedInOrder(c("Session", "ID", "Occasion", "Detector")), known, c("ID", "Detector"), ...)
+  table <- headerlessTable(path, namedInOrder(c("Session", "ID", "Occasion", "Detector")), known, c("ID", "Detector"),
+                           ...)
   if (is.null(table) || ncol(table) < 4) return(NULL)
   # In secr's other format the fourth and fifth columns are the detector's coordinates.
   x <- suppressWarnings(as.double(table$Detector))

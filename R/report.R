@@ -1,8 +1,8 @@
 #' Write a fit up as a web page
 #'
 #' Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
-#' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
-#' RStudio's list of R Markdown templates.
+#' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
+#' template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 #'
 #' @param fit A fit of any of the package's models.
 #' @param file The path of the HTML file. An existing one is replaced once the new one is whole.
@@ -29,7 +29,8 @@ report <- function(fit, file = "report.html", title = NULL) {
   # The first section has the answer and the warnings already.
   description$tables[description$answer] <- NULL
   description$warnings <- NULL
-  sections <- c(own, checksSection(fit), list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
+  sections <- c(own, checksSection(fit),
+                list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
                           Methods = methodsSection(fit)))
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
   writeLines(enc2utf8(c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))),
@@ -91,7 +92,8 @@ methodsSection <- function(fit) {
 }
 
 estimationMethods <- function(fit) {
-  doubts <- if (length(fit$warnings) > 0) paste("The fit warned:", paste(sub(" See [?].*", "", fit$warnings), collapse = " "))
+  doubts <- if (length(fit$warnings) > 0) paste("The fit warned:",
+                                                paste(sub(" See [?].*", "", fit$warnings), collapse = " "))
   if (is.null(fit$draws)) {
     return(c(paste0("We maximised the likelihood from ", counted(length(fit$heights), "start"), ", and counted ",
                     "parameters by the rank of the information matrix."),

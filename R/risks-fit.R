@@ -28,7 +28,8 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                               progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
                               columns = NULL, codes = NULL) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  table <- trackedRecords(viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes)), checkNumber(startAge, 0))
+  table <- trackedRecords(viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes)),
+                          checkNumber(startAge, 0))
   causes <- sort(unique(table$cause), method = "radix")
   if (length(causes) == 0) refuse("No animal has a `cause` of death, so there is nothing to estimate.")
   hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards")
@@ -80,14 +81,17 @@ risksDoubts <- function(sampled) {
     request <- causeRequest(withDraws(part, rows), data.frame(row.names = 1))
     results <- cbind(log(cumulativeHazards(request, max(records$exit))$dying),
                      part$draws[rows, part$parameters$group == 0, drop = FALSE])
-    names <- paste(c("the incidence", sprintf("the effect of %s on deaths", ticked(part$covariates$names))), "of", quoted(cause))
-    list(led = names[ledByPriors(results, trace$logPrior[rows])], split = names[splitByModes(results, trace$modes[rows])],
+    names <- paste(c("the incidence", sprintf("the effect of %s on deaths", ticked(part$covariates$names))), "of",
+                   quoted(cause))
+    list(led = names[ledByPriors(results, trace$logPrior[rows])],
+         split = names[splitByModes(results, trace$modes[rows])],
          misfit = if (misfitsGrossly(sample, records, 1, 1, 0.02)) paste("animals that died of", quoted(cause)))
   }, lapply(sampled, `[[`, "fit"), lapply(sampled, function(each) each$trace[[1]]), names(sampled))
   gather <- function(kind) unlist(lapply(doubts, `[[`, kind))
   entries <- data.frame(entry = pmax(sampled[[1]]$fit$records$firstAge, settings$startAge))
   list(unwatchedDoubt(list(entries), "animals", settings),
-       priorDoubt(gather("led"), "Pool rare causes, take a simpler `model` or formula, or give priors that you can defend."),
+       priorDoubt(gather("led"),
+                  "Pool rare causes, take a simpler `model` or formula, or give priors that you can defend."),
        modeDoubt(gather("split"), termsTradeOff), misfitDoubt(gather("misfit")))
 }
 

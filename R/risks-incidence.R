@@ -40,7 +40,8 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
     if (anyNA(unlist(lapply(requests, `[[`, "logRisk")))) cautionOnUndetermined(row)
     curves <- if (type == "incidence") incidenceCurves(requests, ages, level) else
       lapply(requests, curveOf, "mortality", ages, level)
-    cbind(besideResults(takeRows(table, rep(row, length(ages) * length(curves))), c("cause", "aalenJohansen", resultColumns)),
+    cbind(besideResults(takeRows(table, rep(row, length(ages) * length(curves))),
+                        c("cause", "aalenJohansen", resultColumns)),
           cause = rep(names(curves), each = length(ages)), do.call(rbind, unname(curves)))
   }))
   if (type == "incidence") result$aalenJohansen <- aalenJohansen(fit, ages)

@@ -2,10 +2,10 @@
 #'
 #' Reads tracked animals for [fitCompetingRisks()], which does this by itself unless you need the options here.
 #'
-#' Times are `firstAge` and `lastAge`, the survival package's `start` and `stop`, or dates. With a birth date they become
-#' ages; without one, time counts from each animal's start. The `cause` is empty for an animal that was alive when last
-#' seen. A column `fate` or `status` will do, where "alive" and "censored" mean that too; and an `event` of 0 overrides a
-#' cause. A cause that looks like censoring, such as "collar off", must be explained in `codes`.
+#' Times are `firstAge` and `lastAge`, the survival package's `start` and `stop`, or dates. With a birth date they
+#' become ages; without one, time counts from each animal's start. The `cause` is empty for an animal that was alive
+#' when last seen. A column `fate` or `status` will do, where "alive" and "censored" mean that too; and an `event` of 0
+#' overrides a cause. A cause that looks like censoring, such as "collar off", must be explained in `codes`.
 #'
 #' @param data A data frame, a file's path or a `Surv` object.
 #' @param columns Other names for the columns. It can name `id`, `firstAge`, `lastAge`, `birthDate`, `entryDate`,
@@ -24,28 +24,34 @@ readKnownFates <- function(data, columns = NULL, codes = NULL, dateFormat = NULL
 }
 
 # `causes` are those that the user has named, if any.
-knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years", decimalMark = NULL,
+knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
+                       decimalMark = NULL,
                        sheet = NULL, encoding = NULL, quiet = NA) {
   shared <- c(rolesFor("id", "cause", "freq"), list(event = c("status", "dead", "died")))
   aliases <- c(shared, rolesFor("firstAge", "lastAge", "birthDate", "entryDate", "departDate"))
   columns <- checkColumnMap(columns, aliases)
   checkCodes(codes, c("cause", "event"))
-  table <- tableFrom(data, c(allNames(aliases, columns), unlist(survivalRoles(NULL))), allNames(aliases, columns, c("id", "cause")),
+  table <- tableFrom(data, c(allNames(aliases, columns), unlist(survivalRoles(NULL))),
+                     allNames(aliases, columns, c("id", "cause")),
                      sheet, encoding, decimalMark)
   where <- locateTrackingColumns(table, shared, columns)
   read <- columnReader(table, where, decimalMark, codes)
-  ages <- if (read$has("lastAge")) agesOfTracked(table, read) else timesOfTracked(read, dateFormat, checkChoice(unit, names(daysInUnit)))
+  ages <- if (read$has("lastAge")) agesOfTracked(table, read) else
+    timesOfTracked(read, dateFormat, checkChoice(unit, names(daysInUnit)))
   cautionOnCounts(table, where)
   cause <- readCauses(read, codes$cause, causes)
-  records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause), readFreq(read)),
+  records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause),
+                                readFreq(read)),
                               table, usedColumns(table, where, columns))
   records <- mendRoundedAges(records, timeScaleOf(records$lastAge, 0), read)
   checkAgeOrder(records, read)
   reportProblems(read$log$all())
   cautionOnLookalikes(cause, read$name("cause"))
-  layout <- if (read$has("lastAge")) "ages" else if (read$has("birthDate")) "dates" else paste("dates, as", unit, "from each start")
-  noteReading(layout, table, where, countsOf(replace(cause, is.na(cause), "censored"), c(sort(unique(cause)), "censored"),
-                                             records[["freq"]]), quiet)
+  layout <- if (read$has("lastAge")) "ages" else if (read$has("birthDate")) "dates" else
+    paste("dates, as", unit, "from each start")
+  noteReading(layout, table, where,
+              countsOf(replace(cause, is.na(cause), "censored"), c(sort(unique(cause)), "censored"),
+                       records[["freq"]]), quiet)
   records
 }
 
@@ -75,7 +81,8 @@ trackingEvents <- list(dead = c("1", "true", "yes", "died", "mort", "mortality")
 agesOfTracked <- function(table, read) {
   ages <- readAges(read, FALSE)
   if (length(cautionOnNearMisses(table, read$where, list(firstAge = "first|entr"))) == 0) {
-    cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last, function(values) if (is.numeric(values)) values)
+    cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last,
+                         function(values) if (is.numeric(values)) values)
   }
   ages
 }
@@ -84,19 +91,23 @@ timesOfTracked <- function(read, dateFormat, unit) {
   roles <- Filter(read$has, c("birthDate", "entryDate", "departDate"))
   dates <- readDates(read, roles, dateFormat)
   for (role in roles) {
-    read$log$add(whichEmpty(dates[[role]]), read$name(role), "is empty", "Give the date, also for an animal that is still alive.")
+    read$log$add(whichEmpty(dates[[role]]), read$name(role), "is empty",
+                 "Give the date, also for an animal that is still alive.")
   }
   entry <- as.vector(dates$entryDate %||% dates$birthDate)
   # An animal that was collared twice goes on counting from its first start.
   animal <- ifelse(is.na(read$ids), seq_along(entry), match(read$ids, read$ids))
   origin <- as.vector(dates$birthDate %||% perAnimal(entry, animal, TRUE, -entry)[animal])
-  list(first = (entry - origin) / daysInUnit[[unit]], last = (as.vector(dates$departDate) - origin) / daysInUnit[[unit]])
+  list(first = (entry - origin) / daysInUnit[[unit]], last = (as.vector(dates$departDate) - origin) /
+         daysInUnit[[unit]])
 }
 
-likeCensoring <- paste0("^(cens|alive|still alive|live|living|surviv|none$|0$|[?]$|fade|missing$|lost$|emigra|dispers)|",
-                        "end of (the )?(study|monitoring)|study end|drop.?off|slipped|lost (to|contact|signal)|",
-                        "(collar|transmitter|radio|battery|signal|tag).?(off|fail|drop|remov|los|shed|dead|expir|malf)|",
-                        "(dropped|shed|failed|lost|removed) (collar|transmitter)")
+likeCensoring <- paste0(
+  "^(cens|alive|still alive|live|living|surviv|none$|0$|[?]$|fade|missing$|lost$|emigra|dispers)|",
+  "end of (the )?(study|monitoring)|study end|drop.?off|slipped|lost (to|contact|signal)|",
+  "(collar|transmitter|radio|battery|signal|tag).?(off|fail|drop|remov|los|shed|dead|expir|malf)|",
+  "(dropped|shed|failed|lost|removed) (collar|transmitter)"
+)
 
 readCauses <- function(read, renamed, causes) {
   role <- if (read$has("cause")) "cause" else "event"

@@ -24,8 +24,8 @@ reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter
 #' @export
 modelMethods.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   list(keys = "koons2014", text = c(
-    paste0("We fitted a parametric hazard for each cause of death to ", counted(nrow(fit$records), "record"), " from age ",
-           format(fit$startAge), ", with late entry and censoring (see Koons et al. 2014)."),
+    paste0("We fitted a parametric hazard for each cause of death to ", counted(nrow(fit$records), "record"),
+           " from age ", format(fit$startAge), ", with late entry and censoring (see Koons et al. 2014)."),
     unlist(Map(function(part, cause) {
       c(paste0("The hazard of ", cause, " was ", hazardName(part$settings), "."), hazardMethods(part))
     }, fit$parts, names(fit$parts)), use.names = FALSE),

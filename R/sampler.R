@@ -85,7 +85,8 @@ finishFit <- function(fit, sampler) {
 #' Every Bayesian fit checks its own draws, and warns in three cases.
 #'
 #' * **R-hat above 1.01.** The chains disagree. Raise `warmup` and `draws`. If they still disagree, look at
-#'   `plot(fit, "traces")`: the chains may be stuck in different modes, and a simpler model or a firmer prior is the cure.
+#'   `plot(fit, "traces")`: the chains may be stuck in different modes, and a simpler model or a firmer prior is the
+#'   cure.
 #' * **Effective sample size below 400,** in the bulk or the tails. Means and intervals are then noisy. Raise `draws`.
 #' * **Divergent transitions.** The sampler met a bend too sharp for its step, and may have missed part of the
 #'   posterior. Raise `targetAcceptance`, which shortens the step.

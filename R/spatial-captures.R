@@ -2,8 +2,8 @@
 #'
 #' Reads a table with a row for each encounter, in any of the forms that [readLifeHistories()] accepts, or the capture
 #' file of the secr package. It needs `id` and `occasion` (or else `primary`, `year` or `session`). Positions are `x`,
-#' with `y` in two dimensions; or `longitude` and `latitude`, which the fit projects; or a `trap` that `traps` locates. A
-#' capture may have no position. Other columns come along as covariates.
+#' with `y` in two dimensions; or `longitude` and `latitude`, which the fit projects; or a `trap` that `traps` locates.
+#' A capture may have no position. Other columns come along as covariates.
 #'
 #' Where there are sessions and occasions within them, survival runs between the sessions. They become `occasion`, and
 #' the others `secondary`.
@@ -32,8 +32,9 @@ asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE,
   known <- allNames(aliases, columns)
   table <- if (isText(data)) secrCaptures(data, traps, known, decimalMark = decimalMark, ...)
   layout <- if (is.null(table)) "a row for each capture" else "secr's format"
-  table <- table %||% tableFrom(capturesAsTable(data), known, allNames(aliases, columns, c("id", if (!is.null(traps)) "trap")),
-                                decimalMark = decimalMark, ...)
+  table <- table %||%
+    tableFrom(capturesAsTable(data), known, allNames(aliases, columns, c("id", if (!is.null(traps)) "trap")),
+              decimalMark = decimalMark, ...)
   where <- positionColumns(table, locateCaptureColumns(table, aliases, columns), located, traps)
   read <- columnReader(table, where, decimalMark)
   read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every capture its animal's id.")
@@ -41,10 +42,10 @@ asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE,
             if (read$has("secondary")) list(secondary = read$column("secondary")))
   reportProblems(read$log$all())
   unplaced <- if (length(ours) > 2) sum(is.na(ours[[3]])) else 0
-  noteReading(layout, table, where, paste0(counted(length(unique(ours$id)), "animal"), " on ",
-                                           counted(length(unique(ours$occasion)), "occasion"),
-                                           if (unplaced > 0) paste(";", counted(unplaced, "capture has", "captures have"), "no position")),
-              quiet, unplaced == 0)
+  counts <- paste0(counted(length(unique(ours$id)), "animal"), " on ",
+                   counted(length(unique(ours$occasion)), "occasion"),
+                   if (unplaced > 0) paste(";", counted(unplaced, "capture has", "captures have"), "no position"))
+  noteReading(layout, table, where, counts, quiet, unplaced == 0)
   withOtherColumns(ours, table, usedColumns(table, where[names(where) != "trap"], columns))
 }
 
@@ -54,18 +55,19 @@ capturesAsTable <- function(data) {
   if (!inherits(data, "sf")) return(data)
   places <- sf::st_coordinates(data)[, 1:2, drop = FALSE]
   colnames(places) <- if (isTRUE(sf::st_is_longlat(data))) c("longitude", "latitude") else c("x", "y")
-  cbind(sf::st_drop_geometry(data)[setdiff(names(data), c(attr(data, "sf_column"), "x", "y", colnames(places)))], places)
+  cbind(sf::st_drop_geometry(data)[setdiff(names(data), c(attr(data, "sf_column"), "x", "y", colnames(places)))],
+        places)
 }
 
 # Keeps the roles of one way of giving positions.
 positionColumns <- function(table, where, located, traps) {
   ways <- list(c("x", "y"), c("longitude", "latitude"), "trap")
-  chosen <- if (isFALSE(located)) 0 else if ("x" %in% names(where)) 1 else if (!is.null(traps)) 3 else
-    if (all(ways[[2]] %in% names(where))) 2 else 0
+  possible <- c("x" %in% names(where), all(ways[[2]] %in% names(where)) & is.null(traps), !is.null(traps))
+  chosen <- match(TRUE, possible & !isFALSE(located), 0)
   where <- where[!names(where) %in% unlist(ways[seq_along(ways) != chosen])]
   requireColumns(table, where, c("id", "occasion", if (chosen == 3) "trap", if (isTRUE(located) && chosen == 0) "x"),
                  if (isTRUE(located)) " Positions can also come from `traps`.")
-  if (chosen == 1 && !"y" %in% names(where) && any(grepl("^y|north|^lat", plainName(names(table)[-where])))) {
+  if (all(chosen == 1, !"y" %in% names(where), any(grepl("^y|north|^lat", plainName(names(table)[-where]))))) {
     note("There is no `y` column, so the model has one dimension. If one of the others is y, map it with `columns`.")
   }
   # Degrees stay degrees under any role.

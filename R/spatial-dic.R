@@ -36,13 +36,15 @@ DIC <- function(fit, ..., deviance = c("marginal", "conditional")) { # nolint: o
 }
 
 # Earlier releases numbered the animals in the order of the rows.
-capturesSignature <- function(fit) sort(rowKeys(data.frame(fit$ids[fit$captures$animal], fit$captures[c("number", "x", "y")])))
+capturesSignature <- function(fit) {
+  sort(rowKeys(data.frame(fit$ids[fit$captures$animal], fit$captures[c("number", "x", "y")])))
+}
 
 # The simulated deviance at evenly spaced draws, and the variance that simulation adds to each.
 marginalDeviance <- function(fit) {
   if (anyNA(fit$captures$x)) {
-    refuse("The marginal deviance needs a position for every capture. Use deviance = \"conditional\", or leave out the ",
-           "animals that lack one.")
+    refuse("The marginal deviance needs a position for every capture. Use deviance = \"conditional\", or leave out ",
+           "the animals that lack one.")
   }
   sampler <- fit$sampler
   iterations <- round(seq(1, sampler$draws, length.out = min(sampler$draws, 500 %/% sampler$chains)))

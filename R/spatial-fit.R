@@ -11,8 +11,8 @@
 #' unit of time does not matter.
 #'
 #' With any other formula the draws are coefficients, such as `logitSurvival[mass]` and `logSigmaX[(Intercept)]`, and
-#' [predict()] gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the prior
-#' Normal(0, 1.75), and a log scale Normal(log(`upper`/30), 2). [formulas] gives the priors of slopes.
+#' [predict()] gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the
+#' prior Normal(0, 1.75), and a log scale Normal(log(`upper`/30), 2). [formulas] gives the priors of slopes.
 #'
 #' The t kernel adds `dfX` and `dfY`, with 1/df ~ Uniform(0, 0.5). That gives df no finite mean, so read its interval.
 #' Survival and scales are for a gap of 1 between occasions: a longer gap raises survival to its power and multiplies
@@ -57,7 +57,8 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   if (is.list(captures) && is.matrix(captures[["Y"]])) occasions <- occasions %||% seq_len(ncol(captures$Y))
   priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
-  study <- spatialStudy(timedCaptures(captures, occasions, kernel, columns), area, kernel, occasions, precision, formulas, priors)
+  study <- spatialStudy(timedCaptures(captures, occasions, kernel, columns), area, kernel, occasions, precision,
+                        formulas, priors)
   sampled <- sampleSpatial(study, sampler)
   withDoubts(finishFit(sampled$fit, sampler), spatialDoubts(sampled$fit, sampled$logPrior))
 }
@@ -84,8 +85,8 @@ longMovesDoubt <- function(fit) {
   flat <- is.null(fit$priors$movement) && fit$submodels$movement$byLevel
   paste0("Moves may be too long for the area to tell death from leaving: their scale may exceed half its width. ",
          if (flat) {
-           paste0("The flat prior on the scale then makes survival too high. Use priors = list(movement = priorLogNormal(log(",
-                  format(signif(width / 8, 2)), "), 1)), or what is known of the species.")
+           paste0("The flat prior on the scale then makes survival too high. Use priors = list(movement = ",
+                  "priorLogNormal(log(", format(signif(width / 8, 2)), "), 1)), or what is known of the species.")
          } else {
            "Survival rests partly on the prior for `movement`."
          })
@@ -94,7 +95,8 @@ longMovesDoubt <- function(fit) {
 timedCaptures <- function(captures, occasions, kernel, columns) {
   table <- viaReader("readCaptures()", asCaptures(captures, columns, located = kernel != "none"))
   # The columns of Y are numbered, whatever the times of the surveys.
-  if (!is.data.frame(captures) && !isText(captures) && !"id" %in% plainName(colnames(captures)) && is.numeric(occasions)) {
+  if (!is.data.frame(captures) && !isText(captures) && !"id" %in% plainName(colnames(captures)) &&
+        is.numeric(occasions)) {
     if (max(table$occasion) > length(occasions)) refuse("`occasions` needs a time for each column of `Y`.")
     table$occasion <- occasions[table$occasion]
   }
@@ -118,13 +120,7 @@ spatialStudy <- function(table, area, kernel, occasions, precision, formulas, pr
   region <- if (kernel != "none") spatialRegion(map$region, axes, captures, occasions)
   single <- averageCaptures(captures, region)
   moves <- movesOf(single)
-  if (nrow(moves) == 0 && anyDuplicated(single$animal)) {
-    refuse("No animal has a position on two occasions, so movement cannot be estimated. Use kernel = \"none\".")
-  }
-  if (nrow(moves) == 0) {
-    refuse("There are no recaptures: no animal was caught on more than one occasion, so survival cannot be estimated. ",
-           "Check that `id` is the same on each of an animal's rows.")
-  }
+  checkMoves(moves, single)
   study <- c(
     list(captures = single, ids = ids, occasions = occasions, region = region, kernel = kernel, axes = axes,
          precision = if (kernel == "none") 0 else choosePrecision(precision, moves, map$rounded), priors = priors),
@@ -133,6 +129,16 @@ spatialStudy <- function(table, area, kernel, occasions, precision, formulas, pr
   # A prior of the user's on survival itself is for one unit of time.
   study$survivalSpan <- if (study$submodels$survival$byLevel && !is.null(priors$survival)) 1 else typicalGap(occasions)
   study
+}
+
+checkMoves <- function(moves, single) {
+  if (nrow(moves) == 0 && anyDuplicated(single$animal)) {
+    refuse("No animal has a position on two occasions, so movement cannot be estimated. Use kernel = \"none\".")
+  }
+  if (nrow(moves) == 0) {
+    refuse("There are no recaptures: no animal was caught on more than one occasion, so survival cannot be estimated. ",
+           "Check that `id` is the same on each of an animal's rows.")
+  }
 }
 
 spatialRegion <- function(region, axes, captures, occasions) {
@@ -150,7 +156,8 @@ spatialDesign <- function(animals, captures, occasions, formulas, priors) {
   informative <- which(first < length(occasions))
   checkCells(10 * as.double(length(informative)) * length(occasions), "The animals' paths", "Use fewer occasions.")
   patterns <- distinctRows(animals[informative, , drop = FALSE], length(informative))
-  grid <- patternIntervals(takeRows(animals, informative[patterns$first]), patterns$index, first[informative], occasions)
+  grid <- patternIntervals(takeRows(animals, informative[patterns$first]), patterns$index, first[informative],
+                           occasions)
   submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(animals), list(occasions),
                    names(formulas) %in% names(priors))
   list(pattern = replace(rep(NA, nrow(animals)), informative, patterns$index), submodels = submodels)

@@ -46,7 +46,8 @@ averageCaptures <- function(captures, region) {
   note(counted(sum(counts[counts > 1]), "capture"), " shared an animal and an occasion, and became ",
        number(sum(counts > 1)), if (!is.null(region)) ", each at its captures' average position", ".")
   if (is.null(region)) return(single)
-  means <- rowsum(as.matrix(captures[c("x", "y")]), visit$index, na.rm = TRUE) / sumsBy(!is.na(captures$x), visit$index, length(counts))
+  means <- rowsum(as.matrix(captures[c("x", "y")]), visit$index, na.rm = TRUE) /
+    sumsBy(!is.na(captures$x), visit$index, length(counts))
   inside <- is.na(means[, 1])
   inside[!inside] <- isInside(region, means[!inside, 1], means[!inside, 2], single$number[!inside], edges = TRUE)
   if (!all(inside)) {

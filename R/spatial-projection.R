@@ -12,7 +12,8 @@ refuseDegrees <- function(what) {
 
 checkDegrees <- function(longitude, latitude, what) {
   if (any(abs(longitude) > 360 | abs(latitude) > 90, na.rm = TRUE)) {
-    refuse(what, " has a longitude beyond 360 or a latitude beyond 90. If these are not degrees, call them `x` and `y`.")
+    refuse(what, " has a longitude beyond 360 or a latitude beyond 90. If these are not degrees, call them `x` and ",
+           "`y`.")
   }
 }
 
@@ -37,10 +38,13 @@ projectAreas <- function(areas) {
   lapply(areas, function(area) {
     rings <- lapply(area$rings, function(ring) {
       # An edge that is straight in degrees is curved on the map.
-      along <- function(values) stats::approx(c(values, values[1]), n = length(values) * ceiling(400 / length(values)) + 1)$y
+      along <- function(values) {
+        stats::approx(c(values, values[1]), n = length(values) * ceiling(400 / length(values)) + 1)$y
+      }
       projected(along(unwrapped(ring$x)), along(ring$y), crs)
     })
-    structure(c(polygonArea(rings), list(crs = crs, centre = centre, degrees = area[c("xlim", "ylim")])), class = "studyArea")
+    structure(c(polygonArea(rings), list(crs = crs, centre = centre, degrees = area[c("xlim", "ylim")])),
+              class = "studyArea")
   })
 }
 
@@ -58,7 +62,7 @@ onOneMap <- function(table, area, occasions) {
     region <- checkAreas(lapply(region$areas, areaInDegrees, degrees)[region$areaOf], occasions)
     first <- region$areas[[1]]
   }
-  if (!named && (is.null(first$degrees) || is.null(degrees[[2]]) || !withinBox(degrees[[1]], degrees[[2]], first$degrees))) {
+  if (!named && !couldBeDegrees(degrees, first)) {
     return(list(table = table, region = region, rounded = table[intersect(c("x", "y"), names(table))]))
   }
   table[c("x", "y")] <- projected(degrees[[1]], degrees[[2]], first$crs)
@@ -68,14 +72,19 @@ onOneMap <- function(table, area, occasions) {
   }
   note(sprintf("Longitude and latitude were projected to kilometres around %.4f, %.4f, the centre of the area.",
                first$centre[1], first$centre[2]))
-  list(table = table, region = region, rounded = list(degrees[[1]] * 111.2 * cospi(first$centre[2] / 180), degrees[[2]] * 111.2))
+  list(table = table, region = region,
+       rounded = list(degrees[[1]] * 111.2 * cospi(first$centre[2] / 180), degrees[[2]] * 111.2))
+}
+
+couldBeDegrees <- function(coordinates, area) {
+  !is.null(area$degrees) && !is.null(coordinates[[2]]) && withinBox(coordinates[[1]], coordinates[[2]], area$degrees)
 }
 
 # An area that says nothing of its coordinates is in degrees if it holds captures that are.
 areaInDegrees <- function(area, degrees) {
   if (area$kind == "cells" || area$axes == 1 || !any(mapply(withinBox, degrees[[1]], degrees[[2]], list(area)))) {
-    refuse("The captures are in longitude and latitude, and the area is not. Give it as a polygon in degrees, or as an ",
-           "sf polygon with its coordinate system.")
+    refuse("The captures are in longitude and latitude, and the area is not. Give it as a polygon in degrees, or as ",
+           "an sf polygon with its coordinate system.")
   }
   structure(c(polygonArea(ringsOf(area)), inDegrees = TRUE), class = "studyArea")
 }

@@ -23,7 +23,8 @@ describeFit.spatialFit <- function(fit) { # nolint: object_name_linter.
 
 #' @export
 reportSections.spatialFit <- function(fit) { # nolint: object_name_linter.
-  survival <- list("Survival for one unit of time, with 95% intervals:", utils::head(predict(fit), 50), plot(fit, "survival"))
+  survival <- list("Survival for one unit of time, with 95% intervals:", utils::head(predict(fit), 50),
+                   plot(fit, "survival"))
   c(list(Survival = survival), if (fit$kernel != "none") list(
     Movement = list(plot(fit), plot(fit, "kernel"), "Mean distance moved in one unit of time:",
                     utils::head(dispersalDistances(fit), 50)),
@@ -40,12 +41,13 @@ modelMethods.spatialFit <- function(fit) { # nolint: object_name_linter.
       paste0("We estimated the apparent survival of ", data, " with the Cormack-Jolly-Seber model, as in Schaub and ",
              "Royle (2014).")
     } else {
-      paste0("We estimated the true survival of ", data, " with the spatial Cormack-Jolly-Seber model (Schaub and Royle ",
-             "2014), with a ", sub("laplace", "Laplace", fit$kernel), " dispersal kernel in ",
+      paste0("We estimated the true survival of ", data, " with the spatial Cormack-Jolly-Seber model (Schaub and ",
+             "Royle 2014), with a ", sub("laplace", "Laplace", fit$kernel), " dispersal kernel in ",
              counted(length(fit$axes), "dimension"), " and ", counted(length(fit$region$areas), "study area"), ".")
     },
     paste0("The formulas were ", listed(paste(formulas, "for", names(formulas)), Inf), "."),
-    if (length(unique(signif(diff(fit$occasions), 9))) > 1) "Survival and movement were scaled to the gaps between occasions.",
+    if (length(unique(signif(diff(fit$occasions),
+                             9))) > 1) "Survival and movement were scaled to the gaps between occasions.",
     if (anyNA(fit$captures$x)) {
       paste(counted(sum(is.na(fit$captures$x)), "capture"), "with no position counted as somewhere in the area.")
     },

@@ -37,7 +37,9 @@ spatialSubmodel <- function(formula, argument, grid, animals, occasions, hasOwnP
   # For recapture, time is the end of the interval.
   times <- occasions[grid$interval + (argument == "recapture")]
   table[c("Time", "time")] <- list(times - occasions[1], factor(times))
-  designOf <- function(formula) newDesign(formula, table, argument, weights = grid$weights, animals = list(table = animals))
+  designOf <- function(formula) {
+    newDesign(formula, table, argument, weights = grid$weights, animals = list(table = animals))
+  }
   design <- designOf(formula)
   labels <- attr(design$recipe$terms, "term.labels")
   byLevel <- length(labels) == 0 || (length(labels) == 1 && isOneFactor(design$frame))
@@ -51,7 +53,8 @@ spatialSubmodel <- function(formula, argument, grid, animals, occasions, hasOwnP
   list(
     recipe = design$recipe, byLevel = byLevel, columns = if (length(labels) > 0) columns, matrix = matrix,
     prior = if (!byLevel) {
-      priorBasis(matrix, design$blocks, sumsBy(grid$weights, distinct$index, nrow(matrix)), 1, 2, rep(hasOwnPrior, ncol(matrix)))
+      priorBasis(matrix, design$blocks, sumsBy(grid$weights, distinct$index, nrow(matrix)), 1, 2,
+                 rep(hasOwnPrior, ncol(matrix)))
     },
     index = replace(rep(1L, grid$cells), grid$cell, distinct$index), table = takeRows(variables, shown$first),
     tableIndex = replace(rep(NA, grid$cells), grid$cell, shown$index)

@@ -57,7 +57,8 @@ parseDates <- function(texts, dateFormat) {
       all(numbers[isNumeric] %% 1 == 0)
     days[!blank][isYear] <- days[!blank][isYear] + daysInUnit[["years"]] / 2
     if (any(isYear | isMonth)) {
-      attr(days, "width") <- replace(numeric(length(days)), !blank, isYear * daysInUnit[["years"]] + isMonth * daysInUnit[["months"]])
+      attr(days, "width") <- replace(numeric(length(days)), !blank, isYear * daysInUnit[["years"]] + isMonth *
+                                       daysInUnit[["months"]])
     }
   }
   replace(days, !blank & is.na(days), NaN)

@@ -3,8 +3,8 @@
 spareColumns <- function(table, where) as.list(table)[setdiff(seq_along(table), where)]
 
 cautionOnColumn <- function(role, name, reason) {
-  caution("There is no ", ticked(role), " column, and ", ticked(name), " was not taken for it", reason, ". If it is, say ",
-          "columns = c(", role, " = ", quoted(name), ").")
+  caution("There is no ", ticked(role), " column, and ", ticked(name), " was not taken for it", reason,
+          ". If it is, say columns = c(", role, " = ", quoted(name), ").")
 }
 
 # `hints` has a pattern of names for each role. Returns the roles that it warned of.
@@ -26,10 +26,12 @@ someValues <- function(values) listed(quoted(utils::head(unique(as.character(val
 cautionOnValues <- function(table, where, role, looksRight, reason) {
   if (role %in% names(where)) return(invisible())
   rows <- judgedRows(nrow(table))
-  spare <- lapply(Filter(function(column) is.atomic(column) && NCOL(column) == 1, spareColumns(table, where)), `[`, rows)
+  spare <- lapply(Filter(function(column) is.atomic(column) && NCOL(column) == 1, spareColumns(table, where)), `[`,
+                  rows)
   found <- Position(isTRUE, Map(looksRight, spare, names(spare), list(rows)))
   if (!is.na(found)) {
-    cautionOnColumn(role, names(spare)[found], paste0(", though its values (", someValues(spare[[found]]), ") ", reason))
+    cautionOnColumn(role, names(spare)[found],
+                    paste0(", though its values (", someValues(spare[[found]]), ") ", reason))
   }
 }
 
@@ -43,7 +45,8 @@ cautionOnCounts <- function(table, where, names = c("n", "count", "counts", "num
 cautionOnCodes <- function(table, where, role, spellings) {
   cautionOnValues(table, where, role, function(values, name, rows) {
     codes <- setdiff(plainCode(unique(values[!is.na(values)])), blankSpellings)
-    !is.numeric(values) && !is.logical(values) && sum(codes %in% c(names(spellings), unlist(spellings))) >= max(2, length(codes) / 2)
+    !is.numeric(values) && !is.logical(values) &&
+      sum(codes %in% c(names(spellings), unlist(spellings))) >= max(2, length(codes) / 2)
   }, paste("look like a", role))
 }
 

@@ -6,7 +6,8 @@ problemLog <- function(table, ids = NULL, found = list()) {
   list(
     add = function(rows, column, problem, remedy, values = NULL, blocks = TRUE) {
       if (length(rows) == 0) return(invisible())
-      found[[length(found) + 1]] <<- list(at = rows, rows = attr(table, "sourceRows")[rows] %||% rows, column = column, problem = problem, remedy = remedy,
+      found[[length(found) + 1]] <<- list(at = rows, rows = attr(table, "sourceRows")[rows] %||% rows, column = column,
+                                          problem = problem, remedy = remedy,
                                           values = values, blocks = blocks, ids = ids[rows], lines = lines[rows])
     },
     all = function() found,
@@ -17,7 +18,8 @@ problemLog <- function(table, ids = NULL, found = list()) {
         for (field in c("at", "rows", "values", "ids", "lines")) problem[[field]] <- problem[[field]][still]
         replace(problem, "at", list(match(problem$at, kept)))
       })
-      problemLog(structure(list(), lines = lines[kept], sourceRows = attr(table, "sourceRows")[kept] %||% kept), ids[kept],
+      problemLog(structure(list(), lines = lines[kept], sourceRows = attr(table, "sourceRows")[kept] %||% kept),
+                 ids[kept],
                  Filter(function(problem) length(problem$at) > 0, remaining))
     }
   )
@@ -68,6 +70,7 @@ dropFaulty <- function(records, problems, why, recordsOf = identity) {
   if (length(faults) == 0) return(records)
   dropped <- unique(recordsOf(unlist(lapply(faults, `[[`, "at"))))
   ids <- unique(records$id[dropped])
-  caution("Dropped ", counted(length(ids), "animal"), " ", why, ": ", listed(quoted(ids)), ". The attribute `problems` says why.")
+  caution("Dropped ", counted(length(ids), "animal"), " ", why, ": ", listed(quoted(ids)), ". The attribute ",
+          "`problems` says why.")
   structure(takeRows(records, seq_len(nrow(records))[-dropped]), problems = problemTable(faults))
 }

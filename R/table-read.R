@@ -3,7 +3,8 @@
 # `known` are the column names by which the header is found; `verbatim` columns are never read as numbers.
 readTable <- function(path, known, verbatim = character(), sheet = NULL, encoding = NULL, decimalMark = NULL) {
   reply <- withText(path, sheet, encoding, "table.read", list(known = known, verbatim = verbatim,
-                                                              chosenMark = markName(decimalMark), cores = availableCores()))
+                                                              chosenMark = markName(decimalMark),
+                                                              cores = availableCores()))
   for (text in reply$notes) note(text)
   columns <- lapply(reply$columns, function(column) {
     if (is.null(column$numbers)) column$texts[column$codes] else nanAsNa(column$numbers)
@@ -32,13 +33,16 @@ withText <- function(path, sheet, encoding, operation, request) {
 asUtf8 <- function(path, encoding) {
   marked <- grepl("^(efbbbf|fffe|feff)", paste(readBin(path, "raw", 3), collapse = ""))
   if (marked || grepl("^utf-?8", encoding, ignore.case = TRUE) || file.size(path) > 2e9) return(path)
-  names <- c(encoding, c(macroman = "MACINTOSH", native.enc = "", unknown = "")[tolower(encoding)], sub("-BOM$", "", encoding))
+  names <- c(encoding, c(macroman = "MACINTOSH", native.enc = "", unknown = "")[tolower(encoding)],
+             sub("-BOM$", "", encoding))
   bytes <- readBin(path, "raw", file.size(path))
   for (name in stats::na.omit(names)) {
     # A byte that the encoding lacks becomes a control character, which shows that the name is wrong.
     text <- attempted(iconv(list(bytes), name, "UTF-8", sub = "\001", toRaw = TRUE)[[1]])
     if (is.null(text)) next
-    if (any(text == as.raw(1))) refuse(quoted(basename(path)), " is not in ", quoted(encoding), ". Give another `encoding`.")
+    if (any(text == as.raw(1))) {
+      refuse(quoted(basename(path)), " is not in ", quoted(encoding), ". Give another `encoding`.")
+    }
     copy <- tempfile(fileext = ".txt")
     writeBin(text, copy)
     return(copy)

@@ -1,7 +1,8 @@
 # Which column takes which role, for every reader. A layout (layout-*.R) names the roles that it wants.
 
 dateNames <- function(events) {
-  c(outer(events, c("Date", "", "Day", "Dt", "Year", "Yr"), paste0), outer(c("dateOf", "date", "yearOf", "year"), events, paste0))
+  c(outer(events, c("Date", "", "Day", "Dt", "Year", "Yr"), paste0),
+    outer(c("dateOf", "date", "yearOf", "year"), events, paste0))
 }
 
 # Each role's other names. Case, spaces and punctuation do not count, and an earlier name beats a later one.
@@ -10,19 +11,23 @@ roleAliases <- list(
   firstAge = c("entryAge", "ageAtEntry", "ageFirst", "ageFirstSeen", "ageAtFirstSighting", "ageIn"),
   lastAge = c("exitAge", "departAge", "ageAtExit", "ageLast", "ageLastSeen", "ageAtLastSighting", "ageOut"),
   fate = c("departType", "departureType", "status", "event", "outcome", "dead", "died", "death"),
-  immigrant = c("isImmigrant", "immigrated"), entryType = character(), likelyDispersed = character(), freq = character(),
+  immigrant = c("isImmigrant", "immigrated"), entryType = character(), likelyDispersed = character(),
+  freq = character(),
   birthDate = c("dateOfBirth", "dob", "birth", "born", dateNames(c("birth", "born", "hatch", "hatching")), "yob"),
   minBirthDate = character(), maxBirthDate = character(),
   entryDate = c("dateOfEntry", "firstSeen", "dateFirstSeen", "firstSeenDate", "firstDate",
-                dateNames(c(paste0("first", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Capture")), "entry", "start"))),
+                dateNames(c(paste0("first", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Capture")),
+                            "entry", "start"))),
   departDate = c("departureDate", "exitDate", "lastSeen", "dateLastSeen", "lastSeenDate", "lastDate",
-                 dateNames(c(paste0("last", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Alive")), "departure", "exit",
+                 dateNames(c(paste0("last", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Alive")),
+                             "departure", "exit",
                              "end", "stop"))),
   deathDate = c(dateNames(c("death", "died", "mortality", "mort")), "dod", "yod"),
   event = c("eventType", "type", "eventCode", "code"), date = "eventDate", age = character(),
   cause = c("causeOfDeath", "deathCause", "mortalityCause", "mortCause", "cod", "fate", "outcome"),
   ch = c("history", "captureHistory", "encounterHistory"), initialAge = character(),
-  occasion = c("primary", "year", "session", "season", "survey"), x = "easting", y = "northing", trap = c("detector", "trapId"),
+  occasion = c("primary", "year", "session", "season", "survey"), x = "easting", y = "northing",
+  trap = c("detector", "trapId"),
   longitude = c("lon", "long", "lng", "decimalLongitude", "decimalLon", "locationLong"),
   latitude = c("lat", "decimalLatitude", "decimalLat", "locationLat")
 )
@@ -31,7 +36,8 @@ rolesFor <- function(...) roleAliases[c(...)]
 
 # Names such as `start` and `death` take a role of dates only if they hold dates, or nothing.
 datedRoles <- function(table, roles) {
-  vague <- which(plainName(names(table)) %in% plainName(unlist(roleAliases[roles])) & !grepl("date|do[bd]|seen", plainName(names(table))))
+  vague <- which(plainName(names(table)) %in% plainName(unlist(roleAliases[roles])) &
+                   !grepl("date|do[bd]|seen", plainName(names(table))))
   undated <- names(table)[vague[!vapply(table[vague], looksLikeDates, TRUE)]]
   lapply(roleAliases[roles], function(names) names[!plainName(names) %in% plainName(undated)])
 }
@@ -87,7 +93,7 @@ locateColumns <- function(table, aliases, columns = character(), repeatedIds = F
 }
 
 columnNamed <- function(name, table) {
-  found <- if (name %in% names(table)) which(names(table) == name) else which(plainName(names(table)) == plainName(name))
+  found <- which(if (name %in% names(table)) names(table) == name else plainName(names(table)) == plainName(name))
   if (length(found) == 0) refuse("`columns` names ", ticked(name), ", which is not there. ", columnsFound(table))
   onlyColumn(found, table, name)
 }
@@ -96,11 +102,14 @@ columnNamed <- function(name, table) {
 # of those that repeat.
 idByValues <- function(table, where, repeatedIds) {
   plain <- plainName(names(table))
-  others <- "mother|mum|mom|dam|father|dad|sire|parent|group|site|plot|trap|nest|species|observer|record|row|event|spring|lipid"
+  others <- paste0("mother|mum|mom|dam|father|dad|sire|parent|group|site|plot|trap|nest|species|observer|record|row|",
+                   "event|spring|lipid")
   candidates <- setdiff(which(grepl("(id|ring|tag|name|band)(no|nr|number)?$", plain) & !grepl(others, plain)), where)
   distinct <- vapply(table[candidates], function(values) {
-    isLabel <- is.character(values) || is.factor(values) || (is.numeric(values) && all(values == round(values), na.rm = TRUE))
-    if (isLabel && NCOL(values) == 1 && mean(is.na(values)) < 0.5) length(unique(values)) + max(sum(is.na(values)) - 1, 0) else 0
+    isLabel <- is.character(values) || is.factor(values) ||
+      (is.numeric(values) && all(values == round(values), na.rm = TRUE))
+    if (isLabel && NCOL(values) == 1 && mean(is.na(values)) < 0.5) length(unique(values)) +
+      max(sum(is.na(values)) - 1, 0) else 0
   }, 1)
   usable <- if (repeatedIds) distinct > 0 & distinct < nrow(table) else distinct == nrow(table)
   if (any(usable)) c(id = candidates[usable][which.max(distinct[usable])])
@@ -121,8 +130,8 @@ columnsFound <- function(table) {
 requireColumns <- function(table, where, roles, hint = NULL) {
   absent <- setdiff(roles, names(where))
   if (length(absent) > 0) {
-    refuse("There is no column for ", listed(ticked(absent)), ". ", otherColumns(table, where), " Rename one, or map it as in ",
-           "columns = c(", paste0(absent, " = \"its name\"", collapse = ", "), ").", hint)
+    refuse("There is no column for ", listed(ticked(absent)), ". ", otherColumns(table, where), " Rename one, or map ",
+           "it as in columns = c(", paste0(absent, " = \"its name\"", collapse = ", "), ").", hint)
   }
   if (nrow(table) == 0) refuse("The table has a header but no rows. Check that it was saved with its data.")
 }
@@ -139,18 +148,20 @@ noteReading <- function(layout, table, where, counts, quiet, isClean = TRUE) {
   renamed <- names(where) != names(table)[where]
   if (isTRUE(quiet) || (is.na(quiet) && isClean && !any(renamed) && is.null(attr(table, "lines")))) return(invisible())
   roles <- ifelse(renamed, paste(ticked(names(table)[where]), "as", names(where)), names(where))
-  note("Read ", counted(nrow(table), "row"), " (", layout, ")", if (length(where) > 0) paste(", with", listed(roles, Inf)),
-       ": ", counts, ".")
+  note("Read ", counted(nrow(table), "row"), " (", layout, ")",
+       if (length(where) > 0) paste(", with", listed(roles, Inf)), ": ", counts, ".")
 }
 
 countsOf <- function(values, levels, freq = NULL) {
-  counts <- if (is.null(freq)) tabulate(match(values, levels), length(levels)) else sumsBy(freq, match(values, levels), length(levels))
+  level <- match(values, levels)
+  counts <- if (is.null(freq)) tabulate(level, length(levels)) else sumsBy(freq, level, length(levels))
   listed(paste(number(counts), levels)[counts > 0], 12)
 }
 
 # Runs a fit's own reading. A message that asks for an argument which only the reader has says where to give it.
 viaReader <- function(reader, code) {
-  arguments <- "dateFormat|decimalMark|studyEnd|studyStart|missingAfter|`encoding`|`sheet`|`groups`|`traps`|faulty =|\\bformat\\b"
+  arguments <- paste0("dateFormat|decimalMark|studyEnd|studyStart|missingAfter|`encoding`|`sheet`|`groups`|`traps`|",
+                      "faulty =|\\bformat\\b")
   redirect <- function(signal, restart = NULL) {
     function(condition) {
       if (!grepl(arguments, conditionMessage(condition))) return()

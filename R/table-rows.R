@@ -49,8 +49,11 @@ withAnimalColumns <- function(records, columns, animal, rows) {
   for (name in setdiff(names(columns), names(records))) {
     values <- columns[[name]]
     single <- if (is.atomic(values)) perAnimal(values, animal, !is.na(values))
-    if (is.null(single) || any(values != single[animal], na.rm = TRUE)) changing <- c(changing, name) else records[[name]] <- single
+    if (is.null(single) ||
+          any(values != single[animal], na.rm = TRUE)) changing <- c(changing, name) else records[[name]] <- single
   }
-  if (length(changing) > 0) note("Left out ", listed(ticked(changing), 10), ", which can change between an animal's ", rows, ".")
+  if (length(changing) > 0) {
+    note("Left out ", listed(ticked(changing), 10), ", which can change between an animal's ", rows, ".")
+  }
   records
 }

@@ -7,15 +7,20 @@ unitSpellings <- paste0(
 
 tidyRows <- function(table, verbatim) {
   if (nrow(table) == 0 || ncol(table) == 0) return(table)
+  blank <- blankRows(table)
+  if (length(blank) > 0 && length(blank) < nrow(table)) table <- withoutRows(table, blank)
+  if (!startsWithUnits(table)) return(table)
+  note("The row under the header holds units, and was skipped.")
+  retyped(withoutRows(table, 1), verbatim)
+}
+
+blankRows <- function(table) {
   isBlank <- function(column) if (is.character(column) || is.factor(column)) column %in% c(NA, "") else is.na(column)
   blank <- seq_len(nrow(table))
   for (column in Filter(function(column) is.atomic(column) && NCOL(column) == 1, rev(as.list(table)))) {
     blank <- if (length(blank) == nrow(table)) which(isBlank(column)) else blank[isBlank(column[blank])]
   }
-  if (length(blank) > 0 && length(blank) < nrow(table)) table <- withoutRows(table, blank)
-  if (!startsWithUnits(table)) return(table)
-  note("The row under the header holds units, and was skipped.")
-  retyped(withoutRows(table, 1), verbatim)
+  blank
 }
 
 # The rest keep their places in the source, for messages.
@@ -26,11 +31,14 @@ withoutRows <- function(table, rows) {
 }
 
 startsWithUnits <- function(table) {
-  if (nrow(table) < 2 || !all(vapply(table, function(column) is.atomic(column) && NCOL(column) == 1, TRUE))) return(FALSE)
+  if (nrow(table) < 2 || !all(vapply(table, function(column) is.atomic(column) && NCOL(column) == 1, TRUE))) {
+    return(FALSE)
+  }
   cells <- function(row) plainCode(vapply(table, function(column) as.character(column[row]), ""))
   first <- cells(1)
   isUnit <- grepl(unitSpellings, first)
-  described <- is.na(first) | first %in% blankSpellings | grepl("^[[(].*[])]$|^[a-z01 ]+(/[a-z01 ]+)+$|^(text|code|id)$", first)
+  described <- is.na(first) | first %in% blankSpellings |
+    grepl("^[[(].*[])]$|^[a-z01 ]+(/[a-z01 ]+)+$|^(text|code|id)$", first)
   all(isUnit | described) && any(isUnit & grepl("^[-+.,]?[0-9]", cells(2)))
 }
 
@@ -39,7 +47,8 @@ retyped <- function(table, verbatim) {
   for (k in which(vapply(table, is.character, TRUE) & !plainName(names(table)) %in% plainName(verbatim))) {
     if (any(grepl("^0[0-9]+$", table[[k]]))) next
     log <- problemLog(table)
-    numbers <- readNumbers(table[[k]], "", list(chosenMark = "None", likelyMark = attr(table, "likelyMark") %||% "Point"), log)
+    numbers <- readNumbers(table[[k]], "",
+                           list(chosenMark = "None", likelyMark = attr(table, "likelyMark") %||% "Point"), log)
     if (length(log$all()) == 0) table[[k]] <- numbers
   }
   table

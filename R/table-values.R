@@ -92,13 +92,16 @@ readCodes <- function(values, name, role, spellings, extra, log) {
 codesRemedy <- function(unknown, role, meanings, given) {
   counts <- utils::head(sort(table(as.character(unknown)), decreasing = TRUE), 60)
   cautious <- intersect(c("ignore", "missing", "NA", "FALSE", meanings), meanings)[1]
-  proposed <- c(codeMap(given, role, meanings), stats::setNames(likelyMeanings(names(counts), meanings, cautious), names(counts)))
+  proposed <- c(codeMap(given, role, meanings),
+                stats::setNames(likelyMeanings(names(counts), meanings, cautious), names(counts)))
   paste0("The unknown codes are ", listed(paste0(quoted(names(counts)), " (", number(as.vector(counts)), ")"), Inf),
-         ". Say whether each means ", listed(writtenCodes(meanings), Inf, "or"), ", starting from ", codesArgument(role, proposed), ".")
+         ". Say whether each means ", listed(writtenCodes(meanings), Inf, "or"), ", starting from ",
+         codesArgument(role, proposed), ".")
 }
 
 meaningHints <- c(alive = "ship|transf|sold|loan|export|remov", died = "died|dead|death|kill", dead = "died|dead|kill",
-                  lastSeen = "^l(ast)?.?seen", firstSeen = "^f(irst)?.?seen", immigrated = "^imm", emigrated = "^em(ig|$)")
+                  lastSeen = "^l(ast)?.?seen", firstSeen = "^f(irst)?.?seen", immigrated = "^imm",
+                  emigrated = "^em(ig|$)")
 
 # Only ever proposed to the user, never applied.
 likelyMeanings <- function(codes, meanings, otherwise) {

@@ -31,8 +31,8 @@ What each generic usually returns. \code{summary()} of a maximum-likelihood fit 
 \code{se}, \code{lower}, \code{upper} and the \code{status} of \code{\link[=identifiability]{identifiability()}}. Variances are \code{NA} for a coefficient that is
 not identified. \code{nobs()} is the number of releases, which is MARK's effective sample size.
 
-While some coefficient is on a boundary, the others' intervals come from the profile likelihood, and may be infinite.
-A standard error is then the 95\% interval's width over 3.92, and \code{vcov()} is stretched to match.
+While some coefficient is on a boundary, the others' intervals come from the profile likelihood, and may be
+infinite. A standard error is then the 95\% interval's width over 3.92, and \code{vcov()} is stretched to match.
 }
 \description{
 Coefficients come cause by cause in the order given, then recapture, then recovery. They are named like

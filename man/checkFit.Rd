@@ -41,10 +41,10 @@ Counts what happened in classes, and compares the counts with those that the fit
 
 
 Each \code{p} is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
-check fails if its \code{p} is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails any.
-A small study passes easily, and a very large one fails for faults too small to matter: see \code{\link[=sensitivity]{sensitivity()}}. A check
-with fewer than 5 events is left out. Studies of over 50,000 records, or 3,000 releases with positions, are checked
-on that many, spread evenly. The published likelihood is no model of how data arise, and cannot be checked.
+check fails if its \code{p} is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
+any. A small study passes easily, and a very large one fails for faults too small to matter: see \code{\link[=sensitivity]{sensitivity()}}. A
+check with fewer than 5 events is left out. Studies of over 50,000 records, or 3,000 releases with positions, are
+checked on that many, spread evenly. The published likelihood is no model of how data arise, and cannot be checked.
 }
 \examples{
 animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)

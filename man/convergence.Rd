@@ -9,7 +9,8 @@ Every Bayesian fit checks its own draws, and warns in three cases.
 \details{
 \itemize{
 \item \strong{R-hat above 1.01.} The chains disagree. Raise \code{warmup} and \code{draws}. If they still disagree, look at
-\code{plot(fit, "traces")}: the chains may be stuck in different modes, and a simpler model or a firmer prior is the cure.
+\code{plot(fit, "traces")}: the chains may be stuck in different modes, and a simpler model or a firmer prior is the
+cure.
 \item \strong{Effective sample size below 400,} in the bulk or the tails. Means and intervals are then noisy. Raise \code{draws}.
 \item \strong{Divergent transitions.} The sampler met a bend too sharp for its step, and may have missed part of the
 posterior. Raise \code{targetAcceptance}, which shortens the step.

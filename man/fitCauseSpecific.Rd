@@ -33,9 +33,9 @@ fitCauseSpecific(
 )
 }
 \arguments{
-\item{histories}{Anything that \code{\link[=readEncounters]{readEncounters()}} reads. In its own layout, \code{ch} holds the histories as text: \code{0} for unseen,
-\code{1} or \code{A} for alive, and a code from \code{events} on the occasion after a reported death. Optional columns are \code{freq}
-(negative if the animals were removed at their last capture), \code{initialAge} and covariates.}
+\item{histories}{Anything that \code{\link[=readEncounters]{readEncounters()}} reads. In its own layout, \code{ch} holds the histories as text: \code{0} for
+unseen, \code{1} or \code{A} for alive, and a code from \code{events} on the occasion after a reported death. Optional columns are
+\code{freq} (negative if the animals were removed at their last capture), \code{initialAge} and covariates.}
 
 \item{mortality}{A named list with a formula for each cause.}
 
@@ -66,9 +66,9 @@ years without a survey: \code{list(recapture = data.frame(time = c(1996, 1997), 
 \item{starts}{The number of starts of the search for the maximum.}
 
 \item{priors}{For \code{"bayes"}: a list with \link{priors} for every \code{intercept} and every \code{slope}. By default an intercept
-is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference between
-two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see \link{formulas}. Means and sds are over
-the animals known to be alive.}
+is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference
+between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see \link{formulas}. Means and sds
+are over the animals known to be alive.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
@@ -87,8 +87,8 @@ and the default prior of mortality's intercept is moved by the log of the median
 
 \item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
 
-\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event}; and,
-in a list, the \code{occasions} that each have a column.}
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event};
+and, in a list, the \code{occasions} that each have a column.}
 
 \item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
 }

@@ -106,9 +106,9 @@ are summed out, the remaining parameters are sampled by NUTS, and \code{\link[=f
 }
 \details{
 The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
-every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which natives
-leave, and that leaving does not change mortality. \code{\link[=checkFit]{checkFit()}} tests the first two; \code{stayers}, \code{arrivals} and
-\code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivity()}} shows how much the answer rests on them.
+every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
+natives leave, and that leaving does not change mortality. \code{\link[=checkFit]{checkFit()}} tests the first two; \code{stayers}, \code{arrivals}
+and \code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivity()}} shows how much the answer rests on them.
 }
 \section{Parameters}{
 

@@ -78,8 +78,8 @@ where \code{upper} is 10/3 of the area's longer side. Default priors hold for th
 unit of time does not matter.
 
 With any other formula the draws are coefficients, such as \code{logitSurvival[mass]} and \code{logSigmaX[(Intercept)]}, and
-\code{\link[=predict]{predict()}} gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the prior
-Normal(0, 1.75), and a log scale Normal(log(\code{upper}/30), 2). \link{formulas} gives the priors of slopes.
+\code{\link[=predict]{predict()}} gives the rates. Survival's logit is that for the median gap. At the columns' means, a logit has the
+prior Normal(0, 1.75), and a log scale Normal(log(\code{upper}/30), 2). \link{formulas} gives the priors of slopes.
 
 The t kernel adds \code{dfX} and \code{dfY}, with 1/df ~ Uniform(0, 0.5). That gives df no finite mean, so read its interval.
 Survival and scales are for a gap of 1 between occasions: a longer gap raises survival to its power and multiplies

@@ -29,8 +29,8 @@ its average effect, and \code{sex} and the groups are the curve's own. \code{pri
 
 \section{New data}{
 
-A column of the wrong type is converted where that is certain, as from \code{factor(10)} to 10, and is otherwise refused. A
-variable that shares its name with a column of the result is shown as, say, \code{covariate.age}. A prediction for a
+A column of the wrong type is converted where that is certain, as from \code{factor(10)} to 10, and is otherwise refused.
+A variable that shares its name with a column of the result is shown as, say, \code{covariate.age}. A prediction for a
 combination that the data do not determine is \code{NA}, with a warning.
 }
 

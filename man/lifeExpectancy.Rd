@@ -42,7 +42,8 @@ each \code{measure}: \code{"lifeExpectancy"}, \code{"entropy"}, \code{"equality"
 \description{
 Integrals of survival S, taken by quadrature at each draw. Life expectancy e is the integral of S, the life that
 remains at \code{age}. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
-minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are \code{NA}, with a warning.
+minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are \code{NA}, with a
+warning.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

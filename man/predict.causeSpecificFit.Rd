@@ -24,8 +24,8 @@
 )
 }
 \arguments{
-\item{type}{The probability within one interval, or one unit of the time of \code{occasions}: of dying, by cause and in \code{"total"}; of surviving; of recapture;
-or that a death is reported.}
+\item{type}{The probability within one interval, or one unit of the time of \code{occasions}: of dying, by cause and in
+\code{"total"}; of surviving; of recapture; or that a death is reported.}
 
 \item{pooled}{A second fit, usually from \code{\link[=poolCauses]{poolCauses()}}, whose total is drawn beside this one's.}
 

@@ -35,8 +35,8 @@ A data frame with \code{id}, \code{occasion}, the coordinates and the other colu
 \description{
 Reads a table with a row for each encounter, in any of the forms that \code{\link[=readLifeHistories]{readLifeHistories()}} accepts, or the capture
 file of the secr package. It needs \code{id} and \code{occasion} (or else \code{primary}, \code{year} or \code{session}). Positions are \code{x},
-with \code{y} in two dimensions; or \code{longitude} and \code{latitude}, which the fit projects; or a \code{trap} that \code{traps} locates. A
-capture may have no position. Other columns come along as covariates.
+with \code{y} in two dimensions; or \code{longitude} and \code{latitude}, which the fit projects; or a \code{trap} that \code{traps} locates.
+A capture may have no position. Other columns come along as covariates.
 }
 \details{
 Where there are sessions and occasions within them, survival runs between the sessions. They become \code{occasion}, and

@@ -28,16 +28,16 @@ each.}
 \item{format}{\code{"live"} histories have a character for each occasion. \code{"LDLD"} histories have a pair, live and then
 dead, as in MARK's joint live and dead model. They become histories one occasion longer, with \code{2} at the occasion
 after a death, and \code{.} for the last occasion, at which nobody looked for live animals. \code{"auto"} takes LDLD, with
-a note, when ten or more histories of three or more pairs all have that form. \code{"knownFate"} files look the same, but
-there \code{00} means not at risk, and no animal at risk is missed; \code{"auto"} warns if a file could be one. Each unbroken
-run of intervals at risk becomes a history.}
+a note, when ten or more histories of three or more pairs all have that form. \code{"knownFate"} files look the same,
+but there \code{00} means not at risk, and no animal at risk is missed; \code{"auto"} warns if a file could be one. Each
+unbroken run of intervals at risk becomes a history.}
 
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
 \item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
 
-\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event}; and,
-in a list, the \code{occasions} that each have a column.}
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event};
+and, in a list, the \code{occasions} that each have a column.}
 
 \item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
 
@@ -46,8 +46,8 @@ in a list, the \code{occasions} that each have a column.}
 \item{quiet}{Whether to leave out the note on what was understood.}
 }
 \value{
-A data frame for \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}: \code{ch}, \code{freq}, \code{group} if there are several, and the covariates. The fit
-also reads the column \code{surveys}, for surveys that are not one unit of time apart, and \code{knownFate}.
+A data frame for \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}: \code{ch}, \code{freq}, \code{group} if there are several, and the covariates. The
+fit also reads the column \code{surveys}, for surveys that are not one unit of time apart, and \code{knownFate}.
 }
 \description{
 Reads a MARK \code{.inp} file, an E-SURGE headed file, or a table, and says in one note what it understood. A table has a

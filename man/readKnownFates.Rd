@@ -45,10 +45,10 @@ A data frame with \code{id}, \code{firstAge}, \code{lastAge}, \code{cause} and t
 Reads tracked animals for \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, which does this by itself unless you need the options here.
 }
 \details{
-Times are \code{firstAge} and \code{lastAge}, the survival package's \code{start} and \code{stop}, or dates. With a birth date they become
-ages; without one, time counts from each animal's start. The \code{cause} is empty for an animal that was alive when last
-seen. A column \code{fate} or \code{status} will do, where "alive" and "censored" mean that too; and an \code{event} of 0 overrides a
-cause. A cause that looks like censoring, such as "collar off", must be explained in \code{codes}.
+Times are \code{firstAge} and \code{lastAge}, the survival package's \code{start} and \code{stop}, or dates. With a birth date they
+become ages; without one, time counts from each animal's start. The \code{cause} is empty for an animal that was alive
+when last seen. A column \code{fate} or \code{status} will do, where "alive" and "censored" mean that too; and an \code{event} of 0
+overrides a cause. A cause that looks like censoring, such as "collar off", must be explained in \code{codes}.
 }
 \examples{
 collars <- data.frame(start = c("2010-03-01", "2011-02-15"), end = c("2012-06-01", "2011-11-20"),

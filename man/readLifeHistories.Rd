@@ -84,7 +84,8 @@ stated birth date is used, or else their midpoint.
 }
 
 Each may have \code{id}, \code{sex}, \code{immigrant}, \code{likelyDispersed}, and \code{freq}, the number of animals that a row stands for.
-Without \code{sex} there is one curve for \code{"all"}. Rows with one \code{id} and ages that do not overlap are spells of one animal.
+Without \code{sex} there is one curve for \code{"all"}. Rows with one \code{id} and ages that do not overlap are spells of one
+animal.
 
 \code{fate} is \code{"dead"} (death confirmed), \code{"alive"} (censored), \code{"missing"} (disappeared) or \code{"dispersed"} (leaving
 confirmed). An \code{immigrant} arrived by dispersal at \code{firstAge}; an animal that was already there when the study
@@ -96,8 +97,8 @@ guess.
 \section{Files}{
 
 Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
-Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of missing
-values and of yes and no are all understood. Ids stay text, so \code{007} is not 7.
+Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of
+missing values and of yes and no are all understood. Ids stay text, so \code{007} is not 7.
 }
 
 \examples{

@@ -18,8 +18,8 @@ The path, invisibly.
 }
 \description{
 Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
-and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the template "DeadOrGoneR analysis" in
-RStudio's list of R Markdown templates.
+and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
+template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 }
 \examples{
 \dontshow{if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -45,6 +45,10 @@ Refits a dispersal fit with one thing changed at a time. The default variants ar
 Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
 exact likelihood, are left out of a fit that has neither.
 }
+\details{
+A variant has at most 2,000 draws unless it gives \code{draws}. That is enough to compare, so its convergence is reported
+only if R-hat exceeds 1.05, the effective sample size is below 100, or over 1\% of transitions diverge.
+}
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 variants <- sensitivity(fit, stayers = list(stayers = TRUE), "risky outside" = list(outsideRisk = 2))

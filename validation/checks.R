@@ -36,16 +36,21 @@ fits <- list(
     short(fitDispersal, animals, 1.75, stayers = TRUE, arrivals = "own", outsideRisk = 1.5)
   },
   "dispersal, yearly censuses" = function() {
-    short(fitDispersal, simulateDispersal(600, found = 0.3, censusInterval = 1, immigration = 0.2), 1.75, censusInterval = 1)
+    short(fitDispersal, simulateDispersal(600, found = 0.3, censusInterval = 1, immigration = 0.2), 1.75,
+          censusInterval = 1)
   },
-  "dispersal: 40% stayers in 6,000 births" = function() short(fitDispersal, simulateDispersal(6000, stayers = 0.4), 1.75),
+  "dispersal: 40% stayers in 6,000 births" = function() {
+    short(fitDispersal, simulateDispersal(6000, stayers = 0.4), 1.75)
+  },
   "competing risks" = function() short(fitCompetingRisks, collaredDeer(1), model = "EX"),
-  "competing risks: a falling hazard, Weibull shape 0.7" = function() short(fitCompetingRisks, collaredDeer(0.7), model = "EX"),
+  "competing risks: a falling hazard" = function() short(fitCompetingRisks, collaredDeer(0.7), model = "EX"),
   "cause-specific, deer" = function() fitCauseSpecific(simulateCauseSpecific(), deerCauses, starts = 2),
   "cause-specific, recaptures only" = function() survivalOnly(ringedBirds(0.5, 0.5)),
   "cause-specific: trap-happy, 0.65 against 0.4" = function() survivalOnly(ringedBirds(0.65, 0.4)),
   "spatial" = function() short(fitSpatialCJS, simulateSpatialCJS(released = 50), square),
-  "spatial: 30% transients" = function() short(fitSpatialCJS, withTransients(simulateSpatialCJS(released = 50), 0.3), square)
+  "spatial: 30% transients" = function() {
+    short(fitSpatialCJS, withTransients(simulateSpatialCJS(released = 50), 0.3), square)
+  }
 )
 
 set.seed(20160)

@@ -14,7 +14,8 @@ panel <- list(
 silerHazard <- function(theta, age) exp(theta[1] - theta[2] * age) + theta[3] + exp(theta[4] + theta[5] * age)
 
 silerSurvival <- function(theta, age) {
-  exp(exp(theta[1]) * expm1(-theta[2] * age) / theta[2] - theta[3] * age - exp(theta[4]) * expm1(theta[5] * age) / theta[5])
+  exp(exp(theta[1]) * expm1(-theta[2] * age) / theta[2] - theta[3] * age - exp(theta[4]) * expm1(theta[5] * age) /
+        theta[5])
 }
 
 # Prime age is where the hazard is lowest.

@@ -20,7 +20,8 @@ simulate <- function(species) {
 fitBoth <- function(data, species) {
   lapply(stats::setNames(nm = strsplit(Sys.getenv("PRESETS", "weak,calibrated"), ",")[[1]]), function(preset) {
     priors <- dispersalPriors(preset, stats::quantile(data$lastAge, 0.95, names = FALSE))
-    fitDispersal(data[data$sex == "m", ], lives[[species]]$minimum, priors = priors, chains = 1, draws = 600, warmup = 150)
+    fitDispersal(data[data$sex == "m", ], lives[[species]]$minimum, priors = priors, chains = 1, draws = 600,
+                 warmup = 150)
   })
 }
 primeHazard <- function(fits, truth) {

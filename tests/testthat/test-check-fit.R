@@ -24,7 +24,9 @@ test_that("stayers are caught, named by print() and report(), and mended by the 
 })
 
 test_that("arrivals at other ages, and immigrants that leave again, are caught", {
-  checksOf <- function(...) checkFit(silently(fitDispersal(simulateDispersal(5000, ..., seed = 1), 1.75, draws = 250, seed = 1)))
+  checksOf <- function(...) {
+    checkFit(silently(fitDispersal(simulateDispersal(5000, ..., seed = 1), 1.75, draws = 250, seed = 1)))
+  }
   expect_true("arrival ages" %in% failing(checksOf(arrivals = c(4, 0.8), found = 0.5)))
   checks <- checksOf(secondary = c(8, 2), found = 0.5)
   expect_match(checks$advice[checks$check == "immigrants' presence"], "secondary")
@@ -50,7 +52,9 @@ trappedMice <- function(afterCapture, afterMiss = afterCapture, transients = 0, 
   first <- sample(7, n, TRUE)
   last <- first + rgeom(n, 0.3) * (runif(n) >= transients)
   seen <- matrix(first == 1, n, 8)
-  for (t in 2:8) seen[, t] <- t == first | (t > first & t <= last & runif(n) < ifelse(seen[, t - 1], afterCapture, afterMiss))
+  for (t in 2:8) {
+    seen[, t] <- t == first | (t > first & t <= last & runif(n) < ifelse(seen[, t - 1], afterCapture, afterMiss))
+  }
   data.frame(ch = joined(seen))
 }
 
@@ -94,7 +98,9 @@ test_that("a spatial fit fails for a kernel with the wrong tails, and leaves R's
 
 test_that("long moves bring a warning whose prior lowers survival", {
   captures <- simulateSpatialCJS(survival = 0.4, recapture = 0.4, sigma = 7, seed = 1)
-  fitWith <- function(priors) told(fitSpatialCJS(captures, square(), priors = priors, chains = 1, draws = 600, seed = 1))
+  fitWith <- function(priors) {
+    told(fitSpatialCJS(captures, square(), priors = priors, chains = 1, draws = 600, seed = 1))
+  }
   flat <- fitWith(NULL)
   expect_match(flat$warned, "too long for the area.*priorLogNormal\\(log\\(1.9\\), 1\\)")
   firmer <- fitWith(list(movement = priorLogNormal(log(1.9), 1)))

@@ -22,7 +22,8 @@ test_that("a late start conditions leavings and arrivals on it", {
   males <- data.frame(sex = "m", firstAge = c(0, 4), lastAge = c(5, 7), fate = "missing", immigrant = c(FALSE, TRUE))
   fit <- fitRelaxed(males, startAge = 3, stayers = TRUE, arrivals = "own", outsideRisk = 1.5)
   home <- function(age) 0.3 + 0.7 * pgamma(age - 1.5, 3, 0.8, lower.tail = FALSE)
-  native <- silerSurvival(maleSiler, 2) * (0.8 * silerHazard(maleSiler, 2) * home(5) + 0.7 * dgamma(3.5, 3, 0.8)) / home(3)
+  native <- silerSurvival(maleSiler, 2) * (0.8 * silerHazard(maleSiler, 2) * home(5) + 0.7 * dgamma(3.5, 3, 0.8)) /
+    home(3)
   immigrant <- dgamma(2.5, 4, 1.1) / pgamma(1.5, 4, 1.1, lower.tail = FALSE) *
     (silerSurvival(maleSiler, 4) / silerSurvival(maleSiler, 1))^1.5 * 0.8 * 1.5 * silerHazard(maleSiler, 4)
   expectNear(log_lik(fit)[1, ], log(c(native, immigrant)), 1e-9)
@@ -34,7 +35,8 @@ cohortSurvival <- function(ages, risk, shape, rate, stayers, startAge) {
     left <- pgamma(age - 1.5, shape, rate)
     cuts <- unique(c(0, pgamma(startAge - 1.5, shape, rate), left))
     away <- sum(vapply(seq_along(cuts)[-1], function(k) {
-      stats::integrate(function(p) atHome(1.5 + pmin(qgamma(p, shape, rate), age - 1.5))^(1 - risk), cuts[k - 1], cuts[k],
+      stats::integrate(function(p) atHome(1.5 + pmin(qgamma(p, shape, rate), age - 1.5))^(1 - risk), cuts[k - 1],
+                       cuts[k],
                        rel.tol = 1e-9, stop.on.error = FALSE)$value
     }, 1))
     atHome(age) * (1 - (1 - stayers) * left) + (1 - stayers) * away * atHome(age)^risk
@@ -73,7 +75,8 @@ test_that("`where` gives the hazard at home and away, and leaves the staying sex
   home <- c(silerHazard(femaleSiler, 3.5), silerHazard(maleSiler, 3.5))
   expectNear(predict(fit, ages = 4, where = "home")$mean, home, 1e-10)
   expectNear(predict(fit, ages = 4, where = "away")$mean, c(1, 1.5) * home, 1e-10)
-  expectNear(lifeExpectancy(fit, where = "away")$mean[2], area(function(t) silerSurvival(maleSiler, t)^1.5, 0, 60), 1e-6)
+  expectNear(lifeExpectancy(fit, where = "away")$mean[2], area(function(t) silerSurvival(maleSiler, t)^1.5, 0, 60),
+             1e-6)
   expect_true(all(is.finite(predict(fit, ages = c(60, 300))$mean)))
 })
 

@@ -22,7 +22,8 @@ test_that("a hazard that falls faster than its family can is pointed out, and th
 })
 
 test_that("a Gompertz slope may be below zero, and then there is no life expectancy", {
-  animals <- simulateDispersal(6000, c(log(0.5), -0.4), c(-2, 0.3), minDispersalAge = Inf, unsexed = 0, shape = "simple",
+  animals <- simulateDispersal(6000, c(log(0.5), -0.4), c(-2, 0.3), minDispersalAge = Inf, unsexed = 0,
+                               shape = "simple",
                                studyLength = 8, seed = 1)
   females <- transform(subset(animals, sex == "f"), cause = ifelse(fate == "alive", NA, "predator"))
   expectNear(posteriorMeans(quietly(fitCompetingRisks(females, seed = 1)))[["b1[predator]"]], -0.4, 0.05)
@@ -45,10 +46,12 @@ test_that("a Gompertz slope may be below zero, and then there is no life expecta
 test_that("a start age at which nobody was watched is pointed out, and the remedy works", {
   withr::local_seed(1)
   animals <- exponentialLives(rep(0.15, 600), sex = bothSexes(600), cause = "shot", firstAge = runif(600, 3, 5))
-  for (fit in c(function(...) fitDispersal(animals, Inf, seed = 1, ...), function(...) fitCompetingRisks(animals, seed = 1, ...))) {
+  for (fit in c(function(...) fitDispersal(animals, Inf, seed = 1, ...),
+                function(...) fitCompetingRisks(animals, seed = 1, ...))) {
     warned <- told(fit())$warned
     expect_match(warned, "Set startAge = 3")
-    expect_no_match(told(fit(startAge = as.numeric(sub(".*Set startAge = ([0-9.]*[0-9]).*", "\\1", warned))))$warned, "watched")
+    expect_no_match(told(fit(startAge = as.numeric(sub(".*Set startAge = ([0-9.]*[0-9]).*", "\\1", warned))))$warned,
+                    "watched")
   }
 })
 

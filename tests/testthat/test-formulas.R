@@ -38,7 +38,8 @@ test_that("slopes agree with glm(), also in an interaction with an uncentred yea
 test_that("a prior of the user's is on the coefficient as it is reported", {
   withr::local_seed(1)
   animals <- exponentialLives(rep(0.2, 50), sex = "f", year = sample(2000:2020, 50, TRUE), fed = runif(50) < 0.5)
-  fit <- constantFit(animals, covariates = ~ year * fed, priors = dispersalPriors("beta[year]" = priorNormal(0.1, 1e-4)))
+  fit <- constantFit(animals, covariates = ~ year * fed,
+                     priors = dispersalPriors("beta[year]" = priorNormal(0.1, 1e-4)))
   expectNear(unlist(coef(fit)["beta[year]", c("mean", "sd")]), c(0.1, 1e-4), 1e-5)
 })
 
@@ -53,7 +54,8 @@ test_that("newdata of another type is converted where that is certain, and other
   expect_equal(lifeExpectancy(fit, newdata = other)$mean, lifeExpectancy(fit, newdata = right)$mean)
   wrong <- list(dose = "high", dose = TRUE, fed = 2, site = "3", born = 18263)
   for (k in seq_along(wrong)) {
-    expectRefusal(lifeExpectancy(fit, newdata = replace(right, names(wrong)[k], wrong[k])), paste0("`", names(wrong)[k]))
+    expectRefusal(lifeExpectancy(fit, newdata = replace(right, names(wrong)[k], wrong[k])),
+                  paste0("`", names(wrong)[k]))
   }
 })
 
@@ -62,7 +64,8 @@ test_that("a covariate whose name a result also uses is not ignored", {
   age <- round(runif(2000, 2, 12), 1)
   fit <- constantFit(exponentialLives(0.05 * exp(0.2 * age), sex = "f", age), covariates = ~ age)
   expectNear(lifeExpectancy(fit, newdata = data.frame(age = c(2, 12)))$mean, c(13.4, 1.81), c(1.6, 0.25))
-  expect_named(predict(fit, ages = 1, newdata = data.frame(age = 2)), c("sex", "covariate.age", "age", "mean", "lower", "upper"))
+  expect_named(predict(fit, ages = 1, newdata = data.frame(age = 2)),
+               c("sex", "covariate.age", "age", "mean", "lower", "upper"))
 })
 
 test_that("terms that depend on the sample are evaluated over the animals, and repeat in predictions", {
@@ -78,7 +81,8 @@ test_that("terms that depend on the sample are evaluated over the animals, and r
   for (pair in pairs) {
     fits <- lapply(pair, cjsFit, data = birds)
     expectNear(coef(fits[[1]]), coef(fits[[2]]), 1e-3)
-    expectNear(predict(fits[[1]], newdata = birds[1:2, ])$estimate, predict(fits[[2]], newdata = birds[1:2, ])$estimate, 1e-4)
+    expectNear(predict(fits[[1]], newdata = birds[1:2, ])$estimate, predict(fits[[2]], newdata = birds[1:2, ])$estimate,
+               1e-4)
   }
   expectNear(predict(cjsFit(birds, ~ standard(mass)), newdata = data.frame(mass = mean(birds$mass)))$estimate,
              plogis(coef(cjsFit(birds, ~ z))[[1]]), 1e-4)
@@ -110,7 +114,8 @@ test_that("a prediction that the data do not determine is NA, in every model", {
   birds$site <- ifelse(birds$first >= 3 & runif(nrow(birds)) < 0.5, "new", "old")
   captures <- simulateSpatialCJS(released = 30, occasions = 4, seed = 1)
   captures$site <- ifelse(captures$id > 60 & captures$id %% 2 == 0, "new", "old")
-  animals <- exponentialLives(rep(0.2, 300), sex = "f", site = c("old", "old", "new"), time = c("1", "3", "3"), cause = "x")
+  animals <- exponentialLives(rep(0.2, 300), sex = "f", site = c("old", "old", "new"), time = c("1", "3", "3"),
+                              cause = "x")
   fits <- list(cjsFit(birds, ~ site * time), cjsFit(birds, ~ site * time, method = "bayes", draws = 50, seed = 1),
                silently(fitSpatialCJS(captures, kernel = "none", survival = ~ site * time, draws = 50, seed = 1)),
                silently(fitSpatialCJS(captures, kernel = "none", survival = ~ site:time, draws = 50, seed = 1)))

@@ -16,9 +16,10 @@ expectInvariant <- function(data, result, within = 0.15) {
   for (name in c("mean", "estimate", "group", "parameter", "number", "body mass", "series")) {
     expect_equal(written(name = name), original)
   }
-  others <- list(written(unit = 365), written(unit = 0.01), written(function(table) transform(table, mass = mass + 2000)),
-                 written(function(table) transform(table, mass = -mass / 1000)),
-                 written(function(table) transform(table, site = factor(site, c("c", "a", "b")))))
+  others <- list(written(unit = 365), written(unit = 0.01),
+                 written(function(table) transform(table, mass = table$mass + 2000)),
+                 written(function(table) transform(table, mass = -table$mass / 1000)),
+                 written(function(table) transform(table, site = factor(table$site, c("c", "a", "b")))))
   for (other in others) {
     expectNear(other[[1]], original[[1]], within * original[[2]])
     expectNear(other[[2]] / original[[2]], 1, within)

@@ -143,5 +143,6 @@ test_that("the fitter takes the remedy that its error prints", {
   withr::local_seed(1)
   lives <- data.frame(sex = "f", Years = rexp(300, 0.25), fate = "dead")
   expectRefusal(fitDispersal(lives, Inf), "columns")
-  expectNear(posteriorMeans(constantFit(lives, columns = c(lastAge = "Years")))[["b0[f]"]], 1 / mean(lives$Years), 0.005)
+  expectNear(posteriorMeans(constantFit(lives, columns = c(lastAge = "Years")))[["b0[f]"]], 1 / mean(lives$Years),
+             0.005)
 })

@@ -3,7 +3,8 @@ test_that("each default variant changes one thing, and a variant agrees with its
   fit <- quietly(fitDispersal(animals, 1.75, draws = 500, seed = 1))
   table <- sensitivity(fit)
   expect_identical(unique(table$variant), c("original", "stayers", "own arrivals", "stayers and own arrivals",
-                                            "outsideRisk 1.5", "secondary all", "Weibull hazard", "priors twice as wide"))
+                                            "outsideRisk 1.5", "secondary all", "Weibull hazard",
+                                            "priors twice as wide"))
   alone <- quietly(fitDispersal(animals, 1.75, stayers = TRUE, draws = 500, seed = 1))
   rows <- table[table$variant == "stayers", ]
   expect_equal(rows$mean, lifeExpectancy(alone)$mean)
@@ -43,7 +44,8 @@ test_that("presets and `spread` give the stated priors", {
   # One animal that is watched for a moment says nothing, so the draws are the priors'.
   drawsUnder <- function(...) {
     moment <- data.frame(sex = "f", lastAge = 1e-9, fate = "alive")
-    as.matrix(silently(fitDispersal(moment, Inf, priors = dispersalPriors(..., timeScale = 10), draws = 2500, seed = 1)))
+    as.matrix(silently(fitDispersal(moment, Inf, priors = dispersalPriors(..., timeScale = 10), draws = 2500,
+                                    seed = 1)))
   }
   calibrated <- drawsUnder("calibrated")
   expectNear(c(median(calibrated[, "a1[f]"]), mean(calibrated[, "c[f]"]), sd(calibrated[, "b0[f]"]),

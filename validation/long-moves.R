@@ -1,0 +1,16 @@
+# The hardest scenario of Schaub and Royle (2014), under their flat prior on the scales and under the one that a fit's
+# warning offers.
+source("validation/common.R")
+
+square <- studyArea(c(0, 15), c(0, 15))
+simulate <- function(survival) simulateSpatialCJS(square, survival = survival, recapture = 0.4, sigma = sqrt(50))
+fit <- function(data, prior) {
+  priors <- if (prior == "log-normal") list(movement = priorLogNormal(log(1.9), 1))
+  fitSpatialCJS(data, square, priors = priors, chains = 1, draws = 500, warmup = 150)
+}
+
+design <- data.frame(survival = 0.4, prior = strsplit(Sys.getenv("PRIORS", "flat,log-normal"), ",")[[1]])
+study <- runStudy("long-moves", design, simulate, fit, 100)
+table <- summary(study)
+showTable("Bias in percent (coverage)", acrossParameters(table, "prior", biasAndCoverage(table)))
+writeLines(sprintf("%d fits warned of long moves.", sum(grepl("too long for the area", study$warnings$message))))

@@ -78,12 +78,19 @@ fitChecksOf.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
                      sum(fit$cells$cells))
     nextEncounterChances(waits$steps, pmin(pmax(byCell, 0), 1))
   }
-  isPosterior <- fit$method == "bayes"
-  estimate <- if (isPosterior) colMeans(fit$draws) else fit$coefficients
-  expected <- linearised(function(point) mArray$expected(chancesAt(point)), estimate,
-                         if (isPosterior) stats::cov(fit$draws) else fit$information$covariance, isPosterior)
-  comparison <- list(observed = mArray$observed, fitted = expected$values, shifts = expected$shifts,
-                     variance = mArray$variance(chancesAt(estimate)))
+  expectedAt <- function(coefficients) mArray$expected(chancesAt(coefficients))
+  if (fit$method == "ml") {
+    expected <- linearised(expectedAt, fit$coefficients, fit$information$covariance, FALSE)
+    variance <- mArray$variance(chancesAt(fit$coefficients))
+  } else {
+    # The draws themselves, since a posterior that its prior holds together is far from normal.
+    draws <- fit$draws[spacedDraws(fit, min(200, max(50, 3e6 / nrow(waits$steps)))), , drop = FALSE]
+    expected <- drawnCounts(t(matrix(apply(draws, 1, expectedAt), ncol = nrow(draws))))
+    variance <- mArray$variance(Reduce(`+`, lapply(evenlySpread(seq_len(nrow(draws)), 10), function(row) {
+      chancesAt(draws[row, ]) / 10
+    })))
+  }
+  comparison <- c(expected, list(observed = mArray$observed, variance = variance))
   times <- fit$model[["occasions"]] %||% (fit$model$firstOccasion + seq_len(fit$histories$occasions) - 1)
   mArrayChecks(mArray$cells, comparison, times, encounterAdvice(fit), fit$model$cHat)
 }

@@ -1,11 +1,14 @@
 # Observed counts against the numbers that a fit expects. A comparison is a list: the `observed` counts, the `fitted`
 # ones, their `variance` by chance, and `shifts`, whose cross-product is the covariance of the fitted counts.
 
-# Independent Poisson counts. `expected` is draws by counts.
+# `expected` is draws by counts.
+drawnCounts <- function(expected) {
+  list(fitted = pmax(colMeans(expected), 1e-12),
+       shifts = sweep(expected, 2, colMeans(expected)) / sqrt(max(nrow(expected) - 1, 1)))
+}
+
 poissonComparison <- function(observed, expected) {
-  fitted <- pmax(colMeans(expected), 1e-9)
-  list(observed = observed, fitted = fitted, variance = fitted, isPoisson = TRUE,
-       shifts = sweep(expected, 2, fitted) / sqrt(max(nrow(expected) - 1, 1)))
+  c(drawnCounts(expected), list(observed = observed, variance = pmax(colMeans(expected), 1e-9), isPoisson = TRUE))
 }
 
 # The counts' spread is compared, and their total is given.
@@ -50,8 +53,8 @@ pooled <- function(comparison, class) {
   c(sums, list(shifts = t(rowsum(t(comparison$shifts[, kept, drop = FALSE]), class[kept]))))
 }
 
-# `values` at an estimate, and their `shifts` with its error. A posterior is probed a whole sd out, which also shows how
-# curvature moves the values' mean; a maximum is probed close by.
+# The `fitted` values at an estimate, and their `shifts` with its error. A posterior is probed a whole sd out, which
+# also shows how curvature moves the values' mean; a maximum is probed close by.
 linearised <- function(valuesAt, estimate, covariance, isPosterior) {
   sds <- sqrt(pmax(diag(covariance), 1e-300))
   spectrum <- eigen(covariance / outer(sds, sds), symmetric = TRUE)
@@ -65,7 +68,7 @@ linearised <- function(valuesAt, estimate, covariance, isPosterior) {
     shifts[k, ] <- (above - below) / (2 * step)
     values <- values + (above + below) / 2 - centre
   }
-  list(values = pmax(values, 0), shifts = shifts)
+  list(fitted = pmax(values, 0), shifts = shifts)
 }
 
 evenlySpread <- function(x, most) x[unique(round(seq(1, length(x), length.out = min(length(x), ceiling(most)))))]

@@ -63,7 +63,7 @@ fitChecksOf <- function(fit) UseMethod("fitChecksOf")
 
 # `shown` is the comparison that is plotted, with a label for each of its `classes`. `who` names the animals.
 newCheck <- function(check, comparison, classes, axis, advice, labels = NULL, who = NULL, shown = comparison) {
-  list(check = check, labels = labels, comparison = comparison, advice = advice,
+  list(check = check, labels = labels, comparison = comparison, advice = paste(advice, collapse = " "),
        title = paste(c(check, who), collapse = " of "),
        shown = data.frame(class = classes, axis = axis, shown[c("observed", "fitted", "variance")]))
 }
@@ -79,7 +79,8 @@ failedChecks <- function(fit) {
   checks <- checkFit(fit)
   if (all(checks$passed)) return(NULL)
   paste0("The fit fails the check of ", listed(attr(checks, "titles")[!checks$passed], 8), ". ",
-         paste(unique(checks$advice[!checks$passed]), collapse = " "), " See checkFit().")
+         paste(unique(unlist(strsplit(checks$advice[!checks$passed], "(?<=\\.) ", perl = TRUE))), collapse = " "),
+         " See checkFit().")
 }
 
 checksSection <- function(fit) {

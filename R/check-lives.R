@@ -87,7 +87,7 @@ checkImmigrants <- function(stratum) {
   }
   stratum$newCheck("immigrants' presence", countDepartures(immigrants, stratum$away, sinceEntry = TRUE),
                    "time from entry until lost",
-                   paste(c(leavingAdvice(stratum), advice %||% hazardAdvice(settings)), collapse = " "))
+                   c(leavingAdvice(stratum), advice %||% hazardAdvice(settings)))
 }
 
 checkConfirmedDeaths <- function(stratum) {
@@ -104,9 +104,11 @@ checkConfirmedDeaths <- function(stratum) {
   old$risk <- old$risk * ifelse(old$immigrant, exp(mean(stratum$away$logRisk)), 1)
   counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
                             weighDying = as.vector(stratum$found))
-  stratum$newCheck("confirmed deaths", counts, "age at death", leavingAdvice(stratum) %||% paste(
-    "Deaths are confirmed at other ages than expected. If young and old are equally easy to find, try another `model`,",
-    "`secondary` or `outsideRisk`."
+  mayLeaveAgain <- any(old$immigrant) && stratum$settings$secondary != "all"
+  advice <- c(if (mayLeaveAgain) "Immigrants may leave again. Try secondary = \"all\".", leavingAdvice(stratum))
+  stratum$newCheck("confirmed deaths", counts, "age at death", advice %||% paste(
+    "Deaths are confirmed at other ages than expected. If young and old are equally easy to find, try another `model`",
+    "or `outsideRisk`."
   ))
 }
 

@@ -47,7 +47,7 @@ expectedRecaptures <- function(fit, point, waits, paths, edges) {
   fit$draws <- t(point)
   releases <- waits$releases
   tables <- lapply(stats::setNames(nm = setdiff(fit$parts, c("dfX", "dfY"))),
-                   function(part) pmax(spatialRateDraws(fit, part), 0))
+                   spatialRateDraws, fit = fit)
   levels <- (seq_len(100 * pathsPerRelease) - 0.5) / (100 * pathsPerRelease)
   quantiles <- lapply(toupper(fit$axes), function(axis) kernelQuantiles(fit$kernel, levels, point[paste0("df", axis)]))
   moved <- matrix(0, length(paths$release), 2)
@@ -66,8 +66,8 @@ expectedRecaptures <- function(fit, point, waits, paths, edges) {
     }
     inside <- if (fit$kernel == "none") 1 else
       isInside(fit$region, paths$starts$x + moved[, 1], paths$starts$y + moved[, 2], (interval + 1)[paths$release])
-    hidden <- hidden * (lag <= releases$lags) * pmin(rate("survival"), 1)^gap
-    caught <- hidden * inside * pmin(rate("recapture"), 1)
+    hidden <- hidden * (lag <= releases$lags) * rate("survival")^gap
+    caught <- hidden * inside * rate("recapture")
     hidden <- hidden - caught
     total <- rowSums(matrix(caught, nrow(releases)))
     chance[waits$steps$lag == lag] <- (total / pmax(unseen, 1e-12))[lag <= releases$lags]
@@ -85,6 +85,16 @@ distanceCounts <- function(moved, weights, edges, precision) {
   vapply(seq_len(length(edges) - 1), function(k) sum(weights[class == k]), 1)
 }
 
+# For each parameter, a scale on which its posterior is roughly normal.
+unboundedScales <- function(fit) {
+  lapply(fit$parts, function(part) {
+    isRate <- part %in% c("survival", "recapture")
+    if (startsWith(part, "df")) return(stats::make.link("log"))
+    byLevel <- fit$submodels[[if (isRate) part else "movement"]]$byLevel
+    stats::make.link(if (!byLevel) "identity" else if (isRate) "logit" else "log")
+  })
+}
+
 #' @export
 fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   waits <- spatialSteps(fit)
@@ -93,14 +103,19 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   distances <- stats::na.omit(waits$releases$distance[which(waits$releases$lag <= waits$releases$lags)])
   edges <- if (fit$kernel != "none") ageClasses(distances, rep(1, length(distances)), 0, max(distances, 0), 8)
   if (length(edges) < 3) edges <- NULL
-  estimate <- colMeans(fit$draws)
+  scales <- unboundedScales(fit)
+  draws <- mapply(function(scale, k) scale$linkfun(fit$draws[, k]), scales, seq_along(scales))
+  recapturesAt <- function(point, edges) {
+    natural <- stats::setNames(mapply(function(scale, value) scale$linkinv(value), scales, point), colnames(fit$draws))
+    expectedRecaptures(fit, natural, waits, paths, edges)
+  }
   expected <- linearised(function(point) {
-    recaptures <- expectedRecaptures(fit, point, waits, paths, edges)
+    recaptures <- recapturesAt(point, edges)
     c(mArray$expected(recaptures$chance), length(distances) * prop.table(recaptures$byDistance))
-  }, estimate, stats::cov(fit$draws), TRUE)
-  part <- function(columns) list(fitted = expected$values[columns], shifts = expected$shifts[, columns, drop = FALSE])
+  }, colMeans(draws), stats::cov(draws), TRUE)
+  part <- function(columns) list(fitted = expected$fitted[columns], shifts = expected$shifts[, columns, drop = FALSE])
   cells <- seq_along(mArray$observed)
-  variance <- mArray$variance(expectedRecaptures(fit, estimate, waits, paths, NULL)$chance)
+  variance <- mArray$variance(recapturesAt(colMeans(draws), NULL)$chance)
   checks <- mArrayChecks(mArray$cells, c(part(cells), list(observed = mArray$observed, variance = variance)),
                          fit$occasions,
                          spatialAdvice(fit))

@@ -60,8 +60,8 @@ predictedCurves <- function(fit, types, level) {
 
 plotDemorates <- function(fit, level) {
   curves <- predictedCurves(fit, c("Mortality (hazard)" = "mortality", Survival = "survival"), level)
-  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle() +
-    axisFacets("panel", groupFacet(fit)) +
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) +
+    plotStyle(breaks = levels(droplevels(curves$series))) + axisFacets("panel", groupFacet(fit)) +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = curveCaption(fit, level))
 }
 

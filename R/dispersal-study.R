@@ -7,7 +7,7 @@ dispersalStudy <- function(data, by, covariates, settings, options) {
     inspection
   })
   inspection$say(inspection$records)
-  table <- withAnimals(inspection$records, inspection$by)
+  table <- withAnimals(inspection$records, inspection$spells)
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
   kept <- which(table$lastAge >= settings$startAge)
   if (length(kept) == 0) {

@@ -43,8 +43,8 @@ inspectLifeHistories <- function(data, by, startAge = 0, timeScale = NULL, optio
   for (name in by) {
     read$log$add(which(is.na(records[[name]])), name, "is empty", "Give each animal a group, or leave it out.")
   }
-  checkSpells(records, by, read)
-  list(records = records, by = by, problems = read$log$all(), say = conversion$say)
+  spells <- checkSpells(records, by, read)
+  list(records = records, by = by, spells = spells, problems = read$log$all(), say = conversion$say)
 }
 
 checkBy <- function(by, records) {
@@ -69,6 +69,7 @@ ageColumn <- function(read, age, date) {
 }
 
 mendRoundedAges <- function(records, timeScale, read) {
+  if (!any(records$firstAge > records$lastAge, na.rm = TRUE)) return(records)
   gap <- records$firstAge - records$lastAge
   rounded <- which(gap > 0 & gap < 0.01 * timeScale & records$lastAge >= 0)
   read$log$add(rounded, ageColumn(read, "lastAge", "departDate"), "is just before the first detection",

@@ -17,8 +17,9 @@ overlaps <- function(records, spells) {
      records$lastAge[spells$row] == records$firstAge[spells$previous]) %in% TRUE
 }
 
+# Returns the spells.
 checkSpells <- function(records, by, read) {
-  if (!read$has("id")) return(invisible())
+  if (!read$has("id")) return(NULL)
   read$log$add(which(is.na(records$id)), read$name("id"), "is empty", "The record is kept, with no id.", blocks = FALSE)
   spells <- spellsOf(records, by)
   add <- function(faulty, problem, remedy) {
@@ -32,11 +33,11 @@ checkSpells <- function(records, by, read) {
       "Correct the fate, or give different animals different ids.")
   add(!overlapping & records$sex[spells$previous] != records$sex[spells$row], "is repeated with another sex",
       "Correct the sex, or give different animals different ids.")
+  spells
 }
 
 # Adds each record's `animal`, and whether it `resumes` a stay that was only interrupted, and so is no arrival.
-withAnimals <- function(table, by) {
-  spells <- spellsOf(table, by)
+withAnimals <- function(table, spells) {
   if (!is.null(spells)) {
     table$.animal <- spells$animal
     table$.resumes <- replace(logical(nrow(table)), spells$row,

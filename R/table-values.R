@@ -15,7 +15,7 @@ columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
   log <- problemLog(table, if (has("id")) ids)
   marks <- list(chosenMark = markName(decimalMark), likelyMark = attr(table, "likelyMark") %||% "Point")
   list(
-    where = where, has = has, name = name, column = column, ids = ids, log = log,
+    where = where, has = has, name = name, column = column, ids = ids, log = log, recoded = names(codes),
     numbers = function(role) readNumbers(column(role), name(role), marks, log),
     codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)
   )
@@ -139,6 +139,8 @@ checkCodes <- function(codes, roles) {
 # Yes or no. A blank means no, as it does in most field sheets.
 readYesNo <- function(read, role, rows) {
   if (!read$has(role)) return(rep(FALSE, rows))
+  values <- read$column(role)
+  if (is.logical(values) && !anyNA(values) && !role %in% read$recoded) return(as.vector(values))
   answers <- read$codes(role, yesNoSpellings)
   read$log$add(blankCodes(answers), read$name(role), "is empty", "It was read as no.", blocks = FALSE)
   answers %in% "TRUE"

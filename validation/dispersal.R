@@ -43,12 +43,6 @@ broken <- data.frame(
 )
 showStudy(runStudy("dispersal-broken", broken, simulateDispersal, fitMales, 200, maleMortality), "case")
 
-writeLines("\n# How much of the bias is the priors', exact likelihood")
-fitUnderPriors <- function(data, priors) {
-  centred <- dispersalPriors("a1[m]" = priorLogNormal(log(0.7), 0.2), "b0[m]" = priorNormal(-3.5, 0.3),
-                             "b1[m]" = priorLogNormal(log(0.23), 0.2))
-  fitDispersal(data, 1.75, priors = if (priors == "centred") centred, chains = 2, draws = 750, warmup = 300)
-}
-sizes <- data.frame(n = c(500, 20000), priors = c("centred", "weak"))
-showStudy(runStudy("dispersal-priors", sizes, simulateDispersal, fitUnderPriors, 1000, maleMortality),
-          names(sizes))
+writeLines("\n# A large study, exact likelihood")
+large <- data.frame(n = 20000, likelihood = "exact")
+showStudy(runStudy("dispersal-large", large, simulateDispersal, fitMales, 1000, maleMortality), "n")

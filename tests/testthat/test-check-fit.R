@@ -29,7 +29,7 @@ test_that("arrivals at other ages, and immigrants that leave again, are caught",
   }
   expect_true("arrival ages" %in% failing(checksOf(arrivals = c(4, 0.8), found = 0.5)))
   checks <- checksOf(secondary = c(8, 2), found = 0.5)
-  expect_match(checks$advice[checks$check == "immigrants' presence"], "secondary")
+  expect_match(checks$advice[checks$check == "confirmed deaths"], "secondary")
 })
 
 test_that("p-values of a right model are not too small, nor all large", {
@@ -94,6 +94,14 @@ test_that("a spatial fit fails for a kernel with the wrong tails, and leaves R's
   checks <- checkFit(fit)
   expect_identical(.Random.seed, before)
   expect_match(checks$advice[checks$check == "distances moved"], "kernel = \"t\"")
+})
+
+test_that("skewed posteriors do not fail a right model", {
+  captures <- simulateSpatialCJS(released = 30, seed = 1)
+  heavy <- silently(fitSpatialCJS(captures, square(), "t", chains = 1, draws = 100, warmup = 100, seed = 1))
+  confounded <- silently(fitCauseSpecific(withr::with_seed(1, trappedMice(0.5)), list(all = ~ time), ~ time, NULL,
+                                          method = "bayes", draws = 100, seed = 1))
+  expect_true(all(checkFit(heavy)$passed, checkFit(confounded)$passed))
 })
 
 test_that("long moves bring a warning whose prior lowers survival", {

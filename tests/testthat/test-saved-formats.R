@@ -1,14 +1,17 @@
 # The fixtures were saved by the first release of each format version, and must never be made again.
 
-test_that("fits saved in format version 1 open whole", {
-  saved <- readRDS(test_path("fixtures", "fits-version-1.rds"))
-  expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
-  for (each in saved) {
-    expect_equal(quietly(eval(each$call, each)), each$result, tolerance = 1e-7)
-    expect_output(print(each$fit), "intervals")
-    expectDraws(plot(each$fit))
-  }
-})
+for (version in seq_len(fitFormatVersion)) {
+  test_that(paste("fits saved in format version", version, "open whole"), {
+    saved <- readRDS(test_path("fixtures", paste0("fits-version-", version, ".rds")))
+    expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
+    for (each in saved) {
+      expect_equal(each$fit$formatVersion, version)
+      expect_equal(quietly(eval(each$call, each)), each$result, tolerance = 1e-7)
+      expect_output(print(each$fit), "intervals")
+      expectDraws(plot(each$fit))
+    }
+  })
+}
 
 test_that("a checkpoint saved in format version 1 resumes", {
   skip_if_not_installed("future.apply")

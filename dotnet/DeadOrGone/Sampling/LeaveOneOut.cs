@@ -10,7 +10,8 @@ public static class LeaveOneOut
             total = 0;
         foreach (double log in logLikelihood)
             lowest = Math.Min(lowest, log);
-        Span<double> weights = logLikelihood.Length <= 1024 ? stackalloc double[logLikelihood.Length] : new double[logLikelihood.Length];
+        int draws = logLikelihood.Length;
+        Span<double> weights = draws <= 1024 ? stackalloc double[draws] : new double[draws];
         for (int draw = 0; draw < weights.Length; draw++)
             total += weights[draw] = Math.Exp(Math.Max(lowest - logLikelihood[draw], -700));
         double cap = total / Math.Sqrt(weights.Length),

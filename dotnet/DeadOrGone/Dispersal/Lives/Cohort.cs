@@ -55,10 +55,8 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
         Areas after = Walk(1e9 * form.TimeScale, floor);
         foreach (int i in order.Reverse())
         {
-            values[i] = values[i] with
-            {
-                Remaining = Alive > floor ? new(double.PositiveInfinity, double.NaN, double.NaN) : Life(ages[i], values[i], after),
-            };
+            Lifespan endless = new(double.PositiveInfinity, double.NaN, double.NaN);
+            values[i] = values[i] with { Remaining = Alive > floor ? endless : Life(ages[i], values[i], after) };
             after = after.Plus(before[i]);
         }
         return values;

@@ -10,8 +10,9 @@ inSpells <- function(log, timesAreAges) {
     counts - (counts - flags)[match(log$animal, log$animal)]
   }
   present <- inAnimal(log$event != "born")
-  # One that comes and goes on the only day it is seen is a visitor.
-  visitor <- present[match(day, day)] <= 1 & day == perAnimal(day, log$animal, TRUE)[log$animal]
+  # One that comes and goes on the only day it is seen is a visitor, unless it died here.
+  visitor <- present[match(day, day)] <= 1 & day == perAnimal(day, log$animal, TRUE)[log$animal] &
+    !day %in% day[log$event == "died"]
   moved <- day %in% intersect(day[log$event == "emigrated"], day[log$event == "immigrated"]) & !visitor
   log$event[moved & log$event %in% c("emigrated", "immigrated")] <- "moved"
   arrives <- log$event == "immigrated" & present > 1

@@ -7,6 +7,8 @@ test_that("a move between study groups does not end a life", {
   moved <- eventLog("k,m,born,2001-01-01", "k,m,emigrated,2003-01-01", "k,m,immigrated,2003-01-01",
                     "k,m,died,2007-01-01")
   expectLives(livesOf(moved), firstAge = 0, lastAge = 6, fate = "dead", immigrant = FALSE)
+  moved$date[4] <- "2003-01-01"
+  expectLives(livesOf(moved), firstAge = 0, lastAge = 2, fate = "dead", immigrant = FALSE)
   arrived <- eventLog("k,m,born,2001-01-01", "k,m,first seen,2001-07-02", "k,m,immigrated,2003-01-01",
                       "k,m,died,2007-01-01")
   expectLives(livesOf(arrived), firstAge = 0.5, lastAge = 6, fate = "dead")

@@ -45,7 +45,7 @@ check: setup-test tarball
 	! grep -E '^Status:.*(WARNING|ERROR)' .build/DeadOrGoneR.Rcheck/00check.log
 
 bench: setup-bench library
-	for script in $(or $(ONLY),stan scaling machine reading jags encounters); do \
+	for script in $(or $(ONLY),stan scaling machine reading layouts jags encounters); do \
 	  $(inLibrary) Rscript bench/$$script.R || exit 1; \
 	done
 

@@ -76,7 +76,9 @@ spanLabels <- function(edges) {
 # One warning for print() and report(), with each piece of advice once.
 failedChecks <- function(fit) {
   if (!is.null(whyUncheckable(fit))) return(NULL)
-  checks <- checkFit(fit)
+  # A check that cannot be computed must not keep the results from being shown.
+  checks <- tryCatch(checkFit(fit), error = conditionMessage)
+  if (is.character(checks)) return(paste("The fit could not be checked:", checks))
   if (all(checks$passed)) return(NULL)
   paste0("The fit fails the check of ", listed(attr(checks, "titles")[!checks$passed], 8), ". ",
          paste(unique(unlist(strsplit(checks$advice[!checks$passed], "(?<=\\.) ", perl = TRUE))), collapse = " "),
@@ -84,7 +86,7 @@ failedChecks <- function(fit) {
 }
 
 checksSection <- function(fit) {
-  checks <- if (is.null(whyUncheckable(fit))) checkFit(fit)
+  checks <- attempted(checkFit(fit))
   if (all(checks$passed)) return(NULL)
   list("Failed checks" = list("Where the counts differ from those that the fitted model expects:",
                               plot(checks[!checks$passed, ])))

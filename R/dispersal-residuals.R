@@ -110,6 +110,7 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
 # The same in classes of time since each animal's entry.
 countSinceEntry <- function(records, request, classes, events, grid) {
   stay <- records$exit - records$entry
+  if (max(stay) == 0) return(NULL)
   edges <- ageClasses(stay[events], records$weight[events], 0, max(stay), classes)
   steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
   expected <- vapply(seq_along(edges)[-1], function(k) {

@@ -7,7 +7,7 @@
 #' * [fitSpatialCJS()]: true survival from captures with locations.
 #' * [fitCauseSpecific()] and [fitCompetingRisks()]: mortality by cause.
 #'
-#' Start with `vignette("getting-started", "DeadOrGoneR")`.
+#' [checkFit()] tests any of them against its data. Start with `vignette("getting-started", "DeadOrGoneR")`.
 #'
 #' @section Limits:
 #' A request beyond one of these is refused at once: 10 million records; 100,000 characters in a field; 1 million

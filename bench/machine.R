@@ -50,7 +50,8 @@ lions <- serengetiLions()
 fitLions <- function(...) fitDispersal(lions, 1.5, startAge = 1, seed = 1)
 fit <- timed(fitLions())$value
 steps <- list(fitDispersal = fitLions, print = function(fit) utils::capture.output(print(fit)), summary = summary,
-              predict = predict, lifeExpectancy = lifeExpectancy, fates = fates)
+              predict = predict, lifeExpectancy = lifeExpectancy, fates = fates, checkFit = checkFit,
+              sensitivity = sensitivity)
 seconds <- vapply(steps, function(step) medianSeconds(function(k) step(fit)), 1)
 showTable("The Serengeti lions from age 1, all cores",
           againstFirst(data.frame(call = names(steps), seconds), "seconds"))

@@ -116,6 +116,14 @@ test_that("long moves bring a warning whose prior lowers survival", {
   expect_null(longMovesDoubt(smallSpatialFit()))
 })
 
+test_that("studies with next to nothing to count are checked without error", {
+  animals <- simulateDispersal(500, seed = 1)
+  visitors <- transform(animals, lastAge = ifelse(immigrant, firstAge, lastAge))
+  checksOf <- function(data) checkFit(silently(fitDispersal(data, 1.75, chains = 1, draws = 60, warmup = 60, seed = 1)))
+  expect_false("immigrants' presence" %in% checksOf(visitors)$check)
+  expect_output(print(checksOf(animals[1:4, ])), "too few events")
+})
+
 test_that("a published fit is refused by name, and still prints", {
   fit <- silently(fitDispersal(simulatedLions, 1.75, likelihood = "published", draws = 100, seed = 1))
   expectRefusal(checkFit(fit), "published")

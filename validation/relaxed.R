@@ -20,6 +20,6 @@ maleExpectancy <- function(fit, truth) {
   data.frame(parameter = "life expectancy", truth = trueExpectancy, estimate = table$mean, table[c("lower", "upper")])
 }
 
-study <- runStudy("relaxed", data.frame(n = c(2000, 6000)), simulate, fit, 200, maleExpectancy)
+study <- runStudy("relaxed", data.frame(n = c(2000, 6000)), simulate, fit, 500, maleExpectancy)
 showTable("Male life expectancy", summary(study)[c("n", "truth", "bias", "biasMcse", "coverage")])
 showCounts(study)

@@ -4,7 +4,8 @@ mostCheckedRecords <- 50000
 
 #' @export
 fitChecksOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
-  sample <- residualSample(fit, mostCheckedRecords)
+  if (isSighted(fit)) return(sightingChecks(fit))
+  sample <- residualSample(fit, if (hasLatentAges(fit)) 10000 else mostCheckedRecords)
   profiles <- profilesOf(sample$fit)
   who <- stratumNames(fit, profiles)
   unlist(lapply(seq_along(who), function(k) {

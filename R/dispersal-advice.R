@@ -1,8 +1,12 @@
 # What a fit says when the data cannot answer, or look as if a setting were wrong.
 
 adviseOnStudy <- function(study) {
-  adviseOnHeap(study$records, study$settings)
-  adviseOnRounding(study$records, study$settings)
+  if (!isSighted(study)) {
+    exact <- if (hasAgeBounds(study$records, study$settings)) recordsWhere(study$records, !hasUncertainAge(study$records)) else study$records
+    adviseOnHeap(exact, study$settings)
+    adviseOnRounding(exact, study$settings)
+  }
+  noteOnStartAge(study$records, study$settings)
   adviseOnFlags(study$records, study$settings)
   adviseOnUnits(study$records, study$settings)
   for (text in unseparatedWarning(study)) caution(text)
@@ -62,7 +66,7 @@ adviseOnUnreadFlags <- function(records, settings) {
 }
 
 adviseOnUnits <- function(records, settings) {
-  if (is.finite(settings$minDispersalAge) && settings$minDispersalAge >= max(records$lastAge)) {
+  if (is.finite(settings$minDispersalAge) && settings$minDispersalAge >= max(oldestAges(records, "lastAge"))) {
     caution("No animal reached `minDispersalAge` = ", format(settings$minDispersalAge), ", so none could leave. ",
             "Check that it is in the data's unit of age.")
   }
@@ -76,9 +80,9 @@ adviseOnUnits <- function(records, settings) {
 unseparatedWarning <- function(study) {
   records <- study$records
   settings <- study$settings
-  old <- records$lastAge + settings$censusInterval > settings$minDispersalAge
+  old <- oldestAges(records, "lastAge") + settings$censusInterval > settings$minDispersalAge
   informative <- (old & records$fate %in% c("dead", "dispersed")) |
-    (records$immigrant & records$firstAge > max(settings$minDispersalAge, settings$startAge))
+    (records$immigrant & !hasUnknownAge(records) & oldestAges(records, "firstAge") > max(settings$minDispersalAge, settings$startAge))
   if (settings$expert %in% c("known", "possible")) informative <- informative | (old & records$likelyDispersed)
   unseparated <- unlist(lapply(dispersingSexes(settings), function(sex) {
     own <- records$sex %in% sex
@@ -86,7 +90,7 @@ unseparatedWarning <- function(study) {
     trimws(paste(sexLabels[[sex]], groupLabels(study$groups)))[sort(groups)]
   }))
   if (length(unseparated) == 0) return(NULL)
-  paste0("Nothing separates death from leaving for ", listed(tolower(unseparated)), ": there are no immigrants and no ",
+  paste0("Nothing separates death from leaving for ", listed(tolower(unseparated)), ": there are no immigrants of known age and no ",
          "confirmed fates past `minDispersalAge`. The split rests on the priors and the curves' shapes alone. Add ",
          "such records, or read the results as a guess.")
 }
@@ -106,4 +110,11 @@ adviseOnFit <- function(fit, unexplainedLeavings, unreadFlags) {
                sub("\\[.*", "", parameters$name))
   unused <- setdiff(names(fit$settings$priors), present)
   if (length(unused) > 0) caution("This model has no ", listed(ticked(unused)), ", so that prior was not used.")
+}
+
+noteOnStartAge <- function(records, settings) {
+  unknown <- sum(hasUnknownAge(records))
+  if (unknown > 0 && settings$startAge > 0) {
+    note("Animals of unknown age (", number(unknown), ") count as having reached `startAge` = ", format(settings$startAge), " when first seen.")
+  }
 }

@@ -1,7 +1,7 @@
 #' A dispersal fit as a BaSTA object
 #'
 #' Lays a fit out so that BaSTA's own `plot()`, `print()` and `summary()` work on it. Each sex of each group becomes
-#' one of BaSTA's categories. Only the mortality parameters and covariate effects are carried over.
+#' one of BaSTA's categories. The mortality parameters, covariate effects and recapture, as `pi`, are carried over.
 #'
 #' Two things to know. BaSTA's `"gof"` plot compares survival with a life table of deaths, and deaths alone are not
 #' observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
@@ -62,10 +62,19 @@ bastaParameters <- function(fit, profiles, hazardNames, categories) {
   theta <- do.call(cbind, byParameter)
   colnames(theta) <- if (length(categories) == 1) hazardNames else
     paste0(rep(hazardNames, each = length(categories)), ".", categories)
-  if (length(fit$covariates$names) == 0) return(list(theta = theta))
-  gamma <- fit$draws[, fit$parameters$group == 0, drop = FALSE]
-  colnames(gamma) <- paste0("gamma.", bastaSafe(fit$covariates$names))
-  list(theta = theta, gamma = gamma)
+  gamma <- fit$draws[, slopeColumns(fit), drop = FALSE]
+  if (ncol(gamma) > 0) colnames(gamma) <- paste0("gamma.", bastaSafe(fit$covariates$names))
+  Filter(length, list(theta = theta, gamma = gamma, pi = if (isSighted(fit)) bastaRecapture(fit)))
+}
+
+# A column for each run of occasions with one chance, averaged over the kinds of animal.
+bastaRecapture <- function(fit) {
+  chances <- recaptureDraws(fit)
+  times <- unique(chances$labels$time)
+  byTime <- t(rowsum(t(chances$draws), chances$labels$time, na.rm = TRUE)) * length(times) / ncol(chances$draws)
+  starts <- which(c(TRUE, diff(byTime[1, ]) != 0))
+  times[1] <- fit$survey$times[fit$survey$surveyed][1]
+  `colnames<-`(byTime[, starts, drop = FALSE], if (length(starts) == 1) "pi" else paste0("pi.", times[starts]))
 }
 
 bastaModel <- function(fit, blocks, categories) {
@@ -77,10 +86,11 @@ bastaModel <- function(fit, blocks, categories) {
     modelSpecs = c(
       model = fit$settings$model, shape = fit$settings$shape, "min. age" = fit$settings$startAge,
       "Covar. structure" = structure, Categorical = paste(categorical, collapse = ", "),
-      Continuous = paste(continuous, collapse = ", "), DataType = "census"
+      Continuous = paste(continuous, collapse = ", "), DataType = if (isSighted(fit)) "CMR" else "census"
     ),
     fullpar = structure(lapply(blocks, function(block) list(len = ncol(block), names = colnames(block))),
-                        class = c(if (length(continuous) > 0) "theGam" else "theta", "noLambda", "noPi", "noEta")),
+                        class = c(if (length(continuous) > 0) "theGam" else "theta", "noLambda",
+                                  if (isSighted(fit)) "pi" else "noPi", "noEta")),
     covs = list(cat = numbered(categorical), con = numbered(continuous), class = structure)
   )
 }
@@ -132,7 +142,8 @@ bastaCurves <- function(fit, profiles) {
     })
   }
   surv <- bands("survival")
-  states <- fates(fit)
+  states <- fates(withDraws(fit, spacedDraws(fit, 500)))
+  fit$records <- imputedRecords(fit)
   tables <- Map(function(sex, group) imputedLifeTable(fit, sex, group, states), profiles$sex, profiles$group)
   list(x = ages - start, mort = bands("mortality"), surv = surv,
        cuts = lapply(surv, function(band) which(band[1, ] > 0.02)), lifeTable = stats::setNames(tables, names(surv)))
@@ -148,7 +159,7 @@ imputedLifeTable <- function(fit, sex, group, states) {
     (settings$secondary == "censor" & records$immigrant & records$likelyDispersed & records$fate == "missing")
   left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight,
                                              settings$dispersingSex == curveSexes[sex])
-  deaths <- ifelse(censored, 0, pmax(weight - left, 0))
+  deaths <- ifelse(censored, 0, pmax(weight * (1 - (states[["probAlive"]][own] %||% 0)) - left, 0))
   exit <- records$lastAge + ifelse(censored, 0, settings$censusInterval / 2)
   width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)
   ages <- seq(settings$startAge, max(exit[weight > 0], settings$startAge + width), by = width)

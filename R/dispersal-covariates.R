@@ -35,7 +35,7 @@ checkHazardFormula <- function(formula, argument) {
   if (attr(stats::terms(formula, allowDotAsName = TRUE), "intercept") == 0) {
     refuse("Leave `- 1` and `+ 0` out of ", ticked(argument), ": the hazard has a level of its own.")
   }
-  outcomes <- intersect(all.vars(formula), c("lastAge", "fate", "likelyDispersed"))
+  outcomes <- intersect(all.vars(formula), c("lastAge", "fate", "likelyDispersed", "fateTime"))
   if (length(outcomes) > 0) refuse(listed(ticked(outcomes)), " is an outcome, so it cannot be a covariate.")
 }
 
@@ -55,17 +55,17 @@ centresOf <- function(covariates, table) {
   covariates$centres$values[matchRows(table, covariates$centres$keys), , drop = FALSE]
 }
 
-checkCovariatesInform <- function(x, strata, argument) {
+checkCovariatesInform <- function(x, strata, argument, ...) {
   stratum <- distinctRows(lapply(strata, function(column) match(column, column)), nrow(x))$index
   within <- x - (rowsum(x, stratum) / tabulate(stratum))[stratum, , drop = FALSE]
   constant <- colSums(within^2) <= 1e-20 * colSums(x^2)
   redundant <- if (any(constant)) which(constant) else setdiff(seq_len(ncol(x)), independentColumns(within))
-  refuseRedundant(colnames(x)[redundant], argument)
+  refuseRedundant(colnames(x)[redundant], argument, ...)
 }
 
-refuseRedundant <- function(columns, argument) {
+refuseRedundant <- function(columns, argument, strata = "sex, `by`") {
   if (length(columns) == 0) return(invisible())
-  refuse("The covariate ", listed(ticked(columns)), " is constant, or is fixed by sex, `by` and the ",
+  refuse("The covariate ", listed(ticked(columns)), " is constant, or is fixed by ", strata, " and the ",
          "other covariates, so its effect cannot be estimated. Take it out of ", ticked(argument), ".")
 }
 
@@ -84,15 +84,25 @@ centredCovariates <- function(covariates, table, given) {
   x
 }
 
+slopeColumns <- function(fit, design = fit$covariates) match(sprintf("beta[%s]", design$names), fit$parameters$name)
+
+# Every design whose slopes the study has.
+designsOf <- function(study) Filter(function(design) length(design$names) > 0, list(study$covariates, study[["survey"]]$design))
+
 # The study as the sampler sees it, with coefficients that are independent before the data.
 withStandardSlopes <- function(study) {
-  covariates <- study$covariates
-  if (length(covariates$names) == 0) return(study)
-  study$covariates$columns <- flatColumns(list(do.call(cbind, covariates$columns) %*% covariates$basis))
-  chosen <- slopePriors(covariates$names, study$settings$priors)
-  for (k in which(lengths(chosen) > 0)) {
-    study$settings$priors[[names(chosen)[k]]] <- rescaledPrior(chosen[[k]], covariates$basis[k, k])
+  for (design in designsOf(study)) {
+    chosen <- slopePriors(design$names, study$settings$priors)
+    for (k in which(lengths(chosen) > 0)) {
+      study$settings$priors[[names(chosen)[k]]] <- rescaledPrior(chosen[[k]], design$basis[k, k])
+    }
   }
+  standard <- function(design) {
+    if (length(design$names) > 0) design$columns <- flatColumns(list(do.call(cbind, design$columns) %*% design$basis))
+    design
+  }
+  study$covariates <- standard(study$covariates)
+  if (isSighted(study)) study$survey$design <- standard(study$survey$design)
   study
 }
 

@@ -4,7 +4,8 @@
 #' @param type The curve: the hazard of death (`"mortality"`), survival from `startAge` (`"survival"`), the density
 #'   of age at death (`"density"`), the density of age at natal or secondary dispersal (`"dispersal"`,
 #'   `"secondaryDispersal"`), the juvenile, constant and senescent parts of the hazard (`"components"`), or a native's
-#'   chance of being alive and still in the study area (`"presence"`).
+#'   chance of being alive and still in the study area (`"presence"`). For sighting histories, `"recapture"` gives the
+#'   chance of a sighting at each `time`, with the variables of its formula in place of sex, group and age.
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
 #'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas].
@@ -21,7 +22,7 @@
 #' @export
 predict.dispersalFit <- function(object,
                                  type = c("mortality", "survival", "density", "dispersal", "components",
-                                          "secondaryDispersal", "presence"),
+                                          "secondaryDispersal", "presence", "recapture"),
                                  ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), ...) {
   checkNoDots(...)
   fit <- openDispersalFit(object)
@@ -29,6 +30,7 @@ predict.dispersalFit <- function(object,
   level <- checkShare(level)
   where <- checkChoice(where)
   if (type %in% c("dispersal", "secondaryDispersal")) return(predictMoves(fit, type, ages, newdata, level))
+  if (type == "recapture") return(predictRecapture(fit, newdata, level))
   if (!is.null(ages)) checkAges(ages, fit$settings)
   if (type == "presence" && where == "away") refuse("\"presence\" is a native's at home. Leave out `where`.")
   byProfile(profilesOf(fit, newdata, where = where), function(request) {

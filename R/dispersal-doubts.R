@@ -11,7 +11,7 @@ dispersalDoubts <- function(fit, trace) {
                   numeric(length(rows)))
   endless <- colSums(is.infinite(lives)) > 0
   outliving <- !endless & unlist(Map(outlivesStudy, profiles$requests, strata))
-  results <- cbind(log(lives), fit$draws[rows, fit$parameters$group == 0, drop = FALSE])
+  results <- cbind(log(lives), fit$draws[rows, slopeColumns(fit), drop = FALSE])
   colnames(results)[seq_along(who)] <- paste("the life expectancy of", who)
   groupOfResult <- c(profiles$group, rep(profiles$group[1], length(fit$covariates$names)))
   reliable <- c(!endless & !outliving, rep(TRUE, length(fit$covariates$names)))
@@ -19,6 +19,7 @@ dispersalDoubts <- function(fit, trace) {
   led <- unlist(Map(function(draws, part) colnames(draws)[ledByPriors(draws, part$logPrior[rows])], own, trace))
   list(
     unwatchedDoubt(strata, who, fit$settings),
+    growthDoubt(fit), unsettledDoubt(fit),
     vagueLeavingDoubt(who[vapply(profiles$requests, leavingIsVague, TRUE)]),
     if (any(endless)) endlessSurvival(who[endless]),
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
@@ -48,6 +49,26 @@ unwatchedDoubt <- function(strata, who, settings) {
   paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ",
          format(settings$startAge), " and age ", age, ", so the hazard there is extrapolated, and so is everything ",
          "that counts from `startAge`. Set startAge = ", age, ".")
+}
+
+# A constant hazard with no leaving is the same at every age, so nothing rests on the ages.
+restsOnGrowth <- function(fit) {
+  settings <- fit$settings
+  ageless <- settings$model == "EX" && settings$shape != "bathtub" && is.infinite(settings$minDispersalAge)
+  arrived <- fit$records$immigrant & fit$records$sex %in% dispersingSexes(settings) & is.finite(settings$minDispersalAge)
+  !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") + boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived
+}
+
+growthDoubt <- function(fit) {
+  if (is.null(fit$records[["ageAbove"]]) || mean(restsOnGrowth(fit)) <= 0.5) return(NULL)
+  paste0("Most ages are unknown (", round(100 * mean(restsOnGrowth(fit))), "%), so the answer rests on the population ",
+         "having a stable age distribution with `growthRate` = ", format(fit$settings$growthRate), ". See how much with sensitivity().")
+}
+
+unsettledDoubt <- function(fit) {
+  if (isTRUE(fit$compression$error <= 0.01)) return(NULL)
+  paste0("The sums over unknown ages did not settle: the log likelihood may be off by ", format(signif(fit$compression$error, 2)),
+         ". In some draws very old animals stay common. Bound the ages, use shape = \"Makeham\", or raise `growthRate`.")
 }
 
 leavingIsVague <- function(request) {
@@ -93,7 +114,7 @@ misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
   disperses <- leavesHome(settings, curveSexes[sex])
   if (disperses) records <- takeRows(records, which(!records$immigrant))
   published <- settings$likelihood == "published"
-  if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, disperses & published)) return(FALSE)
+  if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, isSighted(sample$fit), disperses & published)) return(FALSE)
   # In few classes, heaps of rounded ages even out, and only the hazard's broad shape is judged.
   counts <- countDepartures(records, stratumRequest(sample$fit, sex, group), classes = 6)
   if (length(counts$observed) < 3) return(FALSE)

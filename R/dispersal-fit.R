@@ -4,7 +4,10 @@
 #' competing hazards; immigrants' arrival ages and confirmed fates tell them apart. Each animal's unknown sex and fate
 #' are summed out, the remaining parameters are sampled by NUTS, and [fates()] recovers the hidden states.
 #'
-#' The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
+#' Ages may be exact, known within bounds, or unknown: see [asLifeHistories()] and [ages()]. In life histories, animals in
+#' the study area are always seen. In sighting histories they can be missed: see [asSightings()].
+#'
+#' By default the model assumes, as the papers do, that
 #' every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
 #' natives leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals`
 #' and `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
@@ -26,8 +29,14 @@
 #' | `flagDeathImmigrant` | the chance that a missing immigrant that died is flagged |
 #' | `probFemale`, `probFemale[group]` | the female share at `startAge` |
 #' | `beta[x]` | the log hazard ratio for a unit of covariate `x` |
+#' | `recapture`, `recapture[2005]` | the chance that an animal which is present is seen; in the period from 2005 on |
+#' | `beta[recapture,x]` | a slope on its logit; `recapture` then holds at the mean of the formula's columns |
+#' | `foundMarked` | `found` for the animals marked at birth, where there are others too |
 #'
-#' @param data Life histories: a data frame or a file's path, in any layout that [asLifeHistories()] knows.
+#' In sighting histories `found` applies at every age, and is 0 for a sex with no reported death.
+#'
+#' @param data Life histories or sighting histories: a data frame or a file's path, in any layout that
+#'   [asLifeHistories()] knows, or with the columns or strings of [asSightings()].
 #' @param minDispersalAge The youngest age at which an animal can leave. `Inf` means that nobody does.
 #' @param by Names of columns. Each combination of their values is a group with its own parameters.
 #' @param startAge The age at which the mortality model starts. Animals last seen younger are left out.
@@ -65,9 +74,16 @@
 #' @param outsideRisk The factor on the hazard of death of an animal that has left its birthplace, and so of an
 #'   immigrant of the dispersing sex. With one of the [priors] it is estimated, but the data say little about it unless
 #'   many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.
+#' @param ageBounds Whether to use the bounds of uncertain ages. `FALSE` takes the stated ages as exact.
+#' @param growthRate The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age that
+#'   was already present is taken from the stable age distribution at that rate.
+#' @param recapture For sighting histories, a formula for the logit of the chance of a sighting, over the factor `time`,
+#'   the number `Time` since the first survey, `sex`, the groups and the animals' covariates. The first survey has the
+#'   second's chance. Sightings cannot be combined with `expert`, `censusInterval`, flags or the published likelihood.
+#' @param recapturePeriods The times at which that chance changes, as in BaSTA's `recaptTrans`.
 #' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
-#'   [lifeTable()], [fates()], [draws], [report()], [fitWarnings].
+#'   [lifeTable()], [fates()], [ages()], [compareModels()], [draws], [report()], [fitWarnings].
 #' @references Barthold JA, Packer C, Loveridge AJ, Macdonald DW, Colchero F (2016). Dead or gone? Bayesian inference
 #'   on mortality for the dispersing sex. *Ecology and Evolution*.
 #' @examples
@@ -83,19 +99,22 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
                          targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
-                         stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1) {
+                         stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1, ageBounds = TRUE,
+                         growthRate = 0, recapture = ~ 1, recapturePeriods = NULL) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
   settings <- dispersalSettings(mget(modelArguments))
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  fitStudy(dispersalStudy(data, by, covariates, settings, list(columns = columns, codes = codes)), sampler)
+  fitStudy(dispersalStudy(data, settings, mget(dataArguments)), sampler)
 }
 
 modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "model", "shape", "arrivals")
 
 modelArguments <- c(modelChoices, "minDispersalAge", "startAge", "censusInterval", "probFemale", "negativeSenescence",
-                    "stayers", "outsideRisk", "priors")
+                    "stayers", "outsideRisk", "priors", "ageBounds", "growthRate")
+
+dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods")
 
 dispersalSettings <- function(given) {
   choices <- Map(checkChoice, given[modelChoices], lapply(formals(fitDispersal)[modelChoices], eval), modelChoices)
@@ -105,7 +124,8 @@ dispersalSettings <- function(given) {
     censusInterval = checkNumber(given$censusInterval, 0, name = "censusInterval"),
     probFemale = if (!is.null(given$probFemale)) checkShare(given$probFemale, "probFemale"),
     negativeSenescence = checkFlag(given$negativeSenescence, "negativeSenescence"),
-    stayers = checkFlag(given$stayers, "stayers"), outsideRisk = checkOutsideRisk(given$outsideRisk)
+    stayers = checkFlag(given$stayers, "stayers"), outsideRisk = checkOutsideRisk(given$outsideRisk),
+    ageBounds = checkFlag(given$ageBounds, "ageBounds"), growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
   ))
   checkSlopeSign(settings)
   checkAssumptions(settings)
@@ -151,7 +171,12 @@ mostPerGroup <- 24
 
 # The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
-  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + length(study$covariates$names))
+  shared <- length(unlist(lapply(designsOf(study), `[[`, "names"))) + length(study[["survey"]]$names)
+  if (shared > 0 && mostPerGroup * nrow(study$groups) + shared > limits$parameters) {
+    refuse("Covariates and recapture tie all groups into one model, which could have over ", number(limits$parameters),
+           " parameters here. Use fewer groups or covariates.")
+  }
+  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared)
   parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
@@ -161,10 +186,10 @@ sampleDispersal <- function(study, sampler) {
                             refits = max(gather("refits")))
   fit <- newFit("dispersalFit", study, lapply(parts, `[[`, "chains"), parameterLabels(study), sampler)
   prior <- matrix(gather("parameters", "priorDraws"), ncol = nrow(parameters))
-  slopes <- parameters$group == 0
-  if (any(slopes)) {
-    fit$draws[, slopes] <- tcrossprod(fit$draws[, slopes, drop = FALSE], study$covariates$basis)
-    prior[, slopes] <- tcrossprod(prior[, slopes, drop = FALSE], study$covariates$basis)
+  for (design in designsOf(study)) {
+    slopes <- slopeColumns(fit, design)
+    fit$draws[, slopes] <- tcrossprod(fit$draws[, slopes, drop = FALSE], design$basis)
+    prior[, slopes] <- tcrossprod(prior[, slopes, drop = FALSE], design$basis)
   }
   fit$widthOverPrior <- widthOverPrior(fit$draws, prior, gather("parameters", "transform"))
   adviseOnFit(fit, gather("unexplainedLeavings"), gather("unreadFlags"))
@@ -181,14 +206,15 @@ parameterLabels <- function(study) {
 }
 
 dispersalRequest <- function(study) {
-  records <- study$records
-  list(
-    records = list(
-      sex = pmin(match(records$sex, curveSexes), 2L), firstAge = records$firstAge, lastAge = records$lastAge,
-      fate = match(records$fate, fateNames), immigrant = records$immigrant,
-      likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
-      resumes = records[["resumes"]], later = records[["later"]]
-    ),
-    covariates = study$covariates[c("names", "columns")], settings = study$settings
-  )
+  list(records = recordsRequest(study$records, study), covariates = study$covariates[c("names", "columns")],
+       settings = study$settings, survey = if (isSighted(study)) {
+         c(study$survey[c("step", "periods", "names", "bySex")], list(design = study$survey$design[c("names", "columns")]))
+       })
+}
+
+recordsRequest <- function(records, study) {
+  c(list(sex = pmin(match(records$sex, curveSexes), 2L), fate = match(records$fate, fateNames), immigrant = records$immigrant,
+         likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
+         resumes = records[["resumes"]], later = records[["later"]]),
+    if (isSighted(study)) sightingsRequest(records) else fittedAges(records, study$settings))
 }

@@ -9,10 +9,12 @@
 #'   * `"fancy"`: the mortality parameters' densities with both curves.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
-#'     by its chance of being of it. The curve is that of a typical animal.
+#'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages are drawn from their posteriors.
+#'     For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
 #'   * `"dispersal"`: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
+#'   * `"recapture"`: for sighting histories, the chance of a sighting on each occasion.
 #' @inheritParams predict.dispersalFit
 #' @return A ggplot object.
 #' @examples
@@ -21,7 +23,8 @@
 #' plot(fit, "gof")
 #' @export
 plot.dispersalFit <- function(x,
-                              type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl"),
+                              type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl",
+                                       "recapture"),
                               level = 0.95, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
@@ -29,7 +32,8 @@ plot.dispersalFit <- function(x,
     checkChoice(type),
     demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
     densities = plotPanels(parameterCurves(fit, seq_len(ncol(fit$draws))), "Value", "Posterior density", columns = 4),
-    fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit)
+    fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
+    recapture = plotRecapture(fit, level)
   )
 }
 
@@ -87,6 +91,10 @@ plotFancy <- function(fit, level) {
 }
 
 plotPresence <- function(fit, level) {
+  if (isSighted(fit)) {
+    checks <- checkFit(fit)
+    return(plot(checks[endsWith(checks$check, "presence"), ]))
+  }
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
   ggplot2::ggplot(curves) + bandLayers(curves) +
@@ -94,12 +102,14 @@ plotPresence <- function(fit, level) {
     ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
     ggplot2::expand_limits(y = c(0, 1)) +
     ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
-                  linetype = NULL, caption = curveCaption(fit, level, cohort = FALSE))
+                  linetype = NULL, caption = paste(c(curveCaption(fit, level, cohort = FALSE),
+                                                     if (hasLatentAges(fit)) "Uncertain ages are drawn from the fit, which favours it."), collapse = "\n"))
 }
 
 observedPresence <- function(fit, curves) {
   profiles <- profilesOf(fit)
   female <- if (isSexless(fit)) 0 else fates(fit)$probFemale
+  fit$records <- imputedRecords(fit)
   do.call(rbind, Map(function(sex, group) {
     label <- groupLabels(fit$groups)[group]
     steps <- kaplanMeier(fit, sex, group, female)
@@ -145,6 +155,7 @@ hasMoves <- function(fit) any(c("natalShape", "arrivalShape") %in% fit$parameter
 
 plotFates <- function(fit) {
   records <- cbind(fit$records, left = fates(fit)$probDispersed)
+  records$lastAge <- lastSeenAges(fit)
   records <- records[records$fate == "missing" & records$sex %in% c(NA, dispersingSexes(fit$settings)), ]
   if (nrow(records) == 0) refuse("No animal of the dispersing sex went missing, so there are no fates to plot.")
   flags <- fit$settings$expert != "ignore" || fit$settings$secondary %in% c("censor", "flagged")

@@ -44,7 +44,7 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
 }
 
 atRisk <- function(request, fit, centred) {
-  replace(request, "logRisk", list(as.vector(fit$draws[, fit$parameters$group == 0, drop = FALSE] %*% centred)))
+  replace(request, "logRisk", list(as.vector(fit$draws[, slopeColumns(fit), drop = FALSE] %*% centred)))
 }
 
 lifeTableColumns <- c(outer(c("lx", "px", "qx", "ex"), c("", "Lower", "Upper"), paste0))

@@ -13,7 +13,7 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
       who, " from age ", format(settings$minDispersalAge), "; expert flags: ", settings$expert,
       "; secondary dispersal: ", settings$secondary, "."
     ),
-    assumptionLine(settings),
+    assumptionLine(settings), observationLines(fit),
     if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
     paste0(counted(nrow(fit$records), "record"), " fitted",
            if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
@@ -39,7 +39,6 @@ hazardName <- function(settings) {
 reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
   span <- fit$settings$timeScale
   width <- if (span >= 4 && span <= 30) 1 else diff(pretty(c(0, span), 12))[1]
-  hasSurvival <- requireNamespace("survival", quietly = TRUE)
   table <- suppressWarnings(lifeTable(fit, width), classes = "deadOrGoneFitWarning")
   list(
     "Life expectancy" = list(
@@ -47,8 +46,8 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
                              typicalCaption(fit$covariates), cohortCaption(fit$settings)), collapse = " ")),
       quietLifeExpectancy(fit)
     ),
-    Curves = list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal")),
-    "Fit to the data" = list(if (hasSurvival) plot(fit, "gof") else "This needs the survival package."),
+    Curves = list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"), if (isSighted(fit)) plot(fit, "recapture")),
+    "Fit to the data" = list(tryCatch(plot(fit, "gof"), deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
                               "expectancy (ex), with 95% intervals."),
                         table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
@@ -57,12 +56,15 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
 }
 
 fatesSection <- function(fit) {
-  table <- data.frame(fit$records[c("id", "sex", "lastAge")], fit$groups[fit$records$group, , drop = FALSE],
-                      probDispersed = fates(fit)$probDispersed, check.names = FALSE)[fit$records$fate == "missing", ]
-  if (!any(table$probDispersed > 0)) return("Under this model no missing animal can have left.")
-  list(sprintf("Of %s, %.0f are expected to have left and the rest to have died.",
-               counted(nrow(table), "missing animal"),
-               sum(table$probDispersed)),
+  states <- fates(fit)
+  missing <- fit$records$fate == "missing"
+  table <- data.frame(fit$records[c("id", "sex")], lastAge = lastSeenAges(fit), fit$groups[fit$records$group, , drop = FALSE],
+                      states["probDispersed"], check.names = FALSE)[missing, ]
+  present <- if (isSighted(fit)) sprintf(", %.0f to be still present,", sum(states$probAlive[missing])) else ""
+  total <- sprintf("Of %s, %.0f are expected to have left%s and the rest to have died.", counted(nrow(table), "missing animal"),
+                   sum(table$probDispersed), present)
+  if (!any(table$probDispersed > 0)) return(if (isSighted(fit)) total else "Under this model no missing animal can have left.")
+  list(total,
        plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
        utils::head(table[order(-table$probDispersed), ], 15))
 }
@@ -76,7 +78,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    hazardMethods(fit), leavingMethods(settings), assumptionMethods(settings),
+    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, isSighted(fit)), assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {
       paste0("Each departure was taken to lie within a census interval of ", format(settings$censusInterval),
@@ -104,8 +106,10 @@ priorMethods <- function(settings) {
          format(signif(settings$timeScale, 3)), priorExceptions(settings$priors), spreadPhrase(settings), ".")
 }
 
-leavingMethods <- function(settings) {
-  if (is.infinite(settings$minDispersalAge)) return("We assumed no dispersal, so every missing animal counted as dead.")
+leavingMethods <- function(settings, sighted) {
+  if (is.infinite(settings$minDispersalAge)) {
+    return(paste0("We assumed no dispersal, so every missing animal counted as dead", if (sighted) " or overlooked", "."))
+  }
   c(
     paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]],
            " could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",

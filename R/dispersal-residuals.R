@@ -1,23 +1,27 @@
 # Departures counted in classes of age, beside the numbers that the fitted hazards expect of the animals at risk.
 
 # What the counts need of a fit: each record's chance of being female, its risk and whether it departed, and some draws.
-# A large study is represented by records spread evenly over its ages.
+# Ages within bounds are imputed.
 residualSample <- function(fit, most = Inf, draws = 200) {
-  records <- fit$records
-  if (nrow(records) > most) {
-    ordered <- order(records$group, records$lastAge, records$firstAge, records$sex, records$fate, method = "radix")
-    fit$records <- records <- takeRows(records, ordered[floor(seq(0.5, most) * nrow(records) / most) + 1])
-  }
+  fit$records <- records <- spreadRecords(fit$records, most)
   outcomes <- recordOutcomes(fit)
+  if (!isSighted(fit)) records <- imputedRecords(fit, 12)
   records[c("departed", "arrived")] <- list(bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0)
   records$female <- as.double(records$sex == "f")
   if (anyNA(records$sex)) {
     records$female <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 12))))$female
   }
-  slopes <- colMeans(fit$draws[, fit$parameters$group == 0, drop = FALSE])
+  slopes <- colMeans(fit$draws[, slopeColumns(fit), drop = FALSE])
   logRisk <- Reduce(`+`, Map(`*`, fit$covariates$columns, slopes), 0)
   records$risk <- exp(logRisk)[if (length(slopes) > 0) records$pattern else 1]
   list(fit = withDraws(fit, spacedDraws(fit, draws)), records = records)
+}
+
+# A large study is represented by records spread evenly over its ages.
+spreadRecords <- function(records, most) {
+  if (nrow(records) <= most) return(records)
+  ordered <- order(records$group, records$lastAge, records$firstAge, records$sex, records$fate, method = "radix")
+  takeRows(records, ordered[floor(seq(0.5, most) * nrow(records) / most) + 1])
 }
 
 withDraws <- function(fit, rows) replace(fit, "draws", list(fit$draws[rows, , drop = FALSE]))

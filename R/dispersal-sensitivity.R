@@ -2,6 +2,7 @@
 #'
 #' Refits a dispersal fit with one thing changed at a time. The default variants are `stayers`, own `arrivals`, both, an
 #' `outsideRisk` of 1.5, each other `secondary` that the data allow, another hazard family, and priors twice as wide.
+#' Unknown ages add a lower and a higher `growthRate`, and a constant chance of recapture adds `recapture = ~ time`.
 #' Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
 #' exact likelihood, are left out of a fit that has neither.
 #'

@@ -26,10 +26,14 @@
 #' @param stayers The share of the dispersing sex that never leaves.
 #' @param arrivals The shape and rate of a gamma age at arrival, past `minDispersalAge`. By default immigrants arrive at
 #'   the age at which they left. Their number is the same either way.
+#' @param unknownAge,ageError Of the immigrants and the animals that were there before the study, the share whose age is
+#'   unknown, and how far the stated age of the rest may be from the true one.
+#' @param growthRate The rate at which births rise over time. It needs a `studyLength`. With any of these last three, births
+#'   go back a whole lifespan, so that ages at the start of the study follow the stable distribution.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
-#'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; and `dispersed`, whether each
-#'   animal really left.
+#'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; `dispersed`, whether each
+#'   animal really left; and, where ages are uncertain, the true `ages`.
 #' @examples
 #' animals <- simulateDispersal(500, seed = 1)
 #' table(animals$sex, animals$fate, useNA = "ifany")
@@ -41,31 +45,71 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
                               secondary = NULL, flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
                               model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                               beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL,
-                              stayers = 0, arrivals = NULL) {
-  settings <- list(
-    model = checkChoice(model), shape = checkChoice(shape), timeScale = 10, startAge = 0, negativeSenescence = TRUE,
-    minDispersalAge = checkNumber(minDispersalAge, 0, infinite = TRUE), dispersingSex = checkChoice(dispersingSex)
-  )
-  chances <- mget(c("confirmed", "unsexed", "probFemale", "flagDeath", "flagLeave", "flagDeathImmigrant",
-                    "stayers"))
-  design <- c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
-    found = stats::setNames(vapply(bySex(found), checkNumber, 1, 0, 1, name = "found"), sexes),
-    settings = settings, n = checkCount(n, 1, limits$records), immigration = checkNumber(immigration, 0, 100),
-    hazards = list(f = checkHazard(female, settings, "female"), m = checkHazard(male, settings, "male")),
-    natal = checkGamma(natal), secondary = if (!is.null(secondary)) checkGamma(secondary), beta = checkBeta(beta),
+                              stayers = 0, arrivals = NULL, unknownAge = 0, ageError = 0, growthRate = 0) {
+  design <- lifeDesign(as.list(environment()))
+  chances <- mget(c("flagDeath", "flagLeave", "flagDeathImmigrant"))
+  design <- c(design, Map(checkNumber, chances, 0, 1, name = names(chances)), list(
     censusInterval = checkNumber(censusInterval, 0), studyLength = checkNumber(studyLength, 0, infinite = TRUE),
-    outsideRisk = checkPositive(outsideRisk),
-    arrival = if (!is.null(arrivals) && !identical(arrivals, "natal")) checkGamma(arrivals)
+    ageError = checkNumber(ageError, 0)
   ))
   if (design$censusInterval > 0 && is.finite(design$studyLength)) {
     refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
   }
+  if (growthRate != 0 && is.infinite(design$studyLength)) refuse("`growthRate` needs a `studyLength`. Give one.")
+  isStable <- is.finite(studyLength) && any(c(unknownAge, ageError, growthRate) != 0)
+  design$before <- if (isStable) longestLife(design) else studyLength
   withSeed(seed, {
-    lives <- rbind(nativeLives(design), immigrantLives(design))
-    observed <- observeLives(watchDuringStudy(lives, design$studyLength), design)
+    natives <- nativeLives(design, if (isStable) round(n * (design$before + studyLength) / (2 * studyLength)) else design$n)
+    observed <- observeLives(watchDuringStudy(rbind(natives, immigrantLives(design)), design), design)
     if (any(observed$records$lastAge > 1e12)) refuse("Under this hazard some animals never die. Give a `studyLength`.")
-    structure(observed$records, truth = c(dispersalTruth(design), list(dispersed = observed$left)))
+    truth <- c(dispersalTruth(design), list(dispersed = observed$left))
+    if (unknownAge + ageError == 0) structure(observed$records, truth = truth) else
+      structure(withUncertainAges(observed$records, design), truth = c(truth, list(ages = observed$records[c("firstAge", "lastAge")])))
   })
+}
+
+# The arguments that say how animals live, checked.
+lifeDesign <- function(given) {
+  choices <- c("model", "shape", "dispersingSex")
+  settings <- c(Map(checkChoice, given[choices], lapply(formals(simulateDispersal)[choices], eval), choices), list(
+    timeScale = 10, startAge = 0, negativeSenescence = TRUE,
+    minDispersalAge = checkNumber(given$minDispersalAge, 0, infinite = TRUE, name = "minDispersalAge")
+  ))
+  chances <- given[c("confirmed", "unsexed", "probFemale", "stayers", "unknownAge")]
+  c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
+    found = stats::setNames(vapply(bySex(given$found), checkNumber, 1, 0, 1, name = "found"), sexes), settings = settings,
+    n = checkCount(given$n, 1, limits$records, "n"), immigration = checkNumber(given$immigration, 0, 100, name = "immigration"),
+    hazards = list(f = checkHazard(given$female, settings, "female"), m = checkHazard(given$male, settings, "male")),
+    natal = checkGamma(given$natal, "natal"), secondary = if (!is.null(given$secondary)) checkGamma(given$secondary, "secondary"),
+    beta = checkBeta(given$beta), outsideRisk = checkPositive(given$outsideRisk, "outsideRisk"),
+    arrival = if (!is.null(given$arrivals) && !identical(given$arrivals, "natal")) checkGamma(given$arrivals, "arrivals"),
+    growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
+  ))
+}
+
+# An age that hardly any animal reaches, even among those that covariates or the outside favour.
+longestLife <- function(design) {
+  cumulative <- 10 * exp(2 * sqrt(sum(design$beta^2))) / min(1, design$outsideRisk)
+  longest <- max(vapply(sexes, agesAtCumulative, 1, design = design, cumulative = cumulative))
+  if (longest > 1e6) refuse("Under this hazard some animals never die, so ages have no stable distribution.")
+  longest
+}
+
+# Times between two ends, with a density that grows at this rate.
+growingTimes <- function(n, from, to, rate) {
+  if (rate == 0) return(stats::runif(n, from, to))
+  from + log1p(stats::runif(n) * expm1(rate * (to - from))) / rate
+}
+
+withUncertainAges <- function(records, design) {
+  guessed <- records$firstAge > 0
+  unknown <- guessed & stats::runif(nrow(records)) < design$unknownAge
+  error <- guessed * design$ageError
+  guess <- records$firstAge + stats::runif(nrow(records), -error, error)
+  stated <- ifelse(unknown, 0, pmax(guess, 0))
+  records$lastAge <- records$lastAge - records$firstAge + stated
+  records$firstAge <- stated
+  cbind(records, ageBelow = ifelse(unknown, 0, pmin(error, stated)), ageAbove = ifelse(unknown, Inf, guess + error - stated))
 }
 
 bySex <- function(x) if (length(x) == 1) list(x, x) else as.list(x[sexes])
@@ -139,10 +183,10 @@ withOwnArrivals <- function(lives, design) {
   lives
 }
 
-nativeLives <- function(design) data.frame(births(design$n, design), firstAge = 0, immigrant = FALSE)
+nativeLives <- function(design, n) data.frame(births(n, design), firstAge = 0, immigrant = FALSE)
 
-immigrantLives <- function(design) {
-  lives <- births(round(design$n * design$immigration), design)
+immigrantLives <- function(design, n = design$n) {
+  lives <- births(round(n * design$immigration), design)
   lives <- lives[lives$leaves < lives$dies, ]
   if (!is.null(design$arrival)) lives <- withOwnArrivals(lives, design)
   lives$firstAge <- lives$leaves
@@ -159,10 +203,11 @@ immigrantLives <- function(design) {
   lives
 }
 
-watchDuringStudy <- function(lives, studyLength) {
+watchDuringStudy <- function(lives, design) {
+  studyLength <- design$studyLength
   lives$censored <- Inf
   if (is.infinite(studyLength)) return(lives)
-  ageAtStart <- stats::runif(nrow(lives), -studyLength, studyLength)
+  ageAtStart <- growingTimes(nrow(lives), -studyLength, design$before, -design$growthRate)
   # Immigrants arrive at any time in the study, whatever their age, as they would from a steady population.
   arrival <- stats::runif(nrow(lives), 0, studyLength)
   lives$censored <- studyLength + ifelse(lives$immigrant, lives$firstAge - arrival, ageAtStart)

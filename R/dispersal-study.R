@@ -1,45 +1,71 @@
 # From a user's table to the records, groups and covariates that are fitted.
 
-dispersalStudy <- function(data, by, covariates, settings, options) {
-  inspection <- viaReader(if (isText(data)) "readLifeHistories()" else "asLifeHistories()", {
-    inspection <- inspectLifeHistories(data, by, settings$startAge, settings$timeScale, c(options, quiet = NA))
-    reportReading(inspection$problems)
-    inspection
-  })
-  inspection$say(inspection$records)
-  table <- withAnimals(inspection$records, inspection$spells)
+# `options` has the arguments of fitDispersal() that concern the data.
+dispersalStudy <- function(data, settings, options) {
+  options$reader <- if (isText(data)) "read" else "as"
+  source <- animalsOf(data, settings, options)
+  table <- source$table
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
-  kept <- which(table$lastAge >= settings$startAge)
-  if (length(kept) == 0) {
-    refuse("No animal was seen at or after `startAge` = ", settings$startAge, "; the oldest `lastAge` is ",
-           format(max(table$lastAge)), ". Lower `startAge`, or check the unit of age.")
-  }
-  dropped <- nrow(table) - length(kept)
+  table <- fromStartAge(table, source$survey, settings$startAge)
+  dropped <- nrow(source$table) - nrow(table)
   if (dropped > 0) {
     note("Left out ", counted(dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
-    table <- takeRows(table, kept)
   }
-  settings$timeScale <- settings$timeScale %||% timeScaleOf(animalsLastAges(table), settings$startAge)
+  settings$timeScale <- settings$timeScale %||% max(timeScaleOf(animalsLastAges(table, settings), settings$startAge), source$survey$step)
   checkFittable(table, settings)
 
-  grouping <- groupRecords(table[inspection$by])
-  design <- covariateDesign(covariates, table, c("sex", inspection$by), settings$priors)
-  if (length(design$names) > 0 && mostPerGroup * nrow(grouping$groups) + length(design$names) > limits$parameters) {
-    refuse("Covariates tie all groups into one model, which could have over ", number(limits$parameters),
-           " parameters here. Use fewer groups or covariates.")
-  }
-  records <- list2DF(c(table[lifeHistoryColumns], list(group = grouping$index, pattern = design$pattern)))
+  grouping <- groupRecords(table[source$by])
+  design <- covariateDesign(options$covariates, table, c("sex", source$by), settings$priors)
+  kept <- c(lifeHistoryColumns, if (is.null(source$survey)) intersect(boundRoles, names(table)) else sightingFields)
+  records <- list2DF(c(table[kept], list(group = grouping$index, pattern = design$pattern)))
   if (!is.null(table$.animal)) {
     earliest <- perAnimal(seq_len(nrow(table)), table$.animal, TRUE, -table$firstAge)
     records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes,
                                                      earliest[table$.animal] != seq_len(nrow(table)))
   }
   design$pattern <- NULL
-  list(records = records, groups = grouping$groups, covariates = design, settings = settings, dropped = dropped)
+  study <- list(records = records, groups = grouping$groups, covariates = design, settings = settings, dropped = dropped)
+  if (is.null(source$survey)) study else withRecapture(c(study, source["survey"]), table, options$recapture, options$recapturePeriods)
 }
 
-animalsLastAges <- function(table) {
-  if (is.null(table$.animal)) table$lastAge else perAnimal(table$lastAge, table$.animal, TRUE, table$lastAge)
+# The `table` of animals and the columns that it is grouped `by`. Sighting histories add their `survey`.
+animalsOf <- function(data, settings, options) {
+  columns <- checkColumnMap(options$columns, c(historyAliases(), sightingAliases()[setdiff(animalRoles(), historyRoles)]))
+  if (isText(data)) {
+    known <- c(historyNames(NULL), columns, "ch", "minBirth", headingsOf(data, NULL, NULL))
+    data <- viaReader("readLifeHistories() or readSightings()", tableFrom(data, known, allNames(sightingAliases(), columns, c("id", "ch"))))
+  }
+  if ((is.data.frame(data) || (is.matrix(data) && !inherits(data, "Surv"))) && holdsSightings(as.data.frame(data), columns)) {
+    checkSightingSettings(settings)
+    return(sightedAnimals(data, options$by, replace(options, "reader", paste0(options$reader, "Sightings()"))))
+  }
+  if (length(all.vars(checkFormula(options$recapture, "recapture"))) > 0 || !is.null(options$recapturePeriods)) {
+    refuse("`recapture` and `recapturePeriods` are for sighting histories, and these are life histories, in which nobody ",
+           "is missed. Leave them out, or see ?readSightings.")
+  }
+  inspection <- viaReader(paste0(options$reader, "LifeHistories()"), {
+    inspection <- inspectLifeHistories(data, options$by, settings$startAge, settings$timeScale, c(options[c("columns", "codes")], quiet = NA))
+    reportReading(inspection$problems)
+    inspection
+  })
+  inspection$say(inspection$records)
+  list(table = withAnimals(inspection$records, inspection$spells), by = inspection$by)
+}
+
+fromStartAge <- function(table, survey, startAge) {
+  if (!is.null(survey)) table <- enterSightings(table, survey$step, startAge)
+  kept <- which(if (is.null(survey)) reachesStart(table, startAge) else !is.na(table$entry))
+  if (length(kept) == 0) {
+    refuse("No animal was seen at or after `startAge` = ", startAge, "; the oldest `lastAge` is ",
+           format(max(table$lastAge)), ". Lower `startAge`, or check the unit of age.")
+  }
+  if (length(kept) < nrow(table)) takeRows(table, kept) else table
+}
+
+animalsLastAges <- function(table, settings) {
+  last <- table$lastAge
+  if (!is.null(table[["ageAbove"]])) last <- last + hasUnknownAge(table) * pmax(settings$startAge - table$firstAge, 0)
+  if (is.null(table$.animal)) last else perAnimal(last, table$.animal, TRUE, last)
 }
 
 timeScaleOf <- function(lastAge, startAge) {
@@ -53,6 +79,7 @@ checkFittable <- function(table, settings) {
   if (settings$timeScale == 0) {
     refuse("No animal was followed beyond `startAge`, so there is no lifetime to fit. Check `lastAge`.")
   }
+  checkAgeBounds(table, settings)
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
            "column.")

@@ -17,10 +17,19 @@ defaultVariants <- function(fit) {
   general <- fitArguments(fit)$priors
   general$single <- general$single[!grepl("^b[0-2]", names(general$single))]
   family <- if (settings$model == "GO") "WE" else "GO"
-  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit),
+  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit), observationVariants(fit),
     stats::setNames(list(list(model = family, negativeSenescence = FALSE, priors = general)),
                     paste(c(WE = "Weibull", GO = "Gompertz")[[family]], "hazard")),
     list("priors twice as wide" = list(priors = priors)))
+}
+
+observationVariants <- function(fit) {
+  # A twentieth a year for an animal that lives about ten.
+  rates <- if (any(restsOnGrowth(fit))) fit$settings$growthRate + c(-1, 1) * signif(0.5 / fit$settings$timeScale, 1)
+  survey <- fit[["survey"]]
+  isConstant <- isSighted(fit) && describedRecapture(survey) == "constant" && sum(survey$surveyed) %in% 3:60
+  c(stats::setNames(lapply(rates, function(rate) list(growthRate = rate)), sprintf("growthRate %g", rates)),
+    if (isConstant) list("recapture by time" = list(recapture = ~ time)))
 }
 
 leavingVariants <- function(fit) {
@@ -40,7 +49,7 @@ leavingVariants <- function(fit) {
   arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
   both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
   risk <- if (hasOutsideRisk(settings)) 1 else 1.5
-  c(stayers, if (any(immigrants$firstAge > max(settings$minDispersalAge, settings$startAge))) c(arrivals, both),
+  c(stayers, if (any(oldestAges(immigrants, "firstAge") > max(settings$minDispersalAge, settings$startAge))) c(arrivals, both),
     stats::setNames(list(list(outsideRisk = risk)), paste("outsideRisk", risk)), secondary)
 }
 
@@ -66,23 +75,37 @@ refitted <- function(fit, changes, cores) {
     arguments[c("priors", "probFemale")] <- list(NULL)
   }
   arguments[names(changes)] <- changes
-  if ("data" %in% names(changes)) {
-    formula <- if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)
-    design <- list(by = if (ncol(fit$groups) > 0) names(fit$groups), covariates = formula)
-    return(do.call(fitDispersal, c(arguments, design[!names(design) %in% names(changes)])))
-  }
-  study <- unclass(fit)[c("records", "groups", "covariates", "settings", "dropped")]
+  design <- designArguments(fit)
+  design[intersect(names(changes), dataArguments)] <- changes[intersect(names(changes), dataArguments)]
+  arguments[names(design)] <- design
+  if ("data" %in% names(changes)) return(do.call(fitDispersal, arguments))
+  sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]
+  fitStudy(changedStudy(fit, arguments, names(changes)), do.call(samplerSettings, sampler))
+}
+
+designArguments <- function(fit) {
+  c(list(by = if (ncol(fit$groups) > 0) names(fit$groups),
+         covariates = if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)),
+    if (isSighted(fit)) list(recapture = recaptureFormula(fit$survey), recapturePeriods = fit$survey$starts))
+}
+
+# The fit's own records under other arguments.
+changedStudy <- function(fit, arguments, changed) {
+  study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey"), names(fit))]
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
-  needing <- c(intersect(names(changes), c("by", "covariates", "columns", "codes")),
+  recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
+  isKept <- recaptured && all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
+  needing <- c(intersect(changed, setdiff(dataArguments, if (isKept) c("recapture", "recapturePeriods"))),
                if (study$settings$startAge < fit$settings$startAge && fit$dropped > 0) "startAge")
   if (length(needing) > 0) {
     refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
   }
-  study$records <- recordsWhere(study$records, study$records$lastAge >= study$settings$startAge)
-  if (nrow(study$records) == 0) refuse("No animal was seen at or after that `startAge`.")
+  if (isSighted(fit)) checkSightingSettings(study$settings)
+  study$records <- fromStartAge(study$records, study[["survey"]], study$settings$startAge)
   checkFittable(study$records, study$settings)
-  sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]
-  fitStudy(study, do.call(samplerSettings, sampler))
+  if (!recaptured) return(study)
+  table <- cbind(study$records[c("id", "sex", "immigrant")], takeRows(study$groups, study$records$group))
+  withRecapture(study, table, arguments$recapture, arguments$recapturePeriods)
 }

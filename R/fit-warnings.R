@@ -36,6 +36,15 @@
 #' fit warns if the posterior sd of the mean age at leaving is over a fifth of that age, or that of the share of stayers
 #' is over 0.2. Compare with the papers' assumptions through [sensitivity()], and report both.
 #'
+#' @section Most ages are unknown:
+#' An animal that was already present is taken from the stable age distribution, which `growthRate` sets. Where over
+#' half the ages are unknown, the answer rests on that: in a population that grows faster than you state, the animals
+#' are younger than the fit believes. [sensitivity()] tries other rates. Ages that are known pin the curve down.
+#'
+#' @section The sums over unknown ages did not settle:
+#' Those sums are refined and carried to older ages until the log likelihood changes by under 0.005. They have no limit
+#' where survival never reaches 0, or falls more slowly than a shrinking population's births. Give the ages an upper bound.
+#'
 #' @section Moves are too long for the area:
 #' A spatial fit warns if the scale of a move between occasions has a chance of over 10% of exceeding half the area's
 #' longer side. So wide a kernel is nearly flat across the area, and the data cannot rule out a far wider one with

@@ -29,10 +29,13 @@ summariseEvents <- function(log, known, timesAreAges) {
   earliest <- function(events, unit = log$spell) perAnimal(log$time, unit, log$event %in% events, -log$time)
   lives <- lapply(stats::setNames(nm = names(eventSpellings)), earliest)
   lives$animal <- log$animal[!duplicated(log$spell)]
-  lives$born <- firstKnown(earliest("born", log$animal), known$birth %||% NA)[lives$animal]
+  lives$born <- firstKnown(earliest("born", log$animal), known[["birth"]] %||% NA)[lives$animal]
   lives$entry <- firstKnown(lives$immigrated, lives$firstSeen, if (timesAreAges) earliest("born") else lives$born,
                             earliest(names(eventSpellings)))
   if (timesAreAges) lives$born[] <- 0
+  widths <- firstKnown(perAnimal(log$width, log$animal, log$event == "born"), known[["birthWidth"]] %||% NA, 0)
+  lives$bornWidth <- ifelse(is.na(lives$born), Inf, widths[lives$animal])
+  lives$born <- firstKnown(lives$born, lives$entry[match(lives$animal, lives$animal)])
   lives$death <- earliest("died", log$animal)[lives$animal]
   lives$latest <- perAnimal(log$time, log$spell, TRUE)
   lives$exit <- firstKnown(lives$emigrated, lives$died, lives$latest)
@@ -48,12 +51,10 @@ logContradictions <- function(log, lives, read) {
   add <- function(rows, problem, role = "event", remedy = "Correct or remove one of this animal's events.") {
     read$log$add(sort(log$row[which(rows)]), read$name(role), problem, remedy)
   }
-  add(is.na(of("born")) & !duplicated(log$animal), "has no birth for this animal",
-      remedy = "Add a \"born\" event, with an estimated date if need be.")
   for (event in c("born", "died", "emigrated")) {
     add(log$event == event & log$time != of(event), paste0("is a second \"", event, "\" at another time"))
   }
-  add(log$time < of("born"), "comes before the birth")
+  add(log$time < of("born") & is.finite(of("bornWidth")), "comes before the birth")
   add(log$time > of("death"), "comes after the death")
   add(log$time > of("emigrated") & log$event != "died", "comes after the emigration")
   add(log$time > of("lastSeen") & !log$event %in% c("died", "emigrated"), "comes after the last sighting")
@@ -78,8 +79,10 @@ eventRecords <- function(lives, ids, window) {
          "alive when the study ended, give `studyEnd`.")
   }
   age <- function(time) (time - lives$born) / (window$unit %||% 1)
-  structure(data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry),
-                       lastAge = age(spells$exit),
-                       fate = spells$fate, immigrant = !is.na(lives$immigrated), likelyDispersed = FALSE),
-            outside = spells$outside)
+  records <- data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry), lastAge = age(spells$exit),
+                        fate = spells$fate, immigrant = !is.na(lives$immigrated), likelyDispersed = FALSE)
+  fromBirth <- spells$entry == lives$born & is.finite(lives$bornWidth)
+  latest <- pmin(lives$born + lives$bornWidth / 2, ifelse(fromBirth, Inf, lives$entry[match(lives$animal, lives$animal)]))
+  bounds <- birthBounds(lives$born, lives$born - lives$bornWidth / 2, latest, fromBirth, window$unit %||% 1)
+  structure(replace(records, names(bounds), bounds), outside = spells$outside)
 }

@@ -10,7 +10,7 @@ eventSpellings <- list(
 #' Turns a table with a row for each event into one with a row for each spell in which an animal was followed.
 #'
 #' An animal enters when it is `firstSeen` or has `immigrated`, and otherwise when it is `born`. Give an immigrant's
-#' estimated birth as a `born` event. Its fate is dead if it `died`, dispersed if it `emigrated`, and alive if it is
+#' estimated birth as a `born` event; with no birth, its age is unknown. Its fate is dead if it `died`, dispersed if it `emigrated`, and alive if it is
 #' `alive` at the end of its record. With none of these it went missing when it was `lastSeen` or last `seen`. Events
 #' that say nothing of presence mean `"ignore"`.
 #'
@@ -77,7 +77,8 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
     which(lives$animal[inside] %in% log$animal[match(rows, log$row)])
   })
   noteReading("a row for each event", table, where,
-              paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)),
+              paste(c(paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)),
+                      uncertaintyCounts(records)), collapse = "; "),
               checkFlag(quiet))
   records
 }
@@ -96,7 +97,7 @@ readEvents <- function(read, timeRole, dateFormat, given) {
   row <- which(heeded)
   if (length(row) == 0) refuse("Every event is ignored. Say in `codes` which mean a birth, a sighting or a death.")
   data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row],
-             sex = sex[row])
+             width = attr(time, "width")[row] %||% 0, sex = sex[row])
 }
 
 # BORN may be an animal's own birth, and BIRTH its giving birth. Codes that the user has explained are not in doubt.
@@ -133,8 +134,9 @@ readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
   if (length(at[!is.na(at)]) < nrow(table)) {
     note("Left out ", counted(nrow(table) - sum(!is.na(at)), "animal"), " with no event.")
   }
-  known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at],
-                birth = if (read$has("birthDate")) readDates(read, "birthDate", dateFormat)$birthDate[at],
+  birth <- if (read$has("birthDate")) readDates(read, "birthDate", dateFormat)$birthDate
+  known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at], birth = birth[at],
+                birthWidth = attr(birth, "width")[at],
                 covariates = lapply(spareColumns(table, where), rowsOf, at))
   reportProblems(read$log$all())
   known

@@ -13,8 +13,7 @@
 #' * **Dates**: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a `status`.
 #'   An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at `studyEnd`. A
 #'   whole year or month stands for its middle. BaSTA's census names work: `Depart.Type` is `D` for dead and `C` or `O`
-#'   for alive, and an `Entry.Type` of `I` is an immigrant. Where `Min.Birth.Date` and `Max.Birth.Date` differ, the
-#'   stated birth date is used, or else their midpoint.
+#'   for alive, and an `Entry.Type` of `I` is an immigrant.
 #' * **The lion file** of Barthold et al., `datSH.txt`.
 #'
 #' Each may have `id`, `sex`, `immigrant`, `likelyDispersed`, and `freq`, the number of animals that a row stands for.
@@ -27,6 +26,18 @@
 #' covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 #' guess.
 #'
+#' @section Uncertain ages:
+#' The true ages are the stated ones plus one shift, from `-ageBelow` to `ageAbove`, which may be `Inf`. The result has
+#' these two columns if any age is uncertain. They come from:
+#'
+#' * columns of those names, or `ageError` for both;
+#' * `Min.Birth.Date` and `Max.Birth.Date`, around the stated birth date or else their midpoint;
+#' * a birth known only to the year or month;
+#' * a blank birth with an entry date, which gives `firstAge = 0` and `ageAbove = Inf`.
+#'
+#' `fromBirth` marks an animal with an uncertain birth and no entry date of its own: it was followed from birth, whenever
+#' that was. For animals that can be missed, see [readSightings()].
+#'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
 #' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of
@@ -36,7 +47,7 @@
 #' @param data A data frame, a matrix or a `Surv` object.
 #' @param columns Other names for the columns, such as `c(id = "Ring", lastAge = "Age at exit")`. It can name `id`,
 #'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
-#'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate` and `deathDate`.
+#'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `ageBelow`, `ageAbove` and `ageError`.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -97,6 +108,13 @@ reportReading <- function(problems) {
 
 historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq")
 
+historyAliases <- function() rolesFor(historyRoles, dateRoles, boundRoles)
+
+# The names by which a file's header is found.
+historyNames <- function(columns) {
+  c(allNames(historyAliases(), columns), allNames(lionAliases, NULL), unlist(survivalRoles(NULL)))
+}
+
 # A layout has a `name`, the aliases of its `roles`, a test of whether it `fits`, and a way to `read` ages and fates.
 chooseLayout <- function(table, columns) {
   layouts <- list(lions = lionLayout, ages = agesLayout, dates = datesLayout, survival = survivalLayout)
@@ -119,13 +137,11 @@ chooseLayout <- function(table, columns) {
 convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
                                  decimalMark = NULL, studyStart = NULL, studyEnd = NULL, missingAfter = 0,
                                  faulty = c("stop", "drop"), quiet = FALSE, sheet = NULL, encoding = NULL) {
-  aliases <- rolesFor(historyRoles, dateRoles)
-  columns <- checkColumnMap(columns, aliases)
+  columns <- checkColumnMap(columns, historyAliases())
   checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed"))
   options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
                   studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
-  known <- c(allNames(aliases, columns), allNames(lionAliases, NULL), unlist(survivalRoles(NULL)))
-  table <- tableFrom(data, known, allNames(aliases, columns, "id"), sheet, encoding, decimalMark)
+  table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding, decimalMark)
   layout <- chooseLayout(table, columns)
   read <- columnReader(table, layout$where, decimalMark, codes)
   immigrant <- readImmigrants(read, nrow(table))
@@ -136,8 +152,8 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
     immigrant = immigrant, likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
   ), readFreq(read), lives$extra), table, usedColumns(table, layout$where, columns))
   say <- function(records) {
-    noteReading(layout$name, table, layout$where, countsOf(records$fate, fateNames, records[["freq"]]), quiet,
-                layout$name == "ages")
+    counts <- c(countsOf(records$fate, fateNames, records[["freq"]]), uncertaintyCounts(records))
+    noteReading(layout$name, table, layout$where, paste(counts, collapse = "; "), quiet, layout$name == "ages")
   }
   c(withoutOutsiders(records, read, lives$outside), list(say = say, dropsFaulty = checkChoice(faulty) == "drop"))
 }

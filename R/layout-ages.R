@@ -2,7 +2,7 @@
 
 agesLayout <- list(
   name = "ages",
-  roles = function(table) rolesFor("firstAge", "lastAge", "fate"),
+  roles = function(table) rolesFor("firstAge", "lastAge", "fate", boundRoles),
   fits = function(table, where) "lastAge" %in% names(where),
   read = function(table, read, immigrant, options) {
     requireColumns(table, read$where, c("lastAge", "fate"))
@@ -12,13 +12,13 @@ agesLayout <- list(
       cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last,
                            function(values) if (is.numeric(values)) values)
     }
-    c(ages, list(fate = readFates(read)))
+    c(ages, list(fate = readFates(read), extra = readAgeBounds(read, nrow(table))))
   }
 )
 
 survivalLayout <- list(
   name = "times and events, as in the survival package",
-  roles = function(table) c(survivalRoles(table), rolesFor("fate")),
+  roles = function(table) c(survivalRoles(table), rolesFor("fate", boundRoles)),
   fits = function(table, where) "lastAge" %in% names(where) && !looksLikeDates(table[[where[["lastAge"]]]]),
   read = agesLayout$read
 )

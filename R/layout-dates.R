@@ -4,33 +4,31 @@ dateRoles <- c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "depart
 
 datesLayout <- list(
   name = "dates",
-  roles = function(table) c(datedRoles(table, dateRoles), rolesFor("fate")),
+  roles = function(table) c(datedRoles(table, dateRoles), rolesFor("fate", "ageError")),
   fits = function(table, where) {
     any(c("birthDate", "minBirthDate") %in% names(where)) && any(c("departDate", "deathDate") %in% names(where))
   },
   read = function(table, read, immigrant, options) {
     requireDateColumns(table, read$where, options)
     dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
-    birth <- birthDates(dates, read)
-    read$log$add(whichEmpty(birth), read$name("birthDate"), "is empty",
-                 paste("An unknown birth cannot be fitted: give an estimate, or its bounds as Min.Birth.Date and",
-                       "Max.Birth.Date."))
+    born <- birthDates(dates, read)
     window <- studyWindow(options)
-    lives <- c(list(birth = birth, entry = entryDates(dates, birth, read, immigrant, window)),
+    lives <- c(list(birth = born$stated, entry = entryDates(dates, born$stated, read, immigrant, window)),
                departures(dates, read, window))
     lives <- orderedWithinYears(lives, dates)
     if (!read$has("entryDate") && is.infinite(window$start)) adviseOnEntry(table, read$where, lives, options$dateFormat)
     if (!read$has("fate")) cautionOnCodes(table, read$where, "fate", fateSpellings)
     lives <- withinStudy(lives, window)
     age <- function(date) replace((date - lives$birth) / window$unit, is.na(date + lives$birth), NaN)
-    list(first = age(lives$entry), last = age(lives$exit), fate = lives$fate, outside = lives$outside)
+    list(first = age(lives$entry), last = age(lives$exit), fate = lives$fate, outside = lives$outside,
+         extra = datedBounds(born, lives, dates, read, window$unit))
   }
 )
 
 requireDateColumns <- function(table, where, options) {
-  if (all(c("birthDate", "deathDate") %in% names(where)) && length(occasionColumns(table, where, byName = TRUE)) >= 3) {
-    refuse("This is BaSTA's recapture layout, with a column of sightings for each year. fitDispersal() needs animals ",
-           "that are seen whenever they are present; read it with readEncounters() for fitCauseSpecific().")
+  if (hasRecaptureLayout(table)) {
+    refuse("This is BaSTA's recapture layout, with a column of sightings for each year. Read it with readSightings() ",
+           "or asSightings(), or give it to fitDispersal() as it is.")
   }
   bounded <- all(c("minBirthDate", "maxBirthDate") %in% names(where))
   requireColumns(table, where, c(if (!bounded) "birthDate", if (!"deathDate" %in% names(where)) "departDate"))
@@ -115,16 +113,38 @@ adviseOnEntry <- function(table, where, lives, dateFormat) {
   cautionOnLateStart(lives)
 }
 
+# The `stated` birth, and the `earliest` and `latest`. With no date at all, an animal was born by its entry.
 birthDates <- function(dates, read) {
-  stated <- dates$birthDate %||% rep(NA_real_, length(dates[[1]]))
-  if (is.null(dates$minBirthDate) || is.null(dates$maxBirthDate)) return(stated)
-  differ <- dates$minBirthDate != dates$maxBirthDate
+  none <- rep(NA_real_, length(dates[[1]]))
+  date <- function(role) as.vector(dates[[role]] %||% none)
+  half <- function(role) (attr(dates[[role]], "width") %||% 0) / 2
+  stated <- date("birthDate")
+  earliest <- date("minBirthDate") - half("minBirthDate")
+  latest <- date("maxBirthDate") + half("maxBirthDate")
+  reversed <- (earliest > latest) %in% TRUE
+  read$log$add(which(reversed), read$name("minBirthDate"), "is after the latest birth date", "Correct or swap them.")
+  read$log$add(which(!reversed & (stated + half("birthDate") < earliest | stated - half("birthDate") > latest)),
+               read$name("birthDate"), "lies outside the earliest and the latest birth date",
+               "The bounds were widened to hold it.", blocks = FALSE)
   unstated <- isEmpty(stated)
-  add <- function(rows, problem, remedy, blocks) {
-    read$log$add(which(rows), read$name("minBirthDate"), problem, remedy, blocks = blocks)
-  }
-  add(dates$minBirthDate > dates$maxBirthDate, "is after the latest birth date", "Correct or swap them.", TRUE)
-  add(differ & !unstated, "differs from the latest birth date", "The stated birth date was used, as if exact.", FALSE)
-  add(differ & unstated, "differs from the latest birth date", "Their midpoint was used, as if exact.", FALSE)
-  ifelse(unstated, (dates$minBirthDate + dates$maxBirthDate) / 2, stated)
+  given <- list(earliest = !is.na(earliest), latest = !is.na(latest))
+  earliest[!given$earliest] <- ifelse(unstated, -Inf, stated - half("birthDate"))[!given$earliest]
+  latest[!given$latest] <- ifelse(unstated, date("entryDate"), stated + half("birthDate"))[!given$latest]
+  middle <- ifelse(given$earliest & given$latest, (date("minBirthDate") + date("maxBirthDate")) / 2,
+                   ifelse(given$earliest, (earliest + latest) / 2, pmin(latest, date("entryDate"), na.rm = TRUE)))
+  unplaced <- unstated & isEmpty(date("entryDate")) & !(given$earliest & given$latest)
+  read$log$add(which(unplaced), read$name("birthDate"), "is empty, and there is no entry date",
+               "Give the date on which the animal was first seen, or an estimate of its birth.")
+  stated[unstated] <- replace(middle, unplaced, NA)[unstated]
+  list(stated = stated, earliest = earliest, latest = latest, isCoarse = !given$latest & half("birthDate") > 0)
+}
+
+datedBounds <- function(born, lives, dates, read, unit) {
+  atBirth <- lives$entry == lives$birth
+  # An animal that was first seen in the year of its birth was born by then.
+  seenLater <- which(born$isCoarse & !atBirth)
+  born$latest[seenLater] <- pmin(born$latest, lives$entry + (attr(dates$entryDate, "width") %||% 0) / 2)[seenLater]
+  error <- (readAgeBounds(read, length(atBirth))$ageAbove %||% 0) * unit
+  birthBounds(lives$birth, pmin(born$earliest, lives$birth - error), pmax(born$latest, lives$birth + error),
+              atBirth & (born$isCoarse | isEmpty(dates$entryDate %||% NA)), unit)
 }

@@ -2,8 +2,8 @@
 #'
 #' Three model families share one sampler and one set of result methods:
 #'
-#' * [fitDispersal()]: age-specific mortality with natal and secondary dispersal, for animals that are always seen
-#'   while they are in the study area.
+#' * [fitDispersal()]: age-specific mortality with natal and secondary dispersal, from life histories or sighting
+#'   histories, with ages known or not.
 #' * [fitSpatialCJS()]: true survival from captures with locations.
 #' * [fitCauseSpecific()] and [fitCompetingRisks()]: mortality by cause.
 #'

@@ -96,12 +96,13 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
   }
   single <- unlist(unname(Map(priorsBySex, names(given), given)), recursive = FALSE) %||% list()
   known <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate", "found",
-             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate")
+             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate",
+             "foundMarked")
   if ("outsideRisk" %in% names(given)) {
     refuse("Give that prior as fitDispersal(outsideRisk = ), which then estimates it.")
   }
   unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
-                               grepl("^(probFemale|beta(\\[.+\\])?)$", names(single)))]
+                               grepl("^(probFemale|(beta|recapture)(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
   }

@@ -12,9 +12,10 @@ roleAliases <- list(
   lastAge = c("exitAge", "departAge", "ageAtExit", "ageLast", "ageLastSeen", "ageAtLastSighting", "ageOut"),
   fate = c("departType", "departureType", "status", "event", "outcome", "dead", "died", "death"),
   immigrant = c("isImmigrant", "immigrated"), entryType = character(), likelyDispersed = character(),
-  freq = character(),
+  freq = character(), ageBelow = character(), ageAbove = character(), ageError = character(), fromBirth = character(),
   birthDate = c("dateOfBirth", "dob", "birth", "born", dateNames(c("birth", "born", "hatch", "hatching")), "yob"),
-  minBirthDate = character(), maxBirthDate = character(),
+  minBirthDate = c("minBirth", "earliestBirth", "earliestBirthDate", "birthDateMin"),
+  maxBirthDate = c("maxBirth", "latestBirth", "latestBirthDate", "birthDateMax"),
   entryDate = c("dateOfEntry", "firstSeen", "dateFirstSeen", "firstSeenDate", "firstDate",
                 dateNames(c(paste0("first", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Capture")),
                             "entry", "start"))),
@@ -161,7 +162,7 @@ countsOf <- function(values, levels, freq = NULL) {
 # Runs a fit's own reading. A message that asks for an argument which only the reader has says where to give it.
 viaReader <- function(reader, code) {
   arguments <- paste0("dateFormat|decimalMark|studyEnd|studyStart|missingAfter|`encoding`|`sheet`|`groups`|`traps`|",
-                      "faulty =|\\bformat\\b")
+                      "faulty =|\\bformat\\b|markedAtBirth =|`occasions`|unsurveyed =")
   redirect <- function(signal, restart = NULL) {
     function(condition) {
       if (!grepl(arguments, conditionMessage(condition))) return()

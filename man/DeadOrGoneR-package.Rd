@@ -10,13 +10,13 @@ Three model families share one sampler and one set of result methods:
 }
 \details{
 \itemize{
-\item \code{\link[=fitDispersal]{fitDispersal()}}: age-specific mortality with natal and secondary dispersal, for animals that are always seen
-while they are in the study area.
+\item \code{\link[=fitDispersal]{fitDispersal()}}: age-specific mortality with natal and secondary dispersal, from life histories or sighting
+histories, with ages known or not.
 \item \code{\link[=fitSpatialCJS]{fitSpatialCJS()}}: true survival from captures with locations.
 \item \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} and \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}: mortality by cause.
 }
 
-Start with \code{vignette("getting-started", "DeadOrGoneR")}.
+\code{\link[=checkFit]{checkFit()}} tests any of them against its data. Start with \code{vignette("getting-started", "DeadOrGoneR")}.
 }
 \section{Limits}{
 

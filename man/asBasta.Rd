@@ -14,7 +14,7 @@ A list of class \code{basta}.
 }
 \description{
 Lays a fit out so that BaSTA's own \code{plot()}, \code{print()} and \code{summary()} work on it. Each sex of each group becomes
-one of BaSTA's categories. Only the mortality parameters and covariate effects are carried over.
+one of BaSTA's categories. The mortality parameters, covariate effects and recapture, as \code{pi}, are carried over.
 }
 \details{
 Two things to know. BaSTA's \code{"gof"} plot compares survival with a life table of deaths, and deaths alone are not

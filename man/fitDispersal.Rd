@@ -31,11 +31,16 @@ fitDispersal(
   codes = NULL,
   stayers = FALSE,
   arrivals = c("natal", "own"),
-  outsideRisk = 1
+  outsideRisk = 1,
+  ageBounds = TRUE,
+  growthRate = 0,
+  recapture = ~1,
+  recapturePeriods = NULL
 )
 }
 \arguments{
-\item{data}{Life histories: a data frame or a file's path, in any layout that \code{\link[=asLifeHistories]{asLifeHistories()}} knows.}
+\item{data}{Life histories or sighting histories: a data frame or a file's path, in any layout that
+\code{\link[=asLifeHistories]{asLifeHistories()}} knows, or with the columns or strings of \code{\link[=asSightings]{asSightings()}}.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
@@ -95,6 +100,17 @@ a gamma of their own, and so no longer tell when natives leave.}
 \item{outsideRisk}{The factor on the hazard of death of an animal that has left its birthplace, and so of an
 immigrant of the dispersing sex. With one of the \link{priors} it is estimated, but the data say little about it unless
 many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.}
+
+\item{ageBounds}{Whether to use the bounds of uncertain ages. \code{FALSE} takes the stated ages as exact.}
+
+\item{growthRate}{The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age that
+was already present is taken from the stable age distribution at that rate.}
+
+\item{recapture}{For sighting histories, a formula for the logit of the chance of a sighting, over the factor \code{time},
+the number \code{Time} since the first survey, \code{sex}, the groups and the animals' covariates. The first survey has the
+second's chance. Sightings cannot be combined with \code{expert}, \code{censusInterval}, flags or the published likelihood.}
+
+\item{recapturePeriods}{The times at which that chance changes, as in BaSTA's \code{recaptTrans}.}
 }
 \value{
 A fit of class \code{dispersalFit}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}.
@@ -105,7 +121,10 @@ competing hazards; immigrants' arrival ages and confirmed fates tell them apart.
 are summed out, the remaining parameters are sampled by NUTS, and \code{\link[=fates]{fates()}} recovers the hidden states.
 }
 \details{
-The model assumes that animals in the study area are always seen. By default it also assumes, as the papers do, that
+Ages may be exact, known within bounds, or unknown: see \code{\link[=asLifeHistories]{asLifeHistories()}} and \code{\link[=ages]{ages()}}. In life histories, animals in
+the study area are always seen. In sighting histories they can be missed: see \code{\link[=asSightings]{asSightings()}}.
+
+By default the model assumes, as the papers do, that
 every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
 natives leave, and that leaving does not change mortality. \code{\link[=checkFit]{checkFit()}} tests the first two; \code{stayers}, \code{arrivals}
 and \code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivity()}} shows how much the answer rests on them.
@@ -126,7 +145,13 @@ Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A pa
    \code{flagDeathImmigrant} \tab the chance that a missing immigrant that died is flagged \cr
    \code{probFemale}, \code{probFemale[group]} \tab the female share at \code{startAge} \cr
    \code{beta[x]} \tab the log hazard ratio for a unit of covariate \code{x} \cr
+   \code{recapture}, \code{recapture[2005]} \tab the chance that an animal which is present is seen; in the period from 2005 on \cr
+   \code{beta[recapture,x]} \tab a slope on its logit; \code{recapture} then holds at the mean of the formula's columns \cr
+   \code{foundMarked} \tab \code{found} for the animals marked at birth, where there are others too \cr
 }
+
+
+In sighting histories \code{found} applies at every age, and is 0 for a sex with no reported death.
 }
 
 \examples{
@@ -140,5 +165,5 @@ on mortality for the dispersing sex. \emph{Ecology and Evolution}.
 }
 \seealso{
 \code{\link[=summary.deadOrGoneFit]{summary.deadOrGoneFit()}}, \code{\link[=plot.dispersalFit]{plot.dispersalFit()}}, \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}, \code{\link[=lifeExpectancy]{lifeExpectancy()}},
-\code{\link[=lifeTable]{lifeTable()}}, \code{\link[=fates]{fates()}}, \link{draws}, \code{\link[=report]{report()}}, \link{fitWarnings}.
+\code{\link[=lifeTable]{lifeTable()}}, \code{\link[=fates]{fates()}}, \code{\link[=ages]{ages()}}, \code{\link[=compareModels]{compareModels()}}, \link{draws}, \code{\link[=report]{report()}}, \link{fitWarnings}.
 }

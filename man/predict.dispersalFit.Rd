@@ -7,7 +7,7 @@
 \method{predict}{dispersalFit}(
   object,
   type = c("mortality", "survival", "density", "dispersal", "components",
-    "secondaryDispersal", "presence"),
+    "secondaryDispersal", "presence", "recapture"),
   ages = NULL,
   newdata = NULL,
   level = 0.95,
@@ -21,7 +21,8 @@
 \item{type}{The curve: the hazard of death (\code{"mortality"}), survival from \code{startAge} (\code{"survival"}), the density
 of age at death (\code{"density"}), the density of age at natal or secondary dispersal (\code{"dispersal"},
 \code{"secondaryDispersal"}), the juvenile, constant and senescent parts of the hazard (\code{"components"}), or a native's
-chance of being alive and still in the study area (\code{"presence"}).}
+chance of being alive and still in the study area (\code{"presence"}). For sighting histories, \code{"recapture"} gives the
+chance of a sighting at each \code{time}, with the variables of its formula in place of sex, group and age.}
 
 \item{ages}{Ages on the animals' own scale. By default 101 of them, up to where 95\% of each cohort is dead.}
 

@@ -34,7 +34,7 @@ asLifeHistories(
 
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", lastAge = "Age at exit")}. It can name \code{id},
 \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
-\code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate} and \code{deathDate}.}
+\code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{ageBelow}, \code{ageAbove} and \code{ageError}.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -78,8 +78,7 @@ They are recognised by their column names, in any letter case and with any space
 \item \strong{Dates}: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a \code{status}.
 An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at \code{studyEnd}. A
 whole year or month stands for its middle. BaSTA's census names work: \code{Depart.Type} is \code{D} for dead and \code{C} or \code{O}
-for alive, and an \code{Entry.Type} of \code{I} is an immigrant. Where \code{Min.Birth.Date} and \code{Max.Birth.Date} differ, the
-stated birth date is used, or else their midpoint.
+for alive, and an \code{Entry.Type} of \code{I} is an immigrant.
 \item \strong{The lion file} of Barthold et al., \code{datSH.txt}.
 }
 
@@ -92,6 +91,21 @@ confirmed). An \code{immigrant} arrived by dispersal at \code{firstAge}; an anim
 began is not one. \code{likelyDispersed} marks a missing animal that an expert thinks left. Other columns come along as
 covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 guess.
+}
+
+\section{Uncertain ages}{
+
+The true ages are the stated ones plus one shift, from \code{-ageBelow} to \code{ageAbove}, which may be \code{Inf}. The result has
+these two columns if any age is uncertain. They come from:
+\itemize{
+\item columns of those names, or \code{ageError} for both;
+\item \code{Min.Birth.Date} and \code{Max.Birth.Date}, around the stated birth date or else their midpoint;
+\item a birth known only to the year or month;
+\item a blank birth with an entry date, which gives \code{firstAge = 0} and \code{ageAbove = Inf}.
+}
+
+\code{fromBirth} marks an animal with an uncertain birth and no entry date of its own: it was followed from birth, whenever
+that was. For animals that can be missed, see \code{\link[=readSightings]{readSightings()}}.
 }
 
 \section{Files}{

@@ -42,6 +42,7 @@ each; for a figure to publish, fit the variant and use \code{loo::loo_compare()}
 \description{
 Refits a dispersal fit with one thing changed at a time. The default variants are \code{stayers}, own \code{arrivals}, both, an
 \code{outsideRisk} of 1.5, each other \code{secondary} that the data allow, another hazard family, and priors twice as wide.
+Unknown ages add a lower and a higher \code{growthRate}, and a constant chance of recapture adds \code{recapture = ~ time}.
 Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
 exact likelihood, are left out of a fit that has neither.
 }

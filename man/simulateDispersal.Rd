@@ -28,7 +28,10 @@ simulateDispersal(
   outsideRisk = 1,
   seed = NULL,
   stayers = 0,
-  arrivals = NULL
+  arrivals = NULL,
+  unknownAge = 0,
+  ageError = 0,
+  growthRate = 0
 )
 }
 \arguments{
@@ -76,11 +79,17 @@ gives late entry and censoring, and leaves out animals that were gone before the
 
 \item{arrivals}{The shape and rate of a gamma age at arrival, past \code{minDispersalAge}. By default immigrants arrive at
 the age at which they left. Their number is the same either way.}
+
+\item{unknownAge, ageError}{Of the immigrants and the animals that were there before the study, the share whose age is
+unknown, and how far the stated age of the rest may be from the true one.}
+
+\item{growthRate}{The rate at which births rise over time. It needs a \code{studyLength}. With any of these last three, births
+go back a whole lifespan, so that ages at the start of the study follow the stable distribution.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;
-the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex, leavers included; and \code{dispersed}, whether each
-animal really left.
+the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex, leavers included; \code{dispersed}, whether each
+animal really left; and, where ages are uncertain, the true \code{ages}.
 }
 \description{
 Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in

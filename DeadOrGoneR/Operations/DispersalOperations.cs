@@ -2,6 +2,7 @@ using DeadOrGone;
 using DeadOrGone.Dispersal;
 using DeadOrGone.Sampling;
 using DeadOrGoneR.Abi;
+using static DeadOrGoneR.Operations.StudyMessages;
 
 namespace DeadOrGoneR.Operations;
 
@@ -10,7 +11,7 @@ internal static class DispersalOperations
     public static Message[] Fit(Message request, RunControl control)
     {
         var fitter = new DispersalFitter(SamplerMessages.Settings(request.List("sampler")), control);
-        return Array.ConvertAll(fitter.Fit(Models(request, Settings(request))), fit => new Message
+        return Array.ConvertAll(fitter.Fit(DispersalModel.Split(Settings(request), Study(request))), fit => new Message
         {
             { "parameters", SamplerMessages.Describe(fit.Model.Layout.Space) },
             { "sex", fit.Model.Layout.Owners.Select(owner => (int)owner.Sex + 1).ToArray() },
@@ -49,24 +50,40 @@ internal static class DispersalOperations
     }
 
     public static int[] Outcomes(Message request) =>
-        Array.ConvertAll(DispersalModel.OutcomesOf(Settings(request), Records(request)), outcomes => (int)outcomes);
+        Array.ConvertAll(DispersalModel.OutcomesOf(Settings(request), Study(request)), outcomes => (int)outcomes);
 
     public static Message Fates(Message request, RunControl control)
     {
-        Pointwise pointwise = AtDraws(request, Settings(request) with { TellsDeadFromMissing = true }, control);
-        if (request.Has("seed"))
-        {
-            (int[] hasLeft, int[] isFemale) = pointwise.ImputedStates(request.Integer("seed"));
-            return new Message { { "left", hasLeft }, { "female", isFemale } };
-        }
-        (double[] left, double[] female) = pointwise.MeanStates();
-        return new Message { { "left", left }, { "female", female } };
+        Pointwise pointwise = AtDraws(request, Settings(request) with { ForHiddenStates = true }, control);
+        return request.Has("seed") ? Describe(pointwise.ImputedStates(request.Integer("seed"))) : Describe(pointwise.MeanStates());
     }
+
+    /// <summary>Records × values: the mean age at entry and its quantiles at each record's shares, then the same at departure.</summary>
+    public static double[] Ages(Message request, RunControl control)
+    {
+        double[][] shares = request.Rows("shares", request.List("records").Doubles("lastAge").Length);
+        double[]?[] summaries = AtDraws(request, Settings(request) with { ForHiddenStates = true }, control)
+            .Ages<double[]>((record, tallies) =>
+                [tallies.Entry.Mean, .. shares[record].Select(tallies.Entry.Quantile), tallies.Exit.Mean, .. shares[record].Select(tallies.Exit.Quantile)]
+            );
+        double[] exact = [.. Enumerable.Repeat(double.NaN, 2 * (1 + shares[0].Length))];
+        return Message.ColumnMajor(Array.ConvertAll(summaries, summary => summary ?? exact));
+    }
+
+    private static Message Describe<T>(States<T> states) =>
+        new()
+        {
+            { "left", states.Left },
+            { "unseen", states.Unseen },
+            { "female", states.Female },
+        };
 
     /// <summary>Columns are found by name, sex and group, so a saved fit does not depend on the order of θ.</summary>
     private static Pointwise AtDraws(Message request, DispersalSettings settings, RunControl control)
     {
-        DispersalModel[] models = Models(request, settings);
+        DispersalModel[] models = DispersalModel.Split(settings, Study(request));
+        if (request.Has("others"))
+            models = Array.ConvertAll(models, model => model.For(Study(request, "others")));
         Message parameters = request.List("parameters");
         string[] names = parameters.Texts("name");
         int[] sexes = parameters.Indices("sex"),
@@ -85,69 +102,9 @@ internal static class DispersalOperations
                     ),
                 ];
                 return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => c < 0 ? 0 : draw[c]));
-            }), control);
-    }
-
-    private static LifeHistory[] Records(Message request)
-    {
-        Message table = request.List("records");
-        int[] sex = table.Indices("sex"),
-            fate = table.Indices("fate"),
-            group = table.Indices("group"),
-            pattern = table.Indices("pattern");
-        double[] firstAge = table.Doubles("firstAge"),
-            lastAge = table.Doubles("lastAge");
-        bool[] immigrant = table.Flags("immigrant"),
-            flagged = table.Flags("likelyDispersed");
-        bool[]? later = table.Has("later") ? table.Flags("later") : null,
-            resumes = table.Has("resumes") ? table.Flags("resumes") : null;
-        var records = new LifeHistory[sex.Length];
-        for (int i = 0; i < records.Length; i++)
-            records[i] = new((Sex)sex[i], firstAge[i], lastAge[i], (Fate)fate[i], immigrant[i], flagged[i])
-            {
-                Group = group[i],
-                Pattern = pattern[i],
-                IsLater = later?[i] == true,
-                Resumes = resumes?[i] == true,
-            };
-        return records;
-    }
-
-    private static DispersalModel[] Models(Message request, DispersalSettings settings)
-    {
-        Message covariates = request.List("covariates");
-        return DispersalModel.Split(
-            settings,
-            Records(request),
-            new Covariates(
-                covariates.Texts("names"),
-                [.. covariates.List("columns").Select(c => (double[])c.Value!)]
-            )
-        );
-    }
-
-    private static DispersalSettings Settings(Message request)
-    {
-        Message settings = request.List("settings");
-        return new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
+            }), control)
         {
-            StartAge = settings.Double("startAge"),
-            CensusInterval = settings.Double("censusInterval"),
-            FemalesDisperse = settings.Text("dispersingSex") != "m",
-            MalesDisperse = settings.Text("dispersingSex") != "f",
-            Published = settings.Text("likelihood") == "published",
-            Expert = settings.Choice<Expert>("expert"),
-            Secondary = settings.Choice<Secondary>("secondary"),
-            ProbFemale = settings.Has("probFemale") ? settings.Double("probFemale") : null,
-            Stayers = settings.Has("stayers") && settings.Flag("stayers"),
-            OwnArrivals = settings.Has("arrivals") && settings.Text("arrivals") == "own",
-            OutsideRisk =
-                !settings.Has("outsideRisk") ? 1
-                : double.IsNaN(settings.Double("outsideRisk")) ? null
-                : settings.Double("outsideRisk"),
-            PriorSpread = settings.Has("priorSpread") ? settings.Double("priorSpread") : 1,
-            PriorPreset = settings.Choice<PriorPreset>("priorPreset"),
-            Priors = SamplerMessages.Priors(settings.List("priors")),
+            Tolerance = request.Has("tolerance") ? request.Double("tolerance") : 1e-4,
         };
     }
 }

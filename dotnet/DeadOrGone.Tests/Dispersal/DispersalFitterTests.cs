@@ -20,7 +20,7 @@ public class DispersalFitterTests
 
         double[][] draws = [.. fit.Chains.SelectMany(chain => chain.Draws)];
         Block[] compressed = new Compression(fit.Model, draws[..8], 3e-4, new RunControl()).Apply(
-            fit.Model.SeparateAges()
+            fit.Model.SeparateAges(fit.Model.Blocks)
         );
         (Batch[] few, Batch[] all) = (fit.Model.Batches(compressed), fit.Model.Batches(fit.Model.Blocks));
         var likelihood = new DispersalLikelihood(fit.Model, []);
@@ -60,7 +60,7 @@ public class DispersalFitterTests
 
         var settings = new DispersalSettings(new HazardForm("GO", "bathtub", 10), 1.5);
         return DispersalModel
-            .Split(settings, [.. Enumerable.Range(0, Records).Select(Animal)], Covariates.None)
+            .Split(settings, new Study([.. Enumerable.Range(0, Records).Select(Animal)], Covariates.None))
             .Single();
     }
 }

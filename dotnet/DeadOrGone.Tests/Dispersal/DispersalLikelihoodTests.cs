@@ -9,13 +9,13 @@ namespace DeadOrGone.Tests.Dispersal;
 /// <summary>The values themselves are checked from R, against reference results and a plain restatement.</summary>
 public class DispersalLikelihoodTests
 {
-    private static readonly DispersalSettings Base = new(new HazardForm("GO", "bathtub", 10), MinDispersalAge: 1.5)
+    internal static readonly DispersalSettings Base = new(new HazardForm("GO", "bathtub", 10), MinDispersalAge: 1.5)
     {
         StartAge = 0.5,
     };
 
     /// <summary>Every sex, fate, origin and flag, entering and leaving on each side of the start and dispersal ages.</summary>
-    private static readonly LifeHistory[] EveryClass =
+    internal static readonly LifeHistory[] EveryClass =
     [
         .. from sex in Enum.GetValues<Sex>()
         from fate in Enum.GetValues<Fate>()
@@ -88,7 +88,7 @@ public class DispersalLikelihoodTests
         [
             .. EveryClass.Where(record => record.LastAge >= startAge).Select((record, i) => record with { Pattern = i % 3 }),
         ];
-        AssertGradients(DispersalModel.Split(settings, records, new Covariates(["mass"], [[-1, 0.2, 0.8]])).Single());
+        AssertGradients(DispersalModel.Split(settings, new Study(records, new Covariates(["mass"], [[-1, 0.2, 0.8]]))).Single());
     }
 
     [Test]
@@ -111,7 +111,7 @@ public class DispersalLikelihoodTests
         ];
         AssertGradients(
             DispersalModel
-                .Split(Base with { CensusInterval = census, Published = published }, records, covariates)
+                .Split(Base with { CensusInterval = census, Published = published }, new Study(records, covariates))
                 .Single()
         );
     }
@@ -121,9 +121,9 @@ public class DispersalLikelihoodTests
     {
         DispersalModel model = ModelOf(Base with { CensusInterval = census, Secondary = Secondary.Flagged });
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
-        double Total(IEnumerable<Block> blocks) =>
+        double Total(IReadOnlyList<Block> blocks) =>
             new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
-        Assert.That(Total(model.SeparateAges()), Is.EqualTo(Total(model.Blocks)).Within(1e-8));
+        Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-8));
     }
 
     [Test]
@@ -148,9 +148,9 @@ public class DispersalLikelihoodTests
                 )),
         ];
         DispersalModel model = DispersalModel
-            .Split(Base with { Hazard = form, CensusInterval = census }, records, Covariates.None)
+            .Split(Base with { Hazard = form, CensusInterval = census }, new Study(records, Covariates.None))
             .Single();
-        ILogDensity posterior = model.Posterior(model.Batches(model.SeparateAges()));
+        ILogDensity posterior = model.Posterior(model.Batches(model.SeparateAges(model.Blocks)));
         var gradient = new double[posterior.Dimension];
         double[] start = model.Layout.Space.Start();
         double[] best = Enumerable
@@ -181,15 +181,15 @@ public class DispersalLikelihoodTests
 
     private static DispersalModel ModelOf(DispersalSettings settings) =>
         DispersalModel
-            .Split(settings, Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None)
+            .Split(settings, new Study(Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None))
             .Single();
 
     private static void AssertGradients(DispersalSettings settings) => AssertGradients(ModelOf(settings));
 
-    private static void AssertGradients(DispersalModel model)
+    internal static void AssertGradients(DispersalModel model)
     {
         var rng = new Rng(1);
-        foreach (IEnumerable<Block> blocks in new[] { model.Blocks, model.SeparateAges() })
+        foreach (IReadOnlyList<Block> blocks in new[] { model.Blocks, model.SeparateAges(model.Blocks) })
         {
             ILogDensity posterior = model.Posterior(model.Batches(blocks));
             for (int point = 0; point < 3; point++)

@@ -1,87 +1,59 @@
+using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Observations.Bounds;
+using DeadOrGone.Dispersal.Observations.Sightings;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
-/// <summary>Some rows of a block. The last vector is filled up with copies of the last row that have weight 0.</summary>
-/// <param name="FirstRow">Where the rows start in their block.</param>
-internal sealed record Slice(int FirstRow, Lanes[] Weights, Sum[] Sums);
+/// <summary>A block, and where its rows' results start.</summary>
+internal readonly record struct PlacedBlock(Block Block, int Start);
 
-/// <summary>As many rows of one group as are evaluated together: enough to keep the CPU's pipelines full, few enough for its cache.</summary>
-public sealed class Batch
+/// <summary>Rows of one group that are evaluated together. Threads share it, and each brings its own workspace.</summary>
+public abstract class Batch
 {
-    private const int PointsPerBatch = 384;
+    public int Rows { get; protected init; }
 
-    private Batch(List<(Block Block, int From, int Count)> parts, DispersalSettings settings, Covariates covariates)
-    {
-        (Group, Rows) = (parts[0].Block.Group, parts.Sum(part => part.Count));
-        Lanes[] Column((Block Block, int From, int Count) part, Func<Row, double> value)
-        {
-            var values = new double[part.Count];
-            for (int i = 0; i < values.Length; i++)
-                values[i] = value(part.Block.Rows[part.From + i]);
-            return Pack(values);
-        }
+    internal int Group { get; private protected init; }
 
-        Slices =
-        [
-            .. parts.Select(part =>
-            {
-                Lanes[] weights = Column(part, row => row.Weight),
-                    entries = Column(part, row => row.Entry),
-                    exits = Column(part, row => row.Exit);
-                Flat(weights)[part.Count..].Clear();
-                var slice = new Slice(part.From, weights, Sum.Of(part.Block.Form, entries, exits, RowVectors, settings));
-                RowVectors += weights.Length;
-                return slice;
-            }),
-        ];
-        Covariates = Array.ConvertAll(covariates.Columns, column =>
-            parts.SelectMany(part => Column(part, row => column[row.Pattern])).ToArray()
-        );
-        (Sum Sum, Lanes[] Weights)[] sums = [.. Slices.SelectMany(slice => slice.Sums.Select(sum => (sum, slice.Weights)))];
-        Readings? Of(Sex sex) =>
-            sums.Any(each => each.Sum.Addends.Any(addend => addend.Sex == sex)) ? new Readings(sex, sums) : null;
-        (Sexes, Mixed) = ([Of(Sex.Female), Of(Sex.Male)], Array.FindAll(sums, each => !each.Sum.IsPlain));
-    }
-
-    public int Rows { get; }
-    internal int Group { get; }
+    /// <summary>The number of vectors of animals, each lane with covariates of its own.</summary>
     internal int RowVectors { get; private set; }
-    internal Slice[] Slices { get; }
-    internal Lanes[][] Covariates { get; }
 
-    /// <summary>The sums that are not plain products, with their rows' weights.</summary>
-    internal (Sum Sum, Lanes[] Weights)[] Mixed { get; }
+    internal Lanes[][] Covariates { get; private set; } = [];
 
-    /// <summary>Null for a sex that no row may be of.</summary>
-    internal Readings?[] Sexes { get; }
-
-    internal static Batch[] Lay(IEnumerable<Block> blocks, DispersalSettings settings, Covariates covariates)
-    {
-        List<Batch> batches = [];
-        foreach (var group in blocks.GroupBy(block => block.Group))
-        {
-            List<(Block, int, int)> parts = [];
-            int points = 0;
-            foreach (Block block in group)
-            {
-                int readings = Sum.Readings(block.Form);
-                int longest = Padded(Math.Max(1, PointsPerBatch / readings));
-                for (int from = 0; from < block.Rows.Length; from += longest)
-                {
-                    int count = Math.Min(longest, block.Rows.Length - from);
-                    if (points > 0 && points + count * readings > PointsPerBatch)
+    /// <param name="level">How finely unknown ages are summed out.</param>
+    internal static Batch[] Lay(IReadOnlyList<Block> blocks, DispersalModel model, Resolution level) =>
+        [
+            .. blocks
+                .Zip(Block.Starts(blocks), (block, start) => new PlacedBlock(block, start))
+                .GroupBy(placed => (placed.Block.Group, placed.Block.Form.Watch))
+                .SelectMany(alike =>
+                    alike.Key.Watch switch
                     {
-                        batches.Add(new Batch(parts, settings, covariates));
-                        (parts, points) = ([], 0);
+                        Watch.Exact => RecordBatch.Lay(alike, model),
+                        Watch.Bounded => BoundedBatch.Lay(alike, model, level),
+                        _ => SightingBatch.Lay(alike, model, level),
                     }
-                    parts.Add((block, from, count));
-                    points += count * readings;
-                }
-            }
-            batches.Add(new Batch(parts, settings, covariates));
-        }
-        return [.. batches];
+                ),
+        ];
+
+    /// <summary>The weighted log likelihood. Leaves the workspace ready for the backward pass.</summary>
+    internal abstract double Forward(Workspace work, Traits traits, RowResults? results);
+
+    /// <summary>Gathers the gradient in the workspace's lives and labels, and in the traits.</summary>
+    internal abstract void Backward(Workspace work, Traits traits);
+
+    /// <summary>After a forward pass, adds each row's chances of its ages to its tally, which is made on first use.</summary>
+    internal virtual void TallyAges(Workspace work, AgeTallies?[] tallies) { }
+
+    /// <param name="patterns">Each lane's row of the covariates, in whole vectors.</param>
+    private protected void SetPatterns(int[] patterns, Covariates covariates)
+    {
+        RowVectors = patterns.Length / Lanes.Count;
+        Covariates = Array.ConvertAll(covariates.Columns, column => Pack(Array.ConvertAll(patterns, p => column[p])));
     }
+
+    /// <summary>For animals that each take a whole vector.</summary>
+    private protected void SetSharedPatterns(IEnumerable<int> patterns, Covariates covariates) =>
+        SetPatterns([.. patterns.SelectMany(pattern => Enumerable.Repeat(pattern, Lanes.Count))], covariates);
 }

@@ -3,12 +3,14 @@ using DeadOrGone.Dispersal.Observations;
 namespace DeadOrGone.Dispersal;
 
 /// <summary>Records that differ in nothing, or a quadrature node that stands for several.</summary>
-public readonly record struct Row(int Pattern, double Entry, double Exit, double Weight) : IComparable<Row>
+/// <param name="Detail">Its place among its block's details, if that has any.</param>
+public readonly record struct Row(int Pattern, int Detail, double Entry, double Exit, double Weight) : IComparable<Row>
 {
     public int CompareTo(Row other) =>
         Pattern != other.Pattern ? Pattern - other.Pattern
         : Entry != other.Entry ? Entry.CompareTo(other.Entry)
-        : Exit.CompareTo(other.Exit);
+        : Exit != other.Exit ? Exit.CompareTo(other.Exit)
+        : Detail - other.Detail;
 
     public static bool operator <(Row left, Row right) => left.CompareTo(right) < 0;
 
@@ -19,12 +21,37 @@ public readonly record struct Row(int Pattern, double Entry, double Exit, double
     public static bool operator >=(Row left, Row right) => left.CompareTo(right) >= 0;
 }
 
+/// <summary>What a row needs beside two ages, where those are not exact.</summary>
+public interface IRowDetail
+{
+    /// <summary>Equal for equal details. It also gives them an order that the records' own does not change.</summary>
+    string Key { get; }
+}
+
 /// <summary>Rows of one group and form.</summary>
 public sealed record Block(int Group, RecordForm Form, Row[] Rows)
 {
-    /// <summary>Sorts the rows and merges ties. Returns the merged rows, and where each given row went.</summary>
-    public static (Row[] Distinct, int[] Places) Merge(Row[] rows)
+    public IRowDetail[] Details { get; init; } = [];
+
+    /// <summary>Where each block's results start, when several are evaluated together. The last item is their length.</summary>
+    public static int[] Starts(IReadOnlyList<Block> blocks)
     {
+        var starts = new int[blocks.Count + 1];
+        for (int b = 0; b < blocks.Count; b++)
+            starts[b + 1] = starts[b] + Numerics.Simd.Padded(blocks[b].Rows.Length);
+        return starts;
+    }
+
+    /// <summary>Sorts the rows and merges ties. Returns the block, and where each given row went.</summary>
+    /// <param name="details">Each row's, or none.</param>
+    public static (Block Block, int[] Places) Merged(int group, RecordForm form, Row[] rows, IRowDetail[] details)
+    {
+        var equal = details.Index().GroupBy(each => each.Item.Key, each => each.Index).OrderBy(g => g.Key, StringComparer.Ordinal).ToArray();
+        foreach ((int detail, IEnumerable<int> alike) in equal.Index())
+        {
+            foreach (int r in alike)
+                rows[r] = rows[r] with { Detail = detail };
+        }
         int[] order = [.. Enumerable.Range(0, rows.Length)],
             places = new int[rows.Length];
         Array.Sort(rows, order);
@@ -37,6 +64,6 @@ public sealed record Block(int Group, RecordForm Form, Row[] Rows)
                 rows[count++] = rows[i];
             places[order[i]] = count - 1;
         }
-        return (rows[..count], places);
+        return (new Block(group, form, rows[..count]) { Details = Array.ConvertAll(equal, alike => details[alike.First()]) }, places);
     }
 }

@@ -16,6 +16,8 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
 
     private Block Compress(Block block)
     {
+        if (block.Form.Watch != Observations.Watch.Exact)
+            return block;
         Row[] rows = block.Rows;
         List<Row> kept = [];
         for (int from = 0, to = 1; to <= rows.Length; to++)

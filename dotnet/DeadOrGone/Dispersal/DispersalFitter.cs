@@ -1,3 +1,4 @@
+using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
 
@@ -16,6 +17,11 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     private const int RefitsBeforeFullSum = 2;
     private const int SpacedChecks = 24;
 
+    /// <summary>The search for modes runs on a sample of a large study: this cost, but at least this many rows.</summary>
+    private const int SearchedCost = 3000,
+        SearchedRows = 400;
+    private static readonly SamplerSettings Scouting = new(1, 200, 100, 0, 0.8);
+
     public double PanelTolerance { get; init; } = 3e-4;
 
     public DispersalFit[] Fit(DispersalModel[] models)
@@ -26,11 +32,12 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         while (attempts.Length > 0)
         {
             Attempt[] running = attempts;
+            Batch[][] batches = Array.ConvertAll(running, attempt => attempt.Model.Batches(attempt.Sampled, attempt.Level));
             Chain[][] chains =
             [
                 .. control
                     .Map(running.Length * settings.Chains, task =>
-                        Sample(running[task / settings.Chains], task % settings.Chains)
+                        Sample(running[task / settings.Chains], batches[task / settings.Chains], task % settings.Chains)
                     )
                     .Chunk(settings.Chains),
             ];
@@ -47,68 +54,87 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     {
         Rng rng = settings.Stream(index, -1);
         ParameterSpace space = model.Layout.Space;
-        Block[] full = model.SeparateAges();
-        ILogDensity pilot = model.Posterior(
-            model.Batches(new Compression(model, space.Constrain([space.Start()]), 0.01, control).Apply(full))
-        );
+        var sums = new FullSum(model, control);
+        Block[] full = model.SeparateAges(model.Blocks);
+        var coarse = new Compression(model, space.Constrain([space.Start()]), 0.01, control);
+        Block[] rough = coarse.Apply(full);
+        ILogDensity pilot = model.Posterior(model.Batches(rough));
         int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
-        Approximation[] modes = new ModeSearch(pilot, rng, control)
-        {
-            Scatter = space.Scatter,
-            Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
-        }.From(space.Start());
+        ModeSearch Search(ILogDensity density) =>
+            new(density, rng, control) { Scatter = space.Scatter, Mirrors = point => model.Layout.SwappedSexes(point, unsexed) };
+        double share = Math.Max(SearchedCost / (double)sums.Cost(rough), SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length));
+        Approximation[] modes =
+            share > 0.5
+                ? Search(pilot).From(space.Start())
+                : Search(pilot).From(space.Start(), Search(model.Posterior(model.Batches(coarse.Apply(model.SeparateAges([.. model.Blocks.Select(block => Coreset.Sample(block, share))]))))));
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
-        return new Attempt(
-            model,
-            index,
-            full,
-            model.Batches(new Compression(model, probes, PanelTolerance, control).Apply(full)),
-            modes,
-            0
-        );
+        Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(full);
+        var attempt = new Attempt(model, index, full, compressed, modes, rng);
+        bool isExact = Array.TrueForAll(full, block => block.Form.Watch == Watch.Exact);
+        if (isExact && !WorthThinning(attempt))
+            return attempt;
+
+        // A short run shows where the posterior lies, which its normal approximation often does not.
+        int next = 0;
+        Block[] few = !WorthThinning(attempt)
+            ? compressed
+            : new Coreset(model, default, () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0], 0.1, control).Apply(compressed);
+        control.Expect(Scouting.Iterations);
+        double[][] scouted = Chain.Run(model.Posterior(model.Batches(few)), modes, Scouting, rng, control).Draws;
+        return Tuned(attempt, scouted, []);
     }
 
-    private Chain Sample(Attempt attempt, int chain) =>
-        Chain
-            .Run(
-                attempt.Model.Posterior(attempt.Sampled),
-                attempt.Modes,
-                settings,
-                settings.Stream(attempt.Index, chain),
-                control
-            )
-            .Constrained(attempt.Model.Layout.Space);
+    /// <summary>Sets the level and thins the rows, to suit some unbounded draws and the parameters that must be right.</summary>
+    private Attempt Tuned(Attempt attempt, double[][] draws, double[][] required)
+    {
+        (DispersalModel model, Rng rng) = (attempt.Model, attempt.Rng);
+        double[] AnyDraw() => draws[(int)(rng.NextDouble() * draws.Length)];
+        int next = 0;
+        double[] Probe()
+        {
+            if (next++ % 2 == 1 && next / 2 <= required.Length)
+                return required[next / 2 - 1];
+            (double[] draw, double[] from, double[] to) = (AnyDraw(), AnyDraw(), AnyDraw());
+            return model.Layout.Space.Constrain([[.. draw.Select((z, k) => z + 0.4 * (to[k] - from[k]))]])[0];
+        }
+        double tolerance = Tolerance / 10 / Math.Pow(4, attempt.Refits);
+        double[][] extremes = [.. required, .. DrawsToCheck(model.Layout.Space.Constrain(draws), 0)];
+        attempt = attempt with { Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance) };
+        return WorthThinning(attempt) && attempt.Refits <= RefitsBeforeFullSum
+            ? attempt with { Sampled = new Coreset(model, attempt.Level, Probe, tolerance, control).Apply(attempt.Sampled) }
+            : attempt;
+    }
+
+    /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
+    private bool WorthThinning(Attempt attempt) =>
+        settings.Iterations >= 500
+        && attempt.Model.Layout.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
+        && new FullSum(attempt.Model, control).Cost(attempt.Sampled) > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
+
+    private Chain Sample(Attempt attempt, Batch[] batches, int chain) =>
+        Chain.Run(attempt.Model.Posterior(batches), attempt.Modes, settings, settings.Stream(attempt.Index, chain), control);
 
     /// <summary>The finer attempt that is needed, if any.</summary>
-    private Attempt? Check(Attempt attempt, Chain[] chains, out DispersalFit fit)
+    private Attempt? Check(Attempt attempt, Chain[] unbounded, out DispersalFit fit)
     {
-        int rows = attempt.Sampled.Sum(batch => batch.Rows);
+        Chain[] chains = control.Map(unbounded.Length, c => unbounded[c].Constrained(attempt.Model.Layout.Space));
+        int rows = attempt.Sampled.Sum(block => block.Rows.Length);
+        bool isExact = Array.TrueForAll(attempt.Full, block => block.Form.Watch == Watch.Exact);
         double[][] checks =
-            rows == attempt.Full.Sum(block => block.Rows.Length)
+            isExact && rows == attempt.Full.Sum(block => block.Rows.Length)
                 ? []
-                : DrawsToCheck([.. chains.SelectMany(chain => chain.Draws)]);
-        Batch[] full = checks.Length == 0 ? [] : attempt.Model.Batches(attempt.Full);
+                : DrawsToCheck([.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
+        var sums = new FullSum(attempt.Model, control);
         double[] errors =
-        [
-            .. control
-                .Map(control.Cores, part =>
-                {
-                    var likelihood = new DispersalLikelihood(attempt.Model, []);
-                    return checks
-                        .Where((_, c) => c % control.Cores == part)
-                        .Select(theta =>
-                        {
-                            control.ThrowIfCancelled();
-                            return Math.Abs(likelihood.Total(theta, full) - likelihood.Total(theta, attempt.Sampled));
-                        })
-                        .ToArray();
-                })
-                .SelectMany(part => part),
-        ];
+            checks.Length == 0
+                ? []
+                : [.. sums.Totals(attempt.Full, checks, attempt.Level.Next()).Zip(sums.Totals(attempt.Sampled, checks, attempt.Level), (full, sampled) => Math.Abs(full - sampled))];
         fit = new DispersalFit(attempt.Model, chains, rows, errors.DefaultIfEmpty().Max(), attempt.Refits);
-        if (errors.All(error => error <= Tolerance))
+        // Sums over ages that still grow at the longest reach have no limit.
+        bool cannotImprove = attempt.Refits > RefitsBeforeFullSum || (attempt.Level.Reach == Resolution.Finest.Reach && fit.CompressionError > 2 * Tolerance);
+        if (errors.All(error => error <= Tolerance) || cannotImprove)
             return null;
 
         Block[] finer =
@@ -117,15 +143,15 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
                 : new Compression(attempt.Model, checks, Tolerance / 30 / Math.Pow(10, attempt.Refits), control).Apply(
                     attempt.Full
                 );
-        return attempt with { Sampled = attempt.Model.Batches(finer), Refits = attempt.Refits + 1 };
+        return Tuned(attempt with { Sampled = finer, Refits = attempt.Refits + 1 }, [.. unbounded.SelectMany(chain => chain.Draws)], checks);
     }
 
     /// <summary>Evenly spaced draws, and those at which some parameter is smallest or largest.</summary>
-    private static double[][] DrawsToCheck(double[][] draws) =>
+    private static double[][] DrawsToCheck(double[][] draws, int spaced) =>
         [
             .. Enumerable
-                .Range(0, SpacedChecks)
-                .Select(i => draws[(int)((long)i * draws.Length / SpacedChecks)])
+                .Range(0, spaced)
+                .Select(i => draws[(int)((long)i * draws.Length / spaced)])
                 .Concat(
                     Enumerable
                         .Range(0, draws[0].Length)
@@ -134,12 +160,10 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
                 .Distinct(),
         ];
 
-    private sealed record Attempt(
-        DispersalModel Model,
-        int Index,
-        Block[] Full,
-        Batch[] Sampled,
-        Approximation[] Modes,
-        int Refits
-    );
+    private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, Approximation[] Modes, Rng Rng)
+    {
+        public Resolution Level { get; init; }
+
+        public int Refits { get; init; }
+    }
 }

@@ -1,4 +1,6 @@
 using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Observations.Bounds;
+using DeadOrGone.Dispersal.Observations.Sightings;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal;
@@ -6,28 +8,30 @@ namespace DeadOrGone.Dispersal;
 /// <summary>The records of one or more groups that share parameters, sorted into blocks.</summary>
 public sealed class DispersalModel
 {
+    private const double NoAge = 1e18;
     private readonly List<Block> _blocks = [];
     private readonly List<(int[] Records, int[] Rows)> _members = [];
     private readonly List<int> _unexplainedLeavings = [];
     private readonly List<int> _unreadFlags = [];
+    private readonly Dictionary<int, GroupRules> _rules;
 
-    private DispersalModel(
-        DispersalSettings settings,
-        LifeHistory[] records,
-        IEnumerable<int[]> groups,
-        Covariates covariates
-    )
+    /// <param name="like">A model whose rules and parameters this one takes in place of its own.</param>
+    private DispersalModel(DispersalSettings settings, Study study, int[][] groups, DispersalModel? like = null)
     {
-        (Settings, Covariates) = (settings, covariates);
-        CovariateReach = Array.ConvertAll(covariates.Columns, column => column.Max(Math.Abs));
+        (Settings, Covariates, Survey) = (settings, study.Covariates, study.Survey);
+        CovariateReach = Array.ConvertAll(Covariates.Columns, column => column.Max(Math.Abs));
+        _rules = like?._rules ?? groups.ToDictionary(group => study.Records[group[0]].Group, group => new GroupRules(settings, study, group));
         foreach (int[] group in groups)
-            AddGroup(records, group);
-        Layout = new ParameterLayout(settings, _blocks, covariates);
+            AddGroup(study, group);
+        Layout = like?.Layout ?? new ParameterLayout(settings, _blocks, Covariates, Survey);
     }
 
     public DispersalSettings Settings { get; }
 
     public Covariates Covariates { get; }
+
+    /// <summary>Null unless the records are sighting histories.</summary>
+    public Survey? Survey { get; }
 
     /// <summary>How far each covariate strays from its mean.</summary>
     public double[] CovariateReach { get; }
@@ -47,77 +51,88 @@ public sealed class DispersalModel
     public IReadOnlyList<int> UnreadFlags => _unreadFlags;
 
     /// <summary>What the likelihood explains of each record.</summary>
-    public static Outcomes[] OutcomesOf(DispersalSettings settings, LifeHistory[] records)
+    public static Outcomes[] OutcomesOf(DispersalSettings settings, Study study)
     {
-        var rules = records
-            .GroupBy(record => record.Group)
-            .ToDictionary(group => group.Key, group => new RecordRules(settings, [.. group]));
-        return Array.ConvertAll(records, record => rules[record.Group].OutcomesOf(record));
+        var outcomes = new Outcomes[study.Records.Length];
+        foreach (int[] group in study.Groups())
+        {
+            var rules = new GroupRules(settings, study, group);
+            foreach (int i in group)
+                outcomes[i] = rules.OutcomesOf(study, i);
+        }
+        return outcomes;
     }
 
-    /// <summary>One model a group, or one in all where covariates tie the groups together.</summary>
-    public static DispersalModel[] Split(DispersalSettings settings, LifeHistory[] records, Covariates covariates)
-    {
-        int[][] groups =
-        [
-            .. Enumerable
-                .Range(0, records.Length)
-                .GroupBy(i => records[i].Group)
-                .OrderBy(g => g.Key)
-                .Select(g => g.ToArray()),
-        ];
-        return covariates.Count > 0
-            ? [new(settings, records, groups, covariates)]
-            : Array.ConvertAll(groups, group => new DispersalModel(settings, records, [group], covariates));
-    }
+    /// <summary>One model a group, or one in all where covariates or recapture tie the groups together.</summary>
+    public static DispersalModel[] Split(DispersalSettings settings, Study study) =>
+        study.Covariates.Count > 0 || study.Survey is not null
+            ? [new(settings, study, study.Groups())]
+            : Array.ConvertAll(study.Groups(), group => new DispersalModel(settings, study, [group]));
 
-    public Batch[] Batches(IEnumerable<Block> blocks) => Batch.Lay(blocks, Settings, Covariates);
+    /// <summary>This model for other records, such as the histories that its own animals might have had.</summary>
+    public DispersalModel For(Study study) =>
+        new(Settings, study, Array.FindAll(study.Groups(), group => _rules.ContainsKey(study.Records[group[0]].Group)), this);
+
+    /// <param name="level">How finely unknown ages are summed out.</param>
+    public Batch[] Batches(IReadOnlyList<Block> blocks, Resolution level = default) => Batch.Lay(blocks, this, level);
 
     public ILogDensity Posterior(Batch[] batches) => Layout.Space.Posterior(new DispersalLikelihood(this, batches));
 
     /// <summary>The same likelihood with each record cut into factors, each a function of one age where that can be.</summary>
-    public Block[] SeparateAges() =>
+    public Block[] SeparateAges(IEnumerable<Block> blocks) =>
         [
-            .. _blocks
-                .SelectMany(block => block.Form.Factors().Select(form => (Key: (block.Group, Form: form), block.Rows)))
-                .GroupBy(part => part.Key, part => part.Rows)
+            .. blocks
+                .SelectMany(Factors)
+                .GroupBy(part => (part.Group, part.Form))
                 .Select(parts =>
                 {
-                    (bool entry, bool exit) = (parts.Key.Form.HasEntry, parts.Key.Form.HasExit);
-                    var rows = new Row[parts.Sum(part => part.Length)];
-                    int count = 0;
-                    foreach (Row[] part in parts)
+                    RecordForm form = parts.Key.Form;
+                    var rows = new Row[parts.Sum(part => part.Rows.Length)];
+                    var details = new IRowDetail[form.Watch == Watch.Exact ? 0 : rows.Length];
+                    (bool entry, bool exit, int count) = (form.HasEntry, form.HasExit, 0);
+                    foreach (Block part in parts)
                     {
-                        foreach (Row row in part)
-                            rows[count++] = row with { Entry = entry ? row.Entry : 0, Exit = exit ? row.Exit : 0 };
+                        foreach (Row row in part.Rows)
+                        {
+                            if (details.Length > 0)
+                                details[count] = part.Details[row.Detail];
+                            // An age that plays no part is put where it bounds no shift.
+                            rows[count++] = row with { Entry = entry ? row.Entry : NoAge, Exit = exit ? row.Exit : NoAge };
+                        }
                     }
-                    return new Block(parts.Key.Group, parts.Key.Form, Block.Merge(rows).Distinct);
+                    return Block.Merged(parts.Key.Group, form, rows, details).Block;
                 }),
         ];
 
-    private void AddGroup(LifeHistory[] records, int[] members)
+    private IEnumerable<Block> Factors(Block block)
     {
-        var rules = new RecordRules(Settings, Array.ConvertAll(members, i => records[i]));
-        _unexplainedLeavings.AddRange(members.Where(i => rules.IsUnexplainedLeaving(records[i])));
-        _unreadFlags.AddRange(members.Where(i => records[i].Flagged && !rules.ReadsFlag(records[i])));
+        if (block.Form.Watch != Watch.Bounded)
+            return block.Form.Watch == Watch.Sighted ? [block] : block.Form.Factors().Select(form => block with { Form = form });
+        // Where the departure rules some shifts out, the entry depends on it.
+        ILookup<bool, Row> apart = block.Rows.ToLookup(row => row.Exit - ((AgeBounds)block.Details[row.Detail]).Below >= Settings.StartAge);
+        return block
+            .Form.Factors()
+            .Select(form => block with { Form = form, Rows = [.. apart[true]] })
+            .Append(block with { Rows = [.. apart[false]] })
+            .Where(part => part.Rows.Length > 0);
+    }
+
+    private void AddGroup(Study study, int[] members)
+    {
+        GroupRules rules = _rules[study.Records[members[0]].Group];
+        _unexplainedLeavings.AddRange(members.Where(i => rules.IsUnexplainedLeaving(study, i)));
+        _unreadFlags.AddRange(members.Where(i => study.Records[i].Flagged && !rules.ReadsFlag(study, i)));
         // Sorted, so that no sum, and so no draw, depends on the order of the records.
         foreach (
             var sameForm in members
-                .GroupBy<int, RecordForm>(i => rules.FormOf(records[i]), ReferenceEqualityComparer.Instance)
+                .GroupBy<int, RecordForm>(i => rules.FormOf(study, i), ReferenceEqualityComparer.Instance)
                 .OrderBy(sameForm => sameForm.Key.ToString(), StringComparer.Ordinal)
         )
         {
             int[] indices = [.. sameForm];
-            (Row[] rows, int[] places) = Block.Merge(
-                Array.ConvertAll(indices, i => new Row(
-                    records[i].Pattern,
-                    rules.EntryAge(records[i]),
-                    rules.ExitAge(records[i]),
-                    1
-                ))
-            );
-            _blocks.Add(new Block(records[members[0]].Group, sameForm.Key, rows));
-            _members.Add((indices, places));
+            (Block block, int[] rows) = rules.BlockOf(study, sameForm.Key, indices);
+            _blocks.Add(block);
+            _members.Add((indices, rows));
         }
     }
 }

@@ -39,11 +39,14 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// <summary>Multiplies the hazard of death away from the birthplace. Null to estimate it.</summary>
     public double? OutsideRisk { get; init; } = 1;
 
+    /// <summary>The population's rate of growth, which sets how common each age is among animals of uncertain age.</summary>
+    public double GrowthRate { get; init; }
+
     /// <summary>
-    /// For hidden states only. The likelihood pools the dead and the missing in a census interval that spans the minimum
-    /// dispersal age, but what became of one animal depends on which it was.
+    /// The likelihood pools the dead and the missing where a departure may lie on either side of the minimum dispersal
+    /// age, but what became of one animal depends on which it was. This tells them apart, and splits sightings' fates.
     /// </summary>
-    public bool TellsDeadFromMissing { get; init; }
+    public bool ForHiddenStates { get; init; }
 
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }

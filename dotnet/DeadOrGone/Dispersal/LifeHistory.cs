@@ -27,6 +27,11 @@ public readonly record struct LifeHistory(
 {
     public int Group { get; init; }
 
+    /// <summary>The true ages are the stated ones plus one shift, from minus this up to <see cref="AgeAbove"/>.</summary>
+    public double AgeBelow { get; init; }
+
+    public double AgeAbove { get; init; }
+
     /// <summary>An earlier spell of this animal is fitted too, and has counted its sex.</summary>
     public bool IsLater { get; init; }
 

@@ -1,5 +1,7 @@
 using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Observations.Bounds;
+using DeadOrGone.Dispersal.Observations.Sightings;
 using DeadOrGone.Hazards;
 using DeadOrGone.Sampling;
 
@@ -20,20 +22,21 @@ public sealed class ParameterLayout
     private readonly List<Parameter> _parameters = [];
     private readonly List<Owner> _owners = [];
 
-    public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates)
+    public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates, Survey? survey)
     {
         _settings = settings;
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
-        Beta = Add(
-            new Owner(Sex.Unknown, -1),
-            covariates.Names.Select(name => new Parameter($"beta[{name}]", Transform.Identity, 1, 0, Prior.Normal(0, 1)))
-        );
+        var all = new Owner(Sex.Unknown, -1);
+        Beta = Add(all, Slopes(covariates));
+        Recapture = survey is null ? -1 : Add(all, survey.Names.Select(Parameter.Probability).Concat(Slopes(survey.Design)));
         Space = new ParameterSpace(_parameters);
     }
 
     public IReadOnlyDictionary<int, GroupSlots> Groups { get; }
 
     public int Beta { get; }
+
+    public int Recapture { get; }
 
     public ParameterSpace Space { get; }
 
@@ -54,6 +57,9 @@ public sealed class ParameterLayout
             yield return swapped;
         }
     }
+
+    private static IEnumerable<Parameter> Slopes(Covariates covariates) =>
+        covariates.Names.Select(name => new Parameter($"beta[{name}]", Transform.Identity, 1, 0, Prior.Normal(0, 1)));
 
     private GroupSlots AddGroup(int group, Block[] blocks)
     {
@@ -78,7 +84,10 @@ public sealed class ParameterLayout
         var exposure = new Exposure(
             blocks.SelectMany(block =>
                 block.Rows.Select(row =>
-                    (row.Entry - start, row.Exit + unseen - start, block.Form.IsMixture ? row.Weight / 2 : row.Weight)
+                    {
+                        double older = LikelyExcess(block, row) - start;
+                        return (row.Entry + older, row.Exit + unseen + older, block.Form.IsMixture ? row.Weight / 2 : row.Weight);
+                    }
                 )
             ),
             _settings.Hazard.TimeScale
@@ -95,6 +104,13 @@ public sealed class ParameterLayout
             Labels.AddSlots(branches.Select(branch => branch.Exit?.Ending).OfType<Ending>(), AddOwn)
         );
     }
+
+    /// <summary>A guess at how much older than stated a row is. It shapes the sampler's coordinates, and no result.</summary>
+    private double LikelyExcess(Block block, Row row) =>
+        block.Form.Watch != Watch.Exact
+        && block.Details[row.Detail] is AgeBounds { Above: double.PositiveInfinity } or SightingHistory { EarliestBirth: null }
+            ? _settings.Hazard.TimeScale / 4
+            : 0;
 
     private int Add(Owner owner, IEnumerable<Parameter> parameters)
     {

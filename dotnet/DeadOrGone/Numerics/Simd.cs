@@ -62,6 +62,20 @@ public static class Simd
         return MulAdd(MulAdd(r4, MulAdd(r4, high, middle), low), power, power);
     }
 
+    /// <summary>exp(x), or 0 where x is below the floor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes ExpAbove(Lanes x, double floor) =>
+        Vector.ConditionalSelect(Vector.LessThan(x, All(floor)), Lanes.Zero, Exp(x));
+
+    /// <summary>The first few lanes, and 0 in the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes First(int count, Lanes values) =>
+        Vector.ConditionalSelect(Vector.LessThan(Lanes.Indices, All(count)), values, Lanes.Zero);
+
+    /// <summary>A vector whose lanes add up to the value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Spread(double value) => new(value / Lanes.Count);
+
     /// <summary>log(x). Anything below the smallest normal number gives −∞.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Log(Lanes x)

@@ -27,6 +27,25 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
     /// <summary>The modes, heaviest first.</summary>
     public Approximation[] From(double[] start)
     {
+        Explore(start);
+        return Separate();
+    }
+
+    /// <summary>The modes that lie near the peaks of a search on a cheaper density.</summary>
+    public Approximation[] From(double[] start, ModeSearch rough)
+    {
+        rough.Explore(start);
+        foreach (Peak peak in rough.Distinct(ShallowValley / 30).Take(MostModes + 2))
+        {
+            Matrix<double> spread = Approximation.At(density, peak.Point, control).Spread;
+            if (double.IsFinite(spread.FrobeniusNorm()))
+                Climb(peak.Point, (spread * spread).ToRowArrays());
+        }
+        return _peaks.Count == 0 ? From(start) : Separate();
+    }
+
+    private void Explore(double[] start)
+    {
         for (int attempt = 0; attempt < MostAttempts && _peaks.Count < NearSearches; attempt++)
             Climb([.. start.Select(z => z + Math.Min(2, 0.6 * attempt) * rng.Normal())]);
         if (_peaks.Count == 0)
@@ -40,25 +59,31 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
             Climb([.. Scatter(rng).Zip(start, (z, centre) => Math.Clamp(z, centre - 3, centre + 3))]);
         foreach (double[] image in Mirrors?.Invoke(_peaks.MaxBy(peak => peak.Value)!.Point) ?? [])
             Climb(image);
-        return Separate();
     }
 
-    private void Climb(double[] start)
+    private void Climb(double[] start, double[][]? inverseCurvature = null)
     {
-        Peak peak = Optimiser.Maximise(density, start, 1e-3, control);
+        Peak peak = Optimiser.Maximise(density, start, 1e-3, control, inverseCurvature);
         if (double.IsFinite(peak.Value))
             _peaks.Add(peak);
     }
 
-    private Approximation[] Separate()
+    /// <summary>The peaks that are not far below the highest, and that a valley so deep parts from every higher one.</summary>
+    private List<Peak> Distinct(double depth)
     {
-        List<Approximation> modes = [];
+        List<Peak> distinct = [];
         double highest = _peaks.Max(peak => peak.Value);
         foreach (Peak peak in _peaks.Where(peak => peak.Value > highest - 20).OrderByDescending(peak => peak.Value))
         {
-            if (modes.TrueForAll(mode => peak.Converged && HasValley(peak, mode.Mode)))
-                modes.Add(Approximation.At(density, peak.Point, control));
+            if (distinct.TrueForAll(higher => peak.Converged && HasValley(peak, higher.Point, depth)))
+                distinct.Add(peak);
         }
+        return distinct;
+    }
+
+    private Approximation[] Separate()
+    {
+        List<Approximation> modes = Distinct(ShallowValley).ConvertAll(peak => Approximation.At(density, peak.Point, control));
         double heaviest = modes.Max(mode => mode.LogMass);
         return
         [
@@ -69,13 +94,13 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
         ];
     }
 
-    private bool HasValley(Peak lower, double[] higher)
+    private bool HasValley(Peak lower, double[] higher, double depth)
     {
         var gradient = new double[higher.Length];
         Vector<double> from = CreateVector.Dense(lower.Point),
             way = CreateVector.Dense(higher) - from;
         return Enumerable
             .Range(1, 7)
-            .Any(step => !(density.Evaluate((from + step / 8.0 * way).ToArray(), gradient) > lower.Value - ShallowValley));
+            .Any(step => !(density.Evaluate((from + step / 8.0 * way).ToArray(), gradient) > lower.Value - depth));
     }
 }

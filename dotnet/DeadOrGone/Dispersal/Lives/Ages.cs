@@ -33,6 +33,9 @@ internal class AgeRun(Stage stage, Lanes[] t, Lanes[] u)
     /// <summary>Where the run's risks start among those given to the life.</summary>
     public int Row { get; init; }
 
+    /// <summary>The ages are all one animal's, so every vector has the risk at <see cref="Row"/>.</summary>
+    public bool SharesRow { get; init; }
+
     /// <summary>Where the run's values start among the life's.</summary>
     public int Point { get; set; }
 }
@@ -59,7 +62,7 @@ internal sealed class Ages
         }
         LogU = Array.ConvertAll(U, Log);
         IEnumerable<int> Over(AgeRun run, int first) => Enumerable.Range(first, run.Length);
-        Rows = [.. ordered.SelectMany(run => Over(run, run.Row))];
+        Rows = [.. ordered.SelectMany(run => run.SharesRow ? Enumerable.Repeat(run.Row, run.Length) : Over(run, run.Row))];
         Arrivals = [.. ordered.Where(run => run.Arrives).SelectMany(run => Over(run, run.Point))];
         Away = [.. ordered.Where(run => run.Stage.Away).SelectMany(run => Over(run, run.Point))];
     }

@@ -121,8 +121,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             row[i] = ExpOrZero(-draw.Risk * hazard[i].Cumulative - row[i]);
     }
 
-    private static Lanes ExpOrZero(Lanes log) =>
-        Vector.ConditionalSelect(Vector.LessThan(log, All(-700)), Lanes.Zero, Exp(log));
+    private static Lanes ExpOrZero(Lanes log) => ExpAbove(log, -700);
 
     private Lanes LogStay(Lanes u, CurveDraw draw)
     {

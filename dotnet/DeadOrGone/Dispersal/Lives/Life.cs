@@ -61,9 +61,9 @@ internal sealed class Life
         return _arrivals?.Assign(theta, lowestRisk) ?? true;
     }
 
-    /// <param name="risk">For each row, the factor by which covariates multiply the hazard of death.</param>
-    public void Evaluate(Ages ages, ReadOnlySpan<Lanes> risk)
+    public void Evaluate(Ages ages, Traits traits)
     {
+        ReadOnlySpan<Lanes> risk = traits.Risk.Span;
         Span<LifeValue> values = _values.Reserve(ages.T.Length);
         ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(ages.T);
         int[] rows = ages.Rows;
@@ -85,9 +85,11 @@ internal sealed class Life
         }
     }
 
-    /// <summary>Gathers a total's gradient from its derivatives in the last values. Adds that in each row's log risk.</summary>
-    public void Gather(Ages ages, ReadOnlySpan<Lanes> risk, ReadOnlySpan<LifeValue> adjoints, Span<Lanes> byLogRisk)
+    /// <summary>Gathers a total's gradient from its derivatives in the last values. Adds that in each row's traits.</summary>
+    public void Gather(Ages ages, Traits traits, ReadOnlySpan<LifeValue> adjoints)
     {
+        ReadOnlySpan<Lanes> risk = traits.Risk.Span;
+        Span<Lanes> byLogRisk = traits.ByLogRisk.Span;
         Span<HazardValue> byHazard = _byHazard.Reserve(ages.T.Length);
         ReadOnlySpan<HazardValue> hazard = _hazard.Values;
         int[] rows = ages.Rows;

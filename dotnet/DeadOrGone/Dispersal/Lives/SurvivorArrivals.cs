@@ -140,8 +140,7 @@ internal sealed class SurvivorArrivals : IArrivals
         foreach (ref Node node in nodes)
         {
             // Cut to 0, since even a tiny share of a far node's huge cumulative hazard could count.
-            Lanes log = node.LogWeight - risk * node.Cumulative - All(peak);
-            node.Share = Vector.ConditionalSelect(Vector.LessThan(log, All(-100)), Lanes.Zero, Exp(log));
+            node.Share = ExpAbove(node.LogWeight - risk * node.Cumulative - All(peak), -100);
             mass += node.Share;
             moment += node.Share * node.Cumulative;
         }

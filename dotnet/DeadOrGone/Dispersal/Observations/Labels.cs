@@ -15,6 +15,8 @@ public enum Label : byte
     NoFlagLeave,
     FlagDeathImmigrant,
     NoFlagDeathImmigrant,
+    FoundMarked,
+    NotFoundMarked,
     Female,
     Male,
     Always,
@@ -25,7 +27,15 @@ public enum Label : byte
 internal sealed class Labels
 {
     /// <summary>The probabilities that each sex has for itself, in the order of <see cref="Label"/>.</summary>
-    private static readonly string[] Names = ["found", "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant"];
+    private static readonly string[] Names =
+    [
+        "found",
+        "confirmed",
+        "flagDeath",
+        "flagLeave",
+        "flagDeathImmigrant",
+        "foundMarked",
+    ];
     private readonly int[] _slots;
     private readonly double[] _chances = new double[(int)Label.Never + 1];
     private readonly Lanes[] _byLog = new Lanes[(int)Label.Never + 1];

@@ -37,9 +37,9 @@ internal sealed class Observer(Life life, Labels labels)
     public Span<ReadingValue> Values => _values.Span;
 
     /// <summary>Sets each reading's value. Returns the total of the sums that are plain products.</summary>
-    public Lanes Forward(Readings readings, ReadOnlySpan<Lanes> risk)
+    public Lanes Forward(Readings readings, Traits traits)
     {
-        life.Evaluate(readings.Ages, risk);
+        life.Evaluate(readings.Ages, traits);
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
         Span<ReadingValue> values = _values.Reserve(curves.Length);
@@ -78,8 +78,8 @@ internal sealed class Observer(Life life, Labels labels)
         return total;
     }
 
-    /// <summary>Gathers the gradient, given each reading's weight. Adds that in each row's log risk to the span given.</summary>
-    public void Backward(Readings readings, ReadOnlySpan<Lanes> risk, Span<Lanes> byLogRisk)
+    /// <summary>Gathers the gradient, given each reading's weight.</summary>
+    public void Backward(Readings readings, Traits traits)
     {
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
@@ -111,7 +111,7 @@ internal sealed class Observer(Life life, Labels labels)
             labels.Gather(point.Ending.LeaveFlag, left);
             died = left = default;
         }
-        life.Gather(readings.Ages, risk, adjoints, byLogRisk);
+        life.Gather(readings.Ages, traits, adjoints);
     }
 
     /// <summary>The chance that a reading's departure was a leaving.</summary>

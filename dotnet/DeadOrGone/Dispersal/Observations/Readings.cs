@@ -35,6 +35,12 @@ internal sealed class Readings
             PriorOfLeaving = [.. Ages.T.Zip(Ages.U, PublishedWeight.At)];
     }
 
+    /// <summary>Each sex's, or null for one that no sum reads.</summary>
+    public static Readings?[] BySex((Sum Sum, Lanes[] Weights)[] sums) =>
+        Array.ConvertAll([Sex.Female, Sex.Male], sex =>
+            sums.Any(each => each.Sum.Addends.Any(addend => addend.Sex == sex)) ? new Readings(sex, sums) : null
+        );
+
     public Ages Ages { get; }
 
     public Point[] Points { get; }

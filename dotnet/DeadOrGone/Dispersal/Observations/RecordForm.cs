@@ -40,10 +40,20 @@ public sealed record Branch(EntryForm? Entry, ExitForm? Exit)
     public double KnownShare { get; init; } = 1;
 }
 
+/// <summary>How well a record's ages are known.</summary>
+public enum Watch : byte
+{
+    Exact,
+    Bounded,
+    Sighted,
+}
+
 /// <summary>All that the likelihood needs of a record but its ages and covariates: a sum over the sexes that it may be.</summary>
 public sealed record RecordForm(Branch? Female, Branch? Male)
 {
     public int Power { get; init; } = 1;
+
+    public Watch Watch { get; init; }
 
     /// <summary>A further sum, to the power −1.</summary>
     public RecordForm? Divisor { get; init; }
@@ -60,12 +70,13 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
     public IEnumerable<RecordForm> Factors()
     {
         if (Divisor is not null)
-            return [this with { Divisor = null }, Divisor];
-        if (IsMixture || !HasEntry)
+            return [this with { Divisor = null }, Divisor with { Watch = Watch }];
+        // Within bounds, an arrival and the departure share one shift.
+        if (IsMixture || !HasEntry || (Watch != Watch.Exact && (Female ?? Male)!.Entry!.Value.Arrived))
             return [this];
         return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null))];
     }
 
     private RecordForm Map(Func<Branch, Branch> change) =>
-        new(Female is null ? null : change(Female), Male is null ? null : change(Male));
+        new(Female is null ? null : change(Female), Male is null ? null : change(Male)) { Watch = Watch };
 }

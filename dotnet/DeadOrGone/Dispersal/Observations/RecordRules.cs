@@ -48,7 +48,12 @@ public sealed class RecordRules
         Old,
     }
 
-    public double EntryAge(in LifeHistory record) => Math.Max(record.FirstAge, _settings.StartAge);
+    /// <summary>Whether more than one shift of the record's ages keeps its departure past the start age.</summary>
+    public bool IsBounded(in LifeHistory record) =>
+        record.AgeAbove > 0 || (record.AgeBelow > 0 && record.LastAge > _settings.StartAge);
+
+    public double EntryAge(in LifeHistory record) =>
+        IsBounded(record) ? record.FirstAge : Math.Max(record.FirstAge, _settings.StartAge);
 
     /// <summary>The last age, with a departure exactly at the start age moved off the density's spike.</summary>
     public double ExitAge(in LifeHistory record) =>
@@ -56,6 +61,7 @@ public sealed class RecordRules
         && record.Fate != Fate.Alive
         && !_settings.Published
         && _settings.CensusInterval == 0
+        && !IsBounded(record)
             ? _settings.StartAge + _settings.Hazard.TimeScale / 2000
             : record.LastAge;
 
@@ -70,9 +76,11 @@ public sealed class RecordRules
                     record.Immigrant,
                     record.Flagged,
                     record.Resumes,
-                    record.LastAge > _settings.MinDispersalAge,
-                    record.FirstAge > _settings.StartAge,
-                    record.FirstAge > _settings.MinDispersalAge,
+                    IsBounded(record),
+                    IsTooYoungToLeave(record),
+                    record.LastAge + record.AgeAbove > _settings.MinDispersalAge,
+                    record.FirstAge + record.AgeAbove > _settings.StartAge,
+                    record.FirstAge + record.AgeAbove > _settings.MinDispersalAge,
                     _unknownSex?.Counts(record) == true,
                 ]
         )
@@ -81,7 +89,10 @@ public sealed class RecordRules
         }
         if (!_forms.TryGetValue(key, out RecordForm? form))
         {
-            form = new RecordForm(BranchOf(record, Sex.Female), BranchOf(record, Sex.Male));
+            form = new RecordForm(BranchOf(record, Sex.Female), BranchOf(record, Sex.Male))
+            {
+                Watch = IsBounded(record) ? Watch.Bounded : Watch.Exact,
+            };
             form = _unknownSex?.Weigh(record, form) ?? form;
             _forms[key] = form = _forms.Values.FirstOrDefault(form.Equals, form);
         }
@@ -95,15 +106,17 @@ public sealed class RecordRules
         && AtRisk(record, Sex.Male) == Leaving.None;
 
     /// <summary>What the likelihood explains of a record. Fits can be ranked only where these agree.</summary>
-    public Outcomes OutcomesOf(in LifeHistory record)
+    public Outcomes OutcomesOf(in LifeHistory record) =>
+        OutcomesOf(FormOf(record), !_settings.Published && ZoneOf(record) == Zone.Old)
+        | (ReadsFlag(record) ? Outcomes.Flag : 0);
+
+    internal static Outcomes OutcomesOf(RecordForm form, bool labelled)
     {
-        RecordForm form = FormOf(record);
         bool departs = (form.Female?.Exit?.Ending ?? form.Male?.Exit?.Ending) is not null;
         return (departs ? Outcomes.Departure : 0)
-            | (departs && !_settings.Published && ZoneOf(record) == Zone.Old ? Outcomes.Fate : 0)
+            | (departs && labelled ? Outcomes.Fate : 0)
             | (form.Female?.Entry?.Arrived == true || form.Male?.Entry?.Arrived == true ? Outcomes.Arrival : 0)
-            | (!form.IsMixture && (form.Female ?? form.Male)!.CountsSex ? Outcomes.Sex : 0)
-            | (ReadsFlag(record) ? Outcomes.Flag : 0);
+            | (!form.IsMixture && (form.Female ?? form.Male)!.CountsSex ? Outcomes.Sex : 0);
     }
 
     /// <summary>Whether the record's flag, or the lack of one, changes its likelihood.</summary>
@@ -126,17 +139,18 @@ public sealed class RecordRules
         Leaving risk = AtRisk(record, sex);
         if (fate == Fate.Dispersed && risk == Leaving.None)
             fate = Fate.Alive;
-        if (fate == Fate.Alive && !(record.LastAge > _settings.MinDispersalAge))
+        if (fate == Fate.Alive && !(record.LastAge + record.AgeAbove > _settings.MinDispersalAge))
             risk = Leaving.None;
         if (fate == Fate.Dead && _settings.Published)
             risk = Leaving.None;
 
         bool away = record.Immigrant && _settings.Disperses(sex),
-            arrived = away && !record.Resumes && record.FirstAge > _settings.EarliestArrival;
-        Leaving stayed = !_settings.Published && EntryAge(record) > _settings.MinDispersalAge ? risk : Leaving.None;
+            arrived = away && !record.Resumes && record.FirstAge + record.AgeAbove > _settings.EarliestArrival;
+        double oldestEntry = Math.Max(record.FirstAge + record.AgeAbove, _settings.StartAge);
+        Leaving stayed = !_settings.Published && oldestEntry > _settings.MinDispersalAge ? risk : Leaving.None;
         var stage = new Stage(risk, away);
         return new Branch(
-            record.FirstAge > _settings.StartAge || stayed != Leaving.None
+            oldestEntry > _settings.StartAge || stayed != Leaving.None || IsBounded(record)
                 ? new EntryForm(new Stage(stayed, away), -1, arrived)
                 : null,
             fate == Fate.Alive
@@ -169,7 +183,7 @@ public sealed class RecordRules
     {
         if (
             !_settings.Disperses(sex)
-            || ZoneOf(record) == Zone.Young
+            || IsTooYoungToLeave(record)
             || (record.Sex != sex && record.Sex != Sex.Unknown)
         )
             return Leaving.None;
@@ -204,7 +218,7 @@ public sealed class RecordRules
             : _hasConfirmedLeaving[(int)sex] ? Label.NotConfirmed
             : Label.Always;
         // Labels are modelled only past the minimum dispersal age, so an interval that begins before it is summed over them.
-        if (ZoneOf(record) == Zone.Across && _settings.TellsDeadFromMissing)
+        if (ZoneOf(record) != Zone.Old && !IsTooYoungToLeave(record) && _settings.ForHiddenStates)
             return fate == Fate.Dead ? Ending.Death : new Ending(Label.NotFound, unconfirmed);
         if (ZoneOf(record) != Zone.Old)
             return new Ending(Label.Always, unconfirmed);
@@ -235,7 +249,11 @@ public sealed class RecordRules
             : ending;
     }
 
-    /// <summary>Where the departure lies against the minimum dispersal age.</summary>
+    private bool IsTooYoungToLeave(in LifeHistory record) =>
+        ZoneOf(record) == Zone.Young
+        && !(record.AgeAbove > 0 && record.LastAge + record.AgeAbove + _settings.CensusInterval > _settings.MinDispersalAge);
+
+    /// <summary>Where the stated departure lies against the minimum dispersal age.</summary>
     private Zone ZoneOf(in LifeHistory record)
     {
         double minimum = _settings.MinDispersalAge;
@@ -250,7 +268,7 @@ public sealed class RecordRules
 
     private Census CensusOf(in LifeHistory record)
     {
-        if (_settings.CensusInterval == 0)
+        if (_settings.CensusInterval == 0 || IsBounded(record))
             return Census.None;
         Zone zone = ZoneOf(record);
         if (zone == Zone.Across)

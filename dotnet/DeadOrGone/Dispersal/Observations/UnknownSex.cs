@@ -20,7 +20,7 @@ internal sealed class UnknownSex
             if (record.Immigrant && record.Sex != Sex.Unknown)
                 (females, sexed) = (females + (record.Sex == Sex.Female ? 1 : 0), sexed + 1);
             else if (!record.Immigrant && record.Sex == Sex.Unknown)
-                _oldestEntry = Math.Max(_oldestEntry, Math.Max(record.FirstAge, settings.StartAge));
+                _oldestEntry = Math.Max(_oldestEntry, Math.Max(record.FirstAge + record.AgeAbove, settings.StartAge));
         }
         _femaleImmigrants = females / sexed;
     }
@@ -35,8 +35,8 @@ internal sealed class UnknownSex
             record.Sex == Sex.Unknown
             || (
                 !record.IsLater
-                && record.FirstAge <= _oldestEntry
-                && (_settings.ProbFemale is null || record.FirstAge > _settings.StartAge)
+                && record.FirstAge + record.AgeAbove <= _oldestEntry
+                && (_settings.ProbFemale is null || record.FirstAge + record.AgeAbove > _settings.StartAge)
             )
         );
 
@@ -44,7 +44,7 @@ internal sealed class UnknownSex
     public RecordForm Weigh(in LifeHistory record, RecordForm given)
     {
         if (Counts(record))
-            return AmongNatives(record.FirstAge, given);
+            return AmongNatives(record.FirstAge + record.AgeAbove, given) with { Watch = given.Watch };
         if (record.Sex != Sex.Unknown)
             return given;
         // An arrival's density for one sex cannot be set against a probability for the other.
@@ -54,7 +54,7 @@ internal sealed class UnknownSex
                 Entry = branch.Entry is EntryForm entry ? entry with { Arrived = false } : null,
                 KnownShare = share,
             };
-        return new RecordForm(Share(given.Female!, _femaleImmigrants), Share(given.Male!, 1 - _femaleImmigrants));
+        return given with { Female = Share(given.Female!, _femaleImmigrants), Male = Share(given.Male!, 1 - _femaleImmigrants) };
     }
 
     /// <summary>The chance of this sex and this departure, over that of either sex being present at the entry.</summary>
@@ -70,7 +70,7 @@ internal sealed class UnknownSex
         return new RecordForm(Departs(Sex.Female), Departs(Sex.Male))
         {
             Divisor =
-                firstAge > _settings.StartAge
+                firstAge > _settings.StartAge || given.Watch == Watch.Bounded
                     ? new RecordForm(Present(Sex.Female), Present(Sex.Male)) { Power = -1 }
                     : null,
         };

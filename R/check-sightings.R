@@ -1,0 +1,123 @@
+# The checks of a fit to sighting histories. Each sighting releases an animal, and what follows is compared with its
+# chance given the history so far. That is a ratio of the likelihoods of two made-up histories.
+
+sightingChecks <- function(fit) {
+  fit <- withDraws(fit, spacedDraws(fit, 100))
+  profiles <- profilesOf(fit)
+  who <- stratumNames(fit, profiles)
+  releases <- releasesOf(fit)
+  if (nrow(releases) == 0) return(list())
+  outcomes <- releaseOutcomes(fit, releases)
+  unlist(lapply(seq_along(who), function(k) {
+    own <- releases$sex == curveSexes[profiles$sex[k]] & releases$group == profiles$group[k]
+    stratum <- list(settings = fit$settings, disperses = leavesHome(fit$settings, curveSexes[profiles$sex[k]]),
+                    records = list(arrived = any(releases$arrived & own)))
+    check <- function(name, counts, axis, advice) {
+      if (!is.null(counts)) newCheck(name, counts, counts$classes, axis, advice, profiles$labels[k, , drop = FALSE], who[k])
+    }
+    c(releaseChecks(releases, own, outcomes, stratum, check, fit$survey), list(check(
+      "arrival ages", arrivalCounts(fit, recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)),
+      "age at first sighting", leavingAdvice(stratum) %||% "Arrival ages do not follow a gamma. Try a `minDispersalAge` just below the youngest."
+    )))
+  }), recursive = FALSE)
+}
+
+releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
+  count <- function(outcome, kept, classify) {
+    if (any(kept)) releaseCounts(outcomes[[outcome]], outcomes$kind[kept], releases[[outcome]][kept], classify(recordsWhere(releases, kept)))
+  }
+  byAge <- function(some) ageClassesOf((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
+  lost <- leavingAdvice(stratum) %||% "The hazard may have the wrong form. Try another `model` or `shape`."
+  unmarked <- own & !(releases$isFirst & releases$markedAtBirth)
+  list(
+    check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
+    check("immigrants' presence", count("vanished", own & releases$immigrant, function(some) ageClassesOf((some$time - some$entry) * survey$step)),
+          "time from entry until last seen", c(lost, if (stratum$disperses && stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
+    if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
+    check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1], function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
+          "occasion", "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."),
+    if (any(unmarked & releases$isFirst) && any(unmarked & !releases$isFirst)) {
+      check("transients", count("vanished", unmarked, function(some) factor(some$isFirst, c(TRUE, FALSE), c("first", "later"))), "sighting",
+            "Newly seen animals vanish at another rate than the rest. Some may only pass through: try leaving out each animal's first sighting.")
+    }
+  )
+}
+
+# A row for each sighting that can be followed by another, with what did follow. Animals are often sexed only once they
+# are seen again, so first releases say nothing of either sex at the ages at which some stay unsexed.
+releasesOf <- function(fit) {
+  records <- fit$records
+  records$arrived <- bitwAnd(recordOutcomes(fit), 4L) > 0
+  origin <- 2 * records$group - records$immigrant
+  entered <- oldestAges(records, "firstAge")
+  records$isPooled <- (entered <= perAnimal(entered, origin, is.na(records$sex), entered)[origin]) %in% TRUE
+  records <- spreadRecords(recordsWhere(records, !is.na(records$sex)), 10000)
+  seen <- isMark(marksOf(records$ch), "1")
+  seen[cbind(records$entry, seq_len(nrow(records)))] <- TRUE
+  at <- which(seen & row(seen) >= records$entry[col(seen)] & row(seen) < nrow(seen), arr.ind = TRUE)
+  releases <- takeRows(records, at[, 2])
+  releases$time <- at[, 1]
+  isLast <- releases$time == releases$lastSeen
+  releases[c("isFirst", "seenNext", "vanished", "recovered")] <- list(
+    releases$time == releases$entry, seen[cbind(at[, 1] + 1, at[, 2])], isLast & releases$fate == "missing", isLast & releases$fate == "dead"
+  )
+  recordsWhere(releases, !(isLast & releases$fate == "alive") & !(releases$isFirst & releases$isPooled))
+}
+
+# Draws by histories. Each is one of `records`, last seen at `time`, and then of this fate at a time that is not known.
+madeUpLogLik <- function(fit, records, fate, time = records$time, seenToo = time) {
+  marks <- matrix(charToRaw("0"), length(fit$survey$times), nrow(records))
+  marks[cbind(c(time, seenToo), seq_len(nrow(records)))] <- charToRaw("1")
+  records[c("ch", "fate", "fateTime")] <- list(chOf(marks), fate, NA_real_)
+  matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))), nrow(fit$draws))
+}
+
+# The `kind` of each release, and draws by kinds of the chance of each outcome.
+releaseOutcomes <- function(fit, releases) {
+  kinds <- distinctRows(releases[c("group", "sex", "immigrant", "pattern", "recapturePattern", "firstSeen", "entry", "minBirth",
+                                   "latestBirth", "markedAtBirth", "time")])
+  distinct <- takeRows(releases, kinds$first)
+  soFar <- madeUpLogLik(fit, distinct, "alive")
+  chance <- function(...) pmin(exp(madeUpLogLik(fit, distinct, ...) - soFar), 1)
+  list(kind = kinds$index, vanished = chance("missing"), recovered = if (is.finite(fit$settings$minDispersalAge)) chance("dead"),
+       seenNext = chance("alive", seenToo = distinct$time + 1))
+}
+
+releaseCounts <- function(chances, kind, happened, class) {
+  tally <- function(values) rowsum(values, class)
+  cell <- distinctRows(list(kind, class))
+  inCells <- t(chances[, kind[cell$first], drop = FALSE]) * tabulate(cell$index)
+  mean <- colMeans(chances)[kind]
+  c(drawnCounts(t(rowsum(inCells, class[cell$first]))),
+    list(observed = as.vector(tally(as.double(happened))), variance = as.vector(tally(mean * (1 - mean))), classes = levels(class)))
+}
+
+# Classes of whole values with about equal numbers. Ages that are only lower bounds get classes of their own.
+ageClassesOf <- function(values, isBound = FALSE, most = 8) {
+  isBound <- rep_len(isBound, length(values))
+  classes <- character(length(values))
+  for (bound in unique(isBound)) {
+    own <- values[isBound == bound]
+    counts <- table(own)
+    least <- max(30, length(own) / if (bound) 4 else 2 * most)
+    class <- Reduce(function(state, count) if (state[2] >= least) c(state[1] + 1, count) else state + c(0, count), counts, c(1, 0), accumulate = TRUE)
+    class <- vapply(class[-1], `[`, 1, 1)
+    if (sum(counts[class == max(class)]) < 30) class <- pmin(class, max(1, max(class) - 1))
+    labels <- tapply(as.double(names(counts)), class, function(span) paste(unique(signif(range(span), 6)), collapse = "-"))
+    classes[isBound == bound] <- paste0(if (bound) "at least ", labels[class][match(as.character(own), names(counts))])
+  }
+  factor(classes, unique(classes[order(isBound, values)]))
+}
+
+# Immigrants of known birth by their age when first seen. A class's chance is that of a history with those bounds.
+arrivalCounts <- function(fit, arrivals) {
+  age <- arrivals$entry - arrivals$latestBirth
+  class <- if (nrow(arrivals) > 0) ageClassesOf(age * fit$survey$step)
+  if (nlevels(class) < 2) return(NULL)
+  youngest <- c(1, tapply(age, class, min)[-1], Inf)
+  expected <- vapply(seq_len(nlevels(class)), function(k) {
+    arrivals[c("latestBirth", "minBirth")] <- list(arrivals$entry - youngest[k], arrivals$entry - youngest[k + 1] + 1)
+    rowSums(exp(madeUpLogLik(fit, arrivals, "alive")))
+  }, numeric(nrow(fit$draws)))
+  c(withFixedTotal(poissonComparison(as.vector(table(class)), expected)), list(classes = levels(class)))
+}

@@ -1,0 +1,78 @@
+#' How old each animal was
+#'
+#' Gives each fitted record's posterior age at entry and at departure, from the exact conditional distributions at 200
+#' draws. An age that is known is given as it is.
+#'
+#' In sighting histories an animal enters on an occasion, so its age then is a whole number of them, and the interval
+#' holds at least `level`. Its departure is its death or leaving, or else the last occasion,
+#' if it may still be there then.
+#'
+#' @inheritParams fates
+#' @inheritParams predict.dispersalFit
+#' @return A data frame with a row for each fitted record: `id`, the posterior means `firstAge` and `lastAge`, and the
+#'   limits `firstAgeLower`, `firstAgeUpper`, `lastAgeLower` and `lastAgeUpper`.
+#' @examples
+#' animals <- simulateDispersal(400, studyLength = 8, unknownAge = 1, seed = 1)
+#' fit <- fitDispersal(animals, 1.75, draws = 500, seed = 1)
+#' head(ages(fit)[animals$ageAbove > 0, ])
+#' @export
+ages <- function(fit, level = 0.95) {
+  fit <- openDispersalFit(fit)
+  tails <- (1 + c(-1, 1) * checkShare(level)) / 2
+  summaries <- ageSummaries(fit, matrix(tails, nrow(fit$records), 2, byrow = TRUE), 200)
+  waits <- outer(fit$records$fate != "alive", c(0.5, tails) * fit$settings$censusInterval)
+  summaries[, 4:6] <- summaries[, 4:6] + waits
+  colnames(summaries) <- paste0(rep(c("firstAge", "lastAge"), each = 3), c("", "Lower", "Upper"))
+  data.frame(id = fit$records$id, summaries)
+}
+
+hasLatentAges <- function(fit) isSighted(fit) || hasAgeBounds(fit$records, fit$settings)
+
+# Records by values: the mean first age and its quantiles at each record's `shares`, then the same for the last age.
+ageSummaries <- function(fit, shares, draws) {
+  stated <- unname(as.matrix(fit$records[rep(c("firstAge", "lastAge"), each = 1 + ncol(shares))]))
+  if (!hasLatentAges(fit)) return(stated)
+  summaries <- callCore("dispersal.ages", c(requestAtDraws(withDraws(fit, spacedDraws(fit, draws))), list(shares = shares)))
+  replace(stated, !is.na(summaries), summaries[!is.na(summaries)])
+}
+
+# The records with ages from their posteriors, at quantiles that are spread evenly whatever the records' order.
+imputedRecords <- function(fit, draws = 50) {
+  records <- fit$records
+  if (!hasLatentAges(fit)) return(records)
+  rank <- order(order(records$group, records$sex, records$immigrant, records$fate, records$lastAge, records$firstAge, method = "radix"))
+  imputed <- ageSummaries(fit, matrix((rank * 0.6180339887) %% 1), draws)
+  replace(records, c("firstAge", "lastAge"), list(imputed[, 2], pmax(imputed[, 4], imputed[, 2], fit$settings$startAge)))
+}
+
+# What print() says of uncertain ages and sightings.
+observationLines <- function(fit) {
+  survey <- fit[["survey"]]
+  counts <- uncertaintyCounts(fit$records)
+  c(if (isSighted(fit)) {
+    paste0("Sightings on ", sum(survey$surveyed), " occasions from ", paste(range(survey$times[survey$surveyed]), collapse = " to "),
+           "; recapture ", describedRecapture(survey), "; ", counted(sum(fit$records$markedAtBirth), "animal"), " marked at birth.")
+  }, if (!is.null(counts)) {
+    paste0("Records: ", counts, "; ", if (usesAgeBounds(fit$settings)) paste("growth rate", format(fit$settings$growthRate)) else "stated ages taken as exact", ".")
+  })
+}
+
+observationMethods <- function(fit) {
+  counts <- uncertaintyCounts(fit$records)
+  marked <- sum(fit$records[["markedAtBirth"]])
+  c(if (isSighted(fit)) {
+    c(paste0("Animals were looked for on ", sum(fit$survey$surveyed), " occasions, and the chance of seeing one that was present was ",
+             describedRecapture(fit$survey), "."),
+      paste0(if (marked > 0) paste0("The ", counted(marked, "animal"), " marked at birth entered then, and any other") else "Each animal",
+             " entered at its first sighting."))
+  }, if (!is.null(counts)) {
+    paste0("There were ", counts, ". ", if (!usesAgeBounds(fit$settings)) "We took their stated ages as exact." else
+      paste0("We summed those ages out, over the stable age distribution at a growth rate of ", format(fit$settings$growthRate), "."))
+  })
+}
+
+# Each record's posterior mean age when it was last seen.
+lastSeenAges <- function(fit) {
+  means <- ageSummaries(fit, matrix(0, nrow(fit$records), 0), 50)
+  if (isSighted(fit)) means[, 1] + (fit$records$lastSeen - fit$records$entry) * fit$survey$step else means[, 2]
+}

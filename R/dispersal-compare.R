@@ -1,0 +1,140 @@
+#' Fit and rank several hazards
+#'
+#' Fits each family of hazard in each shape to the same data, as BaSTA's `multibasta()` does, and ranks the fits by how well
+#' they predict an animal that was left out: the expected log predictive density of `loo::loo()`. A difference of under 4,
+#' or of under two standard errors, is no reason to prefer one fit. The exponential with `"Makeham"` is the simple
+#' exponential again, and is not fitted twice.
+#'
+#' @inheritParams fitDispersal
+#' @param ... Other arguments of [fitDispersal()].
+#' @param models,shapes The values of `model` and `shape` to combine.
+#' @return A data frame of class `modelComparison`, with the best fit first:
+#'
+#'   | column | holds |
+#'   | --- | --- |
+#'   | `model`, `shape` | the hazard |
+#'   | `elpd`, `elpdSe` | the expected log predictive density, with its standard error |
+#'   | `elpdDiff`, `elpdDiffSe` | its difference from the best |
+#'   | `pLoo` | the effective number of parameters |
+#'   | `problem` | why the fit failed, or what it or `loo` warned of |
+#'
+#'   Its attribute `fits` is a list of the fits, named like `"GO.bathtub"`. `plot()` draws their curves together.
+#' @examples
+#' if (requireNamespace("loo")) {
+#'   animals <- simulateDispersal(400, seed = 1)
+#'   ranking <- compareModels(animals, 1.75, models = c("GO", "WE"), shapes = "bathtub", draws = 500, seed = 1)
+#'   print(ranking)
+#'   plot(ranking)
+#'   lifeExpectancy(attr(ranking, "fits")[[1]])
+#' }
+#' @export
+compareModels <- function(data, minDispersalAge, ..., models = c("EX", "GO", "WE", "LO"), shapes = c("simple", "Makeham", "bathtub"),
+                          seed = NULL, progress = interactive()) {
+  requirePackage("loo", "Ranking models")
+  arguments <- list(...)
+  hazards <- hazardGrid(arguments[["model"]] %||% models, arguments[["shape"]] %||% shapes)
+  arguments <- c(list(data = data), if (!missing(minDispersalAge)) list(minDispersalAge = minDispersalAge),
+                 arguments[!(names(arguments) %||% rep("", length(arguments))) %in% c("model", "shape")], list(seed = chooseSeed(seed), progress = FALSE))
+  bar <- if (checkFlag(progress) && !isTRUE(getOption("knitr.in.progress"))) cli::cli_progress_bar("Fitting", total = nrow(hazards))
+  said <- character()
+  sayOnce <- function(condition) {
+    if (conditionMessage(condition) %in% said) invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    said <<- c(said, conditionMessage(condition))
+  }
+  tries <- lapply(seq_len(nrow(hazards)), function(k) {
+    on.exit(if (!is.null(bar)) cli::cli_progress_update(id = bar))
+    withCallingHandlers(triedModel(c(arguments, hazards[k, ])), deadOrGoneNote = sayOnce, deadOrGoneWarning = sayOnce)
+  })
+  names(tries) <- paste(hazards$model, hazards$shape, sep = ".")
+  rankModels(hazards, tries)
+}
+
+hazardGrid <- function(models, shapes) {
+  among <- function(values, argument, name) {
+    checkArgument(values, is.character(values) && length(values) > 0, "one or more names", name)
+    unique(vapply(values, checkChoice, "", eval(formals(fitDispersal)[[argument]]), name, USE.NAMES = FALSE))
+  }
+  grid <- expand.grid(shape = among(shapes, "shape", "shapes"), model = among(models, "model", "models"), stringsAsFactors = FALSE)[2:1]
+  grid[!(grid$model == "EX" & grid$shape == "Makeham" & "simple" %in% grid$shape), ]
+}
+
+# The `fit`, each animal's `elpd` and `pLoo`, and any `problems`. Warnings about this fit go there, and not to the user.
+triedModel <- function(arguments) {
+  problems <- character()
+  keep <- function(warning) {
+    problems <<- c(problems, gsub("\\s+", " ", conditionMessage(warning)))
+    invokeRestart("muffleWarning")
+  }
+  tryCatch({
+    fit <- withCallingHandlers(do.call(fitDispersal, arguments), deadOrGoneFitWarning = keep, deadOrGoneConvergenceWarning = keep)
+    terms <- leaveOneOutTerms(fit)
+    unstable <- sum(terms[, "influence_pareto_k"] > 0.7)
+    list(fit = fit, elpd = terms[, "elpd_loo"], pLoo = sum(terms[, "p_loo"]),
+         problems = c(problems, if (unstable > 0) paste0("Its score is unsure: Pareto k is above 0.7 for ", counted(unstable, "animal"), ".")))
+  }, error = function(error) list(problems = conditionMessage(error)))
+}
+
+# Animals with the same likelihood are smoothed once, and 1,000 draws are enough to rank.
+leaveOneOutTerms <- function(fit) {
+  pointwise <- log_lik(withDraws(fit, spacedDraws(fit, 1000)))
+  distinct <- distinctRows(lapply(evenlySpread(seq_len(nrow(pointwise)), 4), function(draw) pointwise[draw, ]))
+  pointwise <- pointwise[, distinct$first, drop = FALSE]
+  terms <- suppressWarnings(loo::loo(pointwise, r_eff = rep(1, ncol(pointwise))))$pointwise
+  terms[apply(pointwise, 2, stats::sd) < 1e-9, "influence_pareto_k"] <- 0
+  terms[distinct$index, , drop = FALSE]
+}
+
+rankModels <- function(hazards, tries) {
+  total <- function(values) if (length(values) == 0) c(NA_real_, NA_real_) else c(sum(values), stats::sd(values) * sqrt(length(values)))
+  scores <- vapply(tries, function(try) total(try$elpd), numeric(2))
+  problems <- vapply(tries, function(try) paste(try$problems, collapse = " "), "")
+  if (all(is.na(scores[1, ]))) refuse(problems[[1]])
+  gaps <- vapply(tries, function(try) total(try$elpd - tries[[which.max(scores[1, ])]]$elpd), numeric(2))
+  table <- data.frame(hazards, elpd = scores[1, ], elpdSe = scores[2, ], elpdDiff = gaps[1, ], elpdDiffSe = gaps[2, ],
+                      pLoo = vapply(tries, function(try) try$pLoo %||% NA_real_, 1), problem = problems)
+  ranked <- order(-table$elpd)
+  structure(takeRows(table, ranked), class = c("modelComparison", "data.frame"),
+            fits = Filter(Negate(is.null), lapply(tries[ranked], `[[`, "fit")))
+}
+
+#' @export
+print.modelComparison <- function(x, digits = 3, ...) {
+  if (!all(c("model", "shape", "problem") %in% names(x))) return(NextMethod())
+  shown <- as.data.frame(x)[names(x) != "problem"]
+  shown[] <- lapply(shown, function(column) if (is.double(column)) formatC(column, format = "f", digits = 1) else column)
+  printTable(shown, digits)
+  for (problem in setdiff(unique(x$problem), "")) {
+    writeLines(c("", strwrap(paste0(listed(paste(x$model, x$shape)[x$problem == problem], Inf), ": ", problem), exdent = 2)))
+  }
+  invisible(x)
+}
+
+#' @rdname compareModels
+#' @param x The result of `compareModels()`, or some of its rows.
+#' @export
+plot.modelComparison <- function(x, ...) {
+  checkNoDots(...)
+  rows <- x[!is.na(x$elpd), ]
+  fits <- attr(x, "fits")[paste(rows$model, rows$shape, sep = ".")]
+  if (length(fits) == 0) refuse("There are no fits to plot. Give whole rows of compareModels().")
+  fits <- lapply(fits, function(fit) withDraws(fit, spacedDraws(fit, 500)))
+  labels <- sprintf("%s %s (%.1f)", rows$model, rows$shape, rows$elpdDiff)
+  ages <- seq(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)), length.out = 201)[-1]
+  curves <- do.call(rbind, Map(function(fit, label) {
+    both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"), cbind(predict(fit, "survival", ages), .panel = "Survival"))
+    data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[names(fit$groups)])), both[c("age", "mean", "lower", "upper")])
+  }, fits, labels))
+  curves[c("label", "who")] <- lapply(curves[c("label", "who")], inOrder)
+  best <- curves[curves$label == labels[1], ]
+  # Curves stop where the best fit leaves 5% of that sex and group alive.
+  alive <- rep(best$mean[best$panel == "Survival"] >= 0.05, 2)
+  ggplot2::ggplot(curves[rep(alive, length(fits)), ], ggplot2::aes(.data$age)) +
+    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), best[alive, ], fill = "grey85") +
+    ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
+    ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
+    ggplot2::scale_colour_manual(values = safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))]) +
+    ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
+    ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
+    ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,
+                  caption = "Posterior means, with the loss in elpd against the best fit, whose 95% band is grey")
+}

@@ -1,0 +1,86 @@
+# Ages that are known within bounds. The true ages are the stated ones plus one shift, from -ageBelow to ageAbove.
+
+boundRoles <- c("ageBelow", "ageAbove", "ageError", "fromBirth")
+
+# The columns that a table of ages gives, or NULL.
+readAgeBounds <- function(read, rows) {
+  if (!any(vapply(boundRoles[1:3], read$has, TRUE))) return(NULL)
+  width <- function(role, otherwise) {
+    if (!read$has(role)) return(otherwise)
+    values <- read$numbers(role)
+    negative <- which(values < 0)
+    read$log$add(negative, read$name(role), "is negative, so the bounds of the age are reversed",
+                 "Give how far the true age may lie from the stated one, as 0 or more.", values[negative])
+    ifelse(isEmpty(values), otherwise, values)
+  }
+  error <- width("ageError", numeric(rows))
+  c(list(ageBelow = width("ageBelow", error), ageAbove = width("ageAbove", error)),
+    if (read$has("fromBirth")) list(fromBirth = readYesNo(read, "fromBirth", rows)))
+}
+
+# The columns for births between two days, or NULL if all are exact. `fromBirth` marks those followed from birth,
+# whenever that was.
+birthBounds <- function(birth, earliest, latest, fromBirth, unit) {
+  known <- function(days) replace(pmax(days, 0) / unit, is.na(days), 0)
+  bounds <- list(ageBelow = known(latest - birth), ageAbove = known(birth - earliest))
+  uncertain <- bounds$ageBelow + bounds$ageAbove > 0
+  fromBirth <- fromBirth %in% TRUE & uncertain & is.finite(bounds$ageAbove)
+  if (any(uncertain)) c(bounds, if (any(fromBirth)) list(fromBirth = fromBirth))
+}
+
+boundsOf <- function(records, side) records[[side]] %||% numeric(nrow(records))
+
+# The oldest that each record's `firstAge` or `lastAge` may be.
+oldestAges <- function(records, age) records[[age]] + (records[["ageAbove"]] %||% 0)
+
+hasUnknownAge <- function(records) is.infinite(boundsOf(records, "ageAbove"))
+
+hasUncertainAge <- function(records) boundsOf(records, "ageBelow") + boundsOf(records, "ageAbove") > 0
+
+# Such as "12 of unknown age and 30 with bounds on it", or NULL.
+uncertaintyCounts <- function(records) {
+  if (is.null(records[["ageAbove"]])) return(NULL)
+  unknown <- sum(hasUnknownAge(records))
+  counts <- c("of unknown age" = unknown, "with an age within bounds" = sum(hasUncertainAge(records), na.rm = TRUE) - unknown)
+  if (any(counts > 0)) listed(paste(number(counts), names(counts))[counts > 0])
+}
+
+# Whether each record may have been seen at or after the start age. One of unknown age has reached it at entry.
+reachesStart <- function(records, startAge) {
+  if (is.null(records[["ageAbove"]])) records$lastAge >= startAge else records$lastAge >= startAge | hasUnknownAge(records)
+}
+
+checkAgeBounds <- function(records, settings) {
+  if (is.null(records[["ageAbove"]])) return(invisible())
+  unknown <- which(if (is.null(records[["latestBirth"]])) hasUnknownAge(records) else hasUncertainAge(records))
+  if (!usesAgeBounds(settings) && length(unknown) > 0) {
+    refuse("ageBounds = FALSE takes stated ages as exact, and ", counted(length(unknown), "animal"), " (",
+           listed(quoted(records$id[unknown])), ") had none. Leave out either that argument or those animals.")
+  }
+  if (settings$likelihood == "published" && hasAgeBounds(records, settings)) {
+    refuse("The papers' model has no uncertain ages, so the published likelihood does not define `ageBelow` and ",
+           "`ageAbove`. Use likelihood = \"exact\", or ageBounds = FALSE.")
+  }
+}
+
+# A fit that was saved without this setting kept no bounds.
+usesAgeBounds <- function(settings) !isFALSE(settings[["ageBounds"]])
+
+hasAgeBounds <- function(records, settings) {
+  usesAgeBounds(settings) && !is.null(records[["ageAbove"]]) && any(hasUncertainAge(records))
+}
+
+# The ages and bounds that the likelihood takes.
+fittedAges <- function(records, settings) {
+  if (!hasAgeBounds(records, settings)) return(records[c("firstAge", "lastAge")])
+  animal <- records[["animal"]] %||% seq_len(nrow(records))
+  entered <- perAnimal(records$firstAge, animal, TRUE, -records$firstAge)[animal]
+  unknown <- hasUnknownAge(records)
+  lift <- ifelse(unknown, pmax(settings$startAge - entered, 0), 0)
+  first <- records$firstAge + lift
+  # An entry before the earliest possible birth follows the animal from birth.
+  fromBirth <- which(records[["fromBirth"]] & !unknown)
+  first[fromBirth] <- -records$ageAbove[fromBirth]
+  list(firstAge = first, lastAge = records$lastAge + lift, ageAbove = records$ageAbove,
+       ageBelow = ifelse(unknown, pmin(records$ageBelow, entered + lift - settings$startAge), records$ageBelow))
+}

@@ -1,0 +1,64 @@
+# From sighting histories to the records that are fitted. Their times count occasions, from 1.
+
+isSighted <- function(fit) !is.null(fit[["survey"]])
+
+checkSightingSettings <- function(settings) {
+  lacking <- c("likelihood = \"published\"" = settings$likelihood == "published", censusInterval = settings$censusInterval > 0,
+               expert = settings$expert != "ignore", "secondary = \"censor\"" = settings$secondary == "censor",
+               "secondary = \"flagged\"" = settings$secondary == "flagged")
+  if (any(lacking)) {
+    refuse("Sighting histories have no use for ", listed(ticked(names(which(lacking))), last = "or"), ": departures are known ",
+           "only to the occasion, and a missing animal may still be there, so flags do not apply. Leave that out.")
+  }
+}
+
+# The table of animals, with the `times` of its occasions and whether each was `surveyed`.
+sightedAnimals <- function(data, by, options) {
+  table <- viaReader(options$reader, convertSightings(data, columns = options$columns, codes = options$codes))
+  times <- attr(table, "occasions")
+  if ("likelyDispersed" %in% names(table)) table$likelyDispersed <- NULL
+  by <- checkBy(by %||% character(), table[setdiff(names(table), setdiff(sightingColumns, "immigrant"))])
+  for (name in by) {
+    if (anyNA(table[[name]])) {
+      refuse(ticked(name), " is empty for ", listed(quoted(table$id[is.na(table[[name]])])), ". Give each animal a group, or leave it out.")
+    }
+  }
+  table <- repeatedByFreq(table)
+  step <- diff(range(times)) / (length(times) - 1)
+  place <- function(time) round((time - times[1]) / step) + 1
+  # Marking before the first survey, and fates after the last, add occasions on which nobody looked.
+  born <- place(table$minBirth[table$markedAtBirth])
+  before <- 1 - min(1, born)
+  after <- max(0, c(born, place(table$fateTime) + 1) - length(times), na.rm = TRUE)
+  table$ch <- paste0(strrep(".", before), table$ch, strrep(".", after))
+  for (name in c("minBirth", "maxBirth", "fateTime")) table[[name]] <- place(table[[name]]) + before
+  table$likelyDispersed <- FALSE
+  list(table = table, by = by, survey = list(
+    step = step, times = times[1] + step * seq(-before, length(times) - 1 + after), surveyed = !isMark(marksOf(table$ch[1])[, 1], ".")
+  ))
+}
+
+sightingFields <- c("ch", "minBirth", "maxBirth", "markedAtBirth", "fateTime", "firstSeen", "entry", "lastSeen", "latestBirth", "ageAbove")
+
+# Sets when each animal enters, and its ages if it was born as late as it can have been. One that was never seen at the
+# start age or older has no `entry`.
+enterSightings <- function(table, step, startAge) {
+  seen <- t(isMark(marksOf(table$ch), "1"))
+  seen[cbind(seq_len(nrow(table)), table$minBirth)[table$markedAtBirth, , drop = FALSE]] <- TRUE
+  least <- ceiling(startAge / step - 1e-9)
+  table$firstSeen <- max.col(seen, "first")
+  table$lastSeen <- max.col(seen, "last")
+  unknown <- is.infinite(table$minBirth)
+  table$latestBirth <- pmin(table$maxBirth, table$firstSeen - ifelse(unknown, max(1, least), !table$markedAtBirth))
+  seen <- seen & col(seen) >= table$latestBirth + least
+  table$entry <- ifelse(rowSums(seen) > 0, max.col(seen, "first"), NA)
+  table$firstAge <- (table$entry - table$latestBirth) * step
+  table$lastAge <- (firstKnown(table$fateTime + 0.5, table$lastSeen) - table$latestBirth) * step
+  table$ageAbove <- (table$latestBirth - table$minBirth) * step
+  table
+}
+
+sightingsRequest <- function(records) {
+  c(records[c("firstAge", "lastAge", "ageAbove", "ch", "minBirth", "markedAtBirth", "fateTime", "firstSeen", "entry", "recapturePattern")],
+    list(maxBirth = records$latestBirth))
+}

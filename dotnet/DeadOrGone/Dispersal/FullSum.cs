@@ -1,0 +1,96 @@
+using DeadOrGone.Dispersal.Observations;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>Evaluates many rows at many parameters, a share of rows at a time, so that they are never all laid out at once.</summary>
+internal sealed class FullSum(DispersalModel model, RunControl control)
+{
+    private const int CostPerShare = 16_000;
+
+    /// <summary>About what a row costs, in readings.</summary>
+    public int CostOfRow(Block block) =>
+        block.Form.Watch switch
+        {
+            Watch.Bounded => model.Settings.CensusInterval > 0 ? 200 : 70,
+            // Rows that share their covariates share their work.
+            Watch.Sighted => model.Covariates.Count + model.Survey!.Design.Count > 0 && HasManyLattices ? 200 : 0,
+            _ => Sum.Readings(block.Form) * (block.Form.IsMixture ? 2 : 1)
+                + (model.Covariates.Count > 0 && (block.Form.Female ?? block.Form.Male)!.Entry?.Arrived == true ? 12 : 0),
+        };
+
+    public long Cost(IEnumerable<Block> blocks) => blocks.Sum(block => (long)block.Rows.Length * CostOfRow(block));
+
+    /// <summary>The log likelihood at each set of parameters.</summary>
+    /// <param name="visit">Given the place of a block and that of a row, a set's place, and the logs from that row on.</param>
+    public double[] Totals(IReadOnlyList<Block> blocks, double[][] thetas, Resolution level, Action<int, int, int, ReadOnlySpan<double>>? visit = null)
+    {
+        List<(int Block, int From, int To)[]> shares = Shares(blocks);
+        double[][] parts = control.Map(shares.Count, s =>
+        {
+            Block[] own = Array.ConvertAll(shares[s], part => blocks[part.Block] with { Rows = blocks[part.Block].Rows[part.From..part.To] });
+            (Batch[] batches, int[] starts) = (model.Batches(own, level), Block.Starts(own));
+            var likelihood = new DispersalLikelihood(model, []);
+            RowResults? results = visit is null ? null : new RowResults(starts[^1], hasStates: false);
+            var totals = new double[thetas.Length];
+            for (int p = 0; p < thetas.Length; p++)
+            {
+                control.ThrowIfCancelled();
+                totals[p] = likelihood.Total(thetas[p], batches, results);
+                for (int b = 0; visit is not null && b < own.Length; b++)
+                    visit(shares[s][b].Block, shares[s][b].From, p, results!.LogLikelihood.AsSpan(starts[b], own[b].Rows.Length));
+            }
+            return totals;
+        });
+        return [.. thetas.Select((_, p) => parts.Sum(part => part[p]))];
+    }
+
+    /// <summary>The coarsest resolution, from the one given, whose totals a further step of any kind confirms.</summary>
+    public Resolution Resolve(IReadOnlyList<Block> blocks, double[][] thetas, Resolution level, double tolerance)
+    {
+        // Rows err alike, so a few can stand for all.
+        Block[] some = [.. blocks.Where(block => block.Form.Watch != Watch.Exact).Select(block => Coreset.Sample(block, 8.0 / block.Rows.Length, reweighted: true))];
+        if (some.Length == 0)
+            return level;
+        double[] coarse = Totals(some, thetas, level);
+        for (int way = 0, settled = 0; settled < 3;)
+        {
+            Resolution? finer = level.Finer(way);
+            double[] fine = finer is null ? coarse : Totals(some, thetas, finer.Value);
+            if (coarse.Zip(fine).Any(pair => Math.Abs(pair.First - pair.Second) > tolerance))
+                (level, coarse, settled) = (finer!.Value, fine, 0);
+            else
+                (way, settled) = ((way + 1) % 3, settled + 1);
+        }
+        return level;
+    }
+
+    private bool HasManyLattices { get; } =
+        model.Survey is not null
+        && model
+            .Blocks.SelectMany(block => block.Rows.Select(row => (row.Pattern, ((Observations.Sightings.SightingHistory)block.Details[row.Detail]).RecapturePattern)))
+            .Distinct()
+            .Count() > 60;
+
+    private List<(int Block, int From, int To)[]> Shares(IReadOnlyList<Block> blocks)
+    {
+        List<(int, int, int)[]> shares = [];
+        List<(int, int, int)> parts = [];
+        long cost = 0;
+        foreach ((int b, Block block) in blocks.Index())
+        {
+            int each = CostOfRow(block),
+                longest = each == 0 ? block.Rows.Length : CostPerShare / each;
+            for (int from = 0; from < block.Rows.Length; from += longest)
+            {
+                int to = Math.Min(block.Rows.Length, from + longest);
+                parts.Add((b, from, to));
+                cost += (to - from) * each;
+                if (cost < CostPerShare / 2)
+                    continue;
+                shares.Add([.. parts]);
+                (parts, cost) = ([], 0);
+            }
+        }
+        return parts.Count > 0 ? [.. shares, [.. parts]] : shares;
+    }
+}

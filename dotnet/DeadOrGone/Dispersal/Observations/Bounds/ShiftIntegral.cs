@@ -1,0 +1,128 @@
+using DeadOrGone.Dispersal.Lives;
+using static DeadOrGone.Numerics.Simd;
+
+namespace DeadOrGone.Dispersal.Observations.Bounds;
+
+/// <summary>A life's curves read at one stated age, whatever the shift.</summary>
+/// <param name="Stage">Its stage once it is past the minimum dispersal age.</param>
+/// <param name="Shifts">False for an age that is no animal's own.</param>
+internal readonly record struct Factor(double Age, Stage Stage, int Presence, Ending? Ending = null, bool Arrives = false, bool Shifts = true)
+{
+    /// <summary>Which of the batch's vectors holds the covariates that apply.</summary>
+    public int Row { get; init; }
+
+    public double AgeAt(in ShiftNode node) => !Shifts ? Age : Age + node.Shift + (Ending is null ? 0 : node.Wait);
+}
+
+/// <summary>The integral over one animal's shift of a product of readings. Its nodes lie along the lanes.</summary>
+internal sealed class ShiftIntegral
+{
+    /// <summary>Even a tiny share of a far node's huge cumulative hazard could count, so it is cut to 0.</summary>
+    private const double NegligibleLog = -100;
+    private readonly int[] _bins;
+    private readonly int _first;
+
+    /// <param name="vectors">The vectors of shares that the row's earlier integrals take. It is moved on.</param>
+    public ShiftIntegral(Sex sex, Factor[] factors, IEnumerable<ShiftNode> nodes, DispersalSettings settings, ref int vectors)
+    {
+        bool Leaves(Factor factor, ShiftNode node) =>
+            factor.Stage.Leaving != Leaving.None && Math.Max(factor.AgeAt(node), settings.StartAge) > settings.MinDispersalAge;
+        List<int> bins = [];
+        List<Addend> addends = [];
+        // Ages only rise along the factors, so the count of those that may leave tells which they are.
+        foreach (var alike in nodes.GroupBy(node => factors.Count(factor => Leaves(factor, node))))
+        {
+            ShiftNode[] part = [.. alike];
+            if (Array.Exists(factors, factor => factor.Ending?.CanDie == false && !Leaves(factor, part[0])))
+                continue;
+            Lanes[] logWeights = Array.ConvertAll(Pack(Array.ConvertAll(part, node => node.Weight)), Log);
+            Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
+            Reading[] readings = Array.ConvertAll(factors, factor => Read(factor, part, Leaves(factor, part[0]), settings));
+            addends.Add(new Addend(sex, Label.Always, readings, logWeights));
+            bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
+        }
+        (Sum, _bins, _first) = (new Sum(1, [.. addends]), [.. bins], vectors);
+        vectors += bins.Count / Lanes.Count;
+    }
+
+    public Sum Sum { get; }
+
+    /// <summary>The integral's log. Sets each node's share of it.</summary>
+    public double Evaluate(Observer observer, Span<Lanes> rowShares)
+    {
+        Span<Lanes> shares = rowShares.Slice(_first, _bins.Length / Lanes.Count);
+        ReadOnlySpan<ReadingValue> values = observer.Values;
+        Lanes peaks = All(double.MinValue),
+            masses = default;
+        int at = 0;
+        foreach (Addend addend in Sum.Addends)
+        {
+            for (int i = 0; i < addend.LogWeight!.Length; i++)
+            {
+                Lanes log = addend.LogWeight[i];
+                foreach (Reading reading in addend.Readings)
+                    log += values[reading.Point + i].Log;
+                peaks = Vector.MaxNative(peaks, shares[at++] = log);
+            }
+        }
+        double peak = Largest(peaks);
+        foreach (ref Lanes share in shares)
+            masses += share = ExpAbove(share - All(peak), NegligibleLog);
+        double mass = Vector.Sum(masses),
+            perMass = 1 / mass;
+        foreach (ref Lanes share in shares)
+            share *= perMass;
+        return peak + Math.Log(mass);
+    }
+
+    /// <summary>Hands the total's derivative in the integral's log down to the readings.</summary>
+    public void Weigh(Observer observer, ReadOnlySpan<Lanes> rowShares, double weight)
+    {
+        Span<ReadingValue> values = observer.Values;
+        int at = _first;
+        foreach (Addend addend in Sum.Addends)
+        {
+            for (int i = 0; i < addend.LogWeight!.Length; i++, at++)
+            {
+                foreach (Reading reading in addend.Readings)
+                    values[reading.Point + i].Weight = weight * rowShares[at];
+            }
+        }
+    }
+
+    public double ChanceOfLeaving(Observer observer, ReadOnlySpan<Lanes> rowShares)
+    {
+        Lanes left = default;
+        int at = _first;
+        foreach (Addend addend in Sum.Addends)
+        {
+            for (int i = 0; i < addend.LogWeight!.Length; i++)
+                left += rowShares[at++] * observer.Left(addend.Readings[^1], i);
+        }
+        return Vector.Sum(left);
+    }
+
+    public void Tally(Span<Lanes> rowShares, double weight, double[] masses)
+    {
+        ReadOnlySpan<double> shares = Flat(rowShares[_first..]);
+        for (int k = 0; k < _bins.Length; k++)
+            masses[_bins[k]] += weight * shares[k];
+    }
+
+    private static Reading Read(Factor factor, ShiftNode[] nodes, bool leaves, DispersalSettings settings)
+    {
+        Lanes[] Past(double origin) =>
+            Pack(
+                Array.ConvertAll(nodes, node =>
+                    Math.Max(Math.Max(factor.AgeAt(node), settings.StartAge) - origin, 1e-16 * settings.Hazard.TimeScale)
+                )
+            );
+        Stage stage = leaves ? factor.Stage : factor.Stage with { Leaving = Leaving.None };
+        return new(stage, Past(settings.StartAge), Past(settings.MinDispersalAge), factor.Presence, factor.Ending)
+        {
+            Arrives = factor.Arrives,
+            Row = factor.Row,
+            SharesRow = true,
+        };
+    }
+}

@@ -1,0 +1,31 @@
+using DeadOrGone.Numerics;
+
+namespace DeadOrGone.Dispersal.Observations;
+
+/// <summary>How finely unknown ages are summed out. Each count is of steps beyond the coarsest.</summary>
+/// <param name="Narrowing">Of all panels.</param>
+/// <param name="Grading">Of the panels just past an age at which a curve may be singular.</param>
+/// <param name="Reach">Of the oldest age that is counted.</param>
+public readonly record struct Resolution(int Narrowing, int Grading, int Reach)
+{
+    /// <summary>The finest at which a model is sampled. It is checked against the next.</summary>
+    public static Resolution Finest { get; } = new(5, 5, 6);
+
+    /// <summary>A step finer in every way.</summary>
+    public Resolution Next() => new(Narrowing + 1, Grading + 1, Reach + 1);
+
+    /// <summary>A step finer in one of the three ways, or null if that is at its finest.</summary>
+    public Resolution? Finer(int way) =>
+        way switch
+        {
+            0 when Reach < Finest.Reach => this with { Reach = Reach + 1 },
+            1 when Narrowing < Finest.Narrowing => this with { Narrowing = Narrowing + 1 },
+            2 when Grading < Finest.Grading => this with { Grading = Grading + 1 },
+            _ => null,
+        };
+
+    /// <summary>How much older than its least an unknown age may be.</summary>
+    public double Span(double timeScale) => 2.5 * timeScale * Math.Pow(1.6, Reach);
+
+    public GradedPanels Panels(double widest) => new(widest, Math.Pow(1.5, -Narrowing), Grading);
+}

@@ -1,0 +1,111 @@
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Numerics;
+
+namespace DeadOrGone.Dispersal.Observations.Sightings;
+
+/// <summary>One sex's terms in a row, by their places among the batch's. One that it lacks is at −1.</summary>
+/// <param name="Left">With <paramref name="Stayed"/>, the parts of a missing animal's outcome. Only for hidden states.</param>
+internal readonly record struct SexTerms(int Outcome, int Entry, int Left = -1, int Stayed = -1);
+
+/// <summary>What is left of a row once the sightings between its entry and its end are taken out.</summary>
+/// <param name="Between">Those sightings, where they too tell the sexes apart and so must stay in.</param>
+internal readonly record struct Way(SexMix Mix, SexTerms Female, SexTerms Male, int Entry, SightingHistory? Between)
+{
+    public SexTerms this[int sex] => sex == 0 ? Female : Male;
+
+    /// <summary>Its log is a fixed weighted sum of its terms' logs.</summary>
+    public bool IsPlain => !Mix.IsMixture && !(Mix.Pooled && Female.Entry >= 0);
+}
+
+/// <summary>Cuts rows into terms, and merges those that are equal. What remains grows with the occasions, not the animals.</summary>
+internal sealed class Ways(DispersalModel model, Resolution level)
+{
+    private readonly Dictionary<Term, int> _terms = [];
+    private readonly Dictionary<Way, int> _ways = [];
+
+    /// <summary>How many occasions before its latest possible birth an animal of unknown age may have been born.</summary>
+    private readonly int _reach = (int)Math.Min(level.Span(Math.Max(model.Settings.Hazard.TimeScale / model.Survey!.Step, 3)), 1e5);
+
+    public List<Term> Terms { get; } = [];
+
+    public List<Way> Distinct { get; } = [];
+
+    /// <summary>The last occasion on which an animal of this form is known to have been present.</summary>
+    public static int PresentUntil(Branch branch, SightingHistory history) =>
+        branch.Exit!.Value.Ending is null ? history.Last : history.FateTime ?? history.Last;
+
+    /// <summary>The log chance of the sightings and misses after the entry, up to an occasion.</summary>
+    /// <param name="weight">If not 0, the gradient of this × that is gathered too.</param>
+    public static double Between(SightingHistory history, int until, in Chances chances, Arena values, Arena adjoints, double weight = 0)
+    {
+        double log = 0;
+        for (int t = history.Entry + 1, next = 0; t <= until; t++)
+        {
+            bool seen = next < history.Seen.Length && history.Seen[next] == t;
+            int at = (seen ? chances.LogSeen : chances.LogMissed) + t;
+            (log, next) = (log + values[at], seen ? next + 1 : next);
+            if (weight != 0)
+                adjoints[at] += weight;
+        }
+        return log;
+    }
+
+    /// <summary>The place of the row's way.</summary>
+    public int Add(RecordForm form, SightingHistory history)
+    {
+        bool tellsSexes =
+            form.IsMixture && (model.Survey!.DiffersBySex || PresentUntil(form.Female!, history) != PresentUntil(form.Male!, history));
+        var way = new Way(SexMix.Of(form), Of(form, history, Sex.Female), Of(form, history, Sex.Male), history.Entry, tellsSexes ? history : null);
+        return PlaceOf(way, _ways, Distinct);
+    }
+
+    private static int PlaceOf<T>(T item, Dictionary<T, int> places, List<T> items)
+        where T : notnull
+    {
+        if (places.TryAdd(item, items.Count))
+            items.Add(item);
+        return places[item];
+    }
+
+    private SexTerms Of(RecordForm form, SightingHistory history, Sex sex)
+    {
+        Branch? branch = form[sex];
+        bool pooled = (form.Female ?? form.Male)!.CountsSex,
+            arrived = branch?.Entry?.Arrived == true;
+        if (branch is null && !pooled)
+            return new(-1, -1);
+        int latest = history.LatestBirth,
+            earliest = Math.Max(history.EarliestBirth ?? int.MinValue, latest - _reach);
+        bool weighsBirths = arrived || earliest < latest || (pooled && !history.MarkedAtBirth);
+        Stage stage = branch?.Exit!.Value.Stage ?? new Stage(model.Settings.Disperses(sex) ? Leaving.Natal : Leaving.None);
+        var present = new Term(new Kind(sex, stage, arrived), weighsBirths ? history.FirstSeen : null, history.Entry, Course.Present, default, earliest, latest);
+        int Place(Term term) => PlaceOf(term, _terms, Terms);
+        // An immigrant's age at arrival is an outcome, so it is set against every age.
+        int entry =
+            arrived ? Place(present with { LatestBirth = history.Entry - 1, EarliestBirth = Math.Min(earliest, history.Entry - 1 - _reach) })
+            : history.Entry == earliest ? -1
+            : Place(present);
+        if (branch is null)
+            return new(-1, entry);
+
+        Term outcome = present with { Time = PresentUntil(branch, history) };
+        if (branch.Exit!.Value.Ending is not Ending ending)
+            return new(Place(outcome), entry);
+        outcome = outcome with
+        {
+            Ending = ending,
+            Course =
+                history.Fate == Fate.Missing ? Course.Vanishes
+                : history.FateTime is null ? Course.EndsUnseen
+                : Course.EndsNow,
+        };
+        if (!model.Settings.ForHiddenStates || history.Fate != Fate.Missing)
+            return new(Place(outcome), entry, ending.CanDie || history.Fate == Fate.Missing ? -1 : Place(outcome));
+        return new(
+            Place(outcome),
+            entry,
+            Place(outcome with { Course = Course.EndsUnseen, Ending = ending with { Found = Label.Never } }),
+            Place(outcome with { Ending = new Ending(Label.Never, Label.Never) })
+        );
+    }
+}

@@ -1,0 +1,66 @@
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Observations.Bounds;
+using DeadOrGone.Dispersal.Observations.Sightings;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>The records that are fitted. Sightings add a history for each.</summary>
+public sealed record Study(LifeHistory[] Records, Covariates Covariates)
+{
+    public Survey? Survey { get; init; }
+
+    public SightingHistory[] Histories { get; init; } = [];
+
+    /// <summary>The records of each group, in the order of the groups.</summary>
+    public int[][] Groups() =>
+        [.. Enumerable.Range(0, Records.Length).GroupBy(i => Records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
+}
+
+/// <summary>The rules that one group's records imply, whichever way they were seen. They apply to any study's records.</summary>
+internal sealed class GroupRules
+{
+    private readonly RecordRules? _records;
+    private readonly SightingRules? _sightings;
+
+    public GroupRules(DispersalSettings settings, Study study, int[] members)
+    {
+        LifeHistory[] group = Array.ConvertAll(members, i => study.Records[i]);
+        if (study.Survey is null)
+            _records = new RecordRules(settings, group);
+        else
+            _sightings = new SightingRules(settings, study.Survey.Step, group, Array.ConvertAll(members, i => study.Histories[i]));
+    }
+
+    public RecordForm FormOf(Study study, int i) =>
+        _records?.FormOf(study.Records[i]) ?? _sightings!.FormOf(study.Records[i], study.Histories[i]);
+
+    public Outcomes OutcomesOf(Study study, int i) =>
+        _records?.OutcomesOf(study.Records[i]) ?? RecordRules.OutcomesOf(FormOf(study, i), labelled: true);
+
+    public bool IsUnexplainedLeaving(Study study, int i) =>
+        _records?.IsUnexplainedLeaving(study.Records[i]) ?? _sightings!.IsUnexplainedLeaving(study.Records[i], study.Histories[i]);
+
+    public bool ReadsFlag(Study study, int i) => _records?.ReadsFlag(study.Records[i]) == true;
+
+    /// <summary>The records of one form as a block, and the row that each of them is.</summary>
+    public (Block Block, int[] Rows) BlockOf(Study study, RecordForm form, int[] members)
+    {
+        IRowDetail[] own =
+            form.Watch == Watch.Exact ? []
+            : form.Watch == Watch.Sighted ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i])
+            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(study.Records[i].AgeBelow, study.Records[i].AgeAbove));
+        var rows = new Row[members.Length];
+        for (int r = 0; r < rows.Length; r++)
+        {
+            ref readonly LifeHistory record = ref study.Records[members[r]];
+            rows[r] = new Row(
+                record.Pattern,
+                0,
+                _records?.EntryAge(record) ?? record.FirstAge,
+                _records?.ExitAge(record) ?? record.LastAge,
+                1
+            );
+        }
+        return Block.Merged(study.Records[members[0]].Group, form, rows, own);
+    }
+}

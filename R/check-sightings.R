@@ -32,7 +32,7 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
   list(
     check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
     check("immigrants' presence", count("vanished", own & releases$immigrant, function(some) ageClassesOf((some$time - some$entry) * survey$step)),
-          "time from entry until last seen", c(lost, if (stratum$disperses && stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
+          "time since entry", c(lost, if (stratum$disperses && stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
     if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
     check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1], function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
           "occasion", "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."),

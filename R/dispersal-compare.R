@@ -1,40 +1,13 @@
-#' Fit and rank several hazards
-#'
-#' Fits each family of hazard in each shape to the same data, as BaSTA's `multibasta()` does, and ranks the fits by how well
-#' they predict an animal that was left out: the expected log predictive density of `loo::loo()`. A difference of under 4,
-#' or of under two standard errors, is no reason to prefer one fit. The exponential with `"Makeham"` is the simple
-#' exponential again, and is not fitted twice.
-#'
-#' @inheritParams fitDispersal
-#' @param ... Other arguments of [fitDispersal()].
-#' @param models,shapes The values of `model` and `shape` to combine.
-#' @return A data frame of class `modelComparison`, with the best fit first:
-#'
-#'   | column | holds |
-#'   | --- | --- |
-#'   | `model`, `shape` | the hazard |
-#'   | `elpd`, `elpdSe` | the expected log predictive density, with its standard error |
-#'   | `elpdDiff`, `elpdDiffSe` | its difference from the best |
-#'   | `pLoo` | the effective number of parameters |
-#'   | `problem` | why the fit failed, or what it or `loo` warned of |
-#'
-#'   Its attribute `fits` is a list of the fits, named like `"GO.bathtub"`. `plot()` draws their curves together.
-#' @examples
-#' if (requireNamespace("loo")) {
-#'   animals <- simulateDispersal(400, seed = 1)
-#'   ranking <- compareModels(animals, 1.75, models = c("GO", "WE"), shapes = "bathtub", draws = 500, seed = 1)
-#'   print(ranking)
-#'   plot(ranking)
-#'   lifeExpectancy(attr(ranking, "fits")[[1]])
-#' }
-#' @export
-compareModels <- function(data, minDispersalAge, ..., models = c("EX", "GO", "WE", "LO"), shapes = c("simple", "Makeham", "bathtub"),
-                          seed = NULL, progress = interactive()) {
-  requirePackage("loo", "Ranking models")
-  arguments <- list(...)
-  hazards <- hazardGrid(arguments[["model"]] %||% models, arguments[["shape"]] %||% shapes)
-  arguments <- c(list(data = data), if (!missing(minDispersalAge)) list(minDispersalAge = minDispersalAge),
-                 arguments[!(names(arguments) %||% rep("", length(arguments))) %in% c("model", "shape")], list(seed = chooseSeed(seed), progress = FALSE))
+# Hazards of the dispersal model, fitted and ranked by how well they predict an animal that was left out.
+
+compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes = c("simple", "Makeham", "bathtub"),
+                           model = models, shape = shapes, seed = NULL, progress = interactive()) {
+  hazards <- hazardGrid(model, shape)
+  seed <- if (inherits(data, "dispersalFit")) seed %||% data$sampler$seed else chooseSeed(seed)
+  fitWith <- function(hazard) {
+    if (inherits(data, "dispersalFit")) refitted(openDispersalFit(data), c(hazard, list(..., seed = seed)), NULL) else
+      fitDispersal(data, ..., model = hazard$model, shape = hazard$shape, seed = seed, progress = FALSE)
+  }
   bar <- if (checkFlag(progress) && !isTRUE(getOption("knitr.in.progress"))) cli::cli_progress_bar("Fitting", total = nrow(hazards))
   said <- character()
   sayOnce <- function(condition) {
@@ -43,11 +16,22 @@ compareModels <- function(data, minDispersalAge, ..., models = c("EX", "GO", "WE
   }
   tries <- lapply(seq_len(nrow(hazards)), function(k) {
     on.exit(if (!is.null(bar)) cli::cli_progress_update(id = bar))
-    withCallingHandlers(triedModel(c(arguments, hazards[k, ])), deadOrGoneNote = sayOnce, deadOrGoneWarning = sayOnce)
+    withCallingHandlers(triedModel(fitWith(hazards[k, ])), deadOrGoneNote = sayOnce, deadOrGoneWarning = sayOnce)
   })
-  names(tries) <- paste(hazards$model, hazards$shape, sep = ".")
-  rankModels(hazards, tries)
+  rankHazards(hazards, stats::setNames(tries, hazardKeys(hazards)))
 }
+
+compareDispersalFits <- function(fits, names) {
+  fits <- lapply(fits, openDispersalFit)
+  if (length(unique(lapply(fits, function(fit) outcomesOf(fit)))) > 1) {
+    refuse("These fits do not explain the same outcomes, so they cannot be ranked. See ?log_lik.")
+  }
+  setting <- function(name) vapply(fits, function(fit) fit$settings[[name]], "", USE.NAMES = FALSE)
+  hazards <- data.frame(name = make.unique(names), model = setting("model"), shape = setting("shape"))
+  rankHazards(hazards, stats::setNames(lapply(fits, triedModel), hazards$name))
+}
+
+hazardKeys <- function(table) table[["name"]] %||% paste(table$model, table$shape, sep = ".")
 
 hazardGrid <- function(models, shapes) {
   among <- function(values, argument, name) {
@@ -59,14 +43,15 @@ hazardGrid <- function(models, shapes) {
 }
 
 # The `fit`, each animal's `elpd` and `pLoo`, and any `problems`. Warnings about this fit go there, and not to the user.
-triedModel <- function(arguments) {
+triedModel <- function(fitting) {
+  requirePackage("loo", "Ranking models")
   problems <- character()
   keep <- function(warning) {
     problems <<- c(problems, gsub("\\s+", " ", conditionMessage(warning)))
     invokeRestart("muffleWarning")
   }
   tryCatch({
-    fit <- withCallingHandlers(do.call(fitDispersal, arguments), deadOrGoneFitWarning = keep, deadOrGoneConvergenceWarning = keep)
+    fit <- withCallingHandlers(fitting, deadOrGoneFitWarning = keep, deadOrGoneConvergenceWarning = keep)
     terms <- leaveOneOutTerms(fit)
     unstable <- sum(terms[, "influence_pareto_k"] > 0.7)
     list(fit = fit, elpd = terms[, "elpd_loo"], pLoo = sum(terms[, "p_loo"]),
@@ -84,7 +69,7 @@ leaveOneOutTerms <- function(fit) {
   terms[distinct$index, , drop = FALSE]
 }
 
-rankModels <- function(hazards, tries) {
+rankHazards <- function(hazards, tries) {
   total <- function(values) if (length(values) == 0) c(NA_real_, NA_real_) else c(sum(values), stats::sd(values) * sqrt(length(values)))
   scores <- vapply(tries, function(try) total(try$elpd), numeric(2))
   problems <- vapply(tries, function(try) paste(try$problems, collapse = " "), "")
@@ -104,21 +89,21 @@ print.modelComparison <- function(x, digits = 3, ...) {
   shown[] <- lapply(shown, function(column) if (is.double(column)) formatC(column, format = "f", digits = 1) else column)
   printTable(shown, digits)
   for (problem in setdiff(unique(x$problem), "")) {
-    writeLines(c("", strwrap(paste0(listed(paste(x$model, x$shape)[x$problem == problem], Inf), ": ", problem), exdent = 2)))
+    writeLines(c("", strwrap(paste0(listed(hazardKeys(x)[x$problem == problem], Inf), ": ", problem), exdent = 2)))
   }
   invisible(x)
 }
 
 #' @rdname compareModels
-#' @param x The result of `compareModels()`, or some of its rows.
+#' @param x The result of `compareModels()` for the dispersal model, or some of its rows.
 #' @export
 plot.modelComparison <- function(x, ...) {
   checkNoDots(...)
   rows <- x[!is.na(x$elpd), ]
-  fits <- attr(x, "fits")[paste(rows$model, rows$shape, sep = ".")]
+  fits <- attr(x, "fits")[hazardKeys(rows)]
   if (length(fits) == 0) refuse("There are no fits to plot. Give whole rows of compareModels().")
   fits <- lapply(fits, function(fit) withDraws(fit, spacedDraws(fit, 500)))
-  labels <- sprintf("%s %s (%.1f)", rows$model, rows$shape, rows$elpdDiff)
+  labels <- sprintf("%s (%.1f)", hazardKeys(rows), rows$elpdDiff)
   ages <- seq(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)), length.out = 201)[-1]
   curves <- do.call(rbind, Map(function(fit, label) {
     both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"), cbind(predict(fit, "survival", ages), .panel = "Survival"))
@@ -132,7 +117,7 @@ plot.modelComparison <- function(x, ...) {
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), best[alive, ], fill = "grey85") +
     ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
     ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
-    ggplot2::scale_colour_manual(values = safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))]) +
+    ggplot2::scale_colour_manual(values = if (is.null(rows[["name"]])) safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))] else rep_len(safeColours, nrow(rows))) +
     ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
     ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,

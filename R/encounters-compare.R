@@ -22,34 +22,14 @@ modelCriteria <- function(fit) {
                   c("parameters", "deviance", if (fit$model$cHat == 1) "AICc" else "QAICc"))
 }
 
-#' Rank cause-specific models
-#'
-#' AICc, or QAICc if the fits have a `cHat`, as MARK computes them: parameters are counted by rank, `cHat` is not one
-#' of them, and the sample size is the number of releases.
-#'
-#' @param ... Maximum-likelihood results of [fitCauseSpecific()] on the same histories, or one list of them.
-#' @return A data frame, best model first: `model`, `parameters`, `deviance` (-2 log L), `AICc` or `QAICc`, `delta`
-#'   and `weight`.
-#' @examples
-#' deer <- simulateCauseSpecific(seed = 1)
-#' fit <- fitCauseSpecific(deer, list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
-#' compareModels(byCause = fit, pooled = poolCauses(fit))
-#' @export
-compareModels <- function(...) {
-  fits <- list(...)
-  expressions <- as.list(substitute(list(...)))[-1]
-  if (length(fits) == 1 && identical(class(fits[[1]]), "list")) {
-    fits <- fits[[1]]
-    expressions <- lapply(paste0("model", seq_along(fits)), as.name)
-  }
-  if (length(fits) == 0) refuse("Give at least one result of fitCauseSpecific().")
+compareMaxima <- function(fits, names) {
   fits <- lapply(fits, openMaximum)
   if (length(unique(lapply(fits, dataSignature))) > 1) {
     refuse("These fits do not explain the same data: their histories differ, or one tells apart reported causes that ",
            "another pools. Their criteria cannot be compared.")
   }
   if (length(unique(lapply(fits, function(fit) fit$model$cHat))) > 1) refuse("Give every fit the same `cHat`.")
-  rankModels(data.frame(model = modelNames(fits, expressions)), fits)
+  rankModels(data.frame(model = names), fits)
 }
 
 dataSignature <- function(fit) {

@@ -7,7 +7,7 @@ readAgeBounds <- function(read, rows) {
   if (!any(vapply(boundRoles[1:3], read$has, TRUE))) return(NULL)
   width <- function(role, otherwise) {
     if (!read$has(role)) return(otherwise)
-    values <- read$numbers(role)
+    values <- read$bounds(role)
     negative <- which(values < 0)
     read$log$add(negative, read$name(role), "is negative, so the bounds of the age are reversed",
                  "Give how far the true age may lie from the stated one, as 0 or more.", values[negative])

@@ -14,8 +14,8 @@ readLifeTimes <- function(read, laid) {
   none <- rep(NA_real_, ncol(laid$marks))
   time <- function(role, zeroIsUnknown = min(laid$times) > 0) {
     if (!read$has(role)) return(none)
-    times <- if (holdsDates(read$column(role))) yearsOf(read, role) else read$numbers(role)
-    replace(times, zeroIsUnknown & times %in% 0, NA)
+    times <- if (holdsDates(read$column(role))) yearsOf(read, role) else read$bounds(role)
+    replace(times, (zeroIsUnknown & times %in% 0) | (is.infinite(times) & !role %in% c("minBirth", "maxBirth")), NA)
   }
   birth <- time("birth")
   bound <- function(role, otherwise) firstKnown(birth, time(role, read$has("birth") && min(laid$times) > 0), otherwise)

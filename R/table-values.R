@@ -17,6 +17,7 @@ columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
   list(
     where = where, has = has, name = name, column = column, ids = ids, log = log, recoded = names(codes),
     numbers = function(role) readNumbers(column(role), name(role), marks, log),
+    bounds = function(role) readBounds(column(role), name(role), marks, log),
     codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)
   )
 }
@@ -41,6 +42,13 @@ readNumbers <- function(values, name, marks, log) {
   log$add(reply$inDoubt, name, "has a mark that may be decimal or may group thousands",
           "Say which with decimalMark = \".\" or \",\".", texts[reply$inDoubt])
   replace(nanAsNa(reply$values), c(reply$unreadable, reply$inDoubt), NaN)
+}
+
+# Numbers that may be infinite, as R writes them.
+readBounds <- function(values, name, marks, log) {
+  if (!is.character(values)) return(readNumbers(values, name, marks, log))
+  sign <- c(1, 1, -1)[match(sub("inity$", "", plainCode(values)), c("inf", "+inf", "-inf"))]
+  ifelse(is.na(sign), readNumbers(replace(values, !is.na(sign), NA), name, marks, log), sign * Inf)
 }
 
 isEmpty <- function(numbers) is.na(numbers) & !is.nan(numbers)

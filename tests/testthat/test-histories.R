@@ -33,8 +33,7 @@ test_that("BaSTA's census layout is read, and an unknown departure code is never
                        Max.Birth.Date = born + 10, Entry.Date = entered, Depart.Date = left, Depart.Type = c("D", "C"),
                        Sex = "Female")
   notes <- capture_messages(records <- asLifeHistories(census))
-  expect_match(notes, "id \"a\".*stated birth date", all = FALSE)
-  expect_match(notes, "id \"b\".*midpoint", all = FALSE)
+  expect_match(notes, "2 with an age within bounds")
   expect_equal(records[c("firstAge", "lastAge", "fate")], cbind(trueAges, fate = c("dead", "alive")))
   census$Depart.Type[2] <- "L"
   expectRefusal(asLifeHistories(census), "`Depart.Type` has an unknown code: id \"b\"")

@@ -45,7 +45,7 @@ check: setup-test tarball
 	! grep -E '^Status:.*(WARNING|ERROR)' .build/DeadOrGoneR.Rcheck/00check.log
 
 bench: setup-bench library
-	for script in $(or $(ONLY),stan basta scaling machine reading layouts jags encounters); do \
+	for script in $(or $(ONLY),stan basta effects scaling machine reading layouts jags encounters); do \
 	  $(inLibrary) Rscript bench/$$script.R || exit 1; \
 	done
 
@@ -53,7 +53,7 @@ bench-kernels:
 	dotnet run --project dotnet/DeadOrGone.Benchmarks --configuration Release -- --filter '*'
 
 validate: setup-test library
-	for script in $(or $(ONLY),dispersal relaxed uncertain-ages basta priors checks calibration spatial long-moves cause-specific); do \
+	for script in $(or $(ONLY),dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration spatial long-moves cause-specific); do \
 	  $(inLibrary) Rscript validation/$$script.R || exit 1; \
 	done
 

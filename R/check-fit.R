@@ -9,7 +9,7 @@
 #' | | arrival ages | immigrants, by age at arrival |
 #' | | immigrants' presence | immigrants that died or vanished, by time since they entered |
 #' | | confirmed deaths | those of the dispersing sex past `minDispersalAge`, by age |
-#' | sighting histories | natives' and immigrants' presence | animals never met again after a sighting, by age or by time since entry |
+#' | sighting histories | natives' and immigrants' presence | those never met again, by age or time since entry |
 #' | | arrival ages, confirmed deaths | as above, at the occasions; arrivals only where the birth is known |
 #' | | recapture | animals seen on the next occasion, by occasion |
 #' | | transients | animals never met again, after their first sighting and after a later one |
@@ -22,9 +22,9 @@
 #' Each `p` is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
 #' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
 #' any. A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A
-#' check with fewer than 5 events is left out. Ages within bounds are drawn from their posteriors, which weakens the
-#' checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions, are
-#' checked on that many, spread evenly.
+#' check with fewer than 5 events is left out. Ages within bounds are imputed under one central draw, which weakens the
+#' checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions,
+#' are checked on that many, spread evenly.
 #' The published likelihood is no model of how data arise, and cannot be checked.
 #'
 #' @param fit The result of [fitDispersal()], [fitCompetingRisks()], [fitCauseSpecific()] or [fitSpatialCJS()].

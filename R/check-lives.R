@@ -25,7 +25,7 @@ checkedStratum <- function(sample, sex, group) {
   request <- stratumRequest(fit, sex, group)
   records <- stratumRecords(sample, sex, group)
   # Counts take one risk for each animal, so the factor's spread over the draws is put in the request.
-  away <- atPlace(stratumRequest(fit, sex, group, "secondary"), "away")
+  away <- c(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"), move = "secondary")
   list(records = records, settings = fit$settings, home = atPlace(request, "home"), away = away,
        disperses = leavesHome(fit$settings, curveSexes[sex]),
        arrival = stratumRequest(fit, sex, group, "arrival")$gamma, found = parameterDraws(fit, "found", sex, group))
@@ -49,7 +49,9 @@ checkArrivals <- function(stratum) {
   if (length(edges) < 3) return(NULL)
   counts <- list(edges = edges,
                  observed = tabulate(findInterval(arrivals$firstAge, edges, all.inside = TRUE), length(edges) - 1),
-                 expected = nrow(arrivals) * arrivalShares(stratum, edges, arrivals$risk))
+                 expected = overKinds(arrivals, stratum$home, function(some, own) {
+                   nrow(some) * arrivalShares(replace(stratum, "home", list(own)), edges, some$risk)
+                 }))
   advice <- if (!hasOwnArrivals(settings)) leavingAdvice(stratum)
   stratum$newCheck("arrival ages", counts, "age at arrival", advice %||% paste(
     "Arrival ages do not follow a gamma. Try a `minDispersalAge` just below the youngest; with ages that were guessed",
@@ -102,7 +104,8 @@ checkConfirmedDeaths <- function(stratum) {
   old$entry <- pmax(old$entry, from)
   old <- recordsWhere(old, old$exit >= old$entry)
   if (nrow(old) == 0) return(NULL)
-  old$risk <- old$risk * ifelse(old$immigrant, exp(mean(stratum$away$logRisk)), 1)
+  old$risk <- old$risk * ifelse(old$immigrant, exp(mean(stratum$away$logRisk)),
+                                1) * old$finding / (1 + mean(stratum$found) * (old$finding - 1))
   counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
                             weighDying = as.vector(stratum$found))
   mayLeaveAgain <- any(old$immigrant) && stratum$settings$secondary != "all"

@@ -13,32 +13,46 @@ sightingChecks <- function(fit) {
     stratum <- list(settings = fit$settings, disperses = leavesHome(fit$settings, curveSexes[profiles$sex[k]]),
                     records = list(arrived = any(releases$arrived & own)))
     check <- function(name, counts, axis, advice) {
-      if (!is.null(counts)) newCheck(name, counts, counts$classes, axis, advice, profiles$labels[k, , drop = FALSE], who[k])
+      if (!is.null(counts)) {
+        newCheck(name, counts, counts$classes, axis, advice, profiles$labels[k, , drop = FALSE], who[k])
+      }
     }
     c(releaseChecks(releases, own, outcomes, stratum, check, fit$survey), list(check(
-      "arrival ages", arrivalCounts(fit, recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)),
-      "age at first sighting", leavingAdvice(stratum) %||% "Arrival ages do not follow a gamma. Try a `minDispersalAge` just below the youngest."
+      "arrival ages",
+      arrivalCounts(fit, recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)),
+      "age at first sighting",
+      leavingAdvice(stratum) %||% "Arrival ages do not follow a gamma. Try a `minDispersalAge` just below the youngest."
     )))
   }), recursive = FALSE)
 }
 
 releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
   count <- function(outcome, kept, classify) {
-    if (any(kept)) releaseCounts(outcomes[[outcome]], outcomes$kind[kept], releases[[outcome]][kept], classify(recordsWhere(releases, kept)))
+    if (any(kept)) {
+      releaseCounts(outcomes[[outcome]], outcomes$kind[kept], releases[[outcome]][kept],
+                    classify(recordsWhere(releases, kept)))
+    }
   }
   byAge <- function(some) ageClassesOf((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
   lost <- leavingAdvice(stratum) %||% "The hazard may have the wrong form. Try another `model` or `shape`."
   unmarked <- own & !(releases$isFirst & releases$markedAtBirth)
   list(
     check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
-    check("immigrants' presence", count("vanished", own & releases$immigrant, function(some) ageClassesOf((some$time - some$entry) * survey$step)),
-          "time since entry", c(lost, if (stratum$disperses && stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
+    check("immigrants' presence", count("vanished", own & releases$immigrant,
+                                        function(some) ageClassesOf((some$time - some$entry) * survey$step)),
+          "time since entry",
+          c(lost, if (stratum$disperses &&
+                        stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
     if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
-    check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1], function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
-          "occasion", "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."),
+    check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1],
+                             function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
+          "occasion",
+          "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."),
     if (any(unmarked & releases$isFirst) && any(unmarked & !releases$isFirst)) {
-      check("transients", count("vanished", unmarked, function(some) factor(some$isFirst, c(TRUE, FALSE), c("first", "later"))), "sighting",
-            "Newly seen animals vanish at another rate than the rest. Some may only pass through: try leaving out each animal's first sighting.")
+      check("transients", count("vanished", unmarked,
+                                function(some) factor(some$isFirst, c(TRUE, FALSE), c("first", "later"))), "sighting",
+            paste("Newly seen animals vanish at another rate than the rest. Some may only pass through: try leaving",
+                  "out each animal's first sighting."))
     }
   )
 }
@@ -59,7 +73,8 @@ releasesOf <- function(fit) {
   releases$time <- at[, 1]
   isLast <- releases$time == releases$lastSeen
   releases[c("isFirst", "seenNext", "vanished", "recovered")] <- list(
-    releases$time == releases$entry, seen[cbind(at[, 1] + 1, at[, 2])], isLast & releases$fate == "missing", isLast & releases$fate == "dead"
+    releases$time == releases$entry, seen[cbind(at[, 1] + 1, at[, 2])], isLast & releases$fate == "missing",
+    isLast & releases$fate == "dead"
   )
   recordsWhere(releases, !(isLast & releases$fate == "alive") & !(releases$isFirst & releases$isPooled))
 }
@@ -69,17 +84,21 @@ madeUpLogLik <- function(fit, records, fate, time = records$time, seenToo = time
   marks <- matrix(charToRaw("0"), length(fit$survey$times), nrow(records))
   marks[cbind(c(time, seenToo), seq_len(nrow(records)))] <- charToRaw("1")
   records[c("ch", "fate", "fateTime")] <- list(chOf(marks), fate, NA_real_)
-  matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))), nrow(fit$draws))
+  matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))),
+         nrow(fit$draws))
 }
 
 # The `kind` of each release, and draws by kinds of the chance of each outcome.
 releaseOutcomes <- function(fit, releases) {
-  kinds <- distinctRows(releases[c("group", "sex", "immigrant", "pattern", "recapturePattern", "firstSeen", "entry", "minBirth",
-                                   "latestBirth", "markedAtBirth", "time")])
+  kinds <- distinctRows(releases[c("group", "sex", "immigrant", "pattern", "recapturePattern", "firstSeen", "entry",
+                                   "minBirth",
+                                   "latestBirth", "markedAtBirth", "time",
+                                   if (!is.null(fit[["changes"]])) "firstChange")])
   distinct <- takeRows(releases, kinds$first)
   soFar <- madeUpLogLik(fit, distinct, "alive")
   chance <- function(...) pmin(exp(madeUpLogLik(fit, distinct, ...) - soFar), 1)
-  list(kind = kinds$index, vanished = chance("missing"), recovered = if (is.finite(fit$settings$minDispersalAge)) chance("dead"),
+  list(kind = kinds$index, vanished = chance("missing"),
+       recovered = if (is.finite(fit$settings$minDispersalAge)) chance("dead"),
        seenNext = chance("alive", seenToo = distinct$time + 1))
 }
 
@@ -89,7 +108,8 @@ releaseCounts <- function(chances, kind, happened, class) {
   inCells <- t(chances[, kind[cell$first], drop = FALSE]) * tabulate(cell$index)
   mean <- colMeans(chances)[kind]
   c(drawnCounts(t(rowsum(inCells, class[cell$first]))),
-    list(observed = as.vector(tally(as.double(happened))), variance = as.vector(tally(mean * (1 - mean))), classes = levels(class)))
+    list(observed = as.vector(tally(as.double(happened))), variance = as.vector(tally(mean * (1 - mean))),
+         classes = levels(class)))
 }
 
 # Classes of whole values with about equal numbers. Ages that are only lower bounds get classes of their own.
@@ -100,10 +120,12 @@ ageClassesOf <- function(values, isBound = FALSE, most = 8) {
     own <- values[isBound == bound]
     counts <- table(own)
     least <- max(30, length(own) / if (bound) 4 else 2 * most)
-    class <- Reduce(function(state, count) if (state[2] >= least) c(state[1] + 1, count) else state + c(0, count), counts, c(1, 0), accumulate = TRUE)
+    class <- Reduce(function(state, count) if (state[2] >= least) c(state[1] + 1, count) else state + c(0, count),
+                    counts, c(1, 0), accumulate = TRUE)
     class <- vapply(class[-1], `[`, 1, 1)
     if (sum(counts[class == max(class)]) < 30) class <- pmin(class, max(1, max(class) - 1))
-    labels <- tapply(as.double(names(counts)), class, function(span) paste(unique(signif(range(span), 6)), collapse = "-"))
+    labels <- tapply(as.double(names(counts)), class,
+                     function(span) paste(unique(signif(range(span), 6)), collapse = "-"))
     classes[isBound == bound] <- paste0(if (bound) "at least ", labels[class][match(as.character(own), names(counts))])
   }
   factor(classes, unique(classes[order(isBound, values)]))

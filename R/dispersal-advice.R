@@ -2,7 +2,9 @@
 
 adviseOnStudy <- function(study) {
   if (!isSighted(study)) {
-    exact <- if (hasAgeBounds(study$records, study$settings)) recordsWhere(study$records, !hasUncertainAge(study$records)) else study$records
+    exact <- if (hasAgeBounds(study$records,
+                              study$settings)) recordsWhere(study$records, !hasUncertainAge(study$records)) else
+                              study$records
     adviseOnHeap(exact, study$settings)
     adviseOnRounding(exact, study$settings)
   }
@@ -82,7 +84,8 @@ unseparatedWarning <- function(study) {
   settings <- study$settings
   old <- oldestAges(records, "lastAge") + settings$censusInterval > settings$minDispersalAge
   informative <- (old & records$fate %in% c("dead", "dispersed")) |
-    (records$immigrant & !hasUnknownAge(records) & oldestAges(records, "firstAge") > max(settings$minDispersalAge, settings$startAge))
+    (records$immigrant & !hasUnknownAge(records) &
+       oldestAges(records, "firstAge") > max(settings$minDispersalAge, settings$startAge))
   if (settings$expert %in% c("known", "possible")) informative <- informative | (old & records$likelyDispersed)
   unseparated <- unlist(lapply(dispersingSexes(settings), function(sex) {
     own <- records$sex %in% sex
@@ -90,7 +93,8 @@ unseparatedWarning <- function(study) {
     trimws(paste(sexLabels[[sex]], groupLabels(study$groups)))[sort(groups)]
   }))
   if (length(unseparated) == 0) return(NULL)
-  paste0("Nothing separates death from leaving for ", listed(tolower(unseparated)), ": there are no immigrants of known age and no ",
+  paste0("Nothing separates death from leaving for ", listed(tolower(unseparated)),
+         ": there are no immigrants of known age and no ",
          "confirmed fates past `minDispersalAge`. The split rests on the priors and the curves' shapes alone. Add ",
          "such records, or read the results as a guess.")
 }
@@ -115,6 +119,7 @@ adviseOnFit <- function(fit, unexplainedLeavings, unreadFlags) {
 noteOnStartAge <- function(records, settings) {
   unknown <- sum(hasUnknownAge(records))
   if (unknown > 0 && settings$startAge > 0) {
-    note("Animals of unknown age (", number(unknown), ") count as having reached `startAge` = ", format(settings$startAge), " when first seen.")
+    note("Animals of unknown age (", number(unknown), ") count as having reached `startAge` = ",
+         format(settings$startAge), " when first seen.")
   }
 }

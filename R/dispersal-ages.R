@@ -32,7 +32,8 @@ hasLatentAges <- function(fit) isSighted(fit) || hasAgeBounds(fit$records, fit$s
 ageSummaries <- function(fit, shares, draws) {
   stated <- unname(as.matrix(fit$records[rep(c("firstAge", "lastAge"), each = 1 + ncol(shares))]))
   if (!hasLatentAges(fit)) return(stated)
-  summaries <- callCore("dispersal.ages", c(requestAtDraws(withDraws(fit, spacedDraws(fit, draws))), list(shares = shares)))
+  summaries <- callCore("dispersal.ages",
+                        c(requestAtDraws(withDraws(fit, spacedDraws(fit, draws))), list(shares = shares)))
   replace(stated, !is.na(summaries), summaries[!is.na(summaries)])
 }
 
@@ -40,9 +41,11 @@ ageSummaries <- function(fit, shares, draws) {
 imputedRecords <- function(fit, draws = 50) {
   records <- fit$records
   if (!hasLatentAges(fit)) return(records)
-  rank <- order(order(records$group, records$sex, records$immigrant, records$fate, records$lastAge, records$firstAge, method = "radix"))
+  rank <- order(order(records$group, records$sex, records$immigrant, records$fate, records$lastAge, records$firstAge,
+                      method = "radix"))
   imputed <- ageSummaries(fit, matrix((rank * 0.6180339887) %% 1), draws)
-  replace(records, c("firstAge", "lastAge"), list(imputed[, 2], pmax(imputed[, 4], imputed[, 2], fit$settings$startAge)))
+  replace(records, c("firstAge", "lastAge"),
+          list(imputed[, 2], pmax(imputed[, 4], imputed[, 2], fit$settings$startAge)))
 }
 
 # What print() says of uncertain ages and sightings.
@@ -50,10 +53,14 @@ observationLines <- function(fit) {
   survey <- fit[["survey"]]
   counts <- uncertaintyCounts(fit$records)
   c(if (isSighted(fit)) {
-    paste0("Sightings on ", sum(survey$surveyed), " occasions from ", paste(range(survey$times[survey$surveyed]), collapse = " to "),
-           "; recapture ", describedRecapture(survey), "; ", counted(sum(fit$records$markedAtBirth), "animal"), " marked at birth.")
+    paste0("Sightings on ", sum(survey$surveyed), " occasions from ",
+           paste(range(survey$times[survey$surveyed]), collapse = " to "),
+           "; recapture ", describedRecapture(survey), "; ", counted(sum(fit$records$markedAtBirth), "animal"),
+           " marked at birth.")
   }, if (!is.null(counts)) {
-    paste0("Records: ", counts, "; ", if (usesAgeBounds(fit$settings)) paste("growth rate", format(fit$settings$growthRate)) else "stated ages taken as exact", ".")
+    paste0("Records: ", counts, "; ",
+           if (usesAgeBounds(fit$settings)) paste("growth rate", format(fit$settings$growthRate)) else
+             "stated ages taken as exact", ".")
   })
 }
 
@@ -61,13 +68,16 @@ observationMethods <- function(fit) {
   counts <- uncertaintyCounts(fit$records)
   marked <- sum(fit$records[["markedAtBirth"]])
   c(if (isSighted(fit)) {
-    c(paste0("Animals were looked for on ", sum(fit$survey$surveyed), " occasions, and the chance of seeing one that was present was ",
+    c(paste0("Animals were looked for on ", sum(fit$survey$surveyed),
+             " occasions, and the chance of seeing one that was present was ",
              describedRecapture(fit$survey), "."),
-      paste0(if (marked > 0) paste0("The ", counted(marked, "animal"), " marked at birth entered then, and any other") else "Each animal",
+      paste0(if (marked > 0) paste0("The ", counted(marked, "animal"),
+                                    " marked at birth entered then, and any other") else "Each animal",
              " entered at its first sighting."))
   }, if (!is.null(counts)) {
     paste0("There were ", counts, ". ", if (!usesAgeBounds(fit$settings)) "We took their stated ages as exact." else
-      paste0("We summed those ages out, over the stable age distribution at a growth rate of ", format(fit$settings$growthRate), "."))
+      paste0("We summed those ages out, over the stable age distribution at a growth rate of ",
+             format(fit$settings$growthRate), "."))
   })
 }
 

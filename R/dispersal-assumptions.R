@@ -77,7 +77,9 @@ outsideRiskDraws <- function(fit, sex, group) {
 # A request whose curves of death are those of the whole cohort, or of an animal at home or away.
 atPlace <- function(request, where) {
   if (where == "cohort" || is.null(request[["outsideRisk"]])) return(request)
-  if (where == "away") request$logRisk <- request$logRisk + log(request$outsideRisk)
+  for (name in intersect(c("logRisk", "laterLogRisks"), if (where == "away") names(request))) {
+    request[[name]] <- request[[name]] + log(request$outsideRisk)
+  }
   request$outsideRisk <- NULL
   request
 }

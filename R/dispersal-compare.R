@@ -8,10 +8,12 @@ compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes
     if (inherits(data, "dispersalFit")) refitted(openDispersalFit(data), c(hazard, list(..., seed = seed)), NULL) else
       fitDispersal(data, ..., model = hazard$model, shape = hazard$shape, seed = seed, progress = FALSE)
   }
-  bar <- if (checkFlag(progress) && !isTRUE(getOption("knitr.in.progress"))) cli::cli_progress_bar("Fitting", total = nrow(hazards))
+  bar <- if (checkFlag(progress) &&
+               !isTRUE(getOption("knitr.in.progress"))) cli::cli_progress_bar("Fitting", total = nrow(hazards))
   said <- character()
   sayOnce <- function(condition) {
-    if (conditionMessage(condition) %in% said) invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    if (conditionMessage(condition) %in% said) invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else
+                                                               "muffleMessage")
     said <<- c(said, conditionMessage(condition))
   }
   tries <- lapply(seq_len(nrow(hazards)), function(k) {
@@ -38,7 +40,8 @@ hazardGrid <- function(models, shapes) {
     checkArgument(values, is.character(values) && length(values) > 0, "one or more names", name)
     unique(vapply(values, checkChoice, "", eval(formals(fitDispersal)[[argument]]), name, USE.NAMES = FALSE))
   }
-  grid <- expand.grid(shape = among(shapes, "shape", "shapes"), model = among(models, "model", "models"), stringsAsFactors = FALSE)[2:1]
+  grid <- expand.grid(shape = among(shapes, "shape", "shapes"), model = among(models, "model", "models"),
+                      stringsAsFactors = FALSE)[2:1]
   grid[!(grid$model == "EX" & grid$shape == "Makeham" & "simple" %in% grid$shape), ]
 }
 
@@ -55,7 +58,8 @@ triedModel <- function(fitting) {
     terms <- leaveOneOutTerms(fit)
     unstable <- sum(terms[, "influence_pareto_k"] > 0.7)
     list(fit = fit, elpd = terms[, "elpd_loo"], pLoo = sum(terms[, "p_loo"]),
-         problems = c(problems, if (unstable > 0) paste0("Its score is unsure: Pareto k is above 0.7 for ", counted(unstable, "animal"), ".")))
+         problems = c(problems, if (unstable > 0) paste0("Its score is unsure: Pareto k is above 0.7 for ",
+                                                         counted(unstable, "animal"), ".")))
   }, error = function(error) list(problems = conditionMessage(error)))
 }
 
@@ -63,14 +67,15 @@ triedModel <- function(fitting) {
 leaveOneOutTerms <- function(fit) {
   pointwise <- log_lik(withDraws(fit, spacedDraws(fit, 1000)))
   distinct <- distinctRows(lapply(evenlySpread(seq_len(nrow(pointwise)), 4), function(draw) pointwise[draw, ]))
-  pointwise <- pointwise[, distinct$first, drop = FALSE]
+  pointwise <- withoutConstants(pointwise[, distinct$first, drop = FALSE])
   terms <- suppressWarnings(loo::loo(pointwise, r_eff = rep(1, ncol(pointwise))))$pointwise
-  terms[apply(pointwise, 2, stats::sd) < 1e-9, "influence_pareto_k"] <- 0
   terms[distinct$index, , drop = FALSE]
 }
 
 rankHazards <- function(hazards, tries) {
-  total <- function(values) if (length(values) == 0) c(NA_real_, NA_real_) else c(sum(values), stats::sd(values) * sqrt(length(values)))
+  total <- function(values) {
+    if (length(values) == 0) c(NA_real_, NA_real_) else c(sum(values), stats::sd(values) * sqrt(length(values)))
+  }
   scores <- vapply(tries, function(try) total(try$elpd), numeric(2))
   problems <- vapply(tries, function(try) paste(try$problems, collapse = " "), "")
   if (all(is.na(scores[1, ]))) refuse(problems[[1]])
@@ -86,7 +91,9 @@ rankHazards <- function(hazards, tries) {
 print.modelComparison <- function(x, digits = 3, ...) {
   if (!all(c("model", "shape", "problem") %in% names(x))) return(NextMethod())
   shown <- as.data.frame(x)[names(x) != "problem"]
-  shown[] <- lapply(shown, function(column) if (is.double(column)) formatC(column, format = "f", digits = 1) else column)
+  shown[] <- lapply(shown, function(column) {
+    if (is.double(column)) formatC(column, format = "f", digits = 1) else column
+  })
   printTable(shown, digits)
   for (problem in setdiff(unique(x$problem), "")) {
     writeLines(c("", strwrap(paste0(listed(hazardKeys(x)[x$problem == problem], Inf), ": ", problem), exdent = 2)))
@@ -104,10 +111,13 @@ plot.modelComparison <- function(x, ...) {
   if (length(fits) == 0) refuse("There are no fits to plot. Give whole rows of compareModels().")
   fits <- lapply(fits, function(fit) withDraws(fit, spacedDraws(fit, 500)))
   labels <- sprintf("%s (%.1f)", hazardKeys(rows), rows$elpdDiff)
-  ages <- seq(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)), length.out = 201)[-1]
+  ages <- seq(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)),
+              length.out = 201)[-1]
   curves <- do.call(rbind, Map(function(fit, label) {
-    both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"), cbind(predict(fit, "survival", ages), .panel = "Survival"))
-    data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[names(fit$groups)])), both[c("age", "mean", "lower", "upper")])
+    both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"),
+                  cbind(predict(fit, "survival", ages), .panel = "Survival"))
+    data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[names(fit$groups)])),
+               both[c("age", "mean", "lower", "upper")])
   }, fits, labels))
   curves[c("label", "who")] <- lapply(curves[c("label", "who")], inOrder)
   best <- curves[curves$label == labels[1], ]
@@ -117,7 +127,9 @@ plot.modelComparison <- function(x, ...) {
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), best[alive, ], fill = "grey85") +
     ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
     ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
-    ggplot2::scale_colour_manual(values = if (is.null(rows[["name"]])) safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))] else rep_len(safeColours, nrow(rows))) +
+    ggplot2::scale_colour_manual(values = if (is.null(rows[["name"]])) safeColours[match(rows$model,
+                                                                                         c("GO", "WE", "LO",
+                                                                                           "EX"))] else rep_len(safeColours, nrow(rows))) +
     ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
     ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,

@@ -4,10 +4,10 @@ noCovariates <- list(names = character(), columns = list())
 
 # The centred design as its distinct rows, with each record's `pattern` among them and the `basis` of its priors.
 # `strata` names the columns whose combinations each have a hazard level of their own.
-covariateDesign <- function(formula, table, strata, priors, argument = "covariates") {
+# `prefix` goes before the names of its slopes.
+covariateDesign <- function(formula, table, strata, priors, argument, prefix = "") {
   none <- c(noCovariates, list(pattern = rep(1L, nrow(table))))
   if (is.null(formula)) return(none)
-  checkHazardFormula(formula, argument)
   design <- newDesign(formula, table, argument, table$id)
   if (ncol(design$matrix) + length(design$dropped) == 1) return(none)
   # What differs only between strata is in their own levels already.
@@ -18,7 +18,7 @@ covariateDesign <- function(formula, table, strata, priors, argument = "covariat
   distinct <- distinctRows(flatColumns(table[design$recipe$variables]))
   shares <- tabulate(distinct$index) / nrow(table)
   animals <- takeRows(table[design$recipe$variables], distinct$first)
-  covariates <- list(names = colnames(design$matrix)[used], recipe = design$recipe, used = used,
+  covariates <- list(names = paste0(prefix, colnames(design$matrix)[used]), recipe = design$recipe, used = used,
                      typical = typicalAnimals(design, table))
   covariates$centres <- stratumCentres(covariates, animals, shares, strata)
   x <- design$matrix[distinct$first, used, drop = FALSE] - centresOf(covariates, animals)
@@ -40,7 +40,7 @@ checkHazardFormula <- function(formula, argument) {
 }
 
 slopePriors <- function(names, priors) {
-  lapply(stats::setNames(nm = paste0("beta[", names, "]")), function(label) priors[[label]] %||% priors[["beta"]])
+  lapply(stats::setNames(nm = sprintf("beta[%s]", names)), function(label) priors[[label]] %||% priors[["beta"]])
 }
 
 # Where the formula names sex or a group, each has the mean row that all animals would have if they were of it.
@@ -76,7 +76,7 @@ centredCovariates <- function(covariates, table, given) {
     return(matrix(0, nrow(table), length(covariates$names)))
   }
   rows <- if (given) list(applyDesign(covariates$recipe, table)) else lapply(seq_len(nrow(table)), function(k) {
-    own <- takeRows(table[names(covariates$centres$keys)], k)
+    own <- takeRows(table[intersect(c(names(covariates$centres$keys), covariates[["own"]]), names(table))], k)
     meanDesignRow(covariates$recipe, covariates$typical$table, covariates$typical$shares, own)
   })
   x <- do.call(rbind, rows)[, covariates$used, drop = FALSE] - centresOf(covariates, table)
@@ -87,7 +87,10 @@ centredCovariates <- function(covariates, table, given) {
 slopeColumns <- function(fit, design = fit$covariates) match(sprintf("beta[%s]", design$names), fit$parameters$name)
 
 # Every design whose slopes the study has.
-designsOf <- function(study) Filter(function(design) length(design$names) > 0, list(study$covariates, study[["survey"]]$design))
+designsOf <- function(study) {
+  Filter(function(design) length(design$names) > 0,
+         c(list(study$covariates, study[["survey"]]$design), study[["parts"]]))
+}
 
 # The study as the sampler sees it, with coefficients that are independent before the data.
 withStandardSlopes <- function(study) {
@@ -102,13 +105,14 @@ withStandardSlopes <- function(study) {
     design
   }
   study$covariates <- standard(study$covariates)
+  if (length(study[["parts"]]) > 0) study$parts <- lapply(study$parts, standard)
   if (isSighted(study)) study$survey$design <- standard(study$survey$design)
   study
 }
 
 # Says what the default curves are for, or gives NULL.
 typicalCaption <- function(covariates) {
-  variables <- setdiff(covariates$recipe$variables, names(covariates$centres$keys))
+  variables <- setdiff(covariates$recipe$variables, c(names(covariates$centres$keys), covariates[["own"]]))
   if (length(variables) == 0) return(NULL)
   if (is.null(covariates$typical)) return("Curves hold each column of the design at its mean.")
   numeric <- intersect(variables, covariates$typical$numeric)

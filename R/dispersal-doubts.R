@@ -55,20 +55,25 @@ unwatchedDoubt <- function(strata, who, settings) {
 restsOnGrowth <- function(fit) {
   settings <- fit$settings
   ageless <- settings$model == "EX" && settings$shape != "bathtub" && is.infinite(settings$minDispersalAge)
-  arrived <- fit$records$immigrant & fit$records$sex %in% dispersingSexes(settings) & is.finite(settings$minDispersalAge)
-  !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") + boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived
+  arrived <- fit$records$immigrant & fit$records$sex %in% dispersingSexes(settings) &
+    is.finite(settings$minDispersalAge)
+  !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") +
+    boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived
 }
 
 growthDoubt <- function(fit) {
   if (is.null(fit$records[["ageAbove"]]) || mean(restsOnGrowth(fit)) <= 0.5) return(NULL)
   paste0("Most ages are unknown (", round(100 * mean(restsOnGrowth(fit))), "%), so the answer rests on the population ",
-         "having a stable age distribution with `growthRate` = ", format(fit$settings$growthRate), ". See how much with sensitivity().")
+         "having a stable age distribution with `growthRate` = ", format(fit$settings$growthRate),
+         ". See how much with sensitivity().")
 }
 
 unsettledDoubt <- function(fit) {
   if (isTRUE(fit$compression$error <= 0.01)) return(NULL)
-  paste0("The sums over unknown ages did not settle: the log likelihood may be off by ", format(signif(fit$compression$error, 2)),
-         ". In some draws very old animals stay common. Bound the ages, use shape = \"Makeham\", or raise `growthRate`.")
+  paste0("The sums over unknown ages did not settle: the log likelihood may be off by ",
+         format(signif(fit$compression$error, 2)),
+         ". In some draws very old animals stay common. Bound the ages, use shape = \"Makeham\", or raise ",
+         "`growthRate`.")
 }
 
 leavingIsVague <- function(request) {

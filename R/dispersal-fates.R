@@ -4,14 +4,15 @@
 #' conditional probabilities at each draw, averaged over the draws. An animal that is counted as alive has not left.
 #' In a census interval that spans `minDispersalAge`, a death is taken to be confirmed as often as at later ages.
 #'
-#' For sighting histories it gives the chances of being alive here, dead and gone on the last occasion, or when follow-up
-#' stopped. An animal that left counts as gone, whatever became of it.
+#' For sighting histories it gives the chances of being alive here, dead and gone on the last occasion, or when
+#' follow-up stopped. An animal that left counts as gone, whatever became of it.
 #'
 #' @param fit The result of [fitDispersal()].
 #' @param draws If `TRUE`, give one imputed state for each posterior draw, to carry into other analyses.
 #' @param seed A whole number that fixes the imputed states. By default the fit's own.
 #' @return A data frame with a row for each fitted record: `id`, `probDispersed`, `probFemale`. With `draws = TRUE`, a
-#'   row for each record and draw: `.draw`, `id`, `dispersed`, `sex`. Sightings add `probAlive` and `probDead`, or `alive`.
+#'   row for each record and draw: `.draw`, `id`, `dispersed`, `sex`. Sightings add `probAlive` and `probDead`, or
+#'   `alive`.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' head(fates(fit))
@@ -23,7 +24,8 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   stopped <- fit$records$fate %in% c("alive", "dispersed")
   if (!checkFlag(draws)) {
     states <- callCore("dispersal.fates", requestAtDraws(fit))
-    table <- data.frame(id = ids, probDispersed = states$left, probFemale = if (isSexless(fit)) NA_real_ else states$female)
+    table <- data.frame(id = ids, probDispersed = states$left, probFemale = if (isSexless(fit)) NA_real_ else
+                          states$female)
     if (isSighted(fit)) {
       table$probAlive <- ifelse(stopped, 1 - states$left, states$unseen)
       table$probDead <- ifelse(stopped, 0, pmax(1 - states$left - states$unseen, 0))
@@ -32,7 +34,8 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   }
   checkRecordsByDraws(fit, 4)
   states <- callCore("dispersal.fates", c(requestAtDraws(fit), seed = chooseSeed(seed)))
-  table <- data.frame(.draw = seq_len(nrow(fit$draws)), id = rep(ids, each = nrow(fit$draws)), dispersed = states$left == 1L,
+  table <- data.frame(.draw = seq_len(nrow(fit$draws)), id = rep(ids, each = nrow(fit$draws)),
+                      dispersed = states$left == 1L,
                       sex = if (isSexless(fit)) "all" else sexes[2L - states$female])
   if (isSighted(fit)) table$alive <- states$unseen == 1L | (rep(stopped, each = nrow(fit$draws)) & !table$dispersed)
   table
@@ -53,7 +56,8 @@ recordOutcomes <- function(fit) callCore("dispersal.outcomes", dispersalRequest(
 
 #' @export
 outcomesOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
-  seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"), if (hasAgeBounds(fit$records, fit$settings)) "ageAbove")
+  seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"),
+            if (hasAgeBounds(fit$records, fit$settings)) "ageAbove")
   list(fit$records$sex, fit$records[c("firstAge", "lastAge", "fate", seen)], recordOutcomes(fit),
        fit$settings[c("startAge", "censusInterval", "likelihood")])
 }

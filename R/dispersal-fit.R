@@ -4,8 +4,8 @@
 #' competing hazards; immigrants' arrival ages and confirmed fates tell them apart. Each animal's unknown sex and fate
 #' are summed out, the remaining parameters are sampled by NUTS, and [fates()] recovers the hidden states.
 #'
-#' Ages may be exact, known within bounds, or unknown: see [asLifeHistories()] and [ages()]. In life histories, animals in
-#' the study area are always seen. In sighting histories they can be missed: see [asSightings()].
+#' Ages may be exact, known within bounds, or unknown: see [asLifeHistories()] and [ages()]. In life histories, animals
+#' in the study area are always seen. In sighting histories they can be missed: see [asSightings()].
 #'
 #' By default the model assumes, as the papers do, that
 #' every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
@@ -29,11 +29,26 @@
 #' | `flagDeathImmigrant` | the chance that a missing immigrant that died is flagged |
 #' | `probFemale`, `probFemale[group]` | the female share at `startAge` |
 #' | `beta[x]` | the log hazard ratio for a unit of covariate `x` |
+#' | `beta[b1,x]`, `beta[dispersal,x]` | a slope on that part |
+#' | `sd[pride]`, `effect[pride,A]` | a random term's standard deviation and effects |
 #' | `recapture`, `recapture[2005]` | the chance that an animal which is present is seen; in the period from 2005 on |
 #' | `beta[recapture,x]` | a slope on its logit; `recapture` then holds at the mean of the formula's columns |
 #' | `foundMarked` | `found` for the animals marked at birth, where there are others too |
 #'
 #' In sighting histories `found` applies at every age, and is 0 for a sex with no reported death.
+#'
+#' @section Covariates that change:
+#' The values in a row of `episodes` hold from its start until the next row's, and enter the formula for the hazard.
+#'
+#' | columns | holds |
+#' | --- | --- |
+#' | `id`, and `fromAge`, `fromDate` or `year` | an animal's own history, such as its rank |
+#' | `fromDate` or `year`, and no `id` | the same for all, such as rainfall, or for each group |
+#'
+#' A row for a `year` ends with that year, and `toAge` or `toDate` may end any other. All follow-up must be covered.
+#' Dates need the data's `birthDate`, which the readers keep. Before its entry an animal has its first values. Where its
+#' age is uncertain, values follow the date. In sighting histories the values on an occasion hold until the next, and
+#' those of a missing animal are needed to the end of the study.
 #'
 #' @param data Life histories or sighting histories: a data frame or a file's path, in any layout that
 #'   [asLifeHistories()] knows, or with the columns or strings of [asSightings()].
@@ -52,7 +67,8 @@
 #'   a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's `b0` is itself the constant, so it
 #'   has no `c`.
 #' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter` or
-#'   `~ mass * sex`. See [formulas]. The hazard's own parameters hold at the mean of the design's columns.
+#'   `~ mass * sex + (1 | pride)`; or a list with a formula for each of several parts, such as
+#'   `list(b1 = ~ rank, dispersal = ~ mass)`. See [formulas]. Parameters hold at the mean of the design's columns.
 #' @param censusInterval If above 0, a departure happened within this long after `lastAge`. An immigrant's `firstAge`
 #'   is still taken as its exact age at arrival.
 #' @param probFemale The female share at `startAge`, for unsexed animals. By default the exact likelihood estimates
@@ -75,12 +91,15 @@
 #'   immigrant of the dispersing sex. With one of the [priors] it is estimated, but the data say little about it unless
 #'   many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.
 #' @param ageBounds Whether to use the bounds of uncertain ages. `FALSE` takes the stated ages as exact.
-#' @param growthRate The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age that
-#'   was already present is taken from the stable age distribution at that rate.
+#' @param growthRate The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age
+#'   that was already present is taken from the stable age distribution at that rate.
 #' @param recapture For sighting histories, a formula for the logit of the chance of a sighting, over the factor `time`,
 #'   the number `Time` since the first survey, `sex`, the groups and the animals' covariates. The first survey has the
 #'   second's chance. Sightings cannot be combined with `expert`, `censusInterval`, flags or the published likelihood.
 #' @param recapturePeriods The times at which that chance changes, as in BaSTA's `recaptTrans`.
+#' @param share Names of parameters, such as `"b1"`, that have one value for all sexes and groups. Their draws have no
+#'   index.
+#' @param episodes A table of covariates that change with time, or a list of tables. See below.
 #' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
 #'   [lifeTable()], [fates()], [ages()], [compareModels()], [draws], [report()], [fitWarnings].
@@ -100,7 +119,8 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
                          targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
                          stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1, ageBounds = TRUE,
-                         growthRate = 0, recapture = ~ 1, recapturePeriods = NULL) {
+                         growthRate = 0, recapture = ~ 1, recapturePeriods = NULL, share = NULL,
+                         episodes = NULL) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
@@ -112,9 +132,9 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
 modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "model", "shape", "arrivals")
 
 modelArguments <- c(modelChoices, "minDispersalAge", "startAge", "censusInterval", "probFemale", "negativeSenescence",
-                    "stayers", "outsideRisk", "priors", "ageBounds", "growthRate")
+                    "stayers", "outsideRisk", "priors", "ageBounds", "growthRate", "share")
 
-dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods")
+dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods", "episodes")
 
 dispersalSettings <- function(given) {
   choices <- Map(checkChoice, given[modelChoices], lapply(formals(fitDispersal)[modelChoices], eval), modelChoices)
@@ -125,8 +145,10 @@ dispersalSettings <- function(given) {
     probFemale = if (!is.null(given$probFemale)) checkShare(given$probFemale, "probFemale"),
     negativeSenescence = checkFlag(given$negativeSenescence, "negativeSenescence"),
     stayers = checkFlag(given$stayers, "stayers"), outsideRisk = checkOutsideRisk(given$outsideRisk),
-    ageBounds = checkFlag(given$ageBounds, "ageBounds"), growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
+    ageBounds = checkFlag(given$ageBounds, "ageBounds"),
+    growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
   ))
+  settings$share <- checkShared(given$share, settings)
   checkSlopeSign(settings)
   checkAssumptions(settings)
   settings <- withPriors(checkPublished(settings), given$priors)
@@ -172,11 +194,13 @@ mostPerGroup <- 24
 # The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
   shared <- length(unlist(lapply(designsOf(study), `[[`, "names"))) + length(study[["survey"]]$names)
-  if (shared > 0 && mostPerGroup * nrow(study$groups) + shared > limits$parameters) {
-    refuse("Covariates and recapture tie all groups into one model, which could have over ", number(limits$parameters),
+  if (shared + length(c(study$settings$share, study$covariates[["random"]])) > 0 && mostPerGroup * nrow(study$groups) +
+        shared > limits$parameters) {
+    refuse("Covariates, recapture and `share` tie all groups into one model, which could have over ",
+           number(limits$parameters),
            " parameters here. Use fewer groups or covariates.")
   }
-  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared)
+  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
   parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
@@ -185,13 +209,15 @@ sampleDispersal <- function(study, sampler) {
   study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
                             refits = max(gather("refits")))
   fit <- newFit("dispersalFit", study, lapply(parts, `[[`, "chains"), parameterLabels(study), sampler)
-  prior <- matrix(gather("parameters", "priorDraws"), ncol = nrow(parameters))
+  prior <- matrix(gather("parameters", "priorDraws"), ncol = sum(!isEffect(fit)))
+  leading <- which(!isEffect(fit))
   for (design in designsOf(study)) {
     slopes <- slopeColumns(fit, design)
     fit$draws[, slopes] <- tcrossprod(fit$draws[, slopes, drop = FALSE], design$basis)
-    prior[, slopes] <- tcrossprod(prior[, slopes, drop = FALSE], design$basis)
+    prior[, match(slopes, leading)] <- tcrossprod(prior[, match(slopes, leading), drop = FALSE], design$basis)
   }
-  fit$widthOverPrior <- widthOverPrior(fit$draws, prior, gather("parameters", "transform"))
+  fit$widthOverPrior <- replace(rep(NA_real_, nrow(parameters)), leading,
+                                widthOverPrior(mainDraws(fit), prior, gather("parameters", "transform")[leading]))
   adviseOnFit(fit, gather("unexplainedLeavings"), gather("unreadFlags"))
   list(fit = fit,
        trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
@@ -206,15 +232,24 @@ parameterLabels <- function(study) {
 }
 
 dispersalRequest <- function(study) {
-  list(records = recordsRequest(study$records, study), covariates = study$covariates[c("names", "columns")],
+  list(records = recordsRequest(study$records, study),
+       covariates = designRequest(c(list(hazard = study$covariates), study[["parts"]])),
+       changes = study[["changes"]][c("at", "pattern")],
        settings = study$settings, survey = if (isSighted(study)) {
-         c(study$survey[c("step", "periods", "names", "bySex")], list(design = study$survey$design[c("names", "columns")]))
+         c(study$survey[c("step", "periods", "names", "bySex")],
+           list(design = designRequest(list(recapture = study$survey$design))))
        })
 }
 
 recordsRequest <- function(records, study) {
-  c(list(sex = pmin(match(records$sex, curveSexes), 2L), fate = match(records$fate, fateNames), immigrant = records$immigrant,
+  ages <- if (isSighted(study)) sightingsRequest(records) else fittedAges(records, study$settings)
+  # The core counts occasions from 0.
+  changes <- if (!is.null(study[["changes"]])) {
+    c(records[c("firstChange", "changeCount")], list(changeMove = ages$lastAge - records$lastAge - isSighted(study)))
+  }
+  c(list(sex = pmin(match(records$sex, curveSexes), 2L), fate = match(records$fate, fateNames),
+         immigrant = records$immigrant,
          likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
          resumes = records[["resumes"]], later = records[["later"]]),
-    if (isSighted(study)) sightingsRequest(records) else fittedAges(records, study$settings))
+    ages, changes)
 }

@@ -9,8 +9,8 @@
 #'   * `"fancy"`: the mortality parameters' densities with both curves.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
-#'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages are drawn from their posteriors.
-#'     For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
+#'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages are drawn from their
+#'     posteriors. For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
 #'   * `"dispersal"`: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
@@ -31,7 +31,7 @@ plot.dispersalFit <- function(x,
   switch(
     checkChoice(type),
     demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
-    densities = plotPanels(parameterCurves(fit, seq_len(ncol(fit$draws))), "Value", "Posterior density", columns = 4),
+    densities = plotPanels(parameterCurves(fit, which(!isEffect(fit))), "Value", "Posterior density", columns = 4),
     fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
     recapture = plotRecapture(fit, level)
   )
@@ -70,7 +70,7 @@ plotDemorates <- function(fit, level) {
 }
 
 curveCaption <- function(fit, level, cohort = TRUE) {
-  paste(c(bandCaption(level), strwrap(typicalCaption(fit$covariates), 100), if (cohort) cohortCaption(fit$settings)),
+  paste(c(bandCaption(level), strwrap(covariateCaption(fit), 100), if (cohort) cohortCaption(fit$settings)),
         collapse = "\n")
 }
 

@@ -2,7 +2,7 @@
 
 parameterDraws <- function(fit, names, sex, group) {
   parameters <- fit$parameters
-  own <- which(parameters$sex == sex & parameters$group == group)
+  own <- which((parameters$sex == sex & parameters$group == group) | parameters$name %in% fit$settings[["share"]])
   columns <- own[match(names, parameters$name[own])]
   if (!anyNA(columns)) fit$draws[, columns, drop = FALSE]
 }
@@ -11,6 +11,8 @@ hazardOf <- function(settings) callCore("hazard.describe", list(settings = setti
 
 # The draws that the curves of one sex and group depend on, at a risk of 1.
 stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazardOf(fit$settings)$parameters) {
+  # A sex that never leaves has no part in a shared age at leaving.
+  if (!leavesHome(fit$settings, curveSexes[sex])) gamma <- "none"
   list(settings = fit$settings, hazard = parameterDraws(fit, hazardNames, sex, group),
        gamma = parameterDraws(fit, paste0(gamma, c("Shape", "Rate")), sex, group), logRisk = numeric(nrow(fit$draws)),
        stayers = if (gamma == "natal") parameterDraws(fit, "stayers", sex, group),
@@ -19,32 +21,79 @@ stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazar
 
 # `labels` has a row for each profile, and `requests` the draws that its curves depend on.
 profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
-  strata <- unique(fit$parameters[fit$parameters$sex > 0, c("sex", "group")])
+  strata <- strataOf(fit)
   labels <- data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
   rows <- seq_len(nrow(strata))
   extra <- list()
+  paths <- NULL
   if (!is.null(newdata <- checkNewdata(newdata))) {
+    paths <- pathsIn(newdata, fit)
+    newdata <- paths$starts %||% newdata
     pairs <- matchProfiles(labels, newdata)
     rows <- pairs$stratum
     # A result's own columns, as when a prediction is passed back in, are neither covariates nor labels.
-    ignored <- setdiff(intersect(names(newdata), resultColumns), fit$covariates$recipe$variables)
+    ignored <- setdiff(intersect(names(newdata), resultColumns),
+                       unlist(lapply(partsOf(fit), function(design) design$recipe$variables)))
     if ("age" %in% ignored) note("`newdata$age` does not set the ages of a prediction: give them as `ages`.")
     extra <- takeRows(newdata[setdiff(names(newdata), c(names(labels), ignored))], pairs$row)
     labels <- cbind(takeRows(labels, rows), extra)
   }
-  centred <- centredCovariates(fit$covariates, labels, given = length(extra) > 0)
-  if (length(extra) > 0) cautionOnUndetermined(pairs$row[is.na(rowSums(centred))])
+  predictors <- predictorDraws(fit, labels, names(extra))
+  if (length(extra) > 0) {
+    cautionOnUndetermined(pairs$row[Reduce(`|`, lapply(predictors, function(draws) is.na(draws[1, ])), FALSE)])
+  }
   hazardNames <- hazardOf(fit$settings)$parameters
   requests <- lapply(seq_along(rows), function(i) {
     request <- stratumRequest(fit, strata$sex[rows[i]], strata$group[rows[i]], gamma, hazardNames)
-    atPlace(atRisk(request, fit, centred[i, ]), where)
+    request <- withPredictors(request, lapply(predictors, function(draws) draws[, i]), gamma)
+    atPlace(if (is.null(paths)) request else alongPath(request, fit, takeRows(labels, i), paths$later[[pairs$row[i]]]),
+            where)
   })
+  if (!is.null(paths)) labels <- labels[setdiff(names(labels), c("fromAge", paths$changing))]
   list(labels = besideResults(`rownames<-`(labels, NULL), c(resultColumns, lifeTableColumns)), requests = requests,
        sex = strata$sex[rows], group = strata$group[rows])
 }
 
-atRisk <- function(request, fit, centred) {
-  replace(request, "logRisk", list(as.vector(fit$draws[, slopeColumns(fit), drop = FALSE] %*% centred)))
+# The sexes and groups that have curves.
+strataOf <- function(fit) {
+  if (is.null(fit$settings[["share"]])) return(unique(fit$parameters[fit$parameters$sex > 0, c("sex", "group")]))
+  strata <- expand.grid(sex = seq_along(curveSexes), group = seq_len(nrow(fit$groups)))
+  present <- distinctRows(list(fit$records$group, match(fit$records$sex, curveSexes, 0)))$first
+  has <- function(sex) {
+    paste(sex, strata$group) %in% paste(match(fit$records$sex[present], curveSexes), fit$records$group[present])
+  }
+  strata[has(strata$sex) | (strata$sex < 3 & has(NA)), ]
+}
+
+# Rows of `newdata` with `fromAge` make one path if they differ only in what the episodes hold. Gives the row with which
+# each path `starts`, and its `later` rows.
+pathsIn <- function(newdata, fit) {
+  if (is.null(fit[["changes"]]) || is.null(newdata[["fromAge"]])) return(NULL)
+  checkArgument(newdata$fromAge, is.numeric(newdata$fromAge) && all(is.finite(newdata$fromAge)), "finite ages",
+                "newdata$fromAge")
+  changing <- intersect(fit$changes$variables, names(newdata))
+  path <- matchRows(newdata, newdata[setdiff(names(newdata), c("fromAge", changing))])
+  rows <- lapply(split(seq_along(path), path), function(own) {
+    own <- own[order(newdata$fromAge[own])]
+    started <- sum(newdata$fromAge[own] <= fit$settings$startAge)
+    if (started == 0 || anyDuplicated(newdata$fromAge[own])) {
+      refuse("A path in `newdata` needs one row for each `fromAge`, and the first at or before age ",
+             format(fit$settings$startAge), "; rows ",
+             listed(sort(own)), " have ", listed(newdata$fromAge[sort(own)]),
+             ". Tell several paths apart with a column `path`.")
+    }
+    own[started:length(own)]
+  })
+  list(starts = takeRows(newdata, vapply(rows, `[`, 1L, 1)), changing = changing,
+       later = lapply(rows, function(own) takeRows(newdata[c("fromAge", changing)], own[-1])))
+}
+
+alongPath <- function(request, fit, start, later) {
+  if (nrow(later) == 0) return(request)
+  table <- replace(takeRows(start, rep(1, nrow(later))), names(later), later)
+  risks <- predictorDraws(fit, table, setdiff(names(table), c("sex", names(fit$groups))))$hazard
+  if (anyNA(risks)) request$logRisk[] <- NA
+  c(request, list(steps = later$fromAge - fit$settings$startAge, laterLogRisks = replace(risks, is.na(risks), 0)))
 }
 
 lifeTableColumns <- c(outer(c("lx", "px", "qx", "ex"), c("", "Lower", "Upper"), paste0))
@@ -88,7 +137,7 @@ ageWhenDead <- function(request, share = 0.95) {
   typical <- apply(request$hazard, 2, stats::median)
   settings <- request$settings
   lived <- callCore("hazard.ages", list(settings = settings, hazard = typical, cumulative = cumulative))
-  if (!is.null(request[["outsideRisk"]])) lived <- cohortAgeWhenDead(request, lived, share)
+  if (!is.null(request[["outsideRisk"]] %||% request[["steps"]])) lived <- cohortAgeWhenDead(request, lived, share)
   # Where that share never dies, the curves stop soon after the data do.
   span <- settings$timeScale
   settings$startAge + if (lived > 1e6 * span) 1.5 * span else min(lived, 20 * span)
@@ -96,11 +145,13 @@ ageWhenDead <- function(request, share = 0.95) {
 
 # `atHome` is the answer if nobody left.
 cohortAgeWhenDead <- function(request, atHome, share) {
-  drawn <- intersect(c("hazard", "gamma", "logRisk", "stayers", "outsideRisk"), names(Filter(length, request)))
+  drawn <- intersect(c("hazard", "gamma", "logRisk", "stayers", "outsideRisk", "laterLogRisks"),
+                     names(Filter(length, request)))
   request[drawn] <- lapply(request[drawn], function(draws) apply(as.matrix(draws), 2, stats::median))
   request$logRisk[is.na(request$logRisk)] <- 0
   if (atHome > 1e6 * request$settings$timeScale) return(atHome)
-  lived <- atHome * seq(0, 1, length.out = 400) / min(1, request$outsideRisk)
+  lived <- atHome * seq(0, 1, length.out = 400) /
+    (min(1, request$outsideRisk) * min(1, exp(request$laterLogRisks - request$logRisk)))
   alive <- callCore("hazard.curve", c(request, list(curve = "survival", ages = request$settings$startAge + lived)))
   lived[match(TRUE, alive <= 1 - share, length(lived))]
 }

@@ -17,7 +17,7 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
     if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
     paste0(counted(nrow(fit$records), "record"), " fitted",
            if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
-    typicalCaption(fit$covariates), samplerLine(fit)
+    covariateSentences(fit), samplerLine(fit)
   )
   tables <- list(countRecords(fit$records, fit$groups, fit$records$group), summary(fit), quietLifeExpectancy(fit))
   names(tables) <- c("Records", "Parameters, with 95% intervals",
@@ -43,11 +43,12 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
   list(
     "Life expectancy" = list(
       escapeMarkdown(paste(c(paste0("At age ", format(fit$settings$startAge), ", with 95% intervals."),
-                             typicalCaption(fit$covariates), cohortCaption(fit$settings)), collapse = " ")),
+                             covariateCaption(fit), cohortCaption(fit$settings)), collapse = " ")),
       quietLifeExpectancy(fit)
     ),
     Curves = list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"), if (isSighted(fit)) plot(fit, "recapture")),
-    "Fit to the data" = list(tryCatch(plot(fit, "gof"), deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
+    "Fit to the data" = list(tryCatch(plot(fit, "gof"),
+                                      deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
                               "expectancy (ex), with 95% intervals."),
                         table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
@@ -58,12 +59,16 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
 fatesSection <- function(fit) {
   states <- fates(fit)
   missing <- fit$records$fate == "missing"
-  table <- data.frame(fit$records[c("id", "sex")], lastAge = lastSeenAges(fit), fit$groups[fit$records$group, , drop = FALSE],
+  table <- data.frame(fit$records[c("id", "sex")], lastAge = lastSeenAges(fit),
+                      fit$groups[fit$records$group, , drop = FALSE],
                       states["probDispersed"], check.names = FALSE)[missing, ]
   present <- if (isSighted(fit)) sprintf(", %.0f to be still present,", sum(states$probAlive[missing])) else ""
-  total <- sprintf("Of %s, %.0f are expected to have left%s and the rest to have died.", counted(nrow(table), "missing animal"),
+  total <- sprintf("Of %s, %.0f are expected to have left%s and the rest to have died.",
+                   counted(nrow(table), "missing animal"),
                    sum(table$probDispersed), present)
-  if (!any(table$probDispersed > 0)) return(if (isSighted(fit)) total else "Under this model no missing animal can have left.")
+  if (!any(table$probDispersed > 0)) {
+    return(if (isSighted(fit)) total else "Under this model no missing animal can have left.")
+  }
   list(total,
        plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
        utils::head(table[order(-table$probDispersed), ], 15))
@@ -95,10 +100,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
 
 hazardMethods <- function(fit) {
   c(if (isTRUE(fit$settings$negativeSenescence)) "Its Gompertz slope could have either sign.",
-    if (length(fit$covariates$names) > 0) {
-      c(paste0("Covariates multiplied it, with the formula ", writtenFormula(fit$covariates$recipe$terms), "."),
-        typicalCaption(fit$covariates))
-    })
+    covariateSentences(fit))
 }
 
 priorMethods <- function(settings) {
@@ -108,7 +110,8 @@ priorMethods <- function(settings) {
 
 leavingMethods <- function(settings, sighted) {
   if (is.infinite(settings$minDispersalAge)) {
-    return(paste0("We assumed no dispersal, so every missing animal counted as dead", if (sighted) " or overlooked", "."))
+    return(paste0("We assumed no dispersal, so every missing animal counted as dead", if (sighted) " or overlooked",
+                  "."))
   }
   c(
     paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]],

@@ -5,16 +5,53 @@
 residualSample <- function(fit, most = Inf, draws = 200) {
   fit$records <- records <- spreadRecords(fit$records, most)
   outcomes <- recordOutcomes(fit)
-  if (!isSighted(fit)) records <- imputedRecords(fit, 12)
+  if (!isSighted(fit) && hasLatentAges(fit)) {
+    # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
+    fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
+    records <- imputedRecords(withDraws(fit, 1))
+  }
   records[c("departed", "arrived")] <- list(bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0)
   records$female <- as.double(records$sex == "f")
   if (anyNA(records$sex)) {
     records$female <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 12))))$female
   }
-  slopes <- colMeans(fit$draws[, slopeColumns(fit), drop = FALSE])
-  logRisk <- Reduce(`+`, Map(`*`, fit$covariates$columns, slopes), 0)
-  records$risk <- exp(logRisk)[if (length(slopes) > 0) records$pattern else 1]
+  records <- splitAtChanges(records, if (!isSighted(fit)) fit[["changes"]], records$lastAge - fit$records$lastAge)
+  means <- meanPredictors(fit)
+  records$risk <- exp(means[["hazard"]] %||% 0)[if (is.null(means[["hazard"]])) 1 else records$pattern]
+  records$finding <- exp(means[["found"]] %||% 0)[if (is.null(means[["found"]])) 1 else records$pattern]
+  records$shifts <- do.call(cbind, lapply(means[setdiff(names(means), c("hazard", "found"))], `[`, records$pattern))
   list(fit = withDraws(fit, spacedDraws(fit, draws)), records = records)
+}
+
+# For each part, each pattern's predictor at the posterior mean.
+meanPredictors <- function(fit) {
+  lapply(partsOf(fit), function(design) {
+    slopes <- colMeans(fit$draws[, slopeColumns(fit, design), drop = FALSE])
+    effects <- lapply(design[["random"]],
+                      function(term) {
+                        log(colMeans(exp(fit$draws[, match(term$names[-1], fit$parameters$name)])))[term$index]
+                      })
+    unname(Reduce(`+`, c(Map(`*`, design$columns, slopes), effects)))
+  })
+}
+
+# Sums `count(records, request)` over a few kinds of animal, where covariates do more than multiply the hazard.
+overKinds <- function(records, request, count) {
+  shifts <- records[["shifts"]]
+  if (is.null(shifts)) return(count(records, request))
+  bins <- max(2, floor(10^(1 / ncol(shifts))))
+  kind <- distinctRows(lapply(flatColumns(list(shifts)), function(shift) {
+    if (length(unique(shift)) <= bins) shift else ceiling(bins * rank(shift, ties.method = "min") / length(shift))
+  }))$index
+  Reduce(`+`, lapply(split(seq_along(kind), kind), function(rows) {
+    count(takeRows(records, rows),
+          withPredictors(request, as.list(colMeans(shifts[rows, , drop = FALSE])), request[["move"]] %||% "natal"))
+  }))
+}
+
+centralDraw <- function(fit) {
+  rows <- spacedDraws(fit, 500)
+  rows[which.min(rowSums(scale(apply(mainDraws(withDraws(fit, rows)), 2, rank))^2))]
 }
 
 # A large study is represented by records spread evenly over its ages.
@@ -65,6 +102,8 @@ cumulativeHazards <- function(request, ages) {
   })
 }
 
+hazardSteps <- function(request, grid) lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
+
 # Places each departure within its census interval by the fitted hazards, at evenly spread quantiles.
 placeDepartures <- function(records, hazardsAt, interval) {
   departed <- which(records$departed)
@@ -100,10 +139,12 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
   if (sinceEntry) return(countSinceEntry(records, request, classes, events, grid))
   edges <- ageClasses(records$exit[events], records$weight[events], span[1], span[2], classes)
   grid <- sort(unique(c(grid, edges)))
-  steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
-  atRisk <- weightAtRisk(grid, records$entry, records$exit, records$weight)
-  exposed <- weightAtRisk(grid, records$entry, records$exit, records$weight * records$risk)
-  cells <- t(steps$dying * weighDying) * exposed + t(steps$leaving * weighLeaving) * atRisk
+  exposure <- function(some, risk = 1) weightAtRisk(grid, some$entry, some$exit, some$weight * risk)
+  atRisk <- exposure(records)
+  cells <- overKinds(records, request, function(some, own) {
+    steps <- hazardSteps(own, grid)
+    t(steps$dying * weighDying) * exposure(some, some$risk) + t(steps$leaving * weighLeaving) * exposure(some)
+  })
   classOf <- function(ages) findInterval(ages, edges, left.open = TRUE, all.inside = TRUE)
   class <- classOf(grid[-1])
   list(edges = edges, expected = t(rowsum(cells, class)),
@@ -113,17 +154,18 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
 
 # The same in classes of time since each animal's entry.
 countSinceEntry <- function(records, request, classes, events, grid) {
-  stay <- records$exit - records$entry
+  records$origin <- pmax(records$origin, request$settings$startAge)
+  stay <- records$exit - records$origin
   if (max(stay) == 0) return(NULL)
   edges <- ageClasses(stay[events], records$weight[events], 0, max(stay), classes)
-  steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
-  expected <- vapply(seq_along(edges)[-1], function(k) {
-    atRisk <- function(weight) {
-      weightAtRisk(grid, pmin(records$entry + edges[k - 1], records$exit), pmin(records$entry + edges[k], records$exit),
-                   weight)
-    }
-    steps$dying %*% atRisk(records$weight * records$risk) + steps$leaving %*% atRisk(records$weight)
-  }, numeric(nrow(steps$dying)))
+  expected <- overKinds(records, request, function(some, own) {
+    steps <- hazardSteps(own, grid)
+    ageAt <- function(edge) pmin(pmax(some$origin + edge, some$entry), some$exit)
+    vapply(seq_along(edges)[-1], function(k) {
+      atRisk <- function(weight) weightAtRisk(grid, ageAt(edges[k - 1]), ageAt(edges[k]), weight)
+      steps$dying %*% atRisk(some$weight * some$risk) + steps$leaving %*% atRisk(some$weight)
+    }, numeric(nrow(steps$dying)))
+  })
   class <- findInterval(stay[events], edges, left.open = TRUE, all.inside = TRUE)
   list(edges = edges, expected = expected, observed = sumsBy(records$weight[events], class, length(edges) - 1))
 }

@@ -16,7 +16,7 @@
 #' @param flagDeath,flagLeave,flagDeathImmigrant The chances that an expert flags a missing native that died, a
 #'   missing native that left, and a missing immigrant that died. An immigrant that left is always flagged.
 #' @param beta Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
-#'   where all are 0.
+#'   where all are 0. Or a list of such slopes for each part that [formulas] names, as in `list(b1 = c(rank = 0.3))`.
 #' @param censusInterval If above 0, each animal is checked this often from its first detection, and `lastAge` is the
 #'   last check at which it was present.
 #' @param studyLength If finite, births are spread evenly over a study this long and as long again before it. That
@@ -28,8 +28,12 @@
 #'   the age at which they left. Their number is the same either way.
 #' @param unknownAge,ageError Of the immigrants and the animals that were there before the study, the share whose age is
 #'   unknown, and how far the stated age of the rest may be from the true one.
-#' @param growthRate The rate at which births rise over time. It needs a `studyLength`. With any of these last three, births
-#'   go back a whole lifespan, so that ages at the start of the study follow the stable distribution.
+#' @param growthRate The rate at which births rise over time. It needs a `studyLength`. With any of these last three,
+#'   births go back a whole lifespan, so that ages at the start of the study follow the stable distribution.
+#' @param effects Random effects on the log hazard, as in `list(pride = c(levels = 40, sd = 0.7))`.
+#' @param changing,yearly Named log hazard ratios of standard normal covariates that change: each animal's own, drawn
+#'   again after each unit of age from its entry; and one for all in each year from 2001, which needs a `studyLength`
+#'   and adds a `birthDate`. The result's attribute `episodes` holds their tables.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
 #'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; `dispersed`, whether each
@@ -45,7 +49,8 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
                               secondary = NULL, flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
                               model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                               beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL,
-                              stayers = 0, arrivals = NULL, unknownAge = 0, ageError = 0, growthRate = 0) {
+                              stayers = 0, arrivals = NULL, unknownAge = 0, ageError = 0, growthRate = 0,
+                              effects = NULL, changing = NULL, yearly = NULL) {
   design <- lifeDesign(as.list(environment()))
   chances <- mget(c("flagDeath", "flagLeave", "flagDeathImmigrant"))
   design <- c(design, Map(checkNumber, chances, 0, 1, name = names(chances)), list(
@@ -55,16 +60,23 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
   if (design$censusInterval > 0 && is.finite(design$studyLength)) {
     refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
   }
-  if (growthRate != 0 && is.infinite(design$studyLength)) refuse("`growthRate` needs a `studyLength`. Give one.")
+  if ((growthRate != 0 || !is.null(yearly)) && is.infinite(design$studyLength)) {
+    refuse("`growthRate` and `yearly` need a `studyLength`. Give one.")
+  }
   isStable <- is.finite(studyLength) && any(c(unknownAge, ageError, growthRate) != 0)
   design$before <- if (isStable) longestLife(design) else studyLength
   withSeed(seed, {
-    natives <- nativeLives(design, if (isStable) round(n * (design$before + studyLength) / (2 * studyLength)) else design$n)
-    observed <- observeLives(watchDuringStudy(rbind(natives, immigrantLives(design)), design), design)
+    design <- withDrawnEffects(design, ceiling(design$studyLength))
+    natives <- nativeLives(design, if (isStable) round(n * (design$before + studyLength) / (2 * studyLength)) else
+                             design$n)
+    lives <- watchDuringStudy(rbind(natives, immigrantLives(design)), design)
+    lived <- liveThroughChanges(lives, design, lives$firstAge, design$studyLength - lives$censored)
+    observed <- observeLives(lived$lives, design)
     if (any(observed$records$lastAge > 1e12)) refuse("Under this hazard some animals never die. Give a `studyLength`.")
     truth <- c(dispersalTruth(design), list(dispersed = observed$left))
-    if (unknownAge + ageError == 0) structure(observed$records, truth = truth) else
-      structure(withUncertainAges(observed$records, design), truth = c(truth, list(ages = observed$records[c("firstAge", "lastAge")])))
+    if (unknownAge + ageError > 0) truth$ages <- observed$records[c("firstAge", "lastAge")]
+    records <- if (unknownAge + ageError > 0) withUncertainAges(observed$records, design) else observed$records
+    structure(withSimulatedEpisodes(records, lived, design, records$firstAge - lives$firstAge), truth = truth)
   })
 }
 
@@ -77,20 +89,29 @@ lifeDesign <- function(given) {
   ))
   chances <- given[c("confirmed", "unsexed", "probFemale", "stayers", "unknownAge")]
   c(Map(checkNumber, chances, 0, 1, name = names(chances)), list(
-    found = stats::setNames(vapply(bySex(given$found), checkNumber, 1, 0, 1, name = "found"), sexes), settings = settings,
-    n = checkCount(given$n, 1, limits$records, "n"), immigration = checkNumber(given$immigration, 0, 100, name = "immigration"),
+    found = stats::setNames(vapply(bySex(given$found), checkNumber, 1, 0, 1, name = "found"), sexes),
+    settings = settings,
+    n = checkCount(given$n, 1, limits$records, "n"),
+    immigration = checkNumber(given$immigration, 0, 100, name = "immigration"),
     hazards = list(f = checkHazard(given$female, settings, "female"), m = checkHazard(given$male, settings, "male")),
-    natal = checkGamma(given$natal, "natal"), secondary = if (!is.null(given$secondary)) checkGamma(given$secondary, "secondary"),
-    beta = checkBeta(given$beta), outsideRisk = checkPositive(given$outsideRisk, "outsideRisk"),
-    arrival = if (!is.null(given$arrivals) && !identical(given$arrivals, "natal")) checkGamma(given$arrivals, "arrivals"),
+    natal = checkGamma(given$natal, "natal"),
+    secondary = if (!is.null(given$secondary)) checkGamma(given$secondary, "secondary"),
+    outsideRisk = checkPositive(given$outsideRisk, "outsideRisk"),
+    arrival = if (!is.null(given$arrivals) &&
+                    !identical(given$arrivals, "natal")) checkGamma(given$arrivals, "arrivals"),
     growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
-  ))
+  ), covariateTruths(given, settings))
 }
 
 # An age that hardly any animal reaches, even among those that covariates or the outside favour.
 longestLife <- function(design) {
-  cumulative <- 10 * exp(2 * sqrt(sum(design$beta^2))) / min(1, design$outsideRisk)
-  longest <- max(vapply(sexes, agesAtCumulative, 1, design = design, cumulative = cumulative))
+  cumulative <- 10 * exp(2 * sqrt(sum(c(unlist(design$slopes), design$changing, design$yearly, design$spreads)^2))) /
+    min(1, design$outsideRisk)
+  longest <- max(vapply(design$hazards,
+                        function(hazard) {
+                          callCore("hazard.ages",
+                                   list(settings = design$settings, hazard = hazard, cumulative = cumulative))
+                        }, 1))
   if (longest > 1e6) refuse("Under this hazard some animals never die, so ages have no stable distribution.")
   longest
 }
@@ -109,7 +130,8 @@ withUncertainAges <- function(records, design) {
   stated <- ifelse(unknown, 0, pmax(guess, 0))
   records$lastAge <- records$lastAge - records$firstAge + stated
   records$firstAge <- stated
-  cbind(records, ageBelow = ifelse(unknown, 0, pmin(error, stated)), ageAbove = ifelse(unknown, Inf, guess + error - stated))
+  cbind(records, ageBelow = ifelse(unknown, 0, pmin(error, stated)),
+        ageAbove = ifelse(unknown, Inf, guess + error - stated))
 }
 
 bySex <- function(x) if (length(x) == 1) list(x, x) else as.list(x[sexes])
@@ -132,13 +154,6 @@ checkGamma <- function(x, name = deparse(substitute(x))) {
   unname(checkArgument(x, ok, "a shape and a rate, both above 0", name))
 }
 
-checkBeta <- function(beta) {
-  ok <- is.null(beta) || (is.numeric(beta) && all(is.finite(beta)) && !is.null(names(beta)) &&
-                            identical(names(beta), make.names(names(beta), unique = TRUE)) &&
-                            !any(names(beta) %in% lifeHistoryColumns))
-  checkArgument(beta, ok, "numbers named after new columns, such as c(mass = 0.3)", "beta")
-}
-
 trueCurve <- function(design, sex, curve, ages) {
   request <- c(list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0),
                if (leavesHome(design$settings, sex)) c(list(gamma = design$natal), design[c("stayers", "outsideRisk")]))
@@ -146,39 +161,33 @@ trueCurve <- function(design, sex, curve, ages) {
 }
 
 # Each animal's sex, covariates, and ages at natal dispersal and death.
-births <- function(n, design) {
-  sex <- ifelse(stats::runif(n) < design$probFemale, "f", "m")
-  covariates <- matrix(stats::rnorm(n * length(design$beta)), n, length(design$beta))
-  cumulative <- stats::rexp(n) / exp(as.vector(covariates %*% (design$beta %||% numeric())))
-  leaves <- design$settings$minDispersalAge + stats::rgamma(n, design$natal[1], design$natal[2])
-  leaves[!sex %in% dispersingSexes(design$settings)] <- Inf
-  if (design$stayers > 0) leaves[stats::runif(n) < design$stayers] <- Inf
-  dies <- numeric(n)
-  for (each in unique(sex)) {
-    own <- sex == each
-    away <- which(own & is.finite(leaves))
-    if (design$outsideRisk != 1 && length(away) > 0) {
-      atLeaving <- trueCurve(design, each, "cumulative", leaves[away])
-      cumulative[away] <- pmin(cumulative[away], atLeaving) + pmax(cumulative[away] - atLeaving, 0) / design$outsideRisk
-    }
-    dies[own] <- agesAtCumulative(design, each, cumulative[own])
+births <- function(n, design, entryTime = numeric(n)) {
+  sex <- as.character(ifelse(stats::runif(n) < design$probFemale, "f", "m"))
+  lives <- data.frame(sex, drawCovariates(n, design, entryTime))
+  cumulative <- stats::rexp(n) / riskOf(lives, design)
+  lives$leaves <- design$settings$minDispersalAge +
+    stats::rgamma(n, design$natal[1], design$natal[2]) * exp(shiftOf("dispersal", lives, design))
+  lives$leaves[!sex %in% dispersingSexes(design$settings)] <- Inf
+  if (design$stayers > 0) {
+    lives$leaves[stats::runif(n) < stats::plogis(stats::qlogis(design$stayers) + shiftOf("stayers", lives, design))] <-
+      Inf
   }
-  data.frame(sex = as.character(sex), leaves, dies, covariates = I(covariates))
-}
-
-agesAtCumulative <- function(design, sex, cumulative) {
-  callCore("hazard.ages", list(settings = design$settings, hazard = design$hazards[[sex]], cumulative = cumulative))
+  away <- which(is.finite(lives$leaves))
+  if (design$outsideRisk != 1) {
+    atLeaving <- throughHazard("cumulative", lives[away, ], design, lives$leaves[away])
+    cumulative[away] <- pmin(cumulative[away], atLeaving) + pmax(cumulative[away] - atLeaving, 0) / design$outsideRisk
+  }
+  cbind(lives, dies = throughHazard("ages", lives, design, cumulative))
 }
 
 # The same animals, arriving at ages of their own and living on from there.
 withOwnArrivals <- function(lives, design) {
   lives$leaves <- design$settings$minDispersalAge + stats::rgamma(nrow(lives), design$arrival[1], design$arrival[2])
-  risk <- design$outsideRisk * exp(as.vector(lives$covariates %*% (design$beta %||% numeric())))
+  risk <- design$outsideRisk * riskOf(lives, design)
   for (sex in unique(lives$sex)) {
     own <- lives$sex == sex
-    atArrival <- trueCurve(design, sex, "cumulative", lives$leaves[own])
-    lives$dies[own] <- pmax(agesAtCumulative(design, sex, atArrival + stats::rexp(sum(own)) / risk[own]),
-                            lives$leaves[own])
+    target <- throughHazard("cumulative", lives[own, ], design, lives$leaves[own]) + stats::rexp(sum(own)) / risk[own]
+    lives$dies[own] <- pmax(throughHazard("ages", lives[own, ], design, target), lives$leaves[own])
   }
   lives
 }
@@ -186,7 +195,8 @@ withOwnArrivals <- function(lives, design) {
 nativeLives <- function(design, n) data.frame(births(n, design), firstAge = 0, immigrant = FALSE)
 
 immigrantLives <- function(design, n = design$n) {
-  lives <- births(round(n * design$immigration), design)
+  n <- round(n * design$immigration)
+  lives <- births(n, design, if (is.null(design$yearly)) numeric(n) else stats::runif(n, 0, design$studyLength))
   lives <- lives[lives$leaves < lives$dies, ]
   if (!is.null(design$arrival)) lives <- withOwnArrivals(lives, design)
   lives$firstAge <- lives$leaves
@@ -209,7 +219,7 @@ watchDuringStudy <- function(lives, design) {
   if (is.infinite(studyLength)) return(lives)
   ageAtStart <- growingTimes(nrow(lives), -studyLength, design$before, -design$growthRate)
   # Immigrants arrive at any time in the study, whatever their age, as they would from a steady population.
-  arrival <- stats::runif(nrow(lives), 0, studyLength)
+  arrival <- if (is.null(design$yearly)) stats::runif(nrow(lives), 0, studyLength) else lives$entryTime
   lives$censored <- studyLength + ifelse(lives$immigrant, lives$firstAge - arrival, ageAtStart)
   lives$firstAge <- ifelse(lives$immigrant, lives$firstAge, pmax(ageAtStart, 0))
   lives[pmin(lives$dies, lives$leaves) > lives$firstAge, ]
@@ -220,7 +230,7 @@ observeLives <- function(lives, design) {
   lastAge <- pmin(lives$dies, lives$leaves, lives$censored)
   left <- lives$leaves == lastAge
   fate <- ifelse(left, ifelse(happens(design$confirmed), "dispersed", "missing"),
-                 ifelse(happens(design$found[lives$sex]), "dead", "missing"))
+                 ifelse(happens(foundChances(design$found[lives$sex], lives, design)), "dead", "missing"))
   fate[lives$censored == lastAge] <- "alive"
   mayLeave <- lives$sex %in% dispersingSexes(design$settings) & lastAge > design$settings$minDispersalAge
   flagged <- happens(ifelse(lives$immigrant, ifelse(left, 1, design$flagDeathImmigrant),
@@ -232,8 +242,7 @@ observeLives <- function(lives, design) {
   records <- data.frame(id = as.character(seq_along(fate)), sex = lives$sex, firstAge = lives$firstAge, lastAge,
                         fate = unname(fate),
                         immigrant = lives$immigrant, likelyDispersed = flagged & mayLeave & fate == "missing")
-  for (k in seq_along(design$beta)) records[[names(design$beta)[k]]] <- as.vector(lives$covariates[, k])
-  list(records = records, left = left)
+  list(records = withSimulatedCovariates(records, lives, design), left = left)
 }
 
 dispersalTruth <- function(design) {
@@ -250,7 +259,7 @@ dispersalTruth <- function(design) {
     }
     stats::setNames(values, paste0(names(values), "[", sex, "]"))
   })
-  beta <- stats::setNames(design$beta %||% numeric(), sprintf("beta[%s]", names(design$beta)))
-  list(parameters = c(unlist(ownValues), probFemale = design$probFemale, beta), hazard = hazardName(design$settings),
+  list(parameters = c(unlist(ownValues), probFemale = design$probFemale, trueSlopes(design)),
+       hazard = hazardName(design$settings),
        lifeExpectancy = vapply(sexes, function(sex) trueCurve(design, sex, "expectancy", 0), 1))
 }

@@ -11,40 +11,52 @@ dispersalStudy <- function(data, settings, options) {
   if (dropped > 0) {
     note("Left out ", counted(dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
   }
-  settings$timeScale <- settings$timeScale %||% max(timeScaleOf(animalsLastAges(table, settings), settings$startAge), source$survey$step)
+  settings$timeScale <- settings$timeScale %||% max(timeScaleOf(animalsLastAges(table, settings), settings$startAge),
+                                                    source$survey$step)
   checkFittable(table, settings)
 
   grouping <- groupRecords(table[source$by])
-  design <- covariateDesign(options$covariates, table, c("sex", source$by), settings$priors)
   kept <- c(lifeHistoryColumns, if (is.null(source$survey)) intersect(boundRoles, names(table)) else sightingFields)
-  records <- list2DF(c(table[kept], list(group = grouping$index, pattern = design$pattern)))
+  records <- list2DF(c(table[kept], list(group = grouping$index)))
   if (!is.null(table$.animal)) {
     earliest <- perAnimal(seq_len(nrow(table)), table$.animal, TRUE, -table$firstAge)
     records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes,
                                                      earliest[table$.animal] != seq_len(nrow(table)))
   }
-  design$pattern <- NULL
-  study <- list(records = records, groups = grouping$groups, covariates = design, settings = settings, dropped = dropped)
-  if (is.null(source$survey)) study else withRecapture(c(study, source["survey"]), table, options$recapture, options$recapturePeriods)
+  study <- list(records = records, groups = grouping$groups, settings = settings, dropped = dropped)
+  study$survey <- source$survey
+  formulas <- checkParts(options$covariates, settings, "covariates")
+  if (settings$likelihood == "published" && (any(names(formulas) != "hazard") || !is.null(options$episodes))) {
+    refuse("The published likelihood has no `episodes`, and no `covariates` but the hazard's. Use likelihood = ",
+           "\"exact\".")
+  }
+  study <- withCovariates(study, table, formulas, c("sex", source$by), "covariates",
+                          episodeSpells(options$episodes, table, source$table, formulas, study))
+  if (is.null(source$survey)) study else withRecapture(study, table, options$recapture, options$recapturePeriods)
 }
 
 # The `table` of animals and the columns that it is grouped `by`. Sighting histories add their `survey`.
 animalsOf <- function(data, settings, options) {
-  columns <- checkColumnMap(options$columns, c(historyAliases(), sightingAliases()[setdiff(animalRoles(), historyRoles)]))
+  columns <- checkColumnMap(options$columns,
+                            c(historyAliases(), sightingAliases()[setdiff(animalRoles(), historyRoles)]))
   if (isText(data)) {
     known <- c(historyNames(NULL), columns, "ch", "minBirth", headingsOf(data, NULL, NULL))
-    data <- viaReader("readLifeHistories() or readSightings()", tableFrom(data, known, allNames(sightingAliases(), columns, c("id", "ch"))))
+    data <- viaReader("readLifeHistories() or readSightings()",
+                      tableFrom(data, known, allNames(sightingAliases(), columns, c("id", "ch"))))
   }
-  if ((is.data.frame(data) || (is.matrix(data) && !inherits(data, "Surv"))) && holdsSightings(as.data.frame(data), columns)) {
+  if ((is.data.frame(data) || (is.matrix(data) && !inherits(data, "Surv"))) &&
+        holdsSightings(as.data.frame(data), columns)) {
     checkSightingSettings(settings)
     return(sightedAnimals(data, options$by, replace(options, "reader", paste0(options$reader, "Sightings()"))))
   }
   if (length(all.vars(checkFormula(options$recapture, "recapture"))) > 0 || !is.null(options$recapturePeriods)) {
-    refuse("`recapture` and `recapturePeriods` are for sighting histories, and these are life histories, in which nobody ",
+    refuse("`recapture` and `recapturePeriods` are for sighting histories, and these are life histories, in ",
+           "which nobody ",
            "is missed. Leave them out, or see ?readSightings.")
   }
   inspection <- viaReader(paste0(options$reader, "LifeHistories()"), {
-    inspection <- inspectLifeHistories(data, options$by, settings$startAge, settings$timeScale, c(options[c("columns", "codes")], quiet = NA))
+    inspection <- inspectLifeHistories(data, options$by, settings$startAge, settings$timeScale,
+                                       c(options[c("columns", "codes")], quiet = NA))
     reportReading(inspection$problems)
     inspection
   })

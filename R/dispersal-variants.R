@@ -49,7 +49,8 @@ leavingVariants <- function(fit) {
   arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
   both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
   risk <- if (hasOutsideRisk(settings)) 1 else 1.5
-  c(stayers, if (any(oldestAges(immigrants, "firstAge") > max(settings$minDispersalAge, settings$startAge))) c(arrivals, both),
+  c(stayers, if (any(oldestAges(immigrants, "firstAge") > max(settings$minDispersalAge,
+                                                              settings$startAge))) c(arrivals, both),
     stats::setNames(list(list(outsideRisk = risk)), paste("outsideRisk", risk)), secondary)
 }
 
@@ -85,25 +86,31 @@ refitted <- function(fit, changes, cores) {
 
 designArguments <- function(fit) {
   c(list(by = if (ncol(fit$groups) > 0) names(fit$groups),
-         covariates = if (length(fit$covariates$names) > 0) stats::formula(fit$covariates$recipe$terms)),
+         covariates = lapply(partsOf(fit), designFormula)),
     if (isSighted(fit)) list(recapture = recaptureFormula(fit$survey), recapturePeriods = fit$survey$starts))
 }
 
 # The fit's own records under other arguments.
 changedStudy <- function(fit, arguments, changed) {
-  study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey"), names(fit))]
+  study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey", "parts",
+                                    "changes"), names(fit))]
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
   recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
-  isKept <- recaptured && all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
+  isKept <- recaptured &&
+    all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
   needing <- c(intersect(changed, setdiff(dataArguments, if (isKept) c("recapture", "recapturePeriods"))),
-               if (study$settings$startAge < fit$settings$startAge && fit$dropped > 0) "startAge")
+               if (study$settings$startAge < fit$settings$startAge &&
+                     (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge")
   if (length(needing) > 0) {
     refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
   }
   if (isSighted(fit)) checkSightingSettings(study$settings)
   study$records <- fromStartAge(study$records, study[["survey"]], study$settings$startAge)
+  if (!is.null(study[["changes"]]) && !isSighted(fit)) {
+    study$records <- changesFromStart(study$records, study$changes, study$settings$startAge)
+  }
   checkFittable(study$records, study$settings)
   if (!recaptured) return(study)
   table <- cbind(study$records[c("id", "sex", "immigrant")], takeRows(study$groups, study$records$group))

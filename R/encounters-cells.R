@@ -146,17 +146,23 @@ encounterFormula <- function(formula, table, animals, fixed, argument) {
 # Names every coefficient, and tells each formula where its own are. Causes that share a column share its slot.
 numberCoefficients <- function(processes, shared) {
   mortalityColumns <- unlist(lapply(processes[[1]]$formulas, function(formula) colnames(formula$matrix)))
-  if (!all(shared %in% mortalityColumns[duplicated(mortalityColumns)])) {
+  if (!all(shared %in% mortalityColumns[duplicated(mortalityColumns) & !isRandomColumn(mortalityColumns)])) {
     refuse("`shared` must name columns that two or more causes have. Their columns are ",
            listed(quoted(unique(mortalityColumns)), 10), ".")
   }
   labels <- character()
+  repeated <- unlist(lapply(allFormulas(processes),
+                            function(formula) grep("^sd\\[", colnames(formula$matrix), value = TRUE)))
+  repeated <- repeated[duplicated(repeated)]
   for (p in seq_along(processes)) {
     for (cause in names(processes[[p]]$formulas)) {
       columns <- colnames(processes[[p]]$formulas[[cause]]$matrix)
       owner <- switch(processes[[p]]$part, mortality = ifelse(columns %in% shared, "shared", cause),
                       recapture = "recapture", recovery = paste0("recovery.", cause))
       own <- sprintf("%s:%s", owner, columns)
+      random <- isRandomColumn(columns)
+      own[random] <- if (any(columns[random] %in% repeated)) ownedBy(columns[random], owner[length(owner)]) else
+        columns[random]
       labels <- union(labels, own)
       processes[[p]]$formulas[[cause]]$slots <- match(own, labels)
     }
@@ -172,7 +178,9 @@ allFormulas <- function(processes) unlist(lapply(processes, `[[`, "formulas"), r
 stackedDesign <- function(processes, size) {
   do.call(rbind, lapply(allFormulas(processes), function(formula) {
     wide <- matrix(0, length(formula$slots), size)
-    if (nrow(wide) > 0) wide[, formula$slots] <- qr.R(qr(formula$matrix, tol = 0))
+    # Random effects are held near 0, as their prior holds them.
+    held <- diag(1e3 * sqrt(nrow(formula$matrix)), nrow(wide))[isRandomColumn(colnames(formula$matrix)), , drop = FALSE]
+    if (nrow(wide) > 0) wide[, formula$slots] <- qr.R(qr(rbind(formula$matrix, held), tol = 0))
     wide
   }))
 }

@@ -27,7 +27,7 @@ encounterDoubts <- function(fit, chains, maximum) {
     if (process$part == "recapture") return("recapture"[isLed])
     sprintf("the %s of %s", process$part, quoted(names(eta)[isLed]))
   })
-  list(priorDoubt(c(unlist(led), ticked(fit$labels)[maximum$information$status == "confounded"]),
+  list(priorDoubt(c(unlist(led), ticked(maximum$labels)[maximum$information$status == "confounded"]),
                   "Simplify a formula, use `fixed`, or give priors that you can defend."),
        modeDoubt(ticked(fit$labels)[splitByModes(fit$draws, chains$modes)], causesTradeOff))
 }

@@ -36,10 +36,10 @@
 #' @param method Maximum likelihood, or NUTS.
 #' @param shared Names of design columns that have one coefficient for all causes, such as `"(Intercept)"`.
 #' @param starts The number of starts of the search for the maximum.
-#' @param priors For `"bayes"`: a list with [priors] for every `intercept` and every `slope`. By default an intercept
-#'   is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference
-#'   between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means and sds
-#'   are over the animals known to be alive.
+#' @param priors For `"bayes"`: a list with [priors] for every `intercept`, `slope` and random term's `sd`. By default
+#'   an intercept is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The
+#'   difference between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see [formulas]. Means
+#'   and sds are over the animals known to be alive.
 #' @param seed A whole number that fixes the draws or the starts. Without it a search always has the same starts.
 #' @param occasions The times of the surveys, if they are not one unit apart. Mortality is then for one unit of time: a
 #'   longer gap raises survival to its power, and keeps the causes' shares. `Age`, `Time` and `time` count in that unit,
@@ -78,7 +78,8 @@ fitCauseSpecific <- function(histories, mortality = list(human = ~ 1, natural = 
     mortality = checkCauses(mortality), recapture = checkFormula(recapture),
     recovery = if (length(recovery) > 0) checkCauses(recovery), link = checkChoice(link),
     design = checkDesign(design, names(table)), firstOccasion = checkNumber(firstOccasion), cHat = checkPositive(cHat),
-    shared = shared, starts = checkCount(starts, 1, 1000), priors = checkPriorList(priors, c("intercept", "slope"))
+    shared = shared, starts = checkCount(starts, 1, 1000),
+    priors = checkPriorList(priors, c("intercept", "slope", "sd"))
   )
   model$events <- checkEvents(events, model)
   if (any(alive %in% model$events)) {
@@ -124,7 +125,7 @@ surveyTimes <- function(occasions, table, firstOccasion) {
 # The usual length of an interval, by which starts, priors and boundaries are judged.
 usualSpan <- function(model) if (is.null(model[["occasions"]])) 1 else typicalGap(model$occasions)
 
-checkCauses <- function(formulas, name = deparse(substitute(formulas))) {
+checkCauses <- function(formulas, name = deparse(substitute(formulas)), inParts = FALSE) {
   force(name)
   if (inherits(formulas, "formula") && name == "mortality") formulas <- list(all = formulas)
   causes <- names(formulas)
@@ -133,7 +134,8 @@ checkCauses <- function(formulas, name = deparse(substitute(formulas))) {
   if (any(causes %in% c("total", "shared", "recapture"))) {
     refuse("Results use the names \"total\", \"shared\" and \"recapture\" themselves. Call that cause something else.")
   }
-  Map(checkFormula, formulas, paste0(name, "$", causes))
+  Map(function(formula, label) if (inParts && is.list(formula)) formula else checkFormula(formula, label), formulas,
+      paste0(name, "$", causes))
 }
 
 checkEvents <- function(events, model) {
@@ -151,6 +153,11 @@ checkEvents <- function(events, model) {
 }
 
 fitEncounters <- function(table, model, method, sampler) {
+  random <- Filter(hasRandomTerms, c(model$mortality, model$recapture, model$recovery))
+  if (method == "ml" && length(random) > 0) {
+    refuse("The formula ", writtenFormula(random[[1]]),
+           " has a random term, which maximum likelihood cannot fit. Use method = \"bayes\".")
+  }
   study <- encounterStudy(table, model)
   checkPossible(study)
   if (method == "ml") maximiseEncounters(study, sampler) else sampleEncounters(study, sampler)
@@ -235,7 +242,16 @@ sampleEncounters <- function(study, sampler) {
   chains <- runSampler("encounters.sample", c(encounterRequest(study, prior$basis), prior["parameters"]), sampler)
   fit <- newFit("causeSpecificFit", c(study, method = "bayes"), list(chains), study$labels, sampler)
   fit$draws[] <- fit$draws %*% t(prior$basis)
-  withDoubts(finishFit(fit, sampler), encounterDoubts(fit, chains, searchMaximum(study, sampler, 1)$fit))
+  withDoubts(finishFit(fit, sampler),
+             encounterDoubts(fit, chains, searchMaximum(withoutEffects(study), sampler, 1)$fit))
+}
+
+withoutEffects <- function(study) {
+  if (!any(isRandomColumn(study$labels))) return(study)
+  model <- study$model
+  fixed <- function(formula) splitFormula(formula, "")$fixed
+  for (part in c("mortality", "recovery")) model[part] <- list(lapply(model[[part]], fixed))
+  encounterStudy(study$data, replace(model, "recapture", list(fixed(model$recapture))))
 }
 
 # The sampled parameters, and the basis that turns them into coefficients.
@@ -256,7 +272,8 @@ encounterPriors <- function(study) {
         prior$basis[, k] <- prior$basis[, k] / prior$basis[k, k] * basis[formula$slots[k], formula$slots[k]]
       }
       basis[formula$slots, formula$slots] <- prior$basis
-      parameters[formula$slots] <- basisParameters(prior, study$labels[formula$slots], level, priors$slope)
+      parameters[formula$slots] <- basisParameters(prior, study$labels[formula$slots], level, priors[["slope"]],
+                                                   priors[["sd"]])
     }
   }
   list(basis = basis, parameters = parameters)

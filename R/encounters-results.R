@@ -30,7 +30,7 @@ openMaximum <- function(fit) {
 #' @export
 coef.causeSpecificFit <- function(object, ...) {
   fit <- openEncounterFit(object)
-  if (fit$method == "ml") fit$coefficients else colMeans(fit$draws)
+  if (fit$method == "ml") fit$coefficients else colMeans(mainDraws(fit))
 }
 
 #' @rdname causeSpecificFit

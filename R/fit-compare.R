@@ -1,12 +1,12 @@
 #' Rank models
 #'
-#' Given data, it fits each family of hazard in each shape with [fitDispersal()], as BaSTA's `multibasta()` does, and ranks
-#' the fits. Given several fits, it ranks those.
+#' Given data, it fits each family of hazard in each shape with [fitDispersal()], as BaSTA's `multibasta()` does, and
+#' ranks the fits. Given several fits, it ranks those.
 #'
 #' @section The dispersal model:
-#' `compareModels(data, minDispersalAge, ..., models, shapes)` takes the arguments of [fitDispersal()], with the values of
-#' `model` and `shape` to combine; by default all. The exponential with `"Makeham"` is the simple one again, and is not
-#' fitted twice. One fit may stand in for the data and the other arguments.
+#' `compareModels(data, minDispersalAge, ..., models, shapes)` takes the arguments of [fitDispersal()], with the values
+#' of `model` and `shape` to combine; by default all. The exponential with `"Makeham"` is the simple one again, and is
+#' not fitted twice. One fit may stand in for the data and the other arguments.
 #'
 #' Fits are ranked by how well they predict an animal that was left out: the expected log predictive density of
 #' `loo::loo()`, from 1,000 draws. A difference of under 4, or of under two standard errors, is no reason to prefer one.
@@ -24,7 +24,8 @@
 #' @section Cause-specific models:
 #' Maximum-likelihood results of [fitCauseSpecific()] on the same histories are ranked by AICc, or QAICc if they have a
 #' `cHat`, as MARK computes them: parameters are counted by rank, `cHat` is not one of them, and the sample size is the
-#' number of releases. The columns are `model`, `parameters`, `deviance` (-2 log L), `AICc` or `QAICc`, `delta` and `weight`.
+#' number of releases. The columns are `model`, `parameters`, `deviance` (-2 log L), `AICc` or `QAICc`, `delta` and
+#' `weight`.
 #'
 #' @param ... Data and the arguments for its fits; or fits, or one list of them.
 #' @return A data frame, with the best model first.
@@ -50,6 +51,8 @@ compareModels <- function(...) {
   if (length(fits) == 0) refuse("Give data for fitDispersal(), or at least one result of fitCauseSpecific().")
   isDispersal <- vapply(fits, inherits, TRUE, "dispersalFit")
   if (sum(isDispersal) > 1) return(compareDispersalFits(fits, modelNames(fits, expressions)))
-  if (any(vapply(fits, inherits, TRUE, "deadOrGoneFit") & !isDispersal)) return(compareMaxima(fits, modelNames(fits, expressions)))
+  if (any(vapply(fits, inherits, TRUE, "deadOrGoneFit") & !isDispersal)) {
+    return(compareMaxima(fits, modelNames(fits, expressions)))
+  }
   do.call(compareHazards, fits)
 }

@@ -22,7 +22,8 @@ summariseDraws <- function(draws, level = 0.95) {
 #' @param ... Not used.
 #' @return A data frame with a row for each parameter: `parameter`, `mean`, `sd`, `lower`, `upper`, `rhat`, `essBulk`
 #'   and `essTail`. Fits of hazards add `likePrior`, which is `TRUE` where the posterior's interquartile range is over
-#'   70% of the prior's (on the log scale for a positive parameter): the data say little about it.
+#'   70% of the prior's (on the log scale for a positive parameter): the data say little about it. Random
+#'   effects are left to [ranef()].
 #'
 #'   `coef()` gives the same table, with the parameters as row names too. `confint()` gives the credible
 #'   intervals and `vcov()` the posterior covariances. `nobs()` counts the fitted animals.
@@ -34,9 +35,10 @@ summariseDraws <- function(draws, level = 0.95) {
 #' @export
 summary.deadOrGoneFit <- function(object, level = 0.95, ...) {
   checkNoDots(...)
-  draws <- drawsOf(object)
-  table <- data.frame(parameter = colnames(draws), summariseDraws(draws, level), object$diagnostics)
-  if (!is.null(object$widthOverPrior)) table$likePrior <- object$widthOverPrior > 0.7
+  draws <- mainDraws(object)
+  shown <- which(!isEffect(object))
+  table <- data.frame(parameter = colnames(draws), summariseDraws(draws, level), takeRows(object$diagnostics, shown))
+  if (!is.null(object$widthOverPrior)) table$likePrior <- object$widthOverPrior[shown] > 0.7
   structure(table, class = c("deadOrGoneSummary", "data.frame"))
 }
 
@@ -63,7 +65,7 @@ confint.deadOrGoneFit <- function(object, parm, level = 0.95, ...) {
 
 #' @rdname summary.deadOrGoneFit
 #' @export
-vcov.deadOrGoneFit <- function(object, ...) stats::cov(drawsOf(object))
+vcov.deadOrGoneFit <- function(object, ...) stats::cov(mainDraws(object))
 
 #' A fit's draws, for other packages
 #'
@@ -148,12 +150,22 @@ pointwiseLogLik <- function(fit) UseMethod("pointwiseLogLik")
 #' @exportS3Method loo::loo
 loo.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
   drawsOf(x)
-  pointwise <- log_lik(x)
+  pointwise <- withoutConstants(log_lik(x))
   chain <- rep(seq_len(x$sampler$chains), each = x$sampler$draws)
   efficiency <- loo::relative_eff(exp(pointwise), chain_id = chain)
-  # A record that no parameter touches has no efficiency to measure.
   efficiency[!is.finite(efficiency)] <- 1
   structure(loo::loo(pointwise, r_eff = efficiency, ...), yhash = cli::hash_obj_md5(outcomesOf(openFit(x))))
+}
+
+# loo takes the flat tail of a record that no parameter touches for a heavy one. A trace of even noise shows it as
+# light.
+withoutConstants <- function(pointwise) {
+  first <- pointwise[1, ]
+  flat <- which(abs(first - pointwise[nrow(pointwise), ]) < 1e-12 & abs(first - colMeans(pointwise)) < 1e-12)
+  if (length(flat) > 0) {
+    pointwise[, flat] <- pointwise[, flat] + 1e-9 * ((seq_len(nrow(pointwise)) * 0.6180339887) %% 1 - 0.5)
+  }
+  pointwise
 }
 
 # The data that a fit's likelihood explains. loo_compare() warns where they differ.

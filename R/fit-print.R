@@ -40,7 +40,8 @@ printTable <- function(table, digits) {
 }
 
 tableFootnote <- function(table) {
-  if (any(table[["likePrior"]])) "* About as wide as its prior: the data say little about it." else character()
+  if (any(table[["likePrior"]] %in% TRUE)) "* About as wide as its prior: the data say little about it." else
+    character()
 }
 
 formatTable <- function(table, digits = 3) {

@@ -43,7 +43,8 @@
 #'
 #' @section The sums over unknown ages did not settle:
 #' Those sums are refined and carried to older ages until the log likelihood changes by under 0.005. They have no limit
-#' where survival never reaches 0, or falls more slowly than a shrinking population's births. Give the ages an upper bound.
+#' where survival never reaches 0, or falls more slowly than a shrinking population's births. Give the ages an upper
+#' bound.
 #'
 #' @section Moves are too long for the area:
 #' A spatial fit warns if the scale of a move between occasions has a chance of over 10% of exceeding half the area's

@@ -9,6 +9,26 @@
 #' that involves time or age is evaluated over every interval from each animal's first capture to the end of the study.
 #' Predictions repeat those values exactly, also inside other terms, as in `I(mass > median(mass))`.
 #'
+#' @section Parts of the dispersal model:
+#' `covariates` of [fitDispersal()] is a formula for the hazard, or a list with a formula for any of these parts. Each
+#' cause of [fitCompetingRisks()] takes the first two.
+#'
+#' | name | a slope acts on | draws |
+#' | --- | --- | --- |
+#' | `hazard` | the log of the hazard of death | `beta[x]` |
+#' | `a0`, `a1`, `c`, `b0`, `b1`, `b2` | that parameter, or its log if it is positive | `beta[b1,x]` |
+#' | `dispersal` | the log of the mean time from `minDispersalAge` to natal dispersal | `beta[dispersal,x]` |
+#' | `stayers`, `found` | the logit | `beta[found,x]` |
+#'
+#' Each sex and group keeps its own parameters, which hold at the mean of the design's columns. Immigrants that arrive
+#' at natives' ages follow `dispersal` too; their own arrival ages, and secondary dispersal, do not.
+#'
+#' @section Random effects:
+#' `(1 | pride)` adds a normal effect for each level, with a half-Normal(0, 1) prior on its `sd[pride]`. Terms may
+#' cross, or nest as in `(1 | site/pride)`. They work in the `hazard` and in `recapture`, and in every formula of
+#' [fitSpatialCJS()] and of `fitCauseSpecific(method = "bayes")`. Predictions are for an effect of 0, unless `newdata`
+#' names a level. See [ranef()].
+#'
 #' @section Priors:
 #' Default priors do not depend on a variable's origin or unit, or on the order of a factor's levels. They are set on a
 #' centred design, in which an interaction is made uncorrelated with its main effects; coefficients are reported on your
@@ -34,7 +54,17 @@ NULL
 # A row of `table` stands for `weights` animals or intervals. A term of nothing but the animals' own covariates is
 # evaluated over `animals`, a list of `table` and `weights` too. Columns that others determine are dropped; `dropped`
 # gives the order of each one's term.
+# Random terms add their columns at the end.
 newDesign <- function(formula, table, argument, ids = NULL, weights = NULL, animals = NULL) {
+  split <- splitFormula(formula, argument)
+  design <- fixedDesign(split$fixed, table, argument, ids, weights, animals)
+  if (length(split$groups) == 0) return(design)
+  random <- randomTerms(split$groups, table, argument, ids, limits$parameters)
+  design$recipe$random <- lapply(random, replace, "index", list(NULL))
+  replace(design, "matrix", list(cbind(design$matrix, effectColumns(random, table))))
+}
+
+fixedDesign <- function(formula, table, argument, ids, weights, animals) {
   checkVariables(formula, table, argument)
   variables <- intersect(all.vars(formula), names(table))
   table <- plainColumns(table[variables])

@@ -2,6 +2,26 @@
 
 # The kept columns. The attribute `determined` is FALSE for a row that needs a column which the data could not estimate.
 applyDesign <- function(recipe, table, argument = "newdata") {
+  rows <- applyFixedDesign(recipe, table, argument)
+  if (is.null(recipe[["random"]])) return(rows)
+  structure(cbind(rows, effectColumns(recipe$random, as.data.frame(table))), determined = attr(rows, "determined"))
+}
+
+# The variables of its terms, the random ones too.
+variablesOf <- function(recipe) {
+  unique(c(recipe$variables, unlist(lapply(recipe[["random"]], `[[`, "variables"), use.names = FALSE)))
+}
+
+formulaOf <- function(recipe) {
+  formula <- stats::formula(recipe$terms)
+  for (name in names(recipe[["random"]])) {
+    levels <- Reduce(function(first, second) call(":", first, second), lapply(recipe$random[[name]]$variables, as.name))
+    formula[[2]] <- call("+", formula[[2]], call("(", call("|", 1, levels)))
+  }
+  formula
+}
+
+applyFixedDesign <- function(recipe, table, argument) {
   absent <- setdiff(recipe$variables, names(table))
   if (length(absent) > 0) refuse(ticked(argument), " lacks ", listed(ticked(absent)), ", which the model uses.")
   table <- as.data.frame(table)[recipe$variables]

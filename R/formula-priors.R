@@ -6,6 +6,14 @@
 # number's slope has an sd of `slope` for each sd of it, and the difference between two classes has an sd of `contrast`.
 # The coefficients of `apart` columns are only rescaled, since they have a prior of the user's or serve other formulas.
 priorBasis <- function(matrix, blocks, weights, slope, contrast, apart = logical(ncol(matrix)), centre = TRUE) {
+  fixed <- setdiff(seq_len(ncol(matrix)), which(isRandomColumn(colnames(matrix))))
+  own <- fixedPriorBasis(matrix[, fixed, drop = FALSE], blocks, weights, slope, contrast, apart[fixed], centre)
+  basis <- diag(ncol(matrix))
+  basis[fixed, fixed] <- own$basis
+  list(basis = basis, level = replace(logical(ncol(matrix)), fixed, own$level))
+}
+
+fixedPriorBasis <- function(matrix, blocks, weights, slope, contrast, apart, centre) {
   shares <- weights / sum(weights)
   constant <- constantCombination(matrix[shares > 0, , drop = FALSE])
   level <- constant != 0
@@ -64,8 +72,9 @@ newParameter <- function(name, transform, scale, start, prior) {
 }
 
 # The sampler's parameters for a `priorBasis()`. `slopePrior` is the user's for every slope, or NULL.
-basisParameters <- function(prior, labels, levelPrior, slopePrior, levelStart = 0) {
+basisParameters <- function(prior, labels, levelPrior, slopePrior, sdPrior, levelStart = 0) {
   unname(Map(function(label, isLevel, scale) {
+    if (isRandomColumn(label)) return(randomParameters(label, sdPrior)[[1]])
     if (isLevel) return(newParameter(label, "Identity", 1, levelStart, levelPrior))
     newParameter(label, "Identity", 1, 0,
                  if (is.null(slopePrior)) priorNormal(0, 1) else rescaledPrior(slopePrior, scale))

@@ -41,13 +41,15 @@ hasUncertainAge <- function(records) boundsOf(records, "ageBelow") + boundsOf(re
 uncertaintyCounts <- function(records) {
   if (is.null(records[["ageAbove"]])) return(NULL)
   unknown <- sum(hasUnknownAge(records))
-  counts <- c("of unknown age" = unknown, "with an age within bounds" = sum(hasUncertainAge(records), na.rm = TRUE) - unknown)
+  counts <- c("of unknown age" = unknown,
+              "with an age within bounds" = sum(hasUncertainAge(records), na.rm = TRUE) - unknown)
   if (any(counts > 0)) listed(paste(number(counts), names(counts))[counts > 0])
 }
 
 # Whether each record may have been seen at or after the start age. One of unknown age has reached it at entry.
 reachesStart <- function(records, startAge) {
-  if (is.null(records[["ageAbove"]])) records$lastAge >= startAge else records$lastAge >= startAge | hasUnknownAge(records)
+  if (is.null(records[["ageAbove"]])) records$lastAge >= startAge else records$lastAge >= startAge |
+    hasUnknownAge(records)
 }
 
 checkAgeBounds <- function(records, settings) {
@@ -83,4 +85,10 @@ fittedAges <- function(records, settings) {
   first[fromBirth] <- -records$ageAbove[fromBirth]
   list(firstAge = first, lastAge = records$lastAge + lift, ageAbove = records$ageAbove,
        ageBelow = ifelse(unknown, pmin(records$ageBelow, entered + lift - settings$startAge), records$ageBelow))
+}
+
+# The day on which each stated age is 0, which episodes by date need; and the unit of age, unless that is years.
+birthColumns <- function(birth, unit) {
+  name <- names(daysInUnit)[match(unit, daysInUnit)]
+  c(list(birthDate = .Date(as.vector(birth))), if (name != "years") list(ageUnit = rep(name, length(birth))))
 }

@@ -79,10 +79,13 @@ eventRecords <- function(lives, ids, window) {
          "alive when the study ended, give `studyEnd`.")
   }
   age <- function(time) (time - lives$born) / (window$unit %||% 1)
-  records <- data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry), lastAge = age(spells$exit),
+  records <- data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = age(spells$entry),
+                        lastAge = age(spells$exit),
                         fate = spells$fate, immigrant = !is.na(lives$immigrated), likelyDispersed = FALSE)
   fromBirth <- spells$entry == lives$born & is.finite(lives$bornWidth)
-  latest <- pmin(lives$born + lives$bornWidth / 2, ifelse(fromBirth, Inf, lives$entry[match(lives$animal, lives$animal)]))
+  latest <- pmin(lives$born + lives$bornWidth / 2,
+                 ifelse(fromBirth, Inf, lives$entry[match(lives$animal, lives$animal)]))
   bounds <- birthBounds(lives$born, lives$born - lives$bornWidth / 2, latest, fromBirth, window$unit %||% 1)
-  structure(replace(records, names(bounds), bounds), outside = spells$outside)
+  extra <- c(bounds, if (!is.null(window)) birthColumns(lives$born, window$unit))
+  structure(replace(records, names(extra), extra), outside = spells$outside)
 }

@@ -10,9 +10,9 @@ eventSpellings <- list(
 #' Turns a table with a row for each event into one with a row for each spell in which an animal was followed.
 #'
 #' An animal enters when it is `firstSeen` or has `immigrated`, and otherwise when it is `born`. Give an immigrant's
-#' estimated birth as a `born` event; with no birth, its age is unknown. Its fate is dead if it `died`, dispersed if it `emigrated`, and alive if it is
-#' `alive` at the end of its record. With none of these it went missing when it was `lastSeen` or last `seen`. Events
-#' that say nothing of presence mean `"ignore"`.
+#' estimated birth as a `born` event; with no birth, its age is unknown. Its fate is dead if it `died`, dispersed if it
+#' `emigrated`, and alive if it is `alive` at the end of its record. With none of these it went missing when it was
+#' `lastSeen` or last `seen`. Events that say nothing of presence mean `"ignore"`.
 #'
 #' An emigration and an immigration on one day, or an immigration of an animal that was here already, is a move between
 #' study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.

@@ -35,8 +35,8 @@
 #' * a birth known only to the year or month;
 #' * a blank birth with an entry date, which gives `firstAge = 0` and `ageAbove = Inf`.
 #'
-#' `fromBirth` marks an animal with an uncertain birth and no entry date of its own: it was followed from birth, whenever
-#' that was. For animals that can be missed, see [readSightings()].
+#' `fromBirth` marks an animal with an uncertain birth and no entry date of its own: it was followed from birth,
+#' whenever that was. For animals that can be missed, see [readSightings()].
 #'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
@@ -141,7 +141,8 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed"))
   options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
                   studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
-  table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding, decimalMark)
+  table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding,
+                     decimalMark)
   layout <- chooseLayout(table, columns)
   read <- columnReader(table, layout$where, decimalMark, codes)
   immigrant <- readImmigrants(read, nrow(table))

@@ -21,7 +21,7 @@ datesLayout <- list(
     lives <- withinStudy(lives, window)
     age <- function(date) replace((date - lives$birth) / window$unit, is.na(date + lives$birth), NaN)
     list(first = age(lives$entry), last = age(lives$exit), fate = lives$fate, outside = lives$outside,
-         extra = datedBounds(born, lives, dates, read, window$unit))
+         extra = c(datedBounds(born, lives, dates, read, window$unit), birthColumns(lives$birth, window$unit)))
   }
 )
 

@@ -12,9 +12,12 @@ holdsSightings <- function(table, columns) {
   if (any(c("ch", "birth", "death") %in% names(columns))) return(TRUE)
   plain <- plainName(names(table))
   lifeRoles <- c("lastAge", "departDate")
-  if (any(lifeRoles %in% names(columns)) || any(plain %in% plainName(allNames(rolesFor(lifeRoles), NULL)))) return(FALSE)
+  if (any(lifeRoles %in% names(columns)) || any(plain %in% plainName(allNames(rolesFor(lifeRoles), NULL)))) {
+    return(FALSE)
+  }
   ch <- table[plain %in% plainName(c("ch", roleAliases$ch))]
-  hasRecaptureLayout(table) || any(vapply(ch, function(values) mean(grepl("^[0-9.]+$", utils::head(values, 100))) > 0.5, TRUE))
+  hasRecaptureLayout(table) ||
+    any(vapply(ch, function(values) mean(grepl("^[0-9.]+$", utils::head(values, 100))) > 0.5, TRUE))
 }
 
 hasRecaptureLayout <- function(table) {
@@ -32,18 +35,21 @@ locateAnimalColumns <- function(table, columns) {
   if ("sex" %in% names(where)) return(where)
   plain <- sub("^(sex|is)", "", plainName(names(table)))
   isDummy <- vapply(table, function(values) all(values %in% c(0, 1, NA)), TRUE)
-  dummies <- c(female = which(isDummy & plain %in% c("f", sexSpellings$f))[1], male = which(isDummy & plain %in% c("m", sexSpellings$m))[1])
+  dummies <- c(female = which(isDummy & plain %in% c("f", sexSpellings$f))[1],
+               male = which(isDummy & plain %in% c("m", sexSpellings$m))[1])
   if (anyNA(dummies)) where else c(where, stats::setNames(dummies, c("female", "male")))
 }
 
 layOutSightings <- function(table, animals, occasions, columns, codes, decimalMark) {
   if (nrow(table) == 0) requireColumns(table, integer(), character())
   named <- plainName(names(table)) %in% plainName(c("ch", roleAliases$ch))
-  long <- locateColumns(table, sightingAliases()[c("id", "occasion", "event")], columns[names(columns) %in% c("id", "occasion", "event")], TRUE)
+  long <- locateColumns(table, sightingAliases()[c("id", "occasion", "event")],
+                        columns[names(columns) %in% c("id", "occasion", "event")], TRUE)
   isLong <- all(c("id", "occasion") %in% names(long)) && !any(named) && !"ch" %in% names(columns) &&
     (!is.null(animals) || anyDuplicated(table[[long[["id"]]]]) > 0) && length(numberedOccasions(table, long)) < 3
   if (!isLong && !is.null(animals)) {
-    refuse("`animals` goes with a row for each sighting, which needs `id` and `occasion` or `year`. ", columnsFound(table))
+    refuse("`animals` goes with a row for each sighting, which needs `id` and `occasion` or `year`. ",
+           columnsFound(table))
   }
   laid <- if (isLong) sightingRows(table, long, animals, occasions, columns, codes, decimalMark) else
     sightingColumnsOf(table, occasions, columns, codes, decimalMark)
@@ -51,7 +57,8 @@ layOutSightings <- function(table, animals, occasions, columns, codes, decimalMa
   if (read$has("female")) {
     female <- read$column("female") %in% 1
     male <- read$column("male") %in% 1
-    read$log$add(which(female & male), read$name("female"), paste("and", ticked(read$name("male")), "are both 1"), "Correct one.")
+    read$log$add(which(female & male), read$name("female"), paste("and", ticked(read$name("male")), "are both 1"),
+                 "Correct one.")
     laid$sex <- c(NA, sexes, NA)[1 + female + 2 * male]
   }
   if (read$has("freq")) {
@@ -83,15 +90,22 @@ sightingColumnsOf <- function(table, occasions, columns, codes, decimalMark) {
   if (length(wide) > 0 && min(wide) == 4) where <- byBastaPositions(table, where)
   read <- columnReader(table, where, decimalMark, codes)
   laid <- if (read$has("ch")) readStrings(read) else readOccasionCells(table[wide], read)
-  laid$times <- sightingTimes(occasions %||% statedOccasions(read, nrow(laid$marks)) %||% occasionTimes(names(table)[wide]), nrow(laid$marks))
-  c(laid, list(table = table, read = read, named = where, used = c(where, stats::setNames(wide, rep("occasion", length(wide)))),
+  laid$times <- sightingTimes(occasions %||% statedOccasions(read, nrow(laid$marks)) %||%
+                                occasionTimes(names(table)[wide]), nrow(laid$marks))
+  c(laid, list(table = table, read = read, named = where,
+               used = c(where, stats::setNames(wide, rep("occasion", length(wide)))),
                isClean = read$has("ch") && read$has("markedAtBirth")))
 }
 
 # BaSTA goes by position: the id, the birth and the death come before the occasions, whatever their names.
 byBastaPositions <- function(table, where) {
-  isTime <- vapply(table[2:3], function(values) all(is.na(values) | values == 0) || (is.numeric(values) && mean(values %in% c(0, NA) | values %% 1 == 0) == 1), TRUE)
-  hinted <- grepl("birth|born|^bi?$", plainName(names(table)[2])) || grepl("death|dead|died|^di?$", plainName(names(table)[3]))
+  isTime <- vapply(table[2:3],
+                   function(values) {
+                     all(is.na(values) | values == 0) ||
+                       (is.numeric(values) && mean(values %in% c(0, NA) | values %% 1 == 0) == 1)
+                   }, TRUE)
+  hinted <- grepl("birth|born|^bi?$", plainName(names(table)[2])) ||
+    grepl("death|dead|died|^di?$", plainName(names(table)[3]))
   if (!all(isTime) || !hinted) return(where)
   implied <- c(id = 1L, birth = 2L, death = 3L)
   c(implied[!names(implied) %in% names(where) & !implied %in% where], where)
@@ -106,11 +120,13 @@ readStrings <- function(read) {
                "Keep the histories as text, so that no leading 0 is lost.", ch[uneven])
   odd <- !uneven & !grepl("^[01.]*(2[0.]*)?$", ch)
   read$log$add(which(odd), read$name("ch"), "is not a history",
-               "Write 1 for a sighting, 0 for none, . for no survey, and 2 for a death, with no sighting after it.", ch[odd])
+               "Write 1 for a sighting, 0 for none, . for no survey, and 2 for a death, with no sighting after it.",
+               ch[odd])
   marks <- marksOf(replace(ch, uneven | odd, strrep("1", length)))
   skipped <- rowSums(isMark(marks, "."))
   unsurveyed <- skipped > 0 & rowSums(isMark(marks, "1")[, !uneven & !odd, drop = FALSE]) == 0
-  partly <- colSums(isMark(marks, ".") & !unsurveyed & row(marks) > max.col(t(isMark(marks, "1")), "first")[col(marks)]) > 0
+  partly <- colSums(isMark(marks, ".") & !unsurveyed &
+                      row(marks) > max.col(t(isMark(marks, "1")), "first")[col(marks)]) > 0
   read$log$add(which(partly), read$name("ch"), "has a . on an occasion when others were seen",
                "A survey must look for all animals. Write 0, or end the history with the fate \"alive\".", ch[partly])
   death <- regexpr("2", ch, fixed = TRUE)
@@ -134,7 +150,8 @@ readOccasionCells <- function(cells, read) {
   counts[is.na(counts)] <- 0
   marks <- matrix(charToRaw("01")[1 + (counts > 0)], nrow(counts))
   marks[unsurveyed, ] <- charToRaw(".")
-  list(name = paste0("a column for each occasion, from ", ticked(names(cells)[1]), " to ", ticked(names(cells)[length(cells)])),
+  list(name = paste0("a column for each occasion, from ", ticked(names(cells)[1]), " to ",
+                     ticked(names(cells)[length(cells)])),
        marks = marks, stopped = if (any(counts > 1)) censoredByCode(counts))
 }
 
@@ -145,7 +162,8 @@ censoredByCode <- function(counts) {
     note("Numbers above 1 are followed by further sightings, so they were read as counts of sightings.")
     return(NULL)
   }
-  note("As in BaSTA, a number above 1 was read as a sighting after which follow-up stopped, for ", counted(sum(coded), "animal"),
+  note("As in BaSTA, a number above 1 was read as a sighting after which follow-up stopped, for ",
+       counted(sum(coded), "animal"),
        ". If they are counts, write 1.")
   coded
 }
@@ -156,7 +174,8 @@ statedOccasions <- function(read, count) {
   text <- unique(trimws(as.character(read$column("occasions"))))
   times <- suppressWarnings(as.numeric(strsplit(text[1], "\\s+(to\\s+)?")[[1]]))
   if (length(text) > 1 || anyNA(times)) {
-    refuse(ticked(read$name("occasions")), " must give the same times in every row, as in \"2001 to 2010\", and it has ",
+    refuse(ticked(read$name("occasions")),
+           " must give the same times in every row, as in \"2001 to 2010\", and it has ",
            listed(quoted(text)), ". Put all histories on one set of occasions.")
   }
   if (grepl("to", text, fixed = TRUE)) seq(times[1], times[length(times)], length.out = count) else times
@@ -164,28 +183,34 @@ statedOccasions <- function(read, count) {
 
 sightingTimes <- function(times, count) {
   if (length(times) <= 1) return(c(times, 1)[1] + seq_len(count) - 1)
-  checkArgument(times, length(times) == count && all(diff(times) > 0), paste(count, "rising times, or the first alone"), "occasions")
+  checkArgument(times, length(times) == count && all(diff(times) > 0), paste(count, "rising times, or the first alone"),
+                "occasions")
 }
 
 sightingRows <- function(table, where, animals, occasions, columns, codes, decimalMark) {
   read <- columnReader(table, where, decimalMark, codes)
   read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every sighting its animal's id.")
   time <- if (holdsDates(read$column("occasion"))) yearsOf(read, "occasion") else readOccasions(read)
-  read$log$add(which(isEmpty(time) & holdsDates(read$column("occasion"))), read$name("occasion"), "is missing", "Fill it in.")
+  read$log$add(which(isEmpty(time) & holdsDates(read$column("occasion"))), read$name("occasion"), "is missing",
+               "Fill it in.")
   event <- if (read$has("event")) read$codes("event", captureEvents) else rep("alive", nrow(table))
   read$log$add(blankCodes(event), read$name("event"), "is empty", "Say whether the animal was alive or dead.")
   if (length(occasions) > 1) {
-    read$log$add(which(event == "alive" & !time %in% occasions), read$name("occasion"), "is not one of `occasions`", "Correct one of them.")
+    read$log$add(which(event == "alive" & !time %in% occasions), read$name("occasion"), "is not one of `occasions`",
+                 "Correct one of them.")
   }
   reportProblems(read$log$all())
   times <- sort(unique(c(time[event != "dead"], occasions)))
-  if (length(times) > 1000) refuse(ticked(read$name("occasion")), " has over 1,000 values. Group the sightings into surveys.")
+  if (length(times) > 1000) {
+    refuse(ticked(read$name("occasion")), " has over 1,000 values. Group the sightings into surveys.")
+  }
   own <- animalsOfRows(table, read, animals, columns, decimalMark)
   animal <- match(as.character(read$ids), as.character(own$id))
   marks <- matrix(charToRaw("0"), length(times), nrow(own))
   marks[cbind(match(time, times), animal)[event == "alive", , drop = FALSE]] <- charToRaw("1")
   used <- locateAnimalColumns(own, columns[names(columns) != "id"])
-  list(name = "a row for each sighting", marks = marks, times = times, table = own, used = used, named = where, isClean = FALSE,
+  list(name = "a row for each sighting", marks = marks, times = times, table = own, used = used, named = where,
+       isClean = FALSE,
        read = columnReader(own, used, decimalMark, codes),
        death = perAnimal(c(time, NA), c(animal, nrow(own)), c(event == "dead", FALSE), -c(time, 0)))
 }
@@ -206,6 +231,7 @@ animalsOfRows <- function(table, read, animals, columns, decimalMark) {
     rows <- seq_along(ids)
   }
   animal <- c(match(as.character(read$ids), as.character(own$id)), nrow(own))
-  own <- withAnimalColumns(own, lapply(spareColumns(table, read$where), rowsOf, c(seq_len(nrow(table)), NA)), animal, "sightings")
+  own <- withAnimalColumns(own, lapply(spareColumns(table, read$where), rowsOf, c(seq_len(nrow(table)), NA)), animal,
+                           "sightings")
   structure(own, lines = attr(source, "lines")[rows], sourceRows = attr(source, "sourceRows")[rows] %||% rows)
 }

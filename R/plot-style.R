@@ -43,7 +43,7 @@ bandLayers <- function(curves) {
 bandCaption <- function(level) paste0("Posterior means with ", 100 * level, "% credible bands")
 
 plotTraces <- function(fit) {
-  draws <- drawsOf(fit)
+  draws <- mainDraws(fit)
   # More points than a panel has pixels only slow the drawing.
   iterations <- unique(round(seq(1, fit$sampler$draws, length.out = min(fit$sampler$draws, 500))))
   chain <- rep(seq_len(fit$sampler$chains), each = length(iterations))
@@ -83,6 +83,6 @@ plotPanels <- function(curves, x, y, legend = NULL, columns = NULL) {
 }
 
 plotDensities <- function(fit) {
-  labels <- colnames(drawsOf(fit))
-  plotPanels(densityCurves(fit$draws, labels, rep("all", length(labels))), "Value", "Posterior density")
+  labels <- colnames(mainDraws(fit))
+  plotPanels(densityCurves(mainDraws(fit), labels, rep("all", length(labels))), "Value", "Posterior density")
 }

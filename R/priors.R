@@ -70,6 +70,7 @@ print.deadOrGonePrior <- function(x, ...) {
 #' | probabilities | Uniform(0, 1) | as weak |
 #' | `b1` under `negativeSenescence` | Normal(0, 6/T) | 0.01, 0.25, not cut |
 #' | `beta` | Normal(0, 1/sd of the covariate); see [formulas] | as weak |
+#' | `sd` of a random effect | half-Normal(0, 1) | as weak |
 #'
 #' In a small study the weak priors put the bottom of a bathtub too high, and its intervals cover too seldom. The
 #' `"calibrated"` ones mend that, and are the better choice for a new analysis. They are the weak ones, except that with
@@ -95,14 +96,11 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
     refuse("Name each prior after its parameter, as in dispersalPriors(a0 = priorNormal(-2, 1)).")
   }
   single <- unlist(unname(Map(priorsBySex, names(given), given)), recursive = FALSE) %||% list()
-  known <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate", "found",
-             "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate",
-             "foundMarked")
   if ("outsideRisk" %in% names(given)) {
     refuse("Give that prior as fitDispersal(outsideRisk = ), which then estimates it.")
   }
-  unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
-                               grepl("^(probFemale|(beta|recapture)(\\[.+\\])?)$", names(single)))]
+  unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% parameterNames |
+                               grepl("^(probFemale|(beta|recapture|sd)(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
   }
@@ -110,6 +108,12 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
   structure(c(list(preset = preset, timeScale = timeScale, single = single),
               spread = if (checkNumber(spread, 0.1, 10) != 1) as.double(spread)), class = "dispersalPriors")
 }
+
+# Those that each sex may have.
+parameterNames <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate",
+                    "found",
+                    "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape",
+                    "arrivalRate", "foundMarked")
 
 spreadPhrase <- function(settings, spread = settings[["priorSpread"]]) {
   if (!is.null(spread)) paste0(", all made ", format(spread), " times as wide")

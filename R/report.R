@@ -72,7 +72,7 @@ convergenceSection <- function(fit) {
   list(sprintf("R-hat is at most %.3f. Effective sample sizes are at least %.0f in the bulk and %.0f in the tails. %s.",
                max(diagnostics$rhat), min(diagnostics$essBulk), min(diagnostics$essTail),
                counted(sum(fit$sampler$divergences), "transition diverged", "transitions diverged")),
-       if (ncol(fit$draws) <= 100) plotTraces(fit))
+       if (sum(!isEffect(fit)) <= 100) plotTraces(fit))
 }
 
 # A model's own sections, with those that answer the user's question first.

@@ -6,7 +6,8 @@
 #' @param data A data frame or a file's path, with `lastAge`, `cause` (`NA` for an animal that was alive when last
 #'   seen), and optionally `firstAge`, `id` and covariates. An animal may have several rows, one for each span of
 #'   tracking. [readKnownFates()] lists the other layouts, among them start and end dates with no ages.
-#' @param hazards A named list with a formula of covariates for each cause. By default `~ 1` for each cause in the data.
+#' @param hazards A named list with a formula of covariates for each cause, or a list of [formulas] for its parts. By
+#'   default `~ 1` for each cause in the data.
 #' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each.
 #' @param startAge The age from which hazards and incidence are counted.
 #' @param priors The result of [dispersalPriors()], for every cause.
@@ -32,7 +33,8 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                           checkNumber(startAge, 0))
   causes <- sort(unique(table$cause), method = "radix")
   if (length(causes) == 0) refuse("No animal has a `cause` of death, so there is nothing to estimate.")
-  hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards")
+  hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards",
+                         inParts = TRUE)
   checkParameterCount(6 * length(hazards))
   byCause <- function(x, choices, cause, name) {
     checkChoice(if (is.null(names(x))) x else unname(x[cause]), choices, name)
@@ -56,7 +58,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
 
   labels <- unlist(Map(function(part, cause) {
     names <- part$parameters$name
-    ifelse(part$parameters$group == 0, paste0("beta[", cause, ",", substring(names, 6)), paste0(names, "[", cause, "]"))
+    ifelse(part$parameters$group == 0, ownedBy(names, cause), paste0(names, "[", cause, "]"))
   }, parts, names(parts)), use.names = FALSE)
   fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
                  startAge = as.double(startAge),
@@ -80,7 +82,7 @@ risksDoubts <- function(sampled) {
     records <- stratumRecords(sample, 1, 1)
     request <- causeRequest(withDraws(part, rows), data.frame(row.names = 1))
     results <- cbind(log(cumulativeHazards(request, max(records$exit))$dying),
-                     part$draws[rows, part$parameters$group == 0, drop = FALSE])
+                     part$draws[rows, slopeColumns(part), drop = FALSE])
     names <- paste(c("the incidence", sprintf("the effect of %s on deaths", ticked(part$covariates$names))), "of",
                    quoted(cause))
     list(led = names[ledByPriors(results, trace$logPrior[rows])],
@@ -97,16 +99,15 @@ risksDoubts <- function(sampled) {
 
 causeStudy <- function(table, cause, formula, settings) {
   if (!cause %in% table$cause) caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
-  if ("cause" %in% all.vars(formula)) refuse("`cause` is an outcome, so it cannot be a covariate.")
+  if ("cause" %in% unlist(lapply(c(formula), all.vars))) refuse("`cause` is an outcome, so it cannot be a covariate.")
   settings$timeScale <- settings$timeScale %||% timeScaleOf(table$lastAge, settings$startAge)
   records <- data.frame(id = table$id, sex = "f", firstAge = table$firstAge, lastAge = table$lastAge,
                         fate = ifelse(table$cause %in% cause, "dead", "alive"), immigrant = FALSE,
                         likelyDispersed = FALSE, group = 1L)
   checkFittable(records, settings)
-  design <- covariateDesign(formula, table, character(), settings$priors, paste0("hazards$", cause))
-  records$pattern <- design$pattern
-  design$pattern <- NULL
-  list(records = records, groups = data.frame(row.names = 1), covariates = design, settings = settings, dropped = 0)
+  argument <- paste0("hazards$", cause)
+  withCovariates(list(records = records, groups = data.frame(row.names = 1), settings = settings, dropped = 0), table,
+                 checkParts(formula, settings, argument, character()), character(), argument)
 }
 
 #' @export

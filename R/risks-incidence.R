@@ -36,7 +36,7 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
   ages <- checkAges(ages %||% seq(fit$startAge, max(fit$records$lastAge), length.out = 101), fit)
   table <- checkNewdata(newdata) %||% data.frame(row.names = 1)
   result <- do.call(rbind, lapply(seq_len(nrow(table)), function(row) {
-    requests <- lapply(fit$parts, causeRequest, takeRows(table, row))
+    requests <- lapply(fit$parts, causeRequest, takeRows(table, row), unlist(lapply(fit$parts, covariateNames)))
     if (anyNA(unlist(lapply(requests, `[[`, "logRisk")))) cautionOnUndetermined(row)
     curves <- if (type == "incidence") incidenceCurves(requests, ages, level) else
       lapply(requests, curveOf, "mortality", ages, level)
@@ -48,8 +48,13 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
   `rownames<-`(result, NULL)
 }
 
-causeRequest <- function(part, animal) {
-  atRisk(stratumRequest(part, 1, 1), part, centredCovariates(part$covariates, animal, given = ncol(animal) > 0)[1, ])
+causeRequest <- function(part, animal, known = character()) {
+  # Another cause's columns are no slip of this one's.
+  given <- if (all(names(animal) %in% known)) intersect(names(animal),
+                                                        unlist(lapply(partsOf(part),
+                                                                      function(design) design$recipe$variables))) else
+                                                                      names(animal)
+  withPredictors(stratumRequest(part, 1, 1), lapply(predictorDraws(part, animal, given), as.vector))
 }
 
 # Within each short step, deaths are shared out by each cause's part of the cumulative hazard.

@@ -12,7 +12,7 @@ describeFit.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   newDescription("Competing risks with known fates", lines, tables, allWarnings(fit), answer = names(tables)[2])
 }
 
-typicalCaptions <- function(fit) unique(unlist(lapply(fit$parts, function(part) typicalCaption(part$covariates))))
+typicalCaptions <- function(fit) unique(unlist(lapply(fit$parts, covariateCaption)))
 
 #' @export
 reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter.

@@ -1,7 +1,8 @@
 # From a layout's marks and columns to births, fates and evenly spaced occasions, and the faults that they can have.
 
 holdsDates <- function(values) {
-  inherits(values, c("Date", "POSIXt")) || (!is.numeric(values) && any(grepl("[0-9][-/. ].*[-/. ][0-9]", utils::head(values[!is.na(values)], 200))))
+  inherits(values, c("Date", "POSIXt")) ||
+    (!is.numeric(values) && any(grepl("[0-9][-/. ].*[-/. ][0-9]", utils::head(values[!is.na(values)], 200))))
 }
 
 yearsOf <- function(read, role) {
@@ -22,8 +23,10 @@ readLifeTimes <- function(read, laid) {
   step <- if (length(laid$times) > 1) min(diff(laid$times)) else 1
   fateTime <- firstKnown(time("fateTime", FALSE), time("death"), laid[["death"]] %||% NA,
                          c(laid$times[1] - step, laid$times)[(laid$diedAfter %||% NA_real_) + 1])
-  fate <- if (read$has("fate")) readFates(read, mayBeEmpty = rep(TRUE, length(none))) else rep(NA_character_, length(none))
-  read$log$add(which(fate %in% c("alive", "missing") & !is.na(fateTime)), read$name("fate"), "is alive or missing, though a death has a time",
+  fate <- if (read$has("fate")) readFates(read, mayBeEmpty = rep(TRUE, length(none))) else
+    rep(NA_character_, length(none))
+  read$log$add(which(fate %in% c("alive", "missing") & !is.na(fateTime)), read$name("fate"),
+               "is alive or missing, though a death has a time",
                "Correct the fate, or leave the time empty.")
   fate <- firstKnown(fate, ifelse(is.na(fateTime), "missing", "dead"))
   lastSeen <- laid$times[max.col(t(isMark(laid$marks, "1")), "last")]
@@ -57,7 +60,9 @@ onEvenOccasions <- function(laid, lives, unsurveyed) {
     refuse("`unsurveyed` must name occasions on which nobody was seen, and it is ", listed(unsurveyed), ".")
   }
   marks[skipped, ] <- charToRaw(".")
-  if (!isWhole((known - times[1]) / step)) note("A birth or a fate between two occasions was placed at the earlier one.")
+  if (!isWhole((known - times[1]) / step)) {
+    note("A birth or a fate between two occasions was placed at the earlier one.")
+  }
   onGrid <- function(time) times[1] + step * floor((time - times[1]) / step + 1e-6)
   seen <- t(isMark(marks, "1"))
   ever <- rowSums(seen) > 0
@@ -81,14 +86,16 @@ withMarks <- function(lives, read, chosen) {
     chosen <- neverSeen > 0
     lives$marking <- describeMarking(sum(eligible & !seenAtBirth), neverSeen, sum(seenAtBirth))
   }
-  marked <- if (is.null(chosen)) readYesNo(read, "markedAtBirth", count) else if (length(chosen) == 1) chosen & eligible else chosen
+  marked <- if (is.null(chosen)) readYesNo(read, "markedAtBirth", count) else if (length(chosen) == 1) chosen &
+    eligible else chosen
   c(lives, list(markedAtBirth = marked | seenAtBirth))
 }
 
 describeMarking <- function(undecided, neverSeen, seenAtBirth) {
   who <- paste0("The animals with a known birth within the study (", number(undecided), ")")
   text <- c(
-    if (seenAtBirth > 0) paste0("A sighting on the occasion of birth marks ", counted(seenAtBirth, "animal"), " at birth."),
+    if (seenAtBirth > 0) paste0("A sighting on the occasion of birth marks ", counted(seenAtBirth, "animal"),
+                                " at birth."),
     if (neverSeen > 0) {
       paste0(who, " count as marked at birth, since ", number(neverSeen), " of them were never seen. To enter them at ",
              "their first sighting, say markedAtBirth = FALSE.")
@@ -110,19 +117,24 @@ logImpossibleSightings <- function(lives, read) {
   add(early, birth, "comes after a sighting", paste0(
     "An animal cannot be seen before its birth: correct one of them.",
     if (isTRUE(min(lives$minBirth[which(early)], Inf) > max(lives$times))) {
-      paste0(" The occasions were taken to be ", lives$times[1], " to ", max(lives$times), "; give their times as `occasions`.")
+      paste0(" The occasions were taken to be ", lives$times[1], " to ", max(lives$times),
+             "; give their times as `occasions`.")
     }
   ))
-  add(lives$lastSeen > lives$fateTime, death, "comes before a sighting", "An animal cannot be seen after its death or leaving: correct one of them.")
+  add(lives$lastSeen > lives$fateTime, death, "comes before a sighting",
+      "An animal cannot be seen after its death or leaving: correct one of them.")
   add(is.na(lives$firstSeen) & lives$fateTime < lives$minBirth, death, "comes before the birth", "Correct one of them.")
   span <- 5 * length(lives$times) * diff(lives$times[1:2])
-  add(lives$fateTime > max(lives$times) + max(span, 100) | (lives$markedAtBirth & is.finite(lives$minBirth) & abs(lives$minBirth - lives$times[1]) > max(span, 100)),
+  add(lives$fateTime > max(lives$times) + max(span, 100) |
+        (lives$markedAtBirth & is.finite(lives$minBirth) & abs(lives$minBirth - lives$times[1]) > max(span, 100)),
       death, "or the birth lies far outside the study", "Correct it, or give the times of the surveys as `occasions`.")
   add(is.na(lives$firstSeen) & !lives$markedAtBirth, read$name("id"), "has no sighting, and was not marked at birth",
       "Such an animal never entered the study. Remove it, or give its birth and say so with markedAtBirth = TRUE.")
-  add(lives$markedAtBirth & !reversed & lives$minBirth != lives$maxBirth, birth, "is not known for an animal that was marked at birth",
+  add(lives$markedAtBirth & !reversed & lives$minBirth != lives$maxBirth, birth,
+      "is not known for an animal that was marked at birth",
       "Give the birth, or set `markedAtBirth` to FALSE for it.")
-  add(lives$markedAtBirth & lives$immigrant, read$name("immigrant"), "is set for an animal that was marked or seen here at birth", "Correct one of them.")
+  add(lives$markedAtBirth & lives$immigrant, read$name("immigrant"),
+      "is set for an animal that was marked or seen here at birth", "Correct one of them.")
   if (!read$has("id")) return(invisible())
   add(!is.na(read$ids) & (duplicated(read$ids) | duplicated(read$ids, fromLast = TRUE)), read$name("id"), "is repeated",
       "Keep one row for each animal, or give different animals different ids.")
@@ -133,14 +145,21 @@ cautionOnSurveys <- function(lives) {
   entry <- ifelse(lives$markedAtBirth, lives$minBirth, -Inf)
   empty <- lives$times[lives$surveyed & lives$sightings == 0 & lives$times > min(entry, na.rm = TRUE)]
   if (length(empty) > 0) {
-    caution("Nobody was seen in ", listed(empty, 10), ". If there was no survey then, the chance of a sighting will come out too ",
+    caution("Nobody was seen in ", listed(empty, 10),
+            ". If there was no survey then, the chance of a sighting will come out too ",
             "low: say unsurveyed = c(", toString(empty), ").")
   }
-  onSurvey <- function(back) lives$fate == "dead" & (lives$fateTime - back) %in% lives$times[lives$surveyed] & lives$fateTime - back > lives$minBirth
+  onSurvey <- function(back) {
+    lives$fate == "dead" & (lives$fateTime - back) %in% lives$times[lives$surveyed] &
+      lives$fateTime - back > lives$minBirth
+  }
   step <- diff(lives$times[1:2])
   before <- mean(((lives$lastSeen == lives$fateTime - step) %in% TRUE)[which(onSurvey(step))])
-  if (!any((lives$lastSeen == lives$fateTime)[which(onSurvey(0))], na.rm = TRUE) && isTRUE((1 - before)^sum(onSurvey(0), na.rm = TRUE) < 0.001)) {
-    caution("No animal was seen on the occasion of its death, though ", round(100 * before), "% were on the one before. A ",
-            "death in year k counts as after that year's survey. If yours came before it, subtract ", format(step), " from them.")
+  if (!any((lives$lastSeen == lives$fateTime)[which(onSurvey(0))], na.rm = TRUE) &&
+        isTRUE((1 - before)^sum(onSurvey(0), na.rm = TRUE) < 0.001)) {
+    caution("No animal was seen on the occasion of its death, though ", round(100 * before),
+            "% were on the one before. A ",
+            "death in year k counts as after that year's survey. If yours came before it, subtract ", format(step),
+            " from them.")
   }
 }

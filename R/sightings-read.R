@@ -25,8 +25,8 @@
 #' juvenile survive. So by default the animals with a known birth within the study count as marked only if some of them
 #' were never seen. A sighting on the occasion of birth always marks that animal.
 #'
-#' An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked native
-#' was born before the study: say so in `maxBirth`.
+#' An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked
+#' native was born before the study: say so in `maxBirth`.
 #'
 #' @inheritParams readLifeHistories
 #' @param data A data frame or a matrix.
@@ -36,8 +36,8 @@
 #' @param occasions The time of each occasion, or of the first alone, where the columns' names do not give them. Times
 #'   are in the unit of age. For a row for each sighting, all the times at which there was a survey.
 #' @param unsurveyed The times of occasions on which nobody looked.
-#' @param columns Other names for `id`, `sex`, `immigrant`, `birth`, `minBirth`, `maxBirth`, `death`, `fate`, `fateTime`,
-#'   `markedAtBirth`, `ch`, `freq`, `occasion` and `event`.
+#' @param columns Other names for `id`, `sex`, `immigrant`, `birth`, `minBirth`, `maxBirth`, `death`, `fate`,
+#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `occasion` and `event`.
 #' @param ... For `readSightings()`, the options of `asSightings()`.
 #' @return A data frame with a row for each animal: `id`, `sex`, `immigrant`, `minBirth`, `maxBirth`, `markedAtBirth`,
 #'   `ch`, `fate`, `fateTime`, `occasions` and the covariates. The column `occasions` gives the first and last time, as
@@ -53,23 +53,28 @@
 #' @export
 readSightings <- function(path, ..., sheet = NULL, encoding = NULL, columns = NULL, decimalMark = NULL) {
   checkArgument(path, isText(path), "the path of one file; for a data frame use asSightings()", "path")
-  asSightings(sightingsTable(path, columns, sheet, encoding, decimalMark), ..., columns = columns, decimalMark = decimalMark)
+  asSightings(sightingsTable(path, columns, sheet, encoding, decimalMark), ..., columns = columns,
+              decimalMark = decimalMark)
 }
 
 #' @rdname readSightings
 #' @export
 asSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL, columns = NULL,
                         codes = NULL, decimalMark = NULL, faulty = c("stop", "drop"), quiet = FALSE) {
-  convertSightings(data, animals, markedAtBirth, occasions, unsurveyed, columns, codes, decimalMark, checkChoice(faulty),
+  convertSightings(data, animals, markedAtBirth, occasions, unsurveyed, columns, codes, decimalMark,
+                   checkChoice(faulty),
                    checkFlag(quiet))
 }
 
-sightingColumns <- c("id", "sex", "immigrant", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime", "occasions")
+sightingColumns <- c("id", "sex", "immigrant", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime",
+                     "occasions")
 
 sightingAliases <- function() {
   c(rolesFor("id", "sex", "immigrant", "ch", "freq"), list(
-    birth = c("birthDate", roleAliases$birthDate, "cohort"), minBirth = c("minBirthDate", "minBirthYear", roleAliases$minBirthDate),
-    maxBirth = c("maxBirthDate", "maxBirthYear", roleAliases$maxBirthDate), death = c("deathDate", roleAliases$deathDate),
+    birth = c("birthDate", roleAliases$birthDate, "cohort"),
+    minBirth = c("minBirthDate", "minBirthYear", roleAliases$minBirthDate),
+    maxBirth = c("maxBirthDate", "maxBirthYear", roleAliases$maxBirthDate),
+    death = c("deathDate", roleAliases$deathDate),
     fate = c("status", "outcome"), fateTime = character(), markedAtBirth = character(), occasions = "surveys",
     occasion = c(roleAliases$occasion, "date", "time"), event = character()
   ))
@@ -88,11 +93,13 @@ headingsOf <- function(data, sheet, encoding) {
   Find(Negate(is.null), lapply(strsplit(trimws(gsub("\"", "", lines)), "[,;|[:space:]]+"), numberedHeadings))
 }
 
-convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL, columns = NULL,
+convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL,
+                             columns = NULL,
                              codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA) {
   checkCodes(codes, c("fate", "sex", "immigrant", "event", "markedAtBirth"))
   for (name in c("occasions", "unsurveyed")) {
-    checkArgument(get(name), is.null(get(name)) || (is.numeric(get(name)) && all(is.finite(get(name)))), "times, such as years", name)
+    checkArgument(get(name), is.null(get(name)) || (is.numeric(get(name)) && all(is.finite(get(name)))),
+                  "times, such as years", name)
   }
   columns <- c(checkColumnMap(columns, sightingAliases()), markedAtBirth = if (isText(markedAtBirth)) markedAtBirth)
   source <- sightingsTable(data, if (length(columns) > 0) columns, decimalMark = decimalMark)
@@ -120,5 +127,6 @@ describeSightings <- function(records, lives) {
   skipped <- lives$times[!lives$surveyed]
   paste0(counted(sum(freq), "animal"), " on ", length(lives$times), " occasions from ", records$occasions[1],
          if (length(skipped) > 0) paste0(" (no survey in ", listed(skipped), ")"), "; ",
-         number(sum(freq[records$minBirth == records$maxBirth])), " of known birth; ", countsOf(records$fate, fateNames, freq))
+         number(sum(freq[records$minBirth == records$maxBirth])), " of known birth; ",
+         countsOf(records$fate, fateNames, freq))
 }

@@ -14,7 +14,8 @@ withRecapture <- function(study, table, formula, periods) {
     distinct <- distinctRows(flatColumns(table[own]), nrow(table))
     checkComplete(table[setdiff(own, handlesGaps(formula))], "recapture", table$id)
     survey$bySex <- "sex" %in% all.vars(formula)
-    survey$design <- recaptureDesign(formula, table, own, distinct, survey, study$settings$priors)
+    survey$design <- recaptureDesign(formula, table, own, distinct, survey, study$settings$priors,
+                                     randomNames(study$covariates))
     study$records$recapturePattern <- distinct$index
   }
   replace(study, "survey", list(survey))
@@ -24,7 +25,8 @@ periodsOf <- function(survey, starts) {
   if (is.null(starts)) return(list(periods = ifelse(survey$surveyed, 1L, NA), names = "recapture"))
   times <- survey$times[survey$surveyed]
   ok <- is.numeric(starts) && length(starts) > 0 && !anyNA(starts) && all(diff(starts) > 0) && max(starts) <= max(times)
-  checkArgument(starts, ok, paste("rising times at which recapture changes, from", times[1], "to", max(times)), "recapturePeriods")
+  checkArgument(starts, ok, paste("rising times at which recapture changes, from", times[1], "to", max(times)),
+                "recapturePeriods")
   starts <- unique(c(min(starts[1], times[1]), starts))
   period <- findInterval(survey$times + 1e-9 * survey$step, starts)
   used <- unique(period[survey$surveyed])
@@ -45,7 +47,7 @@ onOccasions <- function(animals, survey) {
   grid
 }
 
-recaptureDesign <- function(formula, table, own, distinct, survey, priors) {
+recaptureDesign <- function(formula, table, own, distinct, survey, priors, taken) {
   present <- if (anyNA(table$sex)) sexes else intersect(curveSexes, table$sex)
   kinds <- if (survey$bySex) 2 else 1
   animals <- takeRows(table[own], rep(distinct$first, each = kinds))
@@ -54,18 +56,27 @@ recaptureDesign <- function(formula, table, own, distinct, survey, priors) {
   at <- recaptureOccasions(survey)
   weights <- rep(tabulate(distinct$index), each = kinds * length(at))
   if (attr(stats::terms(formula), "intercept") == 0) formula <- stats::update(formula, ~ . + 1)
-  design <- newDesign(formula, grid, "recapture", weights = weights, animals = list(table = table[own]))
+  split <- splitFormula(formula, "recapture")
+  design <- newDesign(split$fixed, grid, "recapture", weights = weights, animals = list(table = table[own]))
   shares <- weights / sum(weights)
   centre <- crossprod(shares, design$matrix)[-1]
   x <- sweep(design$matrix[, -1, drop = FALSE], 2, centre)
   period <- survey$periods[at]
-  if (length(survey$names) > 1) checkCovariatesInform(x, list(rep(period, nrow(animals))), "recapture", "`recapturePeriods`")
-  names <- paste0("recapture,", colnames(x))
+  if (length(survey$names) > 1 && ncol(x) > 0) {
+    checkCovariatesInform(x, list(rep(period, nrow(animals))), "recapture", "`recapturePeriods`")
+  }
+  names <- sprintf("recapture,%s", colnames(x))
   apart <- lengths(slopePriors(names, priors)) > 0
   rows <- outer(match(seq_along(survey$times), at, 1), length(at) * (seq_len(nrow(animals)) - 1), `+`)
   typical <- typicalAnimals(design, grid)
-  list(names = names, recipe = design$recipe, centre = centre, columns = flatColumns(list(unname(x)[rows, , drop = FALSE])),
-       basis = priorBasis(cbind("(Intercept)" = 1, x), design$blocks, shares, 1, 2, c(FALSE, apart))$basis[-1, -1, drop = FALSE],
+  random <- lapply(randomTerms(split$groups, grid, "recapture"), function(term) {
+    replace(term, c("index", "names"),
+            list(term$index[rows], if (term$names[1] %in% taken) ownedBy(term$names, "recapture") else term$names))
+  })
+  list(names = names, random = random, recipe = design$recipe, centre = centre,
+       columns = flatColumns(list(unname(x)[rows, , drop = FALSE])),
+       basis = priorBasis(cbind("(Intercept)" = 1, x), design$blocks, shares, 1, 2,
+                          c(FALSE, apart))$basis[-1, -1, drop = FALSE],
        typical = unique(typical$table[setdiff(names(typical$table), c("time", "Time"))]))
 }
 
@@ -74,16 +85,21 @@ recaptureDraws <- function(fit, newdata = NULL) {
   survey <- fit$survey
   design <- survey$design
   variables <- setdiff(design$recipe$variables, c("time", "Time"))
+  named <- setdiff(intersect(unlist(lapply(design[["random"]], `[[`, "variables")), names(newdata)), c("time", "Time"))
+  variables <- union(variables, named)
   animals <- if (length(variables) == 0) data.frame(row.names = 1) else newdata %||% design$typical
   grid <- onOccasions(animals[intersect(variables, names(animals))], survey)
   occasion <- rep_len(recaptureOccasions(survey), nrow(grid))
   logit <- stats::qlogis(fit$draws[, survey$names[survey$periods[occasion]], drop = FALSE])
   if (length(design$names) > 0) {
     x <- applyDesign(design$recipe, grid)
-    logit <- logit + tcrossprod(fit$draws[, slopeColumns(fit, design), drop = FALSE], sweep(x[, -1, drop = FALSE], 2, design$centre))
+    logit <- logit + tcrossprod(fit$draws[, slopeColumns(fit, design), drop = FALSE],
+                                sweep(x[, -1, drop = FALSE], 2, design$centre))
     logit[, !attr(x, "determined")] <- NA
   }
-  list(labels = cbind(besideResults(grid[variables], resultColumns), time = survey$times[occasion]), draws = unname(stats::plogis(logit)))
+  logit <- logit + effectDraws(fit, design, grid)
+  list(labels = cbind(besideResults(grid[variables], resultColumns), time = survey$times[occasion]),
+       draws = unname(stats::plogis(logit)))
 }
 
 predictRecapture <- function(fit, newdata, level) {
@@ -96,7 +112,8 @@ plotRecapture <- function(fit, level) {
   table <- predictRecapture(fit, NULL, level)
   kinds <- Filter(Negate(is.double), table[setdiff(names(table), c("time", resultColumns))])
   table$kind <- inOrder(groupLabels(kinds))
-  ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$mean, ymin = .data$lower, ymax = .data$upper, colour = .data$kind)) +
+  ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$mean, ymin = .data$lower, ymax = .data$upper,
+                                      colour = .data$kind)) +
     ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.5 * fit$survey$step), size = 0.25, na.rm = TRUE) +
     ggplot2::expand_limits(y = c(0, 1)) + plotStyle(nlevels(table$kind)) +
     ggplot2::labs(x = "Occasion", y = "Chance that an animal which is present is seen", colour = NULL,
@@ -104,11 +121,11 @@ plotRecapture <- function(fit, level) {
     if (ncol(kinds) == 0) ggplot2::theme(legend.position = "none")
 }
 
-recaptureFormula <- function(survey) if (length(survey$design$names) > 0) stats::formula(survey$design$recipe$terms) else ~ 1
+recaptureFormula <- function(survey) if (isEmptyDesign(survey$design)) ~ 1 else designFormula(survey$design)
 
 # Such as "constant", or "following ~ time".
 describedRecapture <- function(survey) {
   parts <- c(if (length(survey$names) > 1) paste("in", length(survey$names), "periods"),
-             if (length(survey$design$names) > 0) paste("following", writtenFormula(survey$design$recipe$terms)))
+             if (!isEmptyDesign(survey$design)) paste("following", writtenFormula(recaptureFormula(survey))))
   if (length(parts) == 0) "constant" else listed(parts)
 }

@@ -3,11 +3,13 @@
 isSighted <- function(fit) !is.null(fit[["survey"]])
 
 checkSightingSettings <- function(settings) {
-  lacking <- c("likelihood = \"published\"" = settings$likelihood == "published", censusInterval = settings$censusInterval > 0,
+  lacking <- c("likelihood = \"published\"" = settings$likelihood == "published",
+               censusInterval = settings$censusInterval > 0,
                expert = settings$expert != "ignore", "secondary = \"censor\"" = settings$secondary == "censor",
                "secondary = \"flagged\"" = settings$secondary == "flagged")
   if (any(lacking)) {
-    refuse("Sighting histories have no use for ", listed(ticked(names(which(lacking))), last = "or"), ": departures are known ",
+    refuse("Sighting histories have no use for ", listed(ticked(names(which(lacking))), last = "or"),
+           ": departures are known ",
            "only to the occasion, and a missing animal may still be there, so flags do not apply. Leave that out.")
   }
 }
@@ -20,7 +22,8 @@ sightedAnimals <- function(data, by, options) {
   by <- checkBy(by %||% character(), table[setdiff(names(table), setdiff(sightingColumns, "immigrant"))])
   for (name in by) {
     if (anyNA(table[[name]])) {
-      refuse(ticked(name), " is empty for ", listed(quoted(table$id[is.na(table[[name]])])), ". Give each animal a group, or leave it out.")
+      refuse(ticked(name), " is empty for ", listed(quoted(table$id[is.na(table[[name]])])),
+             ". Give each animal a group, or leave it out.")
     }
   }
   table <- repeatedByFreq(table)
@@ -34,11 +37,13 @@ sightedAnimals <- function(data, by, options) {
   for (name in c("minBirth", "maxBirth", "fateTime")) table[[name]] <- place(table[[name]]) + before
   table$likelyDispersed <- FALSE
   list(table = table, by = by, survey = list(
-    step = step, times = times[1] + step * seq(-before, length(times) - 1 + after), surveyed = !isMark(marksOf(table$ch[1])[, 1], ".")
+    step = step, times = times[1] + step * seq(-before, length(times) - 1 + after),
+    surveyed = !isMark(marksOf(table$ch[1])[, 1], ".")
   ))
 }
 
-sightingFields <- c("ch", "minBirth", "maxBirth", "markedAtBirth", "fateTime", "firstSeen", "entry", "lastSeen", "latestBirth", "ageAbove")
+sightingFields <- c("ch", "minBirth", "maxBirth", "markedAtBirth", "fateTime", "firstSeen", "entry", "lastSeen",
+                    "latestBirth", "ageAbove")
 
 # Sets when each animal enters, and its ages if it was born as late as it can have been. One that was never seen at the
 # start age or older has no `entry`.
@@ -59,6 +64,7 @@ enterSightings <- function(table, step, startAge) {
 }
 
 sightingsRequest <- function(records) {
-  c(records[c("firstAge", "lastAge", "ageAbove", "ch", "minBirth", "markedAtBirth", "fateTime", "firstSeen", "entry", "recapturePattern")],
+  c(records[c("firstAge", "lastAge", "ageAbove", "ch", "minBirth", "markedAtBirth", "fateTime", "firstSeen", "entry",
+              "recapturePattern")],
     list(maxBirth = records$latestBirth))
 }

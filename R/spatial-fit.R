@@ -33,6 +33,7 @@
 #' @param occasions The times of all surveys. By default, every whole number in the range of `occasion`.
 #' @param priors A list that replaces defaults. `survival`, `recapture` and `movement` each take one of the [priors],
 #'   for every level or for every slope. `upper` takes a number. A rate's prior, and `upper`, are for a gap of 1.
+#'   `sd` is the prior of every random term's standard deviation.
 #' @param precision The step to which coordinates were rounded. By default they are exact, unless recaptures repeat a
 #'   position exactly; the step is then read from the coordinates, with a note.
 #' @inheritParams readCaptures
@@ -56,7 +57,7 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
   if (kernel != "none") formulas$movement <- checkFormula(movement)
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   if (is.list(captures) && is.matrix(captures[["Y"]])) occasions <- occasions %||% seq_len(ncol(captures$Y))
-  priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper"))
+  priors <- checkPriorList(priors, c("survival", "recapture", "movement", "upper", "sd"))
   study <- spatialStudy(timedCaptures(captures, occasions, kernel, columns), area, kernel, occasions, precision,
                         formulas, priors)
   sampled <- sampleSpatial(study, sampler)
@@ -165,14 +166,14 @@ spatialDesign <- function(animals, captures, occasions, formulas, priors) {
 
 submodelRequests <- function(study) {
   requests <- lapply(c(survival = "survival", recapture = "recapture"), function(name) {
-    submodelRequest(study$submodels[[name]], name, study$priors[[name]])
+    submodelRequest(study$submodels[[name]], name, study$priors[[name]], study)
   })
   moves <- movesOf(study$captures)
   for (axis in study$axes) {
     upper <- checkPositive(upperScale(study), "priors$upper")
     steps <- moves[[paste0("d", axis)]] / sqrt(study$occasions[moves$to] - study$occasions[moves$from])
     name <- paste0("sigma", toupper(axis))
-    requests[[name]] <- submodelRequest(study$submodels$movement, name, study$priors$movement,
+    requests[[name]] <- submodelRequest(study$submodels$movement, name, study$priors$movement, study,
                                         max(mean(abs(steps)), study$precision, upper * 1e-6), upper)
   }
   requests

@@ -35,7 +35,7 @@ reportSections.spatialFit <- function(fit) { # nolint: object_name_linter.
 #' @export
 modelMethods.spatialFit <- function(fit) { # nolint: object_name_linter.
   data <- paste(counted(length(fit$ids), "animal"), "on", length(fit$occasions), "occasions")
-  formulas <- vapply(fit$submodels, function(submodel) sub(" - 1$", "", writtenFormula(submodel$recipe$terms)), "")
+  formulas <- vapply(fit$submodels, function(submodel) sub(" - 1$", "", writtenFormula(formulaOf(submodel$recipe))), "")
   list(keys = "schaub2014", text = c(
     if (fit$kernel == "none") {
       paste0("We estimated the apparent survival of ", data, " with the Cormack-Jolly-Seber model, as in Schaub and ",

@@ -12,6 +12,8 @@
 #' @param kernel,df The distribution of a step along each axis, and the degrees of freedom of the t: one
 #'   number, or one for each axis.
 #' @param group The name of the column that holds the groups.
+#' @param yearly The standard deviations of normal effects for each interval, on the logits of the rates, as in
+#'   `c(survival = 0.5, recapture = 0.3)`. A fit finds them with `(1 | time)`.
 #' @inheritParams simulateDispersal
 #' @return A data frame of captures. Its attribute `truth` is a list: `parameters`, named as a fit's draws are, and
 #'   `emigration`, the share of living animals that were outside the area.
@@ -22,7 +24,7 @@
 #' @export
 simulateSpatialCJS <- function(area = studyArea(c(0, 15), c(0, 15)), released = 100, occasions = 7, survival = 0.7,
                                recapture = 0.8, sigma = sqrt(5), sigmaY = sigma, kernel = c("normal", "t", "laplace"),
-                               df = 3, group = "sex", seed = NULL) {
+                               df = 3, group = "sex", seed = NULL, yearly = NULL) {
   kernel <- checkChoice(kernel)
   times <- if (length(occasions) == 1) seq_len(checkCount(occasions, 2, 1001)) else occasions
   times <- checkOccasions(times, list(occasion = numeric()))
@@ -34,8 +36,12 @@ simulateSpatialCJS <- function(area = studyArea(c(0, 15), c(0, 15)), released = 
   df <- vapply(as.list(if (length(df) == 2) df else list(df, df)), checkPositive, 1, "df")
   step <- switch(kernel, normal = function(n, axis) stats::rnorm(n), t = function(n, axis) stats::rt(n, df[axis]),
                  laplace = function(n, axis) stats::rexp(n) - stats::rexp(n))
+  checkYearly(yearly)
 
-  study <- withSeed(seed, walkAnimals(region, times, released, groups, rates, step))
+  study <- withSeed(seed, {
+    effects <- lapply(yearly, stats::rnorm, n = length(times) - 1, mean = 0)
+    walkAnimals(region, times, released, groups, rates, step, effects)
+  })
   captures <- study$captures[order(study$captures$id), c("id", "occasion", tolower(axes), "group")]
   captures$group <- if (length(groups) > 0) groups[captures$group]
   names(captures)[names(captures) == "group"] <- checkArgument(group, isText(group), "a column's name", "group")
@@ -43,8 +49,20 @@ simulateSpatialCJS <- function(area = studyArea(c(0, 15), c(0, 15)), released = 
     stats::setNames(values, if (is.null(names(values))) name else paste0(name, "[", names(values), "]"))
   }, rates, names(rates))))
   if (kernel == "t") parameters[paste0("df", axes)] <- df[seq_along(axes)]
+  for (rate in names(yearly)) {
+    term <- if (length(yearly) > 1) paste0(rate, ",time") else "time"
+    levels <- if (rate == "survival") times[-length(times)] else times[-1]
+    parameters[c(paste0("sd[", term, "]"), paste0("effect[", term, ",", levels, "]"))] <-
+      c(yearly[[rate]], effects[[rate]])
+  }
   rownames(captures) <- NULL
   structure(captures, truth = list(parameters = parameters, emigration = study$emigration))
+}
+
+checkYearly <- function(yearly) {
+  ok <- is.numeric(yearly) && isTRUE(all(yearly >= 0 & yearly < 100)) &&
+    length(intersect(names(yearly), c("survival", "recapture"))) == length(yearly)
+  checkArgument(yearly, is.null(yearly) || ok, "standard deviations named `survival` or `recapture`", "yearly")
 }
 
 checkGroupedRates <- function(rates) {
@@ -60,9 +78,10 @@ checkGroupedRates <- function(rates) {
   groups
 }
 
-walkAnimals <- function(region, times, released, groups, rates, step) {
+walkAnimals <- function(region, times, released, groups, rates, step, effects) {
   rateOf <- function(name, group) {
     values <- rates[[name]] %||% 0
+    if (!is.null(effects[[name]]) && t > 1) values <- stats::plogis(stats::qlogis(values) + effects[[name]][t - 1])
     if (is.null(names(values))) values else unname(values[groups[group]])
   }
   group <- rep(seq_len(max(1, length(groups))), each = released)

@@ -42,16 +42,16 @@ spatialSubmodel <- function(formula, argument, grid, animals, occasions, hasOwnP
   }
   design <- designOf(formula)
   labels <- attr(design$recipe$terms, "term.labels")
-  byLevel <- length(labels) == 0 || (length(labels) == 1 && isOneFactor(design$frame))
+  byLevel <- !hasRandomTerms(formula) && (length(labels) == 0 || (length(labels) == 1 && isOneFactor(design$frame)))
   if (byLevel) design <- designOf(stats::update(formula, if (length(labels) == 0) ~ 1 else ~ 0 + .))
 
-  variables <- table[design$recipe$variables]
+  variables <- table[variablesOf(design$recipe)]
   distinct <- distinctRows(c(variables, list(diff(occasions)[grid$interval])))
   matrix <- design$matrix[distinct$first, , drop = FALSE]
   columns <- if (byLevel && length(labels) == 1) substring(colnames(matrix), nchar(labels) + 1) else colnames(matrix)
   shown <- distinctRows(variables, nrow(table))
   list(
-    recipe = design$recipe, byLevel = byLevel, columns = if (length(labels) > 0) columns, matrix = matrix,
+    recipe = design$recipe, byLevel = byLevel, columns = if (length(labels) > 0 || !byLevel) columns, matrix = matrix,
     prior = if (!byLevel) {
       priorBasis(matrix, design$blocks, sumsBy(grid$weights, distinct$index, nrow(matrix)), 1, 2,
                  rep(hasOwnPrior, ncol(matrix)))
@@ -68,7 +68,7 @@ typicalGap <- function(occasions) signif(stats::median(diff(occasions)), 12)
 
 # What the core needs of a submodel, and `back`, which turns its parameters into the user's coefficients.
 # `typical` is a first guess at a scale, and is NULL for a probability.
-submodelRequest <- function(submodel, name, prior, typical = NULL, upper = NULL) {
+submodelRequest <- function(submodel, name, prior, study, typical = NULL, upper = NULL) {
   design <- submodel$matrix
   back <- diag(ncol(design))
   if (submodel$byLevel) {
@@ -81,9 +81,13 @@ submodelRequest <- function(submodel, name, prior, typical = NULL, upper = NULL)
   } else {
     link <- if (is.null(typical)) "logit" else "log"
     labels <- paste0(link, toupper(substr(name, 1, 1)), substring(name, 2), "[", submodel$columns, "]")
+    random <- isRandomColumn(submodel$columns)
+    others <- lapply(study$submodels, `[[`, "columns")
+    isRepeated <- !is.null(typical) || sum(unlist(others) %in% submodel$columns[random]) > sum(random)
+    labels[random] <- if (isRepeated) ownedBy(submodel$columns[random], name) else submodel$columns[random]
     back <- submodel$prior$basis
     level <- if (is.null(typical)) priorNormal(0, 1.75) else priorNormal(log(upper / 30), 2)
-    parameters <- basisParameters(submodel$prior, labels, level, prior, log(typical %||% 1))
+    parameters <- basisParameters(submodel$prior, labels, level, prior, study$priors[["sd"]], log(typical %||% 1))
   }
   list(design = design %*% back, rows = nrow(design), index = submodel$index, byLevel = submodel$byLevel,
        parameters = parameters, labels = labels, back = back)

@@ -12,11 +12,12 @@ againstTruth <- function(fit, truth, level) {
 
 withLifeExpectancy <- function(table, fit, truth, level) {
   # The truth holds for its own hazard, from birth and with covariates at 0. Elsewhere the same names mean other things.
-  atBirth <- fit$settings$startAge == 0 && length(fit$covariates$names) == 0
+  atBirth <- fit$settings$startAge == 0 && length(fit$covariates$names) + length(fit[["parts"]]) == 0
   if (!atBirth || !identical(truth$hazard, hazardName(fit$settings))) {
-    table$truth[fit$parameters$name %in% hazardOf(fit$settings)$parameters] <- NA
+    names <- fit$parameters$name[!isEffect(fit)]
+    table$truth[names %in% hazardOf(fit$settings)$parameters] <- NA
   }
-  if (fit$settings$startAge > 0) table$truth[fit$parameters$name == "probFemale"] <- NA
+  if (fit$settings$startAge > 0) table$truth[startsWith(table$parameter, "probFemale")] <- NA
   if (!atBirth || ncol(fit$groups) > 0 || is.null(truth$lifeExpectancy)) return(table)
   life <- lifeExpectancy(fit, level = level)
   rbind(table, data.frame(parameter = paste0("lifeExpectancy[", life$sex, "]"),

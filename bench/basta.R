@@ -22,7 +22,8 @@ if (!requireNamespace("BaSTA", quietly = TRUE)) {
 beside <- function(name, data, years, formula) {
   set.seed(1)
   run <- timed({
-    utils::capture.output(out <- BaSTA::basta(data, studyStart = years[1], studyEnd = years[2], formulaMort = formula, thinning = 1))
+    utils::capture.output(out <- BaSTA::basta(data, studyStart = years[1], studyEnd = years[2], formulaMort = formula,
+                                              thinning = 1))
     out
   })
   ours <- medianEfficiency(function(seed) fitDispersal(data, Inf, shape = "simple", cores = 1, seed = seed), 9)
@@ -33,4 +34,5 @@ beside <- function(name, data, years, formula) {
 utils::data("bastaCMRdat", package = "BaSTA")
 hawks <- utils::read.csv(sharedData("sparrowhawks", "SparrowhawkData.csv"))
 showTable("Smallest bulk ESS per CPU second, on one core",
-          rbind(beside("sparrowhawks", hawks, c(1971, 1999), ~ sex - 1), beside("BaSTA's example", bastaCMRdat, c(51, 70), ~ Sex - 1)))
+          rbind(beside("sparrowhawks", hawks, c(1971, 1999), ~ sex - 1),
+                beside("BaSTA's example", bastaCMRdat, c(51, 70), ~ Sex - 1)))

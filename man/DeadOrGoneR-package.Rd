@@ -21,7 +21,8 @@ histories, with ages known or not.
 \section{Limits}{
 
 A request beyond one of these is refused at once: 10 million records; 100,000 characters in a field; 1 million
-bytes in a line; 2 GB in a file; 1,000 groups; 1,000 parameters sampled together; 64 chains; 1 million draws or
+bytes in a line; 2 GB in a file; 1,000 groups; 1,000 parameters sampled together, not counting
+the random effects of a hazard, which may have 20,000 levels; 64 chains; 1 million draws or
 warm-up iterations a chain; 250 million numbers in one result.
 }
 

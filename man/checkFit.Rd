@@ -32,7 +32,7 @@ Counts what happened in classes, and compares the counts with those that the fit
     \tab arrival ages \tab immigrants, by age at arrival \cr
     \tab immigrants' presence \tab immigrants that died or vanished, by time since they entered \cr
     \tab confirmed deaths \tab those of the dispersing sex past \code{minDispersalAge}, by age \cr
-   sighting histories \tab natives' and immigrants' presence \tab animals never met again after a sighting, by age or by time since entry \cr
+   sighting histories \tab natives' and immigrants' presence \tab those never met again, by age or time since entry \cr
     \tab arrival ages, confirmed deaths \tab as above, at the occasions; arrivals only where the birth is known \cr
     \tab recapture \tab animals seen on the next occasion, by occasion \cr
     \tab transients \tab animals never met again, after their first sighting and after a later one \cr
@@ -47,9 +47,9 @@ Counts what happened in classes, and compares the counts with those that the fit
 Each \code{p} is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
 check fails if its \code{p} is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
 any. A small study passes easily, and a very large one fails for faults too small to matter: see \code{\link[=sensitivity]{sensitivity()}}. A
-check with fewer than 5 events is left out. Ages within bounds are drawn from their posteriors, which weakens the
-checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions, are
-checked on that many, spread evenly.
+check with fewer than 5 events is left out. Ages within bounds are imputed under one central draw, which weakens the
+checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions,
+are checked on that many, spread evenly.
 The published likelihood is no model of how data arise, and cannot be checked.
 }
 \examples{

@@ -18,14 +18,14 @@ compareModels(...)
 A data frame, with the best model first.
 }
 \description{
-Given data, it fits each family of hazard in each shape with \code{\link[=fitDispersal]{fitDispersal()}}, as BaSTA's \code{multibasta()} does, and ranks
-the fits. Given several fits, it ranks those.
+Given data, it fits each family of hazard in each shape with \code{\link[=fitDispersal]{fitDispersal()}}, as BaSTA's \code{multibasta()} does, and
+ranks the fits. Given several fits, it ranks those.
 }
 \section{The dispersal model}{
 
-\code{compareModels(data, minDispersalAge, ..., models, shapes)} takes the arguments of \code{\link[=fitDispersal]{fitDispersal()}}, with the values of
-\code{model} and \code{shape} to combine; by default all. The exponential with \code{"Makeham"} is the simple one again, and is not
-fitted twice. One fit may stand in for the data and the other arguments.
+\code{compareModels(data, minDispersalAge, ..., models, shapes)} takes the arguments of \code{\link[=fitDispersal]{fitDispersal()}}, with the values
+of \code{model} and \code{shape} to combine; by default all. The exponential with \code{"Makeham"} is the simple one again, and is
+not fitted twice. One fit may stand in for the data and the other arguments.
 
 Fits are ranked by how well they predict an animal that was left out: the expected log predictive density of
 \code{loo::loo()}, from 1,000 draws. A difference of under 4, or of under two standard errors, is no reason to prefer one.\tabular{ll}{
@@ -45,7 +45,8 @@ The attribute \code{fits} is a list of the fits, named like \code{"GO.bathtub"}.
 
 Maximum-likelihood results of \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} on the same histories are ranked by AICc, or QAICc if they have a
 \code{cHat}, as MARK computes them: parameters are counted by rank, \code{cHat} is not one of them, and the sample size is the
-number of releases. The columns are \code{model}, \code{parameters}, \code{deviance} (-2 log L), \code{AICc} or \code{QAICc}, \code{delta} and \code{weight}.
+number of releases. The columns are \code{model}, \code{parameters}, \code{deviance} (-2 log L), \code{AICc} or \code{QAICc}, \code{delta} and
+\code{weight}.
 }
 
 \examples{

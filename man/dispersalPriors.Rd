@@ -46,6 +46,7 @@ ones are those of Barthold et al. (2016), and assume years.
    probabilities \tab Uniform(0, 1) \tab as weak \cr
    \code{b1} under \code{negativeSenescence} \tab Normal(0, 6/T) \tab 0.01, 0.25, not cut \cr
    \code{beta} \tab Normal(0, 1/sd of the covariate); see \link{formulas} \tab as weak \cr
+   \code{sd} of a random effect \tab half-Normal(0, 1) \tab as weak \cr
 }
 
 

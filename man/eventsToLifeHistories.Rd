@@ -64,9 +64,9 @@ Turns a table with a row for each event into one with a row for each spell in wh
 }
 \details{
 An animal enters when it is \code{firstSeen} or has \code{immigrated}, and otherwise when it is \code{born}. Give an immigrant's
-estimated birth as a \code{born} event; with no birth, its age is unknown. Its fate is dead if it \code{died}, dispersed if it \code{emigrated}, and alive if it is
-\code{alive} at the end of its record. With none of these it went missing when it was \code{lastSeen} or last \code{seen}. Events
-that say nothing of presence mean \code{"ignore"}.
+estimated birth as a \code{born} event; with no birth, its age is unknown. Its fate is dead if it \code{died}, dispersed if it
+\code{emigrated}, and alive if it is \code{alive} at the end of its record. With none of these it went missing when it was
+\code{lastSeen} or last \code{seen}. Events that say nothing of presence mean \code{"ignore"}.
 
 An emigration and an immigration on one day, or an immigration of an animal that was here already, is a move between
 study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.

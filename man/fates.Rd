@@ -15,7 +15,8 @@ fates(fit, draws = FALSE, seed = fit$sampler$seed)
 }
 \value{
 A data frame with a row for each fitted record: \code{id}, \code{probDispersed}, \code{probFemale}. With \code{draws = TRUE}, a
-row for each record and draw: \code{.draw}, \code{id}, \code{dispersed}, \code{sex}. Sightings add \code{probAlive} and \code{probDead}, or \code{alive}.
+row for each record and draw: \code{.draw}, \code{id}, \code{dispersed}, \code{sex}. Sightings add \code{probAlive} and \code{probDead}, or
+\code{alive}.
 }
 \description{
 Gives each fitted animal's chance of having left rather than died, and of being female. Both come from the exact
@@ -23,8 +24,8 @@ conditional probabilities at each draw, averaged over the draws. An animal that 
 In a census interval that spans \code{minDispersalAge}, a death is taken to be confirmed as often as at later ages.
 }
 \details{
-For sighting histories it gives the chances of being alive here, dead and gone on the last occasion, or when follow-up
-stopped. An animal that left counts as gone, whatever became of it.
+For sighting histories it gives the chances of being alive here, dead and gone on the last occasion, or when
+follow-up stopped. An animal that left counts as gone, whatever became of it.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

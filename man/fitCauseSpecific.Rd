@@ -65,10 +65,10 @@ years without a survey: \code{list(recapture = data.frame(time = c(1996, 1997), 
 
 \item{starts}{The number of starts of the search for the maximum.}
 
-\item{priors}{For \code{"bayes"}: a list with \link{priors} for every \code{intercept} and every \code{slope}. By default an intercept
-is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The difference
-between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see \link{formulas}. Means and sds
-are over the animals known to be alive.}
+\item{priors}{For \code{"bayes"}: a list with \link{priors} for every \code{intercept}, \code{slope} and random term's \code{sd}. By default
+an intercept is Normal(0, 2.5) for mortality and Normal(0, 1.75) otherwise, at the means of the other columns. The
+difference between two classes is Normal(0, 2.5), and so is the effect of one sd of a number; see \link{formulas}. Means
+and sds are over the animals known to be alive.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 

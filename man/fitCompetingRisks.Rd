@@ -28,7 +28,8 @@ fitCompetingRisks(
 seen), and optionally \code{firstAge}, \code{id} and covariates. An animal may have several rows, one for each span of
 tracking. \code{\link[=readKnownFates]{readKnownFates()}} lists the other layouts, among them start and end dates with no ages.}
 
-\item{hazards}{A named list with a formula of covariates for each cause. By default \code{~ 1} for each cause in the data.}
+\item{hazards}{A named list with a formula of covariates for each cause, or a list of \link{formulas} for its parts. By
+default \code{~ 1} for each cause in the data.}
 
 \item{model, shape}{The hazard, as in \code{\link[=fitDispersal]{fitDispersal()}}: one for all causes, or a named one for each.}
 

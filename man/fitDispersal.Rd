@@ -35,7 +35,9 @@ fitDispersal(
   ageBounds = TRUE,
   growthRate = 0,
   recapture = ~1,
-  recapturePeriods = NULL
+  recapturePeriods = NULL,
+  share = NULL,
+  episodes = NULL
 )
 }
 \arguments{
@@ -65,7 +67,8 @@ a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The expon
 has no \code{c}.}
 
 \item{covariates}{A one-sided formula of columns that multiply the hazard of death, such as \code{~ mass + litter} or
-\code{~ mass * sex}. See \link{formulas}. The hazard's own parameters hold at the mean of the design's columns.}
+\code{~ mass * sex + (1 | pride)}; or a list with a formula for each of several parts, such as
+\code{list(b1 = ~ rank, dispersal = ~ mass)}. See \link{formulas}. Parameters hold at the mean of the design's columns.}
 
 \item{censusInterval}{If above 0, a departure happened within this long after \code{lastAge}. An immigrant's \code{firstAge}
 is still taken as its exact age at arrival.}
@@ -103,14 +106,19 @@ many fates are confirmed. Unless it is 1, curves and life expectancy are those o
 
 \item{ageBounds}{Whether to use the bounds of uncertain ages. \code{FALSE} takes the stated ages as exact.}
 
-\item{growthRate}{The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age that
-was already present is taken from the stable age distribution at that rate.}
+\item{growthRate}{The population's rate of growth in one unit of age, on the log scale. An animal of uncertain age
+that was already present is taken from the stable age distribution at that rate.}
 
 \item{recapture}{For sighting histories, a formula for the logit of the chance of a sighting, over the factor \code{time},
 the number \code{Time} since the first survey, \code{sex}, the groups and the animals' covariates. The first survey has the
 second's chance. Sightings cannot be combined with \code{expert}, \code{censusInterval}, flags or the published likelihood.}
 
 \item{recapturePeriods}{The times at which that chance changes, as in BaSTA's \code{recaptTrans}.}
+
+\item{share}{Names of parameters, such as \code{"b1"}, that have one value for all sexes and groups. Their draws have no
+index.}
+
+\item{episodes}{A table of covariates that change with time, or a list of tables. See below.}
 }
 \value{
 A fit of class \code{dispersalFit}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}.
@@ -121,8 +129,8 @@ competing hazards; immigrants' arrival ages and confirmed fates tell them apart.
 are summed out, the remaining parameters are sampled by NUTS, and \code{\link[=fates]{fates()}} recovers the hidden states.
 }
 \details{
-Ages may be exact, known within bounds, or unknown: see \code{\link[=asLifeHistories]{asLifeHistories()}} and \code{\link[=ages]{ages()}}. In life histories, animals in
-the study area are always seen. In sighting histories they can be missed: see \code{\link[=asSightings]{asSightings()}}.
+Ages may be exact, known within bounds, or unknown: see \code{\link[=asLifeHistories]{asLifeHistories()}} and \code{\link[=ages]{ages()}}. In life histories, animals
+in the study area are always seen. In sighting histories they can be missed: see \code{\link[=asSightings]{asSightings()}}.
 
 By default the model assumes, as the papers do, that
 every animal of the dispersing sex leaves if it lives long enough, that immigrants arrive at the ages at which
@@ -145,6 +153,8 @@ Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A pa
    \code{flagDeathImmigrant} \tab the chance that a missing immigrant that died is flagged \cr
    \code{probFemale}, \code{probFemale[group]} \tab the female share at \code{startAge} \cr
    \code{beta[x]} \tab the log hazard ratio for a unit of covariate \code{x} \cr
+   \code{beta[b1,x]}, \code{beta[dispersal,x]} \tab a slope on that part \cr
+   \code{sd[pride]}, \code{effect[pride,A]} \tab a random term's standard deviation and effects \cr
    \code{recapture}, \code{recapture[2005]} \tab the chance that an animal which is present is seen; in the period from 2005 on \cr
    \code{beta[recapture,x]} \tab a slope on its logit; \code{recapture} then holds at the mean of the formula's columns \cr
    \code{foundMarked} \tab \code{found} for the animals marked at birth, where there are others too \cr
@@ -152,6 +162,21 @@ Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A pa
 
 
 In sighting histories \code{found} applies at every age, and is 0 for a sex with no reported death.
+}
+
+\section{Covariates that change}{
+
+The values in a row of \code{episodes} hold from its start until the next row's, and enter the formula for the hazard.\tabular{ll}{
+   columns \tab holds \cr
+   \code{id}, and \code{fromAge}, \code{fromDate} or \code{year} \tab an animal's own history, such as its rank \cr
+   \code{fromDate} or \code{year}, and no \code{id} \tab the same for all, such as rainfall, or for each group \cr
+}
+
+
+A row for a \code{year} ends with that year, and \code{toAge} or \code{toDate} may end any other. All follow-up must be covered.
+Dates need the data's \code{birthDate}, which the readers keep. Before its entry an animal has its first values. Where its
+age is uncertain, values follow the date. In sighting histories the values on an occasion hold until the next, and
+those of a missing animal are needed to the end of the study.
 }
 
 \examples{

@@ -44,7 +44,8 @@ otherwise the start of the interval.}
 \item{occasions}{The times of all surveys. By default, every whole number in the range of \code{occasion}.}
 
 \item{priors}{A list that replaces defaults. \code{survival}, \code{recapture} and \code{movement} each take one of the \link{priors},
-for every level or for every slope. \code{upper} takes a number. A rate's prior, and \code{upper}, are for a gap of 1.}
+for every level or for every slope. \code{upper} takes a number. A rate's prior, and \code{upper}, are for a gap of 1.
+\code{sd} is the prior of every random term's standard deviation.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 

@@ -13,6 +13,30 @@ that involves time or age is evaluated over every interval from each animal's fi
 Predictions repeat those values exactly, also inside other terms, as in \code{I(mass > median(mass))}.
 }
 
+\section{Parts of the dispersal model}{
+
+\code{covariates} of \code{\link[=fitDispersal]{fitDispersal()}} is a formula for the hazard, or a list with a formula for any of these parts. Each
+cause of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}} takes the first two.\tabular{lll}{
+   name \tab a slope acts on \tab draws \cr
+   \code{hazard} \tab the log of the hazard of death \tab \code{beta[x]} \cr
+   \code{a0}, \code{a1}, \code{c}, \code{b0}, \code{b1}, \code{b2} \tab that parameter, or its log if it is positive \tab \code{beta[b1,x]} \cr
+   \code{dispersal} \tab the log of the mean time from \code{minDispersalAge} to natal dispersal \tab \code{beta[dispersal,x]} \cr
+   \code{stayers}, \code{found} \tab the logit \tab \code{beta[found,x]} \cr
+}
+
+
+Each sex and group keeps its own parameters, which hold at the mean of the design's columns. Immigrants that arrive
+at natives' ages follow \code{dispersal} too; their own arrival ages, and secondary dispersal, do not.
+}
+
+\section{Random effects}{
+
+\code{(1 | pride)} adds a normal effect for each level, with a half-Normal(0, 1) prior on its \code{sd[pride]}. Terms may
+cross, or nest as in \code{(1 | site/pride)}. They work in the \code{hazard} and in \code{recapture}, and in every formula of
+\code{\link[=fitSpatialCJS]{fitSpatialCJS()}} and of \code{fitCauseSpecific(method = "bayes")}. Predictions are for an effect of 0, unless \code{newdata}
+names a level. See \code{\link[=ranef]{ranef()}}.
+}
+
 \section{Priors}{
 
 Default priors do not depend on a variable's origin or unit, or on the order of a factor's levels. They are set on a

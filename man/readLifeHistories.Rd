@@ -104,8 +104,8 @@ these two columns if any age is uncertain. They come from:
 \item a blank birth with an entry date, which gives \code{firstAge = 0} and \code{ageAbove = Inf}.
 }
 
-\code{fromBirth} marks an animal with an uncertain birth and no entry date of its own: it was followed from birth, whenever
-that was. For animals that can be missed, see \code{\link[=readSightings]{readSightings()}}.
+\code{fromBirth} marks an animal with an uncertain birth and no entry date of its own: it was followed from birth,
+whenever that was. For animals that can be missed, see \code{\link[=readSightings]{readSightings()}}.
 }
 
 \section{Files}{

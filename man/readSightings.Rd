@@ -36,8 +36,8 @@ asSightings(
 
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
-\item{columns}{Other names for \code{id}, \code{sex}, \code{immigrant}, \code{birth}, \code{minBirth}, \code{maxBirth}, \code{death}, \code{fate}, \code{fateTime},
-\code{markedAtBirth}, \code{ch}, \code{freq}, \code{occasion} and \code{event}.}
+\item{columns}{Other names for \code{id}, \code{sex}, \code{immigrant}, \code{birth}, \code{minBirth}, \code{maxBirth}, \code{death}, \code{fate},
+\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{occasion} and \code{event}.}
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
@@ -96,8 +96,8 @@ sighting. Many files hold only the animals that were seen again, and entering th
 juvenile survive. So by default the animals with a known birth within the study count as marked only if some of them
 were never seen. A sighting on the occasion of birth always marks that animal.
 
-An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked native
-was born before the study: say so in \code{maxBirth}.
+An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked
+native was born before the study: say so in \code{maxBirth}.
 }
 
 \examples{

@@ -31,7 +31,10 @@ simulateDispersal(
   arrivals = NULL,
   unknownAge = 0,
   ageError = 0,
-  growthRate = 0
+  growthRate = 0,
+  effects = NULL,
+  changing = NULL,
+  yearly = NULL
 )
 }
 \arguments{
@@ -63,7 +66,7 @@ a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The expon
 has no \code{c}.}
 
 \item{beta}{Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
-where all are 0.}
+where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
 
 \item{censusInterval}{If above 0, each animal is checked this often from its first detection, and \code{lastAge} is the
 last check at which it was present.}
@@ -83,8 +86,14 @@ the age at which they left. Their number is the same either way.}
 \item{unknownAge, ageError}{Of the immigrants and the animals that were there before the study, the share whose age is
 unknown, and how far the stated age of the rest may be from the true one.}
 
-\item{growthRate}{The rate at which births rise over time. It needs a \code{studyLength}. With any of these last three, births
-go back a whole lifespan, so that ages at the start of the study follow the stable distribution.}
+\item{growthRate}{The rate at which births rise over time. It needs a \code{studyLength}. With any of these last three,
+births go back a whole lifespan, so that ages at the start of the study follow the stable distribution.}
+
+\item{effects}{Random effects on the log hazard, as in \code{list(pride = c(levels = 40, sd = 0.7))}.}
+
+\item{changing, yearly}{Named log hazard ratios of standard normal covariates that change: each animal's own, drawn
+again after each unit of age from its entry; and one for all in each year from 2001, which needs a \code{studyLength}
+and adds a \code{birthDate}. The result's attribute \code{episodes} holds their tables.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;

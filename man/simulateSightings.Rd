@@ -30,7 +30,10 @@ simulateSightings(
   arrivals = NULL,
   growthRate = 0,
   recaptureSlopes = NULL,
-  seed = NULL
+  seed = NULL,
+  effects = NULL,
+  changing = NULL,
+  yearly = NULL
 )
 }
 \arguments{
@@ -40,8 +43,8 @@ simulateSightings(
 
 \item{recapture}{The chance of a sighting: one value, or one for each occasion, with 0 for no survey.}
 
-\item{markedAtBirth}{The share of the young that are marked at birth. Those marked before the study have a known birth,
-and enter at their first sighting.}
+\item{markedAtBirth}{The share of the young that are marked at birth. Those marked before the study have a known
+birth, and enter at their first sighting.}
 
 \item{unknownAge}{The share of the other animals whose birth is unknown.}
 
@@ -52,7 +55,8 @@ and enter at their first sighting.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
-\item{found, foundMarked}{The chances that a death is reported, for the rest and for those marked at birth in the study.}
+\item{found, foundMarked}{The chances that a death is reported, for the rest and for those marked at birth in the
+study.}
 
 \item{unsexed}{The chance that a marked young which is never seen again was not sexed.}
 
@@ -67,7 +71,7 @@ a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The expon
 has no \code{c}.}
 
 \item{beta}{Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
-where all are 0.}
+where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
 
 \item{outsideRisk}{Multiplies the hazard of death of an animal once it has left its birthplace.}
 
@@ -81,15 +85,19 @@ the age at which they left. Their number is the same either way.}
 \item{recaptureSlopes}{Named slopes on the logit of recapture, for covariates that \code{beta} names, or for \code{male}.}
 
 \item{seed}{A whole number that fixes the result and leaves R's generator as it was.}
+
+\item{effects}{Random effects on the log hazard, as in \code{list(pride = c(levels = 40, sd = 0.7))}.}
+
+\item{changing, yearly}{As in \code{\link[=simulateDispersal]{simulateDispersal()}}, but drawn again on each occasion. Both tables go by \code{year}.}
 }
 \value{
-Sighting histories, as from \code{\link[=asSightings]{asSightings()}}. The attribute \code{truth} is as in \code{\link[=simulateDispersal]{simulateDispersal()}}: its \code{ages} are
-those that \code{\link[=ages]{ages()}} estimates, and \code{present} says who was still there on the last occasion.
+Sighting histories, as from \code{\link[=asSightings]{asSightings()}}. The attribute \code{truth} is as in \code{\link[=simulateDispersal]{simulateDispersal()}}: its \code{ages}
+are those that \code{\link[=ages]{ages()}} estimates, and \code{present} says who was still there on the last occasion.
 }
 \description{
-Animals are born on the occasions, live and move as in \code{\link[=simulateDispersal]{simulateDispersal()}}, and are seen with a given chance while they
-are present. Births go back a whole lifespan before the study. The result holds those that were marked at birth during
-the study, and any other that was seen at least once.
+Animals are born on the occasions, live and move as in \code{\link[=simulateDispersal]{simulateDispersal()}}, and are seen with a given chance while
+they are present. Births go back a whole lifespan before the study. The result holds those that were marked at birth
+during the study, and any other that was seen at least once.
 }
 \examples{
 birds <- simulateSightings(400, occasions = 2001:2012, seed = 1)

@@ -15,7 +15,8 @@ simulateSpatialCJS(
   kernel = c("normal", "t", "laplace"),
   df = 3,
   group = "sex",
-  seed = NULL
+  seed = NULL,
+  yearly = NULL
 )
 }
 \arguments{
@@ -36,6 +37,9 @@ number, or one for each axis.}
 \item{group}{The name of the column that holds the groups.}
 
 \item{seed}{A whole number that fixes the result and leaves R's generator as it was.}
+
+\item{yearly}{The standard deviations of normal effects for each interval, on the logits of the rates, as in
+\code{c(survival = 0.5, recapture = 0.3)}. A fit finds them with \code{(1 | time)}.}
 }
 \value{
 A data frame of captures. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are, and

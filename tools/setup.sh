@@ -3,7 +3,7 @@
 set -eu
 
 rPackages="cli ggplot2 posterior withr knitr rmarkdown future future.apply readxl survival"
-testPackages="bayesplot callr coda lintr loo rstantools sf testthat"
+testPackages="bayesplot callr coda lintr lme4 loo nlme rstantools sf testthat"
 debian="r-base-core r-base-dev pandoc"
 case "${1:-}" in
   demo) ;;

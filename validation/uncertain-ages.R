@@ -24,8 +24,10 @@ measure <- function(fit, truth) {
   }
   shares <- c("unknown ages" = mean(is.infinite(fit$records$ageAbove)), "entry covered" = covered("firstAge"),
               "departure covered" = covered("lastAge"), "fails a check" = !all(checkFit(fit)$passed))
-  rbind(data.frame(parameter = lives$sex, truth = truth$lifeExpectancy[lives$sex], estimate = lives$mean, lives[c("lower", "upper")]),
-        data.frame(parameter = names(shares), truth = 0, estimate = replace(shares, is.nan(shares), 1), lower = 0, upper = 1))
+  rbind(data.frame(parameter = lives$sex, truth = truth$lifeExpectancy[lives$sex], estimate = lives$mean,
+                   lives[c("lower", "upper")]),
+        data.frame(parameter = names(shares), truth = 0, estimate = replace(shares, is.nan(shares), 1), lower = 0,
+                   upper = 1))
 }
 
 show <- function(study) {
@@ -33,7 +35,8 @@ show <- function(study) {
   isLife <- table$parameter %in% c("f", "m")
   keys <- c("data", "growthRate")
   showTable("Life expectancy: bias, % (its Monte Carlo error), and coverage, %", acrossParameters(
-    table[isLife, ], keys, with(table[isLife, ], sprintf("%+.1f (%.1f), %.1f", 100 * bias / truth, 100 * biasMcse / truth, 100 * coverage))
+    table[isLife, ], keys,
+    with(table[isLife, ], sprintf("%+.1f (%.1f), %.1f", 100 * bias / truth, 100 * biasMcse / truth, 100 * coverage))
   ))
   showTable("Shares, %", acrossParameters(table[!isLife, ], keys, 100 * table$bias[!isLife]), 1)
   showCounts(study)

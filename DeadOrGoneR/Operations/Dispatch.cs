@@ -27,6 +27,7 @@ internal static class Dispatch
             "table.numbers" => TableOperations.Numbers(request),
             "hazard.describe" => HazardOperations.Describe(request),
             "hazard.ages" => HazardOperations.Ages(request, control),
+            "hazard.cumulative" => HazardOperations.Cumulative(request),
             "hazard.curve" => HazardOperations.Curve(request, control),
             "hazard.lifespan" => HazardOperations.Lifespans(request, control),
             "dispersal.fit" => DispersalOperations.Fit(request, control),

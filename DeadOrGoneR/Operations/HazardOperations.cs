@@ -28,12 +28,13 @@ internal static class HazardOperations
         };
     }
 
-    public static double[] Ages(Message request, RunControl control)
-    {
-        var hazard = new Hazard(Form(request.List("settings")));
-        hazard.Assign(request.Doubles("hazard"));
-        return AgeAtDeath.At(hazard, request.Doubles("cumulative"), control);
-    }
+    public static double[] Ages(Message request, RunControl control) =>
+        ForEachAnimal(request, "cumulative", (hazard, cumulative) => AgeAtDeath.At(hazard, cumulative, control));
+
+    public static double[] Cumulative(Message request) =>
+        ForEachAnimal(request, "ages", (hazard, ages) =>
+            Simd.Flat(Array.ConvertAll(hazard.Evaluate(Simd.Pack(ages)).ToArray(), value => value.Cumulative))[..ages.Length].ToArray()
+        );
 
     /// <summary>An interval for each age, or without a level the draws themselves.</summary>
     public static object Curve(Message request, RunControl control)
@@ -72,7 +73,7 @@ internal static class HazardOperations
         Lifespan[] lifespans = Array.ConvertAll(Draws(request), draw =>
         {
             control.ThrowIfCancelled();
-            if (draw.IsMixed)
+            if (draw.IsMixed || draw.Steps.Length > 0)
                 return cohort.At(draw, [age], withLifespans: true)[0].Remaining;
             hazard.Assign(draw.Hazard);
             return integrator.At(age, draw.Risk);
@@ -86,6 +87,22 @@ internal static class HazardOperations
         };
     }
 
+    /// <summary>The hazard's parameters are one set for all the values, or a row for each.</summary>
+    private static double[] ForEachAnimal(Message request, string name, Func<Hazard, double[], double[]> convert)
+    {
+        var hazard = new Hazard(Form(request.List("settings")));
+        double[] values = request.Doubles(name);
+        double[][] thetas = request.Rows("hazard", request.Doubles("hazard").Length / hazard.Parameters.Count);
+        return
+        [
+            .. thetas.SelectMany((theta, i) =>
+            {
+                hazard.Assign(theta);
+                return convert(hazard, thetas.Length == 1 ? values : [values[i]]);
+            }),
+        ];
+    }
+
     private static CurveDraw[] Draws(Message request)
     {
         double[] logRisk = request.Doubles("logRisk");
@@ -93,10 +110,16 @@ internal static class HazardOperations
         double[][]? gamma = request.Has("gamma") ? request.Rows("gamma", logRisk.Length) : null;
         double[]? stayers = request.Has("stayers") ? request.Doubles("stayers") : null,
             outside = request.Has("outsideRisk") ? request.Doubles("outsideRisk") : null;
+        double[] steps = request.Has("steps") ? request.Doubles("steps") : [];
+        double[][]? later = steps.Length > 0 ? request.Rows("laterLogRisks", logRisk.Length) : null;
         return
         [
             .. hazard.Select(
                 (theta, d) => new CurveDraw(theta, Math.Exp(logRisk[d]), gamma?[d] ?? [], stayers?[d] ?? 0, outside?[d] ?? 1)
+                {
+                    Steps = steps,
+                    LaterRisks = later is null ? [] : Array.ConvertAll(later[d], Math.Exp),
+                }
             ),
         ];
     }

@@ -75,13 +75,14 @@ internal static class SamplerMessages
     public static Message Describe(ParameterSpace space)
     {
         var rng = new Rng(1);
+        double[] Leading(double[] theta) => space.HasEffects ? [.. space.LeadingPlaces.Select(i => theta[i])] : theta;
         return new Message
         {
             { "name", space.Parameters.Select(p => p.Name).ToArray() },
             { "transform", space.Parameters.Select(p => p.Transform.ToString()).ToArray() },
             {
                 "priorDraws",
-                Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => space.DrawFromPrior(rng))])
+                Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => Leading(space.DrawFromPrior(rng, withEffects: false)))])
             },
         };
     }

@@ -10,7 +10,10 @@ internal static class StudyMessages
     /// <param name="table">The name of the records in the request.</param>
     public static Study Study(Message request, string table = "records")
     {
-        var study = new Study(Records(request.List(table)), Covariates(request.List("covariates")));
+        var study = new Study(Records(request.List(table)), Covariates(request.List("covariates")))
+        {
+            Changes = request.Has("changes") ? Changes(request.List("changes"), request.List(table)) : [],
+        };
         if (!request.Has("survey"))
             return study;
         Message survey = request.List("survey");
@@ -40,6 +43,7 @@ internal static class StudyMessages
                 !settings.Has("outsideRisk") ? 1
                 : double.IsNaN(settings.Double("outsideRisk")) ? null
                 : settings.Double("outsideRisk"),
+            Shared = settings.Has("share") ? settings.Texts("share") : [],
             GrowthRate = settings.Has("growthRate") ? settings.Double("growthRate") : 0,
             PriorSpread = settings.Has("priorSpread") ? settings.Double("priorSpread") : 1,
             PriorPreset = settings.Choice<PriorPreset>("priorPreset"),
@@ -48,7 +52,19 @@ internal static class StudyMessages
     }
 
     private static Covariates Covariates(Message covariates) =>
-        new(covariates.Texts("names"), [.. covariates.List("columns").Select(c => (double[])c.Value!)]);
+        new(covariates.Texts("names"), [.. covariates.List("columns").Select(c => (double[])c.Value!)])
+        {
+            Parts = covariates.Texts("parts"),
+            Random = Array.ConvertAll(covariates.Lists("random"), term => new RandomTerm(term.Texts("names"), term.Indices("index"))),
+        };
+
+    /// <summary>Each record points to its run of the changes, and says how far their ages must be moved.</summary>
+    private static Change[][] Changes(Message changes, Message table)
+    {
+        (double[] at, int[] patterns) = (changes.Doubles("at"), changes.Indices("pattern"));
+        (int[] counts, double[] moves) = (table.Integers("changeCount"), table.Doubles("changeMove"));
+        return [.. table.Indices("firstChange").Select((first, i) => Enumerable.Range(first, counts[i]).Select(k => new Change(at[k] + moves[i], patterns[k])).ToArray())];
+    }
 
     private static LifeHistory[] Records(Message table)
     {

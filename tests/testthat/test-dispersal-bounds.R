@@ -1,7 +1,8 @@
 boundedValues <- c(knownParameters, "stayers[m]" = 0.3, "arrivalShape[m]" = 4, "arrivalRate[m]" = 1.1)
 
 boundedAt <- function(records, ..., startAge = 0) {
-  fit <- silently(fitDispersal(records, 1.5, startAge = startAge, priors = dispersalPriors(timeScale = 12), ..., chains = 1,
+  fit <- silently(fitDispersal(records, 1.5, startAge = startAge, priors = dispersalPriors(timeScale = 12), ...,
+                               chains = 1,
                                draws = 4, warmup = 0, seed = 1))
   atParameters(fit, boundedValues)
 }
@@ -30,21 +31,25 @@ test_that("bounds of width 0 give the exact likelihood, and narrow ones approach
 })
 
 test_that("unsexed animals, a census interval and a start age match plain integrals", {
-  records <- data.frame(sex = c(NA, "f", "m"), firstAge = c(2, 2, 0), lastAge = c(4, 4, 3), fate = c("alive", "missing", "alive"),
+  records <- data.frame(sex = c(NA, "f", "m"), firstAge = c(2, 2, 0), lastAge = c(4, 4, 3),
+                        fate = c("alive", "missing", "alive"),
                         ageBelow = c(1, 1, 0), ageAbove = c(1, 1, Inf))
   either <- function(age) 0.52 * femalePresent(age) + 0.48 * malePresent(age)
   expectNear(log_lik(boundedAt(records[1:2, ]))[1, ],
              log(c(area(either, 3, 5), 0.52 * 0.9 * area(femaleDying, 3, 5)) / area(either, 1, 3)), 1e-7)
   lost <- area(function(age) femalePresent(age) - femalePresent(age + 0.5), 3, 5)
-  expectNear(log_lik(boundedAt(records[2, ], censusInterval = 0.5))[1, ], log(0.9 * lost / area(femalePresent, 1, 3)), 1e-7)
+  expectNear(log_lik(boundedAt(records[2, ], censusInterval = 0.5))[1, ], log(0.9 * lost / area(femalePresent, 1, 3)),
+             1e-7)
   fromTwo <- function(age) silerSurvival(maleSiler, age - 2) * pgamma(age - 1.5, 3, 0.8, lower.tail = FALSE)
-  expectNear(log_lik(boundedAt(records[3, ], startAge = 2))[1, ], log(area(fromTwo, 5, 40) / area(fromTwo, 2, 40)), 1e-7)
+  expectNear(log_lik(boundedAt(records[3, ], startAge = 2))[1, ], log(area(fromTwo, 5, 40) / area(fromTwo, 2, 40)),
+             1e-7)
 })
 
 test_that("an animal followed from an uncertain birth is not conditioned on surviving it", {
   lives <- silently(asLifeHistories(data.frame(sex = "f", born = 2000, died = "2003-07-02")))
   expectLives(lives, firstAge = 0, lastAge = 3, ageBelow = 0.5, ageAbove = 0.5, fromBirth = TRUE)
-  expectNear(log_lik(boundedAt(lives))[1, ], log(0.1 * area(femaleDying, lives$lastAge - 0.5, lives$lastAge + 0.5)), 1e-7)
+  expectNear(log_lik(boundedAt(lives))[1, ], log(0.1 * area(femaleDying, lives$lastAge - 0.5, lives$lastAge + 0.5)),
+             1e-7)
 })
 
 test_that("ages() gives the conditional distribution of the age, and known ages as they are", {
@@ -52,13 +57,15 @@ test_that("ages() gives the conditional distribution of the age, and known ages 
   table <- ages(fit, level = 0.8)
   total <- area(femaleDying, 2, 60)
   expectNear(table$firstAge[1], area(function(age) (age - 2) * femaleDying(age), 2, 60) / total, 1e-3)
-  expectNear(c(area(femaleDying, 2, table$lastAgeLower[1]), area(femaleDying, 2, table$lastAgeUpper[1])) / total, c(0.1, 0.9), 0.005)
+  expectNear(c(area(femaleDying, 2, table$lastAgeLower[1]), area(femaleDying, 2, table$lastAgeUpper[1])) / total,
+             c(0.1, 0.9), 0.005)
   expect_equal(unlist(table[2, -1], use.names = FALSE), c(1, 1, 1, 3, 3, 3))
 })
 
 test_that("readers fill the bounds", {
   census <- data.frame(ID = c("a", "b", "c", "d"), Birth.Date = c("2000-01-01", NA, NA, "2001-01-01"),
-                       Min.Birth.Date = c("1998-01-01", NA, "1999-01-01", "2001-01-01"), Max.Birth.Date = c("2001-01-01", NA, "2001-01-01", "2001-01-01"),
+                       Min.Birth.Date = c("1998-01-01", NA, "1999-01-01", "2001-01-01"),
+                       Max.Birth.Date = c("2001-01-01", NA, "2001-01-01", "2001-01-01"),
                        Entry.Date = "2003-01-01", Depart.Date = "2005-01-01", Depart.Type = "D")
   read <- told(asLifeHistories(census))
   expectLives(read$value, firstAge = c(3, 0, 3, 2), lastAge = c(5, 2, 5, 4), ageBelow = c(1, 0, 1, 0))
@@ -68,20 +75,26 @@ test_that("readers fill the bounds", {
   # First seen in February of its year of birth, so born in January.
   early <- silently(asLifeHistories(data.frame(born = 2000, firstSeen = "2000-02-01", died = "2003-01-01")))
   expectNear(early$firstAge + c(-early$ageBelow, early$ageAbove), c(0, 1 / 12), 0.01)
-  events <- data.frame(id = c("a", "a", "b", "b"), event = c("first seen", "died", "born", "died"), date = c("2001-01-01", "2004-01-01", "2001-03", "2002-03-16"))
-  expect_equal(silently(eventsToLifeHistories(events))[c("lastAge", "ageAbove")], data.frame(lastAge = c(3, 1), ageAbove = c(Inf, 1 / 24)), tolerance = 0.01)
+  events <- data.frame(id = c("a", "a", "b", "b"), event = c("first seen", "died", "born", "died"),
+                       date = c("2001-01-01", "2004-01-01", "2001-03", "2002-03-16"))
+  expect_equal(silently(eventsToLifeHistories(events))[c("lastAge", "ageAbove")],
+               data.frame(lastAge = c(3, 1), ageAbove = c(Inf, 1 / 24)), tolerance = 0.01)
 
   census$Min.Birth.Date[1] <- "2002-01-01"
   expectRefusal(asLifeHistories(census), "after the latest birth date: id \"a\".*swap")
-  expectRefusal(asLifeHistories(data.frame(id = "x", lastAge = 3, fate = "dead", ageBelow = -1)), "reversed: id \"x\".*0 or more")
+  expectRefusal(asLifeHistories(data.frame(id = "x", lastAge = 3, fate = "dead", ageBelow = -1)),
+                "reversed: id \"x\".*0 or more")
   expectRefusal(fitDispersal(census[-1, ], Inf, ageBounds = FALSE), "ageBounds = FALSE.*\"b\"")
-  expectRefusal(fitDispersal(census[-1, ], 1, likelihood = "published"), "published likelihood does not define `ageBelow`")
+  expectRefusal(fitDispersal(census[-1, ], 1, likelihood = "published"),
+                "published likelihood does not define `ageBelow`")
 })
 
 test_that("a study with unknown and guessed ages is recovered, and every method shows it", {
-  animals <- simulateDispersal(1200, c(-2.5, 0.2), c(-2, 0.2), found = 0.3, studyLength = 8, unknownAge = 0.7, ageError = 1,
+  animals <- simulateDispersal(1200, c(-2.5, 0.2), c(-2, 0.2), found = 0.3, studyLength = 8, unknownAge = 0.7,
+                               ageError = 1,
                                unsexed = 0, shape = "simple", growthRate = 0.05, seed = 1)
-  fit <- quietly(fitDispersal(animals, 1.75, shape = "simple", growthRate = 0.05, chains = 2, draws = 300, warmup = 200, seed = 1))
+  fit <- quietly(fitDispersal(animals, 1.75, shape = "simple", growthRate = 0.05, chains = 2, draws = 300, warmup = 200,
+                              seed = 1))
   expectRecovery(fit, animals, c("b0[f]", "b1[m]", "natalShape[m]"))
   expect_lt(fit$compression$error, 0.005)
   table <- ages(fit)
@@ -91,11 +104,13 @@ test_that("a study with unknown and guessed ages is recovered, and every method 
   expect_true(all(checkFit(fit)$passed))
   for (type in c("gof", "fates")) expectDraws(plot(fit, type))
   expect_match(paste(modelMethods(fit)$text, collapse = " "), "stable age distribution at a growth rate of 0.05")
-  expect_identical(grep("growthRate", names(defaultVariants(fit)), value = TRUE), c("growthRate -0.02", "growthRate 0.12"))
+  expect_identical(grep("growthRate", names(defaultVariants(fit)), value = TRUE),
+                   c("growthRate -0.02", "growthRate 0.12"))
 })
 
 test_that("a fit says when most ages are unknown, unless age plays no part", {
   animals <- withr::with_seed(1, cbind(exponentialLives(rep(0.3, 60)), ageAbove = Inf))
-  expect_match(told(fitDispersal(animals, Inf, shape = "simple", chains = 1, draws = 100, seed = 1))$warned, "Most ages are unknown.*growthRate")
+  expect_match(told(fitDispersal(animals, Inf, shape = "simple", chains = 1, draws = 100, seed = 1))$warned,
+               "Most ages are unknown.*growthRate")
   expect_false(any(grepl("Most ages", constantFit(animals)$warnings)))
 })

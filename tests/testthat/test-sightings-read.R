@@ -1,12 +1,17 @@
 bastaBirds <- function() {
-  data.frame(ID = c("007", "b", "c", "d"), birth = c(2001, 0, NA, 2002), death = c(0, 2003, NA, 0), X2001 = c(0, 1, 0, 0),
-             X2002 = c(1, 0, 1, 0), X2003 = c(1, 1, 0, 0), X2004 = c(1, 0, 0, 0), sex = c("f", "m", "f", "m"), mass = 1:4 + 0.5)
+  data.frame(ID = c("007", "b", "c", "d"), birth = c(2001, 0, NA, 2002), death = c(0, 2003, NA, 0),
+             X2001 = c(0, 1, 0, 0),
+             X2002 = c(1, 0, 1, 0), X2003 = c(1, 1, 0, 0), X2004 = c(1, 0, 0, 0), sex = c("f", "m", "f", "m"),
+             mass = 1:4 + 0.5)
 }
 
 expectBirds <- function(table) {
-  expect_identical(table[c("id", "sex", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime", "occasions")], data.frame(
-    id = c("007", "b", "c", "d"), sex = c("f", "m", "f", "m"), minBirth = c(2001, -Inf, -Inf, 2002), maxBirth = c(2001, Inf, Inf, 2002),
-    markedAtBirth = c(TRUE, FALSE, FALSE, TRUE), ch = c("0111", "1010", "0100", "0000"), fate = c("missing", "dead", "missing", "missing"),
+  expect_identical(table[c("id", "sex", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime",
+                           "occasions")], data.frame(
+    id = c("007", "b", "c", "d"), sex = c("f", "m", "f", "m"), minBirth = c(2001, -Inf, -Inf, 2002),
+                             maxBirth = c(2001, Inf, Inf, 2002),
+    markedAtBirth = c(TRUE, FALSE, FALSE, TRUE), ch = c("0111", "1010", "0100", "0000"),
+                             fate = c("missing", "dead", "missing", "missing"),
     fateTime = c(NA, 2003, NA, NA), occasions = "2001 to 2004"
   ))
 }
@@ -21,7 +26,8 @@ test_that("BaSTA's layout, rows of sightings and strings give the same animals",
   path <- tempfile(fileext = ".csv")
   utils::write.csv(read$value, path, row.names = FALSE)
   expectBirds(silently(readSightings(path)))
-  utils::write.csv2(stats::setNames(birds, c("ring", "realBirth", "realDeath", 2001:2004, "Sex", "mass")), path, row.names = FALSE)
+  utils::write.csv2(stats::setNames(birds, c("ring", "realBirth", "realDeath", 2001:2004, "Sex", "mass")), path,
+                    row.names = FALSE)
   expectBirds(silently(readSightings(path)))
   expectBirds(silently(asSightings(cbind(birds[1:7], SexFemale = c(1, 0, 1, 0), SexMale = c(0, 1, 0, 1)))))
   seen <- data.frame(id = rep(c("007", "b", "c"), 3:1), year = c(2002:2004, 2001, 2003, 2002))

@@ -23,9 +23,9 @@ public class CubatureTests
     }
 
     [Test]
-    public void GradedPanelsIntegrateASingularDensity([Values(0.5, 1.3, 4)] double shape) =>
+    public void TheFinestGradingIntegratesASingularDensity([Values(0.5, 1.3, 4)] double shape) =>
         Assert.That(
-            new GradedPanels(3, 0.5, 3).Over(1, 60, 1, 1).Sum(node => node.Weight * Math.Pow(node.Node - 1, shape - 1) * Math.Exp(1 - node.Node)),
+            new GradedPanels(3, 0.5, DeadOrGone.Dispersal.Observations.Resolution.Finest.Grading).Over(1, 60, 1, 1).Sum(node => node.Weight * Math.Pow(node.Node - 1, shape - 1) * Math.Exp(1 - node.Node)),
             Is.EqualTo(MathNet.Numerics.SpecialFunctions.Gamma(shape)).Within(1e-7)
         );
 }

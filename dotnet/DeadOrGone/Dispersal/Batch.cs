@@ -1,4 +1,3 @@
-using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Dispersal.Observations.Bounds;
 using DeadOrGone.Dispersal.Observations.Sightings;
@@ -21,6 +20,9 @@ public abstract class Batch
 
     internal Lanes[][] Covariates { get; private set; } = [];
 
+    /// <summary>For each random term, each lane's level.</summary>
+    internal int[][] Levels { get; private set; } = [];
+
     /// <param name="level">How finely unknown ages are summed out.</param>
     internal static Batch[] Lay(IReadOnlyList<Block> blocks, DispersalModel model, Resolution level) =>
         [
@@ -31,17 +33,17 @@ public abstract class Batch
                     alike.Key.Watch switch
                     {
                         Watch.Exact => RecordBatch.Lay(alike, model),
-                        Watch.Bounded => BoundedBatch.Lay(alike, model, level),
+                        Watch.Bounded or Watch.Changing => BoundedBatch.Lay(alike, model, level),
                         _ => SightingBatch.Lay(alike, model, level),
                     }
                 ),
         ];
 
     /// <summary>The weighted log likelihood. Leaves the workspace ready for the backward pass.</summary>
-    internal abstract double Forward(Workspace work, Traits traits, RowResults? results);
+    internal abstract double Forward(Workspace work, RowResults? results);
 
     /// <summary>Gathers the gradient in the workspace's lives and labels, and in the traits.</summary>
-    internal abstract void Backward(Workspace work, Traits traits);
+    internal abstract void Backward(Workspace work);
 
     /// <summary>After a forward pass, adds each row's chances of its ages to its tally, which is made on first use.</summary>
     internal virtual void TallyAges(Workspace work, AgeTallies?[] tallies) { }
@@ -51,6 +53,7 @@ public abstract class Batch
     {
         RowVectors = patterns.Length / Lanes.Count;
         Covariates = Array.ConvertAll(covariates.Columns, column => Pack(Array.ConvertAll(patterns, p => column[p])));
+        Levels = Array.ConvertAll(covariates.Random, term => Array.ConvertAll(patterns, p => term.Levels[p]));
     }
 
     /// <summary>For animals that each take a whole vector.</summary>

@@ -41,9 +41,12 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
 
     private double[][] Probes(int from, int to)
     {
-        while (_probes.Count < to)
-            _probes.Add(probe());
-        return [.. _probes[from..to]];
+        lock (_probes)
+        {
+            while (_probes.Count < to)
+                _probes.Add(probe());
+            return [.. _probes[from..to]];
+        }
     }
 
     private Block[] Thin(Block[] pool, double allowed)
@@ -72,7 +75,10 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
                 sums.Add(functions.Count == 1 ? total : total - sums[1]);
                 functions.Add(functions.Count == 1 ? values : [.. values.Zip(functions[1], (value, first) => value - first)]);
             }
-            if (Cubature.Rule(functions, [.. sums], [.. candidates.Select(each => each.Weight)], allowed, most, control) is { } rule)
+            var rule = Cubature.Rule(functions, [.. sums], [.. candidates.Select(each => each.Weight)], allowed, most, control);
+            if (rule is [])
+                return ThinInParts(pool, allowed);
+            if (rule is not null)
                 return
                 [
                     .. from node in rule.OrderBy(node => node.Point)
@@ -82,6 +88,25 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
                 ];
         }
         return pool;
+    }
+
+    /// <summary>In a smaller part more of the rows are candidates, and once all are, a rule is sure to exist.</summary>
+    private Block[] ThinInParts(Block[] pool, double allowed)
+    {
+        int rows = pool.Sum(block => block.Rows.Length),
+            parts = Math.Min(8, (rows + MostCandidates - 1) / MostCandidates);
+        if (parts == 1)
+            return pool;
+        Block[] thinned =
+        [
+            .. from part in control.Map(parts, k =>
+                Thin([.. pool.Select(block => block with { Rows = [.. block.Rows.Where((_, r) => r % parts == k)] }).Where(block => block.Rows.Length > 0)], allowed / 2)
+            )
+            from block in part
+            group block by block.Form into alike
+            select alike.First() with { Rows = [.. alike.SelectMany(block => block.Rows).Order()] },
+        ];
+        return thinned.Sum(block => block.Rows.Length) < rows / 2 ? Thin(thinned, allowed) : thinned;
     }
 
     /// <summary>The rows that may be chosen, with the weight that each stands for. Those whose logs vary most are likeliest.</summary>

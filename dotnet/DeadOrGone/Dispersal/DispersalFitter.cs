@@ -58,7 +58,8 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         Block[] full = model.SeparateAges(model.Blocks);
         var coarse = new Compression(model, space.Constrain([space.Start()]), 0.01, control);
         Block[] rough = coarse.Apply(full);
-        ILogDensity pilot = model.Posterior(model.Batches(rough));
+        var roughLikelihood = new DispersalLikelihood(model, model.Batches(rough));
+        ILogDensity pilot = space.Posterior(roughLikelihood);
         int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
         ModeSearch Search(ILogDensity density) =>
             new(density, rng, control) { Scatter = space.Scatter, Mirrors = point => model.Layout.SwappedSexes(point, unsexed) };
@@ -67,11 +68,13 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             share > 0.5
                 ? Search(pilot).From(space.Start())
                 : Search(pilot).From(space.Start(), Search(model.Posterior(model.Batches(coarse.Apply(model.SeparateAges([.. model.Blocks.Select(block => Coreset.Sample(block, share))]))))));
+        (space, modes) = space.Standardised(modes, roughLikelihood, rng, control);
+        pilot = space.Posterior(roughLikelihood);
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
         Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(full);
-        var attempt = new Attempt(model, index, full, compressed, modes, rng);
+        var attempt = new Attempt(model, index, full, compressed, space, modes, rng);
         bool isExact = Array.TrueForAll(full, block => block.Form.Watch == Watch.Exact);
         if (isExact && !WorthThinning(attempt))
             return attempt;
@@ -82,7 +85,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             ? compressed
             : new Coreset(model, default, () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0], 0.1, control).Apply(compressed);
         control.Expect(Scouting.Iterations);
-        double[][] scouted = Chain.Run(model.Posterior(model.Batches(few)), modes, Scouting, rng, control).Draws;
+        double[][] scouted = Chain.Run(attempt.Posterior(model.Batches(few)), modes, Scouting, rng, control).Draws;
         return Tuned(attempt, scouted, []);
     }
 
@@ -97,35 +100,36 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             if (next++ % 2 == 1 && next / 2 <= required.Length)
                 return required[next / 2 - 1];
             (double[] draw, double[] from, double[] to) = (AnyDraw(), AnyDraw(), AnyDraw());
-            return model.Layout.Space.Constrain([[.. draw.Select((z, k) => z + 0.4 * (to[k] - from[k]))]])[0];
+            return attempt.Space.Constrain([[.. draw.Select((z, k) => z + 0.5 * (to[k] - from[k]))]])[0];
         }
         double tolerance = Tolerance / 10 / Math.Pow(4, attempt.Refits);
-        double[][] extremes = [.. required, .. DrawsToCheck(model.Layout.Space.Constrain(draws), 0)];
+        double[][] extremes = [.. required, .. DrawsToCheck(attempt.Space, attempt.Space.Constrain(draws), 0)];
         attempt = attempt with { Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance) };
         return WorthThinning(attempt) && attempt.Refits <= RefitsBeforeFullSum
-            ? attempt with { Sampled = new Coreset(model, attempt.Level, Probe, tolerance, control).Apply(attempt.Sampled) }
+            ? attempt with { Sampled = new Coreset(model, attempt.Level, Probe, tolerance / 2, control).Apply(attempt.Sampled) }
             : attempt;
     }
 
     /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
     private bool WorthThinning(Attempt attempt) =>
         settings.Iterations >= 500
-        && attempt.Model.Layout.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
+        && !attempt.Space.HasEffects
+        && attempt.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
         && new FullSum(attempt.Model, control).Cost(attempt.Sampled) > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
 
     private Chain Sample(Attempt attempt, Batch[] batches, int chain) =>
-        Chain.Run(attempt.Model.Posterior(batches), attempt.Modes, settings, settings.Stream(attempt.Index, chain), control);
+        Chain.Run(attempt.Posterior(batches), attempt.Modes, settings, settings.Stream(attempt.Index, chain), control);
 
     /// <summary>The finer attempt that is needed, if any.</summary>
     private Attempt? Check(Attempt attempt, Chain[] unbounded, out DispersalFit fit)
     {
-        Chain[] chains = control.Map(unbounded.Length, c => unbounded[c].Constrained(attempt.Model.Layout.Space));
+        Chain[] chains = control.Map(unbounded.Length, c => unbounded[c].Constrained(attempt.Space));
         int rows = attempt.Sampled.Sum(block => block.Rows.Length);
         bool isExact = Array.TrueForAll(attempt.Full, block => block.Form.Watch == Watch.Exact);
         double[][] checks =
             isExact && rows == attempt.Full.Sum(block => block.Rows.Length)
                 ? []
-                : DrawsToCheck([.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
+                : DrawsToCheck(attempt.Space, [.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
         var sums = new FullSum(attempt.Model, control);
         double[] errors =
             checks.Length == 0
@@ -147,23 +151,23 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     }
 
     /// <summary>Evenly spaced draws, and those at which some parameter is smallest or largest.</summary>
-    private static double[][] DrawsToCheck(double[][] draws, int spaced) =>
+    private static double[][] DrawsToCheck(ParameterSpace space, double[][] draws, int spaced) =>
         [
             .. Enumerable
                 .Range(0, spaced)
                 .Select(i => draws[(int)((long)i * draws.Length / spaced)])
                 .Concat(
-                    Enumerable
-                        .Range(0, draws[0].Length)
-                        .SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! })
+                    space.LeadingPlaces.SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! })
                 )
                 .Distinct(),
         ];
 
-    private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, Approximation[] Modes, Rng Rng)
+    private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, ParameterSpace Space, Approximation[] Modes, Rng Rng)
     {
         public Resolution Level { get; init; }
 
         public int Refits { get; init; }
+
+        public ILogDensity Posterior(Batch[] batches) => Space.Posterior(new DispersalLikelihood(Model, batches));
     }
 }

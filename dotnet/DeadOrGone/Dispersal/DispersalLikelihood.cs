@@ -2,7 +2,6 @@ using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Dispersal.Observations.Sightings;
 using DeadOrGone.Sampling;
-using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal;
 
@@ -16,15 +15,16 @@ public sealed class DispersalLikelihood : ILikelihood
     private readonly Workspace[] _groups;
     private readonly Observer[] _observers;
     private readonly Recapture? _recapture;
-    private readonly int _betaSlot;
-    private readonly double[] _beta;
-    private readonly double[] _covariateReach;
-    private readonly Traits _traits = new();
+    private readonly Predictors _predictors;
+    private readonly int[]? _sources;
+    private readonly double[] _expanded,
+        _byExpanded;
 
     public DispersalLikelihood(DispersalModel model, Batch[] batches)
     {
-        (_batches, _betaSlot, _covariateReach) = (batches, model.Layout.Beta, model.CovariateReach);
-        _beta = new double[model.Covariates.Count];
+        (_batches, _predictors, _sources) = (batches, new Predictors(model), model.Layout.Sources);
+        (_expanded, _byExpanded) = (new double[_sources?.Length ?? 0], new double[_sources?.Length ?? 0]);
+        Traits traits = _predictors.Traits;
         _recapture = model.Survey is null ? null : new Recapture(model.Survey, model.Layout.Recapture);
         _groups = new Workspace[model.Layout.Groups.Keys.Max() + 1];
         foreach ((int group, GroupSlots slots) in model.Layout.Groups)
@@ -33,8 +33,9 @@ public sealed class DispersalLikelihood : ILikelihood
                 sex is null
                     ? null
                     : new Observer(
-                        new Life(model.Settings, sex.Life),
-                        new Labels([.. sex.Labels, slots.ProbFemale], model.Settings.ProbFemale ?? 0.5)
+                        new Life(model.Settings, sex.Life, traits),
+                        new Labels([.. sex.Labels, slots.ProbFemale], model.Settings.ProbFemale ?? 0.5),
+                        traits.OddsOfFinding
                     )
             );
             _groups[group] = new Workspace(sexes, _recapture);
@@ -44,13 +45,25 @@ public sealed class DispersalLikelihood : ILikelihood
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
     {
+        if (_sources is null)
+            return WithGradient(theta, gradient);
+        Array.Clear(_byExpanded);
+        double total = WithGradient(theta, _byExpanded);
+        for (int slot = 0; slot < _sources.Length; slot++)
+            gradient[_sources[slot]] += _byExpanded[slot];
+        return total;
+    }
+
+    private double WithGradient(ReadOnlySpan<double> theta, Span<double> gradient)
+    {
         if (!Assign(theta))
             return double.NegativeInfinity;
         double total = 0;
         foreach (Batch batch in _batches)
         {
             total += Forward(batch, null);
-            Backward(batch, gradient);
+            batch.Backward(_groups[batch.Group]);
+            _predictors.Gather(batch, gradient);
         }
         foreach (Observer observer in _observers)
         {
@@ -79,13 +92,13 @@ public sealed class DispersalLikelihood : ILikelihood
 
     private bool Assign(ReadOnlySpan<double> theta)
     {
-        double lowestLogRisk = 0;
-        for (int k = 0; k < _beta.Length; k++)
+        if (_sources is not null)
         {
-            _beta[k] = theta[_betaSlot + k];
-            lowestLogRisk -= Math.Abs(_beta[k]) * _covariateReach[k];
+            for (int slot = 0; slot < _sources.Length; slot++)
+                _expanded[slot] = theta[_sources[slot]];
+            theta = _expanded;
         }
-        double lowestRisk = _beta.Length == 0 ? 1 : Math.Exp(lowestLogRisk);
+        double lowestRisk = _predictors.Assign(theta);
         _recapture?.Assign(theta);
         foreach (Observer observer in _observers)
         {
@@ -98,28 +111,7 @@ public sealed class DispersalLikelihood : ILikelihood
 
     private double Forward(Batch batch, RowResults? results)
     {
-        Span<Lanes> risk = _traits.Risk.Reserve(batch.RowVectors);
-        for (int i = 0; i < risk.Length; i++)
-        {
-            Lanes logRisk = default;
-            for (int k = 0; k < _beta.Length; k++)
-                logRisk += _beta[k] * batch.Covariates[k][i];
-            risk[i] = _beta.Length == 0 ? Lanes.One : Exp(logRisk);
-        }
-        return batch.Forward(_groups[batch.Group], _traits, results);
-    }
-
-    private void Backward(Batch batch, Span<double> gradient)
-    {
-        Span<Lanes> byLogRisk = _traits.ByLogRisk.Reserve(batch.RowVectors);
-        byLogRisk.Clear();
-        batch.Backward(_groups[batch.Group], _traits);
-        for (int k = 0; k < _beta.Length; k++)
-        {
-            Lanes sum = default;
-            for (int i = 0; i < byLogRisk.Length; i++)
-                sum = MulAdd(byLogRisk[i], batch.Covariates[k][i], sum);
-            gradient[_betaSlot + k] += Vector.Sum(sum);
-        }
+        _predictors.Fill(batch);
+        return batch.Forward(_groups[batch.Group], results);
     }
 }

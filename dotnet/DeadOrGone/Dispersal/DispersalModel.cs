@@ -1,5 +1,4 @@
 using DeadOrGone.Dispersal.Observations;
-using DeadOrGone.Dispersal.Observations.Bounds;
 using DeadOrGone.Dispersal.Observations.Sightings;
 using DeadOrGone.Sampling;
 
@@ -8,7 +7,6 @@ namespace DeadOrGone.Dispersal;
 /// <summary>The records of one or more groups that share parameters, sorted into blocks.</summary>
 public sealed class DispersalModel
 {
-    private const double NoAge = 1e18;
     private readonly List<Block> _blocks = [];
     private readonly List<(int[] Records, int[] Rows)> _members = [];
     private readonly List<int> _unexplainedLeavings = [];
@@ -63,9 +61,9 @@ public sealed class DispersalModel
         return outcomes;
     }
 
-    /// <summary>One model a group, or one in all where covariates or recapture tie the groups together.</summary>
+    /// <summary>One model a group, or one in all where shared parameters tie the groups together.</summary>
     public static DispersalModel[] Split(DispersalSettings settings, Study study) =>
-        study.Covariates.Count > 0 || study.Survey is not null
+        !study.Covariates.IsEmpty || study.Survey is not null || settings.Shared.Count > 0
             ? [new(settings, study, study.Groups())]
             : Array.ConvertAll(study.Groups(), group => new DispersalModel(settings, study, [group]));
 
@@ -78,44 +76,7 @@ public sealed class DispersalModel
 
     public ILogDensity Posterior(Batch[] batches) => Layout.Space.Posterior(new DispersalLikelihood(this, batches));
 
-    /// <summary>The same likelihood with each record cut into factors, each a function of one age where that can be.</summary>
-    public Block[] SeparateAges(IEnumerable<Block> blocks) =>
-        [
-            .. blocks
-                .SelectMany(Factors)
-                .GroupBy(part => (part.Group, part.Form))
-                .Select(parts =>
-                {
-                    RecordForm form = parts.Key.Form;
-                    var rows = new Row[parts.Sum(part => part.Rows.Length)];
-                    var details = new IRowDetail[form.Watch == Watch.Exact ? 0 : rows.Length];
-                    (bool entry, bool exit, int count) = (form.HasEntry, form.HasExit, 0);
-                    foreach (Block part in parts)
-                    {
-                        foreach (Row row in part.Rows)
-                        {
-                            if (details.Length > 0)
-                                details[count] = part.Details[row.Detail];
-                            // An age that plays no part is put where it bounds no shift.
-                            rows[count++] = row with { Entry = entry ? row.Entry : NoAge, Exit = exit ? row.Exit : NoAge };
-                        }
-                    }
-                    return Block.Merged(parts.Key.Group, form, rows, details).Block;
-                }),
-        ];
-
-    private IEnumerable<Block> Factors(Block block)
-    {
-        if (block.Form.Watch != Watch.Bounded)
-            return block.Form.Watch == Watch.Sighted ? [block] : block.Form.Factors().Select(form => block with { Form = form });
-        // Where the departure rules some shifts out, the entry depends on it.
-        ILookup<bool, Row> apart = block.Rows.ToLookup(row => row.Exit - ((AgeBounds)block.Details[row.Detail]).Below >= Settings.StartAge);
-        return block
-            .Form.Factors()
-            .Select(form => block with { Form = form, Rows = [.. apart[true]] })
-            .Append(block with { Rows = [.. apart[false]] })
-            .Where(part => part.Rows.Length > 0);
-    }
+    public Block[] SeparateAges(IEnumerable<Block> blocks) => new Separation(Settings).Of(blocks);
 
     private void AddGroup(Study study, int[] members)
     {

@@ -51,6 +51,9 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }
 
+    /// <summary>The names of the parameters that have one value for all sexes and groups.</summary>
+    public IReadOnlyCollection<string> Shared { get; init; } = [];
+
     public PriorPreset PriorPreset { get; init; }
 
     /// <summary>How many times wider than stated every prior is.</summary>

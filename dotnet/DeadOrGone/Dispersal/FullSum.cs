@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Observations.Sightings;
 
 namespace DeadOrGone.Dispersal;
 
@@ -12,10 +13,11 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         block.Form.Watch switch
         {
             Watch.Bounded => model.Settings.CensusInterval > 0 ? 200 : 70,
+            Watch.Changing => 40,
             // Rows that share their covariates share their work.
-            Watch.Sighted => model.Covariates.Count + model.Survey!.Design.Count > 0 && HasManyLattices ? 200 : 0,
+            Watch.Sighted => HasManyLattices ? 200 : 0,
             _ => Sum.Readings(block.Form) * (block.Form.IsMixture ? 2 : 1)
-                + (model.Covariates.Count > 0 && (block.Form.Female ?? block.Form.Male)!.Entry?.Arrived == true ? 12 : 0),
+                + (!model.Covariates.IsEmpty && (block.Form.Female ?? block.Form.Male)!.Entry?.Arrived == true ? 12 : 0),
         };
 
     public long Cost(IEnumerable<Block> blocks) => blocks.Sum(block => (long)block.Rows.Length * CostOfRow(block));
@@ -67,7 +69,7 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     private bool HasManyLattices { get; } =
         model.Survey is not null
         && model
-            .Blocks.SelectMany(block => block.Rows.Select(row => (row.Pattern, ((Observations.Sightings.SightingHistory)block.Details[row.Detail]).RecapturePattern)))
+            .Blocks.SelectMany(block => block.Rows.Select(row => (row.Pattern, ((SightingHistory)block.Details[row.Detail]).CovariatesKey)))
             .Distinct()
             .Count() > 60;
 

@@ -41,11 +41,3 @@ public readonly record struct LifeHistory(
     /// <summary>The animal's row of <see cref="Covariates"/>.</summary>
     public int Pattern { get; init; }
 }
-
-/// <summary>The distinct rows of the centred covariates, by column. For a fit they are scaled to suit a standard normal prior.</summary>
-public sealed record Covariates(string[] Names, double[][] Columns)
-{
-    public static Covariates None { get; } = new([], []);
-
-    public int Count => Names.Length;
-}

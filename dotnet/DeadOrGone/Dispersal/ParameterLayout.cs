@@ -21,15 +21,21 @@ public sealed class ParameterLayout
     private readonly DispersalSettings _settings;
     private readonly List<Parameter> _parameters = [];
     private readonly List<Owner> _owners = [];
+    private readonly List<int> _sources = [];
 
     public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates, Survey? survey)
     {
         _settings = settings;
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
         var all = new Owner(Sex.Unknown, -1);
-        Beta = Add(all, Slopes(covariates));
-        Recapture = survey is null ? -1 : Add(all, survey.Names.Select(Parameter.Probability).Concat(Slopes(survey.Design)));
+        Beta = Add(all, covariates.Parameters());
+        Recapture = survey is null ? -1 : Add(all, survey.Names.Select(Parameter.Probability).Concat(survey.Design.Parameters()));
         Space = new ParameterSpace(_parameters);
+        Sources = settings.Shared.Count == 0 ? null : [.. _sources];
+        foreach (string part in covariates.Parts.Where(part => part != "hazard"))
+            Require(part == "dispersal" ? "natalRate" : part, $"`covariates` has a formula for `{part}`");
+        foreach (string name in settings.Shared)
+            Require(name, $"`share` names `{name}`");
     }
 
     public IReadOnlyDictionary<int, GroupSlots> Groups { get; }
@@ -39,6 +45,9 @@ public sealed class ParameterLayout
     public int Recapture { get; }
 
     public ParameterSpace Space { get; }
+
+    /// <summary>Every sex has slots of its own. Where some share a parameter, this gives each slot's place in θ.</summary>
+    public int[]? Sources { get; }
 
     public IReadOnlyList<Owner> Owners => _owners;
 
@@ -50,16 +59,34 @@ public sealed class ParameterLayout
         {
             double[] swapped = [.. point];
             (int female, int male) = (slots.Sexes[0]!.Life.Hazard, slots.Sexes[1]!.Life.Hazard);
-            Array.Copy(point, female, swapped, male, count);
-            Array.Copy(point, male, swapped, female, count);
+            for (int k = 0; k < count; k++)
+                (swapped[_sources[male + k]], swapped[_sources[female + k]]) = (point[_sources[female + k]], point[_sources[male + k]]);
             if (slots.ProbFemale >= 0)
-                swapped[slots.ProbFemale] *= -1;
+                swapped[_sources[slots.ProbFemale]] *= -1;
             yield return swapped;
         }
     }
 
-    private static IEnumerable<Parameter> Slopes(Covariates covariates) =>
-        covariates.Names.Select(name => new Parameter($"beta[{name}]", Transform.Identity, 1, 0, Prior.Normal(0, 1)));
+    /// <summary>A shared parameter has no exposure or partner of its own, so it is sampled plainly.</summary>
+    private Parameter Unattached(Parameter parameter) =>
+        parameter.Transform switch
+        {
+            Transform.LogLevel => new(parameter.Name, Transform.Identity, 1, parameter.Start, parameter.Prior),
+            Transform.Level => new(parameter.Name, Transform.Softplus, parameter.Start / 4, parameter.Start, parameter.Prior),
+            Transform.PowerLevel => new(parameter.Name, Transform.Log, parameter.Start, parameter.Start, parameter.Prior),
+            Transform.Rate when !_settings.Shared.Contains(parameter.Name.Replace("Rate", "Shape", StringComparison.Ordinal)) => 
+                new(parameter.Name, Transform.Log, parameter.Start, parameter.Start, Prior.LogNormal(16 / _settings.Hazard.TimeScale, Math.Sqrt(2))),
+            _ => parameter,
+        };
+
+    private void Require(string name, string request)
+    {
+        if (!_parameters.Exists(parameter => parameter.Name == name))
+            throw new InputException(
+                $"{request}, and this model has no `{name}`: no record informs it, or the arguments leave it out. "
+                    + $"It has {string.Join(", ", _parameters.Select(p => p.Name).Where(own => !own.Contains('[')).Distinct())}. Take it out."
+            );
+    }
 
     private GroupSlots AddGroup(int group, Block[] blocks)
     {
@@ -112,21 +139,35 @@ public sealed class ParameterLayout
             ? _settings.Hazard.TimeScale / 4
             : 0;
 
+    /// <summary>Returns the first slot.</summary>
     private int Add(Owner owner, IEnumerable<Parameter> parameters)
     {
-        int first = _parameters.Count;
+        (int first, int firstNew) = (_sources.Count, _parameters.Count);
         foreach (Parameter parameter in parameters)
         {
-            Prior? chosen = _settings.Priors.GetValueOrDefault(
-                $"{parameter.Name}[{(owner.Sex == Sex.Female ? "f" : owner.Sex == Sex.Male ? "m" : "")}]"
-            )
-                ?? _settings.Priors.GetValueOrDefault(parameter.Name)
-                ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
-                ?? PresetPriors.For(parameter.Name, _settings.PriorPreset, _settings.Hazard);
-            Parameter stated = chosen is null ? parameter : parameter.With(chosen);
-            _parameters.Add(stated with { Prior = stated.Prior.Widened(_settings.PriorSpread) });
-            _owners.Add(owner);
+            bool shared = _settings.Shared.Contains(parameter.Name);
+            int known = shared ? _parameters.FindIndex(other => other.Name == parameter.Name) : -1;
+            _sources.Add(known < 0 ? _parameters.Count : known);
+            if (known >= 0)
+                continue;
+            _owners.Add(shared ? new Owner(Sex.Unknown, -1) : owner);
+            _parameters.Add(WithPrior(shared ? Unattached(parameter) : parameter, _owners[^1].Sex));
+        }
+        for (int slot = first; slot < _sources.Count; slot++)
+        {
+            if (_sources[slot] >= firstNew && _parameters[_sources[slot]] is { PartnerOffset: not 0 } paired)
+                _parameters[_sources[slot]] = paired with { PartnerOffset = _sources[slot + paired.PartnerOffset] - _sources[slot] };
         }
         return first;
+    }
+
+    private Parameter WithPrior(Parameter parameter, Sex sex)
+    {
+        Prior? chosen = _settings.Priors.GetValueOrDefault($"{parameter.Name}[{(sex == Sex.Female ? "f" : sex == Sex.Male ? "m" : "")}]")
+            ?? _settings.Priors.GetValueOrDefault(parameter.Name)
+            ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
+            ?? PresetPriors.For(parameter.Name, _settings.PriorPreset, _settings.Hazard);
+        Parameter stated = chosen is null ? parameter : parameter.With(chosen);
+        return stated with { Prior = stated.Prior.Widened(_settings.PriorSpread) };
     }
 }

@@ -79,7 +79,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     {
         var summaries = new T?[_records];
         Visit(
-            form => form.Watch == Watch.Exact ? 0 : _draws,
+            form => form.Watch <= Watch.Changing ? 0 : _draws,
             (share, draw, _) =>
             {
                 foreach ((int record, int row) in draw == _draws - 1 ? share.Members : [])
@@ -137,7 +137,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
 
     private static IEnumerable<Share> Shares(int model, Block block, (int[] Records, int[] Rows) members)
     {
-        int most = block.Form.Watch == Watch.Bounded ? 128 : 2048;
+        int most = block.Form.Watch is Watch.Bounded or Watch.Changing ? 128 : 2048;
         return members
             .Records.Zip(members.Rows)
             .GroupBy(member => member.Second / most)

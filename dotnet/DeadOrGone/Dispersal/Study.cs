@@ -11,6 +11,9 @@ public sealed record Study(LifeHistory[] Records, Covariates Covariates)
 
     public SightingHistory[] Histories { get; init; } = [];
 
+    /// <summary>For each record, in order. Empty if no covariate changes.</summary>
+    public Change[][] Changes { get; init; } = [];
+
     /// <summary>The records of each group, in the order of the groups.</summary>
     public int[][] Groups() =>
         [.. Enumerable.Range(0, Records.Length).GroupBy(i => Records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
@@ -21,6 +24,7 @@ internal sealed class GroupRules
 {
     private readonly RecordRules? _records;
     private readonly SightingRules? _sightings;
+    private readonly Dictionary<RecordForm, RecordForm> _changing = new(ReferenceEqualityComparer.Instance);
 
     public GroupRules(DispersalSettings settings, Study study, int[] members)
     {
@@ -31,8 +35,13 @@ internal sealed class GroupRules
             _sightings = new SightingRules(settings, study.Survey.Step, group, Array.ConvertAll(members, i => study.Histories[i]));
     }
 
-    public RecordForm FormOf(Study study, int i) =>
-        _records?.FormOf(study.Records[i]) ?? _sightings!.FormOf(study.Records[i], study.Histories[i]);
+    public RecordForm FormOf(Study study, int i)
+    {
+        RecordForm form = _records?.FormOf(study.Records[i]) ?? _sightings!.FormOf(study.Records[i], study.Histories[i]);
+        if (form.Watch != Watch.Exact || study.Changes.Length == 0 || study.Changes[i].Length == 0)
+            return form;
+        return _changing.TryGetValue(form, out RecordForm? changing) ? changing : _changing[form] = form with { Watch = Watch.Changing };
+    }
 
     public Outcomes OutcomesOf(Study study, int i) =>
         _records?.OutcomesOf(study.Records[i]) ?? RecordRules.OutcomesOf(FormOf(study, i), labelled: true);
@@ -45,10 +54,12 @@ internal sealed class GroupRules
     /// <summary>The records of one form as a block, and the row that each of them is.</summary>
     public (Block Block, int[] Rows) BlockOf(Study study, RecordForm form, int[] members)
     {
+        Change[] ChangesOf(int i) => study.Changes.Length == 0 ? [] : study.Changes[i];
         IRowDetail[] own =
             form.Watch == Watch.Exact ? []
-            : form.Watch == Watch.Sighted ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i])
-            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(study.Records[i].AgeBelow, study.Records[i].AgeAbove));
+            : form.Watch == Watch.Sighted ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i] with { Changes = ChangesOf(i) })
+            : form.Watch == Watch.Changing ? Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(0, 0) { Changes = ChangesOf(i) })
+            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(study.Records[i].AgeBelow, study.Records[i].AgeAbove) { Changes = ChangesOf(i) });
         var rows = new Row[members.Length];
         for (int r = 0; r < rows.Length; r++)
         {

@@ -4,11 +4,11 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "GO": exp(b0 + b1 t).</summary>
-public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
+public readonly struct Gompertz(Lanes b0, Lanes b1) : IHazardTerm<Gompertz>
 {
     private readonly LogLinear _hazard = new(b0, b1);
 
-    public double Steepness => Math.Abs(_hazard.Slope);
+    public double Steepness => Math.Abs(_hazard.Slope[0]);
 
     public static Parameter[] Parameters(double timeScale) =>
         [
@@ -19,7 +19,7 @@ public readonly struct Gompertz(double b0, double b1) : IHazardTerm<Gompertz>
     public static Parameter SlopeOfEitherSign(double timeScale) =>
         new("b1", Transform.Identity, 1 / timeScale, 1 / timeScale, Prior.Normal(0, 6 / timeScale));
 
-    public static Gompertz From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
+    public static Gompertz From(ReadOnlySpan<Lanes> theta) => new(theta[0], theta[1]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Lanes LogExcess(Lanes t) => _hazard.LogExcess(t);

@@ -14,6 +14,8 @@ public sealed class Hazard
     private readonly Scratch<HazardValue> _values = new();
     private readonly Scratch<HazardValue> _derivatives = new();
     private readonly double[] _gradient;
+    private readonly Lanes[] _theta,
+        _ofRow;
 
     public Hazard(HazardForm form)
     {
@@ -27,6 +29,7 @@ public sealed class Hazard
         if (form is { NegativeSenescence: true, Model: "GO" or "LO" })
             parameters[_parts[^1].FirstParameter + 1] = Gompertz.SlopeOfEitherSign(form.TimeScale);
         (Parameters, _gradient) = (parameters, new double[parameters.Count]);
+        (_theta, _ofRow) = (new Lanes[parameters.Count], new Lanes[parameters.Count]);
     }
 
     public HazardForm Form { get; }
@@ -44,8 +47,10 @@ public sealed class Hazard
     /// <summary>Takes new parameters and clears the gradient.</summary>
     public void Assign(ReadOnlySpan<double> theta)
     {
+        for (int k = 0; k < _theta.Length; k++)
+            _theta[k] = Simd.All(theta[k]);
         foreach (Part part in _parts)
-            part.Assign(theta[part.FirstParameter..]);
+            part.Assign(_theta.AsSpan(part.FirstParameter));
         Array.Clear(_gradient);
     }
 
@@ -78,6 +83,47 @@ public sealed class Hazard
                 byCumulative = Simd.MulAdd(weights[i].Cumulative, derivative.Cumulative, byCumulative);
             }
             _gradient[k] += Vector.Sum(byRate + byCumulative);
+        }
+    }
+
+    /// <summary>The same for animals whose parameters differ.</summary>
+    /// <param name="rows">Each vector's place in the modifiers.</param>
+    /// <param name="modifiers">For each parameter, or null.</param>
+    public ReadOnlySpan<HazardValue> Evaluate(ReadOnlySpan<Lanes> t, ReadOnlySpan<int> rows, Modifier?[] modifiers)
+    {
+        int stride = _gradient.Length;
+        Span<HazardValue> values = _values.Reserve(t.Length),
+            derivatives = _derivatives.Reserve(t.Length * stride);
+        for (int from = 0, to = 1; to <= t.Length; to++)
+        {
+            if (to < t.Length && rows[to] == rows[from])
+                continue;
+            for (int k = 0; k < stride; k++)
+                _ofRow[k] = modifiers[k]?.Apply(_theta[k][0], rows[from]) ?? _theta[k];
+            for (int p = 0; p < _parts.Length; p++)
+            {
+                _parts[p].Assign(_ofRow.AsSpan(_parts[p].FirstParameter));
+                _parts[p].Add(t[from..to], values[from..], derivatives[(from * stride)..], stride, p == 0);
+            }
+            from = to;
+        }
+        return values;
+    }
+
+    public void Gather(ReadOnlySpan<HazardValue> weights, ReadOnlySpan<int> rows, Modifier?[] modifiers)
+    {
+        ReadOnlySpan<HazardValue> derivatives = _derivatives.Span;
+        int stride = _gradient.Length;
+        for (int k = 0; k < stride; k++)
+        {
+            Lanes sum = default;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                ref readonly HazardValue derivative = ref derivatives[i * stride + k];
+                Lanes byValue = Simd.MulAdd(weights[i].Rate, derivative.Rate, weights[i].Cumulative * derivative.Cumulative);
+                sum += modifiers[k]?.Gather(_theta[k][0], rows[i], byValue) ?? byValue;
+            }
+            _gradient[k] += Vector.Sum(sum);
         }
     }
 
@@ -115,7 +161,7 @@ public sealed class Hazard
 
         public abstract Parameter[] Parameters(double timeScale);
 
-        public abstract void Assign(ReadOnlySpan<double> theta);
+        public abstract void Assign(ReadOnlySpan<Lanes> theta);
 
         public abstract void Add(
             ReadOnlySpan<Lanes> t,
@@ -135,7 +181,7 @@ public sealed class Hazard
 
         public override Parameter[] Parameters(double timeScale) => TTerm.Parameters(timeScale);
 
-        public override void Assign(ReadOnlySpan<double> theta) => _term = TTerm.From(theta);
+        public override void Assign(ReadOnlySpan<Lanes> theta) => _term = TTerm.From(theta);
 
         public override void Add(
             ReadOnlySpan<Lanes> t,

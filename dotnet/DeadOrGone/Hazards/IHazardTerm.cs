@@ -18,7 +18,8 @@ public interface IHazardTerm<TSelf>
     /// <summary>Names, ranges, starts and weak priors, for lifespans of about the time scale.</summary>
     static abstract Parameter[] Parameters(double timeScale);
 
-    static abstract TSelf From(ReadOnlySpan<double> theta);
+    /// <summary>Each lane may have parameters of its own.</summary>
+    static abstract TSelf From(ReadOnlySpan<Lanes> theta);
 
     /// <summary>The values at ages t ≥ 0, with one derivative for each parameter.</summary>
     HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives);

@@ -4,7 +4,7 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Hazards;
 
 /// <summary>exp(a0 − a1 t): the falling side of the bathtub.</summary>
-public readonly struct Juvenile(double a0, double a1) : IHazardTerm<Juvenile>
+public readonly struct Juvenile(Lanes a0, Lanes a1) : IHazardTerm<Juvenile>
 {
     private readonly LogLinear _hazard = new(a0, -a1);
 
@@ -16,7 +16,7 @@ public readonly struct Juvenile(double a0, double a1) : IHazardTerm<Juvenile>
             new("a1", Transform.Log, 1 / timeScale, 10 / timeScale, new Prior(PriorFamily.Gamma, 2, 0.1 * timeScale)),
         ];
 
-    public static Juvenile From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
+    public static Juvenile From(ReadOnlySpan<Lanes> theta) => new(theta[0], theta[1]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)

@@ -4,26 +4,26 @@ using static DeadOrGone.Numerics.Simd;
 namespace DeadOrGone.Hazards;
 
 /// <summary>The hazard exp(level + slope × t), from which the juvenile, Gompertz and logistic terms are made.</summary>
-internal readonly struct LogLinear(double level, double slope)
+internal readonly struct LogLinear(Lanes level, Lanes slope)
 {
     /// <summary>Survival is nil long before this, and stopping here keeps every product finite.</summary>
     private const double LargestExponent = 300;
-    private readonly double _atZero = Math.Exp(level);
-    private readonly double _perSlope = 1 / slope;
+    private readonly Lanes _atZero = Exp(level);
+    private readonly Lanes _perSlope = Lanes.One / slope;
 
-    public double Slope => slope;
+    public Lanes Slope => slope;
 
     /// <summary>How far the log of the true hazard lies above that of the one given by <see cref="Evaluate"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes LogExcess(Lanes t) => Vector.MaxNative(slope * t + All(level - LargestExponent), Lanes.Zero);
+    public Lanes LogExcess(Lanes t) => Vector.MaxNative(slope * t + level - All(LargestExponent), Lanes.Zero);
 
     /// <summary>The value, which is also its own derivative in the level.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, out HazardValue bySlope)
     {
         Lanes x = slope * t;
-        Lanes rate = Exp(Vector.MinNative(x + All(level), All(LargestExponent)));
-        Lanes cumulative = (rate - All(_atZero)) * _perSlope;
+        Lanes rate = Exp(Vector.MinNative(x + level, All(LargestExponent)));
+        Lanes cumulative = (rate - _atZero) * _perSlope;
         Lanes cumulativeBySlope = (t * rate - cumulative) * _perSlope;
         if (Vector.LessThanAll(Vector.Abs(x), All(1e-3)))
         {

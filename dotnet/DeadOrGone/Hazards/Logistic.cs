@@ -5,14 +5,14 @@ using static DeadOrGone.Numerics.Simd;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "LO": a Gompertz hazard with gamma frailty of variance b2, which levels off at b1 / b2.</summary>
-public readonly struct Logistic(Gompertz baseline, double b2) : IHazardTerm<Logistic>
+public readonly struct Logistic(Gompertz baseline, Lanes b2) : IHazardTerm<Logistic>
 {
     public double Steepness => baseline.Steepness;
 
     public static Parameter[] Parameters(double timeScale) =>
         [.. Gompertz.Parameters(timeScale), new("b2", Transform.Softplus, 0.2, 0.3, Prior.Normal(0, 1))];
 
-    public static Logistic From(ReadOnlySpan<double> theta) => new(Gompertz.From(theta), theta[2]);
+    public static Logistic From(ReadOnlySpan<Lanes> theta) => new(Gompertz.From(theta), theta[2]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)

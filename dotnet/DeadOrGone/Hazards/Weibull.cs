@@ -5,9 +5,12 @@ using static DeadOrGone.Numerics.Simd;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "WE": b0 b1^b0 t^(b0 − 1), with integral (b1 t)^b0.</summary>
-public readonly struct Weibull(double b0, double b1) : IHazardTerm<Weibull>
+public readonly struct Weibull(Lanes b0, Lanes b1) : IHazardTerm<Weibull>
 {
-    public double Steepness => 2 * Math.Max(b0 - 1, 0) * b1;
+    private readonly Lanes _perShape = Lanes.One / b0,
+        _ratio = b0 / b1;
+
+    public double Steepness => 2 * Math.Max(b0[0] - 1, 0) * b1[0];
 
     public static Parameter[] Parameters(double timeScale) =>
         [
@@ -15,7 +18,7 @@ public readonly struct Weibull(double b0, double b1) : IHazardTerm<Weibull>
             new("b1", Transform.PowerLevel, 1, 1.2 / timeScale, Prior.LogNormal(1.5 / timeScale, 0.7)),
         ];
 
-    public static Weibull From(ReadOnlySpan<double> theta) => new(theta[0], theta[1]);
+    public static Weibull From(ReadOnlySpan<Lanes> theta) => new(theta[0], theta[1]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HazardValue Evaluate(Lanes t, Span<HazardValue> derivatives)
@@ -23,11 +26,11 @@ public readonly struct Weibull(double b0, double b1) : IHazardTerm<Weibull>
         // The floor keeps the log finite at age 0.
         Lanes scaled = Vector.MaxNative(b1 * t, All(1e-100)),
             log = Log(scaled);
-        Lanes power = Exp(Vector.MinNative((b0 - 1) * log, All(300)));
+        Lanes power = Exp(Vector.MinNative((b0 - Lanes.One) * log, All(300)));
         Lanes rate = b0 * b1 * power,
             cumulative = power * scaled;
-        derivatives[0] = new HazardValue(rate * (log + All(1 / b0)), cumulative * log);
-        derivatives[1] = new HazardValue(rate * (b0 / b1), cumulative * (b0 / b1));
+        derivatives[0] = new HazardValue(rate * (log + _perShape), cumulative * log);
+        derivatives[1] = new HazardValue(rate * _ratio, cumulative * _ratio);
         return new HazardValue(rate, cumulative);
     }
 }

@@ -10,6 +10,9 @@ public sealed class Cubature
 {
     /// <summary>One function in this many is never fitted, so that it can judge the rule.</summary>
     private const int HeldOut = 4;
+
+    /// <summary>The worst of those is an outlier among them, and may err this many times more.</summary>
+    private const double HeldOutSlack = 3;
     private readonly double[][] _rest;
     private readonly double[] _restOfSums,
         _roots;
@@ -26,7 +29,10 @@ public sealed class Cubature
         _restOfSums = [.. sums];
     }
 
-    /// <summary>Null if these functions are too few to show that a rule of at most so many points is within the tolerance.</summary>
+    /// <summary>
+    /// Null if these functions are too few to show that a rule of at most so many points is within the tolerance, and empty
+    /// if the candidates cannot give one.
+    /// </summary>
     public static (int Point, double Weight)[]? Rule(
         IReadOnlyList<double[]> functions,
         double[] sums,
@@ -49,14 +55,20 @@ public sealed class Cubature
                 cubature.AddToBasis(function, norm);
             }
             (int Point, double Weight)[] rule = cubature.Weigh(control);
-            if (functions.Zip(sums).All(each => Math.Abs(rule.Sum(node => node.Weight * each.First[node.Point]) - each.Second) <= tolerance))
+            double[] errors = [.. functions.Zip(sums, (values, sum) => Math.Abs(rule.Sum(node => node.Weight * values[node.Point]) - sum))];
+            if (errors.Index().All(error => error.Item <= tolerance * (IsHeldOut(error.Index) ? HeldOutSlack : 1)))
                 return rule;
+            // Positive weights cannot reach the sums, which happens where some outlying points are no candidates.
+            if (rule.Length < cubature._basis.Count && errors.Max() > 100 * tolerance)
+                return [];
         }
         return null;
     }
 
+    private static bool IsHeldOut(int function) => function % HeldOut == HeldOut - 1;
+
     private (int Function, double Norm) Largest() =>
-        _rest.Index().Where(each => each.Index % HeldOut != HeldOut - 1).Select(each => (each.Index, TensorPrimitives.Norm<double>(each.Item))).MaxBy(each => each.Item2);
+        _rest.Index().Where(each => !IsHeldOut(each.Index)).Select(each => (each.Index, TensorPrimitives.Norm<double>(each.Item))).MaxBy(each => each.Item2);
 
     private void AddToBasis(int function, double norm)
     {
@@ -65,7 +77,7 @@ public sealed class Cubature
         double sum = _restOfSums[function] / norm;
         for (int f = 0; f < _rest.Length; f++)
         {
-            if (f % HeldOut == HeldOut - 1)
+            if (IsHeldOut(f))
                 continue;
             double part = TensorPrimitives.Dot<double>(_rest[f], unit);
             TensorPrimitives.MultiplyAdd<double>(unit, -part, _rest[f], _rest[f]);

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>A normal approximation at a mode. It gives chains their starts and their first metric.</summary>
+/// <summary>A normal approximation at a mode of the leading coordinates. It gives chains their starts and their first metric.</summary>
 /// <param name="Height">The log density there.</param>
 /// <param name="LogMass">The log of the approximation's integral, up to a constant.</param>
 public sealed record Approximation(double[] Mode, Matrix<double> Spread, double Height, double LogMass)
@@ -11,6 +11,8 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread, double 
     /// <summary>From the curvature at a point. No direction is given a standard deviation above 2.</summary>
     public static Approximation At(ILogDensity density, double[] point, RunControl control)
     {
+        density = LeadingDensity.Of(density, point);
+        point = point[..density.Dimension];
         double height = density.Evaluate(point, new double[point.Length]),
             logMass = height;
         Matrix<double> spread = Optimiser
@@ -27,6 +29,8 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread, double 
     /// <summary>A draw, pulled towards the mode until its density is not far below what a normal would give.</summary>
     public double[] Draw(ILogDensity density, Rng rng, double inflation)
     {
+        if (density.Dimension > Mode.Length)
+            return [.. Draw(LeadingDensity.Of(density, []), rng, inflation), .. Enumerable.Range(0, density.Dimension - Mode.Length).Select(_ => rng.Normal())];
         var gradient = new double[Mode.Length];
         double floor = density.Evaluate(Mode, gradient) - 2 * inflation * inflation * (Mode.Length + 5);
         var offset = Spread * CreateVector.Dense(Mode.Length, _ => rng.Normal());

@@ -5,6 +5,33 @@ public interface ILogDensity
 {
     int Dimension { get; }
 
+    /// <summary>How many of the first coordinates need a dense metric. The rest are near independent standard normals.</summary>
+    int Leading => Dimension;
+
     /// <summary>The log density up to a constant, filling the gradient. Not finite where the point is impossible.</summary>
     double Evaluate(ReadOnlySpan<double> point, Span<double> gradient);
+}
+
+/// <summary>A density as a function of its leading coordinates alone.</summary>
+internal sealed class LeadingDensity : ILogDensity
+{
+    private readonly ILogDensity _whole;
+    private readonly double[] _point,
+        _gradient;
+
+    private LeadingDensity(ILogDensity whole, double[] point) => (_whole, _point, _gradient) = (whole, point, new double[point.Length]);
+
+    public int Dimension => _whole.Leading;
+
+    /// <param name="point">Holds the other coordinates. Those that it lacks are 0.</param>
+    public static ILogDensity Of(ILogDensity whole, double[] point) =>
+        whole.Leading == whole.Dimension ? whole : new LeadingDensity(whole, [.. point, .. new double[whole.Dimension - point.Length]]);
+
+    public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
+    {
+        point.CopyTo(_point);
+        double value = _whole.Evaluate(_point, _gradient);
+        _gradient.AsSpan(0, Dimension).CopyTo(gradient);
+        return value;
+    }
 }

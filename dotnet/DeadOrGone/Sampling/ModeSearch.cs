@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DeadOrGone.Sampling;
 
 /// <summary>Finds the modes of a density that hold real mass and that a chain could not be trusted to cross between.</summary>
-public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
+public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
 {
     private const int NearSearches = 3;
     private const int FarSearches = 8;
@@ -17,6 +17,7 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
     /// <summary>A chain crosses a valley that is shallower than this by itself.</summary>
     private const double ShallowValley = 1.5;
     private readonly List<Peak> _peaks = [];
+    private readonly ILogDensity _density = LeadingDensity.Of(whole, []);
 
     /// <summary>Draws a start from anywhere that is plausible.</summary>
     public Func<Rng, double[]>? Scatter { get; init; }
@@ -37,15 +38,24 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
         rough.Explore(start);
         foreach (Peak peak in rough.Distinct(ShallowValley / 30).Take(MostModes + 2))
         {
-            Matrix<double> spread = Approximation.At(density, peak.Point, control).Spread;
+            Matrix<double> spread = Approximation.At(_density, peak.Point, control).Spread;
             if (double.IsFinite(spread.FrobeniusNorm()))
                 Climb(peak.Point, (spread * spread).ToRowArrays());
         }
         return _peaks.Count == 0 ? From(start) : Separate();
     }
 
+    /// <summary>The modes that some starts lead to.</summary>
+    public Approximation[] Near(double[][] starts)
+    {
+        foreach (double[] start in starts)
+            Climb(start);
+        return _peaks.Count == 0 ? From(starts[0]) : Separate();
+    }
+
     private void Explore(double[] start)
     {
+        start = start[.._density.Dimension];
         for (int attempt = 0; attempt < MostAttempts && _peaks.Count < NearSearches; attempt++)
             Climb([.. start.Select(z => z + Math.Min(2, 0.6 * attempt) * rng.Normal())]);
         if (_peaks.Count == 0)
@@ -63,7 +73,7 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
 
     private void Climb(double[] start, double[][]? inverseCurvature = null)
     {
-        Peak peak = Optimiser.Maximise(density, start, 1e-3, control, inverseCurvature);
+        Peak peak = Optimiser.Maximise(_density, start, 1e-3, control, inverseCurvature);
         if (double.IsFinite(peak.Value))
             _peaks.Add(peak);
     }
@@ -83,7 +93,7 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
 
     private Approximation[] Separate()
     {
-        List<Approximation> modes = Distinct(ShallowValley).ConvertAll(peak => Approximation.At(density, peak.Point, control));
+        List<Approximation> modes = Distinct(ShallowValley).ConvertAll(peak => Approximation.At(_density, peak.Point, control));
         double heaviest = modes.Max(mode => mode.LogMass);
         return
         [
@@ -101,6 +111,6 @@ public sealed class ModeSearch(ILogDensity density, Rng rng, RunControl control)
             way = CreateVector.Dense(higher) - from;
         return Enumerable
             .Range(1, 7)
-            .Any(step => !(density.Evaluate((from + step / 8.0 * way).ToArray(), gradient) > lower.Value - depth));
+            .Any(step => !(_density.Evaluate((from + step / 8.0 * way).ToArray(), gradient) > lower.Value - depth));
     }
 }

@@ -18,6 +18,12 @@ public enum Transform
     /// <summary>θ = scale / (1 + exp(−z)).</summary>
     Logit,
 
+    /// <summary>θ = |z|: the sd of the effects that follow it. With a sign, its density is smooth through 0.</summary>
+    Spread,
+
+    /// <summary>A random effect, which <see cref="EffectMap"/> standardises.</summary>
+    Effect,
+
     /// <summary>A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.</summary>
     Level,
 
@@ -33,14 +39,26 @@ public sealed record Parameter(string Name, Transform Transform, double Scale, d
     /// <summary>The prior is on this parameter divided by the previous one.</summary>
     public bool PriorIsPerPrevious { get; init; }
 
+    /// <summary>How far after this one in θ the "previous" or "next" parameter of its transform lies.</summary>
+    public int PartnerOffset { get; init; } = Transform switch
+    {
+        Transform.LogLevel => 1,
+        Transform.Rate or Transform.PowerLevel => -1,
+        _ => 0,
+    };
+
     /// <summary>For the levels of one hazard's parts, which all hold the same instance.</summary>
     public Exposure? Exposure { get; init; }
 
     public bool IsLevel => Transform >= Transform.Level;
 
-    public bool IsPositive => Transform is not (Transform.Identity or Transform.LogLevel);
+    public bool IsPositive => Transform is not (Transform.Identity or Transform.LogLevel or Transform.Effect);
 
     public static Parameter Probability(string name) => new(name, Transform.Logit, 1, 0.5, Prior.Uniform);
+
+    public static Parameter Spread(string name) => new(name, Transform.Spread, 1, 0.3, Prior.Normal(0, 1));
+
+    public static Parameter Effect(string name) => new(name, Transform.Effect, 1, 0, Prior.Normal(0, 1));
 
     /// <summary>The parameter under a prior that the user or a preset chose.</summary>
     public Parameter With(Prior prior)

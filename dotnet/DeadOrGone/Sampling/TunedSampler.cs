@@ -13,7 +13,7 @@ internal sealed class TunedSampler
 
     public TunedSampler(ILogDensity density, Approximation mode, SamplerSettings settings, Rng rng, RunControl control)
     {
-        _sampler = new Nuts(density, mode.Draw(density, rng, 1.5), new Metric(mode.Spread), rng, control);
+        _sampler = new Nuts(density, mode.Draw(density, rng, 1.5), new Metric(mode.Spread, density.Dimension), rng, control);
         var stepSize = new StepSize(0.3, settings.TargetAcceptance);
         List<double[]> positions = [],
             slopes = [];
@@ -37,7 +37,7 @@ internal sealed class TunedSampler
         {
             Matrix<double> factor = _sampler.Metric.Factor,
                 root = factor.TransposeAndMultiply(factor).MapEigenvalues(Math.Sqrt),
-                visited = CreateMatrix.DenseOfRowArrays(positions.Skip(positions.Count / 5).Append(mode.Mode));
+                visited = CreateMatrix.DenseOfRowArrays(positions.Skip(positions.Count / 5).Select(point => point[..mode.Mode.Length]).Append(mode.Mode));
             return (visited.ColumnSums() / visited.RowCount, root, root.Inverse(), root.Cholesky().DeterminantLn);
         });
     }
@@ -54,7 +54,8 @@ internal sealed class TunedSampler
     public bool TakeOver(TunedSampler other, Rng rng)
     {
         var (from, to) = (other._shape.Value, _shape.Value);
-        _sampler.MoveTo((to.Centre + to.Root * (from.Inverse * (CreateVector.Dense(other.Position) - from.Centre))).ToArray());
+        (double[] point, int leading) = (other.Position, to.Centre.Count);
+        _sampler.MoveTo([.. to.Centre + to.Root * (from.Inverse * (CreateVector.Dense(point[..leading]) - from.Centre)), .. point[leading..]]);
         return Math.Log(rng.NextDouble()) < _sampler.LogDensity - other._sampler.LogDensity + to.LogVolume - from.LogVolume;
     }
 }

@@ -77,7 +77,7 @@ internal sealed class UnboundedMap
             if (_parameters[i].Transform != Transform.LogLevel)
                 continue;
             (double logMean, double slope) = _parameters[i]
-                .Exposure!.LogMeanExp(_parameters[i].Scale * theta[i + 1], ofLogAge: false);
+                .Exposure!.LogMeanExp(_parameters[i].Scale * theta[Partner(i)], ofLogAge: false);
             (theta[i], _byPartner[i]) = (_z[i] - logMean, -_parameters[i].Scale * slope);
         }
         return logJacobian;
@@ -90,12 +90,12 @@ internal sealed class UnboundedMap
         {
             Transform transform = _parameters[i].Transform;
             if (transform == Transform.LogLevel)
-                byTheta[i + 1] += byTheta[i] * _byPartner[i];
+                byTheta[Partner(i)] += byTheta[i] * _byPartner[i];
             if (transform is not (Transform.Rate or Transform.PowerLevel))
                 continue;
             // These two have θ, or θ over its partner, as their Jacobian.
             byTheta[i] += 1 / theta[i];
-            byTheta[i - 1] += byTheta[i] * _byPartner[i] - (transform == Transform.PowerLevel ? 1 / theta[i - 1] : 0);
+            byTheta[Partner(i)] += byTheta[i] * _byPartner[i] - (transform == Transform.PowerLevel ? 1 / theta[Partner(i)] : 0);
         }
         for (int i = 0; i < _z.Length; i++)
             gradient[i] = _jacobianGradient[i] + byTheta[i] * _slope[i];
@@ -116,15 +116,15 @@ internal sealed class UnboundedMap
                 (p, i) =>
                     p.Transform switch
                     {
-                        Transform.Identity => theta[i] / p.Scale,
+                        Transform.Identity or Transform.Spread => theta[i] / p.Scale,
                         Transform.Log or Transform.Level => Math.Log(theta[i] / p.Scale),
                         Transform.Softplus => theta[i] / p.Scale + Math.Log(1 - Math.Exp(-theta[i] / p.Scale)),
-                        Transform.Rate => Math.Log(theta[i - 1] / theta[i] / p.Scale),
+                        Transform.Rate => Math.Log(theta[Partner(i)] / theta[i] / p.Scale),
                         Transform.LogLevel => theta[i]
-                            + p.Exposure!.LogMeanExp(p.Scale * theta[i + 1], ofLogAge: false).Value,
-                        Transform.PowerLevel => Math.Log(theta[i - 1])
-                            + theta[i - 1] * Math.Log(theta[i])
-                            + p.Exposure!.LogMeanExp(theta[i - 1] - 1, ofLogAge: true).Value,
+                            + p.Exposure!.LogMeanExp(p.Scale * theta[Partner(i)], ofLogAge: false).Value,
+                        Transform.PowerLevel => Math.Log(theta[Partner(i)])
+                            + theta[Partner(i)] * Math.Log(theta[i])
+                            + p.Exposure!.LogMeanExp(theta[Partner(i)] - 1, ofLogAge: true).Value,
                         _ => Scalar.Logit(theta[i] / p.Scale),
                     }
             ),
@@ -138,6 +138,8 @@ internal sealed class UnboundedMap
         return z;
     }
 
+    private int Partner(int i) => i + _parameters[i].PartnerOffset;
+
     private double Single(int i, Span<double> theta)
     {
         (Parameter parameter, double z) = (_parameters[i], _z[i]);
@@ -146,6 +148,9 @@ internal sealed class UnboundedMap
             case Transform.Identity:
                 (theta[i], _slope[i]) = (parameter.Scale * z, parameter.Scale);
                 return 0;
+            case Transform.Spread:
+                (theta[i], _slope[i]) = (Math.Abs(z), z < 0 ? -1 : 1);
+                return 0;
             case Transform.LogLevel:
                 _slope[i] = 1;
                 return 0;
@@ -153,11 +158,11 @@ internal sealed class UnboundedMap
                 (theta[i], _jacobianGradient[i]) = (_slope[i] = parameter.Scale * Math.Exp(z), 1);
                 return z;
             case Transform.Rate:
-                theta[i] = theta[i - 1] / (parameter.Scale * Math.Exp(z));
-                (_slope[i], _byPartner[i]) = (-theta[i], theta[i] / theta[i - 1]);
+                theta[i] = theta[Partner(i)] / (parameter.Scale * Math.Exp(z));
+                (_slope[i], _byPartner[i]) = (-theta[i], theta[i] / theta[Partner(i)]);
                 return Math.Log(theta[i]);
             case Transform.PowerLevel:
-                double power = theta[i - 1],
+                double power = theta[Partner(i)],
                     logPower = Math.Log(power);
                 (double logMean, double slope) = parameter.Exposure!.LogMeanExp(power - 1, ofLogAge: true);
                 double log = (z - logPower - logMean) / power;

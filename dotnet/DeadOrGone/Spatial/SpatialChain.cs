@@ -19,27 +19,29 @@ public sealed class SpatialChain
     private const int CheapSweeps = 6;
     private static readonly double[] WindowEnds = [0.1, 0.4, 0.9];
     private readonly SpatialModel _model;
-    private readonly ParameterSpace _space;
-    private readonly ILogDensity _conditional;
+    private readonly CompleteLikelihood _likelihood;
     private readonly Paths _paths;
-    private readonly Nuts _sampler;
+    private readonly Rng _rng;
     private readonly RunControl _control;
     private readonly double[] _scratch;
+    private ParameterSpace _space;
+    private ILogDensity _conditional;
+    private Nuts _sampler;
     private long _gradients;
 
     private SpatialChain(SpatialModel model, Rng rng, RunControl control)
     {
-        var likelihood = new CompleteLikelihood(model);
-        (_model, _space, _control) = (model, model.Space(), control);
+        (_model, _space, _control, _rng, _likelihood) = (model, model.Space(), control, rng, new CompleteLikelihood(model));
         (_conditional, _paths, _scratch) = (
-            _space.Posterior(likelihood),
-            new Paths(model, likelihood, rng),
+            _space.Posterior(_likelihood),
+            new Paths(model, _likelihood, rng),
             new double[_space.Count]
         );
         double[] point = [.. _space.Start().Select(z => z + 0.5 * rng.Normal())];
         for (int sweep = 0; sweep < SettlingSweeps; sweep++)
         {
             UpdatePaths(point);
+            point = Standardise(point);
             point = Optimiser.Maximise(_conditional, point, 1e-2, control).Point;
         }
         _sampler = new Nuts(_conditional, point, MetricAt(point), rng, control);
@@ -98,11 +100,12 @@ public sealed class SpatialChain
                 continue;
             double slowest = Enumerable
                 .Range(0, _space.Count)
-                .Max(p => AutocorrelationTime([.. window.Select(point => point[p])]));
+                .Max(p => AutocorrelationTime([.. window.Select(position => position[p])]));
             double inSweeps = sweeps * slowest;
             sweeps = (int)
                 Math.Clamp(Math.Ceiling(Math.Max(Math.Min(inSweeps / 2, CheapSweeps), inSweeps / 4)), 2, MostSweeps);
-            _sampler.Metric = MetricAt(_sampler.Position);
+            double[] point = Standardise(_sampler.Position);
+            _sampler = new Nuts(_conditional, point, MetricAt(point), _rng, _control);
             stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);
             window.Clear();
         }
@@ -125,7 +128,18 @@ public sealed class SpatialChain
         _paths.Update();
     }
 
-    private Metric MetricAt(double[] point) => new(Approximation.At(_conditional, point, _control).Spread);
+    /// <summary>Suits the coordinates of any random effects to the present paths, and returns the point in them.</summary>
+    private double[] Standardise(double[] point)
+    {
+        if (!_space.HasEffects)
+            return point;
+        double[] theta = _space.Constrain([point])[0];
+        _space = _space.StandardisedAt(point, _likelihood, _control);
+        _conditional = _space.Posterior(_likelihood);
+        return _space.Unconstrain(theta);
+    }
+
+    private Metric MetricAt(double[] point) => new(Approximation.At(_conditional, point, _control).Spread, point.Length);
 
     /// <summary>That of a first-order autoregression with the same autocorrelation at lag 1, which is crude but steady.</summary>
     private static double AutocorrelationTime(double[] trace)

@@ -6,14 +6,18 @@ namespace DeadOrGone.Dispersal.Lives;
 /// <summary>A gamma age at leaving, past the minimum age. It gathers the gradient of whatever is computed from it.</summary>
 /// <param name="slot">Where its shape and rate are in θ.</param>
 /// <param name="stayersSlot">Where the share that never leaves is, or −1 if all leave.</param>
-internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
+/// <param name="stretch">Multiplies each animal's time to leaving.</param>
+/// <param name="oddsOfStaying">Multiplies each animal's odds of never leaving.</param>
+internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1, Modifier? stretch = null, Modifier? oddsOfStaying = null)
 {
+    private readonly Scratch<Lanes> _shrunk = new(),
+        _logShrunk = new();
     private readonly Scratch<GammaValue> _tails = new();
     private readonly Scratch<Lanes> _logTailsByStayers = new();
     private double _stayers;
     private Lanes _byShape,
         _byRate,
-        _byStayers;
+        _byLogitOfStayers;
 
     public GammaTail Gamma { get; } = new();
 
@@ -26,17 +30,20 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
             return false;
         Gamma.Set(theta[slot], theta[slot + 1]);
         _stayers = stayersSlot < 0 ? 0 : theta[stayersSlot];
-        (_byShape, _byRate, _byStayers) = (default, default, default);
+        (_byShape, _byRate, _byLogitOfStayers) = (default, default, default);
         return true;
     }
 
     /// <summary>Multiplies presence by the chance of not having left, and sets the rate of leaving.</summary>
-    public void Apply(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, Span<LifeValue> values)
+    public void Apply(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, Span<LifeValue> values)
     {
         Span<GammaValue> tails = _tails.Reserve(u.Length);
-        Gamma.Evaluate(u, logU, tails);
+        if (stretch is null)
+            Gamma.Evaluate(u, logU, tails);
+        else
+            EvaluateStretched(u, logU, rows, tails);
         if (stayersSlot >= 0)
-            MixInStayers(tails);
+            MixInStayers(tails, rows);
         for (int i = 0; i < tails.Length; i++)
         {
             values[i].LogPresent += tails[i].LogTail;
@@ -45,8 +52,13 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
     }
 
     /// <summary>Gathers the gradient at the ages last applied.</summary>
-    public void Gather(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<LifeValue> adjoints)
+    public void Gather(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, ReadOnlySpan<LifeValue> adjoints)
     {
+        if (stretch is not null)
+        {
+            u = _shrunk.Span;
+            logU = _logShrunk.Span;
+        }
         ReadOnlySpan<GammaValue> tails = _tails.Span;
         (Lanes byShape, Lanes byRate) = (_byShape, _byRate);
         Lanes mean = All(Gamma.Shape / Gamma.Rate),
@@ -57,11 +69,13 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
             Lanes onDensity = adjoints[i].Leaving * tails[i].Hazard,
                 onTail = adjoints[i].LogPresent - onDensity;
             byShape = MulAdd(onTail, tails[i].LogTailByShape, MulAdd(onDensity, logU[i] + offset, byShape));
-            byRate = MulAdd(onTail, tails[i].LogTailByRate, MulAdd(onDensity, mean - u[i], byRate));
+            Lanes own = MulAdd(onTail, tails[i].LogTailByRate, onDensity * (mean - u[i]));
+            byRate += own;
+            stretch?.Gradient[rows[i]] -= Gamma.Rate * own;
         }
         (_byShape, _byRate) = (byShape, byRate);
         if (stayersSlot >= 0)
-            GatherStayers(adjoints);
+            GatherStayers(rows, adjoints);
     }
 
     /// <summary>Gathers the gradient of weight × the gamma's log density.</summary>
@@ -76,19 +90,41 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
         gradient[slot] += Vector.Sum(_byShape);
         gradient[slot + 1] += Vector.Sum(_byRate);
         if (stayersSlot >= 0)
-            gradient[stayersSlot] += Vector.Sum(_byStayers);
+            gradient[stayersSlot] += Vector.Sum(_byLogitOfStayers) / (_stayers * (1 - _stayers));
+    }
+
+    /// <summary>Stretching the time divides the gamma's rate.</summary>
+    private void EvaluateStretched(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, Span<GammaValue> tails)
+    {
+        Span<Lanes> shrunk = _shrunk.Reserve(u.Length),
+            logShrunk = _logShrunk.Reserve(u.Length);
+        for (int i = 0; i < u.Length; i++)
+            (shrunk[i], logShrunk[i]) = (u[i] / stretch!.Factors[rows[i]], logU[i] - stretch.Predictors[rows[i]]);
+        Gamma.Evaluate(shrunk, logShrunk, tails);
+        for (int i = 0; i < u.Length; i++)
+            tails[i].Hazard /= stretch!.Factors[rows[i]];
+    }
+
+    private (Lanes Stayers, Lanes Leavers) Shares(int row)
+    {
+        if (oddsOfStaying is null)
+            return (All(_stayers), All(1 - _stayers));
+        Lanes stayers = _stayers * oddsOfStaying.Factors[row],
+            perTotal = Lanes.One / (stayers + All(1 - _stayers));
+        return (stayers * perTotal, (1 - _stayers) * perTotal);
     }
 
     /// <summary>Turns the tail Ḡ into ω + (1 − ω) Ḡ. Only the share of it that has yet to leave answers to the gamma.</summary>
-    private void MixInStayers(Span<GammaValue> tails)
+    private void MixInStayers(Span<GammaValue> tails, ReadOnlySpan<int> rows)
     {
         Span<Lanes> byStayers = _logTailsByStayers.Reserve(tails.Length);
         for (int i = 0; i < tails.Length; i++)
         {
             GammaValue gamma = tails[i];
+            (Lanes stayers, Lanes leavers) = Shares(rows[i]);
             Lanes tail = Exp(gamma.LogTail),
-                yetToLeave = (1 - _stayers) * tail,
-                home = All(_stayers) + yetToLeave,
+                yetToLeave = leavers * tail,
+                home = stayers + yetToLeave,
                 perHome = Lanes.One / home,
                 share = yetToLeave * perHome;
             tails[i] = new(Log(home), share * gamma.Hazard, share * gamma.LogTailByShape, share * gamma.LogTailByRate);
@@ -96,14 +132,17 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1)
         }
     }
 
-    private void GatherStayers(ReadOnlySpan<LifeValue> adjoints)
+    private void GatherStayers(ReadOnlySpan<int> rows, ReadOnlySpan<LifeValue> adjoints)
     {
         ReadOnlySpan<GammaValue> tails = _tails.Span;
         ReadOnlySpan<Lanes> byStayers = _logTailsByStayers.Span;
         for (int i = 0; i < tails.Length; i++)
         {
-            Lanes onDensity = adjoints[i].Leaving * tails[i].Hazard;
-            _byStayers += (adjoints[i].LogPresent - onDensity) * byStayers[i] - onDensity / (1 - _stayers);
+            (Lanes stayers, Lanes leavers) = Shares(rows[i]);
+            Lanes onDensity = adjoints[i].Leaving * tails[i].Hazard,
+                byLogit = stayers * ((adjoints[i].LogPresent - onDensity) * byStayers[i] * leavers - onDensity);
+            _byLogitOfStayers += byLogit;
+            oddsOfStaying?.Gradient[rows[i]] += byLogit;
         }
     }
 }

@@ -10,7 +10,7 @@ namespace DeadOrGone.Dispersal.Lives;
 public readonly record struct CohortValue(double LogSurvival, double HazardFactor, Lifespan Remaining);
 
 /// <summary>
-/// The survival of a birth cohort whose leavers run another risk. It is stepped through age in panels, and each panel
+/// The survival of a birth cohort whose leavers run another risk, or whose risk steps. It is stepped through age in panels, and each panel
 /// adds those that leave in it to those alive away. docs/dispersal-model.md gives the integral.
 /// </summary>
 public sealed class Cohort(HazardForm form, double startAge, double minDispersalAge)
@@ -21,15 +21,16 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
     private const int Points = PanelRule.Order + 1;
     private readonly Hazard _hazard = new(form);
     private readonly GammaTail _gamma = new();
-    private readonly double _leavingFrom = minDispersalAge - startAge;
     private readonly Lanes[] _t = new Lanes[Vectors(Points)],
         _u = new Lanes[Vectors(Points)],
         _logU = new Lanes[Vectors(Points)];
     private readonly GammaValue[] _tails = new GammaValue[Vectors(Points)];
     private readonly Point[] _points = new Point[Points];
     private CurveDraw _draw = null!;
+    private RiskPath _path = null!;
     private Point _here;
-    private double _age,
+    private double _leavingFrom,
+        _age,
         _away;
 
     private double Alive => Math.Exp(-_here.Cumulative) * _here.NotLeft + _away;
@@ -67,14 +68,17 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
         double alive = Math.Exp(at.LogSurvival);
         return alive > Extinct
             ? new(after.Plain / alive, at.LogSurvival - after.TimesLog / after.Plain, 1 - after.Squared / (after.Plain * alive))
-            : new LifespanIntegrator(_hazard).At(age, _draw.Risk * at.HazardFactor);
+            : new LifespanIntegrator(_hazard).At(age, _path.RiskAt(age) * at.HazardFactor);
     }
 
     private void Start(CurveDraw draw)
     {
         _draw = draw;
         _hazard.Assign(draw.Hazard);
-        _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
+        _path = new RiskPath(draw, _hazard);
+        _leavingFrom = draw.IsMixed ? minDispersalAge - startAge : double.PositiveInfinity;
+        if (draw.IsMixed)
+            _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
         _age = 0;
         Evaluate(0);
         _here = new Point(0, 0, _points[^1].NotLeft);
@@ -88,6 +92,8 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
         while (_age < to && Alive > floor)
         {
             double end = Math.Min(_age < _leavingFrom ? Math.Min(to, _leavingFrom) : to, _age + WidestStep());
+            foreach (double step in _path.Steps)
+                end = step > _age ? Math.Min(end, step) : end;
             Evaluate(end - _age);
             for (int tries = 0; tries < 40 && !(Fall() <= LargestFall); tries++)
             {
@@ -144,7 +150,7 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
         return areas;
     }
 
-    private double CumulativeAt(double age) => _draw.Risk * _hazard.Evaluate(All(age)).Cumulative[0];
+    private double CumulativeAt(double age) => _path.Apply(All(age), _hazard.Evaluate(All(age))).Cumulative[0];
 
     /// <summary>Fills the points of the next panel: its nodes, then its end.</summary>
     private void Evaluate(double width)
@@ -163,9 +169,10 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
         for (int k = 0; k < Points; k++)
         {
             (int i, int lane) = Math.DivRem(k, Lanes.Count);
+            HazardValue own = _path.Apply(_t[i], hazard[i]);
             _points[k] = new Point(
-                _draw.Risk * hazard[i].Rate[lane],
-                _draw.Risk * hazard[i].Cumulative[lane],
+                own.Rate[lane],
+                own.Cumulative[lane],
                 leaving ? _draw.Stayers + (1 - _draw.Stayers) * Math.Exp(_tails[i].LogTail[lane]) : 1
             );
         }

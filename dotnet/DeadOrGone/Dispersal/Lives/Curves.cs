@@ -22,6 +22,11 @@ public enum Curve
 /// <param name="OutsideRisk">Unless it is 1, curves of death are those of a whole cohort, leavers included.</param>
 public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma, double Stayers = 0, double OutsideRisk = 1)
 {
+    /// <summary>The ages past the start age at which the risk steps to each of <see cref="LaterRisks"/>.</summary>
+    public double[] Steps { get; init; } = [];
+
+    public double[] LaterRisks { get; init; } = [];
+
     public bool IsMixed => OutsideRisk != 1 && Gamma.Length > 0;
 }
 
@@ -52,7 +57,10 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             _hazard.Assign(draw.Hazard);
             if (curve is Curve.Dispersal or Curve.Presence or Curve.CumulativeLeaving && draw.Gamma.Length > 0)
                 _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
-            if (draw.IsMixed && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving))
+            if (
+                (draw.IsMixed && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving))
+                || (draw.Steps.Length > 0 && curve == Curve.Expectancy)
+            )
                 FillForCohort(curve, t, ages.Length, draw, row);
             else if (curve == Curve.Expectancy)
                 for (int i = 0; i < ages.Length; i++)
@@ -91,12 +99,13 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
 
     private void Fill(Curve curve, Lanes[] t, CurveDraw draw, Lanes[] row)
     {
+        var path = new RiskPath(draw, _hazard);
         ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(t, curve == Curve.Component ? Component : null);
         Lanes start = All(startAge - minDispersalAge);
         for (int i = 0; i < t.Length; i++)
         {
-            Lanes rate = draw.Risk * hazard[i].Rate,
-                logSurvival = -draw.Risk * hazard[i].Cumulative,
+            (Lanes rate, Lanes cumulative) = path.Apply(t[i], hazard[i]);
+            Lanes logSurvival = -cumulative,
                 u = t[i] + start;
             row[i] = curve switch
             {
@@ -118,7 +127,7 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             return;
         hazard = _hazard.Evaluate(Array.ConvertAll(t, age => age + All(Width)));
         for (int i = 0; i < t.Length; i++)
-            row[i] = ExpOrZero(-draw.Risk * hazard[i].Cumulative - row[i]);
+            row[i] = ExpOrZero(-path.Apply(t[i] + All(Width), hazard[i]).Cumulative - row[i]);
     }
 
     private static Lanes ExpOrZero(Lanes log) => ExpAbove(log, -700);

@@ -4,7 +4,8 @@ namespace DeadOrGone.Dispersal.Lives;
 /// <param name="U">Age past the minimum dispersal age.</param>
 /// <param name="Risk">The factor by which covariates multiply the hazard.</param>
 /// <param name="Cumulative">The cumulative hazard of death at home, before that factor.</param>
-internal readonly record struct Arrival(Lanes U, Lanes LogU, Lanes Risk, Lanes Cumulative);
+/// <param name="Row">Its place in the traits.</param>
+internal readonly record struct Arrival(Lanes U, Lanes LogU, Lanes Risk, Lanes Cumulative, int Row);
 
 /// <summary>The density of the ages at which immigrants arrive. Each assumption about it is one of these.</summary>
 internal interface IArrivals

@@ -25,6 +25,7 @@ internal struct LifeValue
 internal sealed class Life
 {
     private readonly LifeSlots _slots;
+    private readonly Traits _traits;
     private readonly Hazard _hazard;
     private readonly AgeAtLeaving?[] _leaving;
     private readonly IArrivals? _arrivals;
@@ -32,15 +33,16 @@ internal sealed class Life
     private readonly Scratch<LifeValue> _values = new();
     private readonly Scratch<HazardValue> _byHazard = new();
 
-    public Life(DispersalSettings settings, LifeSlots slots)
+    public Life(DispersalSettings settings, LifeSlots slots, Traits traits)
     {
-        (_slots, _hazard) = (slots, new Hazard(settings.Hazard));
-        AgeAtLeaving? natal = slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers);
+        (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
+        AgeAtLeaving? natal = slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
         _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)
             : settings.OwnArrivals ? new OwnArrivals(settings, slots.OwnArrivals)
+            : traits is not { HazardParameters: null, TimeToLeaving: null } ? new VaryingArrivals(settings, natal!, slots.Hazard, traits)
             : new SurvivorArrivals(settings, natal!, slots.Hazard);
         _outside = settings.OutsideRisk == 1 ? null : new OutsideRisk(slots.OutsideRisk, settings.OutsideRisk ?? 1);
     }
@@ -61,11 +63,11 @@ internal sealed class Life
         return _arrivals?.Assign(theta, lowestRisk) ?? true;
     }
 
-    public void Evaluate(Ages ages, Traits traits)
+    public void Evaluate(Ages ages)
     {
-        ReadOnlySpan<Lanes> risk = traits.Risk.Span;
+        ReadOnlySpan<Lanes> risk = _traits.Risk.Factors;
         Span<LifeValue> values = _values.Reserve(ages.T.Length);
-        ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(ages.T);
+        ReadOnlySpan<HazardValue> hazard = _traits.HazardParameters is { } own ? _hazard.Evaluate(ages.T, ages.Rows, own) : _hazard.Evaluate(ages.T);
         int[] rows = ages.Rows;
         for (int at = 0; at < values.Length; at++)
         {
@@ -81,15 +83,15 @@ internal sealed class Life
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Apply(ages.U.AsSpan(from, count), ages.LogU.AsSpan(from, count), values[from..]);
+                _leaving[(int)kind]!.Apply(ages.U.AsSpan(from, count), ages.LogU.AsSpan(from, count), rows.AsSpan(from), values[from..]);
         }
     }
 
     /// <summary>Gathers a total's gradient from its derivatives in the last values. Adds that in each row's traits.</summary>
-    public void Gather(Ages ages, Traits traits, ReadOnlySpan<LifeValue> adjoints)
+    public void Gather(Ages ages, ReadOnlySpan<LifeValue> adjoints)
     {
-        ReadOnlySpan<Lanes> risk = traits.Risk.Span;
-        Span<Lanes> byLogRisk = traits.ByLogRisk.Span;
+        ReadOnlySpan<Lanes> risk = _traits.Risk.Factors;
+        Span<Lanes> byLogRisk = _traits.Risk.Gradient;
         Span<HazardValue> byHazard = _byHazard.Reserve(ages.T.Length);
         ReadOnlySpan<HazardValue> hazard = _hazard.Values;
         int[] rows = ages.Rows;
@@ -109,11 +111,14 @@ internal sealed class Life
             byHazard[at].Cumulative += through.ByCumulative;
             byLogRisk[rows[at]] += through.ByLogRisk;
         }
-        _hazard.Gather(byHazard);
+        if (_traits.HazardParameters is { } own)
+            _hazard.Gather(byHazard, rows, own);
+        else
+            _hazard.Gather(byHazard);
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Gather(ages.U.AsSpan(from), ages.LogU.AsSpan(from), adjoints[from..]);
+                _leaving[(int)kind]!.Gather(ages.U.AsSpan(from), ages.LogU.AsSpan(from), rows.AsSpan(from), adjoints[from..]);
         }
     }
 
@@ -127,5 +132,5 @@ internal sealed class Life
     }
 
     private Arrival ArrivalAt(Ages ages, int at, Lanes risk) =>
-        new(ages.U[at], ages.LogU[at], risk, _hazard.Values[at].Cumulative);
+        new(ages.U[at], ages.LogU[at], risk, _hazard.Values[at].Cumulative, ages.Rows[at]);
 }

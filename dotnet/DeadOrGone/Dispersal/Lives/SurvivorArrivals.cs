@@ -79,7 +79,7 @@ internal sealed class SurvivorArrivals : IArrivals
     }
 
     /// <summary>The log of the integral at each risk. Gathers the gradient of weight × that.</summary>
-    private (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
+    public (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
     {
         if (Vector.EqualsAll(risk, All(risk[0])))
         {

@@ -36,10 +36,15 @@ internal sealed class Labels
         "flagDeathImmigrant",
         "foundMarked",
     ];
+    private static readonly Label[] Findings = [Label.Found, Label.NotFound, Label.FoundMarked, Label.NotFoundMarked];
     private readonly int[] _slots;
     private readonly double[] _chances = new double[(int)Label.Never + 1];
     private readonly Lanes[] _byLog = new Lanes[(int)Label.Never + 1];
     private (double Of, double Log) _logShare = (1, 0);
+
+    /// <summary>The chances of finding before any covariate, and the gradient in their logits.</summary>
+    private readonly double[] _unmodified = new double[(int)Label.Never + 1];
+    private readonly Lanes[] _byLogit = new Lanes[(int)Label.Never + 1];
 
     /// <param name="slots">Each probability's place in θ, the female share's last, or −1.</param>
     public Labels(int[] slots, double fixedFemaleShare)
@@ -82,6 +87,44 @@ internal sealed class Labels
                 (_chances[2 * p], _chances[2 * p + 1]) = (theta[slot], 1 - theta[slot]);
         }
         Array.Clear(_byLog);
+        Array.Clear(_byLogit);
+        _chances.CopyTo(_unmodified, 0);
+    }
+
+    /// <summary>A label's chance for animals whose odds of being found dead are multiplied by a factor.</summary>
+    public Lanes Modified(Label label, Lanes factor)
+    {
+        if (!IsFinding(label))
+            return new(_unmodified[(int)label]);
+        Lanes found = _unmodified[(int)label & ~1] * factor,
+            missed = new(_unmodified[(int)label | 1]);
+        return ((int)label % 2 == 0 ? found : missed) / (found + missed);
+    }
+
+    /// <summary>Gathers the gradient of weight × the log of that chance, and returns the part in the factor's log.</summary>
+    public Lanes GatherModified(Label label, Lanes factor, Lanes weight)
+    {
+        if (!IsFinding(label))
+            return default;
+        Lanes byLogit = ((int)label % 2 == 0 ? weight : -weight) * Modified(Complement(label), factor);
+        _byLogit[(int)label & ~1] += byLogit;
+        return byLogit;
+    }
+
+    /// <summary>Until the next call, every animal has this factor.</summary>
+    public void Modify(Lanes factor)
+    {
+        foreach (Label label in Findings)
+            _chances[(int)label] = Modified(label, factor)[0];
+    }
+
+    /// <summary>Takes in what was gathered under that factor, and returns the part in its log.</summary>
+    public Lanes GatherModified(Lanes factor)
+    {
+        Lanes byLogit = default;
+        foreach (Label label in Findings)
+            (byLogit, _byLog[(int)label]) = (byLogit + GatherModified(label, factor, _byLog[(int)label]), default);
+        return byLogit;
     }
 
     /// <summary>Gathers the gradient of weight × the label's log chance.</summary>
@@ -93,7 +136,11 @@ internal sealed class Labels
         {
             if (_slots[p] is >= 0 and int slot)
                 gradient[slot] +=
-                    Vector.Sum(_byLog[2 * p]) / _chances[2 * p] - Vector.Sum(_byLog[2 * p + 1]) / _chances[2 * p + 1];
+                    Vector.Sum(_byLog[2 * p] + _byLogit[2 * p]) / _unmodified[2 * p]
+                    - Vector.Sum(_byLog[2 * p + 1] - _byLogit[2 * p]) / _unmodified[2 * p + 1];
         }
     }
+
+    private bool IsFinding(Label label) =>
+        label is Label.Found or Label.NotFound or Label.FoundMarked or Label.NotFoundMarked && _slots[(int)label / 2] >= 0;
 }

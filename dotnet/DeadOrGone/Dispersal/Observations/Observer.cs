@@ -19,7 +19,8 @@ internal struct ReadingValue
 }
 
 /// <summary>Turns one life's curves into readings, and the readings' weights back into that life's adjoints.</summary>
-internal sealed class Observer(Life life, Labels labels)
+/// <param name="finding">Multiplies each animal's odds that its death is found.</param>
+internal sealed class Observer(Life life, Labels labels, Modifier? finding)
 {
     /// <summary>
     /// The most that conditioning on entry may add to a log factor. Far out, where hazards saturate and rounding swamps
@@ -33,13 +34,15 @@ internal sealed class Observer(Life life, Labels labels)
 
     public Labels Labels => labels;
 
+    public Modifier? Finding => finding;
+
     /// <summary>The values from the last forward pass.</summary>
     public Span<ReadingValue> Values => _values.Span;
 
     /// <summary>Sets each reading's value. Returns the total of the sums that are plain products.</summary>
-    public Lanes Forward(Readings readings, Traits traits)
+    public Lanes Forward(Readings readings)
     {
-        life.Evaluate(readings.Ages, traits);
+        life.Evaluate(readings.Ages);
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
         Span<ReadingValue> values = _values.Reserve(curves.Length);
@@ -54,6 +57,8 @@ internal sealed class Observer(Life life, Labels labels)
             {
                 Lanes onDeath = All(labels[point.Ending.Found] * labels[point.Ending.DeathFlag]),
                     onLeaving = All(labels[point.Ending.Confirmed] * labels[point.Ending.LeaveFlag]);
+                if (finding is not null)
+                    onDeath = labels[point.Ending.DeathFlag] * labels.Modified(point.Ending.Found, finding.Factors[readings.Ages.Rows[at]]);
                 if (point.Ending.PriorWeighted)
                 {
                     Lanes prior = readings.PriorOfLeaving[at];
@@ -79,7 +84,7 @@ internal sealed class Observer(Life life, Labels labels)
     }
 
     /// <summary>Gathers the gradient, given each reading's weight.</summary>
-    public void Backward(Readings readings, Traits traits)
+    public void Backward(Readings readings)
     {
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
@@ -103,15 +108,18 @@ internal sealed class Observer(Life life, Labels labels)
                 continue;
             died = MulAdd(byDying, curves[at].Dying, died);
             left = MulAdd(byLeaving, curves[at].Leaving, left);
+            if (finding is not null && readings.Ages.Rows[at] is int row)
+                finding.Gradient[row] += labels.GatherModified(point.Ending.Found, finding.Factors[row], byDying * curves[at].Dying);
             if (!point.EndsReading)
                 continue;
-            labels.Gather(point.Ending.Found, died);
+            if (finding is null)
+                labels.Gather(point.Ending.Found, died);
             labels.Gather(point.Ending.DeathFlag, died);
             labels.Gather(point.Ending.Confirmed, left);
             labels.Gather(point.Ending.LeaveFlag, left);
             died = left = default;
         }
-        life.Gather(readings.Ages, traits, adjoints);
+        life.Gather(readings.Ages, adjoints);
     }
 
     /// <summary>The chance that a reading's departure was a leaving.</summary>

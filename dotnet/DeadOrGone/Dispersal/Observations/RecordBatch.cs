@@ -1,4 +1,3 @@
-using DeadOrGone.Dispersal.Lives;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Observations;
@@ -62,9 +61,9 @@ internal sealed class RecordBatch : Batch
         yield return new RecordBatch(parts, model);
     }
 
-    internal override double Forward(Workspace work, Traits traits, RowResults? results)
+    internal override double Forward(Workspace work, RowResults? results)
     {
-        Lanes total = work.Read(_readings, traits);
+        Lanes total = work.Read(_readings);
         foreach ((Sum sum, Lanes[] weights) in _mixed)
         {
             Span<Lanes> logs = work.Logs.Reserve(weights.Length);
@@ -78,7 +77,7 @@ internal sealed class RecordBatch : Batch
         return Vector.Sum(total);
     }
 
-    internal override void Backward(Workspace work, Traits traits) => work.Gather(_readings, traits);
+    internal override void Backward(Workspace work) => work.Gather(_readings);
 
     private static void Record(RowResults results, Slice slice, Workspace work)
     {

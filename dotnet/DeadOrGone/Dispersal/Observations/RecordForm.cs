@@ -44,6 +44,9 @@ public sealed record Branch(EntryForm? Entry, ExitForm? Exit)
 public enum Watch : byte
 {
     Exact,
+
+    /// <summary>Exact, with covariates that change on the way.</summary>
+    Changing,
     Bounded,
     Sighted,
 }

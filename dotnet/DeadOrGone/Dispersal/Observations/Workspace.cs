@@ -24,23 +24,23 @@ internal sealed class Workspace(Observer?[] sexes, Recapture? recapture)
 
     /// <summary>Returns the total of the sums that are plain products.</summary>
     /// <param name="readings">Each sex's, or null where it has none.</param>
-    public Lanes Read(Readings?[] readings, Traits traits)
+    public Lanes Read(Readings?[] readings)
     {
         Lanes total = default;
         for (int sex = 0; sex < 2; sex++)
         {
             if (readings[sex] is Readings own)
-                total += Sexes[sex]!.Forward(own, traits);
+                total += Sexes[sex]!.Forward(own);
         }
         return total;
     }
 
-    public void Gather(Readings?[] readings, Traits traits)
+    public void Gather(Readings?[] readings)
     {
         for (int sex = 0; sex < 2; sex++)
         {
             if (readings[sex] is Readings own)
-                Sexes[sex]!.Backward(own, traits);
+                Sexes[sex]!.Backward(own);
         }
     }
 }

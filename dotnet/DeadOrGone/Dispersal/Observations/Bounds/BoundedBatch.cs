@@ -2,7 +2,7 @@ using DeadOrGone.Dispersal.Lives;
 
 namespace DeadOrGone.Dispersal.Observations.Bounds;
 
-/// <summary>Rows whose ages are known within bounds. Each is a ratio of integrals over its shift, on the same nodes.</summary>
+/// <summary>Rows whose ages are known within bounds, each a ratio of integrals over its shift. Exact rows whose covariates change have one node.</summary>
 internal sealed class BoundedBatch : Batch
 {
     private const int VectorsPerBatch = 48;
@@ -41,9 +41,9 @@ internal sealed class BoundedBatch : Batch
         yield return new BoundedBatch(group, animals, patterns, model.Covariates);
     }
 
-    internal override double Forward(Workspace work, Traits traits, RowResults? results)
+    internal override double Forward(Workspace work, RowResults? results)
     {
-        work.Read(_readings, traits);
+        work.Read(_readings);
         double total = 0;
         foreach (Animal animal in _animals)
         {
@@ -63,7 +63,7 @@ internal sealed class BoundedBatch : Batch
         return total;
     }
 
-    internal override void Backward(Workspace work, Traits traits) => work.Gather(_readings, traits);
+    internal override void Backward(Workspace work) => work.Gather(_readings);
 
     internal override void TallyAges(Workspace work, AgeTallies?[] tallies)
     {
@@ -118,14 +118,15 @@ internal sealed class BoundedBatch : Batch
                 (branch?.Exit?.Stage ?? branch?.Entry?.Stage)?.Leaving > Leaving.None
             ),
             arrived = (form.Female ?? form.Male)!.Entry?.Arrived == true;
-        (ShiftNode[] nodes, AgeBin[] bins) = shifts.Of(row, (AgeBounds)block.Details[row.Detail], mayLeave, arrived);
+        var bounds = (AgeBounds)block.Details[row.Detail];
+        (ShiftNode[] nodes, AgeBin[] bins) = shifts.Of(row, bounds, mayLeave, arrived);
         int vectors = 0,
             own = patterns.Count;
-        patterns.Add(row.Pattern);
+        patterns.AddRange([row.Pattern, .. bounds.Changes.Select(change => change.Pattern)]);
         ShiftIntegral Integral(Sex sex, Branch branch, Factor[] factors, IEnumerable<ShiftNode> over)
         {
             Factor[] before = branch.FromStart ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false)] : [];
-            return new(sex, [.. before.Concat(factors).Select(factor => factor with { Row = own })], over, settings, ref vectors);
+            return new(sex, [.. before.Concat(factors).Select(factor => factor with { Row = own + factor.Row })], over, settings, ref vectors);
         }
 
         ShiftIntegral?[] outcomes = new ShiftIntegral?[2],
@@ -135,10 +136,16 @@ internal sealed class BoundedBatch : Batch
             if (form[sex] is { Exit: ExitForm exit } branch)
             {
                 Factor[] arrival = arrived ? [new(row.Entry, branch.Entry!.Value.Stage, -1, Arrives: true)] : [];
+                // A change of covariates swaps one survival curve for another, and leaves the age at leaving alone.
+                Stage dying = exit.Stage with { Leaving = Leaving.None };
                 outcomes[(int)sex] = Integral(
                     sex,
                     branch,
-                    [.. arrival, new(row.Exit, exit.Stage, 1, exit.Ending)],
+                    [
+                        .. arrival,
+                        .. bounds.Changes.SelectMany((change, k) => new Factor[] { new(change.At, dying, 1) { Row = k }, new(change.At, dying, -1) { Row = k + 1 } }),
+                        new(row.Exit, exit.Stage, 1, exit.Ending) { Row = bounds.Changes.Length },
+                    ],
                     exit.Ending is null ? nodes : shifts.OfDeparture(row, nodes, mayLeave)
                 );
             }

@@ -7,7 +7,10 @@ namespace DeadOrGone.Dispersal.Observations.Bounds;
 /// <summary>A row's true ages are its stated ones plus one shift, from −below to above.</summary>
 public sealed record AgeBounds(double Below, double Above) : IRowDetail
 {
-    public string Key => string.Create(CultureInfo.InvariantCulture, $"{Below} {Above}");
+    /// <summary>At stated ages, which shift with the rest.</summary>
+    public Change[] Changes { get; init; } = [];
+
+    public string Key => string.Create(CultureInfo.InvariantCulture, $"{Below} {Above} {Change.Key(Changes)}");
 }
 
 /// <summary>One value of the shift, and of the wait from the last sighting to the departure.</summary>
@@ -24,6 +27,8 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
     /// <summary>In order. The weights include the stable age distribution, or for an arrival the bounds' width.</summary>
     public (ShiftNode[] Nodes, AgeBin[] Bins) Of(Row row, AgeBounds bounds, bool mayLeave, bool arrived)
     {
+        if (bounds is { Below: 0, Above: 0 })
+            return ([new ShiftNode(0, 0, 0, 1)], [default]);
         double start = settings.StartAge,
             alpha = settings.MinDispersalAge,
             from = Math.Max(-bounds.Below, arrived ? Math.Max(start - row.Exit, settings.EarliestArrival - row.Entry) : start - row.Exit),
@@ -33,6 +38,7 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
         [
             start - row.Exit,
             start - row.Entry,
+            .. bounds.Changes.Select(change => start - change.At),
             .. mayLeave || arrived ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval] : (double[])[],
         ];
         double slack = 1e-9 * (to - from);

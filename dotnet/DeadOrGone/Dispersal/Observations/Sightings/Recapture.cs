@@ -18,8 +18,9 @@ internal sealed class Recapture(Survey survey, int slot)
 {
     private readonly double[] _chances = new double[survey.Names.Length],
         _logits = new double[survey.Names.Length],
-        _beta = new double[survey.Design.Count],
-        _gradient = new double[survey.Names.Length + survey.Design.Count];
+        _beta = new double[survey.Design.Parameters().Count()],
+        _gradient = new double[survey.Names.Length + survey.Design.Parameters().Count()];
+    private readonly int[] _effectStarts = survey.Design.EffectStarts();
     private readonly double[] _work = new double[Padded(survey.Occasions)];
 
     /// <summary>Takes new parameters and clears the gradient.</summary>
@@ -36,8 +37,13 @@ internal sealed class Recapture(Survey survey, int slot)
         Span<double> logits = _work.AsSpan(0, survey.Occasions);
         for (int t = 0; t < logits.Length; t++)
             logits[t] = survey.Periods[t] < 0 ? double.NegativeInfinity : _logits[survey.Periods[t]];
-        for (int k = 0; k < _beta.Length; k++)
+        for (int k = 0; k < survey.Design.Count; k++)
             TensorPrimitives.MultiplyAdd(Column(k, at), _beta[k], logits, logits);
+        for (int term = 0; term < _effectStarts.Length; term++)
+        {
+            for (int t = 0; t < logits.Length; t++)
+                logits[t] += _beta[EffectOf(term, at.FirstRow + t)];
+        }
         for (int t = 0; t < _work.Length; t += Lanes.Count)
         {
             Lanes logit = Vector.MaxNative(new Lanes(_work, t), All(-600)),
@@ -63,8 +69,13 @@ internal sealed class Recapture(Survey survey, int slot)
             if (survey.Periods[t] >= 0)
                 _gradient[survey.Periods[t]] += byLogit[t];
         }
-        for (int k = 0; k < _beta.Length; k++)
+        for (int k = 0; k < survey.Design.Count; k++)
             _gradient[_logits.Length + k] += TensorPrimitives.Dot(Column(k, at), byLogit);
+        for (int term = 0; term < _effectStarts.Length; term++)
+        {
+            for (int t = 0; t < byLogit.Length; t++)
+                _gradient[_logits.Length + EffectOf(term, at.FirstRow + t)] += byLogit[t];
+        }
     }
 
     public void AddGradientTo(Span<double> gradient)
@@ -72,6 +83,8 @@ internal sealed class Recapture(Survey survey, int slot)
         for (int k = 0; k < _gradient.Length; k++)
             gradient[slot + k] += k < _chances.Length ? _gradient[k] / (_chances[k] * (1 - _chances[k])) : _gradient[k];
     }
+
+    private int EffectOf(int term, int row) => _effectStarts[term] + survey.Design.Random[term].Levels[row];
 
     private ReadOnlySpan<double> Column(int k, in Chances at) => survey.Design.Columns[k].AsSpan(at.FirstRow, survey.Occasions);
 }

@@ -40,8 +40,10 @@ internal sealed class SightingBatch : Batch
         _logs = plan.Take(_terms.Length);
         _weights = new double[plan.Length];
         _values = plan.Take(_terms.Length);
-        SetSharedPatterns([members[0].Row.Pattern], model.Covariates);
-        var rows = new int[_occasions];
+        int[] patterns = [.. Enumerable.Range(0, _occasions).Select(t => members[0].History.Changes.LastOrDefault(change => change.At <= t, new(0, members[0].Row.Pattern)).Pattern)],
+            distinct = [.. patterns.Distinct()],
+            rows = Array.ConvertAll(patterns, pattern => Array.IndexOf(distinct, pattern));
+        SetSharedPatterns(distinct, model.Covariates);
         _lattices = [.. _terms.GroupBy(term => term.Kind).Select(alike => new Lattice([.. alike], rows, ChancesOf((int)alike.Key.Sex), model, level, plan, sheets))];
         (_tablesEnd, _length) = (plan.Length, plan.Length + sheets.Length);
         Array.ForEach(_lattices, lattice => lattice.Origin = _tablesEnd);
@@ -57,10 +59,10 @@ internal sealed class SightingBatch : Batch
     public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model, Resolution level) =>
         from placed in blocks
         from member in placed.Block.Rows.Select((row, r) => new Member(placed.Block.Form, row, (SightingHistory)placed.Block.Details[row.Detail], placed.Start + r))
-        group member by (placed.Block.Group, member.Row.Pattern, member.History.RecapturePattern) into alike
+        group member by (placed.Block.Group, member.Row.Pattern, member.History.CovariatesKey) into alike
         select new SightingBatch(alike.Key.Group, [.. alike], model, level);
 
-    internal override double Forward(Workspace work, Traits traits, RowResults? results)
+    internal override double Forward(Workspace work, RowResults? results)
     {
         var values = new Arena(work.Values, _length);
         values.Slice(0, _tablesEnd).Clear();
@@ -68,8 +70,12 @@ internal sealed class SightingBatch : Batch
             work.Recapture!.Fill(chances, values);
         for (int sex = 0; sex < 2; sex++)
         {
-            if (_ages[sex] is Ages ages)
-                work.Sexes[sex]!.Life.Evaluate(ages, traits);
+            if (_ages[sex] is not Ages ages)
+                continue;
+            Observer observer = work.Sexes[sex]!;
+            observer.Life.Evaluate(ages);
+            if (observer.Finding is not null)
+                observer.Labels.Modify(observer.Finding.Factors[0]);
         }
         foreach (Lattice lattice in _lattices)
         {
@@ -99,7 +105,7 @@ internal sealed class SightingBatch : Batch
         return total;
     }
 
-    internal override void Backward(Workspace work, Traits traits)
+    internal override void Backward(Workspace work)
     {
         Arena values = new(work.Values, _length),
             adjoints = new(work.Adjoints, _length);
@@ -129,7 +135,8 @@ internal sealed class SightingBatch : Batch
                 foreach (IntervalTable table in lattice.Tables)
                     table.Backward(observer.Life.Values, values, adjoints, byCurves);
             }
-            observer.Life.Gather(ages, traits, byCurves);
+            observer.Life.Gather(ages, byCurves);
+            observer.Finding?.Gradient[0] += observer.Labels.GatherModified(observer.Finding.Factors[0]);
         }
         foreach (Chances chances in _chances)
             work.Recapture!.Gather(chances, values, adjoints);

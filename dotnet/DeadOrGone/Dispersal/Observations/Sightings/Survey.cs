@@ -15,12 +15,17 @@ public sealed record SightingHistory(int FirstSeen, int Entry, int[] Seen, Fate 
     /// <summary>The animal's rows of <see cref="Survey.Design"/>.</summary>
     public int RecapturePattern { get; init; }
 
+    public Change[] Changes { get; init; } = [];
+
+    /// <summary>Equal for animals that can share their lattices, if they start with the same pattern.</summary>
+    public string CovariatesKey => string.Create(CultureInfo.InvariantCulture, $"{RecapturePattern} {Change.Key(Changes)}");
+
     public int Last => Seen.Length == 0 ? Entry : Seen[^1];
 
     public string Key =>
         string.Create(
             CultureInfo.InvariantCulture,
-            $"{RecapturePattern} {FirstSeen} {Entry} {Fate} {FateTime} {EarliestBirth} {LatestBirth} {MarkedAtBirth} {string.Join(' ', Seen)}"
+            $"{CovariatesKey}: {FirstSeen} {Entry} {Fate} {FateTime} {EarliestBirth} {LatestBirth} {MarkedAtBirth} {string.Join(' ', Seen)}"
         );
 }
 

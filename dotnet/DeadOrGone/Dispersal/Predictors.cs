@@ -1,0 +1,84 @@
+using System.Numerics.Tensors;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Numerics;
+using static DeadOrGone.Numerics.Simd;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>Turns slopes and random effects into the traits of a batch's rows, and takes their gradient back. An instance serves one thread.</summary>
+internal sealed class Predictors
+{
+    private readonly Covariates _covariates;
+    private readonly Modifier[] _targets;
+    private readonly int[] _effectStarts;
+    private readonly double[] _values,
+        _reach;
+    private readonly int _slot;
+
+    public Predictors(DispersalModel model)
+    {
+        (_covariates, _slot, _reach) = (model.Covariates, model.Layout.Beta, model.CovariateReach);
+        Traits = new Traits(model.Settings.Hazard, _covariates.Parts);
+        _targets = Array.ConvertAll(_covariates.Parts, part => Traits[part]);
+        _effectStarts = _covariates.EffectStarts();
+        _values = new double[_covariates.Count + _covariates.Random.Sum(term => term.Names.Length)];
+    }
+
+    public Traits Traits { get; }
+
+    /// <summary>Takes new parameters, and returns a risk that no row is below.</summary>
+    public double Assign(ReadOnlySpan<double> theta)
+    {
+        if (_values.Length == 0)
+            return 1;
+        theta.Slice(_slot, _values.Length).CopyTo(_values);
+        double lowest = 0;
+        for (int k = 0; k < _targets.Length; k++)
+            lowest -= _targets[k] == Traits.Risk ? Math.Abs(_values[k]) * _reach[k] : 0;
+        for (int t = 0; t < _effectStarts.Length; t++)
+            lowest += TensorPrimitives.Min<double>(_values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1));
+        return Math.Exp(lowest);
+    }
+
+    public void Fill(Batch batch)
+    {
+        foreach (Modifier modifier in Traits.All)
+            modifier.Reset(batch.RowVectors);
+        for (int k = 0; k < _targets.Length; k++)
+        {
+            Span<Lanes> predictors = _targets[k].Predictors;
+            for (int i = 0; i < predictors.Length; i++)
+                predictors[i] = MulAdd(All(_values[k]), batch.Covariates[k][i], predictors[i]);
+        }
+        for (int t = 0; t < _effectStarts.Length; t++)
+        {
+            Span<double> logRisks = Flat(Traits.Risk.Predictors),
+                effects = _values.AsSpan(_effectStarts[t]);
+            int[] levels = batch.Levels[t];
+            for (int lane = 0; lane < levels.Length; lane++)
+                logRisks[lane] += effects[levels[lane]];
+        }
+        foreach (Modifier modifier in Traits.All)
+            modifier.Settle(_values.Length > 0);
+    }
+
+    public void Gather(Batch batch, Span<double> gradient)
+    {
+        for (int k = 0; k < _targets.Length; k++)
+        {
+            Span<Lanes> byPredictors = _targets[k].Gradient;
+            Lanes sum = default;
+            for (int i = 0; i < byPredictors.Length; i++)
+                sum = MulAdd(byPredictors[i], batch.Covariates[k][i], sum);
+            gradient[_slot + k] += Vector.Sum(sum);
+        }
+        for (int t = 0; t < _effectStarts.Length; t++)
+        {
+            Span<double> byLogRisks = Flat(Traits.Risk.Gradient),
+                byEffects = gradient[(_slot + _effectStarts[t])..];
+            int[] levels = batch.Levels[t];
+            for (int lane = 0; lane < levels.Length; lane++)
+                byEffects[levels[lane]] += byLogRisks[lane];
+        }
+    }
+}

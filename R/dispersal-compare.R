@@ -123,13 +123,13 @@ plot.modelComparison <- function(x, ...) {
   best <- curves[curves$label == labels[1], ]
   # Curves stop where the best fit leaves 5% of that sex and group alive.
   alive <- rep(best$mean[best$panel == "Survival"] >= 0.05, 2)
+  colours <- if (is.null(rows[["name"]])) safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))] else
+    rep_len(safeColours, nrow(rows))
   ggplot2::ggplot(curves[rep(alive, length(fits)), ], ggplot2::aes(.data$age)) +
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), best[alive, ], fill = "grey85") +
     ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
     ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
-    ggplot2::scale_colour_manual(values = if (is.null(rows[["name"]])) safeColours[match(rows$model,
-                                                                                         c("GO", "WE", "LO",
-                                                                                           "EX"))] else rep_len(safeColours, nrow(rows))) +
+    ggplot2::scale_colour_manual(values = colours) +
     ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
     ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,

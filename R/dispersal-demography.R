@@ -9,6 +9,7 @@
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
 #'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas].
+#'   With `episodes`, rows with `fromAge` give a path along which values change; a column `path` tells several apart.
 #' @param level The probability inside each central credible interval.
 #' @param where Matters only under `outsideRisk`. `"cohort"` is a whole birth cohort, leavers included. `"home"` is an
 #'   animal that never leaves, and `"away"` one that has left. A sex that does not disperse has one curve for all three.

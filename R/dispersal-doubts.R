@@ -46,7 +46,7 @@ unwatchedDoubt <- function(strata, who, settings) {
   late <- watchedFrom - settings$startAge > 0.03 * settings$timeScale
   if (!any(late)) return(NULL)
   age <- format(signif(max(watchedFrom), 3))
-  paste0("Hardly any ", listed(who[late], last = "or"), " were watched between `startAge` = ",
+  paste0("Hardly any ", listed(sub("^all ", "", who[late]), last = "or"), " were watched between `startAge` = ",
          format(settings$startAge), " and age ", age, ", so the hazard there is extrapolated, and so is everything ",
          "that counts from `startAge`. Set startAge = ", age, ".")
 }

@@ -15,6 +15,7 @@
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
 #'   * `"recapture"`: for sighting histories, the chance of a sighting on each occasion.
+#' @param newdata For `"demorates"` and `"dispersal"`, the animals to draw, as in [predict.dispersalFit()].
 #' @inheritParams predict.dispersalFit
 #' @return A ggplot object.
 #' @examples
@@ -25,11 +26,13 @@
 plot.dispersalFit <- function(x,
                               type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl",
                                        "recapture"),
-                              level = 0.95, ...) {
+                              level = 0.95, newdata = NULL, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
+  type <- checkChoice(type)
+  if (!is.null(newdata)) return(plotAnimals(fit, type, newdata, level))
   switch(
-    checkChoice(type),
+    type,
     demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
     densities = plotPanels(parameterCurves(fit, which(!isEffect(fit))), "Value", "Posterior density", columns = 4),
     fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
@@ -69,6 +72,30 @@ plotDemorates <- function(fit, level) {
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = curveCaption(fit, level))
 }
 
+# A colour for each kind of animal in `newdata`.
+plotAnimals <- function(fit, type, newdata, level) {
+  types <- switch(type, demorates = c("Mortality (hazard)" = "mortality", Survival = "survival"),
+                  dispersal = c("Density of age at dispersal" = "dispersal"),
+                  refuse("`newdata` works with type = \"demorates\" or \"dispersal\". Leave it out."))
+  curves <- do.call(rbind, Map(function(curve, panel) {
+    predicted <- predict(fit, curve, newdata = newdata, level = level)
+    if (!is.null(predicted[["move"]])) predicted <- predicted[predicted$move == "leaving", ]
+    own <- predicted[setdiff(names(predicted), c("sex", names(fit$groups), resultColumns))]
+    varying <- Filter(function(column) length(unique(column)) > 1, own)
+    written <- Map(function(name, column) paste(name, if (is.double(column)) signif(column, 3) else column),
+                   names(varying), varying)
+    data.frame(panel, x = predicted$age, predicted[c("mean", "lower", "upper")],
+               group = stratumLabel(fit, predicted$sex, as.character(groupOf(fit, predicted))),
+               series = if (length(written) == 0) "As given" else do.call(paste, c(unname(written), sep = ", ")))
+  }, types, names(types)))
+  curves[c("panel", "group", "series")] <- lapply(curves[c("panel", "group", "series")], inOrder)
+  curves <- curves[!is.infinite(curves$upper), ]
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(nlevels(curves$series)) +
+    axisFacets("panel", "group") +
+    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL,
+                  caption = paste(c(bandCaption(level), cohortCaption(fit$settings)), collapse = "\n"))
+}
+
 curveCaption <- function(fit, level, cohort = TRUE) {
   paste(c(bandCaption(level), strwrap(covariateCaption(fit), 100), if (cohort) cohortCaption(fit$settings)),
         collapse = "\n")
@@ -97,13 +124,14 @@ plotPresence <- function(fit, level) {
   }
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
+  caption <- c(curveCaption(fit, level, cohort = FALSE),
+               if (hasLatentAges(fit)) "Uncertain ages are drawn from the fit, which favours it.")
   ggplot2::ggplot(curves) + bandLayers(curves) +
     ggplot2::geom_step(ggplot2::aes(.data$age, .data$present, linetype = "Kaplan-Meier"), observed, linewidth = 0.4) +
     ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
     ggplot2::expand_limits(y = c(0, 1)) +
     ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
-                  linetype = NULL, caption = paste(c(curveCaption(fit, level, cohort = FALSE),
-                                                     if (hasLatentAges(fit)) "Uncertain ages are drawn from the fit, which favours it."), collapse = "\n"))
+                  linetype = NULL, caption = paste(caption, collapse = "\n"))
 }
 
 observedPresence <- function(fit, curves) {

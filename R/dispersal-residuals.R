@@ -27,10 +27,9 @@ residualSample <- function(fit, most = Inf, draws = 200) {
 meanPredictors <- function(fit) {
   lapply(partsOf(fit), function(design) {
     slopes <- colMeans(fit$draws[, slopeColumns(fit, design), drop = FALSE])
-    effects <- lapply(design[["random"]],
-                      function(term) {
-                        log(colMeans(exp(fit$draws[, match(term$names[-1], fit$parameters$name)])))[term$index]
-                      })
+    effects <- lapply(design[["random"]], function(term) {
+      log(colMeans(exp(fit$draws[, match(term$names[-1], fit$parameters$name), drop = FALSE])))[term$index]
+    })
     unname(Reduce(`+`, c(Map(`*`, design$columns, slopes), effects)))
   })
 }
@@ -51,7 +50,8 @@ overKinds <- function(records, request, count) {
 
 centralDraw <- function(fit) {
   rows <- spacedDraws(fit, 500)
-  rows[which.min(rowSums(scale(apply(mainDraws(withDraws(fit, rows)), 2, rank))^2))]
+  ranks <- matrix(apply(mainDraws(withDraws(fit, rows)), 2, rank), length(rows))
+  rows[which.min(rowSums((ranks - mean(ranks))^2))]
 }
 
 # A large study is represented by records spread evenly over its ages.

@@ -2,7 +2,8 @@
 #'
 #' Animals are marked at age 0. Each probability is a number, or a one-sided formula that gives the probability itself
 #' from `Age` and `Time`, which mean what they mean in [fitCauseSpecific()]. The default is a deer-like population in
-#' which only natural mortality rises with age.
+#' which only natural mortality rises with age. For a random effect of time, index draws of your own, as in
+#' `~ plogis(effects[Time + 1])`.
 #'
 #' @param released The number of animals marked on each occasion but the last: one number, or one for each.
 #' @param occasions The number of occasions.

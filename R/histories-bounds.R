@@ -92,3 +92,8 @@ birthColumns <- function(birth, unit) {
   name <- names(daysInUnit)[match(unit, daysInUnit)]
   c(list(birthDate = .Date(as.vector(birth))), if (name != "years") list(ageUnit = rep(name, length(birth))))
 }
+
+# What a reader adds about births comes after the user's columns, which scripts may pick by position.
+withBirthsLast <- function(records, added) {
+  if (length(added) == 0) records else records[order(names(records) %in% added)]
+}

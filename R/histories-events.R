@@ -67,10 +67,12 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   }
 
   records <- eventRecords(lives, ids, if (timeRole == "date") studyWindow(options))
+  added <- names(records)[-(1:7)]
   covariates <- c(lapply(known$covariates, rowsOf, log$animal), lapply(spareColumns(table, where), rowsOf, log$row))
   perId <- withAnimalColumns(records[!duplicated(lives$animal), 1:6], covariates, log$animal, "events")
   records[names(perId)[-(1:6)]] <- lapply(perId[-(1:6)], rowsOf, lives$animal)
   outside <- attr(records, "outside")
+  records <- withBirthsLast(records, added)
   inside <- setdiff(seq_len(nrow(records)), outside)
   records <- dropFaulty(takeRows(records, inside), read$log$all(), "whose events contradict each other",
                         function(rows) {

@@ -152,6 +152,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
     id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
     immigrant = immigrant, likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
   ), readFreq(read), lives$extra), table, usedColumns(table, layout$where, columns))
+  records <- withBirthsLast(records, names(lives$extra))
   say <- function(records) {
     counts <- c(countsOf(records$fate, fateNames, records[["freq"]]), uncertaintyCounts(records))
     noteReading(layout$name, table, layout$where, paste(counts, collapse = "; "), quiet, layout$name == "ages")

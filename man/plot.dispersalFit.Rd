@@ -9,6 +9,7 @@
   type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates",
     "kl", "recapture"),
   level = 0.95,
+  newdata = NULL,
   ...
 )
 }
@@ -31,6 +32,8 @@ posteriors. For sighting histories it shows how many animals were never met agai
 }}
 
 \item{level}{The probability inside each central credible interval.}
+
+\item{newdata}{For \code{"demorates"} and \code{"dispersal"}, the animals to draw, as in \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}.}
 
 \item{...}{Not used.}
 }

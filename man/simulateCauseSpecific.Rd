@@ -39,7 +39,8 @@ they were given.
 \description{
 Animals are marked at age 0. Each probability is a number, or a one-sided formula that gives the probability itself
 from \code{Age} and \code{Time}, which mean what they mean in \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}. The default is a deer-like population in
-which only natural mortality rises with age.
+which only natural mortality rises with age. For a random effect of time, index draws of your own, as in
+\code{~ plogis(effects[Time + 1])}.
 }
 \examples{
 head(simulateCauseSpecific(seed = 1))

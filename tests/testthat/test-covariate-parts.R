@@ -69,7 +69,9 @@ test_that("every method works on a fit with several parts", {
   expect_output(print(partFit()), "beta\\[dispersal,y\\]")
   expectDraws(plot(fit))
   expect_true(all(checkFit(partFit())$verdict != "fails"))
-  expectNear(sum(fates(fit)$probDispersed) / sum(attr(partAnimals(), "truth")$dispersed), 1, 0.15)
+  left <- with(fates(fit, draws = TRUE), tapply(dispersed, .draw, sum))
+  expectNear(mean(left), sum(attr(partAnimals(), "truth")$dispersed), 3.5 * sd(left))
+  expectDraws(plot(fit, "dispersal", newdata = data.frame(x = 0, y = c(-1, 1))))
   expect_match(paste(covariateSentences(fit), collapse = " "), "the time to natal dispersal with the formula")
 })
 

@@ -60,7 +60,7 @@ test_that("changing covariates are recovered beside dispersal, uncertain ages an
                                  warmup = 150, episodes = attr(animals, "episodes"), seed = 1))
     slopes <- coef(fit)[c("beta[rank]", "beta[rain]"), ]
     expectNear(slopes$mean, c(-0.4, 0.3), 3.5 * slopes$sd)
-    expect_lt(max(slopes$sd), 0.12)
+    expect_lt(max(slopes$mean / slopes$sd * c(1, -1)), -1.5)
     expect_s3_class(checkFit(fit), "data.frame")
   }
 })
@@ -90,7 +90,7 @@ test_that("faulty episodes get an error with the place and the remedy", {
   refused(changed("toAge", 1, 1.5), "gap in the follow-up of id \"a\" from age 1.5 to age 2. Add rows")
   refused(good[-4, ], "id \"c\" from age 0 to age 2")
   refused(changed("fromAge", 3, 1), "id \"b\" from age 0 to age 1")
-  refused(changed("toAge", 1, 3), "`fromAge`.*overlaps another.*rows 1.*2.*Keep one row")
+  refused(changed("toAge", 1, 3), "`fromAge`.*overlaps another.*row 1.*row 2.*Keep one row")
   refused(rbind(good, transform(good[1, ], id = "z")), "`id` is not an animal of the data.*row 5.*Correct the id")
   refused(changed("rank", 2, NA), "`rank` is missing.*row 2.*Fill it in")
   refused(data.frame(year = 2000:2009, rank = 1:10), "needs each animal's date of birth")

@@ -61,7 +61,7 @@ test_that("other names and codes can be mapped, and a near miss is pointed out",
 
 test_that("a fit takes a file of dates directly", {
   path <- system.file("extdata", "field-dates.csv", package = "DeadOrGoneR")
-  fits <- quietly(lapply(list(path, readLifeHistories(path)), fitDispersal, 1.5, draws = 20, seed = 1))
+  fits <- silently(lapply(list(path, readLifeHistories(path)), fitDispersal, 1.5, draws = 20, seed = 1))
   expect_identical(as.matrix(fits[[1]]), as.matrix(fits[[2]]))
   expect_identical(fates(fits[[1]])$id[1], "007")
 })
@@ -96,7 +96,8 @@ test_that("an event log becomes life histories", {
   expect_equal(eventsToLifeHistories(events, c(B = "born"), studyEnd = "2010-01-01"), data.frame(
     id = letters[1:4], sex = c("f", "m", "m", "f"), firstAge = c(0, 4, 0, 4), lastAge = c(4, 8, 4, 12),
     fate = c("dead", "missing", "dispersed", "alive"), immigrant = c(FALSE, TRUE, FALSE, FALSE),
-    likelyDispersed = FALSE, pride = c("river", "ridge", "river", "river")
+    likelyDispersed = FALSE, pride = c("river", "ridge", "river", "river"),
+    birthDate = as.Date(c("2001-01-01", "1998-01-01", "2002-01-01", "1998-01-01"))
   ))
   expect_message(eventsToLifeHistories(events, c(B = "born")), "give `studyEnd`")
   expectRefusal(eventsToLifeHistories(events), "unknown code")

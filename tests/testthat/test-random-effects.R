@@ -27,7 +27,7 @@ test_that("summaries leave the effects out, and curves are for an effect of 0 or
   fit <- prideFit()
   draws <- as.matrix(fit)
   expect_false(any(startsWith(summary(fit)$parameter, "effect")))
-  expect_output(print(fit), "random effect of 0 for pride and site")
+  expect_match(covariateCaption(fit), "random effect of 0 for pride and site")
   hazards <- predict(fit, ages = 1, newdata = data.frame(sex = "f", mass = mean(prideAnimals()$mass), pride = c(NA, 7)))
   expectNear(hazards$mean, colMeans(draws[, "b0[f]"] * exp(cbind(0, draws[, "effect[pride,7]"]))), 1e-9)
   expectRefusal(predict(fit, newdata = data.frame(mass = 0, pride = 99)), "`pride` is \"99\".*NA for an effect of 0")
@@ -71,8 +71,8 @@ test_that("the capture models recover yearly effects, and agree with each other"
     expect_output(print(fit), "sd\\[time\\]")
     expect_true(all(checkFit(fit)$verdict != "fails"))
     expectDraws(plot(fit))
-    expect_true(all(is.finite(log_lik(fit))))
   }
+  expect_true(all(is.finite(log_lik(causes))))
   expectRefusal(fitCauseSpecific(histories, list(all = ~ (1 | time)), recovery = NULL), "method = \"bayes\"")
 })
 

@@ -62,11 +62,8 @@ internal static class EncounterOperations
             Scatter = space.Scatter,
         }.From(space.Unconstrain(Search(model, request, control).Start(null)));
         (space, modes) = space.Standardised(modes, new EncounterLikelihood(model), settings.Stream(0, -2), control);
-        return SamplerMessages.Describe(
-            control.Map(settings.Chains, chain =>
-                Chain.Run(Posterior(), modes, settings, settings.Stream(0, chain), control).Constrained(space)
-            )
-        );
+        Chain[] chains = Chain.Run([new Problem(_ => Posterior(), modes, chain => settings.Stream(0, chain))], settings, control)[0];
+        return SamplerMessages.Describe(control.Map(chains.Length, c => chains[c].Constrained(space)));
     }
 
     /// <summary>Draws × distinct histories.</summary>

@@ -9,18 +9,19 @@ internal static class SpatialOperations
 {
     public static Message Fit(Message request, RunControl control)
     {
-        SpatialDraws[] chains = SpatialChain.Fit(
+        SpatialDraws[] chains = SpatialFitter.Fit(
             Model(request),
             SamplerMessages.Settings(request.List("sampler")),
             control
         );
+        HiddenState[] states = [.. chains.SelectMany(chain => chain.States)];
         return new Message
         {
             { "chains", SamplerMessages.Describe(Array.ConvertAll(chains, chain => chain.Chain)) },
-            { "sweeps", Array.ConvertAll(chains, chain => chain.Sweeps) },
-            { "deviance", chains.SelectMany(chain => chain.Deviance).ToArray() },
-            { "living", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Living)]) },
-            { "outside", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Outside)]) },
+            { "sweeps", Array.ConvertAll(chains, chain => chain.Chain.Sweeps) },
+            { "deviance", Array.ConvertAll(states, state => state.Deviance) },
+            { "living", Message.ColumnMajor(Array.ConvertAll(states, state => state.Living)) },
+            { "outside", Message.ColumnMajor(Array.ConvertAll(states, state => state.Outside)) },
         };
     }
 

@@ -121,9 +121,7 @@ public class ChainTests
         {
             Scatter = rng => Oracles.Near(new double[target.Dimension], rng, 3),
         }.From(new double[target.Dimension]);
-        Chain[] chains = control.Map(settings.Chains, chain =>
-            Chain.Run(target, modes, settings, settings.Stream(0, chain), control)
-        );
+        Chain[] chains = Chain.Run([new Problem(_ => target, modes, chain => settings.Stream(0, chain))], settings, control)[0];
         Assert.That(chains.Sum(chain => chain.Divergences), Is.LessThan(10));
         return [.. chains.SelectMany(chain => chain.Draws)];
     }

@@ -32,15 +32,11 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         while (attempts.Length > 0)
         {
             Attempt[] running = attempts;
-            Batch[][] batches = Array.ConvertAll(running, attempt => attempt.Model.Batches(attempt.Sampled, attempt.Level));
-            Chain[][] chains =
-            [
-                .. control
-                    .Map(running.Length * settings.Chains, task =>
-                        Sample(running[task / settings.Chains], batches[task / settings.Chains], task % settings.Chains)
-                    )
-                    .Chunk(settings.Chains),
-            ];
+            Chain[][] chains = Chain.Run(
+                Array.ConvertAll(running, attempt => attempt.Problem(attempt.Model.Batches(attempt.Sampled, attempt.Level), chain => settings.Stream(attempt.Index, chain), control)),
+                settings,
+                control
+            );
             attempts =
             [
                 .. running.Select((attempt, a) => Check(attempt, chains[a], out fits[attempt.Index])).OfType<Attempt>(),
@@ -85,7 +81,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             ? compressed
             : new Coreset(model, default, () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0], 0.1, control).Apply(compressed);
         control.Expect(Scouting.Iterations);
-        double[][] scouted = Chain.Run(attempt.Posterior(model.Batches(few)), modes, Scouting, rng, control).Draws;
+        double[][] scouted = Chain.Run([attempt.Problem(model.Batches(few), _ => rng, control)], Scouting, control)[0][0].Draws;
         return Tuned(attempt, scouted, []);
     }
 
@@ -103,7 +99,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             return attempt.Space.Constrain([[.. draw.Select((z, k) => z + 0.5 * (to[k] - from[k]))]])[0];
         }
         double tolerance = Tolerance / 10 / Math.Pow(4, attempt.Refits);
-        double[][] extremes = [.. required, .. DrawsToCheck(attempt.Space, attempt.Space.Constrain(draws), 0)];
+        double[][] extremes = [.. required, .. attempt.Space.Representatives(attempt.Space.Constrain(draws), 0)];
         attempt = attempt with { Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance) };
         return WorthThinning(attempt) && attempt.Refits <= RefitsBeforeFullSum
             ? attempt with { Sampled = new Coreset(model, attempt.Level, Probe, tolerance / 2, control).Apply(attempt.Sampled) }
@@ -117,9 +113,6 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         && attempt.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
         && new FullSum(attempt.Model, control).Cost(attempt.Sampled) > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
 
-    private Chain Sample(Attempt attempt, Batch[] batches, int chain) =>
-        Chain.Run(attempt.Posterior(batches), attempt.Modes, settings, settings.Stream(attempt.Index, chain), control);
-
     /// <summary>The finer attempt that is needed, if any.</summary>
     private Attempt? Check(Attempt attempt, Chain[] unbounded, out DispersalFit fit)
     {
@@ -129,7 +122,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         double[][] checks =
             isExact && rows == attempt.Full.Sum(block => block.Rows.Length)
                 ? []
-                : DrawsToCheck(attempt.Space, [.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
+                : attempt.Space.Representatives([.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
         var sums = new FullSum(attempt.Model, control);
         double[] errors =
             checks.Length == 0
@@ -150,24 +143,13 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         return Tuned(attempt with { Sampled = finer, Refits = attempt.Refits + 1 }, [.. unbounded.SelectMany(chain => chain.Draws)], checks);
     }
 
-    /// <summary>Evenly spaced draws, and those at which some parameter is smallest or largest.</summary>
-    private static double[][] DrawsToCheck(ParameterSpace space, double[][] draws, int spaced) =>
-        [
-            .. Enumerable
-                .Range(0, spaced)
-                .Select(i => draws[(int)((long)i * draws.Length / spaced)])
-                .Concat(
-                    space.LeadingPlaces.SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! })
-                )
-                .Distinct(),
-        ];
-
     private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, ParameterSpace Space, Approximation[] Modes, Rng Rng)
     {
         public Resolution Level { get; init; }
 
         public int Refits { get; init; }
 
-        public ILogDensity Posterior(Batch[] batches) => Space.Posterior(new DispersalLikelihood(Model, batches));
+        public Problem Problem(Batch[] batches, Func<int, Rng> stream, RunControl control) =>
+            new(_ => Space.Posterior(DispersalLikelihood.Shared(Model, batches, control)), Modes, stream);
     }
 }

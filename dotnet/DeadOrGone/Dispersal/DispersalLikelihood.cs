@@ -43,6 +43,20 @@ public sealed class DispersalLikelihood : ILikelihood
         _observers = [.. model.Layout.Groups.Keys.SelectMany(group => _groups[group].Sexes).OfType<Observer>()];
     }
 
+    /// <summary>In parts that threads can share. Each repeats the work on the parameters, so only many batches are worth many parts.</summary>
+    internal static ILikelihood Shared(DispersalModel model, Batch[] batches, RunControl control)
+    {
+        int parts = batches.Length switch
+        {
+            < 6 => 1,
+            < 48 => 2,
+            < 192 => 4,
+            _ => 8,
+        };
+        ILikelihood[] shares = [.. Enumerable.Range(0, parts).Select(p => new DispersalLikelihood(model, [.. batches.Where((_, b) => b % parts == p)]))];
+        return parts == 1 ? shares[0] : new SharedLikelihood(shares, model.Layout.Space.Count, control);
+    }
+
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
     {
         if (_sources is null)
@@ -98,12 +112,12 @@ public sealed class DispersalLikelihood : ILikelihood
                 _expanded[slot] = theta[_sources[slot]];
             theta = _expanded;
         }
-        double lowestRisk = _predictors.Assign(theta);
+        LogRisks range = _predictors.Assign(theta);
         _recapture?.Assign(theta);
         foreach (Observer observer in _observers)
         {
             observer.Labels.Assign(theta);
-            if (!observer.Life.Assign(theta, lowestRisk))
+            if (!observer.Life.Assign(theta, range))
                 return false;
         }
         return true;

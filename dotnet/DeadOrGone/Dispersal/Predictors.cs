@@ -26,18 +26,22 @@ internal sealed class Predictors
 
     public Traits Traits { get; }
 
-    /// <summary>Takes new parameters, and returns a risk that no row is below.</summary>
-    public double Assign(ReadOnlySpan<double> theta)
+    /// <summary>Takes new parameters, and returns bounds on the rows' log risks.</summary>
+    public LogRisks Assign(ReadOnlySpan<double> theta)
     {
         if (_values.Length == 0)
-            return 1;
+            return default;
         theta.Slice(_slot, _values.Length).CopyTo(_values);
         double lowest = 0;
         for (int k = 0; k < _targets.Length; k++)
             lowest -= _targets[k] == Traits.Risk ? Math.Abs(_values[k]) * _reach[k] : 0;
+        double highest = -lowest;
         for (int t = 0; t < _effectStarts.Length; t++)
-            lowest += TensorPrimitives.Min<double>(_values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1));
-        return Math.Exp(lowest);
+        {
+            ReadOnlySpan<double> effects = _values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1);
+            (lowest, highest) = (lowest + TensorPrimitives.Min(effects), highest + TensorPrimitives.Max(effects));
+        }
+        return new(lowest, highest);
     }
 
     public void Fill(Batch batch)

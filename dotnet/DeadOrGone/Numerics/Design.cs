@@ -28,6 +28,13 @@ public sealed class Design
 
     public Lanes[] NewRowValues() => new Lanes[Vectors(Rows)];
 
+    public bool AreAlike(int row, int other)
+    {
+        static double At((int From, Lanes[] Values) column, int row) =>
+            (uint)(row / Lanes.Count - column.From) < column.Values.Length ? column.Values[row / Lanes.Count - column.From][row % Lanes.Count] : 0;
+        return Array.TrueForAll(_columns, column => At(column, row) == At(column, other));
+    }
+
     /// <summary>Sets the predictor to X β.</summary>
     /// <param name="slots">Where in β each column's coefficient is, if not in order.</param>
     public void Multiply(ReadOnlySpan<double> beta, Span<Lanes> predictor, int[]? slots = null)

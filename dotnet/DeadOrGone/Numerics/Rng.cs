@@ -48,6 +48,21 @@ public sealed class Rng : Random
         return _normals[--_normalsLeft];
     }
 
+    /// <summary>Halves the trials at their median, a beta variate, until few are left. MathNet's takes a draw for each.</summary>
+    public int Binomial(int trials, double chance)
+    {
+        int successes = 0;
+        while (trials > 24)
+        {
+            int rank = (trials + 1) / 2;
+            double median = MathNet.Numerics.Distributions.Beta.Sample(this, rank, trials + 1 - rank);
+            (successes, trials, chance) = median < chance ? (successes + rank, trials - rank, (chance - median) / (1 - median)) : (successes, rank - 1, chance / median);
+        }
+        for (; trials > 0; trials--)
+            successes += NextDouble() < chance ? 1 : 0;
+        return successes;
+    }
+
     protected override double Sample() => NextDouble();
 
     private void RefillNormals()

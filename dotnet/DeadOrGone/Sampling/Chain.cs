@@ -10,53 +10,38 @@ public sealed record SamplerSettings(int Chains, int Draws, int Warmup, int Seed
     public Rng Stream(int problem, int chain) => new(Seed, ((long)problem << 32) + chain + 1);
 }
 
+/// <param name="Density">Makes one for each chain.</param>
+/// <param name="Stream">Gives each chain's.</param>
+public sealed record Problem(Func<int, ILogDensity> Density, Approximation[] Modes, Func<int, Rng> Stream)
+{
+    /// <summary>Each chain's. They need a single mode.</summary>
+    public IReadOnlyList<IHidden>? Hidden { get; init; }
+}
+
 /// <summary>The kept draws of one chain, with what it cost.</summary>
 public sealed record Chain(double[][] Draws, int Divergences, long Gradients, double StepSize)
 {
     /// <summary>The mode to which each draw belongs.</summary>
     public int[] Modes { get; init; } = new int[Draws.Length];
 
+    /// <summary>The steps that make one draw. Only hidden variables call for more than one.</summary>
+    public int Sweeps { get; init; } = 1;
+
     /// <summary>The prior's log density at each draw, in the sampler's coordinates.</summary>
     public double[] LogPriors { get; init; } = [];
 
-    /// <summary>Runs NUTS. With several modes each has its own sampler, and jumps between them weigh them rightly.</summary>
-    public static Chain Run(
-        ILogDensity density,
-        Approximation[] modes,
-        SamplerSettings settings,
-        Rng rng,
-        RunControl control
-    )
+    /// <summary>Runs the chains of some independent problems. The draws do not depend on the number of cores.</summary>
+    public static Chain[][] Run(Problem[] problems, SamplerSettings settings, RunControl control)
     {
-        control.Expect((long)(modes.Length - 1) * settings.Warmup);
-        TunedSampler[] samplers =
-        [
-            .. modes.Select(
-                (mode, m) =>
-                    new TunedSampler(modes.Length == 1 ? density : new ModeShare(density, modes, m), mode, settings, rng, control)
-            ),
-        ];
-        var draws = new double[settings.Draws][];
-        var visited = new int[settings.Draws];
-        (int divergences, long gradients) = (0, samplers.Sum(sampler => sampler.WarmUpGradients));
-        for (int i = 0, current = modes.Length == 1 ? 0 : (int)(rng.NextDouble() * modes.Length); i < draws.Length; i++)
-        {
-            // Before the first draw the jumps find a mode by its weight, as warm-up found a point within each.
-            for (int jump = 0; modes.Length > 1 && jump < (i == 0 ? 50 : 1); jump++)
-            {
-                int other = (current + 1 + (int)(rng.NextDouble() * (modes.Length - 1))) % modes.Length;
-                current = samplers[other].TakeOver(samplers[current], rng) ? other : current;
-                if (i == 0)
-                    gradients += samplers[current].Step().Gradients;
-            }
-            Transition transition = samplers[current].Step();
-            gradients += transition.Gradients;
-            if (transition.Divergent)
-                divergences++;
-            (draws[i], visited[i]) = (samplers[current].Position, current);
-            control.Advance();
-        }
-        return new Chain(draws, divergences, gradients, samplers[0].StepSize) { Modes = visited };
+        ChainRun[] runs = control.Map(problems.Length * settings.Chains, task =>
+            new ChainRun(problems[task / settings.Chains], task % settings.Chains, settings, control)
+        );
+        control.Rotate(runs.Length, r => runs[r].Continue(TunedSampler.Explored(settings)));
+        ChainRun[][] byProblem = [.. runs.Chunk(settings.Chains)];
+        control.Map(problems.Length, p => ChainRun.Pool(byProblem[p]));
+        control.Rotate(runs.Length, r => runs[r].Continue(settings.Warmup + settings.Draws));
+        control.WithdrawOffers();
+        return Array.ConvertAll(byProblem, own => Array.ConvertAll(own, run => run.Result));
     }
 
     public Chain Constrained(ParameterSpace space)

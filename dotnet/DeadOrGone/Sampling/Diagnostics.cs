@@ -157,4 +157,13 @@ public sealed class Diagnostics
             );
         }
     }
+
+    /// <summary>That of a first-order autoregression with the same autocorrelation at lag 1, which is crude but steady.</summary>
+    internal static double SlowestAutocorrelationTime(List<double[]> draws) =>
+        Enumerable.Range(0, draws[0].Length).Max(p =>
+        {
+            double[] trace = [.. draws.Select(draw => draw[p])];
+            double correlation = MathNet.Numerics.Statistics.Correlation.Pearson(trace[1..], trace[..^1]);
+            return correlation < 0.95 ? (1 + correlation) / (1 - correlation) : 40;
+        });
 }

@@ -12,6 +12,14 @@ public interface ILogDensity
     double Evaluate(ReadOnlySpan<double> point, Span<double> gradient);
 }
 
+/// <summary>Variables that a density is conditional on, and that are redrawn between a sampler's steps.</summary>
+public interface IHidden
+{
+    /// <summary>Has the density's next evaluation redraw them first, at its point.</summary>
+    /// <param name="isKept">That point is one of the chain's draws.</param>
+    void RedrawAtNextPoint(bool isKept);
+}
+
 /// <summary>A density as a function of its leading coordinates alone.</summary>
 internal sealed class LeadingDensity : ILogDensity
 {

@@ -8,38 +8,56 @@ namespace DeadOrGone.Sampling;
 public sealed class Metric
 {
     private const double PriorDraws = 5;
-    private readonly double[] _columns;
-    private readonly double[] _rows;
+    private readonly SquareMatrix _factor;
+    private readonly SquareMatrix? _inverse;
     private readonly int _dimension,
         _whole;
 
     /// <summary>The diagonal, padded, with zeros in the leading places. Empty if all are leading.</summary>
     private readonly double[] _scales;
+    private readonly double[]? _centre;
 
     /// <param name="dimension">Coordinates beyond the factor's start with a scale of 1.</param>
     public Metric(Matrix<double> factor, int dimension = 0)
-        : this(factor, [.. Enumerable.Repeat(1.0, Math.Max(0, dimension - factor.RowCount))]) { }
+        : this(factor, [.. Enumerable.Repeat(1.0, Math.Max(0, dimension - factor.RowCount))], null) { }
 
-    private Metric(Matrix<double> factor, double[] scales)
+    private Metric(Matrix<double> factor, double[] scales, double[]? centre)
     {
-        Factor = factor;
+        (Factor, _factor, _centre) = (factor, new SquareMatrix(factor.ToColumnArrays()), centre);
         (_dimension, _whole) = (factor.RowCount, factor.RowCount + scales.Length);
         _scales = scales.Length == 0 ? [] : [.. new double[_dimension], .. scales, .. new double[Simd.Padded(_whole) - _whole]];
-        Matrix<double> padded = factor.Resize(Simd.Padded(_dimension), Simd.Padded(_dimension));
-        (_columns, _rows) = (padded.ToColumnMajorArray(), padded.ToRowMajorArray());
+        _inverse = centre is null ? null : new SquareMatrix(factor.Inverse().ToColumnArrays());
     }
 
     public Matrix<double> Factor { get; }
 
-    /// <summary>Adds step × L × momentum to a padded position.</summary>
-    public void Drift(double[] position, double[] momentum, double step) =>
-        AddProduct(_columns, momentum, step, position);
+    /// <summary>Whether it has a centre too, and so stands for a whole normal distribution.</summary>
+    public bool IsCentred => _centre is not null;
+
+    /// <summary>This metric with another dense part.</summary>
+    public Metric With(Matrix<double> factor) => new(factor, _scales.Length == 0 ? [] : _scales[_dimension.._whole], null);
+
+    /// <summary>Sets a padded move to L × a whitened one.</summary>
+    public void Stretch(double[] whitened, double[] move)
+    {
+        _factor.Multiply(whitened, move);
+        ScaleRest(whitened, move);
+    }
 
     /// <summary>Sets a padded force to Lᵀ × gradient.</summary>
     public void Whiten(double[] gradient, double[] force)
     {
-        Array.Clear(force);
-        AddProduct(_rows, gradient, 1, force);
+        _factor.MultiplyTransposed(gradient, force);
+        ScaleRest(gradient, force);
+    }
+
+    /// <summary>Sets a position's whitened offset from the centre.</summary>
+    public void Offset(double[] position, double[] work, double[] offset)
+    {
+        TensorPrimitives.Subtract<double>(position.AsSpan(0, _whole), _centre, work);
+        _inverse!.Multiply(work, offset);
+        if (_whole > _dimension)
+            TensorPrimitives.Divide<double>(work.AsSpan(_dimension.._whole), _scales.AsSpan(_dimension.._whole), offset.AsSpan(_dimension));
     }
 
     /// <summary>
@@ -64,7 +82,8 @@ public sealed class Metric
                 * (0.5 * (fisher.TransposeAndMultiply(fisher) + ofDraws / (draws.Count + PriorDraws))).MapEigenvalues(
                     Math.Sqrt
                 ),
-            RefittedScales(draws, gradients)
+            RefittedScales(draws, gradients),
+            Mean(draws, _whole)
         );
     }
 
@@ -86,14 +105,20 @@ public sealed class Metric
         ];
     }
 
+    private static double[] Mean(IReadOnlyList<double[]> rows, int count)
+    {
+        var mean = new double[count];
+        foreach (double[] row in rows)
+            TensorPrimitives.MultiplyAdd<double>(row.AsSpan(0, count), 1.0 / rows.Count, mean, mean);
+        return mean;
+    }
+
     private Matrix<double> Scatter(IReadOnlyList<double[]> rows)
     {
         int n = _dimension;
-        double[] mean = new double[n],
+        double[] mean = Mean(rows, n),
             centred = new double[n],
             scatter = new double[n * n];
-        foreach (double[] row in rows)
-            TensorPrimitives.MultiplyAdd<double>(row.AsSpan(0, n), 1.0 / rows.Count, mean, mean);
         foreach (double[] row in rows)
         {
             TensorPrimitives.Subtract<double>(row.AsSpan(0, n), mean, centred);
@@ -103,16 +128,10 @@ public sealed class Metric
         return Matrix<double>.Build.Dense(n, n, scatter);
     }
 
-    private void AddProduct(double[] matrix, double[] vector, double scale, double[] target)
+    /// <summary>The vector in which the dense part ends holds both.</summary>
+    private void ScaleRest(double[] vector, double[] product)
     {
-        for (int i = 0; i < _scales.Length; i += Lanes.Count)
-            Simd.MulAdd(scale * new Lanes(_scales, i), new Lanes(vector, i), new Lanes(target, i)).CopyTo(target, i);
-        for (int i = 0, stride = Simd.Padded(_dimension); i < stride; i += Lanes.Count)
-        {
-            Lanes sum = default;
-            for (int j = 0; j < _dimension; j++)
-                sum = Simd.MulAdd(new Lanes(matrix, j * stride + i), Simd.All(vector[j]), sum);
-            Simd.MulAdd(sum, Simd.All(scale), new Lanes(target, i)).CopyTo(target, i);
-        }
+        for (int i = _dimension / Lanes.Count * Lanes.Count; i < _scales.Length; i += Lanes.Count)
+            Simd.MulAdd(new Lanes(_scales, i), new Lanes(vector, i), i < _dimension ? new Lanes(product, i) : default).CopyTo(product, i);
     }
 }

@@ -5,10 +5,18 @@ namespace DeadOrGone.Sampling;
 public readonly record struct Transition(double Acceptance, int Gradients, bool Divergent);
 
 /// <summary>The multinomial No-U-Turn sampler (Hoffman and Gelman 2014; Betancourt 2017).</summary>
+/// <remarks>
+/// Under a centred metric the motion in its normal distribution is solved exactly, and only the rest of the force is
+/// stepped (Shahbaba et al. 2014). The nearer to normal the target is, the longer the steps can then be. A step
+/// that meets a sharp bend is taken again in halves, as in WALNUTS (Bou-Rabee et al. 2025).
+/// </remarks>
 public sealed class Nuts
 {
     private const int MaxDepth = 10;
-    private const double DivergentEnergy = 1000;
+    private const int MostHalvings = 6;
+
+    /// <summary>The change of energy beyond which a step is halved.</summary>
+    private const double LargestSlip = 3;
     private readonly ILogDensity _density;
     private readonly Rng _rng;
     private readonly RunControl _control;
@@ -16,11 +24,17 @@ public sealed class Nuts
     private readonly Tree _whole;
     private readonly Tree _extension;
     private readonly Tree[] _secondHalves;
-    private readonly Edge _backward;
-    private readonly Edge _forward;
+    private readonly Edge _backward,
+        _forward,
+        _before,
+        _trial;
+    private readonly double[] _move,
+        _whitenedMove;
+    private (double Sin, double Cos) _turn;
     private double _startEnergy,
         _acceptanceSum;
-    private int _gradients;
+    private int _gradients,
+        _steps;
     private bool _divergent;
 
     public Nuts(ILogDensity density, double[] start, Metric metric, Rng rng, RunControl control)
@@ -28,7 +42,9 @@ public sealed class Nuts
         (_density, _rng, _control, _dimension, Metric) = (density, rng, control, density.Dimension, metric);
         int size = Simd.Padded(_dimension);
         (_whole, _extension, _backward, _forward) = (new(size), new(size), new(size), new(size));
+        (_before, _trial) = (new(size), new(size));
         _secondHalves = [.. Enumerable.Range(0, MaxDepth).Select(_ => new Tree(size))];
+        (_move, _whitenedMove) = (new double[size], new double[size]);
         MoveTo(start);
     }
 
@@ -51,6 +67,7 @@ public sealed class Nuts
 
     public Transition Step(double stepSize)
     {
+        _turn = Turn(stepSize);
         Begin();
         bool lastWasForward = true;
         for (int depth = 0; depth < MaxDepth; depth++)
@@ -65,7 +82,7 @@ public sealed class Nuts
             if (!Join(_whole, _extension, favourExtension: true))
                 break;
         }
-        return new Transition(_acceptanceSum / _gradients, _gradients, _divergent);
+        return new Transition(_acceptanceSum / _steps, _gradients, _divergent);
     }
 
     private void Begin()
@@ -74,11 +91,14 @@ public sealed class Nuts
             _forward.Momentum[i] = _rng.Normal();
         _forward.State.CopyFrom(_whole.Choice);
         Metric.Whiten(_forward.State.Gradient, _forward.Force);
-        _backward.State.CopyFrom(_forward.State);
-        Copy(_forward.Momentum, _backward.Momentum);
-        Copy(_forward.Force, _backward.Force);
+        if (Metric.IsCentred)
+            Metric.Offset(_forward.State.Position, _move, _forward.Offset);
+        else
+            Array.Clear(_forward.Offset);
+        _forward.Energy = Energy(_forward);
+        _backward.CopyFrom(_forward);
         _whole.SetToLeaf(_forward, 0);
-        (_startEnergy, _acceptanceSum, _gradients, _divergent) = (Energy(_forward), 0, 0, false);
+        (_startEnergy, _acceptanceSum, _gradients, _steps, _divergent) = (_forward.Energy, 0, 0, 0, false);
     }
 
     private bool Build(Tree tree, Edge edge, int depth, double step)
@@ -90,17 +110,46 @@ public sealed class Nuts
                 && Build(second, edge, depth - 1, step)
                 && Join(tree, second, false);
         }
-        Leapfrog(edge, step);
-        double logWeight = _startEnergy - Energy(edge);
-        if (!(logWeight > -DivergentEnergy))
-        {
-            _divergent = true;
+        _before.CopyFrom(edge);
+        Leapfrog(edge, step, _turn);
+        _steps++;
+        // The step size is tuned on whole steps alone.
+        if (edge.Energy < double.PositiveInfinity)
+            _acceptanceSum += edge.Energy < _startEnergy ? 1 : Math.Exp(_startEnergy - edge.Energy);
+        if (!(Math.Abs(edge.Energy - _before.Energy) <= LargestSlip) && !Retake(edge, step))
             return false;
-        }
-        _acceptanceSum += logWeight > 0 ? 1 : Math.Exp(logWeight);
-        tree.SetToLeaf(edge, logWeight);
+        tree.SetToLeaf(edge, _startEnergy - edge.Energy);
         return true;
     }
+
+    /// <summary>Takes a step in the fewest parts that hold the energy. False unless the way back would need just as many.</summary>
+    private bool Retake(Edge edge, double step)
+    {
+        for (int halvings = 1; halvings <= MostHalvings; halvings++)
+        {
+            if (!Crosses(_before, edge, step, halvings))
+                continue;
+            while (halvings-- > 0)
+            {
+                if (Crosses(edge, _trial, -step, halvings))
+                    return false;
+            }
+            return true;
+        }
+        _divergent = true;
+        return false;
+    }
+
+    private bool Crosses(Edge from, Edge to, double step, int halvings)
+    {
+        double part = step / (1 << halvings);
+        to.CopyFrom(from);
+        for (int i = 0; i < 1 << halvings && double.IsFinite(to.Energy); i++)
+            Leapfrog(to, part, Turn(Math.Abs(part)));
+        return Math.Abs(to.Energy - from.Energy) <= LargestSlip;
+    }
+
+    private (double Sin, double Cos) Turn(double length) => Metric.IsCentred ? Math.SinCos(length) : (length, 1);
 
     /// <summary>Appends the extension to the tree. False if the whole, or either half with one more point, has turned.</summary>
     private bool Join(Tree tree, Tree extension, bool favourExtension)
@@ -119,14 +168,26 @@ public sealed class Nuts
         return straight;
     }
 
-    private void Leapfrog(Edge edge, double step)
+    private void Leapfrog(Edge edge, double step, (double Sin, double Cos) turn)
     {
         _control.ThrowIfCancelled();
-        AddScaled(edge.Momentum, edge.Force, step / 2);
-        Metric.Drift(edge.State.Position, edge.Momentum, step);
+        (double sin, double cos, double pull) = (Math.CopySign(turn.Sin, step), turn.Cos, Metric.IsCentred ? 1 : 0);
+        for (int i = 0; i < _move.Length; i += Lanes.Count)
+        {
+            Lanes offset = new(edge.Offset, i),
+                momentum = new Lanes(edge.Momentum, i) + step / 2 * (new Lanes(edge.Force, i) + offset),
+                move = (cos - 1) * offset + sin * momentum,
+                moved = pull * (offset + move);
+            move.CopyTo(_whitenedMove, i);
+            moved.CopyTo(edge.Offset, i);
+            (cos * momentum - sin * offset + step / 2 * moved).CopyTo(edge.Momentum, i);
+        }
+        Metric.Stretch(_whitenedMove, _move);
+        AddScaled(edge.State.Position, _move, 1);
         Evaluate(edge.State);
         Metric.Whiten(edge.State.Gradient, edge.Force);
         AddScaled(edge.Momentum, edge.Force, step / 2);
+        edge.Energy = Energy(edge);
         _gradients++;
     }
 
@@ -189,6 +250,19 @@ public sealed class Nuts
         public State State { get; } = new(size);
         public double[] Momentum { get; } = new double[size];
         public double[] Force { get; } = new double[size];
+
+        /// <summary>From a centred metric's centre, whitened. Otherwise 0.</summary>
+        public double[] Offset { get; } = new double[size];
+        public double Energy { get; set; }
+
+        public void CopyFrom(Edge other)
+        {
+            State.CopyFrom(other.State);
+            Copy(other.Momentum, Momentum);
+            Copy(other.Force, Force);
+            Copy(other.Offset, Offset);
+            Energy = other.Energy;
+        }
     }
 
     /// <summary>A stretch of trajectory: its chosen state, its end momenta, and the sum of all its momenta.</summary>

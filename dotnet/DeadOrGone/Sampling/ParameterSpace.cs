@@ -69,6 +69,16 @@ public sealed class ParameterSpace
         ];
     }
 
+    /// <summary>The draws at which to check an approximation: evenly spaced ones, and those at which some parameter is extreme.</summary>
+    public double[][] Representatives(double[][] draws, int spaced) =>
+        [
+            .. Enumerable
+                .Range(0, spaced)
+                .Select(i => draws[(int)((long)i * draws.Length / spaced)])
+                .Concat(_places.SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! }))
+                .Distinct(),
+        ];
+
     /// <summary>An unbounded point from the prior.</summary>
     public double[] Scatter(Rng rng) => Unconstrain(DrawFromPrior(rng));
 

@@ -4,6 +4,9 @@ namespace DeadOrGone.Sampling;
 public sealed class StepSize(double initial, double targetAcceptance)
 {
     private const double Shrinkage = 0.15;
+
+    /// <summary>In whitened coordinates, three steps of this length cross the whole of a normal distribution.</summary>
+    private const double Longest = 1;
     private const double Delay = 10;
     private const double Forgetting = 0.75;
     private readonly double _anchor = Math.Log(initial);
@@ -19,7 +22,7 @@ public sealed class StepSize(double initial, double targetAcceptance)
     {
         _count++;
         _shortfall += (targetAcceptance - acceptance - _shortfall) / (_count + Delay);
-        double logStep = Math.Clamp(_anchor - Math.Sqrt(_count) / Shrinkage * _shortfall, -30, 5);
+        double logStep = Math.Clamp(_anchor - Math.Sqrt(_count) / Shrinkage * _shortfall, -30, Math.Log(Longest));
         _logAverage += (logStep - _logAverage) * Math.Pow(_count, -Forgetting);
         Current = Math.Exp(logStep);
     }

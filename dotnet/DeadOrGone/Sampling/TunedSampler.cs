@@ -3,52 +3,83 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>NUTS at one mode, with the step size and metric that its warm-up found.</summary>
+/// <summary>NUTS at one mode, with the coordinates, metric and step size that its warm-up finds.</summary>
 internal sealed class TunedSampler
 {
-    /// <summary>The shares of warm-up at which the metric is refitted. The rest only tunes the step size.</summary>
-    private static readonly double[] WindowEnds = [0.1, 0.25, 0.7];
-    private readonly Nuts _sampler;
+    /// <summary>The shares of warm-up at which the metric is refitted. After <see cref="Explored"/> only the step size is tuned.</summary>
+    private static readonly double[] WindowEnds = [0.1, 0.25];
+    private readonly (ILogDensity Density, SamplerSettings Settings, Rng Rng, RunControl Control) _given;
+    private readonly List<double[]> _positions = [],
+        _slopes = [];
     private readonly Lazy<(Vector<double> Centre, Matrix<double> Root, Matrix<double> Inverse, double LogVolume)> _shape;
+    private StraightenedDensity? _straightened;
+    private Nuts _sampler;
+    private StepSize _stepSize;
 
     public TunedSampler(ILogDensity density, Approximation mode, SamplerSettings settings, Rng rng, RunControl control)
     {
+        _given = (density, settings, rng, control);
         _sampler = new Nuts(density, mode.Draw(density, rng, 1.5), new Metric(mode.Spread, density.Dimension), rng, control);
-        var stepSize = new StepSize(0.3, settings.TargetAcceptance);
-        List<double[]> positions = [],
-            slopes = [];
-        int[] refits = [.. WindowEnds.Select(share => (int)(share * settings.Warmup))];
-        for (int i = 1; i <= settings.Warmup; i++)
-        {
-            Transition transition = _sampler.Step(stepSize.Current);
-            WarmUpGradients += transition.Gradients;
-            stepSize.Learn(transition.Acceptance);
-            positions.Add(_sampler.Position);
-            slopes.Add(_sampler.Gradient);
-            control.Advance();
-            if (!refits.Contains(i) || i < 10)
-                continue;
-            // The oldest draws are left out: they remember the start.
-            _sampler.Metric = _sampler.Metric.Refit(positions[(i / 5)..], slopes[(i / 5)..]);
-            stepSize = new StepSize(stepSize.Settled, settings.TargetAcceptance);
-        }
-        StepSize = stepSize.Settled;
+        _stepSize = new StepSize(0.3, settings.TargetAcceptance);
         _shape = new(() =>
         {
             Matrix<double> factor = _sampler.Metric.Factor,
                 root = factor.TransposeAndMultiply(factor).MapEigenvalues(Math.Sqrt),
-                visited = CreateMatrix.DenseOfRowArrays(positions.Skip(positions.Count / 5).Select(point => point[..mode.Mode.Length]).Append(mode.Mode));
+                visited = CreateMatrix.DenseOfRowArrays(Settled(_positions).Select(point => point[..mode.Mode.Length]).Append(mode.Mode));
             return (visited.ColumnSums() / visited.RowCount, root, root.Inverse(), root.Cholesky().DeterminantLn);
         });
     }
 
-    public double StepSize { get; }
+    public double StepSize => _stepSize.Settled;
 
-    public long WarmUpGradients { get; }
+    public double[] Position => _straightened?.Plain(_sampler.Position) ?? _sampler.Position;
 
-    public double[] Position => _sampler.Position;
+    /// <summary>That of the slowest coordinate in warm-up.</summary>
+    public double AutocorrelationTime => _positions.Count < 30 ? 1 : Diagnostics.SlowestAutocorrelationTime(Settled(_positions));
+
+    /// <summary>The iterations of warm-up after which the chains pool what they have seen.</summary>
+    public static int Explored(SamplerSettings settings) => (int)(0.7 * settings.Warmup);
+
+    /// <summary>Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.</summary>
+    /// <param name="straighten">Jumps between modes need linear coordinates.</param>
+    public static void Pool(TunedSampler[] samplers, bool straighten)
+    {
+        if (samplers[0]._positions.Count < 10)
+            return;
+        double[][] positions = [.. samplers.SelectMany(sampler => Settled(sampler._positions))],
+            slopes = [.. samplers.SelectMany(sampler => Settled(sampler._slopes))];
+        ILogDensity first = samplers[0]._given.Density;
+        Straightening? map = straighten ? StraighteningFit.Of(positions, first.Leading) : null;
+        Metric metric = samplers[0]._sampler.Metric;
+        if (map is not null)
+        {
+            var density = new StraightenedDensity(first, map);
+            positions = Array.ConvertAll(positions, map.Inverse);
+            slopes = [.. positions.Zip(slopes, density.Gradient)];
+            metric = metric.With(CreateMatrix.DenseIdentity<double>(first.Leading));
+        }
+        metric = metric.Refit(positions, slopes);
+        foreach (TunedSampler sampler in samplers)
+            sampler.Adopt(map, metric);
+    }
+
+    /// <summary>One iteration of warm-up.</summary>
+    public Transition Learn()
+    {
+        Transition transition = _sampler.Step(_stepSize.Current);
+        _stepSize.Learn(transition.Acceptance);
+        if (_positions.Count == Explored(_given.Settings))
+            return transition;
+        _positions.Add(_sampler.Position);
+        _slopes.Add(_sampler.Gradient);
+        if (_positions.Count >= 10 && Array.Exists(WindowEnds, share => (int)(share * _given.Settings.Warmup) == _positions.Count))
+            Adopt(null, _sampler.Metric.Refit(Settled(_positions), Settled(_slopes)));
+        return transition;
+    }
 
     public Transition Step() => _sampler.Step(StepSize);
+
+    public void Refresh() => _sampler.Refresh();
 
     /// <summary>Proposes the point that lies in this mode as the other sampler's lies in its own. True if that is accepted.</summary>
     public bool TakeOver(TunedSampler other, Rng rng)
@@ -57,5 +88,17 @@ internal sealed class TunedSampler
         (double[] point, int leading) = (other.Position, to.Centre.Count);
         _sampler.MoveTo([.. to.Centre + to.Root * (from.Inverse * (CreateVector.Dense(point[..leading]) - from.Centre)), .. point[leading..]]);
         return Math.Log(rng.NextDouble()) < _sampler.LogDensity - other._sampler.LogDensity + to.LogVolume - from.LogVolume;
+    }
+
+    /// <summary>The oldest draws are left out: they remember the start.</summary>
+    private static List<double[]> Settled(List<double[]> rows) => rows[(rows.Count / 5)..];
+
+    private void Adopt(Straightening? map, Metric metric)
+    {
+        (_sampler.Metric, _stepSize) = (metric, new StepSize(_stepSize.Settled, _given.Settings.TargetAcceptance));
+        if (map is null)
+            return;
+        _straightened = new StraightenedDensity(_given.Density, map);
+        _sampler = new Nuts(_straightened, map.Inverse(_sampler.Position), metric, _given.Rng, _given.Control);
     }
 }

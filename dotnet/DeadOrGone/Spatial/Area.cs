@@ -18,6 +18,8 @@ public abstract class Area
 
 public sealed class Rectangle(double left, double right, double bottom, double top) : Area
 {
+    public (double From, double To) Side(int axis) => axis == 0 ? (left, right) : (bottom, top);
+
     public override bool Contains(double x, double y) => x >= left & x <= right & y >= bottom & y <= top;
 
     public override (double X, double Y) InBox(double across, double up) =>

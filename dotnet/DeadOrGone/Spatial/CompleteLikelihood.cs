@@ -1,103 +1,6 @@
-using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
-using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Spatial;
-
-/// <summary>A submodel's value for each design row, with counts of what happened under that row.</summary>
-internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbability)
-{
-    private readonly double[] _coefficients = new double[submodel.Design.Columns];
-    private readonly Lanes[] _predictor = submodel.Design.NewRowValues();
-    private readonly Lanes[] _byPredictor = submodel.Design.NewRowValues();
-
-    /// <summary>A probability, or a scale.</summary>
-    public double[] Values { get; } = new double[Padded(submodel.Design.Rows)];
-
-    /// <summary>Successes, or steps.</summary>
-    public double[] Yes { get; } = new double[Padded(submodel.Design.Rows)];
-
-    public double[] No { get; } = new double[Padded(submodel.Design.Rows)];
-
-    /// <summary>A probability is that for a span of 1, raised to this power.</summary>
-    public double[] Spans { get; } = [.. Enumerable.Repeat(1.0, Padded(submodel.Design.Rows))];
-
-    public void Clear()
-    {
-        Array.Clear(Yes);
-        Array.Clear(No);
-    }
-
-    /// <summary>Sets the probabilities, and returns the binomial log likelihood of the counts.</summary>
-    public double Binomial(ReadOnlySpan<double> theta, Span<double> gradient)
-    {
-        Predict(theta);
-        Lanes total = default;
-        for (int i = 0, row = 0; i < _predictor.Length; i++, row += Lanes.Count)
-        {
-            Lanes odds = Exp(-_predictor[i]),
-                span = new(Spans, row),
-                logYes = -span * Log(Lanes.One + odds),
-                chance = Exp(logYes);
-            Lanes yes = new(Yes, row),
-                no = new(No, row),
-                miss = Vector.MaxNative(Lanes.One - chance, All(1e-300));
-            chance.CopyTo(Values, row);
-            total += yes * logYes + no * Log(miss);
-            _byPredictor[i] = span * odds / (Lanes.One + odds) * (yes - no * chance / miss);
-        }
-        Gather(theta, gradient);
-        return Vector.Sum(total);
-    }
-
-    /// <summary>Sets the scales, and returns the log likelihood of the kernel's tallied steps.</summary>
-    public double Steps(Kernel kernel, ReadOnlySpan<double> theta, Span<double> gradient, out double byShape)
-    {
-        Predict(theta);
-        for (int i = 0; i < _predictor.Length; i++)
-            Exp(_predictor[i]).CopyTo(Values, i * Lanes.Count);
-        Span<double> logScales = Flat(_predictor),
-            byLogScale = Flat(_byPredictor);
-        double total = byShape = 0;
-        for (int row = 0; row < submodel.Design.Rows; row++)
-        {
-            var fit = kernel.Fit(row, Values[row]);
-            total += fit.Value + Yes[row] * (kernel.LogPeak - logScales[row]);
-            byLogScale[row] = fit.ByLogScale - Yes[row];
-            byShape += fit.ByShape + Yes[row] * kernel.LogPeakByShape;
-        }
-        Gather(theta, gradient);
-        return total;
-    }
-
-    private void Predict(ReadOnlySpan<double> theta)
-    {
-        for (int k = 0; k < _coefficients.Length; k++)
-        {
-            double value = theta[firstParameter + k];
-            _coefficients[k] =
-                !submodel.ByLevel ? value
-                : isProbability ? Scalar.Logit(value)
-                : Math.Log(value);
-        }
-        submodel.Design.Multiply(_coefficients, _predictor);
-    }
-
-    private void Gather(ReadOnlySpan<double> theta, Span<double> gradient)
-    {
-        for (int k = 0; k < _coefficients.Length; k++)
-        {
-            double value = theta[firstParameter + k];
-            gradient[firstParameter + k] +=
-                submodel.Design.Dot(k, _byPredictor)
-                / (
-                    !submodel.ByLevel ? 1
-                    : isProbability ? value * (1 - value)
-                    : value
-                );
-        }
-    }
-}
 
 /// <summary>The likelihood given every animal's whole path and time of death, from tallies of them.</summary>
 internal sealed class CompleteLikelihood : ILikelihood
@@ -146,6 +49,31 @@ internal sealed class CompleteLikelihood : ILikelihood
             scale.Clear();
         foreach (Kernel kernel in Kernels)
             kernel.ClearTally();
+    }
+
+    /// <summary>Adds what the rates have gathered in <see cref="Rates.ByLog"/> to the gradient.</summary>
+    public void PassOn(ReadOnlySpan<double> theta, Span<double> gradient)
+    {
+        Survival.PassOn(theta, gradient);
+        Recapture.PassOn(theta, gradient);
+        foreach (Rates scale in Scales)
+            scale.PassOn(theta, gradient);
+    }
+
+    /// <summary>Tallies the intervals up to each animal's last sighting, with every miss as a failure to recapture it.</summary>
+    public void TallyKnownLives(SpatialModel model)
+    {
+        foreach (Track track in model.Tracks)
+        {
+            (int[] survival, int[] recapture) = (model.Survival.Rows[track.Pattern], model.Recapture.Rows[track.Pattern]);
+            for (int t = track.Occasions[0], capture = 1; capture < track.Occasions.Length; t++)
+            {
+                bool seen = track.Occasions[capture] == t + 1;
+                Survival.Yes[survival[t]]++;
+                (seen ? Recapture.Yes : Recapture.No)[recapture[t]]++;
+                capture += seen ? 1 : 0;
+            }
+        }
     }
 
     /// <summary>Also leaves every rate and kernel set to θ.</summary>

@@ -57,6 +57,11 @@ internal sealed class Paths
         _gaps = _axes == 0 ? [] : [.. gaps];
     }
 
+    public Stop[] Stops => _stops;
+
+    /// <summary>The pairs of located stops that have hidden ones between them.</summary>
+    public (int From, int To)[] Gaps => _gaps;
+
     /// <summary>Redraws everything hidden at the likelihood's current rates, and tallies it there.</summary>
     public void Update()
     {
@@ -69,14 +74,26 @@ internal sealed class Paths
         {
             if (_model.Precision > 0 && _axes > 0)
                 RedrawCaptures(a);
-            RedrawEnd(a);
+            RedrawEnd(a, MostTries);
             Tally(a);
         }
     }
 
-    /// <summary>Counts, for each occasion, the living animals marked before it and those of them that are outside.</summary>
-    public void CountLiving(Span<double> living, Span<double> outside)
+    /// <summary>Draws every life after its last sighting afresh, whatever it was before, and tallies the paths.</summary>
+    public void Complete()
     {
+        _likelihood.ClearTallies();
+        for (int a = 0; a < _animals.Length; a++)
+        {
+            RedrawEnd(a, tries: 100_000);
+            Tally(a);
+        }
+    }
+
+    public HiddenState State()
+    {
+        double[] living = new double[_model.Occasions],
+            outside = new double[_model.Occasions];
         foreach (var animal in _animals)
         {
             foreach (ref Stop stop in _stops.AsSpan((animal.First + 1)..(animal.LastAlive + 1)))
@@ -86,20 +103,12 @@ internal sealed class Paths
                     outside[stop.Occasion]++;
             }
         }
+        return new HiddenState(Deviance(), living, outside);
     }
 
-    /// <summary>−2 log of the chance of the sightings and their places, given the hidden states, as JAGS counts it.</summary>
-    public double Deviance()
+    private double Deviance()
     {
-        double log = 0;
-        Rates recapture = _likelihood.Recapture;
-        for (int row = 0; row < _model.Recapture.Design.Rows; row++)
-        {
-            if (recapture.Yes[row] > 0)
-                log += recapture.Yes[row] * Math.Log(recapture.Values[row]);
-            if (recapture.No[row] > 0)
-                log += recapture.No[row] * Math.Log(1 - recapture.Values[row]);
-        }
+        double log = _likelihood.Recapture.LogChanceOfCounts();
         // Scales are multiplied up and logged now and then, which saves a log for each step.
         double scales = 1;
         foreach (var animal in _axes == 0 ? [] : _animals)
@@ -146,12 +155,12 @@ internal sealed class Paths
     }
 
     /// <summary>Lives the animal on from its last sighting until one life goes unseen, which is an exact draw.</summary>
-    private void RedrawEnd(int a)
+    private void RedrawEnd(int a, int tries)
     {
         (_, int lastSeen, _, int end) = _animals[a];
         double[] survival = _likelihood.Survival.Values,
             recapture = _likelihood.Recapture.Values;
-        for (int attempt = 0; attempt < MostTries; attempt++)
+        for (int attempt = 0; attempt < tries; attempt++)
         {
             (double x, double y, bool seen) = (_stops[lastSeen].X, _stops[lastSeen].Y, false);
             int s = lastSeen + 1;

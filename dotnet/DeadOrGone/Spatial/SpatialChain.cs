@@ -3,14 +3,11 @@ using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Spatial;
 
-/// <summary>A chain's draws, and at each of them the deviance and each occasion's counts of living and outside animals.</summary>
-public sealed record SpatialDraws(Chain Chain, int Sweeps, double[] Deviance, double[][] Living, double[][] Outside);
-
 /// <summary>
 /// Alternates between the hidden paths and one NUTS step on the parameters. The less the captures tell of the paths, the
 /// more slowly that mixes, so warm-up also chooses how many such sweeps make one draw.
 /// </summary>
-public sealed class SpatialChain
+internal sealed class SpatialChain
 {
     private const int SettlingSweeps = 10;
     private const int MostSweeps = 120;
@@ -18,7 +15,6 @@ public sealed class SpatialChain
     /// <summary>Up to this many sweeps, thinning aims at an autocorrelation time of 2 draws; beyond it, of 4.</summary>
     private const int CheapSweeps = 6;
     private static readonly double[] WindowEnds = [0.1, 0.4, 0.9];
-    private readonly SpatialModel _model;
     private readonly CompleteLikelihood _likelihood;
     private readonly Paths _paths;
     private readonly Rng _rng;
@@ -31,7 +27,7 @@ public sealed class SpatialChain
 
     private SpatialChain(SpatialModel model, Rng rng, RunControl control)
     {
-        (_model, _space, _control, _rng, _likelihood) = (model, model.Space(), control, rng, new CompleteLikelihood(model));
+        (_space, _control, _rng, _likelihood) = (model.Space(), control, rng, new CompleteLikelihood(model));
         (_conditional, _paths, _scratch) = (
             _space.Posterior(_likelihood),
             new Paths(model, _likelihood, rng),
@@ -58,10 +54,8 @@ public sealed class SpatialChain
     private SpatialDraws Run(SamplerSettings settings)
     {
         (double stepSize, int sweeps) = WarmUp(settings);
-        double[][] draws = new double[settings.Draws][],
-            living = new double[settings.Draws][],
-            outside = new double[settings.Draws][];
-        var deviance = new double[settings.Draws];
+        var draws = new double[settings.Draws][];
+        var states = new HiddenState[settings.Draws];
         int divergences = 0;
         for (int i = 0; i < settings.Draws; i++)
         {
@@ -71,17 +65,10 @@ public sealed class SpatialChain
             if (diverged)
                 divergences++;
             _conditional.Evaluate(draws[i] = _sampler.Position, _scratch);
-            deviance[i] = _paths.Deviance();
-            _paths.CountLiving(living[i] = new double[_model.Occasions], outside[i] = new double[_model.Occasions]);
+            states[i] = _paths.State();
             _control.Advance();
         }
-        return new SpatialDraws(
-            new Chain(draws, divergences, _gradients, stepSize).Constrained(_space),
-            sweeps,
-            deviance,
-            living,
-            outside
-        );
+        return new SpatialDraws(new Chain(draws, divergences, _gradients, stepSize) { Sweeps = sweeps }.Constrained(_space), states);
     }
 
     private (double StepSize, int Sweeps) WarmUp(SamplerSettings settings)
@@ -98,10 +85,7 @@ public sealed class SpatialChain
             _control.Advance();
             if (!ends.Contains(i) || window.Count < 20)
                 continue;
-            double slowest = Enumerable
-                .Range(0, _space.Count)
-                .Max(p => AutocorrelationTime([.. window.Select(position => position[p])]));
-            double inSweeps = sweeps * slowest;
+            double inSweeps = sweeps * Diagnostics.SlowestAutocorrelationTime(window);
             sweeps = (int)
                 Math.Clamp(Math.Ceiling(Math.Max(Math.Min(inSweeps / 2, CheapSweeps), inSweeps / 4)), 2, MostSweeps);
             double[] point = Standardise(_sampler.Position);
@@ -140,11 +124,4 @@ public sealed class SpatialChain
     }
 
     private Metric MetricAt(double[] point) => new(Approximation.At(_conditional, point, _control).Spread, point.Length);
-
-    /// <summary>That of a first-order autoregression with the same autocorrelation at lag 1, which is crude but steady.</summary>
-    private static double AutocorrelationTime(double[] trace)
-    {
-        double correlation = MathNet.Numerics.Statistics.Correlation.Pearson(trace[1..], trace[..^1]);
-        return correlation < 0.95 ? (1 + correlation) / (1 - correlation) : 40;
-    }
 }

@@ -11,7 +11,7 @@ internal readonly record struct Arrival(Lanes U, Lanes LogU, Lanes Risk, Lanes C
 internal interface IArrivals
 {
     /// <summary>Takes new parameters and clears the gradient. False for absurd ones.</summary>
-    bool Assign(ReadOnlySpan<double> theta, double lowestRisk);
+    bool Assign(ReadOnlySpan<double> theta, LogRisks range);
 
     Lanes LogDensity(in Arrival at);
 

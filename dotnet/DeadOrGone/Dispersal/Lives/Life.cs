@@ -51,7 +51,7 @@ internal sealed class Life
     public ReadOnlySpan<LifeValue> Values => _values.Span;
 
     /// <summary>Takes new parameters and clears the gradient. False for absurd ones, which no prior gives weight to.</summary>
-    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
+    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
     {
         _hazard.Assign(theta[_slots.Hazard..]);
         _outside?.Assign(theta);
@@ -60,7 +60,7 @@ internal sealed class Life
             if (leaving?.Assign(theta) == false)
                 return false;
         }
-        return _arrivals?.Assign(theta, lowestRisk) ?? true;
+        return _arrivals?.Assign(theta, range) ?? true;
     }
 
     public void Evaluate(Ages ages)

@@ -12,7 +12,7 @@ internal sealed class OwnArrivals(DispersalSettings settings, int slot) : IArriv
     private GammaValue _beyondHead;
     private Lanes _weight;
 
-    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
+    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
     {
         if (!_age.Assign(theta))
             return false;

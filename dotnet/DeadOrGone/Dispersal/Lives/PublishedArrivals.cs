@@ -3,7 +3,7 @@ namespace DeadOrGone.Dispersal.Lives;
 /// <summary>The papers' arrival term: the natives' density of leaving, with no regard to who lives to arrive.</summary>
 internal sealed class PublishedArrivals(AgeAtLeaving natal) : IArrivals
 {
-    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk) => true;
+    public bool Assign(ReadOnlySpan<double> theta, LogRisks range) => true;
 
     public Lanes LogDensity(in Arrival at) => natal.Gamma.LogDensity(at.U, at.LogU);
 

@@ -19,6 +19,9 @@ internal sealed class SurvivorArrivals : IArrivals
     private readonly HalfLineNodes _rule;
     private readonly Scratch<Node> _nodes = new();
     private readonly Scratch<HazardValue> _byHazard = new();
+    private readonly RiskPolynomial _polynomial = new();
+    private int _integrals;
+    private bool _interpolates;
     private double _risk,
         _logMass,
         _logMassByLogRisk,
@@ -32,7 +35,7 @@ internal sealed class SurvivorArrivals : IArrivals
     }
 
     /// <summary>Lays nodes that suit the parameters, as far out as the lowest risk needs. False if none reach so far.</summary>
-    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
+    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
     {
         _hazard.Assign(theta[_hazardSlot..]);
         double head = _settings.EarliestArrival - _settings.MinDispersalAge;
@@ -42,12 +45,13 @@ internal sealed class SurvivorArrivals : IArrivals
             Math.Min(_hazard.LongestQuadratureScale, gammaScale),
             head > 0 ? 1 : _natal.Shape
         );
-        while (!ReachesNegligible(head, lowestRisk))
+        while (!ReachesNegligible(head, Math.Exp(range.Lowest)))
         {
             if (!_rule.Extend())
                 return false;
         }
-        (_risk, _pendingWeight) = (double.NaN, 0);
+        (_risk, _pendingWeight, _integrals, _interpolates) = (double.NaN, 0, 0, false);
+        _polynomial.Span(range);
         _byHazard.Reserve(_nodes.Span.Length).Clear();
         return true;
     }
@@ -64,6 +68,8 @@ internal sealed class SurvivorArrivals : IArrivals
 
     public void AddGradientTo(Span<double> gradient)
     {
+        for (int node = 0; _interpolates && node < _polynomial.Nodes; node++)
+            Integrate(_polynomial.RiskAt(node), _polynomial.WeightAt(node));
         SpreadPendingWeight();
         _hazard.Gather(_byHazard.Span);
         _hazard.AddGradientTo(gradient[_hazardSlot..]);
@@ -81,6 +87,10 @@ internal sealed class SurvivorArrivals : IArrivals
     /// <summary>The log of the integral at each risk. Gathers the gradient of weight × that.</summary>
     public (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
     {
+        if (!_interpolates && _integrals > _polynomial.Nodes)
+            Interpolate();
+        if (_interpolates)
+            return _polynomial.At(risk, weight);
         if (Vector.EqualsAll(risk, All(risk[0])))
         {
             Integrate(risk[0], Vector.Sum(weight));
@@ -95,12 +105,24 @@ internal sealed class SurvivorArrivals : IArrivals
         return (results[0], results[1]);
     }
 
+    /// <summary>Worth its cost once as many different risks have been met as the polynomial needs nodes.</summary>
+    private void Interpolate()
+    {
+        for (int node = 0; node < _polynomial.Nodes; node++)
+        {
+            Integrate(_polynomial.RiskAt(node), 0);
+            _polynomial.Set(node, _logMass, _logMassByLogRisk);
+        }
+        _interpolates = true;
+    }
+
     private void Integrate(double risk, double weight)
     {
         if (risk != _risk)
         {
             SpreadPendingWeight();
             Integrate(risk);
+            _integrals++;
         }
         _pendingWeight += weight;
     }

@@ -32,7 +32,7 @@ internal sealed class VaryingArrivals : IArrivals
         (_theta, _own, _gradient, _massByOwn) = (new double[count + 2], new double[count + 2], new double[count + 2], new double[count + 2]);
     }
 
-    public bool Assign(ReadOnlySpan<double> theta, double lowestRisk)
+    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
     {
         for (int k = 0; k < _slots.Length; k++)
             (_theta[k], _gradient[k]) = (theta[_slots[k]], 0);
@@ -105,7 +105,7 @@ internal sealed class VaryingArrivals : IArrivals
         if (isKnown)
             return;
         (_risk, _hasGradient, _logMass, _massByLogRisk) = (at.Risk[lane], withGradient, double.NaN, double.NaN);
-        if (!_ownNatal.Assign(_own) || !_integral.Assign(_own, _risk))
+        if (!_ownNatal.Assign(_own) || !_integral.Assign(_own, new(Math.Log(_risk), Math.Log(_risk))))
             return;
         (Lanes logMass, Lanes byLogRisk) = _integral.Normalise(All(_risk), Spread(1));
         (_logMass, _massByLogRisk) = (logMass[0], byLogRisk[0]);

@@ -1,0 +1,87 @@
+using static DeadOrGone.Numerics.Simd;
+
+namespace DeadOrGone.Dispersal.Lives;
+
+/// <summary>Bounds on the log of the factor on every animal's hazard.</summary>
+internal readonly record struct LogRisks(double Lowest, double Highest);
+
+/// <summary>
+/// Chebyshev's polynomial in the log risk for the log of a mean of exp(−risk × x). That function is analytic within π/2 of
+/// the real line, which fixes the degree that is needed.
+/// </summary>
+internal sealed class RiskPolynomial
+{
+    private const int MostNodes = 64;
+    private const double LogOfError = -23;
+
+    /// <summary>For each number of nodes, each polynomial's value at each node.</summary>
+    private static readonly Lazy<double[][]>[] Bases =
+    [
+        .. Enumerable.Range(0, MostNodes + 1).Select(n =>
+            new Lazy<double[][]>(() => [.. Enumerable.Range(0, n).Select(j => Enumerable.Range(0, n).Select(k => Math.Cos(Math.PI * k * (j + 0.5) / n)).ToArray())])
+        ),
+    ];
+    private readonly double[] _values = new double[MostNodes],
+        _slopes = new double[MostNodes],
+        _moments = new double[MostNodes];
+    private readonly Lanes[] _gathered = new Lanes[MostNodes];
+    private double _middle,
+        _reach;
+
+    /// <summary>Very large where the range is too wide for a polynomial.</summary>
+    public int Nodes { get; private set; }
+
+    private double[][] Basis => Bases[Nodes].Value;
+
+    public void Span(LogRisks range)
+    {
+        (_middle, _reach) = ((range.Lowest + range.Highest) / 2, (range.Highest - range.Lowest) / 2);
+        double needed = _reach > 0 ? 3 - LogOfError / Math.Asinh(Math.PI / 2 / _reach) : double.NaN;
+        Nodes = needed < MostNodes ? (int)needed : int.MaxValue;
+    }
+
+    public double RiskAt(int node) => Math.Exp(_middle + _reach * Basis[node][1]);
+
+    /// <summary>Takes the function and its slope at each node in turn.</summary>
+    public void Set(int node, double value, double slope)
+    {
+        double[] basis = Basis[node];
+        if (node == 0)
+        {
+            Array.Clear(_values);
+            Array.Clear(_slopes);
+            _gathered.AsSpan(0, Nodes).Clear();
+        }
+        for (int k = 0; k < basis.Length; k++)
+        {
+            double weight = (k == 0 ? 1 : 2) * basis[k] / Nodes;
+            (_values[k], _slopes[k]) = (_values[k] + weight * value, _slopes[k] + weight * slope);
+        }
+    }
+
+    /// <summary>The function and its slope. Notes the weight that a total gives the function there.</summary>
+    public (Lanes Value, Lanes Slope) At(Lanes risk, Lanes weight)
+    {
+        Lanes x = (Log(risk) - All(_middle)) / _reach,
+            twice = x + x,
+            before = x,
+            term = Lanes.One,
+            value = default,
+            slope = default;
+        for (int k = 0; k < Nodes; k++)
+        {
+            (value, slope) = (MulAdd(term, All(_values[k]), value), MulAdd(term, All(_slopes[k]), slope));
+            _gathered[k] = MulAdd(term, weight, _gathered[k]);
+            (before, term) = (term, MulAdd(twice, term, -before));
+        }
+        return (value, slope);
+    }
+
+    /// <summary>The weight that this leaves on each node in turn.</summary>
+    public double WeightAt(int node)
+    {
+        for (int k = 0; node == 0 && k < Nodes; k++)
+            _moments[k] = (k == 0 ? 1 : 2) * Vector.Sum(_gathered[k]) / Nodes;
+        return System.Numerics.Tensors.TensorPrimitives.Dot<double>(Basis[node], _moments.AsSpan(0, Nodes));
+    }
+}

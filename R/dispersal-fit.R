@@ -201,6 +201,8 @@ sampleDispersal <- function(study, sampler) {
            " parameters here. Use fewer groups or covariates.")
   }
   checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
+  # What reading and checking have left behind would otherwise add to the core's peak of memory.
+  if (nrow(study$records) >= 5e5) gc(FALSE)
   parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))

@@ -11,6 +11,8 @@ internal sealed class Message : IEnumerable<(string Name, object? Value)>
 
     public void Add(string name, object? value) => _items.Add((name, value));
 
+    public void Remove(string name) => _items.RemoveAll(item => item.Name == name);
+
     public bool Has(string name) => _items.Exists(item => item.Name == name && item.Value is not null);
 
     public double[] Doubles(string name) =>

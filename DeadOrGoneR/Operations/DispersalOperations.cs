@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DeadOrGone;
 using DeadOrGone.Dispersal;
 using DeadOrGone.Sampling;
@@ -11,7 +12,9 @@ internal static class DispersalOperations
     public static Message[] Fit(Message request, RunControl control)
     {
         var fitter = new DispersalFitter(SamplerMessages.Settings(request.List("sampler")), control);
-        return Array.ConvertAll(fitter.Fit(DispersalModel.Split(Settings(request), Study(request))), fit => new Message
+        DispersalModel[] models = TakeModels(request);
+        Garbage.CollectAfter(models.Sum(model => model.Members.Sum(block => block.Records.Length)));
+        return Array.ConvertAll(fitter.Fit(models), fit => new Message
         {
             { "parameters", SamplerMessages.Describe(fit.Model.Layout.Space) },
             { "sex", fit.Model.Layout.Owners.Select(owner => (int)owner.Sex + 1).ToArray() },
@@ -68,6 +71,16 @@ internal static class DispersalOperations
             );
         double[] exact = [.. Enumerable.Repeat(double.NaN, 2 * (1 + shares[0].Length))];
         return Message.ColumnMajor(Array.ConvertAll(summaries, summary => summary ?? exact));
+    }
+
+    /// <summary>Leaves no copy of the records but the models' own.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static DispersalModel[] TakeModels(Message request)
+    {
+        Study study = Study(request);
+        request.Remove("records");
+        Garbage.CollectAfter(study.Records.Length);
+        return DispersalModel.Split(Settings(request), study);
     }
 
     private static Message Describe<T>(States<T> states) =>

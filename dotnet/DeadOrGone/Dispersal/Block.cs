@@ -64,6 +64,6 @@ public sealed record Block(int Group, RecordForm Form, Row[] Rows)
                 rows[count++] = rows[i];
             places[order[i]] = count - 1;
         }
-        return (new Block(group, form, rows[..count]) { Details = Array.ConvertAll(equal, alike => details[alike.First()]) }, places);
+        return (new Block(group, form, count == rows.Length ? rows : rows[..count]) { Details = Array.ConvertAll(equal, alike => details[alike.First()]) }, places);
     }
 }

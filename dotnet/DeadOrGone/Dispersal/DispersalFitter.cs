@@ -51,9 +51,10 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         Rng rng = settings.Stream(index, -1);
         ParameterSpace space = model.Layout.Space;
         var sums = new FullSum(model, control);
-        Block[] full = model.SeparateAges(model.Blocks);
+        Block[] full = model.SeparateAges(model.Blocks),
+            condensed = Array.ConvertAll(full, block => AgePanel.Condensed(block, model.Settings));
         var coarse = new Compression(model, space.Constrain([space.Start()]), 0.01, control);
-        Block[] rough = coarse.Apply(full);
+        Block[] rough = coarse.Apply(condensed);
         var roughLikelihood = new DispersalLikelihood(model, model.Batches(rough));
         ILogDensity pilot = space.Posterior(roughLikelihood);
         int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
@@ -69,8 +70,8 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
-        Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(full);
-        var attempt = new Attempt(model, index, full, compressed, space, modes, rng);
+        Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(condensed);
+        var attempt = new Attempt(model, index, full, compressed, space, modes, rng) { Condensed = condensed };
         bool isExact = Array.TrueForAll(full, block => block.Form.Watch == Watch.Exact);
         if (isExact && !WorthThinning(attempt))
             return attempt;
@@ -123,11 +124,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             isExact && rows == attempt.Full.Sum(block => block.Rows.Length)
                 ? []
                 : attempt.Space.Representatives([.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
-        var sums = new FullSum(attempt.Model, control);
-        double[] errors =
-            checks.Length == 0
-                ? []
-                : [.. sums.Totals(attempt.Full, checks, attempt.Level.Next()).Zip(sums.Totals(attempt.Sampled, checks, attempt.Level), (full, sampled) => Math.Abs(full - sampled))];
+        double[] errors = checks.Length == 0 ? [] : Errors(attempt, checks);
         fit = new DispersalFit(attempt.Model, chains, rows, errors.DefaultIfEmpty().Max(), attempt.Refits);
         // Sums over ages that still grow at the longest reach have no limit.
         bool cannotImprove = attempt.Refits > RefitsBeforeFullSum || (attempt.Level.Reach == Resolution.Finest.Reach && fit.CompressionError > 2 * Tolerance);
@@ -143,8 +140,25 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         return Tuned(attempt with { Sampled = finer, Refits = attempt.Refits + 1 }, [.. unbounded.SelectMany(chain => chain.Draws)], checks);
     }
 
+    /// <summary>Condensing errs so little that a few draws tell how much, and the rest are spared the full sum.</summary>
+    private double[] Errors(Attempt attempt, double[][] draws)
+    {
+        var sums = new FullSum(attempt.Model, control);
+        Block[] Changed(Block[] blocks) => [.. blocks.Where((_, b) => !ReferenceEquals(attempt.Full[b], attempt.Condensed[b]))];
+        IEnumerable<double> Gaps(Block[] fine, Block[] coarse, double[][] at) =>
+            sums.Totals(fine, at, attempt.Level.Next()).Zip(sums.Totals(coarse, at, attempt.Level), (one, other) => Math.Abs(one - other));
+
+        double ofCondensing = Gaps(Changed(attempt.Full), Changed(attempt.Condensed), [.. draws.Take(4)]).Max();
+        return ofCondensing < Tolerance / 100
+            ? [.. Gaps(attempt.Condensed, attempt.Sampled, draws).Select(gap => gap + ofCondensing)]
+            : [.. Gaps(attempt.Full, attempt.Sampled, draws)];
+    }
+
     private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, ParameterSpace Space, Approximation[] Modes, Rng Rng)
     {
+        /// <summary>Block for block, <see cref="Full"/> with its crowded ages condensed.</summary>
+        public required Block[] Condensed { get; init; }
+
         public Resolution Level { get; init; }
 
         public int Refits { get; init; }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace DeadOrGone.Dispersal;
 
 public enum Sex : sbyte
@@ -16,6 +18,7 @@ public enum Fate : byte
 }
 
 /// <summary>One spell of an animal, last seen at or after the start age.</summary>
+[StructLayout(LayoutKind.Auto)]
 public readonly record struct LifeHistory(
     Sex Sex,
     double FirstAge,

@@ -30,7 +30,9 @@ internal sealed class Separation(DispersalSettings settings)
                             rows[count++] = row with { Entry = entry ? row.Entry : NoAge, Exit = exit ? row.Exit : NoAge };
                         }
                     }
-                    return Block.Merged(parts.Key.Group, form, rows, details).Block;
+                    Block merged = Block.Merged(parts.Key.Group, form, rows, details).Block;
+                    Garbage.CollectAfter(count);
+                    return merged;
                 }),
         ];
 

@@ -16,7 +16,9 @@ public sealed record Study(LifeHistory[] Records, Covariates Covariates)
 
     /// <summary>The records of each group, in the order of the groups.</summary>
     public int[][] Groups() =>
-        [.. Enumerable.Range(0, Records.Length).GroupBy(i => Records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
+        Array.TrueForAll(Records, record => record.Group == Records[0].Group) && Records.Length > 0
+            ? [[.. Enumerable.Range(0, Records.Length)]]
+            : [.. Enumerable.Range(0, Records.Length).GroupBy(i => Records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
 }
 
 /// <summary>The rules that one group's records imply, whichever way they were seen. They apply to any study's records.</summary>
@@ -28,7 +30,7 @@ internal sealed class GroupRules
 
     public GroupRules(DispersalSettings settings, Study study, int[] members)
     {
-        LifeHistory[] group = Array.ConvertAll(members, i => study.Records[i]);
+        LifeHistory[] group = members.Length == study.Records.Length ? study.Records : Array.ConvertAll(members, i => study.Records[i]);
         if (study.Survey is null)
             _records = new RecordRules(settings, group);
         else

@@ -38,7 +38,7 @@ internal sealed class TunedSampler
     public double AutocorrelationTime => _positions.Count < 30 ? 1 : Diagnostics.SlowestAutocorrelationTime(Settled(_positions));
 
     /// <summary>The iterations of warm-up after which the chains pool what they have seen.</summary>
-    public static int Explored(SamplerSettings settings) => (int)(0.7 * settings.Warmup);
+    public static int Explored(SamplerSettings settings) => (int)(0.6 * settings.Warmup);
 
     /// <summary>Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.</summary>
     /// <param name="straighten">Jumps between modes need linear coordinates.</param>

@@ -8,7 +8,7 @@ encounterCells <- function(histories) {
   cells <- histories$occasions - strata$.first
   checkCells(20 * sum(as.double(cells)), "The design", "Round continuous covariates, so that more animals share them.")
   firstCell <- cumsum(c(1L, cells))[seq_along(cells)]
-  table <- strata[rep(seq_along(cells), cells), , drop = FALSE]
+  table <- takeRows(strata, rep(seq_along(cells), cells))
   table$.interval <- sequence(cells, strata$.first)
   reached <- pmin(histories$length + 1L, cells[histories$stratum])
   known <- rowsum(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]))
@@ -38,7 +38,10 @@ completeVariables <- function(table, model) {
     if (!is.null(table[[label]])) {
       table[[name]] <- table[[name]] %||% (suppressWarnings(as.numeric(as.character(table[[label]]))) - origins[[name]])
     }
-    if (!is.null(table[[name]])) table[[label]] <- factor(table[[name]] + origins[[name]])
+    if (is.null(table[[name]])) next
+    # factor() would turn every value into text.
+    distinct <- unique(table[[name]])
+    table[[label]] <- factor(distinct + origins[[name]])[match(table[[name]], distinct)]
   }
   for (extra in model$design) {
     keys <- intersect(names(extra), timeVariables)
@@ -114,7 +117,7 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
   spans <- if (part == "mortality" && !is.null(model[["occasions"]])) diff(model$occasions)[cells$.interval]
   rows <- distinctRows(c(keys, if (!is.null(spans)) list(spans)))
   known <- as.vector(rowsum(cells$.known, rows$index))
-  table <- table[rows$first, , drop = FALSE]
+  table <- takeRows(table, rows$first)
   table$.marked <- as.vector(rowsum(cells$.marked, rows$index))
   list(
     part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
@@ -137,7 +140,7 @@ encounterFormula <- function(formula, table, animals, fixed, argument) {
              ticked(argument), " needs. Add that row, and check `firstOccasion`.")
     }
   }
-  design <- newDesign(formula, table[free, , drop = FALSE], argument, weights = table$.marked[free], animals = animals)
+  design <- newDesign(formula, takeRows(table, which(free)), argument, weights = table$.marked[free], animals = animals)
   matrix <- matrix(0, nrow(table), ncol(design$matrix), dimnames = list(NULL, colnames(design$matrix)))
   matrix[free, ] <- design$matrix
   list(matrix = matrix, fixed = fixed, recipe = design$recipe, blocks = design$blocks)
@@ -186,20 +189,21 @@ stackedDesign <- function(processes, size) {
 }
 
 # Coordinates in which the predictors are orthogonal, and a step of 1 moves each by at most 1.
-orthogonalBasis <- function(processes, size) {
-  basis <- backsolve(qr.R(qr(stackedDesign(processes, size), tol = 0)), diag(size))
+orthogonalBasis <- function(processes, size, stacked = stackedDesign(processes, size)) {
+  basis <- backsolve(qr.R(qr(stacked, tol = 0)), diag(size))
   reach <- Reduce(pmax, lapply(allFormulas(processes), function(formula) {
-    apply(abs(formula$matrix %*% basis[formula$slots, , drop = FALSE]), 2, max)
+    moves <- abs(formula$matrix %*% basis[formula$slots, , drop = FALSE])
+    moves[cbind(max.col(t(moves), "first"), seq_len(size))]
   }))
-  sweep(basis, 2, reach, `/`)
+  basis / rep(reach, each = size)
 }
 
-encounterRequest <- function(study, basis) {
+encounterRequest <- function(study, basis, stacked = stackedDesign(study$processes, size)) {
   size <- length(study$labels)
   formulas <- allFormulas(study$processes)
   sums <- vapply(formulas, function(formula) replace(numeric(size), formula$slots, colSums(formula$matrix)),
                  numeric(size))
-  triangle <- qr.R(qr(stackedDesign(study$processes, size) %*% basis, tol = 0))
+  triangle <- qr.R(qr(stacked %*% basis, tol = 0))
   forCore <- function(process) {
     if (is.null(process)) return(NULL)
     list(link = process$link, rowOfCell = process$rowOfCell, spans = process$spans,

@@ -214,8 +214,9 @@ historyLogLik <- function(study, draws) {
 }
 
 searchMaximum <- function(study, sampler, starts) {
-  basis <- orthogonalBasis(study$processes, length(study$labels))
-  reply <- callCore("encounters.maximise", c(encounterRequest(study, basis), sampler[c("seed", "cores")],
+  stacked <- stackedDesign(study$processes, length(study$labels))
+  basis <- orthogonalBasis(study$processes, length(study$labels), stacked)
+  reply <- callCore("encounters.maximise", c(encounterRequest(study, basis, stacked), sampler[c("seed", "cores")],
                                              starts = starts))
   fit <- structure(c(list(formatVersion = fitFormatVersion), study, list(
     method = "ml", sampler = sampler["seed"],

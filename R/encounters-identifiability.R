@@ -13,7 +13,7 @@ assessInformation <- function(fit, reply, basis) {
   )
   doubt <- doubtsAbout(diag(nrow(basis)), assessed)
   # A flat direction that moves no probability, other than those at 0 or 1 already, leads to a boundary.
-  outwards <- assessed$flat %*% splitSpace(edges$inner %*% basis %*% assessed$flat, 1e-3)$unmoved
+  outwards <- assessed$flat %*% splitSpace(edges$inner %*% (basis %*% assessed$flat), 1e-3)$unmoved
   boundary <- leansOn(basis, outwards) | leansOn(basis, walls$moved)
   assessed$status <- ifelse(boundary, "boundary",
                             ifelse(doubt$flat, "confounded", ifelse(doubt$weak, "weak", "identified")))
@@ -22,7 +22,7 @@ assessInformation <- function(fit, reply, basis) {
 
 # Orthonormal directions that the rows of a matrix respond to, and those that they do not.
 splitSpace <- function(rows, tolerance = 1e-6) {
-  if (ncol(rows) == 0) return(list(moved = diag(0), unmoved = diag(0)))
+  if (length(rows) == 0) return(list(moved = matrix(0, ncol(rows), 0), unmoved = diag(ncol(rows))))
   spectrum <- eigen(crossprod(rows), symmetric = TRUE)
   moved <- spectrum$values > tolerance^2 * max(1, spectrum$values[1])
   list(moved = spectrum$vectors[, moved, drop = FALSE], unmoved = spectrum$vectors[, !moved, drop = FALSE])
@@ -32,12 +32,12 @@ splitSpace <- function(rows, tolerance = 1e-6) {
 invertInformation <- function(information, along) {
   if (ncol(along) == 0) return(list(covariance = tcrossprod(along), flat = along))
   information <- matrix(if (all(is.finite(information))) information else 0, nrow(along), nrow(along))
-  spectrum <- eigen(t(along) %*% information %*% along, symmetric = TRUE)
-  vectors <- along %*% spectrum$vectors
+  isAll <- ncol(along) == nrow(along)
+  spectrum <- eigen(if (isAll) information else t(along) %*% information %*% along, symmetric = TRUE)
+  vectors <- if (isAll) spectrum$vectors else along %*% spectrum$vectors
   # Below the first bound a standard error would exceed 100 logits; the second is the numerical derivatives' noise.
   flat <- spectrum$values < max(1e-4, 2e-8 * spectrum$values[1])
-  list(covariance = vectors[, !flat, drop = FALSE] %*% (t(vectors[, !flat, drop = FALSE]) / spectrum$values[!flat]),
-       flat = vectors[, flat, drop = FALSE])
+  list(covariance = fromSpectrum(vectors, spectrum$values, !flat, -1), flat = vectors[, flat, drop = FALSE])
 }
 
 # Directions in which formulas that are each well determined alone can trade off against each other almost freely.
@@ -59,8 +59,11 @@ weakShare <- 1e-3
 
 pseudoInverse <- function(matrix, power = 1) {
   spectrum <- eigen(matrix, symmetric = TRUE)
-  kept <- spectrum$values > 1e-12 * max(spectrum$values)
-  spectrum$vectors[, kept, drop = FALSE] %*% (t(spectrum$vectors[, kept, drop = FALSE]) / spectrum$values[kept]^power)
+  fromSpectrum(spectrum$vectors, spectrum$values, spectrum$values > 1e-12 * max(spectrum$values), -power)
+}
+
+fromSpectrum <- function(vectors, values, kept, power) {
+  tcrossprod(vectors[, kept, drop = FALSE] * rep(values[kept]^(power / 2), each = nrow(vectors)))
 }
 
 leansOn <- function(gradients, directions) rowSums((gradients %*% directions)^2) > 1e-5 * rowSums(gradients^2)
@@ -81,7 +84,7 @@ doubtsAbout <- function(gradients, information) {
 boundaryRows <- function(fit) {
   widened <- function(formula, weights) {
     wide <- matrix(0, sum(weights != 0), length(fit$labels))
-    wide[, formula$slots] <- (formula$matrix * as.vector(weights))[weights != 0, ]
+    wide[, formula$slots] <- formula$matrix[which(weights != 0), , drop = FALSE] * weights[weights != 0]
     wide
   }
   inner <- walls <- matrix(0, 0, length(fit$labels))

@@ -83,11 +83,12 @@ fixedDesign <- function(formula, table, argument, ids, weights, animals) {
   levels <- stats::.getXlevels(attr(frame, "terms"), frame)
   checkLevels(levels, argument)
   matrix <- stats::model.matrix(terms, frame)
-  kept <- independentColumns(matrix)
+  decomposition <- decomposed(matrix)
+  kept <- independentColumns(matrix, decomposition)
   termOf <- attr(matrix, "assign")
   recipe <- list(terms = terms, levels = levels, contrasts = attr(matrix, "contrasts"), variables = variables,
                  kinds = lapply(table, rowsOf, 0), remembered = frozen$remembered, kept = kept,
-                 aliases = aliasesOf(matrix, kept))
+                 aliases = aliasesOf(matrix, kept, decomposition))
   list(matrix = matrix[, kept, drop = FALSE], frame = frame, recipe = recipe,
        blocks = termBlocks(terms, frame, termOf[kept], variables),
        dropped = stats::setNames(c(0, attr(terms, "order"))[termOf + 1], colnames(matrix))[-kept])
@@ -144,8 +145,8 @@ termBlocks <- function(terms, frame, termOf, variables) {
 }
 
 # How the dropped columns follow from the kept ones in the data.
-aliasesOf <- function(matrix, kept) {
-  if (length(kept) < ncol(matrix)) qr.coef(qr(matrix[, kept, drop = FALSE], tol = 0), matrix[, -kept, drop = FALSE])
+aliasesOf <- function(matrix, kept, decomposition) {
+  if (length(kept) < ncol(matrix)) qr.coef(decomposition, matrix[, -kept, drop = FALSE])[kept, , drop = FALSE]
 }
 
 checkVariables <- function(formula, table, argument) {
@@ -191,8 +192,10 @@ designEnvironment <- function(formula, columns) {
   kept
 }
 
-# The columns that earlier columns do not determine. qr()'s own tolerance would drop the cube of a calendar year.
-independentColumns <- function(matrix) {
-  decomposition <- qr(matrix, tol = 1e-11)
+# qr()'s own tolerance would drop the cube of a calendar year.
+decomposed <- function(matrix) qr(matrix, tol = 1e-11)
+
+# The columns that earlier columns do not determine.
+independentColumns <- function(matrix, decomposition = decomposed(matrix)) {
   sort(decomposition$pivot[seq_len(decomposition$rank)])
 }

@@ -8,8 +8,14 @@ secondsFor <- function(captures, area) {
   medianSeconds(function(seed) fitSpatialCJS(captures, area, cores = 1, seed = seed), 3, "cpu")
 }
 
-seconds <- vapply(c(50, 500), function(n) secondsFor(simulateSpatialCJS(square, n, seed = 1), square), 1)
-showTable("More animals", againstFirst(data.frame(animals = 6L * c(50L, 500L), seconds), "seconds"))
+moreAnimals <- function(released, ...) {
+  againstFirst(do.call(rbind, lapply(released, function(n) {
+    captures <- simulateSpatialCJS(square, n, seed = 1)
+    cbind(animals = 6L * n, medianEfficiency(function(seed) fitSpatialCJS(captures, ..., cores = 1, seed = seed), 5))
+  })), "seconds")
+}
+showTable("More animals", moreAnimals(c(50L, 500L), square))
+showTable("More animals, with no kernel", moreAnimals(c(100L, 2000L), kernel = "none"))
 
 # The three areas are of about one size, and the same captures lie in all of them.
 angle <- 2 * pi * seq_len(1000) / 1000

@@ -8,10 +8,18 @@ oneAgainstTwo <- function(repeats, ...) {
   medians <- apply(matrix(seconds, 2), 1, stats::median)
   data.frame(oneCore = medians[1], twoCores = medians[2], speedUp = medians[1] / medians[2])
 }
-showTable("Long runs of 4 chains, in seconds", cbind(
-  run = c("10,000 draws each", "a continuous covariate, 2,244 records"),
-  rbind(oneAgainstTwo(15, simulatedLions, 1.75, draws = 10000),
-        oneAgainstTwo(5, simulateDispersal(2000, beta = c(mass = 0.3), seed = 1), 1.75, covariates = ~ mass))
+slopes <- c(mass = 0.3, rank = -0.2, rain = 0.1, density = 0.2, noise = 0)
+measured <- simulateDispersal(20000, beta = slopes, seed = 1)
+inPrides <- simulateDispersal(8000, beta = slopes[1], effects = list(pride = c(levels = 40, sd = 0.5)), seed = 1)
+unequal <- rbind(cbind(simulateDispersal(20000, seed = 1), site = "large"),
+                 cbind(simulateDispersal(30, seed = 2), site = "small"))
+showTable("Long runs, in seconds", cbind(
+  run = c("four chains of 10,000 draws", "four chains for each of two unequal groups",
+          "one chain of 10,000: 20,000 births, five covariates", "one chain: 8,000 births, a covariate and prides"),
+  rbind(oneAgainstTwo(5, simulatedLions, 1.75, draws = 10000),
+        oneAgainstTwo(3, unequal, 1.75, by = "site", draws = 10000),
+        oneAgainstTwo(3, measured, 1.75, covariates = stats::reformulate(names(slopes)), chains = 1, draws = 10000),
+        oneAgainstTwo(3, inPrides, 1.75, covariates = ~ mass + (1 | pride), chains = 1))
 ))
 
 path <- tempfile(fileext = ".rds")
@@ -40,8 +48,8 @@ secondsToStop <- function(call) {
   seconds
 }
 calls <- alist(
-  dispersal = fitDispersal(simulateDispersal(1e5, beta = c(mass = 0.3)), 1.75, covariates = ~ mass),
-  spatial = fitSpatialCJS(simulateSpatialCJS(released = 10000), studyArea(c(0, 15), c(0, 15))),
+  dispersal = fitDispersal(simulateDispersal(1e5, beta = c(mass = 0.3)), 1.75, covariates = ~ mass, draws = 1e5),
+  spatial = fitSpatialCJS(simulateSpatialCJS(released = 10000), studyArea(c(0, 15), c(0, 15)), "t"),
   causeSpecific = fitCauseSpecific(simulateCauseSpecific(), method = "bayes", chains = 16, draws = 1e6)
 )
 showTable("From Ctrl-C to the prompt", data.frame(fit = names(calls), seconds = vapply(calls, secondsToStop, 1)))

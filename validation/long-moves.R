@@ -14,3 +14,11 @@ study <- runStudy("long-moves", design, simulate, fit, 100)
 table <- summary(study)
 showTable("Bias in percent (coverage)", acrossParameters(table, "prior", biasAndCoverage(table)))
 writeLines(sprintf("%d fits warned of long moves.", sum(grepl("too long for the area", study$warnings$message))))
+
+design <- expand.grid(survival = c(0.4, 0.7), recapture = c(0.4, 0.8))
+study <- runStudy("half-width", design, function(survival, recapture) {
+  simulateSpatialCJS(square, survival = survival, recapture = recapture, sigma = 7.5)
+}, function(data) fitSpatialCJS(data, square), 25)
+warned <- function(text) sum(grepl(text, study$warnings$message))
+showTable("Moves of half the area's width, at the default settings: fits that warn",
+          data.frame(rhat = warned("R-hat"), ess = warned("effective sample"), divergent = warned("divergent")))

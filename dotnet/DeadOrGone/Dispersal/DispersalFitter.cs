@@ -15,7 +15,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     public const double Tolerance = 0.005;
     private const int Probes = 8;
     private const int RefitsBeforeFullSum = 2;
-    private const int SpacedChecks = 24;
+    private const int SpacedChecks = 12;
 
     /// <summary>The search for modes runs on a sample of a large study: this cost, but at least this many rows.</summary>
     private const int SearchedCost = 3000,

@@ -18,6 +18,13 @@ public sealed class DispersalModel
     {
         (Settings, Covariates, Survey) = (settings, study.Covariates, study.Survey);
         CovariateReach = Array.ConvertAll(Covariates.Columns, column => column.Max(Math.Abs));
+        for (int row = 0; Covariates.Count > 0 && row < Covariates.Columns[0].Length; row++)
+        {
+            double squares = 0;
+            for (int k = 0; k < CovariateReach.Length; k++)
+                squares += CovariateReach[k] > 0 ? Math.Pow(Covariates.Columns[k][row] / CovariateReach[k], 2) : 0;
+            CovariateRadius = Math.Max(CovariateRadius, Math.Sqrt(squares));
+        }
         _rules = like?._rules ?? groups.ToDictionary(group => study.Records[group[0]].Group, group => new GroupRules(settings, study, group));
         foreach (int[] group in groups)
             AddGroup(study, group);
@@ -33,6 +40,9 @@ public sealed class DispersalModel
 
     /// <summary>How far each covariate strays from its mean.</summary>
     public double[] CovariateReach { get; }
+
+    /// <summary>The length of the longest row of covariates, each in units of its reach.</summary>
+    public double CovariateRadius { get; }
 
     public ParameterLayout Layout { get; }
 

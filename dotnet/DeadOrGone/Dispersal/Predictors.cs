@@ -13,11 +13,12 @@ internal sealed class Predictors
     private readonly int[] _effectStarts;
     private readonly double[] _values,
         _reach;
+    private readonly double _radius;
     private readonly int _slot;
 
     public Predictors(DispersalModel model)
     {
-        (_covariates, _slot, _reach) = (model.Covariates, model.Layout.Beta, model.CovariateReach);
+        (_covariates, _slot, _reach, _radius) = (model.Covariates, model.Layout.Beta, model.CovariateReach, model.CovariateRadius);
         Traits = new Traits(model.Settings.Hazard, _covariates.Parts);
         _targets = Array.ConvertAll(_covariates.Parts, part => Traits[part]);
         _effectStarts = _covariates.EffectStarts();
@@ -32,10 +33,15 @@ internal sealed class Predictors
         if (_values.Length == 0)
             return default;
         theta.Slice(_slot, _values.Length).CopyTo(_values);
-        double lowest = 0;
+        (double sum, double squares) = (0, 0);
         for (int k = 0; k < _targets.Length; k++)
-            lowest -= _targets[k] == Traits.Risk ? Math.Abs(_values[k]) * _reach[k] : 0;
-        double highest = -lowest;
+        {
+            double term = _targets[k] == Traits.Risk ? Math.Abs(_values[k]) * _reach[k] : 0;
+            (sum, squares) = (sum + term, squares + term * term);
+        }
+        // Few animals are extreme in several covariates at once.
+        double highest = Math.Min(sum, Math.Sqrt(squares) * _radius),
+            lowest = -highest;
         for (int t = 0; t < _effectStarts.Length; t++)
         {
             ReadOnlySpan<double> effects = _values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1);

@@ -16,7 +16,7 @@ public sealed class Nuts
     private const int MostHalvings = 6;
 
     /// <summary>The change of energy beyond which a step is halved.</summary>
-    private const double LargestSlip = 3;
+    private const double LargestSlip = 4;
     private readonly ILogDensity _density;
     private readonly Rng _rng;
     private readonly RunControl _control;
@@ -79,7 +79,7 @@ public sealed class Nuts
             lastWasForward = forward;
             if (!Build(_extension, forward ? _forward : _backward, depth, forward ? stepSize : -stepSize))
                 break;
-            if (!Join(_whole, _extension, favourExtension: true))
+            if (!Join(_whole, _extension, favourExtension: true) && !IsShort(depth + 1, stepSize))
                 break;
         }
         return new Transition(_acceptanceSum / _steps, _gradients, _divergent);
@@ -108,7 +108,7 @@ public sealed class Nuts
             Tree second = _secondHalves[depth];
             return Build(tree, edge, depth - 1, step)
                 && Build(second, edge, depth - 1, step)
-                && Join(tree, second, false);
+                && (Join(tree, second, false) || IsShort(depth, step));
         }
         _before.CopyFrom(edge);
         Leapfrog(edge, step, _turn);
@@ -121,6 +121,9 @@ public sealed class Nuts
         tree.SetToLeaf(edge, _startEnergy - edge.Energy);
         return true;
     }
+
+    /// <summary>A normal distribution needs a time of π to turn. A sooner turn is that of one narrow direction alone.</summary>
+    private bool IsShort(int depth, double step) => Metric.IsCentred && (1 << depth) * Math.Abs(step) < Math.PI;
 
     /// <summary>Takes a step in the fewest parts that hold the energy. False unless the way back would need just as many.</summary>
     private bool Retake(Edge edge, double step)

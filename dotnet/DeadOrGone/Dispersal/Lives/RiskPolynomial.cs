@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Lives;
@@ -52,11 +53,10 @@ internal sealed class RiskPolynomial
             Array.Clear(_slopes);
             _gathered.AsSpan(0, Nodes).Clear();
         }
-        for (int k = 0; k < basis.Length; k++)
-        {
-            double weight = (k == 0 ? 1 : 2) * basis[k] / Nodes;
-            (_values[k], _slopes[k]) = (_values[k] + weight * value, _slopes[k] + weight * slope);
-        }
+        TensorPrimitives.MultiplyAdd(basis, 2 * value / Nodes, _values.AsSpan(0, Nodes), _values);
+        TensorPrimitives.MultiplyAdd(basis, 2 * slope / Nodes, _slopes.AsSpan(0, Nodes), _slopes);
+        // The constant term has half the weight of the others.
+        (_values[0], _slopes[0]) = (_values[0] - value / Nodes, _slopes[0] - slope / Nodes);
     }
 
     /// <summary>The function and its slope. Notes the weight that a total gives the function there.</summary>
@@ -82,6 +82,6 @@ internal sealed class RiskPolynomial
     {
         for (int k = 0; node == 0 && k < Nodes; k++)
             _moments[k] = (k == 0 ? 1 : 2) * Vector.Sum(_gathered[k]) / Nodes;
-        return System.Numerics.Tensors.TensorPrimitives.Dot<double>(Basis[node], _moments.AsSpan(0, Nodes));
+        return TensorPrimitives.Dot<double>(Basis[node], _moments.AsSpan(0, Nodes));
     }
 }

@@ -19,6 +19,8 @@ internal sealed class SurvivorArrivals : IArrivals
     private readonly HalfLineNodes _rule;
     private readonly Scratch<Node> _nodes = new();
     private readonly Scratch<HazardValue> _byHazard = new();
+    private readonly Scratch<Lanes> _shares = new(),
+        _sharesAtNodes = new();
     private readonly RiskPolynomial _polynomial = new();
     private int _integrals;
     private bool _interpolates;
@@ -68,9 +70,9 @@ internal sealed class SurvivorArrivals : IArrivals
 
     public void AddGradientTo(Span<double> gradient)
     {
-        for (int node = 0; _interpolates && node < _polynomial.Nodes; node++)
-            Integrate(_polynomial.RiskAt(node), _polynomial.WeightAt(node));
         SpreadPendingWeight();
+        for (int node = 0, count = _nodes.Span.Length; _interpolates && node < _polynomial.Nodes; node++)
+            Spread(_polynomial.WeightAt(node), _polynomial.RiskAt(node), _sharesAtNodes.Span.Slice(node * count, count));
         _hazard.Gather(_byHazard.Span);
         _hazard.AddGradientTo(gradient[_hazardSlot..]);
         Lanes byShape = default,
@@ -108,9 +110,11 @@ internal sealed class SurvivorArrivals : IArrivals
     /// <summary>Worth its cost once as many different risks have been met as the polynomial needs nodes.</summary>
     private void Interpolate()
     {
+        Span<Lanes> shares = _sharesAtNodes.Reserve(_polynomial.Nodes * _nodes.Span.Length);
         for (int node = 0; node < _polynomial.Nodes; node++)
         {
             Integrate(_polynomial.RiskAt(node), 0);
+            _shares.Span.CopyTo(shares[(node * _nodes.Span.Length)..]);
             _polynomial.Set(node, _logMass, _logMassByLogRisk);
         }
         _interpolates = true;
@@ -159,33 +163,38 @@ internal sealed class SurvivorArrivals : IArrivals
         foreach (ref Node node in nodes)
             peaks = Vector.MaxNative(peaks, node.LogWeight - risk * node.Cumulative);
         double peak = Largest(peaks);
-        foreach (ref Node node in nodes)
+        Span<Lanes> shares = _shares.Reserve(nodes.Length);
+        for (int i = 0; i < nodes.Length; i++)
         {
             // Cut to 0, since even a tiny share of a far node's huge cumulative hazard could count.
-            node.Share = ExpAbove(node.LogWeight - risk * node.Cumulative - All(peak), -100);
-            mass += node.Share;
-            moment += node.Share * node.Cumulative;
+            shares[i] = ExpAbove(nodes[i].LogWeight - risk * nodes[i].Cumulative - All(peak), -100);
+            mass += shares[i];
+            moment += shares[i] * nodes[i].Cumulative;
         }
         double total = Vector.Sum(mass),
             perTotal = 1 / total;
-        foreach (ref Node node in nodes)
-            node.Share *= perTotal;
+        foreach (ref Lanes share in shares)
+            share *= perTotal;
         (_risk, _logMassByLogRisk) = (risk, -risk * Vector.Sum(moment) * perTotal);
         _logMass = peak + Math.Log(total);
     }
 
     private void SpreadPendingWeight()
     {
-        if (_pendingWeight == 0)
-            return;
+        if (_pendingWeight != 0)
+            Spread(_pendingWeight, _risk, _shares.Span);
+        _pendingWeight = 0;
+    }
+
+    private void Spread(double weight, double risk, ReadOnlySpan<Lanes> shares)
+    {
         Span<Node> nodes = _nodes.Span;
         Span<HazardValue> byHazard = _byHazard.Span;
         for (int i = 0; i < nodes.Length; i++)
         {
-            nodes[i].Gathered += _pendingWeight * nodes[i].Share;
-            byHazard[i].Cumulative -= _pendingWeight * _risk * nodes[i].Share;
+            nodes[i].Gathered += weight * shares[i];
+            byHazard[i].Cumulative -= weight * risk * shares[i];
         }
-        _pendingWeight = 0;
     }
 
     private struct Node
@@ -194,7 +203,6 @@ internal sealed class SurvivorArrivals : IArrivals
             LogU,
             LogWeight,
             Cumulative,
-            Share,
             Gathered;
     }
 }

@@ -9,16 +9,15 @@ tarball := DeadOrGoneR_$(version).tar.gz
 solution := dotnet/DeadOrGone.slnx
 inLibrary := R_LIBS="$(CURDIR)/.build/library$${R_LIBS:+:$$R_LIBS}"
 
-.PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution
+.PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution \
+  repository site test-arm64 test-windows test-processors test-install test-slurm
 .NOTPARALLEL:
 
 demo: install
 	Rscript tools/demo.R
 
 install: tarball
-	Rscript -e 'own <- Sys.getenv("R_LIBS_USER")' \
-	  -e 'if (file.access(.libPaths()[1], 2) != 0) invisible(dir.create(own, recursive = TRUE))'
-	R CMD INSTALL .build/$(tarball)
+	Rscript tools/install.R .build/$(tarball)
 
 test: test-core test-r
 
@@ -29,15 +28,28 @@ test-core: solution
 	    --environment DOTNET_MaxVectorTBitWidth=$$bits || exit 1; \
 	done
 
-# Without this, callr hides the ends of forked children from parallel, which complains when R quits.
-test-r: export PROCESSX_NOTIFY_OLD_SIGCHLD := true
 test-r: setup-test library
-	$(inLibrary) Rscript -e 'testthat::test_local(load_package = "installed", reporter = "check")'
+	$(inLibrary) Rscript tools/test.R $(ONLY)
+
+test-arm64: setup-arm64
+	sh tests/platforms/arm64.sh
+
+test-windows: setup-windows
+	sh tests/platforms/windows.sh
+
+test-processors: setup-processors library
+	$(inLibrary) sh tests/platforms/processors.sh
+
+test-install: setup-install repository
+	sh tests/platforms/install.sh
+
+test-slurm: setup-slurm library
+	$(inLibrary) sh tests/platforms/slurm.sh
 
 lint: setup-test solution library
 	$(inLibrary) Rscript tools/lint.R
 	dotnet format $(solution) --verify-no-changes --no-restore
-	$$(R CMD config CC) $$(R CMD config --cppflags) -Wall -Wextra -Werror -fsyntax-only src/*.c
+	$$(R CMD config CC) $$(R CMD config --cppflags) -Wall -Wextra -Werror -fsyntax-only src/*.c tests/platforms/*.c
 
 # The tests are left to `make test`.
 check: setup-test tarball
@@ -56,6 +68,12 @@ validate: setup-test library
 	for script in $(or $(ONLY),dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration spatial long-moves cause-specific); do \
 	  $(inLibrary) Rscript validation/$$script.R || exit 1; \
 	done
+
+repository: setup-repository tarball
+	Rscript tools/repository.R .build/$(tarball) .build/repository
+
+site: setup-site library
+	$(inLibrary) Rscript tools/site.R
 
 tarball: setup-demo
 	sh tools/build-core.sh

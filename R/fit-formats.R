@@ -31,7 +31,9 @@ recipeFromVersion1 <- function(recipe, kept, table = NULL) {
   recipe[c("kinds", "kept")] <- list(stats::setNames(kinds[classes[plain]], plain), kept)
   if (!is.null(table) && length(kept) > 0) {
     all <- attempted(applyDesign(replace(recipe, "kept", list(TRUE)), table))
-    if (!is.null(all)) recipe$aliases <- aliasesOf(all, kept)
+    if (!is.null(all) && length(kept) < ncol(all)) {
+      recipe$aliases <- qr.coef(qr(all[, kept, drop = FALSE], tol = 0), all[, -kept, drop = FALSE])
+    }
   }
   recipe
 }

@@ -5,7 +5,7 @@ safeColours <- c("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9
 plotStyle <- function(levels = 2, ...) {
   colours <- if (levels <= length(safeColours)) safeColours else grDevices::hcl.colors(levels, "viridis")
   list(
-    ggplot2::discrete_scale(c("colour", "fill"), "manual", function(n) colours[seq_len(n)], drop = FALSE, ...),
+    ggplot2::scale_colour_manual(values = colours, aesthetics = c("colour", "fill"), drop = FALSE, ...),
     ggplot2::theme_bw(),
     ggplot2::theme(
       legend.position = "bottom", panel.grid.minor = ggplot2::element_blank(),

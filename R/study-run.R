@@ -93,8 +93,7 @@ runTasks <- function(tasks, steps, level, batch, progress) {
   needed <- neededByWorkers(steps)
   results <- list()
   for (wave in split(tasks, (seq_along(tasks) - 1) %/% (batch * min(future::nbrOfWorkers(), 1000)))) {
-    finished <- future.apply::future_lapply(wave, runReplicate, steps, level, future.seed = NULL,
-                                            future.globals = needed$globals, future.packages = needed$packages)
+    finished <- runWave(wave, steps, level, needed)
     # A worker saves its own replicates only where it shares this machine's files.
     Map(function(task, result) {
       if (!is.null(task$file) && is.null(readReplicate(task))) saveAtomically(result, task$file)
@@ -103,6 +102,25 @@ runTasks <- function(tasks, steps, level, batch, progress) {
     if (progress) cli::cli_progress_update(length(wave))
   }
   results
+}
+
+# A scheduler may cancel a job, or a node may fail. What was lost is sent out again, a few times.
+runWave <- function(tasks, steps, level, needed, tries = 3) {
+  tryCatch(
+    future.apply::future_lapply(tasks, runReplicate, steps, level, future.seed = NULL, future.globals = needed$globals,
+                                future.packages = needed$packages),
+    FutureError = function(error) {
+      reason <- sub("(?s)\\s*(The last few lines|\n).*", "", conditionMessage(error), perl = TRUE)
+      if (tries == 1) {
+        refuse("The workers keep failing (", reason, "). Check their limits of time and memory, and call ",
+               "future::plan() again. With a `checkpoint`, the same call then carries on where it stopped.")
+      }
+      results <- lapply(tasks, readReplicate)
+      lost <- vapply(results, is.null, TRUE)
+      note("A worker was lost (", reason, "). Running ", counted(sum(lost), "unsaved replicate"), " again.")
+      replace(results, lost, runWave(tasks[lost], steps, level, needed, tries - 1))
+    }
+  )
 }
 
 # The global variables and packages that the user's functions reach, however indirectly.

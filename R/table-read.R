@@ -68,14 +68,28 @@ textSource <- function(path, sheet) {
   if (!utils::file_test("-f", path)) {
     refuse("There is no file ", quoted(path), ". Check the spelling, and the working directory (", getwd(), ").")
   }
-  if (file.access(path, 4) != 0) refuse("The file ", quoted(path), " may not be read. Check its permissions.")
-  path <- normalizePath(path)
-  connection <- file(path, "rb", raw = TRUE)
+  # Only opening a file tells whether it can be read: the permissions that a network drive reports are often wrong.
+  path <- normalizePath(path, mustWork = FALSE)
+  connection <- openToRead(path)
   on.exit(close(connection))
   signature <- paste(readBin(connection, "raw", 4), collapse = "")
   if (signature %in% c("504b0304", "d0cf11e0")) return(sheetAsText(path, sheet, signature == "504b0304"))
   if (startsWith(signature, "1f8b")) refuse(quoted(basename(path)), " is compressed. Unpack it, or use readRDS().")
   path
+}
+
+openToRead <- function(path) {
+  reason <- NULL
+  tryCatch(
+    withCallingHandlers(file(path, "rb", raw = TRUE), warning = function(warning) {
+      reason <<- sub(".*': ", "", conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }),
+    error = function(error) {
+      refuse("The file ", quoted(path), " could not be opened (", reason %||% conditionMessage(error), "). Check its ",
+             "permissions, and close any program that has locked it.")
+    }
+  )
 }
 
 sheetAsText <- function(path, sheet, isXlsx) {

@@ -14,6 +14,7 @@ typedef struct dog_value {
   const char *name;
 } dog_value;
 
+/* The library exports these as dog_start and so on. It also exports dog_wake(void), which only starts its runtime. */
 typedef struct dog_core {
   /* Copies the request and starts work on another thread. NULL when memory runs out. */
   void *(*start)(const char *operation, const dog_value *request);

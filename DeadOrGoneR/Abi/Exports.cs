@@ -2,9 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace DeadOrGoneR.Abi;
 
-/// <summary>The four functions of src/abi.h. An exception that left one would end R's process.</summary>
+/// <summary>The functions of src/abi.h. An exception that left one would end R's process.</summary>
 internal static unsafe class Exports
 {
+    /// <summary>The first call of any export starts the runtime, and the host must know when that is.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "dog_wake")]
+    public static void Wake() { }
+
     [UnmanagedCallersOnly(EntryPoint = "dog_start")]
     public static nint Start(byte* operation, NativeValue* request)
     {

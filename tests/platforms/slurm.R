@@ -1,0 +1,20 @@
+# The study of the cluster vignette under Slurm, with one job cancelled halfway, must equal the sequential one.
+library(DeadOrGoneR)
+design <- expand.grid(n = c(300, 1200), found = c(0.05, 0.5))
+fitOne <- function(data) fitDispersal(data, 1.75, chains = 2, cores = 1)
+run <- function(...) simulationStudy(design, simulateDispersal, fitOne, replicates = 8, seed = 1, ...)
+sequential <- run()
+
+future::plan(future.batchtools::batchtools_slurm, workers = 2, resources = list(time = "2:00:00"))
+system("(until [ $(ls lion-study/replicate-* 2>/dev/null | wc -l) -ge 16 ]; do sleep 0.2; done;
+        scancel $(squeue --noheader --states=running --format=%i | head -1))", wait = FALSE)
+notes <- character()
+onSlurm <- withCallingHandlers(run(batch = 50, checkpoint = "lion-study"), deadOrGoneNote = function(note) {
+  notes <<- c(notes, conditionMessage(note))
+})
+
+jobs <- system("squeue --noheader --states=all --format=%T", intern = TRUE)
+print(table(jobs))
+stopifnot("CANCELLED" %in% jobs, any(grepl("A worker was lost", notes)),
+          identical(as.data.frame(onSlurm), as.data.frame(sequential)), identical(summary(onSlurm), summary(sequential)))
+writeLines(sprintf("All %d estimates equal the sequential study's.", nrow(as.data.frame(onSlurm))))

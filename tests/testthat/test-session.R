@@ -80,3 +80,29 @@ test_that("a fault in the core is an R error", {
   damaged$draws[1, ] <- NaN
   expectRefusal(log_lik(damaged), "Draw 1")
 })
+
+test_that("the runtime's signal never reaches an earlier handler, and R keeps its own handler of SIGPIPE", {
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  fixture <- normalizePath(test_path("fixtures", "signals.c"))
+  withr::local_dir(withr::local_tempdir())
+  file.copy(fixture, ".")
+  expect_identical(tools::Rcmd(c("SHLIB", "signals.c"), stdout = FALSE), 0L)
+  # Under SA_SIGINFO with no handler, a runtime that passed its signal on would call address 0.
+  for (withHandler in c(TRUE, FALSE)) {
+    seen <- callr::r(function(withHandler) {
+      dyn.load(paste0("signals", .Platform$dynlib.ext))
+      .C("stand_in", as.integer(withHandler))
+      fit <- function() DeadOrGoneR::fitDispersal(DeadOrGoneR::simulatedLions, 1.75, cores = 2, seed = 1)
+      suppressWarnings(fit())
+      unloadNamespace("DeadOrGoneR")
+      suppressWarnings(fit())
+      unlist(.C("raise_and_look", calls = 0L, runtimeHandles = 0L, pipeHandled = 0L))
+    }, list(withHandler))
+    expect_identical(seen, c(calls = 0L, runtimeHandles = 1L, pipeHandled = 1L))
+  }
+})
+
+test_that("a file that cannot be opened is refused with the system's reason", {
+  expectRefusal(openToRead(file.path(tempfile(), "absent.csv")), "absent.csv.*could not be opened .+permissions")
+})

@@ -60,3 +60,24 @@ test_that("a study prints and plots", {
   expect_output(print(reference), "2 scenarios of 4 replicates")
   for (measure in c("coverage", "bias", "rmse")) expectDraws(plot(reference, measure, "b1[m]"))
 })
+
+test_that("replicates of a lost worker are run again, and workers that keep failing are named", {
+  skip_if_not_installed("future.apply")
+  whole <- tinyStudy(2)
+  losing <- function(times) {
+    function(tasks, run, steps, level, ...) {
+      if ((times <<- times - 1) < 0) return(lapply(tasks, run, steps, level))
+      run(tasks[[1]], steps, level)
+      stop(future::FutureError("The job expired."))
+    }
+  }
+  withLosses <- function(times, code) {
+    real <- future.apply::future_lapply
+    utils::assignInNamespace("future_lapply", losing(times), "future.apply")
+    withr::defer(utils::assignInNamespace("future_lapply", real, "future.apply"))
+    code
+  }
+  expect_message(again <- withLosses(1, tinyStudy(2, checkpoint = withr::local_tempdir())), "3 unsaved replicates")
+  expect_identical(as.data.frame(again), as.data.frame(whole))
+  expectRefusal(withLosses(3, tinyStudy(2)), "keep failing .The job expired.*checkpoint")
+})

@@ -56,6 +56,18 @@ public sealed class Nuts
 
     public double LogDensity => _whole.Choice.LogDensity;
 
+    /// <summary>How many sds the furthest leading coordinate is from a centred metric's centre. Otherwise 0.</summary>
+    public double Remoteness()
+    {
+        if (!Metric.IsCentred)
+            return 0;
+        Metric.Offset(_whole.Choice.Position, _move, _trial.Offset);
+        double furthest = 0;
+        foreach (double offset in _trial.Offset.AsSpan(0, _density.Leading))
+            furthest = double.MaxNative(furthest, Math.Abs(offset));
+        return furthest;
+    }
+
     public void MoveTo(double[] position)
     {
         position.CopyTo(_whole.Choice.Position, 0);

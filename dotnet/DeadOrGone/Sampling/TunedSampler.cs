@@ -8,6 +8,9 @@ internal sealed class TunedSampler
 {
     /// <summary>The shares of warm-up at which the metric is refitted. After <see cref="Explored"/> only the step size is tuned.</summary>
     private static readonly double[] WindowEnds = [0.1, 0.25];
+
+    /// <summary>Tails, by the sds at which they begin, and the extra steps that each gets.</summary>
+    private static readonly (double From, int Steps)[] Tails = [(7, 20), (4.5, 5)];
     private readonly (ILogDensity Density, SamplerSettings Settings, Rng Rng, RunControl Control) _given;
     private readonly List<double[]> _positions = [],
         _slopes = [];
@@ -66,7 +69,7 @@ internal sealed class TunedSampler
     /// <summary>One iteration of warm-up.</summary>
     public Transition Learn()
     {
-        Transition transition = _sampler.Step(_stepSize.Current);
+        Transition transition = Step(_stepSize.Current);
         _stepSize.Learn(transition.Acceptance);
         if (_positions.Count == Explored(_given.Settings))
             return transition;
@@ -77,7 +80,7 @@ internal sealed class TunedSampler
         return transition;
     }
 
-    public Transition Step() => _sampler.Step(StepSize);
+    public Transition Step() => Step(StepSize);
 
     public void Refresh() => _sampler.Refresh();
 
@@ -92,6 +95,28 @@ internal sealed class TunedSampler
 
     /// <summary>The oldest draws are left out: they remember the start.</summary>
     private static List<double[]> Settled(List<double[]> rows) => rows[(rows.Count / 5)..];
+
+    /// <summary>
+    /// The metric suits the bulk, and a chain can linger in a far tail. There it takes extra steps that may not leave the
+    /// tail. They keep the posterior as it is, and soon bring the chain to the tail's near end, where its mass lies.
+    /// </summary>
+    private Transition Step(double stepSize)
+    {
+        Transition transition = _sampler.Step(stepSize);
+        double remoteness = _sampler.Remoteness();
+        foreach ((double from, int steps) in Tails)
+        {
+            for (int step = 0; step < steps && remoteness > from; step++)
+            {
+                double[] before = _sampler.Position;
+                Transition extra = _sampler.Step(stepSize);
+                transition = transition with { Gradients = transition.Gradients + extra.Gradients, Divergent = transition.Divergent || extra.Divergent };
+                if (_sampler.Remoteness() <= from)
+                    _sampler.MoveTo(before);
+            }
+        }
+        return transition;
+    }
 
     private void Adopt(Straightening? map, Metric metric)
     {

@@ -1,0 +1,42 @@
+template:
+  bootstrap: 5
+
+navbar:
+  structure:
+    left: [intro, reference, articles, methods, news]
+  components:
+    methods:
+      text: Methods
+      menu:
+        - {text: The dispersal model, href: dispersal-model.html}
+        - {text: The capture models, href: capture-models.html}
+        - {text: Validation, href: validation.html}
+        - {text: Performance, href: performance.html}
+        - {text: Platforms, href: platforms.html}
+        - {text: Architecture, href: architecture.html}
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [getting-started, your-data, which-model, trust, questions, from-basta, original-code, shrikes, deer, cluster]
+
+reference:
+  - title: Read your data
+    contents: [readLifeHistories, eventsToLifeHistories, checkLifeHistories, readSightings, readCaptures, studyArea,
+               readEncounters, readKnownFates, simulatedLions]
+  - title: Fit mortality with dispersal
+    contents: [fitDispersal, dispersalPriors, priors, formulas]
+  - title: Get its results
+    contents: [lifeExpectancy, lifeTable, predict.dispersalFit, plot.dispersalFit, contrast, ranef, fates, ages,
+               klDivergence]
+  - title: Estimate true survival from capture locations
+    contents: [fitSpatialCJS, predict.spatialFit, plot.spatialFit, emigration, DIC]
+  - title: Split mortality by cause
+    contents: [fitCauseSpecific, causeSpecificFit, predict.causeSpecificFit, identifiability, onset, scanOnset,
+               poolCauses, fitCompetingRisks, cumulativeIncidence]
+  - title: Check and compare fits
+    contents: [checkFit, sensitivity, compareModels, log_lik, convergence, fitWarnings]
+  - title: Report and export
+    contents: [summary.deadOrGoneFit, report, draws, asBasta, compareWithOriginal]
+  - title: Simulate and plan a study
+    contents: [simulateDispersal, simulateSightings, simulateSpatialCJS, simulateCauseSpecific, simulationStudy]

@@ -18,7 +18,7 @@ if [ ! -f "$root/ready" ]; then
   libraries="$root/usr/lib/aarch64-linux-gnu"
   ln -s "$libraries"/blas/libblas.so.3 "$libraries"/lapack/liblapack.so.3 "$libraries"
   [ -e "$root/etc/R/Renviron" ] || cp "$home/etc/Renviron.ucf" "$root/etc/R/Renviron"
-  sed -i "s#=/usr/lib/R#=$home#; s#=/usr/share/R#=$root/usr/share/R#; s#\"/usr/lib/R#\"$home#" "$home/bin/R"
+  sed -i "s#^R_HOME_DIR=.*#R_HOME_DIR=$home#; s#=/usr/share/R#=$root/usr/share/R#" "$home/bin/R"
   sed -i 's/^CC = .*/CC = aarch64-linux-gnu-gcc/' "$root/etc/R/Makeconf"
   for program in "$home/bin/exec/R" "$home/bin/Rscript"; do
     mv "$program" "$program.arm64"

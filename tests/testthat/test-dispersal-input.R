@@ -82,7 +82,10 @@ test_that("a fit notes heaps, whole ages and leavings that it cannot explain", {
 test_that("poor draws give a warning that says what to do", {
   expect_warning(fitDispersal(animals, 1.75, draws = 20, seed = 1), "Raise `draws`",
                  class = "deadOrGoneConvergenceWarning")
-  expect_warning(fitDispersal(animals, 1.75, targetAcceptance = 0.05, seed = 1), "Raise `targetAcceptance`")
+  # Steps that would diverge are halved, so no setting makes these data diverge.
+  diverged <- smallFit()
+  diverged$sampler$divergences[2] <- 3
+  expect_warning(finishFit(diverged, c(diverged$sampler, cores = 1)), "3 divergent.*Raise `targetAcceptance`")
 })
 
 test_that("a seed leaves R's generator alone", {

@@ -73,7 +73,7 @@ internal sealed class IntervalTable
             );
         }
         IEnumerable<int> older = Enumerable.Range(firstOld, leaves || arrives ? _count - firstOld : 0);
-        _nodes = [Nodes(false, older.Take(leaves ? 1 : 0)), Nodes(true, older)];
+        _nodes = [Nodes(false, older.Take(leaves ? 1 : 0).Where(age => age >= ages.Youngest)), Nodes(true, older.Where(age => age >= ages.Youngest))];
     }
 
     public IEnumerable<AgeRun> Runs => _edges.Concat(_nodes.Select(nodes => nodes.Run));

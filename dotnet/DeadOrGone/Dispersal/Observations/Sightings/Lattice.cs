@@ -33,12 +33,16 @@ internal sealed class Lattice
         _cohorts = Padded(_latestBirth - earliestBirth + 1);
         _from = _lastFirstSeen >= 0 || rows.Distinct().Count() > 1 ? 0 : terms.Min(term => term.Time);
         _to = terms.Max(term => term.HasTail ? rows.Length - 1 : term.Time);
-        var byRow = rows.Distinct()
+        // Who has arrived before the first occasion is an integral over all younger ages.
+        int Youngest(int time) => _arrived && time == 0 ? Math.Min(0, -_latestBirth) : time - _latestBirth;
+        var byRow = Enumerable
+            .Range(_from, _to - _from + 1)
+            .GroupBy(t => rows[t])
             .ToDictionary(
-                row => row,
-                row => new IntervalTable(Kind.Stage, _arrived, (_from - _latestBirth, _to - earliestBirth), row, model, level, tables)
+                times => times.Key,
+                times => new IntervalTable(Kind.Stage, _arrived, (Youngest(times.Min()), Math.Max(0, times.Max() - earliestBirth)), times.Key, model, level, tables)
             );
-        (Tables, _tableAt) = ([.. byRow.Values], Array.ConvertAll(rows, row => byRow[row]));
+        (Tables, _tableAt) = ([.. byRow.Values], Array.ConvertAll(rows, row => byRow.GetValueOrDefault(row)!));
         int Sheet(int from, int to) => plan.Take((long)(to - from + 1) * _cohorts) - from * _cohorts;
         (_present, _unseen) = (Sheet(_from, _to), Sheet(0, _lastFirstSeen));
         _tails =

@@ -19,7 +19,7 @@ dispersalDoubts <- function(fit, trace) {
   led <- unlist(Map(function(draws, part) colnames(draws)[ledByPriors(draws, part$logPrior[rows])], own, trace))
   list(
     unwatchedDoubt(strata, who, fit$settings),
-    growthDoubt(fit), unsettledDoubt(fit),
+    growthDoubt(fit), unsettledDoubt(fit), ageingDoubt(fit, trace),
     vagueLeavingDoubt(who[vapply(profiles$requests, leavingIsVague, TRUE)]),
     if (any(endless)) endlessSurvival(who[endless]),
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
@@ -66,6 +66,21 @@ growthDoubt <- function(fit) {
   paste0("Most ages are unknown (", round(100 * mean(restsOnGrowth(fit))), "%), so the answer rests on the population ",
          "having a stable age distribution with `growthRate` = ", format(fit$settings$growthRate),
          ". See how much with sensitivity().")
+}
+
+# A prior that keeps the Gompertz slope above 0 finds ageing in animals that have none.
+ageingDoubt <- function(fit, trace) {
+  settings <- fit$settings
+  if (any(settings$shape != "simple", settings$model != "GO", settings$negativeSenescence, nrow(fit$draws) < 200)) {
+    return(NULL)
+  }
+  raised <- unlist(lapply(trace, function(part) {
+    slopes <- fit$draws[, fit$parameters$name == "b1" & fit$parameters$group %in% part$groups, drop = FALSE]
+    colnames(slopes)[which(stats::cov(scale(slopes), part$logPrior) > 1)]
+  }))
+  if (length(raised) == 0) return(NULL)
+  paste0("The data show less ageing than the fit does: the prior, which keeps the slope above 0, raises ",
+         listed(ticked(raised)), ". Use negativeSenescence = TRUE, or model = \"EX\".")
 }
 
 unsettledDoubt <- function(fit) {

@@ -76,8 +76,8 @@
 #' @param priors The result of [dispersalPriors()]. By default the weak preset for the exact likelihood, and the
 #'   published preset for the published one.
 #' @param chains,draws,warmup The number of chains, and each chain's kept draws and warm-up iterations.
-#' @param cores The number of threads. By default `getOption("mc.cores")` or all cores, and at most `chains`. It does
-#'   not change the draws.
+#' @param cores The number of threads. By default `getOption("mc.cores")` or all cores, and at most `chains`. With
+#'   more, threads share the gradients of a large model. It does not change the draws.
 #' @param seed A whole number that fixes the draws. By default it is drawn from R's generator, so [set.seed()] works.
 #' @param progress Whether to show a progress bar.
 #' @param targetAcceptance The mean acceptance that sets the step size. Raise it against divergent transitions.

@@ -1,6 +1,6 @@
 # Saved fits. Every method opens a fit through openFit(), which brings an older format up to date.
 
-fitFormatVersion <- 2L
+fitFormatVersion <- 3L
 
 openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
   checkClass(fit, class, maker, "fit")
@@ -9,6 +9,8 @@ openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of
            fitFormatVersion, ". Update the package.")
   }
   if (fit$formatVersion == 1) fit <- fitFromVersion1(fit)
+  # Version 3 only adds elements, such as sightings and random effects, that a fit may lack.
+  fit$formatVersion <- fitFormatVersion
   fit
 }
 

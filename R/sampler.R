@@ -88,8 +88,8 @@ finishFit <- function(fit, sampler) {
 #'   `plot(fit, "traces")`: the chains may be stuck in different modes, and a simpler model or a firmer prior is the
 #'   cure.
 #' * **Effective sample size below 400,** in the bulk or the tails. Means and intervals are then noisy. Raise `draws`.
-#' * **Divergent transitions.** The sampler met a bend too sharp for its step, and may have missed part of the
-#'   posterior. Raise `targetAcceptance`, which shortens the step.
+#' * **Divergent transitions.** The sampler met a bend too sharp even for a 64th of its step, and may have missed part
+#'   of the posterior. Raise `targetAcceptance`, which shortens the step.
 #'
 #' These warnings have the class `deadOrGoneConvergenceWarning`.
 #'

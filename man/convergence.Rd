@@ -12,8 +12,8 @@ Every Bayesian fit checks its own draws, and warns in three cases.
 \code{plot(fit, "traces")}: the chains may be stuck in different modes, and a simpler model or a firmer prior is the
 cure.
 \item \strong{Effective sample size below 400,} in the bulk or the tails. Means and intervals are then noisy. Raise \code{draws}.
-\item \strong{Divergent transitions.} The sampler met a bend too sharp for its step, and may have missed part of the
-posterior. Raise \code{targetAcceptance}, which shortens the step.
+\item \strong{Divergent transitions.} The sampler met a bend too sharp even for a 64th of its step, and may have missed part
+of the posterior. Raise \code{targetAcceptance}, which shortens the step.
 }
 
 These warnings have the class \code{deadOrGoneConvergenceWarning}.

@@ -72,8 +72,8 @@ and sds are over the animals known to be alive.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
-\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. It does
-not change the draws.}
+\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. With
+more, threads share the gradients of a large model. It does not change the draws.}
 
 \item{seed}{A whole number that fixes the draws or the starts. Without it a search always has the same starts.}
 

@@ -39,8 +39,8 @@ default \code{~ 1} for each cause in the data.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
-\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. It does
-not change the draws.}
+\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. With
+more, threads share the gradients of a large model. It does not change the draws.}
 
 \item{seed}{A whole number that fixes the draws. By default it is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 

@@ -17,8 +17,8 @@ records that it used, so a variant that changes \code{by} or \code{covariates}, 
 
 \item{level}{The probability inside each central credible interval.}
 
-\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. It does
-not change the draws.}
+\item{cores}{The number of threads. By default \code{getOption("mc.cores")} or all cores, and at most \code{chains}. With
+more, threads share the gradients of a large model. It does not change the draws.}
 
 \item{progress}{Whether to show a progress bar.}
 

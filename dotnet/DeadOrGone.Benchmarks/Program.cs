@@ -13,7 +13,7 @@ BenchmarkSwitcher
         DefaultConfig
             .Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
             .AddDiagnoser(MemoryDiagnoser.Default)
-            .AddLogicalGroupRules(BenchmarkLogicalGroupRule.ByCategory)
+            .AddLogicalGroupRules(BenchmarkLogicalGroupRule.ByCategory, BenchmarkLogicalGroupRule.ByParams)
             .WithOptions(ConfigOptions.JoinSummary)
             .WithArtifactsPath(".build/benchmarks")
     );

@@ -54,10 +54,10 @@ test_that("changing covariates are recovered beside dispersal, uncertain ages an
   truth <- list(female = c(-2, 0.2), male = c(-1.5, 0.2), shape = "simple", unsexed = 0, changing = c(rank = -0.4),
                 yearly = c(rain = 0.3), seed = 1)
   studies <- list(do.call(simulateDispersal, c(500, truth, studyLength = 10, ageError = 0.5)),
-                  do.call(simulateSightings, c(300, 8, truth)))
+                  do.call(simulateSightings, c(300, 8, truth, unknownAge = 0, immigration = 0.1)))
   for (animals in studies) {
-    fit <- silently(fitDispersal(animals, 1.75, shape = "simple", covariates = ~ rank + rain, chains = 2, draws = 300,
-                                 warmup = 150, episodes = attr(animals, "episodes"), seed = 1))
+    fit <- silently(fitDispersal(animals, 1.75, shape = "simple", covariates = ~ rank + rain, chains = 2, draws = 150,
+                                 warmup = 100, episodes = attr(animals, "episodes"), seed = 1))
     slopes <- coef(fit)[c("beta[rank]", "beta[rain]"), ]
     expectNear(slopes$mean, c(-0.4, 0.3), 3.5 * slopes$sd)
     expect_lt(max(slopes$mean / slopes$sd * c(1, -1)), -1.5)

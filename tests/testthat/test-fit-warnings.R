@@ -76,3 +76,12 @@ test_that("ordinary fits get none of these warnings", {
             lapply(1:8, function(seed) quietly(fitDispersal(simulateDispersal(500, seed = seed), 1.75, seed = seed))))
   for (fit in fits) expect_length(fit$warnings, 0)
 })
+
+test_that("ageing that only the prior supplies is named", {
+  withr::local_seed(1)
+  ageless <- exponentialLives(rep(0.5, 1500), sex = "f")
+  warned <- function(data, ...) told(fitDispersal(data, Inf, shape = "simple", seed = 1, ...))$warned
+  expect_match(warned(ageless), "less ageing.*`b1\\[f\\]`.*negativeSenescence")
+  ageing <- simulateDispersal(500, c(-3, 0.15), c(-2, 0.2), shape = "simple", minDispersalAge = Inf, seed = 1)
+  expect_false(grepl("less ageing", paste(warned(ageless, negativeSenescence = TRUE), warned(ageing))))
+})

@@ -18,8 +18,8 @@
 #' formula, or state priors that you can defend.
 #'
 #' @section The data show less ageing than the fit does:
-#' The default prior keeps a Gompertz slope above 0. A fit with `shape = "simple"` warns if that raises the slope by more
-#' than a posterior sd. Free it with `negativeSenescence = TRUE`.
+#' The default prior keeps a Gompertz slope above 0. A fit with `shape = "simple"` warns if that raises the slope by
+#' more than a posterior sd. Free it with `negativeSenescence = TRUE`.
 #'
 #' @section The hazard cannot follow the data:
 #' Departures, counted in classes of age, differ from what the fit expects (p < 0.001), and by enough to move the share

@@ -28,8 +28,9 @@ static void *open_library(const char *path) {
     for (wchar_t *at = wide; *at != 0; at++) *at = *at == L'/' ? L'\\' : *at;
     library = LoadLibraryW(wide);
   }
-  if (library == NULL) snprintf(problem, sizeof problem, "Windows could not load %s (error %lu).", path, GetLastError());
-  return library;
+  if (library != NULL) return library;
+  snprintf(problem, sizeof problem, "Windows could not load %s (error %lu).", path, GetLastError());
+  return NULL;
 }
 
 static any_function find_symbol(void *library, const char *name) {

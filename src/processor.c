@@ -9,7 +9,8 @@
 
 #define BIT(n) (UINT32_C(1) << (n))
 
-enum { SSE3 = 0, SSSE3 = 9, FMA = 12, SSE41 = 19, SSE42 = 20, MOVBE = 22, POPCNT = 23, XGETBV = 27, AVX = 28, F16C = 29 };
+enum { SSE3 = 0, SSSE3 = 9, FMA = 12, SSE41 = 19, SSE42 = 20, MOVBE = 22, POPCNT = 23 };
+enum { XGETBV = 27, AVX = 28, F16C = 29 };
 enum { BMI1 = 3, AVX2 = 5, BMI2 = 8, AVX512F = 16, AVX512DQ = 17, AVX512CD = 28, AVX512BW = 30, AVX512VL = 31 };
 enum { LZCNT = 5 };
 enum { YMM_STATE = 0x06, ZMM_STATE = 0xE6 };
@@ -29,8 +30,8 @@ dog_processor dog_this_processor(void) {
   }
 #ifdef _WIN32
   /* Looked up by name, since the headers of older toolchains hide it. */
-  DWORD64(WINAPI * enabled)(void) =
-      (DWORD64(WINAPI *)(void))(void (*)(void))GetProcAddress(GetModuleHandleW(L"kernel32"), "GetEnabledXStateFeatures");
+  FARPROC found = GetProcAddress(GetModuleHandleW(L"kernel32"), "GetEnabledXStateFeatures");
+  DWORD64(WINAPI * enabled)(void) = (DWORD64(WINAPI *)(void))(void (*)(void))found;
   processor.saved_state &= enabled == NULL ? 0 : enabled();
 #endif
 #endif

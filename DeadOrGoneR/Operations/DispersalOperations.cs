@@ -58,7 +58,9 @@ internal static class DispersalOperations
     public static Message Fates(Message request, RunControl control)
     {
         Pointwise pointwise = AtDraws(request, Settings(request) with { ForHiddenStates = true }, control);
-        return request.Has("seed") ? Describe(pointwise.ImputedStates(request.Integer("seed"))) : Describe(pointwise.MeanStates());
+        return request.Has("seed")
+            ? Describe(pointwise.ImputedStates(request.Integer("seed")))
+            : Describe(pointwise.MeanStates());
     }
 
     /// <summary>Records × values: the mean age at entry and its quantiles at each record's shares, then the same at departure.</summary>
@@ -66,8 +68,14 @@ internal static class DispersalOperations
     {
         double[][] shares = request.Rows("shares", request.List("records").Doubles("lastAge").Length);
         double[]?[] summaries = AtDraws(request, Settings(request) with { ForHiddenStates = true }, control)
-            .Ages<double[]>((record, tallies) =>
-                [tallies.Entry.Mean, .. shares[record].Select(tallies.Entry.Quantile), tallies.Exit.Mean, .. shares[record].Select(tallies.Exit.Quantile)]
+            .Ages<double[]>(
+                (record, tallies) =>
+                    [
+                        tallies.Entry.Mean,
+                        .. shares[record].Select(tallies.Entry.Quantile),
+                        tallies.Exit.Mean,
+                        .. shares[record].Select(tallies.Exit.Quantile),
+                    ]
             );
         double[] exact = [.. Enumerable.Repeat(double.NaN, 2 * (1 + shares[0].Length))];
         return Message.ColumnMajor(Array.ConvertAll(summaries, summary => summary ?? exact));
@@ -115,9 +123,6 @@ internal static class DispersalOperations
                     ),
                 ];
                 return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => c < 0 ? 0 : draw[c]));
-            }), control)
-        {
-            Tolerance = request.Has("tolerance") ? request.Double("tolerance") : 1e-4,
-        };
+            }), control) { Tolerance = request.Has("tolerance") ? request.Double("tolerance") : 1e-4 };
     }
 }

@@ -62,7 +62,11 @@ internal static class EncounterOperations
             Scatter = space.Scatter,
         }.From(space.Unconstrain(Search(model, request, control).Start(null)));
         (space, modes) = space.Standardised(modes, new EncounterLikelihood(model), settings.Stream(0, -2), control);
-        Chain[] chains = Chain.Run([new Problem(_ => Posterior(), modes, chain => settings.Stream(0, chain))], settings, control)[0];
+        Chain[] chains = Chain.Run(
+            [new Problem(_ => Posterior(), modes, chain => settings.Stream(0, chain))],
+            settings,
+            control
+        )[0];
         return SamplerMessages.Describe(control.Map(chains.Length, c => chains[c].Constrained(space)));
     }
 

@@ -33,7 +33,10 @@ internal static class HazardOperations
 
     public static double[] Cumulative(Message request) =>
         ForEachAnimal(request, "ages", (hazard, ages) =>
-            Simd.Flat(Array.ConvertAll(hazard.Evaluate(Simd.Pack(ages)).ToArray(), value => value.Cumulative))[..ages.Length].ToArray()
+            Simd.Flat(Array.ConvertAll(hazard.Evaluate(Simd.Pack(ages)).ToArray(), value => value.Cumulative))[
+                    ..ages.Length
+                ]
+                .ToArray()
         );
 
     /// <summary>An interval for each age, or without a level the draws themselves.</summary>
@@ -95,11 +98,13 @@ internal static class HazardOperations
         double[][] thetas = request.Rows("hazard", request.Doubles("hazard").Length / hazard.Parameters.Count);
         return
         [
-            .. thetas.SelectMany((theta, i) =>
-            {
-                hazard.Assign(theta);
-                return convert(hazard, thetas.Length == 1 ? values : [values[i]]);
-            }),
+            .. thetas.SelectMany(
+                (theta, i) =>
+                {
+                    hazard.Assign(theta);
+                    return convert(hazard, thetas.Length == 1 ? values : [values[i]]);
+                }
+            ),
         ];
     }
 
@@ -115,11 +120,12 @@ internal static class HazardOperations
         return
         [
             .. hazard.Select(
-                (theta, d) => new CurveDraw(theta, Math.Exp(logRisk[d]), gamma?[d] ?? [], stayers?[d] ?? 0, outside?[d] ?? 1)
-                {
-                    Steps = steps,
-                    LaterRisks = later is null ? [] : Array.ConvertAll(later[d], Math.Exp),
-                }
+                (theta, d) =>
+                    new CurveDraw(theta, Math.Exp(logRisk[d]), gamma?[d] ?? [], stayers?[d] ?? 0, outside?[d] ?? 1)
+                    {
+                        Steps = steps,
+                        LaterRisks = later is null ? [] : Array.ConvertAll(later[d], Math.Exp),
+                    }
             ),
         ];
     }

@@ -82,7 +82,11 @@ internal static class SamplerMessages
             { "transform", space.Parameters.Select(p => p.Transform.ToString()).ToArray() },
             {
                 "priorDraws",
-                Message.ColumnMajor([.. Enumerable.Range(0, PriorDraws).Select(_ => Leading(space.DrawFromPrior(rng, withEffects: false)))])
+                Message.ColumnMajor([
+                    .. Enumerable
+                        .Range(0, PriorDraws)
+                        .Select(_ => Leading(space.DrawFromPrior(rng, withEffects: false))),
+                ])
             },
         };
     }

@@ -19,7 +19,13 @@ internal static class StudyMessages
         Message survey = request.List("survey");
         return study with
         {
-            Survey = new(survey.Double("step"), survey.Indices("periods"), survey.Texts("names"), Covariates(survey.List("design")), survey.Flag("bySex")),
+            Survey = new(
+                survey.Double("step"),
+                survey.Indices("periods"),
+                survey.Texts("names"),
+                Covariates(survey.List("design")),
+                survey.Flag("bySex")
+            ),
             Histories = Histories(request.List(table)),
         };
     }
@@ -55,7 +61,10 @@ internal static class StudyMessages
         new(covariates.Texts("names"), [.. covariates.List("columns").Select(c => (double[])c.Value!)])
         {
             Parts = covariates.Texts("parts"),
-            Random = Array.ConvertAll(covariates.Lists("random"), term => new RandomTerm(term.Texts("names"), term.Indices("index"))),
+            Random = Array.ConvertAll(covariates.Lists("random"), term => new RandomTerm(
+                term.Texts("names"),
+                term.Indices("index")
+            )),
         };
 
     /// <summary>Each record points to its run of the changes, and says how far their ages must be moved.</summary>
@@ -63,7 +72,18 @@ internal static class StudyMessages
     {
         (double[] at, int[] patterns) = (changes.Doubles("at"), changes.Indices("pattern"));
         (int[] counts, double[] moves) = (table.Integers("changeCount"), table.Doubles("changeMove"));
-        return [.. table.Indices("firstChange").Select((first, i) => Enumerable.Range(first, counts[i]).Select(k => new Change(at[k] + moves[i], patterns[k])).ToArray())];
+        return
+        [
+            .. table
+                .Indices("firstChange")
+                .Select(
+                    (first, i) =>
+                        Enumerable
+                            .Range(first, counts[i])
+                            .Select(k => new Change(at[k] + moves[i], patterns[k]))
+                            .ToArray()
+                ),
+        ];
     }
 
     private static LifeHistory[] Records(Message table)
@@ -97,7 +117,8 @@ internal static class StudyMessages
     /// <summary>R gives times as places in the history, with no finite value for one that is unknown.</summary>
     private static SightingHistory[] Histories(Message table)
     {
-        int?[] Times(string name) => Array.ConvertAll(table.Doubles(name), time => double.IsFinite(time) ? (int?)time - 1 : null);
+        int?[] Times(string name) =>
+            Array.ConvertAll(table.Doubles(name), time => double.IsFinite(time) ? (int?)time - 1 : null);
         int?[] fateTime = Times("fateTime"),
             earliest = Times("minBirth"),
             latest = Times("maxBirth");
@@ -110,20 +131,21 @@ internal static class StudyMessages
         [
             .. table
                 .Texts("ch")
-                .Select((ch, i) =>
-                    new SightingHistory(
-                        firstSeen[i],
-                        entry[i],
-                        [.. Enumerable.Range(entry[i] + 1, ch.Length - entry[i] - 1).Where(t => ch[t] == '1')],
-                        (Fate)fate[i],
-                        fateTime[i],
-                        earliest[i],
-                        latest[i]!.Value
-                    )
-                    {
-                        MarkedAtBirth = marked[i],
-                        RecapturePattern = pattern[i],
-                    }
+                .Select(
+                    (ch, i) =>
+                        new SightingHistory(
+                            firstSeen[i],
+                            entry[i],
+                            [.. Enumerable.Range(entry[i] + 1, ch.Length - entry[i] - 1).Where(t => ch[t] == '1')],
+                            (Fate)fate[i],
+                            fateTime[i],
+                            earliest[i],
+                            latest[i]!.Value
+                        )
+                        {
+                            MarkedAtBirth = marked[i],
+                            RecapturePattern = pattern[i],
+                        }
                 ),
         ];
     }

@@ -36,7 +36,11 @@ internal static class TableOperations
     public static Message Lines(Message request)
     {
         TextFile file = Open(request);
-        return new Message { { "lines", file.Lines().Take(request.Integer("most")).ToArray() }, { "notes", file.Notes.ToArray() } };
+        return new Message
+        {
+            { "lines", file.Lines().Take(request.Integer("most")).ToArray() },
+            { "notes", file.Notes.ToArray() },
+        };
     }
 
     public static Message Numbers(Message request)

@@ -23,9 +23,19 @@ public class Gradient
     public void Prepare()
     {
         double[] ages = [.. Enumerable.Range(1, Rows).Select(k => 15.0 * k / Rows)];
-        var study = new Study(Array.ConvertAll(ages, age => new LifeHistory(Sex.Female, 0, age, Fate.Dead)), new Covariates([], []));
-        DispersalModel model = DispersalModel.Split(new DispersalSettings(new HazardForm("GO", "bathtub", 14), double.PositiveInfinity), study)[0];
-        (_posterior, _point, _ages) = (model.Posterior(model.Batches(model.SeparateAges(model.Blocks))), model.Layout.Space.Start(), Simd.Pack(ages));
+        var study = new Study(
+            Array.ConvertAll(ages, age => new LifeHistory(Sex.Female, 0, age, Fate.Dead)),
+            new Covariates([], [])
+        );
+        DispersalModel model = DispersalModel.Split(
+            new DispersalSettings(new HazardForm("GO", "bathtub", 14), double.PositiveInfinity),
+            study
+        )[0];
+        (_posterior, _point, _ages) = (
+            model.Posterior(model.Batches(model.SeparateAges(model.Blocks))),
+            model.Layout.Space.Start(),
+            Simd.Pack(ages)
+        );
         _gradient = new double[_point.Length];
     }
 

@@ -37,7 +37,10 @@ public sealed class RunControl
     public T[] Map<T>(int count, Func<int, T> task)
     {
         var results = new T[count];
-        Map(count, i => { results[i] = task(i); });
+        Map(count, i =>
+        {
+            results[i] = task(i);
+        });
         return results;
     }
 
@@ -98,7 +101,10 @@ public sealed class RunControl
             }
         }
 
-        Thread[] helpers = [.. Enumerable.Range(0, Math.Max(0, Math.Min(Cores, most) - 1)).Select(_ => StartThread(Work))];
+        Thread[] helpers =
+        [
+            .. Enumerable.Range(0, Math.Max(0, Math.Min(Cores, most) - 1)).Select(_ => StartThread(Work)),
+        ];
         Work();
         foreach (Thread helper in helpers)
             helper.Join();

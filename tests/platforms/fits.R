@@ -3,7 +3,9 @@
 library(DeadOrGoneR)
 arguments <- commandArgs(TRUE)
 
-short <- function(fit, ...) suppressWarnings(suppressMessages(fit(..., chains = 1, draws = 150, warmup = 100, seed = 1)))
+short <- function(fit, ...) {
+  suppressWarnings(suppressMessages(fit(..., chains = 1, draws = 150, warmup = 100, seed = 1)))
+}
 square <- studyArea(c(0, 15), c(0, 15))
 freshFits <- function() {
   list(dispersal = short(fitDispersal, simulateDispersal(300, seed = 1), 1.75),

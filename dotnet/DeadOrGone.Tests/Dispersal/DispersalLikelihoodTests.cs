@@ -86,9 +86,26 @@ public class DispersalLikelihoodTests
         };
         LifeHistory[] records =
         [
-            .. EveryClass.Where(record => record.LastAge >= startAge).Select((record, i) => record with { Pattern = i % 3 }),
+            .. EveryClass
+                .Where(record => record.LastAge >= startAge)
+                .Select((record, i) => record with { Pattern = i % 3 }),
         ];
-        AssertGradients(DispersalModel.Split(settings, new Study(records, new Covariates(["mass"], [[-1, 0.2, 0.8]]))).Single());
+        AssertGradients(
+            DispersalModel
+                .Split(
+                    settings,
+                    new Study(
+                        records,
+                        new Covariates(
+                            ["mass"],
+                            [
+                                [-1, 0.2, 0.8],
+                            ]
+                        )
+                    )
+                )
+                .Single()
+        );
     }
 
     [Test]
@@ -181,7 +198,10 @@ public class DispersalLikelihoodTests
 
     private static DispersalModel ModelOf(DispersalSettings settings) =>
         DispersalModel
-            .Split(settings, new Study(Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None))
+            .Split(
+                settings,
+                new Study(Array.FindAll(EveryClass, record => record.LastAge >= settings.StartAge), Covariates.None)
+            )
             .Single();
 
     private static void AssertGradients(DispersalSettings settings) => AssertGradients(ModelOf(settings));

@@ -12,15 +12,34 @@ namespace DeadOrGone.Tests.Dispersal;
 public class UncertainAgeTests
 {
     private const int Occasions = 9;
-    private static readonly Covariates Mass = new(["mass"], [[-1, 0.2, 0.8]]);
-    private static readonly (double Below, double Above)[] Bounds = [(0.3, 0.3), (0, double.PositiveInfinity), (2, 1), (0, 0), (1, 0)];
+    private static readonly Covariates Mass = new(
+        ["mass"],
+        [
+            [-1, 0.2, 0.8],
+        ]
+    );
+    private static readonly (double Below, double Above)[] Bounds =
+    [
+        (0.3, 0.3),
+        (0, double.PositiveInfinity),
+        (2, 1),
+        (0, 0),
+        (1, 0),
+    ];
 
     [Test]
-    public void GradientsHoldForEachHazard([ValueSource(typeof(HazardTests), nameof(HazardTests.Forms))] HazardForm form, [Values] bool sighted) =>
-        AssertGradient(ModelOf(Base with { Hazard = form, GrowthRate = 0.05 }, sighted));
+    public void GradientsHoldForEachHazard(
+        [ValueSource(typeof(HazardTests), nameof(HazardTests.Forms))] HazardForm form,
+        [Values] bool sighted
+    ) => AssertGradient(ModelOf(Base with { Hazard = form, GrowthRate = 0.05 }, sighted));
 
     [Test]
-    public void GradientsHoldUnderEachAssumption([Values] bool sighted, [Values] bool relaxed, [Values(0, 2)] double startAge, [Values] bool bothLeave) =>
+    public void GradientsHoldUnderEachAssumption(
+        [Values] bool sighted,
+        [Values] bool relaxed,
+        [Values(0, 2)] double startAge,
+        [Values] bool bothLeave
+    ) =>
         AssertGradient(
             ModelOf(
                 Base with
@@ -50,7 +69,8 @@ public class UncertainAgeTests
     {
         DispersalModel model = ModelOf(Base with { StartAge = startAge, GrowthRate = 0.1 }, sighted: false);
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
-        double Total(IReadOnlyList<Block> blocks) => new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(3, 3, 0)));
+        double Total(IReadOnlyList<Block> blocks) =>
+            new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(3, 3, 0)));
         Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-6));
     }
 
@@ -59,8 +79,16 @@ public class UncertainAgeTests
     {
         DispersalModel model = ModelOf(Base with { OwnArrivals = ownArrivals }, sighted: true);
         var results = new RowResults(Block.Starts(model.Blocks)[^1], hasStates: false);
-        (Batch[] batches, var likelihood, var rng) = (model.Batches(model.Blocks), new DispersalLikelihood(model, []), new Rng(1));
-        foreach (double[] theta in model.Layout.Space.Constrain(Enumerable.Range(0, 300).Select(_ => Oracles.Near(model.Layout.Space.Start(), rng, 3))))
+        (Batch[] batches, var likelihood, var rng) = (
+            model.Batches(model.Blocks),
+            new DispersalLikelihood(model, []),
+            new Rng(1)
+        );
+        foreach (
+            double[] theta in model.Layout.Space.Constrain(
+                Enumerable.Range(0, 300).Select(_ => Oracles.Near(model.Layout.Space.Start(), rng, 3))
+            )
+        )
         {
             if (double.IsFinite(likelihood.Total(theta, batches, results)))
                 Assert.That(results.LogLikelihood.Max(), Is.LessThan(1e-9));
@@ -74,12 +102,18 @@ public class UncertainAgeTests
         double[] mass = [.. Enumerable.Range(0, 1500).Select(_ => rng.Normal())];
         LifeHistory[] records =
         [
-            .. mass.Select((x, i) =>
-                new LifeHistory(Sex.Female, 1, 1 + 5 * Math.Sqrt(-Math.Log(rng.NextDouble()) * Math.Exp(-0.3 * x)), Fate.Dead)
-                {
-                    Pattern = i,
-                    AgeAbove = i % 4 == 0 ? rng.NextDouble() : 0,
-                }
+            .. mass.Select(
+                (x, i) =>
+                    new LifeHistory(
+                        Sex.Female,
+                        1,
+                        1 + 5 * Math.Sqrt(-Math.Log(rng.NextDouble()) * Math.Exp(-0.3 * x)),
+                        Fate.Dead
+                    )
+                    {
+                        Pattern = i,
+                        AgeAbove = i % 4 == 0 ? rng.NextDouble() : 0,
+                    }
             ),
         ];
         DispersalSettings settings = new(new HazardForm("WE", "simple", 10), double.PositiveInfinity);
@@ -95,7 +129,15 @@ public class UncertainAgeTests
             [
                 .. EveryClass
                     .Where((record, i) => record.LastAge >= settings.StartAge && i % 3 == 0)
-                    .Select((record, i) => record with { Pattern = i % 3, AgeBelow = Bounds[i % 5].Below, AgeAbove = Bounds[i % 5].Above }),
+                    .Select(
+                        (record, i) =>
+                            record with
+                            {
+                                Pattern = i % 3,
+                                AgeBelow = Bounds[i % 5].Below,
+                                AgeAbove = Bounds[i % 5].Above,
+                            }
+                    ),
             ],
             Mass
         );
@@ -113,24 +155,50 @@ public class UncertainAgeTests
             let marked = birth.Latest == 2
             where !(marked && immigrant)
             select (
-                new LifeHistory(sex, 2 - birth.Latest, 5, fate, immigrant) { AgeAbove = birth.Latest - birth.Earliest ?? double.PositiveInfinity, Pattern = seen.Length },
-                new SightingHistory(2, 2, seen, fate, fate is Fate.Dead or Fate.Dispersed && birth.Latest != -1 ? 7 : null, birth.Earliest, birth.Latest)
+                new LifeHistory(sex, 2 - birth.Latest, 5, fate, immigrant)
+                {
+                    AgeAbove = birth.Latest - birth.Earliest ?? double.PositiveInfinity,
+                    Pattern = seen.Length,
+                },
+                new SightingHistory(
+                    2,
+                    2,
+                    seen,
+                    fate,
+                    fate is Fate.Dead or Fate.Dispersed && birth.Latest != -1 ? 7 : null,
+                    birth.Earliest,
+                    birth.Latest
+                )
                 {
                     MarkedAtBirth = marked,
                     RecapturePattern = immigrant ? 1 : 0,
                 }
             ),
         ];
-        var design = new Covariates(["recapture,x"], [[.. Enumerable.Range(0, 4 * Occasions).Select(row => Math.Sin(row))]]);
+        var design = new Covariates(
+            ["recapture,x"],
+            [
+                [.. Enumerable.Range(0, 4 * Occasions).Select(row => Math.Sin(row))],
+            ]
+        );
         return new Study([.. animals.Select(animal => animal.Record)], Mass)
         {
             Histories = [.. animals.Select(animal => animal.History)],
-            Survey = new Survey(1, [0, 0, 0, 0, -1, 1, 1, 1, 1], ["recapture[1]", "recapture[6]"], design, DiffersBySex: true),
+            Survey = new Survey(
+                1,
+                [0, 0, 0, 0, -1, 1, 1, 1, 1],
+                ["recapture[1]", "recapture[6]"],
+                design,
+                DiffersBySex: true
+            ),
         };
     }
 
     internal static void AssertGradient(DispersalModel model) =>
-        Oracles.AssertGradientIsNumerical(model.Posterior(model.Batches(model.Blocks)), Oracles.Near(model.Layout.Space.Start(), new Rng(1), 0.4));
+        Oracles.AssertGradientIsNumerical(
+            model.Posterior(model.Batches(model.Blocks)),
+            Oracles.Near(model.Layout.Space.Start(), new Rng(1), 0.4)
+        );
 
     private static DispersalModel ModelOf(DispersalSettings settings, bool sighted) =>
         DispersalModel.Split(settings, sighted ? SightedStudy() : BoundedStudy(settings)).Single();

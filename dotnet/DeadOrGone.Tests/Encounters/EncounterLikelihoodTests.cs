@@ -51,7 +51,12 @@ public class EncounterLikelihoodTests
     public void UnequalIntervalsKeepTheChancesWholeAndTheGradientsRight([Values] Link link)
     {
         EncounterModel equal = Model(link);
-        var likelihood = new EncounterLikelihood(equal with { Mortality = equal.Mortality with { Spans = [1, 3, 0.5, 2] } });
+        var likelihood = new EncounterLikelihood(
+            equal with
+            {
+                Mortality = equal.Mortality with { Spans = [1, 3, 0.5, 2] },
+            }
+        );
         double[] point = Point(link, new Rng(1));
         Assert.That(likelihood.Pointwise(point).Sum(Math.Exp), Is.EqualTo(1).Within(1e-12));
         Oracles.AssertGradientIsNumerical(likelihood, point, 1e-5);

@@ -67,11 +67,13 @@ public class ChainTests
         var mixture = new Target(1, z =>
         {
             (double narrow, double wide) = (0.75 * Normal.PDF(-3, 0.1, z[0]), 0.25 * Normal.PDF(3, 0.4, z[0]));
-            return (Math.Log(narrow + wide), [(narrow * (-3 - z[0]) / 0.01 + wide * (3 - z[0]) / 0.16) / (narrow + wide)]);
+            return (
+                Math.Log(narrow + wide),
+                [(narrow * (-3 - z[0]) / 0.01 + wide * (3 - z[0]) / 0.16) / (narrow + wide)]
+            );
         });
-        AssertFollows(
-            Sample(mixture).SelectMany(draw => draw),
-            x => 0.75 * Normal.CDF(-3, 0.1, x) + 0.25 * Normal.CDF(3, 0.4, x)
+        AssertFollows(Sample(mixture).SelectMany(draw => draw), x =>
+            0.75 * Normal.CDF(-3, 0.1, x) + 0.25 * Normal.CDF(3, 0.4, x)
         );
     }
 
@@ -84,7 +86,13 @@ public class ChainTests
             double square = z[1] * z[1] * Math.Exp(-2 * z[0]);
             return (-z[0] * z[0] / 4.5 - z[0] - square / 2, [-z[0] / 2.25 - 1 + square, -z[1] * Math.Exp(-2 * z[0])]);
         });
-        var sampler = new Nuts(funnel, [0, 0.5], new Metric(CreateMatrix.DenseIdentity<double>(2)), new Rng(1), new RunControl());
+        var sampler = new Nuts(
+            funnel,
+            [0, 0.5],
+            new Metric(CreateMatrix.DenseIdentity<double>(2)),
+            new Rng(1),
+            new RunControl()
+        );
         double[] logSds = [.. Enumerable.Range(0, 200_000).Select(_ => (sampler.Step(0.7), sampler.Position[0]).Item2)];
         // Whole steps are unstable below a log sd of −1.05, where a quarter of the mass lies.
         Assert.That(logSds.Count(x => x < -2) / 2e5, Is.EqualTo(Normal.CDF(0, 1.5, -2)).Within(0.02));
@@ -97,21 +105,44 @@ public class ChainTests
         var banana = new Target(2, z =>
         {
             double away = (z[1] - Math.Sqrt(1 + z[0] * z[0])) / 0.1;
-            return (-0.5 * (z[0] * z[0] + away * away), [-z[0] + away / 0.1 * z[0] / Math.Sqrt(1 + z[0] * z[0]), -away / 0.1]);
+            return (
+                -0.5 * (z[0] * z[0] + away * away),
+                [-z[0] + away / 0.1 * z[0] / Math.Sqrt(1 + z[0] * z[0]), -away / 0.1]
+            );
         });
         var rng = new Rng(1);
-        double[][] draws = [.. Enumerable.Range(0, 3000).Select(_ => rng.Normal()).Select(x => new[] { x, Math.Sqrt(1 + x * x) + 0.1 * rng.Normal() })];
+        double[][] draws =
+        [
+            .. Enumerable
+                .Range(0, 3000)
+                .Select(_ => rng.Normal())
+                .Select(x => new[] { x, Math.Sqrt(1 + x * x) + 0.1 * rng.Normal() }),
+        ];
         Straightening map = StraighteningFit.Of(draws, 2)!;
         double[][] straight = Array.ConvertAll(draws, map.Inverse);
         Assert.That(straight.Select(u => u[0] * u[0]).Covariance(straight.Select(u => u[1])), Is.Zero.Within(0.1));
 
         // With every kind of term in play, the density must be the plain one times the Jacobian.
-        map = map with { Bent = [[0.3, 0.9], [0, 0.04]], Widening = [[0, 0.3], [0, 0]] };
+        map = map with
+        {
+            Bent =
+            [
+                [0.3, 0.9],
+                [0, 0.04],
+            ],
+            Widening =
+            [
+                [0, 0.3],
+                [0, 0],
+            ],
+        };
         var density = new StraightenedDensity(banana, map);
         double LogOverPlain(double[] u)
         {
             double Slope(int i, int j) => Oracles.Slope(x => density.Plain(j == 0 ? [x, u[1]] : [u[0], x])[i], u[j]);
-            return density.Evaluate(u, new double[2]) - banana.At(density.Plain(u)).Value - Math.Log(Slope(0, 0) * Slope(1, 1) - Slope(0, 1) * Slope(1, 0));
+            return density.Evaluate(u, new double[2])
+                - banana.At(density.Plain(u)).Value
+                - Math.Log(Slope(0, 0) * Slope(1, 1) - Slope(0, 1) * Slope(1, 0));
         }
         Assert.That(LogOverPlain([1.3, -0.7]), Is.EqualTo(LogOverPlain([-2, 0.4])).Within(1e-7));
         Assert.That(map.Inverse(density.Plain([1.3, -0.7])), Is.EqualTo([1.3, -0.7]).Within(1e-10));
@@ -141,7 +172,10 @@ public class ChainTests
     {
         var rng = new Rng(1);
         int[] draws = [.. Enumerable.Range(0, 10_000).Select(_ => rng.Binomial(trials, chance))];
-        Assert.That(draws.Distinct().Max(k => Math.Abs(draws.Count(draw => draw <= k) / 1e4 - Binomial.CDF(chance, trials, k))), Is.LessThan(0.0195));
+        Assert.That(
+            draws.Distinct().Max(k => Math.Abs(draws.Count(draw => draw <= k) / 1e4 - Binomial.CDF(chance, trials, k))),
+            Is.LessThan(0.0195)
+        );
     }
 
     [Test]
@@ -190,7 +224,11 @@ public class ChainTests
         {
             Scatter = rng => Oracles.Near(new double[target.Dimension], rng, 3),
         }.From(new double[target.Dimension]);
-        Chain[] chains = Chain.Run([new Problem(_ => target, modes, chain => settings.Stream(0, chain))], settings, control)[0];
+        Chain[] chains = Chain.Run(
+            [new Problem(_ => target, modes, chain => settings.Stream(0, chain))],
+            settings,
+            control
+        )[0];
         Assert.That(chains.Sum(chain => chain.Divergences), Is.LessThan(10));
         return [.. chains.SelectMany(chain => chain.Draws)];
     }

@@ -16,7 +16,11 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         Row[] rows = block.Rows;
         for (int from = 0, to = 1; to <= rows.Length; to++)
         {
-            if (to < rows.Length && rows[to].Pattern == rows[from].Pattern && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry))
+            if (
+                to < rows.Length
+                && rows[to].Pattern == rows[from].Pattern
+                && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)
+            )
                 continue;
             yield return Of(block, new ArraySegment<Row>(rows, from, to - from), settings);
             from = to;
@@ -31,7 +35,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         List<Row> kept = [];
         foreach (AgePanel run in Of(block, settings))
         {
-            for (AgePanel rest = run; rest.Rows.Count > 0;)
+            for (AgePanel rest = run; rest.Rows.Count > 0; )
             {
                 int count = rest.Rows.Count <= 3 * Order ? rest.Rows.Count : rest.CountUpTo(Narrow * rest.Root(0));
                 ArraySegment<Row> rows = rest.Rows[..count];
@@ -56,8 +60,16 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         [
             .. nodes.Zip(nodeWeights, (root, weight) =>
                 byExit
-                    ? first with { Exit = Math.Clamp(origin + root * root, first.Exit, last.Exit), Weight = weight }
-                    : first with { Entry = Math.Clamp(origin + root * root, first.Entry, last.Entry), Weight = weight }
+                    ? first with
+                    {
+                        Exit = Math.Clamp(origin + root * root, first.Exit, last.Exit),
+                        Weight = weight,
+                    }
+                    : first with
+                    {
+                        Entry = Math.Clamp(origin + root * root, first.Entry, last.Entry),
+                        Weight = weight,
+                    }
             ),
         ];
     }
@@ -69,7 +81,13 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
     }
 
     private static AgePanel Of(Block block, ArraySegment<Row> rows, DispersalSettings settings) =>
-        new(block, rows, (block.Form.HasExit ? rows[0].Exit : rows[0].Entry) >= settings.EarliestArrival ? settings.EarliestArrival : settings.StartAge);
+        new(
+            block,
+            rows,
+            (block.Form.HasExit ? rows[0].Exit : rows[0].Entry) >= settings.EarliestArrival
+                ? settings.EarliestArrival
+                : settings.StartAge
+        );
 
     /// <summary>The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.</summary>
     private double Root(int i) => Math.Sqrt((Block.Form.HasExit ? Rows[i].Exit : Rows[i].Entry) - Origin);

@@ -46,7 +46,11 @@ public sealed record Block(int Group, RecordForm Form, Row[] Rows)
     /// <param name="details">Each row's, or none.</param>
     public static (Block Block, int[] Places) Merged(int group, RecordForm form, Row[] rows, IRowDetail[] details)
     {
-        var equal = details.Index().GroupBy(each => each.Item.Key, each => each.Index).OrderBy(g => g.Key, StringComparer.Ordinal).ToArray();
+        var equal = details
+            .Index()
+            .GroupBy(each => each.Item.Key, each => each.Index)
+            .OrderBy(g => g.Key, StringComparer.Ordinal)
+            .ToArray();
         foreach ((int detail, IEnumerable<int> alike) in equal.Index())
         {
             foreach (int r in alike)
@@ -64,6 +68,12 @@ public sealed record Block(int Group, RecordForm Form, Row[] Rows)
                 rows[count++] = rows[i];
             places[order[i]] = count - 1;
         }
-        return (new Block(group, form, count == rows.Length ? rows : rows[..count]) { Details = Array.ConvertAll(equal, alike => details[alike.First()]) }, places);
+        return (
+            new Block(group, form, count == rows.Length ? rows : rows[..count])
+            {
+                Details = Array.ConvertAll(equal, alike => details[alike.First()]),
+            },
+            places
+        );
     }
 }

@@ -31,7 +31,10 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
         }
         control.ThrowIfCancelled();
         exact ??= Sums(panel.Block, panel.Rows);
-        if (panel.Rule() is Row[] rule && Sums(panel.Block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance))
+        if (
+            panel.Rule() is Row[] rule
+            && Sums(panel.Block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance)
+        )
         {
             kept.AddRange(rule);
             return;

@@ -9,7 +9,13 @@ namespace DeadOrGone.Dispersal;
 /// </summary>
 /// <param name="probe">Draws parameters from where the result must be right.</param>
 /// <param name="tolerance">For the total over all the blocks.</param>
-internal sealed class Coreset(DispersalModel model, Resolution level, Func<double[]> probe, double tolerance, RunControl control)
+internal sealed class Coreset(
+    DispersalModel model,
+    Resolution level,
+    Func<double[]> probe,
+    double tolerance,
+    RunControl control
+)
 {
     /// <summary>Up to this cost, in readings, a gradient is cheap enough as it is.</summary>
     public const int CheapEnough = 1500;
@@ -24,17 +30,33 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
         Block[][] pools =
         [
             .. blocks
-                .GroupBy(block => (block.Group, block.Form.Watch, block.Form.Female is null, block.Form.Male is null, _full.CostOfRow(block) > 6))
+                .GroupBy(block =>
+                    (
+                        block.Group,
+                        block.Form.Watch,
+                        block.Form.Female is null,
+                        block.Form.Male is null,
+                        _full.CostOfRow(block) > 6
+                    )
+                )
                 .Select(pool => pool.ToArray()),
         ];
-        return [.. pools.SelectMany(pool => _full.Cost(pool) < 100 ? pool : Thin(pool, tolerance / Math.Sqrt(pools.Length)))];
+        return
+        [
+            .. pools.SelectMany(pool =>
+                _full.Cost(pool) < 100 ? pool : Thin(pool, tolerance / Math.Sqrt(pools.Length))
+            ),
+        ];
     }
 
     /// <summary>Evenly spread rows: a smaller study, or if they are reweighted a rough stand-in for this one.</summary>
     public static Block Sample(Block block, double share, bool reweighted = false)
     {
         int count = Math.Min(block.Rows.Length, (int)Math.Ceiling(share * block.Rows.Length));
-        Row[] rows = [.. Enumerable.Range(0, count).Select(i => block.Rows[(int)((i + 0.5) * block.Rows.Length / count)])];
+        Row[] rows =
+        [
+            .. Enumerable.Range(0, count).Select(i => block.Rows[(int)((i + 0.5) * block.Rows.Length / count)]),
+        ];
         double factor = reweighted ? block.Rows.Sum(row => row.Weight) / rows.Sum(row => row.Weight) : 1;
         return block with { Rows = Array.ConvertAll(rows, row => row with { Weight = factor * row.Weight }) };
     }
@@ -73,9 +95,18 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
             foreach ((double[] values, double total) in logs.Zip(totals).Where(each => double.IsFinite(each.Second)))
             {
                 sums.Add(functions.Count == 1 ? total : total - sums[1]);
-                functions.Add(functions.Count == 1 ? values : [.. values.Zip(functions[1], (value, first) => value - first)]);
+                functions.Add(
+                    functions.Count == 1 ? values : [.. values.Zip(functions[1], (value, first) => value - first)]
+                );
             }
-            var rule = Cubature.Rule(functions, [.. sums], [.. candidates.Select(each => each.Weight)], allowed, most, control);
+            var rule = Cubature.Rule(
+                functions,
+                [.. sums],
+                [.. candidates.Select(each => each.Weight)],
+                allowed,
+                most,
+                control
+            );
             if (rule is [])
                 return ThinInParts(pool, allowed);
             if (rule is not null)
@@ -83,8 +114,14 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
                 [
                     .. from node in rule.OrderBy(node => node.Point)
                     let candidate = candidates[node.Point]
-                    group pool[candidate.Block].Rows[candidate.Row] with { Weight = node.Weight } by candidate.Block into rows
-                    select pool[rows.Key] with { Rows = [.. rows] },
+                    group pool[candidate.Block].Rows[candidate.Row] with
+                    {
+                        Weight = node.Weight,
+                    } by candidate.Block into rows
+                    select pool[rows.Key] with
+                    {
+                        Rows = [.. rows],
+                    },
                 ];
         }
         return pool;
@@ -100,11 +137,20 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
         Block[] thinned =
         [
             .. from part in control.Map(parts, k =>
-                Thin([.. pool.Select(block => block with { Rows = [.. block.Rows.Where((_, r) => r % parts == k)] }).Where(block => block.Rows.Length > 0)], allowed / 2)
+                Thin(
+                    [
+                        .. pool.Select(block => block with { Rows = [.. block.Rows.Where((_, r) => r % parts == k)] })
+                            .Where(block => block.Rows.Length > 0),
+                    ],
+                    allowed / 2
+                )
             )
             from block in part
             group block by block.Form into alike
-            select alike.First() with { Rows = [.. alike.SelectMany(block => block.Rows).Order()] },
+            select alike.First() with
+            {
+                Rows = [.. alike.SelectMany(block => block.Rows).Order()],
+            },
         ];
         return thinned.Sum(block => block.Rows.Length) < rows / 2 ? Thin(thinned, allowed) : thinned;
     }
@@ -133,7 +179,10 @@ internal sealed class Coreset(DispersalModel model, Resolution level, Func<doubl
         {
             for (int r = 0; r < spread[b].Length; r++)
             {
-                double chance = rows <= MostCandidates || spread[b].Length < 50 ? 1 : Math.Min(1, MostCandidates * (0.3 / rows + 0.7 * (spread[b][r] / all)));
+                double chance =
+                    rows <= MostCandidates || spread[b].Length < 50
+                        ? 1
+                        : Math.Min(1, MostCandidates * (0.3 / rows + 0.7 * (spread[b][r] / all)));
                 if ((owed += chance) < 1)
                     continue;
                 candidates.Add((b, r, pool[b].Rows[r].Weight / chance));

@@ -12,7 +12,10 @@ public sealed record RandomTerm(string[] Names, int[] Levels);
 public readonly record struct Change(double At, int Pattern)
 {
     public static string Key(Change[] changes) =>
-        string.Join(' ', changes.Select(change => string.Create(CultureInfo.InvariantCulture, $"{change.At}>{change.Pattern}")));
+        string.Join(
+            ' ',
+            changes.Select(change => string.Create(CultureInfo.InvariantCulture, $"{change.At}>{change.Pattern}"))
+        );
 }
 
 /// <summary>The distinct rows of the centred covariates, by column. For a fit they are scaled to suit a standard normal prior.</summary>
@@ -33,8 +36,13 @@ public sealed record Covariates(string[] Names, double[][] Columns)
     public IEnumerable<Parameter> Parameters() =>
         Names
             .Select(name => new Parameter($"beta[{name}]", Transform.Identity, 1, 0, Prior.Normal(0, 1)))
-            .Concat(Random.SelectMany(term => term.Names.Select((name, k) => k == 0 ? Parameter.Spread(name) : Parameter.Effect(name))));
+            .Concat(
+                Random.SelectMany(term =>
+                    term.Names.Select((name, k) => k == 0 ? Parameter.Spread(name) : Parameter.Effect(name))
+                )
+            );
 
     /// <summary>Where each random term's effects start among <see cref="Parameters"/>.</summary>
-    public int[] EffectStarts() => [.. Random.Select((_, t) => Count + 1 + Random.Take(t).Sum(term => term.Names.Length))];
+    public int[] EffectStarts() =>
+        [.. Random.Select((_, t) => Count + 1 + Random.Take(t).Sum(term => term.Names.Length))];
 }

@@ -33,7 +33,13 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         {
             Attempt[] running = attempts;
             Chain[][] chains = Chain.Run(
-                Array.ConvertAll(running, attempt => attempt.Problem(attempt.Model.Batches(attempt.Sampled, attempt.Level), chain => settings.Stream(attempt.Index, chain), control)),
+                Array.ConvertAll(running, attempt =>
+                    attempt.Problem(
+                        attempt.Model.Batches(attempt.Sampled, attempt.Level),
+                        chain => settings.Stream(attempt.Index, chain),
+                        control
+                    )
+                ),
                 settings,
                 control
             );
@@ -59,12 +65,33 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         ILogDensity pilot = space.Posterior(roughLikelihood);
         int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
         ModeSearch Search(ILogDensity density) =>
-            new(density, rng, control) { Scatter = space.Scatter, Mirrors = point => model.Layout.SwappedSexes(point, unsexed) };
-        double share = Math.Max(SearchedCost / (double)sums.Cost(rough), SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length));
+            new(density, rng, control)
+            {
+                Scatter = space.Scatter,
+                Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
+            };
+        double share = Math.Max(
+            SearchedCost / (double)sums.Cost(rough),
+            SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length)
+        );
         Approximation[] modes =
             share > 0.5
                 ? Search(pilot).From(space.Start())
-                : Search(pilot).From(space.Start(), Search(model.Posterior(model.Batches(coarse.Apply(model.SeparateAges([.. model.Blocks.Select(block => Coreset.Sample(block, share))]))))));
+                : Search(pilot)
+                    .From(
+                        space.Start(),
+                        Search(
+                            model.Posterior(
+                                model.Batches(
+                                    coarse.Apply(
+                                        model.SeparateAges([
+                                            .. model.Blocks.Select(block => Coreset.Sample(block, share)),
+                                        ])
+                                    )
+                                )
+                            )
+                        )
+                    );
         (space, modes) = space.Standardised(modes, roughLikelihood, rng, control);
         pilot = space.Posterior(roughLikelihood);
         double[][] probes = space.Constrain(
@@ -80,9 +107,17 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         int next = 0;
         Block[] few = !WorthThinning(attempt)
             ? compressed
-            : new Coreset(model, default, () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0], 0.1, control).Apply(compressed);
+            : new Coreset(
+                model,
+                default,
+                () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0],
+                0.1,
+                control
+            ).Apply(compressed);
         control.Expect(Scouting.Iterations);
-        double[][] scouted = Chain.Run([attempt.Problem(model.Batches(few), _ => rng, control)], Scouting, control)[0][0].Draws;
+        double[][] scouted = Chain
+            .Run([attempt.Problem(model.Batches(few), _ => rng, control)], Scouting, control)[0][0]
+            .Draws;
         return Tuned(attempt, scouted, []);
     }
 
@@ -97,13 +132,21 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             if (next++ % 2 == 1 && next / 2 <= required.Length)
                 return required[next / 2 - 1];
             (double[] draw, double[] from, double[] to) = (AnyDraw(), AnyDraw(), AnyDraw());
-            return attempt.Space.Constrain([[.. draw.Select((z, k) => z + 0.5 * (to[k] - from[k]))]])[0];
+            return attempt.Space.Constrain([
+                [.. draw.Select((z, k) => z + 0.5 * (to[k] - from[k]))],
+            ])[0];
         }
         double tolerance = Tolerance / 10 / Math.Pow(4, attempt.Refits);
         double[][] extremes = [.. required, .. attempt.Space.Representatives(attempt.Space.Constrain(draws), 0)];
-        attempt = attempt with { Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance) };
+        attempt = attempt with
+        {
+            Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance),
+        };
         return WorthThinning(attempt) && attempt.Refits <= RefitsBeforeFullSum
-            ? attempt with { Sampled = new Coreset(model, attempt.Level, Probe, tolerance / 2, control).Apply(attempt.Sampled) }
+            ? attempt with
+            {
+                Sampled = new Coreset(model, attempt.Level, Probe, tolerance / 2, control).Apply(attempt.Sampled),
+            }
             : attempt;
     }
 
@@ -112,7 +155,8 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         settings.Iterations >= 500
         && !attempt.Space.HasEffects
         && attempt.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
-        && new FullSum(attempt.Model, control).Cost(attempt.Sampled) > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
+        && new FullSum(attempt.Model, control).Cost(attempt.Sampled)
+            > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
 
     /// <summary>The finer attempt that is needed, if any.</summary>
     private Attempt? Check(Attempt attempt, Chain[] unbounded, out DispersalFit fit)
@@ -127,7 +171,9 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         double[] errors = checks.Length == 0 ? [] : Errors(attempt, checks);
         fit = new DispersalFit(attempt.Model, chains, rows, errors.DefaultIfEmpty().Max(), attempt.Refits);
         // Sums over ages that still grow at the longest reach have no limit.
-        bool cannotImprove = attempt.Refits > RefitsBeforeFullSum || (attempt.Level.Reach == Resolution.Finest.Reach && fit.CompressionError > 2 * Tolerance);
+        bool cannotImprove =
+            attempt.Refits > RefitsBeforeFullSum
+            || (attempt.Level.Reach == Resolution.Finest.Reach && fit.CompressionError > 2 * Tolerance);
         if (errors.All(error => error <= Tolerance) || cannotImprove)
             return null;
 
@@ -137,16 +183,26 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
                 : new Compression(attempt.Model, checks, Tolerance / 30 / Math.Pow(10, attempt.Refits), control).Apply(
                     attempt.Full
                 );
-        return Tuned(attempt with { Sampled = finer, Refits = attempt.Refits + 1 }, [.. unbounded.SelectMany(chain => chain.Draws)], checks);
+        return Tuned(
+            attempt with
+            {
+                Sampled = finer,
+                Refits = attempt.Refits + 1,
+            },
+            [.. unbounded.SelectMany(chain => chain.Draws)],
+            checks
+        );
     }
 
     /// <summary>Condensing errs so little that a few draws tell how much, and the rest are spared the full sum.</summary>
     private double[] Errors(Attempt attempt, double[][] draws)
     {
         var sums = new FullSum(attempt.Model, control);
-        Block[] Changed(Block[] blocks) => [.. blocks.Where((_, b) => !ReferenceEquals(attempt.Full[b], attempt.Condensed[b]))];
+        Block[] Changed(Block[] blocks) =>
+            [.. blocks.Where((_, b) => !ReferenceEquals(attempt.Full[b], attempt.Condensed[b]))];
         IEnumerable<double> Gaps(Block[] fine, Block[] coarse, double[][] at) =>
-            sums.Totals(fine, at, attempt.Level.Next()).Zip(sums.Totals(coarse, at, attempt.Level), (one, other) => Math.Abs(one - other));
+            sums.Totals(fine, at, attempt.Level.Next())
+                .Zip(sums.Totals(coarse, at, attempt.Level), (one, other) => Math.Abs(one - other));
 
         double ofCondensing = Gaps(Changed(attempt.Full), Changed(attempt.Condensed), [.. draws.Take(4)]).Max();
         return ofCondensing < Tolerance / 100
@@ -154,7 +210,15 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             : [.. Gaps(attempt.Full, attempt.Sampled, draws)];
     }
 
-    private sealed record Attempt(DispersalModel Model, int Index, Block[] Full, Block[] Sampled, ParameterSpace Space, Approximation[] Modes, Rng Rng)
+    private sealed record Attempt(
+        DispersalModel Model,
+        int Index,
+        Block[] Full,
+        Block[] Sampled,
+        ParameterSpace Space,
+        Approximation[] Modes,
+        Rng Rng
+    )
     {
         /// <summary>Block for block, <see cref="Full"/> with its crowded ages condensed.</summary>
         public required Block[] Condensed { get; init; }

@@ -53,7 +53,12 @@ public sealed class DispersalLikelihood : ILikelihood
             < 192 => 4,
             _ => 8,
         };
-        ILikelihood[] shares = [.. Enumerable.Range(0, parts).Select(p => new DispersalLikelihood(model, [.. batches.Where((_, b) => b % parts == p)]))];
+        ILikelihood[] shares =
+        [
+            .. Enumerable
+                .Range(0, parts)
+                .Select(p => new DispersalLikelihood(model, [.. batches.Where((_, b) => b % parts == p)])),
+        ];
         return parts == 1 ? shares[0] : new SharedLikelihood(shares, model.Layout.Space.Count, control);
     }
 
@@ -90,7 +95,12 @@ public sealed class DispersalLikelihood : ILikelihood
 
     /// <summary>The log likelihood of other batches of the same model, without a gradient. NaN if θ is out of range.</summary>
     /// <param name="tallies">Added to for each row whose ages are not exact.</param>
-    public double Total(ReadOnlySpan<double> theta, Batch[] batches, RowResults? results = null, AgeTallies?[]? tallies = null)
+    public double Total(
+        ReadOnlySpan<double> theta,
+        Batch[] batches,
+        RowResults? results = null,
+        AgeTallies?[]? tallies = null
+    )
     {
         if (!Assign(theta))
             return double.NaN;

@@ -25,7 +25,11 @@ public sealed class DispersalModel
                 squares += CovariateReach[k] > 0 ? Math.Pow(Covariates.Columns[k][row] / CovariateReach[k], 2) : 0;
             CovariateRadius = Math.Max(CovariateRadius, Math.Sqrt(squares));
         }
-        _rules = like?._rules ?? groups.ToDictionary(group => study.Records[group[0]].Group, group => new GroupRules(settings, study, group));
+        _rules = like?._rules
+            ?? groups.ToDictionary(
+                group => study.Records[group[0]].Group,
+                group => new GroupRules(settings, study, group)
+            );
         foreach (int[] group in groups)
             AddGroup(study, group);
         Layout = like?.Layout ?? new ParameterLayout(settings, _blocks, Covariates, Survey);
@@ -79,7 +83,12 @@ public sealed class DispersalModel
 
     /// <summary>This model for other records, such as the histories that its own animals might have had.</summary>
     public DispersalModel For(Study study) =>
-        new(Settings, study, Array.FindAll(study.Groups(), group => _rules.ContainsKey(study.Records[group[0]].Group)), this);
+        new(
+            Settings,
+            study,
+            Array.FindAll(study.Groups(), group => _rules.ContainsKey(study.Records[group[0]].Group)),
+            this
+        );
 
     /// <param name="level">How finely unknown ages are summed out.</param>
     public Batch[] Batches(IReadOnlyList<Block> blocks, Resolution level = default) => Batch.Lay(blocks, this, level);

@@ -17,19 +17,31 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
             // Rows that share their covariates share their work.
             Watch.Sighted => HasManyLattices ? 200 : 0,
             _ => Sum.Readings(block.Form) * (block.Form.IsMixture ? 2 : 1)
-                + (!model.Covariates.IsEmpty && (block.Form.Female ?? block.Form.Male)!.Entry?.Arrived == true ? 12 : 0),
+                + (
+                    !model.Covariates.IsEmpty && (block.Form.Female ?? block.Form.Male)!.Entry?.Arrived == true ? 12 : 0
+                ),
         };
 
     public long Cost(IEnumerable<Block> blocks) => blocks.Sum(block => (long)block.Rows.Length * CostOfRow(block));
 
     /// <summary>The log likelihood at each set of parameters.</summary>
     /// <param name="visit">Given the place of a block and that of a row, a set's place, and the logs from that row on.</param>
-    public double[] Totals(IReadOnlyList<Block> blocks, double[][] thetas, Resolution level, Action<int, int, int, ReadOnlySpan<double>>? visit = null)
+    public double[] Totals(
+        IReadOnlyList<Block> blocks,
+        double[][] thetas,
+        Resolution level,
+        Action<int, int, int, ReadOnlySpan<double>>? visit = null
+    )
     {
         List<(int Block, int From, int To)[]> shares = Shares(blocks);
         double[][] parts = control.Map(shares.Count, s =>
         {
-            Block[] own = Array.ConvertAll(shares[s], part => blocks[part.Block] with { Rows = blocks[part.Block].Rows[part.From..part.To] });
+            Block[] own = Array.ConvertAll(shares[s], part =>
+                blocks[part.Block] with
+                {
+                    Rows = blocks[part.Block].Rows[part.From..part.To],
+                }
+            );
             (Batch[] batches, int[] starts) = (model.Batches(own, level), Block.Starts(own));
             var likelihood = new DispersalLikelihood(model, []);
             RowResults? results = visit is null ? null : new RowResults(starts[^1], hasStates: false);
@@ -39,7 +51,12 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
                 control.ThrowIfCancelled();
                 totals[p] = likelihood.Total(thetas[p], batches, results);
                 for (int b = 0; visit is not null && b < own.Length; b++)
-                    visit(shares[s][b].Block, shares[s][b].From, p, results!.LogLikelihood.AsSpan(starts[b], own[b].Rows.Length));
+                    visit(
+                        shares[s][b].Block,
+                        shares[s][b].From,
+                        p,
+                        results!.LogLikelihood.AsSpan(starts[b], own[b].Rows.Length)
+                    );
             }
             return totals;
         });
@@ -50,11 +67,16 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     public Resolution Resolve(IReadOnlyList<Block> blocks, double[][] thetas, Resolution level, double tolerance)
     {
         // Rows err alike, so a few can stand for all.
-        Block[] some = [.. blocks.Where(block => block.Form.Watch != Watch.Exact).Select(block => Coreset.Sample(block, 8.0 / block.Rows.Length, reweighted: true))];
+        Block[] some =
+        [
+            .. blocks
+                .Where(block => block.Form.Watch != Watch.Exact)
+                .Select(block => Coreset.Sample(block, 8.0 / block.Rows.Length, reweighted: true)),
+        ];
         if (some.Length == 0)
             return level;
         double[] coarse = Totals(some, thetas, level);
-        for (int way = 0, settled = 0; settled < 3;)
+        for (int way = 0, settled = 0; settled < 3; )
         {
             Resolution? finer = level.Finer(way);
             double[] fine = finer is null ? coarse : Totals(some, thetas, finer.Value);
@@ -69,7 +91,9 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     private bool HasManyLattices { get; } =
         model.Survey is not null
         && model
-            .Blocks.SelectMany(block => block.Rows.Select(row => (row.Pattern, ((SightingHistory)block.Details[row.Detail]).CovariatesKey)))
+            .Blocks.SelectMany(block =>
+                block.Rows.Select(row => (row.Pattern, ((SightingHistory)block.Details[row.Detail]).CovariatesKey))
+            )
             .Distinct()
             .Count() > 60;
 

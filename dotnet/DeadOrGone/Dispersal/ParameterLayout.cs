@@ -23,13 +23,20 @@ public sealed class ParameterLayout
     private readonly List<Owner> _owners = [];
     private readonly List<int> _sources = [];
 
-    public ParameterLayout(DispersalSettings settings, IReadOnlyList<Block> blocks, Covariates covariates, Survey? survey)
+    public ParameterLayout(
+        DispersalSettings settings,
+        IReadOnlyList<Block> blocks,
+        Covariates covariates,
+        Survey? survey
+    )
     {
         _settings = settings;
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
         var all = new Owner(Sex.Unknown, -1);
         Beta = Add(all, covariates.Parameters());
-        Recapture = survey is null ? -1 : Add(all, survey.Names.Select(Parameter.Probability).Concat(survey.Design.Parameters()));
+        Recapture = survey is null
+            ? -1
+            : Add(all, survey.Names.Select(Parameter.Probability).Concat(survey.Design.Parameters()));
         Space = new ParameterSpace(_parameters);
         Sources = settings.Shared.Count == 0 ? null : [.. _sources];
         foreach (string part in covariates.Parts.Where(part => part != "hazard"))
@@ -60,7 +67,10 @@ public sealed class ParameterLayout
             double[] swapped = [.. point];
             (int female, int male) = (slots.Sexes[0]!.Life.Hazard, slots.Sexes[1]!.Life.Hazard);
             for (int k = 0; k < count; k++)
-                (swapped[_sources[male + k]], swapped[_sources[female + k]]) = (point[_sources[female + k]], point[_sources[male + k]]);
+                (swapped[_sources[male + k]], swapped[_sources[female + k]]) = (
+                    point[_sources[female + k]],
+                    point[_sources[male + k]]
+                );
             if (slots.ProbFemale >= 0)
                 swapped[_sources[slots.ProbFemale]] *= -1;
             yield return swapped;
@@ -72,10 +82,29 @@ public sealed class ParameterLayout
         parameter.Transform switch
         {
             Transform.LogLevel => new(parameter.Name, Transform.Identity, 1, parameter.Start, parameter.Prior),
-            Transform.Level => new(parameter.Name, Transform.Softplus, parameter.Start / 4, parameter.Start, parameter.Prior),
-            Transform.PowerLevel => new(parameter.Name, Transform.Log, parameter.Start, parameter.Start, parameter.Prior),
-            Transform.Rate when !_settings.Shared.Contains(parameter.Name.Replace("Rate", "Shape", StringComparison.Ordinal)) => 
-                new(parameter.Name, Transform.Log, parameter.Start, parameter.Start, Prior.LogNormal(16 / _settings.Hazard.TimeScale, Math.Sqrt(2))),
+            Transform.Level => new(
+                parameter.Name,
+                Transform.Softplus,
+                parameter.Start / 4,
+                parameter.Start,
+                parameter.Prior
+            ),
+            Transform.PowerLevel => new(
+                parameter.Name,
+                Transform.Log,
+                parameter.Start,
+                parameter.Start,
+                parameter.Prior
+            ),
+            Transform.Rate
+                when !_settings.Shared.Contains(parameter.Name.Replace("Rate", "Shape", StringComparison.Ordinal)) =>
+                new(
+                    parameter.Name,
+                    Transform.Log,
+                    parameter.Start,
+                    parameter.Start,
+                    Prior.LogNormal(16 / _settings.Hazard.TimeScale, Math.Sqrt(2))
+                ),
             _ => parameter,
         };
 
@@ -111,11 +140,14 @@ public sealed class ParameterLayout
         var exposure = new Exposure(
             blocks.SelectMany(block =>
                 block.Rows.Select(row =>
-                    {
-                        double older = LikelyExcess(block, row) - start;
-                        return (row.Entry + older, row.Exit + unseen + older, block.Form.IsMixture ? row.Weight / 2 : row.Weight);
-                    }
-                )
+                {
+                    double older = LikelyExcess(block, row) - start;
+                    return (
+                        row.Entry + older,
+                        row.Exit + unseen + older,
+                        block.Form.IsMixture ? row.Weight / 2 : row.Weight
+                    );
+                })
             ),
             _settings.Hazard.TimeScale
         );
@@ -135,7 +167,9 @@ public sealed class ParameterLayout
     /// <summary>A guess at how much older than stated a row is. It shapes the sampler's coordinates, and no result.</summary>
     private double LikelyExcess(Block block, Row row) =>
         block.Form.Watch != Watch.Exact
-        && block.Details[row.Detail] is AgeBounds { Above: double.PositiveInfinity } or SightingHistory { EarliestBirth: null }
+        && block.Details[row.Detail]
+            is AgeBounds { Above: double.PositiveInfinity }
+                or SightingHistory { EarliestBirth: null }
             ? _settings.Hazard.TimeScale / 4
             : 0;
 
@@ -156,14 +190,19 @@ public sealed class ParameterLayout
         for (int slot = first; slot < _sources.Count; slot++)
         {
             if (_sources[slot] >= firstNew && _parameters[_sources[slot]] is { PartnerOffset: not 0 } paired)
-                _parameters[_sources[slot]] = paired with { PartnerOffset = _sources[slot + paired.PartnerOffset] - _sources[slot] };
+                _parameters[_sources[slot]] = paired with
+                {
+                    PartnerOffset = _sources[slot + paired.PartnerOffset] - _sources[slot],
+                };
         }
         return first;
     }
 
     private Parameter WithPrior(Parameter parameter, Sex sex)
     {
-        Prior? chosen = _settings.Priors.GetValueOrDefault($"{parameter.Name}[{(sex == Sex.Female ? "f" : sex == Sex.Male ? "m" : "")}]")
+        Prior? chosen = _settings.Priors.GetValueOrDefault(
+            $"{parameter.Name}[{(sex == Sex.Female ? "f" : sex == Sex.Male ? "m" : "")}]"
+        )
             ?? _settings.Priors.GetValueOrDefault(parameter.Name)
             ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
             ?? PresetPriors.For(parameter.Name, _settings.PriorPreset, _settings.Hazard);

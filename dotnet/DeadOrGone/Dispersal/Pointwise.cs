@@ -64,7 +64,9 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
                 foreach ((int record, int row) in share.Members)
                 {
                     (int sex, int at) = (rng.NextDouble() < results.Female[row] ? 0 : 1, record * _draws + draw);
-                    double chance = rng.NextDouble() * (sex == 0 ? results.Female[row] : 1 - results.Female[row]) - results.Left[sex][row];
+                    double chance =
+                        rng.NextDouble() * (sex == 0 ? results.Female[row] : 1 - results.Female[row])
+                        - results.Left[sex][row];
                     (states.Female[at], states.Left[at]) = (1 - sex, chance < 0 ? 1 : 0);
                     if (chance >= 0 && chance < results.Unseen[sex][row])
                         states.Unseen[at] = 1;
@@ -99,13 +101,21 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         );
 
     /// <summary>Evaluates every share of rows at as many of the draws as its form needs.</summary>
-    private void Visit(Func<RecordForm, int> drawsFor, Action<Share, int, RowResults> use, bool hasStates = true, bool talliesAges = false)
+    private void Visit(
+        Func<RecordForm, int> drawsFor,
+        Action<Share, int, RowResults> use,
+        bool hasStates = true,
+        bool talliesAges = false
+    )
     {
         Resolution[] levels = [.. models.Select(LevelOf)];
         Share[] shares =
         [
             .. models.SelectMany(
-                (model, m) => model.Blocks.SelectMany((block, b) => drawsFor(block.Form) == 0 ? [] : Shares(m, block, model.Members[b]))
+                (model, m) =>
+                    model.Blocks.SelectMany(
+                        (block, b) => drawsFor(block.Form) == 0 ? [] : Shares(m, block, model.Members[b])
+                    )
             ),
         ];
         control.Map(shares.Length, s =>
@@ -118,7 +128,11 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             for (int draw = 0; draw < drawsFor(share.Block.Form); draw++)
             {
                 control.ThrowIfCancelled();
-                if (double.IsNaN(likelihood.Total(draws[share.Model][draw], batches, talliesAges ? null : results, share.Tallies)))
+                if (
+                    double.IsNaN(
+                        likelihood.Total(draws[share.Model][draw], batches, talliesAges ? null : results, share.Tallies)
+                    )
+                )
                     throw new InputException(
                         $"Draw {draw + 1} holds parameters that are out of range. Fit the model again."
                     );
@@ -131,7 +145,9 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     private Resolution LevelOf(DispersalModel model, int index)
     {
         double[][] spaced = [.. Enumerable.Range(0, 6).Select(i => draws[index][i * _draws / 6]).Distinct()];
-        double weight = model.Blocks.Where(block => block.Form.Watch != Watch.Exact).Sum(block => block.Rows.Sum(row => row.Weight));
+        double weight = model
+            .Blocks.Where(block => block.Form.Watch != Watch.Exact)
+            .Sum(block => block.Rows.Sum(row => row.Weight));
         return new FullSum(model, control).Resolve(model.Blocks, spaced, default, Tolerance * weight);
     }
 

@@ -18,7 +18,12 @@ internal sealed class Predictors
 
     public Predictors(DispersalModel model)
     {
-        (_covariates, _slot, _reach, _radius) = (model.Covariates, model.Layout.Beta, model.CovariateReach, model.CovariateRadius);
+        (_covariates, _slot, _reach, _radius) = (
+            model.Covariates,
+            model.Layout.Beta,
+            model.CovariateReach,
+            model.CovariateRadius
+        );
         Traits = new Traits(model.Settings.Hazard, _covariates.Parts);
         _targets = Array.ConvertAll(_covariates.Parts, part => Traits[part]);
         _effectStarts = _covariates.EffectStarts();

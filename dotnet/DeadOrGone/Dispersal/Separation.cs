@@ -25,9 +25,18 @@ internal sealed class Separation(DispersalSettings settings)
                         foreach (Row row in part.Rows)
                         {
                             if (details.Length > 0)
-                                details[count] = exit ? part.Details[row.Detail] : (AgeBounds)part.Details[row.Detail] with { Changes = [] };
+                                details[count] = exit
+                                    ? part.Details[row.Detail]
+                                    : (AgeBounds)part.Details[row.Detail] with
+                                    {
+                                        Changes = [],
+                                    };
                             // An age that plays no part is put where it bounds no shift.
-                            rows[count++] = row with { Entry = entry ? row.Entry : NoAge, Exit = exit ? row.Exit : NoAge };
+                            rows[count++] = row with
+                            {
+                                Entry = entry ? row.Entry : NoAge,
+                                Exit = exit ? row.Exit : NoAge,
+                            };
                         }
                     }
                     Block merged = Block.Merged(parts.Key.Group, form, rows, details).Block;
@@ -41,9 +50,13 @@ internal sealed class Separation(DispersalSettings settings)
         if (block.Form is { Watch: Watch.Changing, IsMixture: false })
             return Episodes(block);
         if (block.Form.Watch != Watch.Bounded)
-            return block.Form.Watch != Watch.Exact ? [block] : block.Form.Factors().Select(form => block with { Form = form });
+            return block.Form.Watch != Watch.Exact
+                ? [block]
+                : block.Form.Factors().Select(form => block with { Form = form });
         // Where the departure rules some shifts out, the entry depends on it.
-        ILookup<bool, Row> apart = block.Rows.ToLookup(row => row.Exit - ((AgeBounds)block.Details[row.Detail]).Below >= settings.StartAge);
+        ILookup<bool, Row> apart = block.Rows.ToLookup(row =>
+            row.Exit - ((AgeBounds)block.Details[row.Detail]).Below >= settings.StartAge
+        );
         return block
             .Form.Factors()
             .Select(form => block with { Form = form, Rows = [.. apart[true]] })
@@ -60,15 +73,31 @@ internal sealed class Separation(DispersalSettings settings)
             lasts = Array.ConvertAll(block.Rows, row => row with { Detail = 0, Pattern = ChangesOf(row)[^1].Pattern });
         Block AtChanges(int presence)
         {
-            var branch = new Branch(new EntryForm(new Stage(Leaving.None, (whole.Female ?? whole.Male)!.Exit!.Value.Stage.Away), presence), null);
+            var branch = new Branch(
+                new EntryForm(new Stage(Leaving.None, (whole.Female ?? whole.Male)!.Exit!.Value.Stage.Away), presence),
+                null
+            );
             Row At(Row row, Change change, int k) =>
-                new(presence < 0 ? change.Pattern : k == 0 ? row.Pattern : ChangesOf(row)[k - 1].Pattern, 0, change.At, NoAge, row.Weight);
+                new(
+                    presence < 0 ? change.Pattern
+                        : k == 0 ? row.Pattern
+                        : ChangesOf(row)[k - 1].Pattern,
+                    0,
+                    change.At,
+                    NoAge,
+                    row.Weight
+                );
             return new(
                 block.Group,
                 whole.Female is null ? new RecordForm(null, branch) : new RecordForm(branch, null),
                 [.. block.Rows.SelectMany(row => ChangesOf(row).Select((change, k) => At(row, change, k)))]
             );
         }
-        return [.. whole.Factors().Select(form => new Block(block.Group, form, form.HasExit ? lasts : firsts)), AtChanges(1), AtChanges(-1)];
+        return
+        [
+            .. whole.Factors().Select(form => new Block(block.Group, form, form.HasExit ? lasts : firsts)),
+            AtChanges(1),
+            AtChanges(-1),
+        ];
     }
 }

@@ -17,8 +17,18 @@ public sealed record Study(LifeHistory[] Records, Covariates Covariates)
     /// <summary>The records of each group, in the order of the groups.</summary>
     public int[][] Groups() =>
         Array.TrueForAll(Records, record => record.Group == Records[0].Group) && Records.Length > 0
-            ? [[.. Enumerable.Range(0, Records.Length)]]
-            : [.. Enumerable.Range(0, Records.Length).GroupBy(i => Records[i].Group).OrderBy(g => g.Key).Select(g => g.ToArray())];
+            ?
+            [
+                [.. Enumerable.Range(0, Records.Length)],
+            ]
+            :
+            [
+                .. Enumerable
+                    .Range(0, Records.Length)
+                    .GroupBy(i => Records[i].Group)
+                    .OrderBy(g => g.Key)
+                    .Select(g => g.ToArray()),
+            ];
 }
 
 /// <summary>The rules that one group's records imply, whichever way they were seen. They apply to any study's records.</summary>
@@ -30,26 +40,36 @@ internal sealed class GroupRules
 
     public GroupRules(DispersalSettings settings, Study study, int[] members)
     {
-        LifeHistory[] group = members.Length == study.Records.Length ? study.Records : Array.ConvertAll(members, i => study.Records[i]);
+        LifeHistory[] group =
+            members.Length == study.Records.Length ? study.Records : Array.ConvertAll(members, i => study.Records[i]);
         if (study.Survey is null)
             _records = new RecordRules(settings, group);
         else
-            _sightings = new SightingRules(settings, study.Survey.Step, group, Array.ConvertAll(members, i => study.Histories[i]));
+            _sightings = new SightingRules(
+                settings,
+                study.Survey.Step,
+                group,
+                Array.ConvertAll(members, i => study.Histories[i])
+            );
     }
 
     public RecordForm FormOf(Study study, int i)
     {
-        RecordForm form = _records?.FormOf(study.Records[i]) ?? _sightings!.FormOf(study.Records[i], study.Histories[i]);
+        RecordForm form = _records?.FormOf(study.Records[i])
+            ?? _sightings!.FormOf(study.Records[i], study.Histories[i]);
         if (form.Watch != Watch.Exact || study.Changes.Length == 0 || study.Changes[i].Length == 0)
             return form;
-        return _changing.TryGetValue(form, out RecordForm? changing) ? changing : _changing[form] = form with { Watch = Watch.Changing };
+        return _changing.TryGetValue(form, out RecordForm? changing)
+            ? changing
+            : _changing[form] = form with { Watch = Watch.Changing };
     }
 
     public Outcomes OutcomesOf(Study study, int i) =>
         _records?.OutcomesOf(study.Records[i]) ?? RecordRules.OutcomesOf(FormOf(study, i), labelled: true);
 
     public bool IsUnexplainedLeaving(Study study, int i) =>
-        _records?.IsUnexplainedLeaving(study.Records[i]) ?? _sightings!.IsUnexplainedLeaving(study.Records[i], study.Histories[i]);
+        _records?.IsUnexplainedLeaving(study.Records[i])
+        ?? _sightings!.IsUnexplainedLeaving(study.Records[i], study.Histories[i]);
 
     public bool ReadsFlag(Study study, int i) => _records?.ReadsFlag(study.Records[i]) == true;
 
@@ -59,9 +79,17 @@ internal sealed class GroupRules
         Change[] ChangesOf(int i) => study.Changes.Length == 0 ? [] : study.Changes[i];
         IRowDetail[] own =
             form.Watch == Watch.Exact ? []
-            : form.Watch == Watch.Sighted ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i] with { Changes = ChangesOf(i) })
-            : form.Watch == Watch.Changing ? Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(0, 0) { Changes = ChangesOf(i) })
-            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(study.Records[i].AgeBelow, study.Records[i].AgeAbove) { Changes = ChangesOf(i) });
+            : form.Watch == Watch.Sighted
+                ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i] with { Changes = ChangesOf(i) })
+            : form.Watch == Watch.Changing
+                ? Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(0, 0) { Changes = ChangesOf(i) })
+            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(
+                study.Records[i].AgeBelow,
+                study.Records[i].AgeAbove
+            )
+            {
+                Changes = ChangesOf(i),
+            });
         var rows = new Row[members.Length];
         for (int r = 0; r < rows.Length; r++)
         {

@@ -8,10 +8,13 @@ namespace DeadOrGone.Encounters;
 /// </summary>
 internal sealed class IntervalLength(MortalityLink unit, Lanes[] spans)
 {
-    private readonly (Lanes Ratio, Lanes RatioByRest, Lanes SurvivalByRest)[] _slopes = new (Lanes, Lanes, Lanes)[spans.Length];
+    private readonly (Lanes Ratio, Lanes RatioByRest, Lanes SurvivalByRest)[] _slopes = new (Lanes, Lanes, Lanes)[
+        spans.Length
+    ];
 
     /// <summary>Each cause's chance, and last that of surviving.</summary>
-    public Lanes[][] Chances { get; } = [.. Enumerable.Range(0, unit.Chances.Length + 1).Select(_ => new Lanes[spans.Length])];
+    public Lanes[][] Chances { get; } =
+    [.. Enumerable.Range(0, unit.Chances.Length + 1).Select(_ => new Lanes[spans.Length])];
 
     public void Forward()
     {

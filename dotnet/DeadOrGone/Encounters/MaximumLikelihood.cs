@@ -50,7 +50,10 @@ public sealed class MaximumLikelihood(EncounterModel model, double[][] units, Ru
             double share = rng is null ? 0.4 : 0.05 + 0.85 * rng.NextDouble();
             double level =
                 formula < causes
-                    ? MortalityLink.Predictor(model.Mortality.Link, (1 - Math.Pow(1 - 0.7 * share, 1 / UsualSpan)) / causes)
+                    ? MortalityLink.Predictor(
+                        model.Mortality.Link,
+                        (1 - Math.Pow(1 - 0.7 * share, 1 / UsualSpan)) / causes
+                    )
                     : Scalar.Logit(share);
             for (int k = 0; k < point.Length; k++)
                 point[k] += level * unit[k];

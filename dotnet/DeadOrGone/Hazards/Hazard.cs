@@ -120,7 +120,11 @@ public sealed class Hazard
             for (int i = 0; i < weights.Length; i++)
             {
                 ref readonly HazardValue derivative = ref derivatives[i * stride + k];
-                Lanes byValue = Simd.MulAdd(weights[i].Rate, derivative.Rate, weights[i].Cumulative * derivative.Cumulative);
+                Lanes byValue = Simd.MulAdd(
+                    weights[i].Rate,
+                    derivative.Rate,
+                    weights[i].Cumulative * derivative.Cumulative
+                );
                 sum += modifiers[k]?.Gather(_theta[k][0], rows[i], byValue) ?? byValue;
             }
             _gradient[k] += Vector.Sum(sum);

@@ -47,7 +47,10 @@ public sealed class Cubature
         for (double allowed = 2 * tolerance; allowed > tolerance / 100; allowed /= 3)
         {
             // A rule's error is about the root of the sum of its squared weights times the squared remainders.
-            while (cubature.Largest() is var (function, norm) && norm * Math.Sqrt(total / (1 + cubature._basis.Count)) > allowed)
+            while (
+                cubature.Largest() is var (function, norm)
+                && norm * Math.Sqrt(total / (1 + cubature._basis.Count)) > allowed
+            )
             {
                 if (cubature._basis.Count >= Math.Min(most, 0.62 * functions.Count))
                     return null;
@@ -55,7 +58,12 @@ public sealed class Cubature
                 cubature.AddToBasis(function, norm);
             }
             (int Point, double Weight)[] rule = cubature.Weigh(control);
-            double[] errors = [.. functions.Zip(sums, (values, sum) => Math.Abs(rule.Sum(node => node.Weight * values[node.Point]) - sum))];
+            double[] errors =
+            [
+                .. functions.Zip(sums, (values, sum) =>
+                    Math.Abs(rule.Sum(node => node.Weight * values[node.Point]) - sum)
+                ),
+            ];
             if (errors.Index().All(error => error.Item <= tolerance * (IsHeldOut(error.Index) ? HeldOutSlack : 1)))
                 return rule;
             // Positive weights cannot reach the sums, which happens where some outlying points are no candidates.
@@ -68,7 +76,11 @@ public sealed class Cubature
     private static bool IsHeldOut(int function) => function % HeldOut == HeldOut - 1;
 
     private (int Function, double Norm) Largest() =>
-        _rest.Index().Where(each => !IsHeldOut(each.Index)).Select(each => (each.Index, TensorPrimitives.Norm<double>(each.Item))).MaxBy(each => each.Item2);
+        _rest
+            .Index()
+            .Where(each => !IsHeldOut(each.Index))
+            .Select(each => (each.Index, TensorPrimitives.Norm<double>(each.Item)))
+            .MaxBy(each => each.Item2);
 
     private void AddToBasis(int function, double norm)
     {
@@ -90,6 +102,11 @@ public sealed class Cubature
     private (int Point, double Weight)[] Weigh(RunControl control)
     {
         double[][] columns = [.. _roots.Select((_, point) => _basis.Select(unit => unit[point]).ToArray())];
-        return [.. NonNegativeFit.Solve(columns, [.. _sums], control).Select(node => (node.Column, node.Coefficient * _roots[node.Column]))];
+        return
+        [
+            .. NonNegativeFit
+                .Solve(columns, [.. _sums], control)
+                .Select(node => (node.Column, node.Coefficient * _roots[node.Column])),
+        ];
     }
 }

@@ -31,7 +31,9 @@ public sealed class Design
     public bool AreAlike(int row, int other)
     {
         static double At((int From, Lanes[] Values) column, int row) =>
-            (uint)(row / Lanes.Count - column.From) < column.Values.Length ? column.Values[row / Lanes.Count - column.From][row % Lanes.Count] : 0;
+            (uint)(row / Lanes.Count - column.From) < column.Values.Length
+                ? column.Values[row / Lanes.Count - column.From][row % Lanes.Count]
+                : 0;
         return Array.TrueForAll(_columns, column => At(column, row) == At(column, other));
     }
 

@@ -34,7 +34,12 @@ public sealed class GradedPanels(double width, double shrink, int grading)
     }
 
     /// <summary>One rule, laid evenly in a root of the distance past the singular point.</summary>
-    public IEnumerable<(double Node, double Weight)> Panel(GaussLegendreRule rule, double from, double to, double singular)
+    public IEnumerable<(double Node, double Weight)> Panel(
+        GaussLegendreRule rule,
+        double from,
+        double to,
+        double singular
+    )
     {
         double past = Math.Max(0, from - singular),
             power = past > 4 * (to - from) ? 1 : _power;

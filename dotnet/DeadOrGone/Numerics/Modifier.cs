@@ -33,7 +33,8 @@ public sealed class Modifier(bool multiplies)
             factors[i] = varies ? Simd.Exp(predictors[i]) : Lanes.One;
     }
 
-    public Lanes Apply(double parameter, int row) => multiplies ? parameter * Factors[row] : Simd.All(parameter) + Predictors[row];
+    public Lanes Apply(double parameter, int row) =>
+        multiplies ? parameter * Factors[row] : Simd.All(parameter) + Predictors[row];
 
     /// <summary>From a derivative in the modified value, gathers that in η and returns that in the parameter.</summary>
     public Lanes Gather(double parameter, int row, Lanes byValue)

@@ -14,7 +14,8 @@ public sealed class NonNegativeFit
     /// <summary>The rows of the Cholesky factor of the active columns' products.</summary>
     private readonly List<double[]> _factor = [];
 
-    private NonNegativeFit(double[][] columns, double[] target) => (_columns, _target, _residual) = (columns, target, [.. target]);
+    private NonNegativeFit(double[][] columns, double[] target) =>
+        (_columns, _target, _residual) = (columns, target, [.. target]);
 
     /// <summary>The columns with a coefficient above 0. There are no more of them than the target has values.</summary>
     public static (int Column, double Coefficient)[] Solve(double[][] columns, double[] target, RunControl control)
@@ -64,7 +65,7 @@ public sealed class NonNegativeFit
     /// <summary>Moves to the active columns' best fit, dropping each that would cross 0 on the way.</summary>
     private void Descend()
     {
-        for (int blocking = 0; blocking >= 0;)
+        for (int blocking = 0; blocking >= 0; )
         {
             double[] move = [.. _active.Select(j => TensorPrimitives.Dot<double>(_columns[j], _residual))];
             SolveLower(move);

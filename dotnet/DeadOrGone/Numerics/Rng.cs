@@ -56,7 +56,10 @@ public sealed class Rng : Random
         {
             int rank = (trials + 1) / 2;
             double median = MathNet.Numerics.Distributions.Beta.Sample(this, rank, trials + 1 - rank);
-            (successes, trials, chance) = median < chance ? (successes + rank, trials - rank, (chance - median) / (1 - median)) : (successes, rank - 1, chance / median);
+            (successes, trials, chance) =
+                median < chance
+                    ? (successes + rank, trials - rank, (chance - median) / (1 - median))
+                    : (successes, rank - 1, chance / median);
         }
         for (; trials > 0; trials--)
             successes += NextDouble() < chance ? 1 : 0;

@@ -30,7 +30,11 @@ public sealed record Approximation(double[] Mode, Matrix<double> Spread, double 
     public double[] Draw(ILogDensity density, Rng rng, double inflation)
     {
         if (density.Dimension > Mode.Length)
-            return [.. Draw(LeadingDensity.Of(density, []), rng, inflation), .. Enumerable.Range(0, density.Dimension - Mode.Length).Select(_ => rng.Normal())];
+            return
+            [
+                .. Draw(LeadingDensity.Of(density, []), rng, inflation),
+                .. Enumerable.Range(0, density.Dimension - Mode.Length).Select(_ => rng.Normal()),
+            ];
         var gradient = new double[Mode.Length];
         double floor = density.Evaluate(Mode, gradient) - 2 * inflation * inflation * (Mode.Length + 5);
         var offset = Spread * CreateVector.Dense(Mode.Length, _ => rng.Normal());

@@ -24,11 +24,28 @@ internal sealed class ChainRun
     {
         (ILogDensity density, Approximation[] modes) = (problem.Density(chain), problem.Modes);
         (_settings, _control, _rng, _hidden) = (settings, control, problem.Stream(chain), problem.Hidden?[chain]);
-        _samplers = [.. modes.Select((mode, m) => new TunedSampler(modes.Length == 1 ? density : new ModeShare(density, modes, m), mode, settings, _rng, control))];
-        (_draws, _visited, _current) = (new double[settings.Draws][], new int[settings.Draws], (int)(_rng.NextDouble() * modes.Length));
+        _samplers =
+        [
+            .. modes.Select(
+                (mode, m) =>
+                    new TunedSampler(
+                        modes.Length == 1 ? density : new ModeShare(density, modes, m),
+                        mode,
+                        settings,
+                        _rng,
+                        control
+                    )
+            ),
+        ];
+        (_draws, _visited, _current) = (
+            new double[settings.Draws][],
+            new int[settings.Draws],
+            (int)(_rng.NextDouble() * modes.Length)
+        );
     }
 
-    public Chain Result => new(_draws, _divergences, _gradients, _samplers[0].StepSize) { Modes = _visited, Sweeps = _sweeps };
+    public Chain Result =>
+        new(_draws, _divergences, _gradients, _samplers[0].StepSize) { Modes = _visited, Sweeps = _sweeps };
 
     public static void Pool(ChainRun[] runs)
     {
@@ -40,13 +57,20 @@ internal sealed class ChainRun
             Array.ForEach(runs, run => run._sweeps = sweeps);
         }
         for (int m = 0; m < runs[0]._samplers.Length; m++)
-            TunedSampler.Pool(Array.ConvertAll(runs, run => run._samplers[m]), straighten: runs[0]._samplers.Length == 1);
+            TunedSampler.Pool(
+                Array.ConvertAll(runs, run => run._samplers[m]),
+                straighten: runs[0]._samplers.Length == 1
+            );
     }
 
     /// <summary>Runs one slice. True if more are needed to reach so many iterations.</summary>
     public bool Continue(int until)
     {
-        for (int end = Math.Min(until, _iteration + 1 + (_settings.Warmup + _settings.Draws) / Slices); _iteration < end; _iteration++)
+        for (
+            int end = Math.Min(until, _iteration + 1 + (_settings.Warmup + _settings.Draws) / Slices);
+            _iteration < end;
+            _iteration++
+        )
         {
             if (_iteration >= _settings.Warmup)
                 Draw(_iteration - _settings.Warmup);

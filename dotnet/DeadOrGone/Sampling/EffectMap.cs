@@ -23,7 +23,11 @@ internal sealed record EffectEvidence(double[] Information, double[] Pull, doubl
 /// </summary>
 internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
 {
-    private readonly double[] _information = [.. evidence.Information, .. new double[Padded(places.Count) - places.Count]];
+    private readonly double[] _information =
+    [
+        .. evidence.Information,
+        .. new double[Padded(places.Count) - places.Count],
+    ];
     private readonly double[] _pull = new double[Padded(places.Count)],
         _z = new double[Padded(places.Count)],
         _work = new double[Padded(places.Count)],
@@ -61,14 +65,21 @@ internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
             bySd +=
                 byEffect * standard
                 - narrowing
-                + byStandard * (new Lanes(_pull, i) * shrink * (Lanes.One - 2 * sd * narrowing) - new Lanes(_z, i) * root * narrowing);
+                + byStandard
+                    * (
+                        new Lanes(_pull, i) * shrink * (Lanes.One - 2 * sd * narrowing)
+                        - new Lanes(_z, i) * root * narrowing
+                    );
             (byStandard * root).CopyTo(_work, i);
             (sd * byStandard * shrink).CopyTo(_byPull, i);
         }
         _work.AsSpan(0, places.Count).CopyTo(gradient[places.InPoint..]);
         gradient[places.Spread] += Vector.Sum(bySd);
         for (int k = 0; k < evidence.Response.Length; k++)
-            gradient[k] += TensorPrimitives.Dot<double>(evidence.Response[k], _byPull.AsSpan(0, evidence.Response[k].Length));
+            gradient[k] += TensorPrimitives.Dot<double>(
+                evidence.Response[k],
+                _byPull.AsSpan(0, evidence.Response[k].Length)
+            );
     }
 
     /// <summary>Sets z in a point whose leading coordinates are set already.</summary>
@@ -79,7 +90,8 @@ internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
         for (int j = 0; j < places.Count; j++)
         {
             double shrink = 1 / (1 + sd * sd * _information[j]);
-            point[places.InPoint + j] = sd == 0 ? 0 : (theta[places.InTheta + j] / sd - sd * shrink * _pull[j]) / Math.Sqrt(shrink);
+            point[places.InPoint + j] =
+                sd == 0 ? 0 : (theta[places.InTheta + j] / sd - sd * shrink * _pull[j]) / Math.Sqrt(shrink);
         }
     }
 

@@ -47,29 +47,30 @@ internal sealed class EffectSurvey
     {
         double[] effects = _point[_leading..],
             step = Solve([.. _score.Select((score, j) => score - _precision[j] * effects[j])]);
-        double[] AsPull(IEnumerable<double> means) => [.. means.Select((mean, j) => mean * (_information[j] + _precision[j]))];
+        double[] AsPull(IEnumerable<double> means) =>
+            [.. means.Select((mean, j) => mean * (_information[j] + _precision[j]))];
         double[] pull = AsPull(effects.Zip(step, (effect, move) => effect + Math.Clamp(move, -1, 1)));
         double[]?[] response =
         [
-            .. _centre.Select((_, k) =>
-            {
-                if (Array.Exists(_terms, term => term.Spread == k))
-                    return null;
-                double[] moved = [.. _point];
-                moved[k] += Step;
-                return AsPull(Solve([.. Score(moved).Zip(_score, (after, before) => (after - before) / Step)]));
-            }),
+            .. _centre.Select(
+                (_, k) =>
+                {
+                    if (Array.Exists(_terms, term => term.Spread == k))
+                        return null;
+                    double[] moved = [.. _point];
+                    moved[k] += Step;
+                    return AsPull(Solve([.. Score(moved).Zip(_score, (after, before) => (after - before) / Step)]));
+                }
+            ),
         ];
         if (!double.IsFinite(pull.Sum() + _information.Sum() + response.Sum(slopes => slopes?.Sum() ?? 0)))
             return null;
-        return Array.ConvertAll(_terms, term =>
-            new EffectEvidence(
-                [.. Own(_information, term)],
-                [.. Own(pull, term)],
-                _centre,
-                Array.ConvertAll<double[]?, double[]>(response, slopes => slopes is null ? [] : [.. Own(slopes, term)])
-            )
-        );
+        return Array.ConvertAll(_terms, term => new EffectEvidence(
+            [.. Own(_information, term)],
+            [.. Own(pull, term)],
+            _centre,
+            Array.ConvertAll<double[]?, double[]>(response, slopes => slopes is null ? [] : [.. Own(slopes, term)])
+        ));
     }
 
     private Span<double> Own(double[] values, EffectPlaces term) => values.AsSpan(term.InPoint - _leading, term.Count);

@@ -27,13 +27,16 @@ internal sealed class LeadingDensity : ILogDensity
     private readonly double[] _point,
         _gradient;
 
-    private LeadingDensity(ILogDensity whole, double[] point) => (_whole, _point, _gradient) = (whole, point, new double[point.Length]);
+    private LeadingDensity(ILogDensity whole, double[] point) =>
+        (_whole, _point, _gradient) = (whole, point, new double[point.Length]);
 
     public int Dimension => _whole.Leading;
 
     /// <param name="point">Holds the other coordinates. Those that it lacks are 0.</param>
     public static ILogDensity Of(ILogDensity whole, double[] point) =>
-        whole.Leading == whole.Dimension ? whole : new LeadingDensity(whole, [.. point, .. new double[whole.Dimension - point.Length]]);
+        whole.Leading == whole.Dimension
+            ? whole
+            : new LeadingDensity(whole, [.. point, .. new double[whole.Dimension - point.Length]]);
 
     public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
     {

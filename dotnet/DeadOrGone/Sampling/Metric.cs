@@ -25,7 +25,10 @@ public sealed class Metric
     {
         (Factor, _factor, _centre) = (factor, new SquareMatrix(factor.ToColumnArrays()), centre);
         (_dimension, _whole) = (factor.RowCount, factor.RowCount + scales.Length);
-        _scales = scales.Length == 0 ? [] : [.. new double[_dimension], .. scales, .. new double[Simd.Padded(_whole) - _whole]];
+        _scales =
+            scales.Length == 0
+                ? []
+                : [.. new double[_dimension], .. scales, .. new double[Simd.Padded(_whole) - _whole]];
         _inverse = centre is null ? null : new SquareMatrix(factor.Inverse().ToColumnArrays());
     }
 
@@ -35,7 +38,8 @@ public sealed class Metric
     public bool IsCentred => _centre is not null;
 
     /// <summary>This metric with another dense part.</summary>
-    public Metric With(Matrix<double> factor) => new(factor, _scales.Length == 0 ? [] : _scales[_dimension.._whole], null);
+    public Metric With(Matrix<double> factor) =>
+        new(factor, _scales.Length == 0 ? [] : _scales[_dimension.._whole], null);
 
     /// <summary>Sets a padded move to L × a whitened one.</summary>
     public void Stretch(double[] whitened, double[] move)
@@ -57,7 +61,11 @@ public sealed class Metric
         TensorPrimitives.Subtract<double>(position.AsSpan(0, _whole), _centre, work);
         _inverse!.Multiply(work, offset);
         if (_whole > _dimension)
-            TensorPrimitives.Divide<double>(work.AsSpan(_dimension.._whole), _scales.AsSpan(_dimension.._whole), offset.AsSpan(_dimension));
+            TensorPrimitives.Divide<double>(
+                work.AsSpan(_dimension.._whole),
+                _scales.AsSpan(_dimension.._whole),
+                offset.AsSpan(_dimension)
+            );
     }
 
     /// <summary>
@@ -101,7 +109,10 @@ public sealed class Metric
         [
             .. from i in Enumerable.Range(_dimension, _whole - _dimension)
             let variance = _scales[i] * _scales[i]
-            select Math.Pow((Squares(draws, i) + PriorDraws * variance) / (Squares(gradients, i) + PriorDraws / variance), 0.25),
+            select Math.Pow(
+                (Squares(draws, i) + PriorDraws * variance) / (Squares(gradients, i) + PriorDraws / variance),
+                0.25
+            ),
         ];
     }
 
@@ -132,6 +143,7 @@ public sealed class Metric
     private void ScaleRest(double[] vector, double[] product)
     {
         for (int i = _dimension / Lanes.Count * Lanes.Count; i < _scales.Length; i += Lanes.Count)
-            Simd.MulAdd(new Lanes(_scales, i), new Lanes(vector, i), i < _dimension ? new Lanes(product, i) : default).CopyTo(product, i);
+            Simd.MulAdd(new Lanes(_scales, i), new Lanes(vector, i), i < _dimension ? new Lanes(product, i) : default)
+                .CopyTo(product, i);
     }
 }

@@ -93,7 +93,8 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
 
     private Approximation[] Separate()
     {
-        List<Approximation> modes = Distinct(ShallowValley).ConvertAll(peak => Approximation.At(_density, peak.Point, control));
+        List<Approximation> modes = Distinct(ShallowValley)
+            .ConvertAll(peak => Approximation.At(_density, peak.Point, control));
         double heaviest = modes.Max(mode => mode.LogMass);
         return
         [

@@ -37,7 +37,12 @@ internal sealed class ModeShare(ILogDensity density, Approximation[] modes, int 
         foreach (double log in _logs)
             total = Numerics.Scalar.LogSumExp(total, log);
         for (int m = 0; m < modes.Length; m++)
-            TensorPrimitives.MultiplyAdd(_slopes[m], (m == own ? 1 : 0) - Math.Exp(_logs[m] - total), gradient[..Leading], gradient);
+            TensorPrimitives.MultiplyAdd(
+                _slopes[m],
+                (m == own ? 1 : 0) - Math.Exp(_logs[m] - total),
+                gradient[..Leading],
+                gradient
+            );
         return value + _logs[own] - total;
     }
 }

@@ -36,7 +36,12 @@ public sealed class ParameterSpace
         [
             .. from k in Enumerable.Range(0, Leading)
             where _leading[k].Transform == Transform.Spread
-            select new EffectPlaces(k, Leading + _places[k] - k, _places[k] + 1, (k + 1 < Leading ? _places[k + 1] : Count) - _places[k] - 1),
+            select new EffectPlaces(
+                k,
+                Leading + _places[k] - k,
+                _places[k] + 1,
+                (k + 1 < Leading ? _places[k + 1] : Count) - _places[k] - 1
+            ),
         ];
         _evidence = evidence ?? Array.ConvertAll(_terms, term => EffectEvidence.None(term.Count));
     }
@@ -84,7 +89,11 @@ public sealed class ParameterSpace
 
     public double[] Unconstrain(double[] theta)
     {
-        double[] point = [.. new UnboundedMap(_leading).Inverse(Array.ConvertAll(_places, i => theta[i])), .. new double[Count - Leading]];
+        double[] point =
+        [
+            .. new UnboundedMap(_leading).Inverse(Array.ConvertAll(_places, i => theta[i])),
+            .. new double[Count - Leading],
+        ];
         foreach (EffectMap map in Maps())
             map.Inverse(theta, point);
         return point;
@@ -113,13 +122,27 @@ public sealed class ParameterSpace
 
     /// <summary>The same parameters, with the effects standardised by what the data say near a point of this space.</summary>
     public ParameterSpace StandardisedAt(double[] point, ILikelihood likelihood, RunControl control) =>
-        !HasEffects ? this : new(
-            _parameters,
-            new EffectSurvey(new ParameterSpace(_parameters).Posterior(likelihood), _terms, point, Constrain([point])[0], control).Evidence() ?? _evidence
-        );
+        !HasEffects
+            ? this
+            : new(
+                _parameters,
+                new EffectSurvey(
+                    new ParameterSpace(_parameters).Posterior(likelihood),
+                    _terms,
+                    point,
+                    Constrain([point])[0],
+                    control
+                ).Evidence()
+                    ?? _evidence
+            );
 
     /// <summary>From modes that were found with every effect at 0: the space in which to sample, and the modes in it.</summary>
-    public (ParameterSpace Space, Approximation[] Modes) Standardised(Approximation[] modes, ILikelihood likelihood, Rng rng, RunControl control)
+    public (ParameterSpace Space, Approximation[] Modes) Standardised(
+        Approximation[] modes,
+        ILikelihood likelihood,
+        Rng rng,
+        RunControl control
+    )
     {
         if (!HasEffects)
             return (this, modes);
@@ -130,10 +153,19 @@ public sealed class ParameterSpace
         for (int round = 0; round < 4; round++)
         {
             space = space.StandardisedAt([.. best, .. new double[Count - Leading]], likelihood, control);
-            best = Optimiser.Maximise(LeadingDensity.Of(space.Posterior(likelihood), []), AwayFromZero(best), 1e-2, control).Point;
+            best = Optimiser
+                .Maximise(LeadingDensity.Of(space.Posterior(likelihood), []), AwayFromZero(best), 1e-2, control)
+                .Point;
         }
-        double[] WithBestSpreads(Approximation mode) => [.. mode.Mode.Select((z, k) => _leading[k].Transform == Transform.Spread ? best[k] : z)];
-        return (space, new ModeSearch(space.Posterior(likelihood), rng, control).Near([best, .. modes.Skip(1).Select(WithBestSpreads)]));
+        double[] WithBestSpreads(Approximation mode) =>
+            [.. mode.Mode.Select((z, k) => _leading[k].Transform == Transform.Spread ? best[k] : z)];
+        return (
+            space,
+            new ModeSearch(space.Posterior(likelihood), rng, control).Near([
+                best,
+                .. modes.Skip(1).Select(WithBestSpreads),
+            ])
+        );
     }
 
     private EffectMap[] Maps() => [.. _terms.Zip(_evidence, (term, evidence) => new EffectMap(term, evidence))];
@@ -175,7 +207,9 @@ public sealed class ParameterSpace
         {
             (_space, _likelihood, _map, _effects) = (space, likelihood, new UnboundedMap(space._leading), space.Maps());
             (_leading, _byLeading) = (new double[space.Leading], new double[space.Leading]);
-            (Theta, _byTheta) = space.HasEffects ? (new double[space.Count], new double[space.Count]) : (_leading, _byLeading);
+            (Theta, _byTheta) = space.HasEffects
+                ? (new double[space.Count], new double[space.Count])
+                : (_leading, _byLeading);
         }
 
         public double[] Theta { get; }

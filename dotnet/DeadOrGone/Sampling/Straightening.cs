@@ -10,7 +10,13 @@ namespace DeadOrGone.Sampling;
 /// </summary>
 /// <param name="Pivots">The coordinate that each step settles. No later step moves it.</param>
 /// <param name="Widening">For each step, its effect on the log widths of the later ones.</param>
-internal sealed record Straightening(double[] Centre, int[] Pivots, double[][] Linear, double[][] Bent, double[][] Widening)
+internal sealed record Straightening(
+    double[] Centre,
+    int[] Pivots,
+    double[][] Linear,
+    double[][] Bent,
+    double[][] Widening
+)
 {
     public static double Bend(double v) => Math.Sqrt(1 + v * v);
 
@@ -66,10 +72,18 @@ internal sealed class StraightenedDensity : ILogDensity
     {
         (_plain, _count) = (plain, map.Centre.Length);
         (_linear, _bent, _widening) = (new(map.Linear), new(map.Bent), new(map.Widening));
-        double[] Padding(IEnumerable<double> values) => [.. values.Concat(new double[Padded(_count)]).Take(Padded(_count))];
+        double[] Padding(IEnumerable<double> values) =>
+            [.. values.Concat(new double[Padded(_count)]).Take(Padded(_count))];
         _centre = Padding(map.Centre);
         _ownBent = Padding(map.Pivots.Select((pivot, j) => map.Bent[j][pivot] / map.Linear[j][pivot]));
-        (_u, _v, _bends, _widths, _first, _second) = (Padding([]), Padding([]), Padding([]), Padding([]), Padding([]), Padding([]));
+        (_u, _v, _bends, _widths, _first, _second) = (
+            Padding([]),
+            Padding([]),
+            Padding([]),
+            Padding([]),
+            Padding([]),
+            Padding([])
+        );
         (_point, _byPoint) = (new double[Padded(Dimension)], new double[Padded(Dimension)]);
     }
 
@@ -139,7 +153,10 @@ internal sealed class StraightenedDensity : ILogDensity
             Lanes v = new(_v, i),
                 perBend = Lanes.One / new Lanes(_bends, i),
                 own = new(_ownBent, i),
-                byV = new Lanes(_first, i) + new Lanes(_second, i) * v * perBend + own * perBend * perBend * perBend / (Lanes.One + own * v * perBend);
+                byV =
+                    new Lanes(_first, i)
+                    + new Lanes(_second, i) * v * perBend
+                    + own * perBend * perBend * perBend / (Lanes.One + own * v * perBend);
             (byV * new Lanes(_widths, i)).CopyTo(_first, i);
             MulAdd(byV, v, Lanes.One).CopyTo(_second, i);
         }

@@ -34,7 +34,11 @@ internal sealed class StraighteningFit
         if (count > MostCoordinates || draws.Count < Math.Max(200, DrawsPerCoordinate * count))
             return null;
         Straightening map = new StraighteningFit(draws, count).Fit();
-        return map.Pivots.Index().All(step => map.Linear[step.Index][step.Item] > 1e-12) && draws.Take(5).All(draw => map.Inverse(draw).All(double.IsFinite)) ? map : null;
+        return
+            map.Pivots.Index().All(step => map.Linear[step.Index][step.Item] > 1e-12)
+            && draws.Take(5).All(draw => map.Inverse(draw).All(double.IsFinite))
+            ? map
+            : null;
     }
 
     private Straightening Fit()
@@ -77,7 +81,13 @@ internal sealed class StraighteningFit
         Array.Sort(sorted);
         double meanBend = Centre(bends),
             sd = Dot(sorted, _scores) / Dot(_scores, _scores),
-            skew = sd * Math.Clamp(Shrunk(Dot(sorted, bends) / Dot(bends, bends) / sd, 1 / Dot(bends, bends)), -MostSkew, MostSkew);
+            skew =
+                sd
+                * Math.Clamp(
+                    Shrunk(Dot(sorted, bends) / Dot(bends, bends) / sd, 1 / Dot(bends, bends)),
+                    -MostSkew,
+                    MostSkew
+                );
         (linear[pivot], bent[pivot]) = (sd, skew);
         _centre[pivot] -= skew * meanBend;
         return Array.ConvertAll(_rest[pivot], value => Straightening.Unbend(value + skew * meanBend, sd, skew));
@@ -95,7 +105,10 @@ internal sealed class StraighteningFit
         {
             double slope = Dot(_rest[i], line) / Dot(line, line);
             Subtract(_rest[i], slope, line);
-            bent[i] = Shrunk(Dot(_rest[i], bends) / Dot(bends, bends), Dot(_rest[i], _rest[i]) / _draws / Dot(bends, bends));
+            bent[i] = Shrunk(
+                Dot(_rest[i], bends) / Dot(bends, bends),
+                Dot(_rest[i], _rest[i]) / _draws / Dot(bends, bends)
+            );
             Subtract(_rest[i], bent[i], bends);
             linear[i] = slope - bent[i] * overlap;
             _centre[i] -= linear[i] * meanLine + bent[i] * meanBend;
@@ -117,11 +130,13 @@ internal sealed class StraighteningFit
     }
 
     /// <summary>An estimate within about three standard errors of 0 is taken for noise, and a larger one is kept nearly whole.</summary>
-    private static double Shrunk(double estimate, double variance) => estimate * Math.Max(0, 1 - 8 * variance / (estimate * estimate + double.Epsilon));
+    private static double Shrunk(double estimate, double variance) =>
+        estimate * Math.Max(0, 1 - 8 * variance / (estimate * estimate + double.Epsilon));
 
     private static double Dot(double[] left, double[] right) => TensorPrimitives.Dot<double>(left, right);
 
-    private static void Subtract(double[] from, double times, double[] values) => TensorPrimitives.MultiplyAdd<double>(values, -times, from, from);
+    private static void Subtract(double[] from, double times, double[] values) =>
+        TensorPrimitives.MultiplyAdd<double>(values, -times, from, from);
 
     /// <summary>Works in place, and returns the mean.</summary>
     private static double Centre(double[] values)

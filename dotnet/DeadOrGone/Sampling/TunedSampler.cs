@@ -14,7 +14,12 @@ internal sealed class TunedSampler
     private readonly (ILogDensity Density, SamplerSettings Settings, Rng Rng, RunControl Control) _given;
     private readonly List<double[]> _positions = [],
         _slopes = [];
-    private readonly Lazy<(Vector<double> Centre, Matrix<double> Root, Matrix<double> Inverse, double LogVolume)> _shape;
+    private readonly Lazy<(
+        Vector<double> Centre,
+        Matrix<double> Root,
+        Matrix<double> Inverse,
+        double LogVolume
+    )> _shape;
     private StraightenedDensity? _straightened;
     private Nuts _sampler;
     private StepSize _stepSize;
@@ -22,13 +27,21 @@ internal sealed class TunedSampler
     public TunedSampler(ILogDensity density, Approximation mode, SamplerSettings settings, Rng rng, RunControl control)
     {
         _given = (density, settings, rng, control);
-        _sampler = new Nuts(density, mode.Draw(density, rng, 1.5), new Metric(mode.Spread, density.Dimension), rng, control);
+        _sampler = new Nuts(
+            density,
+            mode.Draw(density, rng, 1.5),
+            new Metric(mode.Spread, density.Dimension),
+            rng,
+            control
+        );
         _stepSize = new StepSize(0.3, settings.TargetAcceptance);
         _shape = new(() =>
         {
             Matrix<double> factor = _sampler.Metric.Factor,
                 root = factor.TransposeAndMultiply(factor).MapEigenvalues(Math.Sqrt),
-                visited = CreateMatrix.DenseOfRowArrays(Settled(_positions).Select(point => point[..mode.Mode.Length]).Append(mode.Mode));
+                visited = CreateMatrix.DenseOfRowArrays(
+                    Settled(_positions).Select(point => point[..mode.Mode.Length]).Append(mode.Mode)
+                );
             return (visited.ColumnSums() / visited.RowCount, root, root.Inverse(), root.Cholesky().DeterminantLn);
         });
     }
@@ -38,7 +51,8 @@ internal sealed class TunedSampler
     public double[] Position => _straightened?.Plain(_sampler.Position) ?? _sampler.Position;
 
     /// <summary>That of the slowest coordinate in warm-up.</summary>
-    public double AutocorrelationTime => _positions.Count < 30 ? 1 : Diagnostics.SlowestAutocorrelationTime(Settled(_positions));
+    public double AutocorrelationTime =>
+        _positions.Count < 30 ? 1 : Diagnostics.SlowestAutocorrelationTime(Settled(_positions));
 
     /// <summary>The iterations of warm-up after which the chains pool what they have seen.</summary>
     public static int Explored(SamplerSettings settings) => (int)(0.6 * settings.Warmup);
@@ -75,7 +89,10 @@ internal sealed class TunedSampler
             return transition;
         _positions.Add(_sampler.Position);
         _slopes.Add(_sampler.Gradient);
-        if (_positions.Count >= 10 && Array.Exists(WindowEnds, share => (int)(share * _given.Settings.Warmup) == _positions.Count))
+        if (
+            _positions.Count >= 10
+            && Array.Exists(WindowEnds, share => (int)(share * _given.Settings.Warmup) == _positions.Count)
+        )
             Adopt(null, _sampler.Metric.Refit(Settled(_positions), Settled(_slopes)));
         return transition;
     }
@@ -89,8 +106,12 @@ internal sealed class TunedSampler
     {
         var (from, to) = (other._shape.Value, _shape.Value);
         (double[] point, int leading) = (other.Position, to.Centre.Count);
-        _sampler.MoveTo([.. to.Centre + to.Root * (from.Inverse * (CreateVector.Dense(point[..leading]) - from.Centre)), .. point[leading..]]);
-        return Math.Log(rng.NextDouble()) < _sampler.LogDensity - other._sampler.LogDensity + to.LogVolume - from.LogVolume;
+        _sampler.MoveTo([
+            .. to.Centre + to.Root * (from.Inverse * (CreateVector.Dense(point[..leading]) - from.Centre)),
+            .. point[leading..],
+        ]);
+        return Math.Log(rng.NextDouble())
+            < _sampler.LogDensity - other._sampler.LogDensity + to.LogVolume - from.LogVolume;
     }
 
     /// <summary>The oldest draws are left out: they remember the start.</summary>
@@ -110,7 +131,11 @@ internal sealed class TunedSampler
             {
                 double[] before = _sampler.Position;
                 Transition extra = _sampler.Step(stepSize);
-                transition = transition with { Gradients = transition.Gradients + extra.Gradients, Divergent = transition.Divergent || extra.Divergent };
+                transition = transition with
+                {
+                    Gradients = transition.Gradients + extra.Gradients,
+                    Divergent = transition.Divergent || extra.Divergent,
+                };
                 if (_sampler.Remoteness() <= from)
                     _sampler.MoveTo(before);
             }

@@ -95,7 +95,8 @@ internal sealed class UnboundedMap
                 continue;
             // These two have θ, or θ over its partner, as their Jacobian.
             byTheta[i] += 1 / theta[i];
-            byTheta[Partner(i)] += byTheta[i] * _byPartner[i] - (transform == Transform.PowerLevel ? 1 / theta[Partner(i)] : 0);
+            byTheta[Partner(i)] +=
+                byTheta[i] * _byPartner[i] - (transform == Transform.PowerLevel ? 1 / theta[Partner(i)] : 0);
         }
         for (int i = 0; i < _z.Length; i++)
             gradient[i] = _jacobianGradient[i] + byTheta[i] * _slope[i];

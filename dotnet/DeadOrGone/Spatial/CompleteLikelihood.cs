@@ -65,7 +65,10 @@ internal sealed class CompleteLikelihood : ILikelihood
     {
         foreach (Track track in model.Tracks)
         {
-            (int[] survival, int[] recapture) = (model.Survival.Rows[track.Pattern], model.Recapture.Rows[track.Pattern]);
+            (int[] survival, int[] recapture) = (
+                model.Survival.Rows[track.Pattern],
+                model.Recapture.Rows[track.Pattern]
+            );
             for (int t = track.Occasions[0], capture = 1; capture < track.Occasions.Length; t++)
             {
                 bool seen = track.Occasions[capture] == t + 1;

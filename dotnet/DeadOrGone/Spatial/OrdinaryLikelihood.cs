@@ -16,7 +16,12 @@ internal sealed class OrdinaryLikelihood : ILikelihood
 
     public OrdinaryLikelihood(SpatialModel model)
     {
-        (_model, _rates, _knownAlive, _neverSeenAgain) = (model, new CompleteLikelihood(model), new double[model.Occasions], new double[model.Occasions]);
+        (_model, _rates, _knownAlive, _neverSeenAgain) = (
+            model,
+            new CompleteLikelihood(model),
+            new double[model.Occasions],
+            new double[model.Occasions]
+        );
         _rates.TallyKnownLives(model);
         int[][] counts = Array.ConvertAll(model.Survival.Rows, _ => new int[model.Occasions]);
         foreach (Track track in model.Tracks)
@@ -25,12 +30,18 @@ internal sealed class OrdinaryLikelihood : ILikelihood
             for (int t = track.Occasions[0] + 1; t <= track.Occasions[^1]; t++)
                 _knownAlive[t]++;
         }
-        _lastSeen = [.. counts.Select((own, pattern) => (pattern, from: Array.FindIndex(own, count => count > 0), own)).Where(last => last.from >= 0)];
+        _lastSeen =
+        [
+            .. counts
+                .Select((own, pattern) => (pattern, from: Array.FindIndex(own, count => count > 0), own))
+                .Where(last => last.from >= 0),
+        ];
     }
 
     /// <summary>Where nearly every animal has covariates of its own, sampling the deaths is cheaper than summing them out.</summary>
     public static bool Suits(SpatialModel model) =>
-        model.Kernel == KernelKind.None && (long)model.Survival.Rows.Length * model.Gaps.Length <= 10L * model.Tracks.Length + 2000;
+        model.Kernel == KernelKind.None
+        && (long)model.Survival.Rows.Length * model.Gaps.Length <= 10L * model.Tracks.Length + 2000;
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
     {
@@ -44,7 +55,10 @@ internal sealed class OrdinaryLikelihood : ILikelihood
             for (int t = from; t < survivalRows.Length; t++)
             {
                 if (counts[t] > 0)
-                    (total, byNever) = (total + counts[t] * Math.Log(_neverSeenAgain[t]), byNever + counts[t] / _neverSeenAgain[t]);
+                    (total, byNever) = (
+                        total + counts[t] * Math.Log(_neverSeenAgain[t]),
+                        byNever + counts[t] / _neverSeenAgain[t]
+                    );
                 (double lives, double seen) = (survival.Values[survivalRows[t]], recapture.Values[recaptureRows[t]]);
                 survival.ByLog[survivalRows[t]] += byNever * (_neverSeenAgain[t] - 1);
                 recapture.ByLog[recaptureRows[t]] -= byNever * lives * seen * _neverSeenAgain[t + 1];
@@ -67,7 +81,13 @@ internal sealed class OrdinaryLikelihood : ILikelihood
             for (int t = from, unseen = 0; t < _model.Gaps.Length; t++)
             {
                 double missed = 1 - _rates.Recapture.Values[_model.Recapture.Rows[pattern][t]];
-                unseen = rng.Binomial(unseen + counts[t], _rates.Survival.Values[_model.Survival.Rows[pattern][t]] * missed * _neverSeenAgain[t + 1] / _neverSeenAgain[t]);
+                unseen = rng.Binomial(
+                    unseen + counts[t],
+                    _rates.Survival.Values[_model.Survival.Rows[pattern][t]]
+                        * missed
+                        * _neverSeenAgain[t + 1]
+                        / _neverSeenAgain[t]
+                );
                 living[t + 1] += unseen;
                 log += unseen > 0 ? unseen * Math.Log(missed) : 0;
             }

@@ -32,6 +32,7 @@ internal sealed class Paths
     private readonly Stop[] _stops;
     private readonly (int First, int LastSeen, int LastAlive, int End)[] _animals;
     private readonly (int From, int To)[] _gaps;
+
     /// <summary>Animals whose first or last capture has no position, with their first and last stops that have, or −1.</summary>
     private readonly List<(int Animal, int FirstLocated, int LastLocated)> _looseEnds = [];
     private readonly (double X, double Y, bool Inside)[] _proposal;
@@ -221,7 +222,8 @@ internal sealed class Paths
         if (lastLocated < lastSeen)
         {
             int from = Math.Max(lastLocated, first);
-            (double x, double y) = lastLocated < 0 ? Anywhere(_stops[first].Occasion) : (_stops[from].X, _stops[from].Y);
+            (double x, double y) =
+                lastLocated < 0 ? Anywhere(_stops[first].Occasion) : (_stops[from].X, _stops[from].Y);
             double odds = lastLocated < 0 ? Propose(first, x, y) : 1;
             for (int s = from + 1; s <= lastAlive; s++)
                 odds *= Propose(s, x += Step(0, _stops[s]), y += Step(1, _stops[s]));

@@ -40,7 +40,9 @@ internal sealed class Rates(Submodel submodel, int firstParameter, bool isProbab
     {
         double log = 0;
         for (int row = 0; row < submodel.Design.Rows; row++)
-            log += (Yes[row] > 0 ? Yes[row] * Math.Log(Values[row]) : 0) + (No[row] > 0 ? No[row] * Math.Log(1 - Values[row]) : 0);
+            log +=
+                (Yes[row] > 0 ? Yes[row] * Math.Log(Values[row]) : 0)
+                + (No[row] > 0 ? No[row] * Math.Log(1 - Values[row]) : 0);
         return log;
     }
 

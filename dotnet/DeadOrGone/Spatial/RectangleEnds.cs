@@ -28,13 +28,28 @@ internal sealed class RectangleEnds
     public RectangleEnds(SpatialModel model, EndGrid grid)
     {
         // In one dimension the grid is a single row.
-        (_model, _rows, _size, _vectors) = (model, model.Movement.Length > 1 ? grid.Size : 1, grid.Size, Vectors(grid.Size));
+        (_model, _rows, _size, _vectors) = (
+            model,
+            model.Movement.Length > 1 ? grid.Size : 1,
+            grid.Size,
+            Vectors(grid.Size)
+        );
         Lanes[] NewGrid() => new Lanes[_rows * _vectors];
         Lanes[][] NewGrids(int count) => [.. Enumerable.Range(0, count).Select(_ => NewGrid())];
-        (_never, _byNever, _first, _second, _byReach) = (NewGrids(model.Occasions), NewGrids(model.Occasions), NewGrid(), NewGrid(), new double[model.Occasions]);
+        (_never, _byNever, _first, _second, _byReach) = (
+            NewGrids(model.Occasions),
+            NewGrids(model.Occasions),
+            NewGrid(),
+            NewGrid(),
+            new double[model.Occasions]
+        );
         _stepped = [.. Enumerable.Range(0, model.Occasions).Select(NewGrids)];
         FoldedAxis[] axes = [.. model.Movement.Select((_, axis) => grid.Axis(axis))];
-        foreach (var alike in model.Tracks.Where(track => track.Occasions[^1] < model.Gaps.Length).GroupBy(track => track.Pattern))
+        foreach (
+            var alike in model
+                .Tracks.Where(track => track.Occasions[^1] < model.Gaps.Length)
+                .GroupBy(track => track.Pattern)
+        )
         {
             Lanes[][] weights = NewGrids(model.Occasions);
             foreach (Track track in alike)
@@ -42,11 +57,23 @@ internal sealed class RectangleEnds
                 double[] across = axes[0].Interpolation(track.X[^1]),
                     down = axes.Length > 1 ? axes[1].Interpolation(track.Y[^1]) : [1];
                 for (int cell = 0; cell < _rows * _size; cell++)
-                    Flat(weights[track.Occasions[^1]])[cell / _size * Padded(_size) + cell % _size] += down[cell / _size] * across[cell % _size];
+                    Flat(weights[track.Occasions[^1]])[cell / _size * Padded(_size) + cell % _size] +=
+                        down[cell / _size] * across[cell % _size];
             }
             (int from, int row) = (alike.Min(track => track.Occasions[^1]), model.Movement[0].Rows[alike.Key][^1]);
             Step Between(int t, int s) => StepOf(row, model.Gaps[t..s].Sum(), axes);
-            _groups.Add(new Group(alike.Key, from, weights, [.. Enumerable.Range(0, model.Occasions).Select(s => Enumerable.Range(0, s).Select(t => Between(t, s)).ToArray())]));
+            _groups.Add(
+                new Group(
+                    alike.Key,
+                    from,
+                    weights,
+                    [
+                        .. Enumerable
+                            .Range(0, model.Occasions)
+                            .Select(s => Enumerable.Range(0, s).Select(t => Between(t, s)).ToArray()),
+                    ]
+                )
+            );
         }
     }
 
@@ -90,7 +117,11 @@ internal sealed class RectangleEnds
                 NormalStep[] axes = group.Steps[s][t].Axes;
                 alive *= rates.Survival.Values[survival[s - 1]];
                 Multiply(_never[s], axes[0].Transposed, _stepped[s][t]);
-                AddScaled(never, Down(axes, static step => step.Chances, _stepped[s][t], _first), -alive * rates.Recapture.Values[recapture[s - 1]]);
+                AddScaled(
+                    never,
+                    Down(axes, static step => step.Chances, _stepped[s][t], _first),
+                    -alive * rates.Recapture.Values[recapture[s - 1]]
+                );
             }
             for (int i = 0; i < never.Length; i++)
             {
@@ -113,7 +144,9 @@ internal sealed class RectangleEnds
                 alive *= rates.Survival.Values[survival[s - 1]];
                 double weight = -alive * rates.Recapture.Values[recapture[s - 1]];
                 if (axes.Length > 1)
-                    rates.Scales[1].ByLog[row] += weight * Dot(Down(axes, static step => step.TransposedSlopes, _byNever[t], _first), _stepped[s][t]);
+                    rates.Scales[1].ByLog[row] +=
+                        weight
+                        * Dot(Down(axes, static step => step.TransposedSlopes, _byNever[t], _first), _stepped[s][t]);
                 Lanes[] byStepped = Down(axes, static step => step.Transposed, _byNever[t], _first);
                 rates.Recapture.ByLog[recapture[s - 1]] += _byReach[s] = weight * Dot(byStepped, _stepped[s][t]);
                 Multiply(_never[s], axes[0].TransposedSlopes, _second);
@@ -160,7 +193,12 @@ internal sealed class RectangleEnds
                     sumC = MulAdd(All(c[k]), row, sumC);
                     sumD = MulAdd(All(d[k]), row, sumD);
                 }
-                (product[first + v], product[first + stride + v], product[first + 2 * stride + v], product[first + 3 * stride + v]) = (sumA, sumB, sumC, sumD);
+                (
+                    product[first + v],
+                    product[first + stride + v],
+                    product[first + 2 * stride + v],
+                    product[first + 3 * stride + v]
+                ) = (sumA, sumB, sumC, sumD);
             }
         }
     }

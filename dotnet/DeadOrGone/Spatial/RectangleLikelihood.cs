@@ -33,7 +33,11 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         (_model, _rng, _ends, _summed, _whole) = (model, rng, new RectangleEnds(model, grid), new(model), new(model));
         _paths = new Paths(model, _whole, rng);
         _summed.TallyKnownLives(model);
-        (_seen, _missed, _scratch) = ([.. _summed.Recapture.Yes], [.. _summed.Recapture.No], new double[model.Space().Count]);
+        (_seen, _missed, _scratch) = (
+            [.. _summed.Recapture.Yes],
+            [.. _summed.Recapture.No],
+            new double[model.Space().Count]
+        );
         (_held, _proposal) = (Array.ConvertAll(Stops, stop => stop.Seen), new Stop[model.Occasions]);
         _directSteps = new double[model.Movement[0].Design.Rows];
         _directSquares = Array.ConvertAll(model.Movement, _ => new double[_directSteps.Length]);
@@ -58,11 +62,16 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         model is { Kernel: KernelKind.Normal, Precision: 0, Areas: [Rectangle, ..] }
         && Array.TrueForAll(model.Areas, area => area == model.Areas[0])
         && Array.TrueForAll(model.Tracks, track => Array.TrueForAll(track.X, double.IsFinite))
-        && model.Tracks.GroupBy(track => track.Pattern).All(alike =>
-        {
-            int[] rows = [.. model.Movement[0].Rows[alike.Key][alike.Min(track => track.Occasions[0])..].Distinct()];
-            return Array.TrueForAll(rows, row => model.Movement[0].Design.AreAlike(row, rows[0]));
-        });
+        && model
+            .Tracks.GroupBy(track => track.Pattern)
+            .All(alike =>
+            {
+                int[] rows =
+                [
+                    .. model.Movement[0].Rows[alike.Key][alike.Min(track => track.Occasions[0])..].Distinct(),
+                ];
+                return Array.TrueForAll(rows, row => model.Movement[0].Design.AreAlike(row, rows[0]));
+            });
 
     public void RedrawAtNextPoint(bool isKept) => _redraw = (true, isKept);
 
@@ -108,7 +117,9 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         for (int s = 1; s < path.Length - 1; s++)
         {
             if (path[s].Inside != proposal[s].Inside)
-                odds = proposal[s].Inside ? odds * (1 - recapture[path[s].RecaptureRow]) : odds / (1 - recapture[path[s].RecaptureRow]);
+                odds = proposal[s].Inside
+                    ? odds * (1 - recapture[path[s].RecaptureRow])
+                    : odds / (1 - recapture[path[s].RecaptureRow]);
         }
         if (odds >= 1 || _rng.NextDouble() < odds)
             proposal.CopyTo(path);
@@ -129,9 +140,15 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
             double gap = stop.RootGap * stop.RootGap,
                 share = gap / left,
                 spread = Math.Sqrt(gap * (1 - share));
-            stop.X = path[s - 1].X + share * (path[^1].X - path[s - 1].X) + spread * scales[0].Values[stop.MovementRow] * _rng.Normal();
+            stop.X =
+                path[s - 1].X
+                + share * (path[^1].X - path[s - 1].X)
+                + spread * scales[0].Values[stop.MovementRow] * _rng.Normal();
             if (scales.Length > 1)
-                stop.Y = path[s - 1].Y + share * (path[^1].Y - path[s - 1].Y) + spread * scales[1].Values[stop.MovementRow] * _rng.Normal();
+                stop.Y =
+                    path[s - 1].Y
+                    + share * (path[^1].Y - path[s - 1].Y)
+                    + spread * scales[1].Values[stop.MovementRow] * _rng.Normal();
             stop.Inside = _model.Areas[0].Contains(stop.X, stop.Y);
             left -= gap;
         }
@@ -159,7 +176,10 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
                 if (!_held[s])
                     continue;
                 if (s < to)
-                    (recapture.Yes[stop.RecaptureRow], recapture.No[stop.RecaptureRow]) = (recapture.Yes[stop.RecaptureRow] + 1, recapture.No[stop.RecaptureRow] - 1);
+                    (recapture.Yes[stop.RecaptureRow], recapture.No[stop.RecaptureRow]) = (
+                        recapture.Yes[stop.RecaptureRow] + 1,
+                        recapture.No[stop.RecaptureRow] - 1
+                    );
                 for (int axis = 0; axis < _directSquares.Length; axis++)
                 {
                     _summed.Scales[axis].Yes[stop.MovementRow]++;
@@ -170,5 +190,6 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         }
     }
 
-    private double Move(int axis, int from, int to) => axis == 0 ? Stops[to].X - Stops[from].X : Stops[to].Y - Stops[from].Y;
+    private double Move(int axis, int from, int to) =>
+        axis == 0 ? Stops[to].X - Stops[from].X : Stops[to].Y - Stops[from].Y;
 }

@@ -68,7 +68,10 @@ internal sealed class SpatialChain
             states[i] = _paths.State();
             _control.Advance();
         }
-        return new SpatialDraws(new Chain(draws, divergences, _gradients, stepSize) { Sweeps = sweeps }.Constrained(_space), states);
+        return new SpatialDraws(
+            new Chain(draws, divergences, _gradients, stepSize) { Sweeps = sweeps }.Constrained(_space),
+            states
+        );
     }
 
     private (double StepSize, int Sweeps) WarmUp(SamplerSettings settings)
@@ -123,5 +126,6 @@ internal sealed class SpatialChain
         return _space.Unconstrain(theta);
     }
 
-    private Metric MetricAt(double[] point) => new(Approximation.At(_conditional, point, _control).Spread, point.Length);
+    private Metric MetricAt(double[] point) =>
+        new(Approximation.At(_conditional, point, _control).Spread, point.Length);
 }

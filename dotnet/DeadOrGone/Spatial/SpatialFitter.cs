@@ -28,15 +28,20 @@ public static class SpatialFitter
     {
         OrdinaryLikelihood[] likelihoods = control.Map(settings.Chains, _ => new OrdinaryLikelihood(model));
         (ParameterSpace space, Approximation[] modes) = Modes(model, likelihoods[0], settings, control);
-        Chain[] chains = Sample(new Problem(c => space.Posterior(likelihoods[c]), modes, c => settings.Stream(0, c)), space, settings, control);
+        Chain[] chains = Sample(
+            new Problem(c => space.Posterior(likelihoods[c]), modes, c => settings.Stream(0, c)),
+            space,
+            settings,
+            control
+        );
         return control.Map(chains.Length, c =>
         {
             Rng rng = settings.Stream(1, c);
             return new SpatialDraws(chains[c], Array.ConvertAll(chains[c].Draws, theta =>
-            {
-                control.ThrowIfCancelled();
-                return likelihoods[c].DrawState(theta, rng);
-            }));
+                {
+                    control.ThrowIfCancelled();
+                    return likelihoods[c].DrawState(theta, rng);
+                }));
         });
     }
 
@@ -45,26 +50,61 @@ public static class SpatialFitter
     {
         for (EndGrid grid = EndGrid.For(model); grid.IsCheap; grid = grid.Finer())
         {
-            RectangleLikelihood[] likelihoods = control.Map(settings.Chains, c => new RectangleLikelihood(model, grid, settings.Stream(1, c)));
+            RectangleLikelihood[] likelihoods = control.Map(settings.Chains, c => new RectangleLikelihood(
+                model,
+                grid,
+                settings.Stream(1, c)
+            ));
             (ParameterSpace space, Approximation[] modes) = Modes(model, likelihoods[0], settings, control);
-            (RectangleLikelihood coarse, RectangleLikelihood fine) = (new(model, grid, new Rng(0)), new(model, grid.Finer().Finer(), new Rng(0)));
+            (RectangleLikelihood coarse, RectangleLikelihood fine) = (
+                new(model, grid, new Rng(0)),
+                new(model, grid.Finer().Finer(), new Rng(0))
+            );
             bool Holds(IEnumerable<double[]> draws, double tolerance) =>
-                draws.All(theta => Math.Abs(coarse.LogLikelihood(theta, new double[theta.Length]) - fine.LogLikelihood(theta, new double[theta.Length])) <= tolerance);
+                draws.All(theta =>
+                    Math.Abs(
+                        coarse.LogLikelihood(theta, new double[theta.Length])
+                            - fine.LogLikelihood(theta, new double[theta.Length])
+                    ) <= tolerance
+                );
 
-            if (!Holds(space.Constrain([[.. modes[0].Mode, .. new double[space.Count - space.Leading]]]), Tolerance / 5))
+            if (
+                !Holds(
+                    space.Constrain([
+                        [.. modes[0].Mode, .. new double[space.Count - space.Leading]],
+                    ]),
+                    Tolerance / 5
+                )
+            )
                 continue;
-            var problem = new Problem(c => space.Posterior(likelihoods[c]), modes[..1], c => settings.Stream(0, c)) { Hidden = likelihoods };
+            var problem = new Problem(c => space.Posterior(likelihoods[c]), modes[..1], c => settings.Stream(0, c))
+            {
+                Hidden = likelihoods,
+            };
             Chain[] chains = Sample(problem, space, settings, control);
             if (Holds(space.Representatives([.. chains.SelectMany(chain => chain.Draws)], 24), Tolerance))
-                return [.. chains.Zip(likelihoods, (chain, likelihood) => new SpatialDraws(chain, [.. likelihood.Kept]))];
+                return
+                [
+                    .. chains.Zip(likelihoods, (chain, likelihood) => new SpatialDraws(chain, [.. likelihood.Kept])),
+                ];
         }
         return null;
     }
 
-    private static (ParameterSpace, Approximation[]) Modes(SpatialModel model, ILikelihood likelihood, SamplerSettings settings, RunControl control)
+    private static (ParameterSpace, Approximation[]) Modes(
+        SpatialModel model,
+        ILikelihood likelihood,
+        SamplerSettings settings,
+        RunControl control
+    )
     {
         (ParameterSpace space, Rng rng) = (model.Space(), settings.Stream(0, -1));
-        return space.Standardised(new ModeSearch(space.Posterior(likelihood), rng, control).From(space.Start()), likelihood, rng, control);
+        return space.Standardised(
+            new ModeSearch(space.Posterior(likelihood), rng, control).From(space.Start()),
+            likelihood,
+            rng,
+            control
+        );
     }
 
     private static Chain[] Sample(Problem problem, ParameterSpace space, SamplerSettings settings, RunControl control)

@@ -103,7 +103,7 @@ public sealed class TextFile
     {
         int valid = 0,
             stray = 0;
-        for (int at; (at = bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF)) >= 0;)
+        for (int at; (at = bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF)) >= 0; )
         {
             _ = Rune.DecodeFromUtf8(bytes[at..], out _, out int length) == OperationStatus.Done ? valid++ : stray++;
             bytes = bytes[(at + length)..];
@@ -122,7 +122,9 @@ public sealed class TextFile
             mended.Write(valid ? part : Encoding.UTF8.GetBytes(Encoding.GetEncoding(1252).GetString(part)));
             line += bytes[at] == '\n' ? 1 : 0;
             if (!valid && strays++ == 0)
-                Notes.Add($"The file is UTF-8 but for stray bytes, the first on line {line}, which were read as Windows-1252.");
+                Notes.Add(
+                    $"The file is UTF-8 but for stray bytes, the first on line {line}, which were read as Windows-1252."
+                );
         }
         return mended.ToArray();
     }

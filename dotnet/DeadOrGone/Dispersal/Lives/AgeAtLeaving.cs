@@ -8,7 +8,12 @@ namespace DeadOrGone.Dispersal.Lives;
 /// <param name="stayersSlot">Where the share that never leaves is, or −1 if all leave.</param>
 /// <param name="stretch">Multiplies each animal's time to leaving.</param>
 /// <param name="oddsOfStaying">Multiplies each animal's odds of never leaving.</param>
-internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1, Modifier? stretch = null, Modifier? oddsOfStaying = null)
+internal sealed class AgeAtLeaving(
+    int slot,
+    int stayersSlot = -1,
+    Modifier? stretch = null,
+    Modifier? oddsOfStaying = null
+)
 {
     private readonly Scratch<Lanes> _shrunk = new(),
         _logShrunk = new();
@@ -52,7 +57,12 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1, Modifier? str
     }
 
     /// <summary>Gathers the gradient at the ages last applied.</summary>
-    public void Gather(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, ReadOnlySpan<LifeValue> adjoints)
+    public void Gather(
+        ReadOnlySpan<Lanes> u,
+        ReadOnlySpan<Lanes> logU,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<LifeValue> adjoints
+    )
     {
         if (stretch is not null)
         {
@@ -94,7 +104,12 @@ internal sealed class AgeAtLeaving(int slot, int stayersSlot = -1, Modifier? str
     }
 
     /// <summary>Stretching the time divides the gamma's rate.</summary>
-    private void EvaluateStretched(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, Span<GammaValue> tails)
+    private void EvaluateStretched(
+        ReadOnlySpan<Lanes> u,
+        ReadOnlySpan<Lanes> logU,
+        ReadOnlySpan<int> rows,
+        Span<GammaValue> tails
+    )
     {
         Span<Lanes> shrunk = _shrunk.Reserve(u.Length),
             logShrunk = _logShrunk.Reserve(u.Length);

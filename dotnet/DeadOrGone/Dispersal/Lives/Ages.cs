@@ -62,7 +62,10 @@ internal sealed class Ages
         }
         LogU = Array.ConvertAll(U, Log);
         IEnumerable<int> Over(AgeRun run, int first) => Enumerable.Range(first, run.Length);
-        Rows = [.. ordered.SelectMany(run => run.SharesRow ? Enumerable.Repeat(run.Row, run.Length) : Over(run, run.Row))];
+        Rows =
+        [
+            .. ordered.SelectMany(run => run.SharesRow ? Enumerable.Repeat(run.Row, run.Length) : Over(run, run.Row)),
+        ];
         Arrivals = [.. ordered.Where(run => run.Arrives).SelectMany(run => Over(run, run.Point))];
         Away = [.. ordered.Where(run => run.Stage.Away).SelectMany(run => Over(run, run.Point))];
     }

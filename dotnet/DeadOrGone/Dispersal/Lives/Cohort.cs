@@ -67,7 +67,11 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
     {
         double alive = Math.Exp(at.LogSurvival);
         return alive > Extinct
-            ? new(after.Plain / alive, at.LogSurvival - after.TimesLog / after.Plain, 1 - after.Squared / (after.Plain * alive))
+            ? new(
+                after.Plain / alive,
+                at.LogSurvival - after.TimesLog / after.Plain,
+                1 - after.Squared / (after.Plain * alive)
+            )
             : new LifespanIntegrator(_hazard).At(age, _path.RiskAt(age) * at.HazardFactor);
     }
 
@@ -132,7 +136,8 @@ public sealed class Cohort(HazardForm form, double startAge, double minDispersal
             integrand = stackalloc double[Points];
         for (int k = 0; k < Points; k++)
         {
-            left[k] = (_here.NotLeft - _points[k].NotLeft) * Math.Exp(excess * (_points[k].Cumulative - _here.Cumulative));
+            left[k] =
+                (_here.NotLeft - _points[k].NotLeft) * Math.Exp(excess * (_points[k].Cumulative - _here.Cumulative));
             integrand[k] = left[k] * excess * _points[k].Rate * width;
         }
         Areas areas = default;

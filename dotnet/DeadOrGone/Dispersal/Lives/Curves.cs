@@ -58,8 +58,10 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
             if (curve is Curve.Dispersal or Curve.Presence or Curve.CumulativeLeaving && draw.Gamma.Length > 0)
                 _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
             if (
-                (draw.IsMixed && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving))
-                || (draw.Steps.Length > 0 && curve == Curve.Expectancy)
+                (
+                    draw.IsMixed
+                    && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving)
+                ) || (draw.Steps.Length > 0 && curve == Curve.Expectancy)
             )
                 FillForCohort(curve, t, ages.Length, draw, row);
             else if (curve == Curve.Expectancy)
@@ -119,7 +121,9 @@ public sealed class Curves(HazardForm form, double startAge, double minDispersal
                 Curve.IntervalSurvival => logSurvival,
                 Curve.Cumulative => -logSurvival,
                 Curve.CumulativeLeaving => draw.Gamma.Length > 0 ? -LogStay(u, draw) : default,
-                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(logSurvival + LogStay(u, draw) - LogStay(start, draw)),
+                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(
+                    logSurvival + LogStay(u, draw) - LogStay(start, draw)
+                ),
                 _ => ExpOrZero(logSurvival),
             };
         }

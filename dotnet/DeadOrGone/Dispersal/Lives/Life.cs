@@ -36,13 +36,15 @@ internal sealed class Life
     public Life(DispersalSettings settings, LifeSlots slots, Traits traits)
     {
         (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
-        AgeAtLeaving? natal = slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
+        AgeAtLeaving? natal =
+            slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
         _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)
             : settings.OwnArrivals ? new OwnArrivals(settings, slots.OwnArrivals)
-            : traits is not { HazardParameters: null, TimeToLeaving: null } ? new VaryingArrivals(settings, natal!, slots.Hazard, traits)
+            : traits is not { HazardParameters: null, TimeToLeaving: null }
+                ? new VaryingArrivals(settings, natal!, slots.Hazard, traits)
             : new SurvivorArrivals(settings, natal!, slots.Hazard);
         _outside = settings.OutsideRisk == 1 ? null : new OutsideRisk(slots.OutsideRisk, settings.OutsideRisk ?? 1);
     }
@@ -67,7 +69,9 @@ internal sealed class Life
     {
         ReadOnlySpan<Lanes> risk = _traits.Risk.Factors;
         Span<LifeValue> values = _values.Reserve(ages.T.Length);
-        ReadOnlySpan<HazardValue> hazard = _traits.HazardParameters is { } own ? _hazard.Evaluate(ages.T, ages.Rows, own) : _hazard.Evaluate(ages.T);
+        ReadOnlySpan<HazardValue> hazard = _traits.HazardParameters is { } own
+            ? _hazard.Evaluate(ages.T, ages.Rows, own)
+            : _hazard.Evaluate(ages.T);
         int[] rows = ages.Rows;
         for (int at = 0; at < values.Length; at++)
         {
@@ -83,7 +87,12 @@ internal sealed class Life
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Apply(ages.U.AsSpan(from, count), ages.LogU.AsSpan(from, count), rows.AsSpan(from), values[from..]);
+                _leaving[(int)kind]!.Apply(
+                    ages.U.AsSpan(from, count),
+                    ages.LogU.AsSpan(from, count),
+                    rows.AsSpan(from),
+                    values[from..]
+                );
         }
     }
 
@@ -118,7 +127,12 @@ internal sealed class Life
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Gather(ages.U.AsSpan(from), ages.LogU.AsSpan(from), rows.AsSpan(from), adjoints[from..]);
+                _leaving[(int)kind]!.Gather(
+                    ages.U.AsSpan(from),
+                    ages.LogU.AsSpan(from),
+                    rows.AsSpan(from),
+                    adjoints[from..]
+                );
         }
     }
 

@@ -10,7 +10,8 @@ internal sealed class OutsideRisk(int slot, double known)
     private Lanes _byFactor;
 
     /// <summary>Takes new parameters and clears the gradient.</summary>
-    public void Assign(ReadOnlySpan<double> theta) => (_factor, _byFactor) = (slot < 0 ? _factor : theta[slot], default);
+    public void Assign(ReadOnlySpan<double> theta) =>
+        (_factor, _byFactor) = (slot < 0 ? _factor : theta[slot], default);
 
     /// <summary>Rescales curves that so far hold only death at home.</summary>
     public void Apply(Ages ages, Span<LifeValue> values)

@@ -32,7 +32,10 @@ internal sealed class RiskPath
         for (int k = 0; k < Steps.Length; k++)
         {
             var isPast = Vector.GreaterThanOrEqual(t, All(Steps[k]));
-            (risk, offset) = (Vector.ConditionalSelect(isPast, All(_risks[k + 1]), risk), Vector.ConditionalSelect(isPast, All(_offsets[k + 1]), offset));
+            (risk, offset) = (
+                Vector.ConditionalSelect(isPast, All(_risks[k + 1]), risk),
+                Vector.ConditionalSelect(isPast, All(_offsets[k + 1]), offset)
+            );
         }
         return new(risk * value.Rate, risk * value.Cumulative + offset);
     }

@@ -18,9 +18,17 @@ internal sealed class RiskPolynomial
     /// <summary>For each number of nodes, each polynomial's value at each node.</summary>
     private static readonly Lazy<double[][]>[] Bases =
     [
-        .. Enumerable.Range(0, MostNodes + 1).Select(n =>
-            new Lazy<double[][]>(() => [.. Enumerable.Range(0, n).Select(j => Enumerable.Range(0, n).Select(k => Math.Cos(Math.PI * k * (j + 0.5) / n)).ToArray())])
-        ),
+        .. Enumerable
+            .Range(0, MostNodes + 1)
+            .Select(n => new Lazy<double[][]>(() =>
+                [
+                    .. Enumerable
+                        .Range(0, n)
+                        .Select(j =>
+                            Enumerable.Range(0, n).Select(k => Math.Cos(Math.PI * k * (j + 0.5) / n)).ToArray()
+                        ),
+                ]
+            )),
     ];
     private readonly double[] _values = new double[MostNodes],
         _slopes = new double[MostNodes],

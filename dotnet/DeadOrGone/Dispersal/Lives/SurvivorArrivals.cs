@@ -72,7 +72,11 @@ internal sealed class SurvivorArrivals : IArrivals
     {
         SpreadPendingWeight();
         for (int node = 0, count = _nodes.Span.Length; _interpolates && node < _polynomial.Nodes; node++)
-            Spread(_polynomial.WeightAt(node), _polynomial.RiskAt(node), _sharesAtNodes.Span.Slice(node * count, count));
+            Spread(
+                _polynomial.WeightAt(node),
+                _polynomial.RiskAt(node),
+                _sharesAtNodes.Span.Slice(node * count, count)
+            );
         _hazard.Gather(_byHazard.Span);
         _hazard.AddGradientTo(gradient[_hazardSlot..]);
         Lanes byShape = default,

@@ -10,9 +10,18 @@ internal sealed class Traits
 
     public Traits(HazardForm form, IEnumerable<string> parts)
     {
-        Modifier? Of(string part, bool multiplies = true) => part == "hazard" || parts.Contains(part) ? _byPart[part] = new(multiplies) : null;
-        (Risk, TimeToLeaving, OddsOfStaying, OddsOfFinding) = (Of("hazard")!, Of("dispersal"), Of("stayers"), Of("found"));
-        Modifier?[] hazard = [.. new Hazard(form).Parameters.Select(parameter => Of(parameter.Name, parameter.IsPositive))];
+        Modifier? Of(string part, bool multiplies = true) =>
+            part == "hazard" || parts.Contains(part) ? _byPart[part] = new(multiplies) : null;
+        (Risk, TimeToLeaving, OddsOfStaying, OddsOfFinding) = (
+            Of("hazard")!,
+            Of("dispersal"),
+            Of("stayers"),
+            Of("found")
+        );
+        Modifier?[] hazard =
+        [
+            .. new Hazard(form).Parameters.Select(parameter => Of(parameter.Name, parameter.IsPositive)),
+        ];
         HazardParameters = Array.Exists(hazard, modifier => modifier is not null) ? hazard : null;
         All = [.. _byPart.Values];
     }

@@ -29,7 +29,12 @@ internal sealed class VaryingArrivals : IArrivals
         (_natal, _ownNatal, _traits) = (natal, new AgeAtLeaving(count), traits);
         _integral = new SurvivorArrivals(settings, _ownNatal, 0);
         _slots = [.. Enumerable.Range(hazardSlot, count), natal.Slot, natal.Slot + 1];
-        (_theta, _own, _gradient, _massByOwn) = (new double[count + 2], new double[count + 2], new double[count + 2], new double[count + 2]);
+        (_theta, _own, _gradient, _massByOwn) = (
+            new double[count + 2],
+            new double[count + 2],
+            new double[count + 2],
+            new double[count + 2]
+        );
     }
 
     public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
@@ -49,7 +54,10 @@ internal sealed class VaryingArrivals : IArrivals
             logMasses[lane] = _logMass;
         }
         (Lanes u, Lanes logStretch) = Shrunk(at);
-        return _natal.Gamma.LogDensity(u, at.LogU - logStretch) - logStretch - at.Risk * at.Cumulative - new Lanes(logMasses);
+        return _natal.Gamma.LogDensity(u, at.LogU - logStretch)
+            - logStretch
+            - at.Risk * at.Cumulative
+            - new Lanes(logMasses);
     }
 
     public (Lanes ByCumulative, Lanes ByLogRisk) Gather(in Arrival at, Lanes weight)
@@ -69,7 +77,8 @@ internal sealed class VaryingArrivals : IArrivals
                 Modifier? modifier = ModifierOf(k);
                 _gradient[k] += modifier?.Multiplies == true ? byOwn * _own[k] / _theta[k] : byOwn;
                 if (modifier is not null)
-                    Flat(modifier.Gradient)[at.Row * Lanes.Count + lane] += (k == _own.Length - 1 ? -byOwn : byOwn) * (modifier.Multiplies ? _own[k] : 1);
+                    Flat(modifier.Gradient)[at.Row * Lanes.Count + lane] +=
+                        (k == _own.Length - 1 ? -byOwn : byOwn) * (modifier.Multiplies ? _own[k] : 1);
             }
         }
         Lanes byCumulative = -weight * at.Risk;
@@ -88,7 +97,9 @@ internal sealed class VaryingArrivals : IArrivals
         : _traits.HazardParameters?[k];
 
     private (Lanes U, Lanes LogStretch) Shrunk(in Arrival at) =>
-        _traits.TimeToLeaving is { } stretch ? (at.U / stretch.Factors[at.Row], stretch.Predictors[at.Row]) : (at.U, default);
+        _traits.TimeToLeaving is { } stretch
+            ? (at.U / stretch.Factors[at.Row], stretch.Predictors[at.Row])
+            : (at.U, default);
 
     /// <summary>Sets the integral for one animal, unless the last one had the same parameters.</summary>
     private void Integrate(in Arrival at, int lane, bool withGradient)

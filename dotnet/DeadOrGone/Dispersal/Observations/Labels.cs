@@ -142,5 +142,6 @@ internal sealed class Labels
     }
 
     private bool IsFinding(Label label) =>
-        label is Label.Found or Label.NotFound or Label.FoundMarked or Label.NotFoundMarked && _slots[(int)label / 2] >= 0;
+        label is Label.Found or Label.NotFound or Label.FoundMarked or Label.NotFoundMarked
+        && _slots[(int)label / 2] >= 0;
 }

@@ -46,7 +46,8 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
         Span<ReadingValue> values = _values.Reserve(curves.Length);
-        Lanes total = readings.SexCounts == Lanes.Zero ? default : readings.SexCounts * labels.LogOfShare(readings.Share);
+        Lanes total =
+            readings.SexCounts == Lanes.Zero ? default : readings.SexCounts * labels.LogOfShare(readings.Share);
         for (int at = 0; at < values.Length; at++)
         {
             ref readonly Readings.Point point = ref points[at];
@@ -58,7 +59,9 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
                 Lanes onDeath = All(labels[point.Ending.Found] * labels[point.Ending.DeathFlag]),
                     onLeaving = All(labels[point.Ending.Confirmed] * labels[point.Ending.LeaveFlag]);
                 if (finding is not null)
-                    onDeath = labels[point.Ending.DeathFlag] * labels.Modified(point.Ending.Found, finding.Factors[readings.Ages.Rows[at]]);
+                    onDeath =
+                        labels[point.Ending.DeathFlag]
+                        * labels.Modified(point.Ending.Found, finding.Factors[readings.Ages.Rows[at]]);
                 if (point.Ending.PriorWeighted)
                 {
                     Lanes prior = readings.PriorOfLeaving[at];
@@ -109,7 +112,11 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
             died = MulAdd(byDying, curves[at].Dying, died);
             left = MulAdd(byLeaving, curves[at].Leaving, left);
             if (finding is not null && readings.Ages.Rows[at] is int row)
-                finding.Gradient[row] += labels.GatherModified(point.Ending.Found, finding.Factors[row], byDying * curves[at].Dying);
+                finding.Gradient[row] += labels.GatherModified(
+                    point.Ending.Found,
+                    finding.Factors[row],
+                    byDying * curves[at].Dying
+                );
             if (!point.EndsReading)
                 continue;
             if (finding is null)

@@ -31,7 +31,12 @@ internal sealed record Sum(double Power, Addend[] Addends)
         Lanes[] Shifted(Lanes[] values, double by) => Array.ConvertAll(values, value => value + new Lanes(by));
         Lanes[] Everywhere(double value) => Shifted(new Lanes[entries.Length], value);
         Reading At(Lanes[] ages, EntryForm terms) =>
-            new(terms.Stage, Shifted(ages, -settings.StartAge), Shifted(ages, -settings.MinDispersalAge), terms.Presence)
+            new(
+                terms.Stage,
+                Shifted(ages, -settings.StartAge),
+                Shifted(ages, -settings.MinDispersalAge),
+                terms.Presence
+            )
             {
                 Arrives = terms.Arrived,
                 Row = row,
@@ -49,7 +54,12 @@ internal sealed record Sum(double Power, Addend[] Addends)
             if (branch.Exit is not ExitForm exit)
                 return [new Addend(sex, share, [.. before])];
             return CensusInterval
-                .Nodes(exit, Shifted(exits, -settings.StartAge), Shifted(exits, -settings.MinDispersalAge), settings.CensusInterval)
+                .Nodes(
+                    exit,
+                    Shifted(exits, -settings.StartAge),
+                    Shifted(exits, -settings.MinDispersalAge),
+                    settings.CensusInterval
+                )
                 .Select(node => new Addend(
                     sex,
                     share,

@@ -27,13 +27,24 @@ internal sealed class RecordBatch : Batch
             for (int i = 0; i < Padded(count); i++)
             {
                 Row row = block.Rows[from + Math.Min(i, count - 1)];
-                (Flat(weights)[i], Flat(entries)[i], Flat(exits)[i]) = (i < count ? row.Weight : 0, row.Entry, row.Exit);
+                (Flat(weights)[i], Flat(entries)[i], Flat(exits)[i]) = (
+                    i < count ? row.Weight : 0,
+                    row.Entry,
+                    row.Exit
+                );
                 patterns.Add(row.Pattern);
             }
-            _slices[p] = new Slice(start + from, weights, Sum.Of(block.Form, entries, exits, firstVector, model.Settings));
+            _slices[p] = new Slice(
+                start + from,
+                weights,
+                Sum.Of(block.Form, entries, exits, firstVector, model.Settings)
+            );
         }
         SetPatterns([.. patterns], model.Covariates);
-        (Sum Sum, Lanes[] Weights)[] sums = [.. _slices.SelectMany(slice => slice.Sums.Select(sum => (sum, slice.Weights)))];
+        (Sum Sum, Lanes[] Weights)[] sums =
+        [
+            .. _slices.SelectMany(slice => slice.Sums.Select(sum => (sum, slice.Weights))),
+        ];
         (_readings, _mixed) = (Readings.BySex(sums), Array.FindAll(sums, each => !each.Sum.IsPlain));
     }
 

@@ -181,11 +181,7 @@ public sealed class RecordRules
 
     private Leaving AtRisk(in LifeHistory record, Sex sex)
     {
-        if (
-            !_settings.Disperses(sex)
-            || IsTooYoungToLeave(record)
-            || (record.Sex != sex && record.Sex != Sex.Unknown)
-        )
+        if (!_settings.Disperses(sex) || IsTooYoungToLeave(record) || (record.Sex != sex && record.Sex != Sex.Unknown))
             return Leaving.None;
         if (!_settings.Published)
             return !record.Immigrant ? Leaving.Natal
@@ -251,7 +247,10 @@ public sealed class RecordRules
 
     private bool IsTooYoungToLeave(in LifeHistory record) =>
         ZoneOf(record) == Zone.Young
-        && !(record.AgeAbove > 0 && record.LastAge + record.AgeAbove + _settings.CensusInterval > _settings.MinDispersalAge);
+        && !(
+            record.AgeAbove > 0
+            && record.LastAge + record.AgeAbove + _settings.CensusInterval > _settings.MinDispersalAge
+        );
 
     /// <summary>Where the stated departure lies against the minimum dispersal age.</summary>
     private Zone ZoneOf(in LifeHistory record)

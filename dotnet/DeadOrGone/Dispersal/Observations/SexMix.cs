@@ -32,7 +32,8 @@ internal readonly record struct SexMix(bool Pooled, BySex Shares)
                 Pooled ? work.Sexes[sex]!.Labels.LogOfShare(Label.Female + (byte)sex)
                 : IsMixture ? Math.Log(Shares[sex])
                 : 0;
-            outcomes[sex] = Shares[sex] == 0 ? double.NegativeInfinity : outcomes[sex] + share - (Pooled ? 0 : entries[sex]);
+            outcomes[sex] =
+                Shares[sex] == 0 ? double.NegativeInfinity : outcomes[sex] + share - (Pooled ? 0 : entries[sex]);
             entries[sex] += share;
         }
         (double log, BySex ofOutcome) = Normalise(outcomes);
@@ -44,8 +45,10 @@ internal readonly record struct SexMix(bool Pooled, BySex Shares)
     public void Gather(in Mixed mixed, double weight, Workspace work)
     {
         for (int sex = 0; Pooled && sex < 2; sex++)
-            work.Sexes[sex]!
-                .Labels.Gather(Label.Female + (byte)sex, Numerics.Simd.Spread(weight * (mixed.OfOutcome[sex] - mixed.OfEntry[sex])));
+            work.Sexes[sex]!.Labels.Gather(
+                Label.Female + (byte)sex,
+                Numerics.Simd.Spread(weight * (mixed.OfOutcome[sex] - mixed.OfEntry[sex]))
+            );
     }
 
     private static (double Log, BySex Shares) Normalise(BySex logs)
@@ -55,6 +58,9 @@ internal readonly record struct SexMix(bool Pooled, BySex Shares)
         if (double.IsNegativeInfinity(logs.Female))
             return (logs.Male, new(0, 1));
         (double softplus, double female) = Numerics.Scalar.SoftplusWithSlope(logs.Female - logs.Male);
-        return (logs.Female > logs.Male ? logs.Female - Math.Log(female) : logs.Male + softplus, new(female, 1 - female));
+        return (
+            logs.Female > logs.Male ? logs.Female - Math.Log(female) : logs.Male + softplus,
+            new(female, 1 - female)
+        );
     }
 }

@@ -54,7 +54,11 @@ internal sealed class UnknownSex
                 Entry = branch.Entry is EntryForm entry ? entry with { Arrived = false } : null,
                 KnownShare = share,
             };
-        return given with { Female = Share(given.Female!, _femaleImmigrants), Male = Share(given.Male!, 1 - _femaleImmigrants) };
+        return given with
+        {
+            Female = Share(given.Female!, _femaleImmigrants),
+            Male = Share(given.Male!, 1 - _femaleImmigrants),
+        };
     }
 
     /// <summary>The chance of this sex and this departure, over that of either sex being present at the entry.</summary>

@@ -71,7 +71,10 @@ internal sealed class BoundedBatch : Batch
         {
             Span<Lanes> shares = work.Logs.Reserve(animal.Vectors);
             Mixed mixed = Evaluate(animal, work, shares);
-            AgeTallies own = tallies[animal.Result] ??= new(TallyAbout(animal, animal.Row.Entry), TallyAbout(animal, animal.Row.Exit));
+            AgeTallies own = tallies[animal.Result] ??= new(
+                TallyAbout(animal, animal.Row.Entry),
+                TallyAbout(animal, animal.Row.Exit)
+            );
             for (int sex = 0; sex < 2; sex++)
             {
                 animal.Outcomes[sex]?.Tally(shares, mixed.OfOutcome[sex], own.Entry.Masses);
@@ -95,7 +98,10 @@ internal sealed class BoundedBatch : Batch
         for (int sex = 0; sex < 2; sex++)
         {
             outcomes[sex] = animal.Outcomes[sex]?.Evaluate(work.Sexes[sex]!, shares) ?? 0;
-            entries[sex] = Math.Max(-Observer.LargestGain, animal.Entries[sex]?.Evaluate(work.Sexes[sex]!, shares) ?? 0);
+            entries[sex] = Math.Max(
+                -Observer.LargestGain,
+                animal.Entries[sex]?.Evaluate(work.Sexes[sex]!, shares) ?? 0
+            );
         }
         return animal.Mix.Join(outcomes, entries, work);
     }
@@ -111,7 +117,13 @@ internal sealed class BoundedBatch : Batch
                 mixed.OfOutcome[sex] * (animal.Outcomes[sex]?.ChanceOfLeaving(work.Sexes[sex]!, work.Logs.Span) ?? 0);
     }
 
-    private static Animal Describe(Block block, int index, Shifts shifts, DispersalSettings settings, List<int> patterns)
+    private static Animal Describe(
+        Block block,
+        int index,
+        Shifts shifts,
+        DispersalSettings settings,
+        List<int> patterns
+    )
     {
         (RecordForm form, Row row) = (block.Form, block.Rows[index]);
         bool mayLeave = new[] { form.Female, form.Male, form.Divisor?.Female, form.Divisor?.Male }.Any(branch =>
@@ -125,8 +137,16 @@ internal sealed class BoundedBatch : Batch
         patterns.AddRange([row.Pattern, .. bounds.Changes.Select(change => change.Pattern)]);
         ShiftIntegral Integral(Sex sex, Branch branch, Factor[] factors, IEnumerable<ShiftNode> over)
         {
-            Factor[] before = branch.FromStart ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false)] : [];
-            return new(sex, [.. before.Concat(factors).Select(factor => factor with { Row = own + factor.Row })], over, settings, ref vectors);
+            Factor[] before = branch.FromStart
+                ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false)]
+                : [];
+            return new(
+                sex,
+                [.. before.Concat(factors).Select(factor => factor with { Row = own + factor.Row })],
+                over,
+                settings,
+                ref vectors
+            );
         }
 
         ShiftIntegral?[] outcomes = new ShiftIntegral?[2],
@@ -143,7 +163,14 @@ internal sealed class BoundedBatch : Batch
                     branch,
                     [
                         .. arrival,
-                        .. bounds.Changes.SelectMany((change, k) => new Factor[] { new(change.At, dying, 1) { Row = k }, new(change.At, dying, -1) { Row = k + 1 } }),
+                        .. bounds.Changes.SelectMany(
+                            (change, k) =>
+                                new Factor[]
+                                {
+                                    new(change.At, dying, 1) { Row = k },
+                                    new(change.At, dying, -1) { Row = k + 1 },
+                                }
+                        ),
                         new(row.Exit, exit.Stage, 1, exit.Ending) { Row = bounds.Changes.Length },
                     ],
                     exit.Ending is null ? nodes : shifts.OfDeparture(row, nodes, mayLeave)
@@ -157,7 +184,14 @@ internal sealed class BoundedBatch : Batch
 
     /// <param name="Outcomes">For each sex, the chance of all that was seen of it.</param>
     /// <param name="Entries">For each sex, the chance of being present at entry. An arrival has none.</param>
-    private sealed record Animal(Row Row, SexMix Mix, ShiftIntegral?[] Outcomes, ShiftIntegral?[] Entries, AgeBin[] Bins, int Vectors)
+    private sealed record Animal(
+        Row Row,
+        SexMix Mix,
+        ShiftIntegral?[] Outcomes,
+        ShiftIntegral?[] Entries,
+        AgeBin[] Bins,
+        int Vectors
+    )
     {
         public int Result { get; init; }
     }

@@ -6,7 +6,14 @@ namespace DeadOrGone.Dispersal.Observations.Bounds;
 /// <summary>A life's curves read at one stated age, whatever the shift.</summary>
 /// <param name="Stage">Its stage once it is past the minimum dispersal age.</param>
 /// <param name="Shifts">False for an age that is no animal's own.</param>
-internal readonly record struct Factor(double Age, Stage Stage, int Presence, Ending? Ending = null, bool Arrives = false, bool Shifts = true)
+internal readonly record struct Factor(
+    double Age,
+    Stage Stage,
+    int Presence,
+    Ending? Ending = null,
+    bool Arrives = false,
+    bool Shifts = true
+)
 {
     /// <summary>Which of the batch's vectors holds the covariates that apply.</summary>
     public int Row { get; init; }
@@ -23,10 +30,17 @@ internal sealed class ShiftIntegral
     private readonly int _first;
 
     /// <param name="vectors">The vectors of shares that the row's earlier integrals take. It is moved on.</param>
-    public ShiftIntegral(Sex sex, Factor[] factors, IEnumerable<ShiftNode> nodes, DispersalSettings settings, ref int vectors)
+    public ShiftIntegral(
+        Sex sex,
+        Factor[] factors,
+        IEnumerable<ShiftNode> nodes,
+        DispersalSettings settings,
+        ref int vectors
+    )
     {
         bool Leaves(Factor factor, ShiftNode node) =>
-            factor.Stage.Leaving != Leaving.None && Math.Max(factor.AgeAt(node), settings.StartAge) > settings.MinDispersalAge;
+            factor.Stage.Leaving != Leaving.None
+            && Math.Max(factor.AgeAt(node), settings.StartAge) > settings.MinDispersalAge;
         List<int> bins = [];
         List<Addend> addends = [];
         // Ages only rise along the factors, so the count of those that may leave tells which they are.
@@ -37,7 +51,9 @@ internal sealed class ShiftIntegral
                 continue;
             Lanes[] logWeights = Array.ConvertAll(Pack(Array.ConvertAll(part, node => node.Weight)), Log);
             Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
-            Reading[] readings = Array.ConvertAll(factors, factor => Read(factor, part, Leaves(factor, part[0]), settings));
+            Reading[] readings = Array.ConvertAll(factors, factor =>
+                Read(factor, part, Leaves(factor, part[0]), settings)
+            );
             addends.Add(new Addend(sex, Label.Always, readings, logWeights));
             bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
         }
@@ -114,7 +130,10 @@ internal sealed class ShiftIntegral
         Lanes[] Past(double origin) =>
             Pack(
                 Array.ConvertAll(nodes, node =>
-                    Math.Max(Math.Max(factor.AgeAt(node), settings.StartAge) - origin, 1e-16 * settings.Hazard.TimeScale)
+                    Math.Max(
+                        Math.Max(factor.AgeAt(node), settings.StartAge) - origin,
+                        1e-16 * settings.Hazard.TimeScale
+                    )
                 )
             );
         Stage stage = leaves ? factor.Stage : factor.Stage with { Leaving = Leaving.None };

@@ -31,7 +31,10 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             return ([new ShiftNode(0, 0, 0, 1)], [default]);
         double start = settings.StartAge,
             alpha = settings.MinDispersalAge,
-            from = Math.Max(-bounds.Below, arrived ? Math.Max(start - row.Exit, settings.EarliestArrival - row.Entry) : start - row.Exit),
+            from = Math.Max(
+                -bounds.Below,
+                arrived ? Math.Max(start - row.Exit, settings.EarliestArrival - row.Entry) : start - row.Exit
+            ),
             to = Math.Min(bounds.Above, Math.Max(from, 0) + _reach),
             width = bounds.Below + bounds.Above;
         double[] kinks =
@@ -39,7 +42,9 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             start - row.Exit,
             start - row.Entry,
             .. bounds.Changes.Select(change => start - change.At),
-            .. mayLeave || arrived ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval] : (double[])[],
+            .. mayLeave || arrived
+                ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval]
+                : (double[])[],
         ];
         double slack = 1e-9 * (to - from);
         double[] cuts = [from, .. kinks.Where(kink => kink > from + slack && kink < to - slack).Distinct().Order(), to];
@@ -48,7 +53,10 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
         for (int piece = 1; piece < cuts.Length; piece++)
         {
             double edge = cuts[piece - 1],
-                singular = Math.Min(edge, kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max());
+                singular = Math.Min(
+                    edge,
+                    kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max()
+                );
             foreach ((double shift, double weight) in _panels.Over(edge, cuts[piece], singular, from))
             {
                 double prior =
@@ -75,7 +83,9 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
         IEnumerable<(double Node, double Weight)> waits =
             toLeaving <= 0 ? _panels.Panel(_census, 0, interval, Math.Max(toStart, toLeaving))
             : toLeaving >= interval ? _panels.Panel(_census, 0, interval, toStart)
-            : _panels.Panel(_census, 0, toLeaving, toStart).Concat(_panels.Panel(_census, toLeaving, interval, toLeaving));
+            : _panels
+                .Panel(_census, 0, toLeaving, toStart)
+                .Concat(_panels.Panel(_census, toLeaving, interval, toLeaving));
         return waits.Select(wait => node with { Wait = wait.Node, Weight = node.Weight * wait.Weight });
     }
 }

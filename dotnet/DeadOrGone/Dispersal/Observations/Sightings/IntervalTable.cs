@@ -26,7 +26,15 @@ internal sealed class IntervalTable
 
     /// <param name="ages">The youngest and the oldest age at which an interval may start.</param>
     /// <param name="row">Which of the batch's vectors holds the covariates that apply.</param>
-    public IntervalTable(Stage stage, bool arrives, (int Youngest, int Oldest) ages, int row, DispersalModel model, Resolution level, ArenaPlan plan)
+    public IntervalTable(
+        Stage stage,
+        bool arrives,
+        (int Youngest, int Oldest) ages,
+        int row,
+        DispersalModel model,
+        Resolution level,
+        ArenaPlan plan
+    )
     {
         DispersalSettings settings = model.Settings;
         double step = model.Survey!.Step,
@@ -62,7 +70,12 @@ internal sealed class IntervalTable
             [
                 .. from age in over
                 from node in old
-                    ? panels.Over(Math.Max(edges[age], alpha), edges[age + 1], settings.EarliestArrival, start + settings.Hazard.TimeScale)
+                    ? panels.Over(
+                        Math.Max(edges[age], alpha),
+                        edges[age + 1],
+                        settings.EarliestArrival,
+                        start + settings.Hazard.TimeScale
+                    )
                     : panels.Over(edges[age], Math.Min(alpha, edges[age + 1]), start)
                 select (age, node.Node, node.Weight),
             ];
@@ -73,7 +86,11 @@ internal sealed class IntervalTable
             );
         }
         IEnumerable<int> older = Enumerable.Range(firstOld, leaves || arrives ? _count - firstOld : 0);
-        _nodes = [Nodes(false, older.Take(leaves ? 1 : 0).Where(age => age >= ages.Youngest)), Nodes(true, older.Where(age => age >= ages.Youngest))];
+        _nodes =
+        [
+            Nodes(false, older.Take(leaves ? 1 : 0).Where(age => age >= ages.Youngest)),
+            Nodes(true, older.Where(age => age >= ages.Youngest)),
+        ];
     }
 
     public IEnumerable<AgeRun> Runs => _edges.Concat(_nodes.Select(nodes => nodes.Run));
@@ -111,7 +128,9 @@ internal sealed class IntervalTable
                 values[_dying + ages[i]] += Vector.Sum(present * curve.Dying);
                 values[_leaving + ages[i]] += Vector.Sum(present * curve.Leaving);
                 if (run.Arrives)
-                    values[Arrives + ages[i]] += Vector.Sum(weights[i] * Arriving(curve, values[_logPresent + ages[i] + 1]));
+                    values[Arrives + ages[i]] += Vector.Sum(
+                        weights[i] * Arriving(curve, values[_logPresent + ages[i] + 1])
+                    );
             }
         }
         values.Slice(Present - _unborn, _unborn).Fill(1);
@@ -121,7 +140,10 @@ internal sealed class IntervalTable
             Lanes log = values.Load(_logPresent + age),
                 stays = Fall(values.Load(_logPresent + age + 1) - log);
             (Lanes ofDeath, Lanes ofLeaving, _) = Split(values, age);
-            values.Store(Present + age, ExpAbove(Vector.MinNative(log - All(values[_logPresent]), Lanes.Zero), LeastLogPresence));
+            values.Store(
+                Present + age,
+                ExpAbove(Vector.MinNative(log - All(values[_logPresent]), Lanes.Zero), LeastLogPresence)
+            );
             values.Store(Stays + age, stays);
             values.Store(Dies + age, (Lanes.One - stays) * ofDeath);
             values.Store(Leaves + age, (Lanes.One - stays) * ofLeaving);

@@ -25,7 +25,15 @@ internal sealed class Lattice
     private readonly Tail[] _tails;
 
     /// <param name="rows">For each occasion, the batch's vector of covariates in the interval that follows.</param>
-    public Lattice(Term[] terms, int[] rows, Chances chances, DispersalModel model, Resolution level, ArenaPlan tables, ArenaPlan plan)
+    public Lattice(
+        Term[] terms,
+        int[] rows,
+        Chances chances,
+        DispersalModel model,
+        Resolution level,
+        ArenaPlan tables,
+        ArenaPlan plan
+    )
     {
         (Kind, _chances, _arrived) = (terms[0].Kind, chances, terms[0].Kind.Arrived);
         (_latestBirth, _lastFirstSeen) = (terms.Max(term => term.LatestBirth), terms.Max(term => term.FirstSeen) ?? -1);
@@ -40,7 +48,15 @@ internal sealed class Lattice
             .GroupBy(t => rows[t])
             .ToDictionary(
                 times => times.Key,
-                times => new IntervalTable(Kind.Stage, _arrived, (Youngest(times.Min()), Math.Max(0, times.Max() - earliestBirth)), times.Key, model, level, tables)
+                times => new IntervalTable(
+                    Kind.Stage,
+                    _arrived,
+                    (Youngest(times.Min()), Math.Max(0, times.Max() - earliestBirth)),
+                    times.Key,
+                    model,
+                    level,
+                    tables
+                )
             );
         (Tables, _tableAt) = ([.. byRow.Values], Array.ConvertAll(rows, row => byRow.GetValueOrDefault(row)!));
         int Sheet(int from, int to) => plan.Take((long)(to - from + 1) * _cohorts) - from * _cohorts;
@@ -53,7 +69,10 @@ internal sealed class Lattice
             select new Tail(times.Key.Course, times.Key.Ending, times.Min(), Sheet(times.Min(), _to)),
         ];
         double growth = model.Settings.GrowthRate * model.Survey!.Step;
-        _birthWeights = [.. Enumerable.Range(0, _cohorts).Select(c => Math.Exp(Math.Clamp(growth * (_latestBirth - c), -200, 200)))];
+        _birthWeights =
+        [
+            .. Enumerable.Range(0, _cohorts).Select(c => Math.Exp(Math.Clamp(growth * (_latestBirth - c), -200, 200))),
+        ];
     }
 
     public Kind Kind { get; }
@@ -67,7 +86,9 @@ internal sealed class Lattice
     {
         int cohort = _latestBirth - term.LatestBirth,
             age = term.Time - term.LatestBirth;
-        int sheet = term.HasTail ? Array.Find(_tails, tail => tail.Course == term.Course && tail.Ending == term.Ending)!.Sheet : _present;
+        int sheet = term.HasTail
+            ? Array.Find(_tails, tail => tail.Course == term.Course && tail.Ending == term.Ending)!.Sheet
+            : _present;
         bool ends = term.Course == Course.EndsNow;
         return new(
             term.LatestBirth - term.EarliestBirth + 1,
@@ -89,7 +110,10 @@ internal sealed class Lattice
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
                 Lanes next = values.Load(present + c) * values.Load(stays + c);
-                values.Store(present + _cohorts + c, Vector.ConditionalSelect(Vector.LessThan(next, All(LeastPresence)), Lanes.Zero, next));
+                values.Store(
+                    present + _cohorts + c,
+                    Vector.ConditionalSelect(Vector.LessThan(next, All(LeastPresence)), Lanes.Zero, next)
+                );
             }
         }
         if (_lastFirstSeen >= 0)
@@ -120,7 +144,15 @@ internal sealed class Lattice
 
     /// <summary>Adds weight × the term's parts to the tallies: each birth at entry, and each end of follow-up.</summary>
     /// <param name="exits">For each age, follow-up that ends at it and then a departure in the interval after it.</param>
-    public void Tally(Term term, int entry, double weight, Labels labels, Arena values, double[] entries, double[] exits)
+    public void Tally(
+        Term term,
+        int entry,
+        double weight,
+        Labels labels,
+        Arena values,
+        double[] entries,
+        double[] exits
+    )
     {
         (double onDeath, double onLeaving) = (labels[term.Ending.Found], labels[term.Ending.Confirmed]);
         for (int birth = term.EarliestBirth; birth <= term.LatestBirth; birth++)
@@ -130,9 +162,12 @@ internal sealed class Lattice
             for (int t = term.Time; t <= (term.HasTail ? _to : term.Time); t++)
             {
                 bool stops = term.Course == Course.Present || (term.HasTail && t == _to);
-                double chance = !stops
-                    ? onDeath * values[_tableAt[t].Dies + t - birth] + onLeaving * values[_tableAt[t].Leaves + t - birth]
-                    : term.Course == Course.EndsUnseen ? 0 : 1;
+                double chance =
+                    !stops
+                        ? onDeath * values[_tableAt[t].Dies + t - birth]
+                            + onLeaving * values[_tableAt[t].Leaves + t - birth]
+                    : term.Course == Course.EndsUnseen ? 0
+                    : 1;
                 unseen *= t > term.Time ? values[_chances.Missed + t] : 1;
                 double mass = unseen * values[Row(_present, t) + c] * chance;
                 entries[entry - birth] += mass;
@@ -159,7 +194,11 @@ internal sealed class Lattice
                 : 0;
         for (int t = 0; t < _lastFirstSeen; t++)
         {
-            (int unseen, int present, int arrives) = (Row(_unseen, t), Row(_present, t + 1), _tableAt[t].Arrives + Age(t));
+            (int unseen, int present, int arrives) = (
+                Row(_unseen, t),
+                Row(_present, t + 1),
+                _tableAt[t].Arrives + Age(t)
+            );
             double missed = values[_chances.Missed + t];
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
@@ -175,7 +214,11 @@ internal sealed class Lattice
     {
         for (int t = _lastFirstSeen - 1; t >= 0; t--)
         {
-            (int unseen, int present, int arrives) = (Row(_unseen, t), Row(_present, t + 1), _tableAt[t].Arrives + Age(t));
+            (int unseen, int present, int arrives) = (
+                Row(_unseen, t),
+                Row(_present, t + 1),
+                _tableAt[t].Arrives + Age(t)
+            );
             double missed = values[_chances.Missed + t];
             Lanes byMissed = default;
             for (int c = 0; c < _cohorts; c += Lanes.Count)
@@ -200,7 +243,10 @@ internal sealed class Lattice
     {
         (double onDeath, double onLeaving) = (labels[tail.Ending.Found], labels[tail.Ending.Confirmed]);
         for (int c = 0; c < _cohorts; c += Lanes.Count)
-            values.Store(Row(tail.Sheet, _to) + c, tail.Course == Course.Vanishes ? values.Load(Row(_present, _to) + c) : default);
+            values.Store(
+                Row(tail.Sheet, _to) + c,
+                tail.Course == Course.Vanishes ? values.Load(Row(_present, _to) + c) : default
+            );
         for (int t = _to - 1; t >= tail.From; t--)
         {
             (int own, int present) = (Row(tail.Sheet, t), Row(_present, t));

@@ -86,5 +86,6 @@ internal sealed class Recapture(Survey survey, int slot)
 
     private int EffectOf(int term, int row) => _effectStarts[term] + survey.Design.Random[term].Levels[row];
 
-    private ReadOnlySpan<double> Column(int k, in Chances at) => survey.Design.Columns[k].AsSpan(at.FirstRow, survey.Occasions);
+    private ReadOnlySpan<double> Column(int k, in Chances at) =>
+        survey.Design.Columns[k].AsSpan(at.FirstRow, survey.Occasions);
 }

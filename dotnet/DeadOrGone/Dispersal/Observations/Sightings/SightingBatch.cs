@@ -36,15 +36,45 @@ internal sealed class SightingBatch : Batch
 
         ArenaPlan plan = new(),
             sheets = new();
-        _chances = [.. Enumerable.Range(0, survey.DiffersBySex ? 2 : 1).Select(sex => Chances.Plan(survey.FirstRow(members[0].History.RecapturePattern, sex), _occasions, plan))];
+        _chances =
+        [
+            .. Enumerable
+                .Range(0, survey.DiffersBySex ? 2 : 1)
+                .Select(sex =>
+                    Chances.Plan(survey.FirstRow(members[0].History.RecapturePattern, sex), _occasions, plan)
+                ),
+        ];
         _logs = plan.Take(_terms.Length);
         _weights = new double[plan.Length];
         _values = plan.Take(_terms.Length);
-        int[] patterns = [.. Enumerable.Range(0, _occasions).Select(t => members[0].History.Changes.LastOrDefault(change => change.At <= t, new(0, members[0].Row.Pattern)).Pattern)],
+        int[] patterns =
+
+            [
+                .. Enumerable
+                    .Range(0, _occasions)
+                    .Select(t =>
+                        members[0]
+                            .History.Changes.LastOrDefault(change => change.At <= t, new(0, members[0].Row.Pattern))
+                            .Pattern
+                    ),
+            ],
             distinct = [.. patterns.Distinct()],
             rows = Array.ConvertAll(patterns, pattern => Array.IndexOf(distinct, pattern));
         SetSharedPatterns(distinct, model.Covariates);
-        _lattices = [.. _terms.GroupBy(term => term.Kind).Select(alike => new Lattice([.. alike], rows, ChancesOf((int)alike.Key.Sex), model, level, plan, sheets))];
+        _lattices =
+        [
+            .. _terms
+                .GroupBy(term => term.Kind)
+                .Select(alike => new Lattice(
+                    [.. alike],
+                    rows,
+                    ChancesOf((int)alike.Key.Sex),
+                    model,
+                    level,
+                    plan,
+                    sheets
+                )),
+        ];
         (_tablesEnd, _length) = (plan.Length, plan.Length + sheets.Length);
         Array.ForEach(_lattices, lattice => lattice.Origin = _tablesEnd);
         _placed = Array.ConvertAll(_terms, term => LatticeOf(term).Place(term));
@@ -58,7 +88,10 @@ internal sealed class SightingBatch : Batch
 
     public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model, Resolution level) =>
         from placed in blocks
-        from member in placed.Block.Rows.Select((row, r) => new Member(placed.Block.Form, row, (SightingHistory)placed.Block.Details[row.Detail], placed.Start + r))
+        from member in placed.Block.Rows.Select(
+            (row, r) =>
+                new Member(placed.Block.Form, row, (SightingHistory)placed.Block.Details[row.Detail], placed.Start + r)
+        )
         group member by (placed.Block.Group, member.Row.Pattern, member.History.CovariatesKey) into alike
         select new SightingBatch(alike.Key.Group, [.. alike], model, level);
 
@@ -93,11 +126,18 @@ internal sealed class SightingBatch : Batch
         for (int at = 0; at < _weights.Length; at += Lanes.Count)
         {
             var weights = new Lanes(_weights, at);
-            plain += Vector.ConditionalSelect(Vector.Equals(weights, Lanes.Zero), Lanes.Zero, weights * values.Load(at));
+            plain += Vector.ConditionalSelect(
+                Vector.Equals(weights, Lanes.Zero),
+                Lanes.Zero,
+                weights * values.Load(at)
+            );
         }
         double total = Vector.Sum(plain);
         for (int sex = 0; sex < 2; sex++)
-            total += _sexCounts[sex] == 0 ? 0 : _sexCounts[sex] * work.Sexes[sex]!.Labels.LogOfShare(Label.Female + (byte)sex);
+            total +=
+                _sexCounts[sex] == 0
+                    ? 0
+                    : _sexCounts[sex] * work.Sexes[sex]!.Labels.LogOfShare(Label.Female + (byte)sex);
         foreach ((int way, double weight) in _mixedWays)
             total += weight * Evaluate(_ways[way], work, values).Log;
         if (results is not null)
@@ -117,7 +157,13 @@ internal sealed class SightingBatch : Batch
         for (int k = 0; k < _placed.Length; k++)
         {
             if (adjoints[_logs + k] != 0)
-                _placed[k].Gather(adjoints[_logs + k] / values[_values + k], work.Sexes[(int)_terms[k].Kind.Sex]!.Labels, values, adjoints);
+                _placed[k]
+                    .Gather(
+                        adjoints[_logs + k] / values[_values + k],
+                        work.Sexes[(int)_terms[k].Kind.Sex]!.Labels,
+                        values,
+                        adjoints
+                    );
         }
         for (int sex = 0; sex < 2; sex++)
         {
@@ -157,7 +203,15 @@ internal sealed class SightingBatch : Batch
                 {
                     if (way[sex].Outcome is >= 0 and int k && mixed.OfOutcome[sex] > 0)
                         LatticeOf(_terms[k])
-                            .Tally(_terms[k], way.Entry, mixed.OfOutcome[sex] / values[_values + k], work.Sexes[sex]!.Labels, values, own.Entry.Masses, own.Exit.Masses);
+                            .Tally(
+                                _terms[k],
+                                way.Entry,
+                                mixed.OfOutcome[sex] / values[_values + k],
+                                work.Sexes[sex]!.Labels,
+                                values,
+                                own.Entry.Masses,
+                                own.Exit.Masses
+                            );
                 }
             }
             tallies[member.Result] = ofWay[index];
@@ -170,7 +224,11 @@ internal sealed class SightingBatch : Batch
         AgeBin At(int age) => new(age * _step, 0, age * _step);
         return new(
             new([.. Enumerable.Range(0, way.Entry - earliest + 1).Select(At)]),
-            new([.. Enumerable.Range(0, _occasions - earliest).SelectMany(age => new[] { At(age), new(age * _step, _step, (age + 0.5) * _step) })])
+            new([
+                .. Enumerable
+                    .Range(0, _occasions - earliest)
+                    .SelectMany(age => new[] { At(age), new(age * _step, _step, (age + 0.5) * _step) }),
+            ])
         );
     }
 
@@ -206,7 +264,14 @@ internal sealed class SightingBatch : Batch
     private double Between(Member member, Arena values, Arena adjoints, double weight)
     {
         Sex sex = member.Form.Female is null ? Sex.Male : Sex.Female;
-        return Ways.Between(member.History, Ways.PresentUntil(member.Form[sex]!, member.History), ChancesOf((int)sex), values, adjoints, weight);
+        return Ways.Between(
+            member.History,
+            Ways.PresentUntil(member.Form[sex]!, member.History),
+            ChancesOf((int)sex),
+            values,
+            adjoints,
+            weight
+        );
     }
 
     private Mixed Evaluate(in Way way, Workspace work, Arena values)
@@ -216,7 +281,10 @@ internal sealed class SightingBatch : Batch
         for (int sex = 0; sex < 2; sex++)
         {
             SexTerms own = way[sex];
-            (outcomes[sex], entries[sex]) = (own.Outcome < 0 ? 0 : values[_logs + own.Outcome], own.Entry < 0 ? 0 : values[_logs + own.Entry]);
+            (outcomes[sex], entries[sex]) = (
+                own.Outcome < 0 ? 0 : values[_logs + own.Outcome],
+                own.Entry < 0 ? 0 : values[_logs + own.Entry]
+            );
             if (way.Between is not null)
                 outcomes[sex] += Ways.Between(way.Between, _terms[own.Outcome].Time, ChancesOf(sex), values, default);
         }
@@ -235,7 +303,14 @@ internal sealed class SightingBatch : Batch
             if (own.Entry >= 0)
                 adjoints[_logs + own.Entry] -= weight * mixed.OfEntry[sex];
             if (way.Between is not null)
-                Ways.Between(way.Between, _terms[own.Outcome].Time, ChancesOf(sex), values, adjoints, weight * mixed.OfOutcome[sex]);
+                Ways.Between(
+                    way.Between,
+                    _terms[own.Outcome].Time,
+                    ChancesOf(sex),
+                    values,
+                    adjoints,
+                    weight * mixed.OfOutcome[sex]
+                );
         }
     }
 
@@ -245,7 +320,8 @@ internal sealed class SightingBatch : Batch
         {
             ref readonly Way way = ref _ways[index];
             Mixed mixed = Evaluate(way, work, values);
-            results.LogLikelihood[member.Result] = mixed.Log + (way.Between is null && !results.HasStates ? Between(member, values, default, 0) : 0);
+            results.LogLikelihood[member.Result] =
+                mixed.Log + (way.Between is null && !results.HasStates ? Between(member, values, default, 0) : 0);
             for (int sex = 0; results.HasStates && sex < 2; sex++)
             {
                 SexTerms own = way[sex];

@@ -7,8 +7,15 @@ namespace DeadOrGone.Dispersal.Observations.Sightings;
 /// <param name="FirstSeen">Before its entry only if it was then younger than the start age.</param>
 /// <param name="FateTime">It died or left between this occasion and the next. Null if that is unknown.</param>
 /// <param name="EarliestBirth">Null if there is no bound.</param>
-public sealed record SightingHistory(int FirstSeen, int Entry, int[] Seen, Fate Fate, int? FateTime, int? EarliestBirth, int LatestBirth)
-    : IRowDetail
+public sealed record SightingHistory(
+    int FirstSeen,
+    int Entry,
+    int[] Seen,
+    Fate Fate,
+    int? FateTime,
+    int? EarliestBirth,
+    int LatestBirth
+) : IRowDetail
 {
     public bool MarkedAtBirth { get; init; }
 
@@ -18,7 +25,8 @@ public sealed record SightingHistory(int FirstSeen, int Entry, int[] Seen, Fate 
     public Change[] Changes { get; init; } = [];
 
     /// <summary>Equal for animals that can share their lattices, if they start with the same pattern.</summary>
-    public string CovariatesKey => string.Create(CultureInfo.InvariantCulture, $"{RecapturePattern} {Change.Key(Changes)}");
+    public string CovariatesKey =>
+        string.Create(CultureInfo.InvariantCulture, $"{RecapturePattern} {Change.Key(Changes)}");
 
     public int Last => Seen.Length == 0 ? Entry : Seen[^1];
 

@@ -25,7 +25,15 @@ internal enum Course : byte
 
 /// <summary>The chance of one course, summed over some births. Animals whose histories differ only in between share it.</summary>
 /// <param name="FirstSeen">Each birth is weighted by the chance of going unseen until then. Null if one is certain.</param>
-internal readonly record struct Term(Kind Kind, int? FirstSeen, int Time, Course Course, Ending Ending, int EarliestBirth, int LatestBirth)
+internal readonly record struct Term(
+    Kind Kind,
+    int? FirstSeen,
+    int Time,
+    Course Course,
+    Ending Ending,
+    int EarliestBirth,
+    int LatestBirth
+)
 {
     public bool HasTail => Course >= Course.EndsUnseen;
 }
@@ -43,7 +51,8 @@ internal readonly record struct PlacedTerm(int Births, int Unseen, int Course, i
         {
             Lanes part = Unseen < 0 ? values.Load(Course + c) : values.Load(Course + c) * values.Load(Unseen + c);
             if (Dies >= 0)
-                part *= labels[Ending.Found] * values.Load(Dies + c) + labels[Ending.Confirmed] * values.Load(Leaves + c);
+                part *=
+                    labels[Ending.Found] * values.Load(Dies + c) + labels[Ending.Confirmed] * values.Load(Leaves + c);
             sum += First(Births - c, part);
         }
         return Vector.Sum(sum);

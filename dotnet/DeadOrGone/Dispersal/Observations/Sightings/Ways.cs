@@ -24,7 +24,8 @@ internal sealed class Ways(DispersalModel model, Resolution level)
     private readonly Dictionary<Way, int> _ways = [];
 
     /// <summary>How many occasions before its latest possible birth an animal of unknown age may have been born.</summary>
-    private readonly int _reach = (int)Math.Min(level.Span(Math.Max(model.Settings.Hazard.TimeScale / model.Survey!.Step, 3)), 1e5);
+    private readonly int _reach = (int)
+        Math.Min(level.Span(Math.Max(model.Settings.Hazard.TimeScale / model.Survey!.Step, 3)), 1e5);
 
     public List<Term> Terms { get; } = [];
 
@@ -36,7 +37,14 @@ internal sealed class Ways(DispersalModel model, Resolution level)
 
     /// <summary>The log chance of the sightings and misses after the entry, up to an occasion.</summary>
     /// <param name="weight">If not 0, the gradient of this × that is gathered too.</param>
-    public static double Between(SightingHistory history, int until, in Chances chances, Arena values, Arena adjoints, double weight = 0)
+    public static double Between(
+        SightingHistory history,
+        int until,
+        in Chances chances,
+        Arena values,
+        Arena adjoints,
+        double weight = 0
+    )
     {
         double log = 0;
         for (int t = history.Entry + 1, next = 0; t <= until; t++)
@@ -54,8 +62,15 @@ internal sealed class Ways(DispersalModel model, Resolution level)
     public int Add(RecordForm form, SightingHistory history)
     {
         bool tellsSexes =
-            form.IsMixture && (model.Survey!.DiffersBySex || PresentUntil(form.Female!, history) != PresentUntil(form.Male!, history));
-        var way = new Way(SexMix.Of(form), Of(form, history, Sex.Female), Of(form, history, Sex.Male), history.Entry, tellsSexes ? history : null);
+            form.IsMixture
+            && (model.Survey!.DiffersBySex || PresentUntil(form.Female!, history) != PresentUntil(form.Male!, history));
+        var way = new Way(
+            SexMix.Of(form),
+            Of(form, history, Sex.Female),
+            Of(form, history, Sex.Male),
+            history.Entry,
+            tellsSexes ? history : null
+        );
         return PlaceOf(way, _ways, Distinct);
     }
 
@@ -77,12 +92,28 @@ internal sealed class Ways(DispersalModel model, Resolution level)
         int latest = history.LatestBirth,
             earliest = Math.Max(history.EarliestBirth ?? int.MinValue, latest - _reach);
         bool weighsBirths = arrived || earliest < latest || (pooled && !history.MarkedAtBirth);
-        Stage stage = branch?.Exit!.Value.Stage ?? new Stage(model.Settings.Disperses(sex) ? Leaving.Natal : Leaving.None);
-        var present = new Term(new Kind(sex, stage, arrived), weighsBirths ? history.FirstSeen : null, history.Entry, Course.Present, default, earliest, latest);
+        Stage stage = branch?.Exit!.Value.Stage
+            ?? new Stage(model.Settings.Disperses(sex) ? Leaving.Natal : Leaving.None);
+        var present = new Term(
+            new Kind(sex, stage, arrived),
+            weighsBirths ? history.FirstSeen : null,
+            history.Entry,
+            Course.Present,
+            default,
+            earliest,
+            latest
+        );
         int Place(Term term) => PlaceOf(term, _terms, Terms);
         // An immigrant's age at arrival is an outcome, so it is set against every age.
         int entry =
-            arrived ? Place(present with { LatestBirth = history.Entry - 1, EarliestBirth = Math.Min(earliest, history.Entry - 1 - _reach) })
+            arrived
+                ? Place(
+                    present with
+                    {
+                        LatestBirth = history.Entry - 1,
+                        EarliestBirth = Math.Min(earliest, history.Entry - 1 - _reach),
+                    }
+                )
             : history.Entry == earliest ? -1
             : Place(present);
         if (branch is null)

@@ -6,8 +6,7 @@ checkParts <- function(covariates, settings, argument, others = c("dispersal", "
   if (!is.list(covariates)) covariates <- list(hazard = if (!is.null(covariates)) checkFormula(covariates, argument))
   covariates <- Filter(Negate(is.null), covariates)
   if (length(covariates) == 0) return(list())
-  checkArgument(covariates, !is.null(names(covariates)) && all(nzchar(names(covariates))) &&
-                  !anyDuplicated(names(covariates)),
+  checkArgument(covariates, length(setdiff(names(covariates), "")) == length(covariates),
                 "a formula, or a list with one for each named part, such as list(hazard = ~ mass, b1 = ~ rank)",
                 argument)
   needs <- c(dispersal = if (is.infinite(settings$minDispersalAge)) "a finite `minDispersalAge`",
@@ -19,13 +18,16 @@ checkParts <- function(covariates, settings, argument, others = c("dispersal", "
              if (part %in% intersect(names(needs), others)) paste0("It needs ", needs[[part]], ".") else
                paste0("Use ", listed(ticked(known), Inf, "or"), "."))
     }
-    checkHazardFormula(covariates[[part]], partArgument(argument, part, covariates))
-    if (part != "hazard" && hasRandomTerms(covariates[[part]])) {
-      refuse(ticked(partArgument(argument, part, covariates)),
-             " has a random term, and only `hazard` can. Move it there.")
-    }
+    checkPartFormula(covariates[[part]], part, partArgument(argument, part, covariates))
   }
   covariates
+}
+
+checkPartFormula <- function(formula, part, argument) {
+  checkHazardFormula(formula, argument)
+  if (part != "hazard" && hasRandomTerms(formula)) {
+    refuse(ticked(argument), " has a random term, and only `hazard` can. Move it there.")
+  }
 }
 
 partArgument <- function(argument, part, formulas) {

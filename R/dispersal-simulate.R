@@ -57,12 +57,7 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
     censusInterval = checkNumber(censusInterval, 0), studyLength = checkNumber(studyLength, 0, infinite = TRUE),
     ageError = checkNumber(ageError, 0)
   ))
-  if (design$censusInterval > 0 && is.finite(design$studyLength)) {
-    refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
-  }
-  if ((growthRate != 0 || !is.null(yearly)) && is.infinite(design$studyLength)) {
-    refuse("`growthRate` and `yearly` need a `studyLength`. Give one.")
-  }
+  checkStudyLength(design, isTimed = growthRate != 0 || !is.null(yearly))
   isStable <- is.finite(studyLength) && any(c(unknownAge, ageError, growthRate) != 0)
   design$before <- if (isStable) longestLife(design) else studyLength
   withSeed(seed, {
@@ -78,6 +73,13 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
     records <- if (unknownAge + ageError > 0) withUncertainAges(observed$records, design) else observed$records
     structure(withSimulatedEpisodes(records, lived, design, records$firstAge - lives$firstAge), truth = truth)
   })
+}
+
+checkStudyLength <- function(design, isTimed) {
+  if (design$censusInterval > 0 && is.finite(design$studyLength)) {
+    refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
+  }
+  if (isTimed && is.infinite(design$studyLength)) refuse("`growthRate` and `yearly` need a `studyLength`. Give one.")
 }
 
 # The arguments that say how animals live, checked.

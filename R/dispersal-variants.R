@@ -98,14 +98,7 @@ changedStudy <- function(fit, arguments, changed) {
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
   recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
-  isKept <- recaptured &&
-    all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
-  needing <- c(intersect(changed, setdiff(dataArguments, if (isKept) c("recapture", "recapturePeriods"))),
-               if (study$settings$startAge < fit$settings$startAge &&
-                     (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge")
-  if (length(needing) > 0) {
-    refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
-  }
+  checkKept(fit, arguments, changed, study$settings$startAge)
   if (isSighted(fit)) checkSightingSettings(study$settings)
   study$records <- fromStartAge(study$records, study[["survey"]], study$settings$startAge)
   if (!is.null(study[["changes"]]) && !isSighted(fit)) {
@@ -115,4 +108,14 @@ changedStudy <- function(fit, arguments, changed) {
   if (!recaptured) return(study)
   table <- cbind(study$records[c("id", "sex", "immigrant")], takeRows(study$groups, study$records$group))
   withRecapture(study, table, arguments$recapture, arguments$recapturePeriods)
+}
+
+checkKept <- function(fit, arguments, changed, startAge) {
+  keepsRecapture <- isSighted(fit) &&
+    all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
+  needing <- c(intersect(changed, setdiff(dataArguments, if (keepsRecapture) c("recapture", "recapturePeriods"))),
+               if (startAge < fit$settings$startAge && (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge")
+  if (length(needing) > 0) {
+    refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
+  }
 }

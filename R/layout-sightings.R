@@ -42,11 +42,9 @@ locateAnimalColumns <- function(table, columns) {
 
 layOutSightings <- function(table, animals, occasions, columns, codes, decimalMark) {
   if (nrow(table) == 0) requireColumns(table, integer(), character())
-  named <- plainName(names(table)) %in% plainName(c("ch", roleAliases$ch))
   long <- locateColumns(table, sightingAliases()[c("id", "occasion", "event")],
                         columns[names(columns) %in% c("id", "occasion", "event")], TRUE)
-  isLong <- all(c("id", "occasion") %in% names(long)) && !any(named) && !"ch" %in% names(columns) &&
-    (!is.null(animals) || anyDuplicated(table[[long[["id"]]]]) > 0) && length(numberedOccasions(table, long)) < 3
+  isLong <- hasRowPerSighting(table, long, columns, hasAnimals = !is.null(animals))
   if (!isLong && !is.null(animals)) {
     refuse("`animals` goes with a row for each sighting, which needs `id` and `occasion` or `year`. ",
            columnsFound(table))
@@ -69,6 +67,12 @@ layOutSightings <- function(table, animals, occasions, columns, codes, decimalMa
     laid[c("freq", "stopped")] <- list(list(freq = abs(freq)), (laid$stopped %||% FALSE) | (freq < 0) %in% TRUE)
   }
   laid
+}
+
+hasRowPerSighting <- function(table, where, columns, hasAnimals) {
+  hasStrings <- any(plainName(names(table)) %in% plainName(c("ch", roleAliases$ch)), "ch" %in% names(columns))
+  all(c("id", "occasion") %in% names(where)) && !hasStrings &&
+    (hasAnimals || anyDuplicated(table[[where[["id"]]]]) > 0) && length(numberedOccasions(table, where)) < 3
 }
 
 # Every column that is numbered like the occasions, also one whose cells are faulty.

@@ -47,11 +47,11 @@ simulateSightings <- function(n = 1000, occasions = 15, recapture = 0.5, markedA
 
 surveyDesign <- function(occasions, recapture, slopes, covariates) {
   times <- if (length(occasions) == 1) seq_len(checkCount(occasions, 2, 2000)) else occasions
-  ok <- is.numeric(times) && length(times) >= 2 && all(is.finite(times)) && times[2] > times[1]
+  ok <- is.numeric(times) && isTRUE(all(is.finite(times), times[2] > times[1]))
   checkArgument(occasions, ok && all(abs(diff(times, differences = 2)) < 1e-9),
                 "a number of occasions, or evenly spaced times", "occasions")
-  ok <- is.numeric(recapture) && length(recapture) %in% c(1, length(times)) && all(recapture >= 0 & recapture <= 1) &&
-    any(recapture > 0)
+  ok <- is.numeric(recapture) &&
+    isTRUE(all(length(recapture) %in% c(1, length(times)), recapture >= 0, recapture <= 1, any(recapture > 0)))
   checkArgument(recapture, ok, "one chance, or one for each occasion", "recapture")
   checkArgument(slopes, is.null(slopes) ||
                   (is.numeric(slopes) && length(names(slopes)) > 0 && all(names(slopes) %in% c("male", covariates))),

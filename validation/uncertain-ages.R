@@ -35,8 +35,8 @@ show <- function(study) {
   isLife <- table$parameter %in% c("f", "m")
   keys <- c("data", "growthRate")
   showTable("Life expectancy: bias, % (its Monte Carlo error), and coverage, %", acrossParameters(
-    table[isLife, ], keys,
-    with(table[isLife, ], sprintf("%+.1f (%.1f), %.1f", 100 * bias / truth, 100 * biasMcse / truth, 100 * coverage))
+    table[isLife, ], keys, sprintf("%+.1f (%.1f), %.1f", 100 * table$bias / table$truth,
+                                   100 * table$biasMcse / table$truth, 100 * table$coverage)[isLife]
   ))
   showTable("Shares, %", acrossParameters(table[!isLife, ], keys, 100 * table$bias[!isLife]), 1)
   showCounts(study)

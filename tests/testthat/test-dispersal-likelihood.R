@@ -81,8 +81,8 @@ test_that("swapping the sexes and the dispersing sex changes nothing", {
   records <- referenceRecords()[1:18, 1:6]
   fit <- fitAtKnownParameters(records)
   records$sex <- chartr("fm", "mf", records$sex)
-  swapped <- quietly(fitDispersal(records, 1.5, startAge = 0.5, dispersingSex = "f", chains = 1, draws = 4, warmup = 0,
-                                  priors = dispersalPriors(timeScale = 12)))
+  swapped <- silently(fitDispersal(records, 1.5, startAge = 0.5, dispersingSex = "f", chains = 1, draws = 4, warmup = 0,
+                                   priors = dispersalPriors(timeScale = 12)))
   names <- sub("[x]", "[m]", sub("[m]", "[f]", sub("[f]", "[x]", names(knownParameters), fixed = TRUE), fixed = TRUE),
                fixed = TRUE)
   expectNear(log_lik(atParameters(swapped, setNames(knownParameters, names))), log_lik(fit), 1e-10)

@@ -22,6 +22,6 @@ expectEqual "The choice under Wine" "$underWine" "$native"
 
 dotnet publish dotnet/DeadOrGone.Tests --configuration Release --runtime win-x64 --self-contained \
   --output "$work/tests" --artifacts-path "$work/dotnet" --verbosity quiet --disable-build-servers \
-  -p:EnableNUnitRunner=true -p:OutputType=Exe -p:RunAnalyzers=false
+  -p:EnableNUnitRunner=true -p:RunAnalyzers=false
 cd "$work/tests"
 env -u DOTNET_ROOT TESTINGPLATFORM_TELEMETRY_OPTOUT=1 wine DeadOrGone.Tests.exe --no-progress --no-ansi --minimum-expected-tests 400

@@ -123,6 +123,7 @@ internal static class DispersalOperations
                     ),
                 ];
                 return Array.ConvertAll(draws, draw => Array.ConvertAll(columns, c => c < 0 ? 0 : draw[c]));
-            }), control) { Tolerance = request.Has("tolerance") ? request.Double("tolerance") : 1e-4 };
+            }), control)
+        { Tolerance = request.Has("tolerance") ? request.Double("tolerance") : 1e-4 };
     }
 }

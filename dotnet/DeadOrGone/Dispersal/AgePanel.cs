@@ -35,7 +35,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         List<Row> kept = [];
         foreach (AgePanel run in Of(block, settings))
         {
-            for (AgePanel rest = run; rest.Rows.Count > 0; )
+            for (AgePanel rest = run; rest.Rows.Count > 0;)
             {
                 int count = rest.Rows.Count <= 3 * Order ? rest.Rows.Count : rest.CountUpTo(Narrow * rest.Root(0));
                 ArraySegment<Row> rows = rest.Rows[..count];

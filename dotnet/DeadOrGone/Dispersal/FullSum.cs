@@ -76,7 +76,7 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         if (some.Length == 0)
             return level;
         double[] coarse = Totals(some, thetas, level);
-        for (int way = 0, settled = 0; settled < 3; )
+        for (int way = 0, settled = 0; settled < 3;)
         {
             Resolution? finer = level.Finer(way);
             double[] fine = finer is null ? coarse : Totals(some, thetas, finer.Value);

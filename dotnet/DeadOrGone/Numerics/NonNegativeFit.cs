@@ -65,7 +65,7 @@ public sealed class NonNegativeFit
     /// <summary>Moves to the active columns' best fit, dropping each that would cross 0 on the way.</summary>
     private void Descend()
     {
-        for (int blocking = 0; blocking >= 0; )
+        for (int blocking = 0; blocking >= 0;)
         {
             double[] move = [.. _active.Select(j => TensorPrimitives.Dot<double>(_columns[j], _residual))];
             SolveLower(move);

@@ -103,7 +103,7 @@ public sealed class TextFile
     {
         int valid = 0,
             stray = 0;
-        for (int at; (at = bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF)) >= 0; )
+        for (int at; (at = bytes.IndexOfAnyInRange((byte)0x80, (byte)0xFF)) >= 0;)
         {
             _ = Rune.DecodeFromUtf8(bytes[at..], out _, out int length) == OperationStatus.Done ? valid++ : stray++;
             bytes = bytes[(at + length)..];

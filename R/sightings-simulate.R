@@ -12,6 +12,7 @@
 #' @param unknownAge The share of the other animals whose birth is unknown.
 #' @param found,foundMarked The chances that a death is reported, for the rest and for those marked at birth in the
 #'   study.
+#' @param confirmed The chance that a leaving is confirmed.
 #' @param unsexed The chance that a marked young which is never seen again was not sexed.
 #' @param growthRate The rate at which births in the study area rise over time.
 #' @param recaptureSlopes Named slopes on the logit of recapture, for covariates that `beta` names, or for `male`.
@@ -25,14 +26,12 @@
 #' @export
 simulateSightings <- function(n = 1000, occasions = 15, recapture = 0.5, markedAtBirth = 0.5, unknownAge = 0.5,
                               female = c(-1.4, 0.65, 0.07, -3.8, 0.2), male = c(-1.2, 0.7, 0.16, -3.5, 0.23),
-                              natal = c(10, 3),
-                              minDispersalAge = 1.75, found = 0.05, foundMarked = found, unsexed = 0,
+                              natal = c(10, 3), minDispersalAge = 1.75, found = 0.05, foundMarked = found, unsexed = 0,
                               dispersingSex = c("m", "f", "both"), probFemale = 0.5, immigration = 1, confirmed = 0,
-                              secondary = NULL,
-                              model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"), beta = NULL,
-                              outsideRisk = 1, stayers = 0, arrivals = NULL, growthRate = 0, recaptureSlopes = NULL,
-                              seed = NULL,
-                              effects = NULL, changing = NULL, yearly = NULL) {
+                              secondary = NULL, model = c("GO", "EX", "WE", "LO"),
+                              shape = c("bathtub", "Makeham", "simple"), beta = NULL, outsideRisk = 1, stayers = 0,
+                              arrivals = NULL, growthRate = 0, recaptureSlopes = NULL, seed = NULL, effects = NULL,
+                              changing = NULL, yearly = NULL) {
   design <- lifeDesign(as.list(environment()))
   design <- c(design, surveyDesign(occasions, recapture, recaptureSlopes, design$variables), list(
     marked = checkNumber(markedAtBirth, 0, 1), flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,

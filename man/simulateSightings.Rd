@@ -66,6 +66,8 @@ study.}
 
 \item{immigration}{Births in the outside population for each birth in the study area.}
 
+\item{confirmed}{The chance that a leaving is confirmed.}
+
 \item{model, shape}{The hazard, as in BaSTA. \code{model} is Gompertz, exponential, Weibull or logistic; \code{"Makeham"} adds
 a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's \code{b0} is itself the constant, so it
 has no \code{c}.}

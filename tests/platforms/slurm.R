@@ -1,13 +1,19 @@
 # The study of the cluster vignette under Slurm, with one job cancelled halfway, must equal the sequential one.
 library(DeadOrGoneR)
 design <- expand.grid(n = c(300, 1200), found = c(0.05, 0.5))
-fitOne <- function(data) fitDispersal(data, 1.75, chains = 2, cores = 1)
+folder <- getwd()
+# Replicates are too quick for an outside `scancel` to be sure of its moment, so the first job past halfway asks for it.
+fitOne <- function(data) {
+  isHalfway <- length(list.files(file.path(folder, "lion-study"), "^replicate-")) >= 16
+  if (isHalfway && dir.create(file.path(folder, "cancelled"), showWarnings = FALSE)) {
+    system("scancel $SLURM_JOB_ID; sleep 60")
+  }
+  fitDispersal(data, 1.75, chains = 2, cores = 1)
+}
 run <- function(...) simulationStudy(design, simulateDispersal, fitOne, replicates = 8, seed = 1, ...)
 sequential <- run()
 
 future::plan(future.batchtools::batchtools_slurm, workers = 2, resources = list(time = "2:00:00"))
-system("(until [ $(ls lion-study/replicate-* 2>/dev/null | wc -l) -ge 16 ]; do sleep 0.2; done;
-        scancel $(squeue --noheader --states=running --format=%i | head -1))", wait = FALSE)
 notes <- character()
 onSlurm <- withCallingHandlers(run(batch = 50, checkpoint = "lion-study"), deadOrGoneNote = function(note) {
   notes <<- c(notes, conditionMessage(note))

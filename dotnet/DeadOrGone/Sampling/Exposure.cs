@@ -21,6 +21,7 @@ public sealed class Exposure
         time[0] = 1e-9 * oldest;
         foreach ((double from, double to, double count) in spans)
         {
+            Animals += count;
             for (int k = 0; k < Bins && edges[k] < to; k++)
                 time[k] += count * Math.Max(0, Math.Min(to, edges[k + 1]) - Math.Max(from, edges[k]));
         }
@@ -28,6 +29,8 @@ public sealed class Exposure
         _logAges = Array.ConvertAll(_ages, Simd.Log);
         _shares = Simd.Pack([.. time.Select(part => part / time.Sum())]);
     }
+
+    public double Animals { get; }
 
     /// <summary>log E[exp(slope × x)] and its derivative in the slope, where x is age or its log.</summary>
     public (double Value, double Slope) LogMeanExp(double slope, bool ofLogAge)

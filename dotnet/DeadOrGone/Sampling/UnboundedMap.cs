@@ -7,14 +7,13 @@ namespace DeadOrGone.Sampling;
 /// </summary>
 /// <remarks>
 /// Data fix a hazard's overall mean tightly and its split between juvenile, constant and senescent parts loosely, which
-/// makes a thin, curved ridge. So the levels of one hazard are sampled as the log of their sum and the logits of their
-/// shares. That map preserves volume, and the ridge lies along its axes.
+/// makes a thin, curved ridge. So the levels of one hazard are sampled as the log of their sum and their shares, each
+/// on a <see cref="ShareScale"/>. The ridge lies along those axes.
 /// </remarks>
 internal sealed class UnboundedMap
 {
-    /// <summary>A share's logit is z √(1 + Bend z²), which gives a share that piles up at 0 a normal tail in z.</summary>
-    private const double Bend = 0.25;
     private readonly Parameter[] _parameters;
+    private readonly ShareScale[] _scales;
     private readonly (double Slope, double LogSlopeGradient)[] _stretch;
 
     /// <summary>Pairs of levels: each split takes its first one's share out of the total that the second one carries.</summary>
@@ -42,6 +41,7 @@ internal sealed class UnboundedMap
                 ),
         ];
         int n = parameters.Length;
+        _scales = Array.ConvertAll(_splits, split => new ShareScale(parameters[split.Part]));
         _stretch = new (double, double)[_splits.Length];
         (_z, _slope, _byPartner, _jacobianGradient, _shares) = (
             new double[n],
@@ -60,11 +60,8 @@ internal sealed class UnboundedMap
         for (int s = 0; s < _splits.Length; s++)
         {
             (int part, int rest) = _splits[s];
-            double z = _z[part],
-                root = Math.Sqrt(1 + Bend * z * z),
-                stretch = (1 + 2 * Bend * z * z) / root;
-            _stretch[s] = (stretch, Bend * z * (4 / (stretch * root) - 1 / (root * root)));
-            (_z[part], stretches) = (z * root, stretches * stretch);
+            (_z[part], _stretch[s].Slope, _stretch[s].LogSlopeGradient) = _scales[s].Forward(_z[part]);
+            stretches *= _stretch[s].Slope;
             (double softplus, _shares[s]) = Scalar.SoftplusWithSlope(_z[part]);
             _z[rest] -= softplus;
             _z[part] += _z[rest];
@@ -134,7 +131,7 @@ internal sealed class UnboundedMap
         {
             z[part] -= z[rest];
             z[rest] += Scalar.Softplus(z[part]);
-            z[part] *= Math.Sqrt(2 / (1 + Math.Sqrt(1 + 4 * Bend * z[part] * z[part])));
+            z[part] = new ShareScale(_parameters[part]).Inverse(z[part]);
         }
         return z;
     }

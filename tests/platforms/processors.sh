@@ -3,6 +3,8 @@
 set -eu
 . tests/platforms/common.sh
 work=.build/processors
+# qemu crashes when cli cancels its timer thread at R's exit, with or without this package.
+export CLI_NO_THREAD=1
 
 buildHostTest "$work" gcc -ldl
 Rscript tests/platforms/fits.R save "$work/fits.rds"
@@ -12,6 +14,6 @@ for case in "core2duo portable" "Nehalem portable" "$haswell,-f16c portable" "$h
   processor="${case% *}" build="${case#* }"
   choice=$(cd "$work" && qemu-x86_64 -cpu "$processor" ./host-test.exe)
   expectEqual "The choice on $processor" "$choice" "$build"
-  R --debugger=qemu-x86_64 --debugger-args="-cpu $processor" --no-echo --file=tests/platforms/fits.R \
+  R CMD qemu-x86_64 -cpu "$processor" "$(R RHOME)/bin/exec/R" --no-echo --file=tests/platforms/fits.R \
     --args compare "$work/fits.rds" "$build"
 done

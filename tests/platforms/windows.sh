@@ -20,8 +20,10 @@ underWine=$(cd "$work/mingw" && wine ./host-test.exe)
 [ "$underWine $native" != "avx2 avx512" ] || native=avx2
 expectEqual "The choice under Wine" "$underWine" "$native"
 
+# Under Wine the runtime crashes or hangs as it frees code that reflection made. The core that we ship makes none.
 dotnet publish dotnet/DeadOrGone.Tests --configuration Release --runtime win-x64 --self-contained \
   --output "$work/tests" --artifacts-path "$work/dotnet" --verbosity quiet --disable-build-servers \
-  -p:EnableNUnitRunner=true -p:RunAnalyzers=false
+  -p:EnableNUnitRunner=true -p:RunAnalyzers=false -p:DynamicCodeSupport=false
 cd "$work/tests"
-env -u DOTNET_ROOT TESTINGPLATFORM_TELEMETRY_OPTOUT=1 wine DeadOrGone.Tests.exe --no-progress --no-ansi --minimum-expected-tests 400
+env -u DOTNET_ROOT TESTINGPLATFORM_TELEMETRY_OPTOUT=1 timeout 720 \
+  wine DeadOrGone.Tests.exe --progress off --no-ansi --minimum-expected-tests 400

@@ -25,5 +25,6 @@ dotnet publish dotnet/DeadOrGone.Tests --configuration Release --runtime win-x64
   --output "$work/tests" --artifacts-path "$work/dotnet" --verbosity quiet --disable-build-servers \
   -p:EnableNUnitRunner=true -p:RunAnalyzers=false -p:DynamicCodeSupport=false
 cd "$work/tests"
-env -u DOTNET_ROOT TESTINGPLATFORM_TELEMETRY_OPTOUT=1 timeout 720 \
+# Wine cannot unwind an exception through reflection, so a test that is skipped or fails hangs until the time is up.
+env -u DOTNET_ROOT TESTINGPLATFORM_TELEMETRY_OPTOUT=1 DOTNET_MaxVectorTBitWidth=256 timeout 720 \
   wine DeadOrGone.Tests.exe --progress off --no-ansi --minimum-expected-tests 400

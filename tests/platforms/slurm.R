@@ -21,7 +21,7 @@ onSlurm <- withCallingHandlers(run(batch = 50, checkpoint = "lion-study"), deadO
 
 jobs <- system("squeue --noheader --states=all --format=%T", intern = TRUE)
 print(table(jobs))
-stopifnot("CANCELLED" %in% jobs, any(grepl("A worker was lost", notes)),
+stopifnot("CANCELLED" %in% jobs, sum(grepl("A worker was lost", notes)) == 1,
           identical(as.data.frame(onSlurm), as.data.frame(sequential)),
           identical(summary(onSlurm), summary(sequential)))
 writeLines(sprintf("All %d estimates equal the sequential study's.", nrow(as.data.frame(onSlurm))))

@@ -6,6 +6,8 @@ work=$(mktemp -d)
 chmod 755 "$work"
 cd "$work"
 export SLURM_CONF="$work/slurm.conf" PATH="$PATH:/usr/sbin"
+# batchtools asks for $USER's jobs, and takes any that it cannot see for lost.
+export USER="$(id -un)"
 cat >slurm.conf <<CONF
 ClusterName=test
 SlurmctldHost=$(hostname -s)(127.0.0.1)

@@ -18,12 +18,11 @@ if (!requireNamespace("BaSTA", quietly = TRUE)) {
   quit()
 }
 
-# BaSTA runs one chain at its default length, unthinned, so that none of its effective draws is thrown away.
+# BaSTA runs at its defaults. Keeping more than its 500 draws would charge it for many minutes of summaries.
 beside <- function(name, data, years, formula) {
   set.seed(1)
   run <- timed({
-    utils::capture.output(out <- BaSTA::basta(data, studyStart = years[1], studyEnd = years[2], formulaMort = formula,
-                                              thinning = 1))
+    utils::capture.output(out <- BaSTA::basta(data, studyStart = years[1], studyEnd = years[2], formulaMort = formula))
     out
   })
   ours <- medianEfficiency(function(seed) fitDispersal(data, Inf, shape = "simple", cores = 1, seed = seed), 9)

@@ -61,7 +61,7 @@ model {
       for (i in 1:n) {
         real u = last[from + i - 1] - alpha;
         real stay = gamma_q(shape, rate * u);
-        target += log(dead[from + i - 1] ? mu[i] * stay : (1 - found[s]) * mu[i] * stay + exp(gamma_lpdf(u | shape, rate)));
+        target += log(dead[from + i - 1] > 0 ? mu[i] * stay : (1 - found[s]) * mu[i] * stay + exp(gamma_lpdf(u | shape, rate)));
       }
     } else {
       target += sum(log(mu));

@@ -1,18 +1,19 @@
 # Life expectancy and ages() where ages are unknown, animals are missed, or both; and the cost of a wrong growth rate.
 source("validation/common.R")
 
-simulate <- function(data, growthRate) {
+simulate <- function(data, size = 1, seed = NULL) {
   switch(
     data,
-    "half unknown" = simulateDispersal(4000, studyLength = 6, unknownAge = 1, growthRate = growthRate),
-    "recapture 0.5" = simulateSightings(3000, unknownAge = 0),
-    both = simulateSightings(4000, markedAtBirth = 0.3, unknownAge = 1, growthRate = growthRate),
-    "all unknown" = simulateSightings(4000, markedAtBirth = 0, unknownAge = 1, growthRate = growthRate)
+    "half unknown" = simulateDispersal(4000 * size, studyLength = 6, unknownAge = 1, seed = seed),
+    "recapture 0.5" = simulateSightings(3000 * size, unknownAge = 0, seed = seed),
+    both = simulateSightings(4000 * size, markedAtBirth = 0.3, unknownAge = 1, seed = seed),
+    "all unknown" = simulateSightings(4000 * size, markedAtBirth = 0, unknownAge = 1, seed = seed)
   )
 }
 
-# The fit always assumes a steady population.
-fit <- function(data) fitDispersal(data, 1.75, chains = 1, draws = 500, warmup = 200)
+fit <- function(data, growthRate = 0, seed = NULL) {
+  fitDispersal(data, 1.75, chains = 1, draws = 500, warmup = 200, growthRate = growthRate, seed = seed)
+}
 
 measure <- function(fit, truth) {
   lives <- lifeExpectancy(fit)
@@ -30,20 +31,25 @@ measure <- function(fit, truth) {
                    upper = 1))
 }
 
-show <- function(study) {
-  table <- summary(study)
-  isLife <- table$parameter %in% c("f", "m")
-  keys <- c("data", "growthRate")
-  showTable("Life expectancy: bias, % (its Monte Carlo error), and coverage, %", acrossParameters(
-    table[isLife, ], keys, sprintf("%+.1f (%.1f), %.1f", 100 * table$bias / table$truth,
-                                   100 * table$biasMcse / table$truth, 100 * table$coverage)[isLife]
-  ))
-  showTable("Shares, %", acrossParameters(table[!isLife, ], keys, 100 * table$bias[!isLife]), 1)
-  showCounts(study)
+# One large steady population is fitted under each rate, so that the data's own chance cancels.
+shiftsOf <- function(data) {
+  animals <- simulate(data, 5, seed = 1)
+  lives <- vapply(c(0, -0.05, 0.05), function(rate) {
+    lifeExpectancy(suppressWarnings(suppressMessages(fit(animals, rate, seed = 1))))$mean
+  }, c(1, 1))
+  data.frame(data, sex = c("f", "m"), right = lives[, 1], tooLow = 100 * (lives[, 2] / lives[, 1] - 1),
+             tooHigh = 100 * (lives[, 3] / lives[, 1] - 1))
 }
+showTable("Life expectancy, and its change in percent where growthRate is wrong by 0.05",
+          do.call(rbind, lapply(c("half unknown", "both", "all unknown"), shiftsOf)), 2)
 
-right <- data.frame(data = c("recapture 0.5", "both", "half unknown"), growthRate = 0)
-show(runStudy("uncertain-ages", right, simulate, fit, 200, measure))
-wrong <- rbind(expand.grid(data = c("both", "half unknown"), growthRate = c(-0.05, 0.05), stringsAsFactors = FALSE),
-               data.frame(data = "all unknown", growthRate = c(-0.05, 0, 0.05)))
-show(runStudy("wrong-growth", wrong, simulate, fit, 25, measure))
+study <- runStudy("uncertain-ages", data.frame(data = c("recapture 0.5", "both", "half unknown")), simulate, fit, 200,
+                  measure)
+table <- summary(study)
+isLife <- table$parameter %in% c("f", "m")
+showTable("Life expectancy: bias, % (its Monte Carlo error), and coverage, %", acrossParameters(
+  table[isLife, ], "data", sprintf("%+.1f (%.1f), %.1f", 100 * table$bias / table$truth,
+                                   100 * table$biasMcse / table$truth, 100 * table$coverage)[isLife]
+))
+showTable("Shares, %", acrossParameters(table[!isLife, ], "data", 100 * table$bias[!isLife]), 1)
+showCounts(study)

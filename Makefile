@@ -23,7 +23,7 @@ test: test-core test-r
 
 # The same tests run on each vector width. A processor that lacks one runs the next narrower.
 test-core: solution
-	for bits in 128 256 512; do \
+	for bits in 128 256 $$(grep -qs avx512f /proc/cpuinfo && echo 512); do \
 	  dotnet test dotnet/DeadOrGone.Tests --configuration Release --no-build \
 	    --environment DOTNET_MaxVectorTBitWidth=$$bits || exit 1; \
 	done
@@ -51,9 +51,9 @@ lint: setup-test solution library
 	dotnet format $(solution) --verify-no-changes --no-restore
 	$$(R CMD config CC) $$(R CMD config --cppflags) -Wall -Wextra -Werror -fsyntax-only src/*.c tests/platforms/*.c
 
-# The tests are left to `make test`.
+# The tests are left to `make test`, and building the tarball has run the vignettes.
 check: setup-test tarball
-	cd .build && _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual --no-tests $(tarball)
+	cd .build && _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual --no-tests --no-vignettes $(tarball)
 	! grep -E '^Status:.*(WARNING|ERROR)' .build/DeadOrGoneR.Rcheck/00check.log
 
 bench: setup-bench library

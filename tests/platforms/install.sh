@@ -14,7 +14,8 @@ cp -r .build/repository "$root/repository"
 awk '/^library\(DeadOrGoneR\)/ { on = 1 } /^```/ { on = 0 } on' README.md >"$root/example.R"
 # The runtime reads /proc, which is mounted for these commands alone.
 inRoot() {
-  unshare --mount --pid --fork --mount-proc="$root/proc" chroot "$root" env -i PATH=/usr/bin:/bin LANG=C.UTF-8 "$@"
+  unshare --mount --pid --fork --mount-proc="$root/proc" chroot "$root" env -i \
+    PATH=/usr/bin:/bin HOME=/root LANG=C.UTF-8 "$@"
 }
 started=$(date +%s)
 inRoot Rscript -e 'install.packages("DeadOrGoneR", repos = "file:///repository")'

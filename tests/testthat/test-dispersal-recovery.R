@@ -1,6 +1,6 @@
-recovers <- function(required, simulation = list(), ..., n = 3000, minDispersalAge = 1.75) {
+recovers <- function(required, simulation = list(), ..., n = 3000, minDispersalAge = 1.75, draws = 600) {
   data <- do.call(simulateDispersal, c(list(n, minDispersalAge = minDispersalAge, seed = 7), simulation))
-  fit <- quietly(fitDispersal(data, minDispersalAge, ..., chains = 2, draws = 600, warmup = 300, seed = 1))
+  fit <- quietly(fitDispersal(data, minDispersalAge, ..., chains = 2, draws = draws, warmup = draws / 2, seed = 1))
   expectRecovery(fit, data, required)
   invisible(fit)
 }
@@ -46,7 +46,9 @@ test_that("every hazard family is recovered", {
   for (model in names(families)) {
     for (shape in c("simple", "Makeham", "bathtub")) {
       theta <- c(if (shape == "bathtub") c(-1, 1.2), if (shape != "simple" && model != "EX") 0.06, families[[model]])
-      recovers("b0[m]", list(female = theta, male = theta, model = model, shape = shape), model = model, shape = shape)
+      # A logistic hazard's three parameters trade with the constant, and mix slowly.
+      recovers("b0[m]", list(female = theta, male = theta, model = model, shape = shape), model = model, shape = shape,
+               draws = if (model == "LO") 2000 else 600)
     }
   }
 })

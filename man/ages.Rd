@@ -25,7 +25,8 @@ holds at least \code{level}. Its departure is its death or leaving, or else the 
 if it may still be there then.
 }
 \examples{
-animals <- simulateDispersal(400, studyLength = 8, unknownAge = 1, seed = 1)
-fit <- fitDispersal(animals, 1.75, draws = 500, seed = 1)
+animals <- simulateDispersal(400, c(-3, 0.25), c(-2.5, 0.25), found = 0.5, shape = "simple", studyLength = 8,
+                             unknownAge = 0.5, seed = 1)
+fit <- fitDispersal(animals, 1.75, shape = "simple", draws = 500, seed = 1)
 head(ages(fit)[animals$ageAbove > 0, ])
 }

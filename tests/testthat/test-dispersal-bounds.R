@@ -45,6 +45,29 @@ test_that("unsexed animals, a census interval and a start age match plain integr
              1e-7)
 })
 
+test_that("many animals with wide bounds, which share their panels, match plain integrals", {
+  records <- withr::with_seed(1, data.frame(
+    sex = c("f", "m"), firstAge = rep(c(0, 0.7, 3), each = 8), watched = rexp(24, 0.4),
+    fate = c("alive", "alive", "dead"), ageBelow = rep(c(0, 2, 1), each = 8), ageAbove = rep(c(Inf, 20), each = 4)
+  ))
+  records$lastAge <- records$firstAge + records$watched
+  expected <- function(sex, firstAge, lastAge, fate, ageBelow, ageAbove) {
+    siler <- if (sex == "f") femaleSiler else maleSiler
+    present <- if (sex == "f") femalePresent else function(age) malePresent(pmax(age, 0))
+    found <- boundedValues[[paste0("found[", sex, "]")]]
+    ending <- function(age) present(age) * if (fate == "dead") found * silerHazard(siler, age) else 1
+    # An animal of unknown age was already born at its entry.
+    ends <- c(-min(ageBelow, if (is.finite(ageAbove)) lastAge else firstAge), min(ageAbove, 40))
+    cuts <- sort(unique(pmin(pmax(c(ends, -firstAge, 1.5 - firstAge, 1.5 - lastAge), ends[1]), ends[2])))
+    over <- function(curve, age) {
+      sum(mapply(area, list(function(shift) exp(-0.1 * shift) * curve(age + shift)), utils::head(cuts, -1), cuts[-1]))
+    }
+    log(over(ending, lastAge) / over(present, firstAge))
+  }
+  records <- records[records$fate == "alive" | records$lastAge > 1.5, names(formals(expected))]
+  expectNear(log_lik(boundedAt(records, growthRate = 0.1))[1, ], unname(do.call(mapply, c(expected, records))), 1e-7)
+})
+
 test_that("an animal followed from an uncertain birth is not conditioned on surviving it", {
   lives <- silently(asLifeHistories(data.frame(sex = "f", born = 2000, died = "2003-07-02")))
   expectLives(lives, firstAge = 0, lastAge = 3, ageBelow = 0.5, ageAbove = 0.5, fromBirth = TRUE)

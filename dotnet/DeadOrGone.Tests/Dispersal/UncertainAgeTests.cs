@@ -75,6 +75,32 @@ public class UncertainAgeTests
     }
 
     [Test]
+    public void RowsThatShareTheirWorkHaveTheTotalOfRowsAlone([Values(0, 0.5)] double censusInterval)
+    {
+        DispersalModel model = UnknownAges(Base with { CensusInterval = censusInterval, GrowthRate = 0.1 }, 30);
+        double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
+        double Total(IReadOnlyList<Block> blocks) =>
+            new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
+        double alone = model.Blocks.Sum(block => block.Rows.Sum(row => Total([block with { Rows = [row] }])));
+        Assert.That(Total(model.Blocks), Is.EqualTo(alone).Within(1e-9));
+        AssertGradient(model);
+    }
+
+    [Test]
+    public void NoModeOwesItsHeightToCoarsePanels()
+    {
+        DispersalModel model = UnknownAges(Base, 400);
+        (Approximation[] modes, _, var level) = new Pilot(model, new Rng(1), new RunControl()).Modes([.. model.Blocks]);
+        double[] theta = model.Layout.Space.Constrain([modes[0].Mode])[0];
+        var likelihood = new DispersalLikelihood(model, []);
+        Assert.That(level.Narrowing, Is.Positive);
+        Assert.That(
+            likelihood.Total(theta, model.Batches(model.Blocks, level)),
+            Is.EqualTo(likelihood.Total(theta, model.Batches(model.Blocks, level with { Narrowing = 8 }))).Within(2)
+        );
+    }
+
+    [Test]
     public void NoParametersGiveASightingHistoryAChanceAboveOne([Values] bool ownArrivals)
     {
         DispersalModel model = ModelOf(Base with { OwnArrivals = ownArrivals }, sighted: true);
@@ -199,6 +225,19 @@ public class UncertainAgeTests
             model.Posterior(model.Batches(model.Blocks)),
             Oracles.Near(model.Layout.Space.Start(), new Rng(1), 0.4)
         );
+
+    /// <summary>Males of unknown age, most of them immigrants.</summary>
+    private static DispersalModel UnknownAges(DispersalSettings settings, int count)
+    {
+        var rng = new Rng(1);
+        LifeHistory Male(int i) =>
+            new(Sex.Male, 0, -3 * Math.Log(rng.NextDouble()), i % 3 == 0 ? Fate.Alive : Fate.Missing, i % 5 > 0)
+            {
+                AgeAbove = double.PositiveInfinity,
+            };
+        Study study = new([.. Enumerable.Range(0, count).Select(Male)], Covariates.None);
+        return DispersalModel.Split(settings, study).Single();
+    }
 
     private static DispersalModel ModelOf(DispersalSettings settings, bool sighted) =>
         DispersalModel.Split(settings, sighted ? SightedStudy() : BoundedStudy(settings)).Single();

@@ -16,10 +16,6 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     private const int Probes = 8;
     private const int RefitsBeforeFullSum = 2;
     private const int SpacedChecks = 12;
-
-    /// <summary>The search for modes runs on a sample of a large study: this cost, but at least this many rows.</summary>
-    private const int SearchedCost = 3000,
-        SearchedRows = 400;
     private static readonly SamplerSettings Scouting = new(1, 200, 100, 0, 0.8);
 
     public double PanelTolerance { get; init; } = 3e-4;
@@ -56,49 +52,24 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     {
         Rng rng = settings.Stream(index, -1);
         ParameterSpace space = model.Layout.Space;
-        var sums = new FullSum(model, control);
         Block[] full = model.SeparateAges(model.Blocks),
             condensed = Array.ConvertAll(full, block => AgePanel.Condensed(block, model.Settings));
-        var coarse = new Compression(model, space.Constrain([space.Start()]), 0.01, control);
-        Block[] rough = coarse.Apply(condensed);
-        var roughLikelihood = new DispersalLikelihood(model, model.Batches(rough));
-        ILogDensity pilot = space.Posterior(roughLikelihood);
-        int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
-        ModeSearch Search(ILogDensity density) =>
-            new(density, rng, control)
-            {
-                Scatter = space.Scatter,
-                Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
-            };
-        double share = Math.Max(
-            SearchedCost / (double)sums.Cost(rough),
-            SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length)
-        );
-        Approximation[] modes =
-            share > 0.5
-                ? Search(pilot).From(space.Start())
-                : Search(pilot)
-                    .From(
-                        space.Start(),
-                        Search(
-                            model.Posterior(
-                                model.Batches(
-                                    coarse.Apply(
-                                        model.SeparateAges([
-                                            .. model.Blocks.Select(block => Coreset.Sample(block, share)),
-                                        ])
-                                    )
-                                )
-                            )
-                        )
-                    );
+        (Approximation[] modes, DispersalLikelihood roughLikelihood, Resolution level) = new Pilot(
+            model,
+            rng,
+            control
+        ).Modes(condensed);
         (space, modes) = space.Standardised(modes, roughLikelihood, rng, control);
-        pilot = space.Posterior(roughLikelihood);
+        ILogDensity pilot = space.Posterior(roughLikelihood);
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
         Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(condensed);
-        var attempt = new Attempt(model, index, full, compressed, space, modes, rng) { Condensed = condensed };
+        var attempt = new Attempt(model, index, full, compressed, space, modes, rng)
+        {
+            Condensed = condensed,
+            Level = level,
+        };
         bool isExact = Array.TrueForAll(full, block => block.Form.Watch == Watch.Exact);
         if (isExact && !WorthThinning(attempt))
             return attempt;
@@ -109,14 +80,14 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             ? compressed
             : new Coreset(
                 model,
-                default,
+                level,
                 () => space.Constrain([modes[next++ % modes.Length].Draw(pilot, rng, 0.8)])[0],
                 0.1,
                 control
             ).Apply(compressed);
         control.Expect(Scouting.Iterations);
         double[][] scouted = Chain
-            .Run([attempt.Problem(model.Batches(few), _ => rng, control)], Scouting, control)[0][0]
+            .Run([attempt.Problem(model.Batches(few, level), _ => rng, control)], Scouting, control)[0][0]
             .Draws;
         return Tuned(attempt, scouted, []);
     }

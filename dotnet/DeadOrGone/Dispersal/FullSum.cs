@@ -64,7 +64,14 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     }
 
     /// <summary>The coarsest resolution, from the one given, whose totals a further step of any kind confirms.</summary>
-    public Resolution Resolve(IReadOnlyList<Block> blocks, double[][] thetas, Resolution level, double tolerance)
+    /// <param name="rowByRow">Rows' errors of opposite sign do not cancel.</param>
+    public Resolution Resolve(
+        IReadOnlyList<Block> blocks,
+        double[][] thetas,
+        Resolution level,
+        double tolerance,
+        bool rowByRow = false
+    )
     {
         // Rows err alike, so a few can stand for all.
         Block[] some =
@@ -75,17 +82,36 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         ];
         if (some.Length == 0)
             return level;
-        double[] coarse = Totals(some, thetas, level);
-        for (int way = 0, settled = 0; settled < 3;)
+        double[][] Terms(Resolution at) =>
+            rowByRow ? RowTerms(some, thetas, at) : Array.ConvertAll(Totals(some, thetas, at), total => new[] { total });
+        double[][] coarse = Terms(level);
+        // The step that changes most goes first, since the wrong kind mends an error slowly and at great cost.
+        while (true)
         {
-            Resolution? finer = level.Finer(way);
-            double[] fine = finer is null ? coarse : Totals(some, thetas, finer.Value);
-            if (coarse.Zip(fine).Any(pair => Math.Abs(pair.First - pair.Second) > tolerance))
-                (level, coarse, settled) = (finer!.Value, fine, 0);
-            else
-                (way, settled) = ((way + 1) % 3, settled + 1);
+            var best = (Level: level, Terms: coarse, Gap: tolerance);
+            foreach (Resolution finer in level.Finer())
+            {
+                double[][] fine = Terms(finer);
+                double gap = coarse.Zip(fine, (one, other) => one.Zip(other, (a, b) => Math.Abs(a - b)).Sum()).Max();
+                if (gap > best.Gap)
+                    best = (finer, fine, gap);
+            }
+            if (best.Level == level)
+                return level;
+            (level, coarse) = (best.Level, best.Terms);
         }
-        return level;
+    }
+
+    private double[][] RowTerms(Block[] blocks, double[][] thetas, Resolution level)
+    {
+        int[] starts = Block.Starts(blocks);
+        double[][] terms = Array.ConvertAll(thetas, _ => new double[starts[^1]]);
+        Totals(blocks, thetas, level, (b, first, p, logs) =>
+        {
+            for (int r = 0; r < logs.Length; r++)
+                terms[p][starts[b] + first + r] = blocks[b].Rows[first + r].Weight * logs[r];
+        });
+        return terms;
     }
 
     private bool HasManyLattices { get; } =

@@ -148,7 +148,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         double weight = model
             .Blocks.Where(block => block.Form.Watch != Watch.Exact)
             .Sum(block => block.Rows.Sum(row => row.Weight));
-        return new FullSum(model, control).Resolve(model.Blocks, spaced, default, Tolerance * weight);
+        return new FullSum(model, control).Resolve(model.Blocks, spaced, default, Tolerance * weight, rowByRow: true);
     }
 
     private static IEnumerable<Share> Shares(int model, Block block, (int[] Records, int[] Rows) members)

@@ -2,8 +2,10 @@ using MathNet.Numerics.Integration;
 
 namespace DeadOrGone.Numerics;
 
+public readonly record struct AlignedPanel(double From, double To, double Singular);
+
 /// <summary>Gauss panels that are narrow just past a point at which the integrand may be singular.</summary>
-/// <param name="shrink">Multiplies the width, and that of the panels that fade.</param>
+/// <param name="shrink">Multiplies the width. Where panels fade it acts in full only near the singular point.</param>
 /// <param name="grading">Each step crowds the panels closer to the singular point.</param>
 public sealed class GradedPanels(double width, double shrink, int grading)
 {
@@ -11,6 +13,7 @@ public sealed class GradedPanels(double width, double shrink, int grading)
     public const int Order = 8;
     private static readonly GaussLegendreRule Rule = new(0, 1, Order);
     private readonly double _power = Math.Min(2 + grading, 5),
+        _farShrink = Math.Pow(shrink, 0.6),
         _first = shrink * width / 2 / Math.Pow(8, grading);
 
     /// <summary>The nodes and weights from one point to a later one.</summary>
@@ -25,13 +28,42 @@ public sealed class GradedPanels(double width, double shrink, int grading)
     {
         while (from < to)
         {
-            double step = Math.Min(shrink * Math.Max(width, (from - fading) * 0.7), 7 * (from - singular) + _first),
+            double step = Widest(from - singular, from - fading),
                 end = from + 1.25 * step > to ? to : from + step;
             foreach ((double, double) node in Panel(Rule, from, end, singular))
                 yield return node;
             from = end;
         }
     }
+
+    /// <summary>
+    /// Panels no wider than those of <see cref="Over"/>, on a grid that the singular point alone fixes. Overlapping ranges
+    /// therefore have most of their panels in common.
+    /// </summary>
+    public IEnumerable<AlignedPanel> Aligned(double from, double to, double singular, double fading)
+    {
+        double slack = 1e-9 * _first;
+        while (from < to - slack)
+        {
+            double past = from - singular + slack,
+                edge = _first,
+                step = shrink * width;
+            while (edge <= past)
+                edge = 8 * edge + _first;
+            if (1.25 * edge >= step)
+            {
+                while (2 * step <= Widest(past, from - fading))
+                    step *= 2;
+                edge = (Math.Floor(past / step + 1e-9) + 1) * step;
+            }
+            double end = Math.Min(to, singular + edge);
+            yield return new AlignedPanel(from, end, singular);
+            from = end;
+        }
+    }
+
+    public IEnumerable<(double Node, double Weight)> Nodes(AlignedPanel panel) =>
+        Panel(Rule, panel.From, panel.To, panel.Singular);
 
     /// <summary>One rule, laid evenly in a root of the distance past the singular point.</summary>
     public IEnumerable<(double Node, double Weight)> Panel(
@@ -54,4 +86,12 @@ public sealed class GradedPanels(double width, double shrink, int grading)
             yield return (from + (slope * root - past), rule.GetWeight(k) * span * power * slope);
         }
     }
+
+    private double Widest(double pastSingular, double pastFading) =>
+        Math.Min(
+            7 * pastSingular + _first,
+            double.IsFinite(pastFading)
+                ? Math.Min(shrink * (width + pastSingular), _farShrink * Math.Max(width, 0.7 * pastFading))
+                : shrink * width
+        );
 }

@@ -9,20 +9,21 @@ namespace DeadOrGone.Dispersal.Observations;
 public readonly record struct Resolution(int Narrowing, int Grading, int Reach)
 {
     /// <summary>The finest at which a model is sampled. It is checked against the next.</summary>
-    public static Resolution Finest { get; } = new(5, 5, 6);
+    public static Resolution Finest { get; } = new(8, 5, 6);
 
     /// <summary>A step finer in every way.</summary>
     public Resolution Next() => new(Narrowing + 1, Grading + 1, Reach + 1);
 
-    /// <summary>A step finer in one of the three ways, or null if that is at its finest.</summary>
-    public Resolution? Finer(int way) =>
-        way switch
-        {
-            0 when Reach < Finest.Reach => this with { Reach = Reach + 1 },
-            1 when Narrowing < Finest.Narrowing => this with { Narrowing = Narrowing + 1 },
-            2 when Grading < Finest.Grading => this with { Grading = Grading + 1 },
-            _ => null,
-        };
+    /// <summary>A step finer in each way that is not yet at its finest.</summary>
+    public IEnumerable<Resolution> Finer()
+    {
+        if (Reach < Finest.Reach)
+            yield return this with { Reach = Reach + 1 };
+        if (Narrowing < Finest.Narrowing)
+            yield return this with { Narrowing = Narrowing + 1 };
+        if (Grading < Finest.Grading)
+            yield return this with { Grading = Grading + 1 };
+    }
 
     /// <summary>How much older than its least an unknown age may be.</summary>
     public double Span(double timeScale) => 2.5 * timeScale * Math.Pow(1.6, Reach);

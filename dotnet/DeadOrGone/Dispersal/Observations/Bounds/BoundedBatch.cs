@@ -1,65 +1,69 @@
-using DeadOrGone.Dispersal.Lives;
-
 namespace DeadOrGone.Dispersal.Observations.Bounds;
 
 /// <summary>Rows whose ages are known within bounds, each a ratio of integrals over its shift. Exact rows whose covariates change have one node.</summary>
 internal sealed class BoundedBatch : Batch
 {
-    private const int VectorsPerBatch = 48;
-    private readonly Animal[] _animals;
+    private readonly BoundedRow[] _rows;
+    private readonly ShiftIntegral[] _integrals;
     private readonly Readings?[] _readings;
+    private readonly int _vectors,
+        _mostPieces;
 
-    private BoundedBatch(int group, List<Animal> animals, List<int> patterns, Covariates covariates)
+    private BoundedBatch(int group, BoundedLayout layout, Covariates covariates)
     {
-        (Group, Rows, _animals) = (group, animals.Count, [.. animals]);
-        SetSharedPatterns(patterns, covariates);
-        _readings = Readings.BySex([
-            .. animals
-                .SelectMany(animal => animal.Outcomes.Concat(animal.Entries))
-                .OfType<ShiftIntegral>()
-                .Select(integral => (integral.Sum, Array.Empty<Lanes>())),
-        ]);
+        (Group, Rows, _vectors) = (group, layout.Rows.Count, layout.VectorsUsed);
+        (_rows, _integrals) = ([.. layout.Rows], [.. layout.Integrals]);
+        SetSharedPatterns(layout.Patterns, covariates);
+        _readings = Readings.BySex(Array.ConvertAll(_integrals, integral => (integral.Sum, Array.Empty<Lanes>())));
+        _mostPieces = _rows.SelectMany(row => row.Outcomes.Concat(row.Entries)).Max(pieces => pieces?.Length) ?? 0;
     }
 
     public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model, Resolution level)
     {
         var shifts = new Shifts(model.Settings, level);
-        (List<Animal> animals, List<int> patterns, int group) = ([], [], 0);
+        (BoundedLayout layout, int group) = (new(shifts, model.Settings), 0);
         foreach ((Block block, int start) in blocks)
         {
             group = block.Group;
             for (int r = 0; r < block.Rows.Length; r++)
             {
-                if (animals.Sum(animal => animal.Vectors) >= VectorsPerBatch)
+                if (!layout.HasRoomFor(block.Rows[r]))
                 {
-                    yield return new BoundedBatch(group, animals, patterns, model.Covariates);
-                    (animals, patterns) = ([], []);
+                    yield return new BoundedBatch(group, layout, model.Covariates);
+                    layout = new(shifts, model.Settings);
                 }
-                animals.Add(Describe(block, r, shifts, model.Settings, patterns) with { Result = start + r });
+                layout.Add(block, r, start + r);
             }
         }
-        yield return new BoundedBatch(group, animals, patterns, model.Covariates);
+        yield return new BoundedBatch(group, layout, model.Covariates);
     }
 
     internal override double Forward(Workspace work, RowResults? results)
     {
         work.Read(_readings);
+        Span<Lanes> nodeShares = work.Logs.Reserve(_vectors);
+        Span<double> logs = work.Values.Reserve(_integrals.Length + 4 * _mostPieces),
+            weights = work.Adjoints.Reserve(_integrals.Length);
+        weights.Clear();
+        for (int i = 0; i < _integrals.Length; i++)
+            logs[i] = _integrals[i].Evaluate(work.Sexes[(int)_integrals[i].Sex]!, nodeShares);
         double total = 0;
-        foreach (Animal animal in _animals)
+        foreach (BoundedRow row in _rows)
         {
-            Span<Lanes> shares = work.Logs.Reserve(animal.Vectors);
-            Mixed mixed = Evaluate(animal, work, shares);
-            double weight = animal.Row.Weight;
+            Mixed mixed = Evaluate(row, work);
+            double weight = row.Row.Weight;
             total += weight * mixed.Log;
-            animal.Mix.Gather(mixed, weight, work);
+            row.Mix.Gather(mixed, weight, work);
             for (int sex = 0; sex < 2; sex++)
             {
-                animal.Outcomes[sex]?.Weigh(work.Sexes[sex]!, shares, weight * mixed.OfOutcome[sex]);
-                animal.Entries[sex]?.Weigh(work.Sexes[sex]!, shares, -weight * mixed.OfEntry[sex]);
+                Weigh(row.Outcomes[sex], PieceShares(work, sex), weight * mixed.OfOutcome[sex], weights);
+                Weigh(row.Entries[sex], PieceShares(work, 2 + sex), -weight * mixed.OfEntry[sex], weights);
             }
             if (results is not null)
-                Record(animal, mixed, work, results);
+                Record(row, mixed, work, results);
         }
+        for (int i = 0; i < _integrals.Length; i++)
+            _integrals[i].Weigh(work.Sexes[(int)_integrals[i].Sex]!, nodeShares, weights[i]);
         return total;
     }
 
@@ -67,132 +71,95 @@ internal sealed class BoundedBatch : Batch
 
     internal override void TallyAges(Workspace work, AgeTallies?[] tallies)
     {
-        foreach (Animal animal in _animals)
+        foreach (BoundedRow row in _rows)
         {
-            Span<Lanes> shares = work.Logs.Reserve(animal.Vectors);
-            Mixed mixed = Evaluate(animal, work, shares);
-            AgeTallies own = tallies[animal.Result] ??= new(
-                TallyAbout(animal, animal.Row.Entry),
-                TallyAbout(animal, animal.Row.Exit)
-            );
+            Mixed mixed = Evaluate(row, work);
+            AgeTallies own = tallies[row.Result] ??= new(TallyAbout(row, row.Row.Entry), TallyAbout(row, row.Row.Exit));
             for (int sex = 0; sex < 2; sex++)
             {
-                animal.Outcomes[sex]?.Tally(shares, mixed.OfOutcome[sex], own.Entry.Masses);
-                animal.Outcomes[sex]?.Tally(shares, mixed.OfOutcome[sex], own.Exit.Masses);
+                for (int k = 0; k < row.Outcomes[sex]?.Length; k++)
+                {
+                    Piece piece = row.Outcomes[sex]![k];
+                    double share = mixed.OfOutcome[sex] * PieceShares(work, sex)[k];
+                    _integrals[piece.Integral].Tally(work.Logs.Span, share, own.Entry.Masses.AsSpan(piece.FirstBin));
+                    _integrals[piece.Integral].Tally(work.Logs.Span, share, own.Exit.Masses.AsSpan(piece.FirstBin));
+                }
             }
         }
     }
 
     /// <summary>An animal born after its date of entry enters at age 0.</summary>
-    private static AgeTally TallyAbout(Animal animal, double age) =>
-        new(
-            Array.ConvertAll(animal.Bins, bin =>
-                age + bin.Centre < 0 ? default : new AgeBin(Math.Max(0, age + bin.From), bin.Width, age + bin.Centre)
-            )
-        );
+    private static AgeTally TallyAbout(BoundedRow row, double age) =>
+        new([
+            .. from bins in row.Bins
+            from bin in bins.Run
+            let gap = age - bins.Stated
+            select gap + bin.Centre < 0 ? default : new AgeBin(Math.Max(0, gap + bin.From), bin.Width, gap + bin.Centre),
+        ]);
 
-    private static Mixed Evaluate(Animal animal, Workspace work, Span<Lanes> shares)
+    /// <summary>The log of the pieces' sum. Sets each one's share of it.</summary>
+    private static double Add(Piece[]? pieces, ReadOnlySpan<double> logs, Span<double> shares)
+    {
+        if (pieces is null)
+            return 0;
+        if (pieces.Length == 1)
+        {
+            shares[0] = 1;
+            return logs[pieces[0].Integral] + pieces[0].LogFactor;
+        }
+        (double peak, double mass) = (double.MinValue, 0);
+        for (int k = 0; k < pieces.Length; k++)
+        {
+            if ((shares[k] = logs[pieces[k].Integral] + pieces[k].LogFactor) > peak)
+                peak = shares[k];
+        }
+        for (int k = 0; k < pieces.Length; k++)
+            mass += shares[k] = shares[k] - peak > ShiftIntegral.NegligibleLog ? Math.Exp(shares[k] - peak) : 0;
+        double perMass = mass > 0 ? 1 / mass : 0;
+        for (int k = 0; k < pieces.Length; k++)
+            shares[k] *= perMass;
+        return peak + Math.Log(mass);
+    }
+
+    private static void Weigh(Piece[]? pieces, ReadOnlySpan<double> shares, double weight, Span<double> weights)
+    {
+        for (int k = 0; k < pieces?.Length; k++)
+            weights[pieces[k].Integral] += weight * shares[k];
+    }
+
+    /// <summary>For the row last evaluated: each sex's outcome, and then each one's entry.</summary>
+    private Span<double> PieceShares(Workspace work, int sum) =>
+        work.Values.Span[(_integrals.Length + sum * _mostPieces)..];
+
+    private Mixed Evaluate(BoundedRow row, Workspace work)
     {
         BySex outcomes = default,
             entries = default;
         for (int sex = 0; sex < 2; sex++)
         {
-            outcomes[sex] = animal.Outcomes[sex]?.Evaluate(work.Sexes[sex]!, shares) ?? 0;
+            outcomes[sex] = Add(row.Outcomes[sex], work.Values.Span, PieceShares(work, sex));
             entries[sex] = Math.Max(
                 -Observer.LargestGain,
-                animal.Entries[sex]?.Evaluate(work.Sexes[sex]!, shares) ?? 0
+                Add(row.Entries[sex], work.Values.Span, PieceShares(work, 2 + sex))
             );
         }
-        return animal.Mix.Join(outcomes, entries, work);
+        return row.Mix.Join(outcomes, entries, work);
     }
 
-    private static void Record(Animal animal, in Mixed mixed, Workspace work, RowResults results)
+    private void Record(BoundedRow row, in Mixed mixed, Workspace work, RowResults results)
     {
-        results.LogLikelihood[animal.Result] = mixed.Log;
+        results.LogLikelihood[row.Result] = mixed.Log;
         if (!results.HasStates)
             return;
-        results.Female[animal.Result] = mixed.OfOutcome.Female;
+        results.Female[row.Result] = mixed.OfOutcome.Female;
         for (int sex = 0; sex < 2; sex++)
-            results.Left[sex][animal.Result] =
-                mixed.OfOutcome[sex] * (animal.Outcomes[sex]?.ChanceOfLeaving(work.Sexes[sex]!, work.Logs.Span) ?? 0);
-    }
-
-    private static Animal Describe(
-        Block block,
-        int index,
-        Shifts shifts,
-        DispersalSettings settings,
-        List<int> patterns
-    )
-    {
-        (RecordForm form, Row row) = (block.Form, block.Rows[index]);
-        bool mayLeave = new[] { form.Female, form.Male, form.Divisor?.Female, form.Divisor?.Male }.Any(branch =>
-                (branch?.Exit?.Stage ?? branch?.Entry?.Stage)?.Leaving > Leaving.None
-            ),
-            arrived = (form.Female ?? form.Male)!.Entry?.Arrived == true;
-        var bounds = (AgeBounds)block.Details[row.Detail];
-        (ShiftNode[] nodes, AgeBin[] bins) = shifts.Of(row, bounds, mayLeave, arrived);
-        int vectors = 0,
-            own = patterns.Count;
-        patterns.AddRange([row.Pattern, .. bounds.Changes.Select(change => change.Pattern)]);
-        ShiftIntegral Integral(Sex sex, Branch branch, Factor[] factors, IEnumerable<ShiftNode> over)
         {
-            Factor[] before = branch.FromStart
-                ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false)]
-                : [];
-            return new(
-                sex,
-                [.. before.Concat(factors).Select(factor => factor with { Row = own + factor.Row })],
-                over,
-                settings,
-                ref vectors
-            );
+            double left = 0;
+            for (int k = 0; k < row.Outcomes[sex]?.Length; k++)
+                left +=
+                    PieceShares(work, sex)[k]
+                    * _integrals[row.Outcomes[sex]![k].Integral].ChanceOfLeaving(work.Sexes[sex]!, work.Logs.Span);
+            results.Left[sex][row.Result] = mixed.OfOutcome[sex] * left;
         }
-
-        ShiftIntegral?[] outcomes = new ShiftIntegral?[2],
-            entries = new ShiftIntegral?[2];
-        for (Sex sex = Sex.Female; sex <= Sex.Male; sex++)
-        {
-            if (form[sex] is { Exit: ExitForm exit } branch)
-            {
-                Factor[] arrival = arrived ? [new(row.Entry, branch.Entry!.Value.Stage, -1, Arrives: true)] : [];
-                // A change of covariates swaps one survival curve for another, and leaves the age at leaving alone.
-                Stage dying = exit.Stage with { Leaving = Leaving.None };
-                outcomes[(int)sex] = Integral(
-                    sex,
-                    branch,
-                    [
-                        .. arrival,
-                        .. bounds.Changes.SelectMany(
-                            (change, k) =>
-                                new Factor[]
-                                {
-                                    new(change.At, dying, 1) { Row = k },
-                                    new(change.At, dying, -1) { Row = k + 1 },
-                                }
-                        ),
-                        new(row.Exit, exit.Stage, 1, exit.Ending) { Row = bounds.Changes.Length },
-                    ],
-                    exit.Ending is null ? nodes : shifts.OfDeparture(row, nodes, mayLeave)
-                );
-            }
-            if ((form.Divisor ?? form)[sex] is { Entry: EntryForm entry } present && !arrived)
-                entries[(int)sex] = Integral(sex, present, [new(row.Entry, entry.Stage, 1)], nodes);
-        }
-        return new Animal(row, SexMix.Of(form), outcomes, entries, bins, vectors);
-    }
-
-    /// <param name="Outcomes">For each sex, the chance of all that was seen of it.</param>
-    /// <param name="Entries">For each sex, the chance of being present at entry. An arrival has none.</param>
-    private sealed record Animal(
-        Row Row,
-        SexMix Mix,
-        ShiftIntegral?[] Outcomes,
-        ShiftIntegral?[] Entries,
-        AgeBin[] Bins,
-        int Vectors
-    )
-    {
-        public int Result { get; init; }
     }
 }

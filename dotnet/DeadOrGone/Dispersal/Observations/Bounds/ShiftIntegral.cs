@@ -21,26 +21,35 @@ internal readonly record struct Factor(
     public double AgeAt(in ShiftNode node) => !Shifts ? Age : Age + node.Shift + (Ending is null ? 0 : node.Wait);
 }
 
-/// <summary>The integral over one animal's shift of a product of readings. Its nodes lie along the lanes.</summary>
+/// <summary>The integral of a product of readings over some shifts. Its nodes lie along the lanes.</summary>
 internal sealed class ShiftIntegral
 {
     /// <summary>Even a tiny share of a far node's huge cumulative hazard could count, so it is cut to 0.</summary>
-    private const double NegligibleLog = -100;
+    public const double NegligibleLog = -100;
     private readonly int[] _bins;
     private readonly int _first;
 
-    /// <param name="vectors">The vectors of shares that the row's earlier integrals take. It is moved on.</param>
+    /// <param name="vectors">The vectors of shares that the batch's earlier integrals take. It is moved on.</param>
+    /// <param name="arrivals">The batch's latest reading of an arrival for each sex and factor, which the next may reuse.</param>
     public ShiftIntegral(
         Sex sex,
         Factor[] factors,
         IEnumerable<ShiftNode> nodes,
         DispersalSettings settings,
-        ref int vectors
+        ref int vectors,
+        Dictionary<(Sex, Factor), Reading> arrivals
     )
     {
         bool Leaves(Factor factor, ShiftNode node) =>
             factor.Stage.Leaving != Leaving.None
             && Math.Max(factor.AgeAt(node), settings.StartAge) > settings.MinDispersalAge;
+        Reading Reused(Factor factor, Reading reading) =>
+            !factor.Arrives ? reading
+            : arrivals.TryGetValue((sex, factor), out Reading? known)
+            && known.Stage == reading.Stage
+            && known.U.SequenceEqual(reading.U)
+                ? known
+            : arrivals[(sex, factor)] = reading;
         List<int> bins = [];
         List<Addend> addends = [];
         // Ages only rise along the factors, so the count of those that may leave tells which they are.
@@ -52,21 +61,23 @@ internal sealed class ShiftIntegral
             Lanes[] logWeights = Array.ConvertAll(Pack(Array.ConvertAll(part, node => node.Weight)), Log);
             Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
             Reading[] readings = Array.ConvertAll(factors, factor =>
-                Read(factor, part, Leaves(factor, part[0]), settings)
+                Reused(factor, Read(factor, part, Leaves(factor, part[0]), settings))
             );
             addends.Add(new Addend(sex, Label.Always, readings, logWeights));
             bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
         }
-        (Sum, _bins, _first) = (new Sum(1, [.. addends]), [.. bins], vectors);
+        (Sex, Sum, _bins, _first) = (sex, new Sum(1, [.. addends]), [.. bins], vectors);
         vectors += bins.Count / Lanes.Count;
     }
 
     public Sum Sum { get; }
 
+    public Sex Sex { get; }
+
     /// <summary>The integral's log. Sets each node's share of it.</summary>
-    public double Evaluate(Observer observer, Span<Lanes> rowShares)
+    public double Evaluate(Observer observer, Span<Lanes> batchShares)
     {
-        Span<Lanes> shares = rowShares.Slice(_first, _bins.Length / Lanes.Count);
+        Span<Lanes> shares = batchShares.Slice(_first, _bins.Length / Lanes.Count);
         ReadOnlySpan<ReadingValue> values = observer.Values;
         Lanes peaks = All(double.MinValue),
             masses = default;
@@ -85,14 +96,14 @@ internal sealed class ShiftIntegral
         foreach (ref Lanes share in shares)
             masses += share = ExpAbove(share - All(peak), NegligibleLog);
         double mass = Vector.Sum(masses),
-            perMass = 1 / mass;
+            perMass = mass > 0 ? 1 / mass : 0;
         foreach (ref Lanes share in shares)
             share *= perMass;
         return peak + Math.Log(mass);
     }
 
     /// <summary>Hands the total's derivative in the integral's log down to the readings.</summary>
-    public void Weigh(Observer observer, ReadOnlySpan<Lanes> rowShares, double weight)
+    public void Weigh(Observer observer, ReadOnlySpan<Lanes> batchShares, double weight)
     {
         Span<ReadingValue> values = observer.Values;
         int at = _first;
@@ -101,26 +112,26 @@ internal sealed class ShiftIntegral
             for (int i = 0; i < addend.LogWeight!.Length; i++, at++)
             {
                 foreach (Reading reading in addend.Readings)
-                    values[reading.Point + i].Weight = weight * rowShares[at];
+                    values[reading.Point + i].Weight += weight * batchShares[at];
             }
         }
     }
 
-    public double ChanceOfLeaving(Observer observer, ReadOnlySpan<Lanes> rowShares)
+    public double ChanceOfLeaving(Observer observer, ReadOnlySpan<Lanes> batchShares)
     {
         Lanes left = default;
         int at = _first;
         foreach (Addend addend in Sum.Addends)
         {
             for (int i = 0; i < addend.LogWeight!.Length; i++)
-                left += rowShares[at++] * observer.Left(addend.Readings[^1], i);
+                left += batchShares[at++] * observer.Left(addend.Readings[^1], i);
         }
         return Vector.Sum(left);
     }
 
-    public void Tally(Span<Lanes> rowShares, double weight, double[] masses)
+    public void Tally(Span<Lanes> batchShares, double weight, Span<double> masses)
     {
-        ReadOnlySpan<double> shares = Flat(rowShares[_first..]);
+        ReadOnlySpan<double> shares = Flat(batchShares[_first..]);
         for (int k = 0; k < _bins.Length; k++)
             masses[_bins[k]] += weight * shares[k];
     }

@@ -17,63 +17,115 @@ public sealed record AgeBounds(double Below, double Above) : IRowDetail
 /// <param name="Bin">The shift's place among the row's.</param>
 internal readonly record struct ShiftNode(int Bin, double Shift, double Wait, double Weight);
 
+/// <summary>A row's shifts: its own nodes, in order, and then a range that is left to panels shared with other rows.</summary>
+internal sealed record ShiftRange(ShiftNode[] Own, double Least, double SharedFrom, double Most);
+
 /// <summary>The quadrature over a row's shift. Its panels end wherever an age meets the start age or the minimum dispersal age.</summary>
 internal sealed class Shifts(DispersalSettings settings, Resolution level)
 {
     private readonly GradedPanels _panels = level.Panels(settings.Hazard.TimeScale / 2);
-    private readonly GaussLegendreRule _census = new(0, 1, 3 + 2 * level.Narrowing + level.Grading);
+    private readonly GaussLegendreRule _census = new(0, 1, 3 + level.Narrowing + Math.Min(2, level.Narrowing) + level.Grading);
     private readonly double _reach = level.Span(settings.Hazard.TimeScale);
 
-    /// <summary>In order. The weights include the stable age distribution, or for an arrival the bounds' width.</summary>
-    public (ShiftNode[] Nodes, AgeBin[] Bins) Of(Row row, AgeBounds bounds, bool mayLeave, bool arrived)
+    /// <summary>The weights include the stable age distribution, or for an arrival the bounds' width.</summary>
+    /// <param name="bins">Gains one for each of the row's own nodes.</param>
+    public ShiftRange Of(Row row, AgeBounds bounds, bool mayLeave, bool arrived, List<AgeBin> bins)
     {
         if (bounds is { Below: 0, Above: 0 })
-            return ([new ShiftNode(0, 0, 0, 1)], [default]);
+        {
+            bins.Add(default);
+            return new([new ShiftNode(0, 0, 0, 1)], 0, 0, 0);
+        }
         double start = settings.StartAge,
-            alpha = settings.MinDispersalAge,
             from = Math.Max(
                 -bounds.Below,
                 arrived ? Math.Max(start - row.Exit, settings.EarliestArrival - row.Entry) : start - row.Exit
             ),
             to = Math.Min(bounds.Above, Math.Max(from, 0) + _reach),
-            width = bounds.Below + bounds.Above;
+            width = bounds.Below + bounds.Above,
+            reachesStart = start - row.Entry;
+        IEnumerable<(double Shift, double Weight)> own = Cut(row, bounds, from, to, mayLeave || arrived);
+        bool shares = !arrived && bounds.Changes is [] && to - Math.Max(from, reachesStart) > settings.Hazard.TimeScale;
+        // Under a steep hazard the least shifts decide both integrals, and unless they have the same nodes the ratio is unbounded.
+        if (shares)
+            own = from > reachesStart ? own.Take(GradedPanels.Order) : own.TakeWhile(node => node.Shift < reachesStart);
+        List<ShiftNode> nodes = [];
+        double edge = from;
+        foreach ((double shift, double weight) in own)
+        {
+            double prior =
+                !arrived ? Math.Exp(LogOfStableShare(shift - from))
+                : double.IsFinite(width) ? 1 / width
+                : 1;
+            nodes.Add(new ShiftNode(nodes.Count, shift, 0, weight * prior));
+            bins.Add(new AgeBin(edge, weight, shift));
+            edge += weight;
+        }
+        return new([.. nodes], from, !shares ? to : from > reachesStart ? edge : reachesStart, to);
+    }
+
+    /// <summary>The panels of true age that a stated age crosses over the shared range.</summary>
+    /// <param name="wait">The longest time from that age to a departure.</param>
+    public IEnumerable<AlignedPanel> Shared(double stated, ShiftRange range, bool mayLeave, double wait)
+    {
+        double start = settings.StartAge,
+            alpha = settings.MinDispersalAge;
+        double[] kinks =
+        [
+            start,
+            .. new[] { alpha - wait, alpha }.Where(kink => mayLeave && kink > start).Distinct(),
+            double.PositiveInfinity,
+        ];
+        return kinks
+            .Zip(kinks.Skip(1), (kink, next) =>
+                _panels.Aligned(
+                    Math.Max(kink, stated + range.SharedFrom),
+                    Math.Min(next, stated + range.Most),
+                    kink,
+                    stated + range.Least
+                )
+            )
+            .SelectMany(panels => panels);
+    }
+
+    /// <summary>A panel's ages, as shifts of a stated age of 0. The stable age distribution is taken from its start.</summary>
+    public (ShiftNode[] Nodes, AgeBin[] Bins) Of(AlignedPanel panel)
+    {
+        (ShiftNode[] nodes, AgeBin[] bins) = (new ShiftNode[GradedPanels.Order], new AgeBin[GradedPanels.Order]);
+        double edge = panel.From;
+        foreach ((int k, (double age, double weight)) in _panels.Nodes(panel).Index())
+        {
+            nodes[k] = new ShiftNode(k, age, 0, weight * Math.Exp(LogOfStableShare(age - panel.From)));
+            bins[k] = new AgeBin(edge, weight, age);
+            edge += weight;
+        }
+        return (nodes, bins);
+    }
+
+    public double LogOfStableShare(double olderBy) => Math.Clamp(-settings.GrowthRate * olderBy, -300, 300);
+
+    /// <summary>The nodes of a departure, which with a census interval is a second integral.</summary>
+    public IEnumerable<ShiftNode> OfDeparture(double stated, ShiftNode[] nodes, bool mayLeave) =>
+        settings.CensusInterval == 0 ? nodes : nodes.SelectMany(node => Waits(stated + node.Shift, node, mayLeave));
+
+    private IEnumerable<(double Shift, double Weight)> Cut(Row row, AgeBounds bounds, double from, double to, bool moves)
+    {
+        double start = settings.StartAge,
+            alpha = settings.MinDispersalAge,
+            slack = 1e-9 * (to - from);
         double[] kinks =
         [
             start - row.Exit,
             start - row.Entry,
             .. bounds.Changes.Select(change => start - change.At),
-            .. mayLeave || arrived
-                ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval]
-                : (double[])[],
+            .. moves ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval] : (double[])[],
         ];
-        double slack = 1e-9 * (to - from);
         double[] cuts = [from, .. kinks.Where(kink => kink > from + slack && kink < to - slack).Distinct().Order(), to];
-        List<ShiftNode> nodes = [];
-        List<AgeBin> bins = [];
-        for (int piece = 1; piece < cuts.Length; piece++)
-        {
-            double edge = cuts[piece - 1],
-                singular = Math.Min(
-                    edge,
-                    kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max()
-                );
-            foreach ((double shift, double weight) in _panels.Over(edge, cuts[piece], singular, from))
-            {
-                double prior =
-                    !arrived ? Math.Exp(Math.Clamp(-settings.GrowthRate * (shift - from), -300, 300))
-                    : double.IsFinite(width) ? 1 / width
-                    : 1;
-                nodes.Add(new ShiftNode(nodes.Count, shift, 0, weight * prior));
-                bins.Add(new AgeBin(edge, weight, shift));
-                edge += weight;
-            }
-        }
-        return ([.. nodes], [.. bins]);
+        double Singular(double edge) =>
+            Math.Min(edge, kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max());
+        return cuts.Zip(cuts.Skip(1), (edge, next) => _panels.Over(edge, next, Singular(edge), from))
+            .SelectMany(nodes => nodes);
     }
-
-    /// <summary>The nodes of a departure, which with a census interval is a second integral.</summary>
-    public IEnumerable<ShiftNode> OfDeparture(Row row, ShiftNode[] nodes, bool mayLeave) =>
-        settings.CensusInterval == 0 ? nodes : nodes.SelectMany(node => Waits(row.Exit + node.Shift, node, mayLeave));
 
     private IEnumerable<ShiftNode> Waits(double lastAge, ShiftNode node, bool mayLeave)
     {

@@ -1,0 +1,55 @@
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Numerics;
+using DeadOrGone.Sampling;
+
+namespace DeadOrGone.Dispersal;
+
+/// <summary>Finds a model's modes on a rough likelihood.</summary>
+internal sealed class Pilot(DispersalModel model, Rng rng, RunControl control)
+{
+    /// <summary>The search for modes runs on a sample of a large study: this cost, but at least this many rows.</summary>
+    private const int SearchedCost = 3000,
+        SearchedRows = 400;
+    private readonly ParameterSpace _space = model.Layout.Space;
+    private readonly FullSum _sums = new(model, control);
+
+    public (Approximation[] Modes, DispersalLikelihood Rough, Resolution Level) Modes(Block[] condensed)
+    {
+        var coarse = new Compression(model, _space.Constrain([_space.Start()]), 0.01, control);
+        Block[] rough = coarse.Apply(condensed);
+        double share = Math.Max(
+            SearchedCost / (double)_sums.Cost(rough),
+            SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length)
+        );
+        Block[]? sample =
+            share > 0.5
+                ? null
+                : coarse.Apply(model.SeparateAges([.. model.Blocks.Select(block => Coreset.Sample(block, share))]));
+        // A narrow density of arrival that sits on a node of wide panels makes a false mode.
+        for (Resolution level = default; ;)
+        {
+            var likelihood = new DispersalLikelihood(model, model.Batches(rough, level));
+            ModeSearch search = Search(_space.Posterior(likelihood));
+            Approximation[] modes = sample is null
+                ? search.From(_space.Start())
+                : search.From(_space.Start(), Search(model.Posterior(model.Batches(sample, level))));
+            double[][] thetas = _space.Constrain(
+                modes.Select(mode => (double[])[.. mode.Mode, .. new double[_space.Start().Length - mode.Mode.Length]])
+            );
+            int needed = _sums.Resolve(rough, thetas, level, 1).Narrowing;
+            if (needed == level.Narrowing)
+                return (modes, likelihood, level);
+            level = level with { Narrowing = Math.Min(needed, level.Narrowing + 2) };
+        }
+    }
+
+    private ModeSearch Search(ILogDensity density)
+    {
+        int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
+        return new(density, rng, control)
+        {
+            Scatter = _space.Scatter,
+            Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
+        };
+    }
+}

@@ -28,6 +28,10 @@ showTable("8,000 births, one core", costs(list(
   five = births(8000, c(mass = 0.3, rank = -0.2, rain = 0.1, density = 0.2, noise = 0))
 ), 5))
 
+showTable("Unknown ages for all not born in the study, one core", costs(lapply(sizes[1:2], function(n) {
+  list(simulateDispersal(n, studyLength = 8, unknownAge = 1, seed = 1), 1.75)
+}), 3))
+
 path <- tempfile(fileext = ".rds")
 animals <- simulateDispersal(910000, seed = 1)
 saveRDS(animals[seq_len(1e6), ], path, compress = FALSE)

@@ -2,6 +2,7 @@ using DeadOrGone.Dispersal;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
+using MathNet.Numerics.Statistics;
 
 namespace DeadOrGone.Tests.Dispersal;
 
@@ -38,6 +39,38 @@ public class DispersalFitterTests
             .Single();
         Assert.That(fit.Refits, Is.Positive);
         Assert.That(fit.CompressionError, Is.LessThanOrEqualTo(DispersalFitter.Tolerance));
+    }
+
+    [Test]
+    public void AGuidedFitOfManyCovariatesHasTheKnownStandardErrors()
+    {
+        const int Animals = 4000,
+            Slopes = 5;
+        var rng = new Rng(1);
+        double[][] columns =
+        [
+            .. Enumerable.Range(0, Slopes).Select(_ => Oracles.Near(new double[Animals], rng, 1)),
+        ];
+        LifeHistory Animal(int i) =>
+            new(Sex.Female, 0, -5 * Math.Log(rng.NextDouble()) * Math.Exp(-0.3 * columns[0][i]), Fate.Dead)
+            {
+                Pattern = i,
+            };
+        Study study = new(
+            [.. Enumerable.Range(0, Animals).Select(Animal)],
+            new Covariates([.. columns.Select((_, k) => $"x{k}")], columns)
+        );
+        DispersalFit fit = new DispersalFitter(Settings with { Draws = 500 }, new RunControl()) { WorthAGuide = 0 }
+            .Fit(DispersalModel.Split(new(new HazardForm("GO", "bathtub", 10), double.PositiveInfinity), study))
+            .Single();
+        Assert.That(fit.WasGuided);
+        double error = 1 / Math.Sqrt(Animals);
+        for (int k = 0; k < Slopes; k++)
+        {
+            double[] draws = [.. fit.Chains.SelectMany(c => c.Draws).Select(d => d[fit.Model.Layout.Beta + k])];
+            Assert.That(draws.Average(), Is.EqualTo(k == 0 ? 0.3 : 0).Within(3.5 * error));
+            Assert.That(draws.StandardDeviation(), Is.EqualTo(error).Within(15).Percent);
+        }
     }
 
     /// <summary>Deaths from three competing causes, and males that leave at a gamma age.</summary>

@@ -77,7 +77,7 @@ public class UncertainAgeTests
     [Test]
     public void RowsThatShareTheirWorkHaveTheTotalOfRowsAlone([Values(0, 0.5)] double censusInterval)
     {
-        DispersalModel model = UnknownAges(Base with { CensusInterval = censusInterval, GrowthRate = 0.1 }, 30);
+        DispersalModel model = UnknownAges(Base with { CensusInterval = censusInterval, GrowthRate = 0.1 });
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
         double Total(IReadOnlyList<Block> blocks) =>
             new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
@@ -87,16 +87,27 @@ public class UncertainAgeTests
     }
 
     [Test]
-    public void NoModeOwesItsHeightToCoarsePanels()
+    public void NoNarrowAgeAtArrivalGivesAnImmigrantAChanceAboveOne([Values] bool ownArrivals)
     {
-        DispersalModel model = UnknownAges(Base, 400);
-        (Approximation[] modes, _, var level) = new Pilot(model, new Rng(1), new RunControl()).Modes([.. model.Blocks]);
-        double[] theta = model.Layout.Space.Constrain([modes[0].Mode])[0];
-        var likelihood = new DispersalLikelihood(model, []);
-        Assert.That(level.Narrowing, Is.Positive);
+        LifeHistory immigrant = new(Sex.Male, 0, 0.01, Fate.Alive, Immigrant: true)
+        {
+            AgeAbove = double.PositiveInfinity,
+        };
+        DispersalModel model = DispersalModel
+            .Split(Base with { OwnArrivals = ownArrivals }, new Study([immigrant], Covariates.None))
+            .Single();
+        (Batch[] batches, var likelihood) = (model.Batches(model.Blocks), new DispersalLikelihood(model, []));
+        double[] Narrow(double mean) =>
+            [
+                .. model.Layout.Space.Parameters.Select(parameter =>
+                    parameter.Name.EndsWith("Shape", StringComparison.Ordinal) ? 900
+                    : parameter.Name.EndsWith("Rate", StringComparison.Ordinal) ? 900 / mean
+                    : parameter.Start
+                ),
+            ];
         Assert.That(
-            likelihood.Total(theta, model.Batches(model.Blocks, level)),
-            Is.EqualTo(likelihood.Total(theta, model.Batches(model.Blocks, level with { Narrowing = 8 }))).Within(2)
+            Enumerable.Range(10, 400).Max(k => likelihood.Total(Narrow(k / 50.0), batches)),
+            Is.InRange(-0.05, 1e-9)
         );
     }
 
@@ -226,16 +237,16 @@ public class UncertainAgeTests
             Oracles.Near(model.Layout.Space.Start(), new Rng(1), 0.4)
         );
 
-    /// <summary>Males of unknown age, most of them immigrants.</summary>
-    private static DispersalModel UnknownAges(DispersalSettings settings, int count)
+    /// <summary>Males of unknown age, half of them immigrants.</summary>
+    private static DispersalModel UnknownAges(DispersalSettings settings)
     {
         var rng = new Rng(1);
         LifeHistory Male(int i) =>
-            new(Sex.Male, 0, -3 * Math.Log(rng.NextDouble()), i % 3 == 0 ? Fate.Alive : Fate.Missing, i % 5 > 0)
+            new(Sex.Male, 0, -3 * Math.Log(rng.NextDouble()), i % 3 == 0 ? Fate.Alive : Fate.Missing, i % 2 > 0)
             {
                 AgeAbove = double.PositiveInfinity,
             };
-        Study study = new([.. Enumerable.Range(0, count).Select(Male)], Covariates.None);
+        Study study = new([.. Enumerable.Range(0, 30).Select(Male)], Covariates.None);
         return DispersalModel.Split(settings, study).Single();
     }
 

@@ -48,6 +48,16 @@ public class ChainTests
     }
 
     [Test]
+    public void ACorrectedGuideGivesTheTrueDensity()
+    {
+        var guide = new Target(1, z => (0.6 * z[0] - Math.Exp(z[0]), [0.6 - Math.Exp(z[0])]));
+        AssertFollows(
+            Sample(guide, correction: z => 0.2 * z[0]).Select(draw => Math.Exp(draw[0])),
+            x => Gamma.CDF(0.8, 1, x)
+        );
+    }
+
+    [Test]
     public void RecoversAHeavyTailedTarget()
     {
         var student = new Target(2, z =>
@@ -216,7 +226,7 @@ public class ChainTests
         Assert.Throws<OperationCanceledException>(() => control.Map(4, task => task));
     }
 
-    private static double[][] Sample(Target target)
+    private static double[][] Sample(Target target, Func<double[], double>? correction = null)
     {
         var settings = new SamplerSettings(Chains: 4, Draws: 8000, Warmup: 500, Seed: 1);
         var control = new RunControl();
@@ -225,7 +235,12 @@ public class ChainTests
             Scatter = rng => Oracles.Near(new double[target.Dimension], rng, 3),
         }.From(new double[target.Dimension]);
         Chain[] chains = Chain.Run(
-            [new Problem(_ => target, modes, chain => settings.Stream(0, chain))],
+            [
+                new Problem(_ => target, modes, chain => settings.Stream(0, chain))
+                {
+                    Correction = correction is null ? null : () => correction,
+                },
+            ],
             settings,
             control
         )[0];

@@ -6,7 +6,10 @@ namespace DeadOrGone.Dispersal;
 
 /// <summary>The draws of one model on its parameters' own scales.</summary>
 /// <param name="CompressionError">The largest gap found between the sampled log likelihood and the full sum.</param>
-public sealed record DispersalFit(DispersalModel Model, Chain[] Chains, int Rows, double CompressionError, int Refits);
+public sealed record DispersalFit(DispersalModel Model, Chain[] Chains, int Rows, double CompressionError, int Refits)
+{
+    public bool WasGuided { get; init; }
+}
 
 /// <summary>Compresses each model, samples it, checks the compression at the draws, and refits finer if it was too coarse.</summary>
 public sealed class DispersalFitter(SamplerSettings settings, RunControl control)
@@ -16,9 +19,16 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     private const int Probes = 8;
     private const int RefitsBeforeFullSum = 2;
     private const int SpacedChecks = 12;
+
+    /// <summary>A guide is built to the first error. One that shows the second at the draws may have hidden a tail, and is dropped.</summary>
+    private const double GuideTolerance = 0.05,
+        WorstGuide = 1.5;
     private static readonly SamplerSettings Scouting = new(1, 200, 100, 0, 0.8);
 
     public double PanelTolerance { get; init; } = 3e-4;
+
+    /// <summary>A guide is built if even the scouts' rows cost this much, in readings.</summary>
+    public int WorthAGuide { get; init; } = 300;
 
     public DispersalFit[] Fit(DispersalModel[] models)
     {
@@ -30,11 +40,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             Attempt[] running = attempts;
             Chain[][] chains = Chain.Run(
                 Array.ConvertAll(running, attempt =>
-                    attempt.Problem(
-                        attempt.Model.Batches(attempt.Sampled, attempt.Level),
-                        chain => settings.Stream(attempt.Index, chain),
-                        control
-                    )
+                    attempt.Problem(chain => settings.Stream(attempt.Index, chain), control)
                 ),
                 settings,
                 control
@@ -87,13 +93,14 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             ).Apply(compressed);
         control.Expect(Scouting.Iterations);
         double[][] scouted = Chain
-            .Run([attempt.Problem(model.Batches(few, level), _ => rng, control)], Scouting, control)[0][0]
+            .Run([(attempt with { Sampled = few }).Problem(_ => rng, control)], Scouting, control)[0][0]
             .Draws;
-        return Tuned(attempt, scouted, []);
+        bool guided = modes.Length == 1 && new FullSum(model, control).Cost(few) > WorthAGuide;
+        return Tuned(attempt, scouted, [], guided);
     }
 
     /// <summary>Sets the level and thins the rows, to suit some unbounded draws and the parameters that must be right.</summary>
-    private Attempt Tuned(Attempt attempt, double[][] draws, double[][] required)
+    private Attempt Tuned(Attempt attempt, double[][] draws, double[][] required, bool guided = false)
     {
         (DispersalModel model, Rng rng) = (attempt.Model, attempt.Rng);
         double[] AnyDraw() => draws[(int)(rng.NextDouble() * draws.Length)];
@@ -113,12 +120,21 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         {
             Level = new FullSum(model, control).Resolve(attempt.Sampled, extremes, attempt.Level, 2 * tolerance),
         };
-        return WorthThinning(attempt) && attempt.Refits <= RefitsBeforeFullSum
-            ? attempt with
-            {
-                Sampled = new Coreset(model, attempt.Level, Probe, tolerance / 2, control).Apply(attempt.Sampled),
-            }
-            : attempt;
+        if (!WorthThinning(attempt) || attempt.Refits > RefitsBeforeFullSum)
+            return attempt;
+        Block[] Thinned(double error) =>
+            new Coreset(model, attempt.Level, Probe, error, control).Apply(attempt.Sampled);
+        var sums = new FullSum(model, control);
+        Block[]? guide = guided ? Thinned(GuideTolerance) : null;
+        // Behind a guide the rows are read only once a draw, and a large guide shows that thinning them finely is slow.
+        bool keepsAll =
+            guide?.Sum(block => block.Rows.Length) > 250 && sums.Cost(attempt.Sampled) < 80 * sums.Cost(guide);
+        Block[] sampled = keepsAll ? attempt.Sampled : Thinned(tolerance / 2);
+        return attempt with
+        {
+            Sampled = sampled,
+            Guide = guide is not null && sums.Cost(sampled) > 1.5 * sums.Cost(guide) ? guide : null,
+        };
     }
 
     /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
@@ -136,16 +152,20 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         int rows = attempt.Sampled.Sum(block => block.Rows.Length);
         bool isExact = Array.TrueForAll(attempt.Full, block => block.Form.Watch == Watch.Exact);
         double[][] checks =
-            isExact && rows == attempt.Full.Sum(block => block.Rows.Length)
+            isExact && attempt.Guide is null && rows == attempt.Full.Sum(block => block.Rows.Length)
                 ? []
                 : attempt.Space.Representatives([.. chains.SelectMany(chain => chain.Draws)], SpacedChecks);
         double[] errors = checks.Length == 0 ? [] : Errors(attempt, checks);
-        fit = new DispersalFit(attempt.Model, chains, rows, errors.DefaultIfEmpty().Max(), attempt.Refits);
+        fit = new DispersalFit(attempt.Model, chains, rows, errors.DefaultIfEmpty().Max(), attempt.Refits)
+        {
+            WasGuided = attempt.Guide is not null,
+        };
         // Sums over ages that still grow at the longest reach have no limit.
         bool cannotImprove =
             attempt.Refits > RefitsBeforeFullSum
             || (attempt.Level.Reach == Resolution.Finest.Reach && fit.CompressionError > 2 * Tolerance);
-        if (errors.All(error => error <= Tolerance) || cannotImprove)
+        bool wasMisled = attempt.Guide is not null && !(GuideError(attempt, checks) <= WorstGuide);
+        if (!wasMisled && (errors.All(error => error <= Tolerance) || cannotImprove))
             return null;
 
         Block[] finer =
@@ -158,11 +178,20 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
             attempt with
             {
                 Sampled = finer,
+                Guide = null,
                 Refits = attempt.Refits + 1,
             },
             [.. unbounded.SelectMany(chain => chain.Draws)],
             checks
         );
+    }
+
+    private double GuideError(Attempt attempt, double[][] draws)
+    {
+        var sums = new FullSum(attempt.Model, control);
+        return sums.Totals(attempt.Sampled, draws, attempt.Level)
+            .Zip(sums.Totals(attempt.Guide!, draws, attempt.Level), (exact, guide) => Math.Abs(exact - guide))
+            .Max();
     }
 
     /// <summary>Condensing errs so little that a few draws tell how much, and the rest are spared the full sum.</summary>
@@ -179,26 +208,5 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         return ofCondensing < Tolerance / 100
             ? [.. Gaps(attempt.Condensed, attempt.Sampled, draws).Select(gap => gap + ofCondensing)]
             : [.. Gaps(attempt.Full, attempt.Sampled, draws)];
-    }
-
-    private sealed record Attempt(
-        DispersalModel Model,
-        int Index,
-        Block[] Full,
-        Block[] Sampled,
-        ParameterSpace Space,
-        Approximation[] Modes,
-        Rng Rng
-    )
-    {
-        /// <summary>Block for block, <see cref="Full"/> with its crowded ages condensed.</summary>
-        public required Block[] Condensed { get; init; }
-
-        public Resolution Level { get; init; }
-
-        public int Refits { get; init; }
-
-        public Problem Problem(Batch[] batches, Func<int, Rng> stream, RunControl control) =>
-            new(_ => Space.Posterior(DispersalLikelihood.Shared(Model, batches, control)), Modes, stream);
     }
 }

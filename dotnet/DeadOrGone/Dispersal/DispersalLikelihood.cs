@@ -43,8 +43,15 @@ public sealed class DispersalLikelihood : ILikelihood
         _observers = [.. model.Layout.Groups.Keys.SelectMany(group => _groups[group].Sexes).OfType<Observer>()];
     }
 
+    private bool HasGradient { get; init; } = true;
+
     /// <summary>In parts that threads can share. Each repeats the work on the parameters, so only many batches are worth many parts.</summary>
-    internal static ILikelihood Shared(DispersalModel model, Batch[] batches, RunControl control)
+    internal static ILikelihood Shared(
+        DispersalModel model,
+        Batch[] batches,
+        RunControl control,
+        bool hasGradient = true
+    )
     {
         int parts = batches.Length switch
         {
@@ -53,17 +60,24 @@ public sealed class DispersalLikelihood : ILikelihood
             < 192 => 4,
             _ => 8,
         };
+        // Neighbours share their work on arrivals, but two parts are of equal cost only if they are dealt in turn.
+        int PartOf(int batch) => parts > 2 ? batch * parts / batches.Length : batch % parts;
         ILikelihood[] shares =
         [
             .. Enumerable
                 .Range(0, parts)
-                .Select(p => new DispersalLikelihood(model, [.. batches.Where((_, b) => b % parts == p)])),
+                .Select(p => new DispersalLikelihood(model, [.. batches.Where((_, b) => PartOf(b) == p)])
+                {
+                    HasGradient = hasGradient,
+                }),
         ];
         return parts == 1 ? shares[0] : new SharedLikelihood(shares, model.Layout.Space.Count, control);
     }
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)
     {
+        if (!HasGradient)
+            return Total(theta, _batches);
         if (_sources is null)
             return WithGradient(theta, gradient);
         Array.Clear(_byExpanded);

@@ -25,7 +25,7 @@ internal sealed class Pilot(DispersalModel model, Rng rng, RunControl control)
             share > 0.5
                 ? null
                 : coarse.Apply(model.SeparateAges([.. model.Blocks.Select(block => Coreset.Sample(block, share))]));
-        // A narrow density of arrival that sits on a node of wide panels makes a false mode.
+        // Wide panels put ripples in the likelihood of a narrow age at arrival, and a mode may be one of those.
         for (Resolution level = default; ;)
         {
             var likelihood = new DispersalLikelihood(model, model.Batches(rough, level));

@@ -16,6 +16,12 @@ public sealed record Problem(Func<int, ILogDensity> Density, Approximation[] Mod
 {
     /// <summary>Each chain's. They need a single mode.</summary>
     public IReadOnlyList<IHidden>? Hidden { get; init; }
+
+    /// <summary>
+    /// Where the density is only a cheap guide, this makes for each chain the log of the true density over the guide's.
+    /// It needs a single mode.
+    /// </summary>
+    public Func<Func<double[], double>>? Correction { get; init; }
 }
 
 /// <summary>The kept draws of one chain, with what it cost.</summary>

@@ -35,6 +35,9 @@ internal sealed class ChainRun
                         _rng,
                         control
                     )
+                    {
+                        Correction = problem.Correction?.Invoke(),
+                    }
             ),
         ];
         (_draws, _visited, _current) = (

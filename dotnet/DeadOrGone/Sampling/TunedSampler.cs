@@ -23,6 +23,7 @@ internal sealed class TunedSampler
     private StraightenedDensity? _straightened;
     private Nuts _sampler;
     private StepSize _stepSize;
+    private double? _correction;
 
     public TunedSampler(ILogDensity density, Approximation mode, SamplerSettings settings, Rng rng, RunControl control)
     {
@@ -45,6 +46,9 @@ internal sealed class TunedSampler
             return (visited.ColumnSums() / visited.RowCount, root, root.Inverse(), root.Cholesky().DeterminantLn);
         });
     }
+
+    /// <summary>See <see cref="Problem.Correction"/>. Warm-up goes without it.</summary>
+    public Func<double[], double>? Correction { get; init; }
 
     public double StepSize => _stepSize.Settled;
 
@@ -97,7 +101,11 @@ internal sealed class TunedSampler
         return transition;
     }
 
-    public Transition Step() => Step(StepSize);
+    public Transition Step()
+    {
+        _correction ??= Correction?.Invoke(Position);
+        return Step(StepSize);
+    }
 
     public void Refresh() => _sampler.Refresh();
 
@@ -123,23 +131,40 @@ internal sealed class TunedSampler
     /// </summary>
     private Transition Step(double stepSize)
     {
-        Transition transition = _sampler.Step(stepSize);
+        Transition transition = Move(stepSize);
         double remoteness = _sampler.Remoteness();
         foreach ((double from, int steps) in Tails)
         {
             for (int step = 0; step < steps && remoteness > from; step++)
             {
-                double[] before = _sampler.Position;
-                Transition extra = _sampler.Step(stepSize);
+                (double[] before, double? correction) = (_sampler.Position, _correction);
+                Transition extra = Move(stepSize);
                 transition = transition with
                 {
                     Gradients = transition.Gradients + extra.Gradients,
                     Divergent = transition.Divergent || extra.Divergent,
                 };
-                if (_sampler.Remoteness() <= from)
-                    _sampler.MoveTo(before);
+                if (_sampler.Remoteness() > from)
+                    continue;
+                _sampler.MoveTo(before);
+                _correction = correction;
             }
         }
+        return transition;
+    }
+
+    /// <summary>A step is reversible under the guide, so a Metropolis test on the correction alone makes it exact (Liu 2001).</summary>
+    private Transition Move(double stepSize)
+    {
+        if (_correction is not double current)
+            return _sampler.Step(stepSize);
+        double[] before = _sampler.Position;
+        Transition transition = _sampler.Step(stepSize);
+        double proposed = Correction!(Position);
+        if (Math.Log(_given.Rng.NextDouble()) < proposed - current || !double.IsFinite(current))
+            _correction = proposed;
+        else
+            _sampler.MoveTo(before);
         return transition;
     }
 

@@ -22,7 +22,8 @@ internal sealed class SurvivorArrivals : IArrivals
     private readonly Scratch<Lanes> _shares = new(),
         _sharesAtNodes = new();
     private readonly RiskPolynomial _polynomial = new();
-    private int _integrals;
+    private int _integrals,
+        _knownRisks;
     private bool _interpolates;
     private double _risk,
         _logMass,
@@ -93,7 +94,7 @@ internal sealed class SurvivorArrivals : IArrivals
     /// <summary>The log of the integral at each risk. Gathers the gradient of weight × that.</summary>
     public (Lanes LogMass, Lanes ByLogRisk) Normalise(Lanes risk, Lanes weight)
     {
-        if (!_interpolates && _integrals > _polynomial.Nodes)
+        if (!_interpolates && _knownRisks > _polynomial.Nodes)
             Interpolate();
         if (_interpolates)
             return _polynomial.At(risk, weight);
@@ -111,13 +112,14 @@ internal sealed class SurvivorArrivals : IArrivals
         return (results[0], results[1]);
     }
 
-    /// <summary>Worth its cost once as many different risks have been met as the polynomial needs nodes.</summary>
+    /// <summary>Worth its cost once as many different risks have been met, at any parameters, as the polynomial needs nodes.</summary>
     private void Interpolate()
     {
         Span<Lanes> shares = _sharesAtNodes.Reserve(_polynomial.Nodes * _nodes.Span.Length);
+        SpreadPendingWeight();
         for (int node = 0; node < _polynomial.Nodes; node++)
         {
-            Integrate(_polynomial.RiskAt(node), 0);
+            Integrate(_polynomial.RiskAt(node));
             _shares.Span.CopyTo(shares[(node * _nodes.Span.Length)..]);
             _polynomial.Set(node, _logMass, _logMassByLogRisk);
         }
@@ -130,7 +132,7 @@ internal sealed class SurvivorArrivals : IArrivals
         {
             SpreadPendingWeight();
             Integrate(risk);
-            _integrals++;
+            _knownRisks = Math.Max(_knownRisks, ++_integrals);
         }
         _pendingWeight += weight;
     }

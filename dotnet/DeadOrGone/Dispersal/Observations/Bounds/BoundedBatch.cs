@@ -142,6 +142,9 @@ internal sealed class BoundedBatch : Batch
                 -Observer.LargestGain,
                 Add(row.Entries[sex], work.Values.Span, PieceShares(work, 2 + sex))
             );
+            // The chance of arriving divides only where a spike on a node puts it above 1, as at a false mode.
+            if (row.Arrived && entries[sex] <= 0)
+                (entries[sex], PieceShares(work, 2 + sex)[0]) = (0, 0);
         }
         return row.Mix.Join(outcomes, entries, work);
     }

@@ -9,7 +9,7 @@ namespace DeadOrGone.Dispersal.Observations.Bounds;
 internal readonly record struct Piece(int Integral, double LogFactor, int FirstBin);
 
 /// <param name="Outcomes">For each sex, the chance of all that was seen of it.</param>
-/// <param name="Entries">For each sex, the chance of being present at entry. An arrival has none.</param>
+/// <param name="Entries">For each sex, the chance of being present at entry, or of arriving within the bounds.</param>
 /// <param name="Bins">Runs of bins, each with the stated age that turns it into shifts.</param>
 internal sealed record BoundedRow(
     Row Row,
@@ -17,7 +17,8 @@ internal sealed record BoundedRow(
     SexMix Mix,
     Piece[]?[] Outcomes,
     Piece[]?[] Entries,
-    (AgeBin[] Run, double Stated)[] Bins
+    (AgeBin[] Run, double Stated)[] Bins,
+    bool Arrived
 );
 
 /// <summary>Collects one batch's rows and their integrals. Rows with wide bounds share the panels of age that they both cross, and immigrants with the same bounds share their arrival.</summary>
@@ -28,6 +29,7 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
     private readonly Dictionary<(Sex, bool FromStart, Factor, AlignedPanel), int> _shared = [];
     private readonly Dictionary<AlignedPanel, (ShiftNode[] Nodes, AgeBin[] Bins)> _panels = [];
     private readonly Dictionary<(Sex, Factor), Reading> _arrivals = [];
+    private readonly Dictionary<(Sex, Factor), (ShiftNode[] Nodes, int Integral)> _arriving = [];
     private int _vectors;
 
     public List<BoundedRow> Rows { get; } = [];
@@ -86,6 +88,8 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
                 outcomes[(int)sex] = Pieces(sex, branch, Outcome(row, bounds, branch.Entry, exit), ofExit);
             if ((form.Divisor ?? form)[sex] is { Entry: EntryForm entry } present && !arrived)
                 entries[(int)sex] = Pieces(sex, present, [new(row.Entry, entry.Stage, 1)], ofEntry);
+            if (arrived && form[sex]?.Entry?.Arrived == true && range.Own.Length > 1)
+                entries[(int)sex] = [Arriving(sex, row.Entry, own, bounds, range)];
         }
         Rows.Add(
             new BoundedRow(
@@ -94,7 +98,8 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
                 SexMix.Of(form),
                 outcomes,
                 entries,
-                [([.. ownBins], 0), .. ofExit.Select(panel => (Quadrature(panel).Bins, row.Exit))]
+                [([.. ownBins], 0), .. ofExit.Select(panel => (Quadrature(panel).Bins, row.Exit))],
+                arrived
             )
         );
     }
@@ -117,6 +122,15 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
             ),
             new(row.Exit, exit.Stage, 1, exit.Ending) { Row = bounds.Changes.Length },
         ];
+    }
+
+    private Piece Arriving(Sex sex, double entry, int pattern, AgeBounds bounds, ShiftRange range)
+    {
+        var factor = new Factor(entry, default, 0, Arrives: true) { Row = pattern };
+        if (!_arriving.TryGetValue((sex, factor), out var last) || !last.Nodes.SequenceEqual(range.Own))
+            _arriving[(sex, factor)] = last = (range.Own, Integrate(sex, new(null, null), [factor], range.Own, false));
+        double width = bounds.Below + bounds.Above;
+        return new Piece(last.Integral, double.IsFinite(width) ? Math.Log(width) : 0, 0);
     }
 
     private (ShiftNode[] Nodes, AgeBin[] Bins) Quadrature(AlignedPanel panel) =>

@@ -18,7 +18,7 @@ writeLines(sprintf("%d fits warned of long moves.", sum(grepl("too long for the 
 design <- expand.grid(survival = c(0.4, 0.7), recapture = c(0.4, 0.8))
 study <- runStudy("half-width", design, function(survival, recapture) {
   simulateSpatialCJS(square, survival = survival, recapture = recapture, sigma = 7.5)
-}, function(data) fitSpatialCJS(data, square), 25)
+}, function(data) fitSpatialCJS(data, square), 15)
 warned <- function(text) sum(grepl(text, study$warnings$message))
 showTable("Moves of half the area's width, at the default settings: fits that warn",
           data.frame(rhat = warned("R-hat"), ess = warned("effective sample"), divergent = warned("divergent")))

@@ -48,7 +48,17 @@ changeInnerCalls <- function(call, change) {
 everyRow <- function(sample, variables) {
   table <- sample$table[variables]
   if (is.null(sample$weights)) return(table)
-  takeRows(table, rep.int(seq_len(nrow(table)), ceiling(sample$weights * min(1, 2e6 / sum(sample$weights)))))
+  weights <- sample$weights
+  areWhole <- function(x) all(abs(x - round(x)) < 1e-8)
+  if (!areWhole(weights)) {
+    # The fractions of an animal whose rows agree add up to one.
+    keys <- rowKeys(table)
+    table <- takeRows(table, which(!duplicated(keys)))
+    weights <- as.vector(rowsum(weights, keys, reorder = FALSE))
+  }
+  # 840 copies give exact shares to an animal with up to eight equal rows, and close ones to any other.
+  copies <- min(if (areWhole(weights)) 1 else 840, 2e6 / sum(weights))
+  takeRows(table, rep.int(seq_len(nrow(table)), pmax(weights > 0, round(weights * copies))))
 }
 
 isSplineOfColumn <- function(call) functionName(call) %in% c("bs", "ns") && is.name(call[[2]])
@@ -69,7 +79,7 @@ freezeSpline <- function(call, sample, env) {
 # As quantile(rep(x, counts), shares).
 weightedQuantiles <- function(x, counts, shares) {
   sorted <- order(x)
-  valueAt <- function(rank) x[sorted][findInterval(rank - 0.5, cumsum(counts[sorted])) + 1]
+  valueAt <- function(rank) x[sorted][pmin(findInterval(rank - 0.5, cumsum(counts[sorted])) + 1, length(x))]
   rank <- 1 + (sum(counts) - 1) * shares
   valueAt(floor(rank)) + (rank - floor(rank)) * (valueAt(ceiling(rank)) - valueAt(floor(rank)))
 }

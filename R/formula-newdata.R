@@ -83,11 +83,15 @@ convertedTime <- function(kind, values, isWords) {
 }
 
 # The animals of a default curve: numeric variables at their means, and each combination of the factors with its share.
-typicalAnimals <- function(design, table) {
+# A row of `table` counts as `weights` animals, which may be a fraction.
+typicalAnimals <- function(design, table, weights = NULL) {
   recipe <- design$recipe
+  weights <- weights %||% rep(1, nrow(table))
   table <- table[recipe$variables]
   atMean <- function(column) {
-    if (is.matrix(column)) matrix(colMeans(column), 1, dimnames = list(NULL, colnames(column))) else mean(column)
+    if (is.matrix(column)) return(crossprod(weights, column) / sum(weights))
+    # As a step from the plain mean, so that a date stays a date.
+    mean(column) + sum(weights * as.double(unclass(column) - mean(unclass(column)))) / sum(weights)
   }
   isNumeric <- vapply(names(table), function(name) {
     values <- table[[name]]
@@ -99,7 +103,8 @@ typicalAnimals <- function(design, table) {
   combinations <- distinctRows(flatColumns(table[!isNumeric]), nrow(table))
   typical <- takeRows(table, combinations$first)
   for (name in names(table)[isNumeric]) typical[[name]] <- rowsOf(atMean(table[[name]]), rep(1, nrow(typical)))
-  list(table = typical, shares = tabulate(combinations$index) / nrow(table), numeric = names(table)[isNumeric])
+  list(table = typical, shares = as.vector(rowsum(weights, combinations$index)) / sum(weights),
+       numeric = names(table)[isNumeric])
 }
 
 # Whether each value of a number is a class of its own, as in factor(year).

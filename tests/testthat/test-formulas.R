@@ -131,3 +131,19 @@ test_that("a prediction that the data do not determine is NA, in every model", {
     expect_identical(is.na(result$value$lower[1:2]), c(TRUE, FALSE))
   }
 })
+
+test_that("an animal that is cut into rows with fractional weights counts once", {
+  withr::local_seed(1)
+  animals <- data.frame(mass = rlnorm(40), site = sample(c("a", "b"), 40, TRUE), born = as.Date("2000-01-01") + 1:40)
+  pieces <- rank(animals$mass) %/% 4 + 1
+  rows <- rep(1:40, pieces)
+  formula <- ~ scale(mass) + poly(born, 2) + I(mass > median(mass)) + splines::ns(mass, 3) + site
+  whole <- newDesign(formula, animals, "covariates")
+  cut <- newDesign(formula, animals[rows, ], "covariates", weights = 1 / pieces[rows])
+  expect_equal(cut$matrix, whole$matrix[rows, ], ignore_attr = TRUE)
+  expect_equal(typicalAnimals(cut, animals[rows, ], 1 / pieces[rows]), typicalAnimals(whole, animals))
+
+  changing <- data.frame(mass = rlnorm(200), weights = runif(200))
+  centred <- newDesign(~ I(mass - mean(mass)), changing, "covariates", weights = changing$weights)$matrix[, 2]
+  expectNear(weighted.mean(centred, changing$weights), 0, 1e-3)
+})

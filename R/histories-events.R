@@ -18,7 +18,8 @@ eventSpellings <- list(
 #' study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.
 #'
 #' @param events A data frame or a file's path, with the columns `id`, `event`, and `date` or `age`, and optionally
-#'   `sex`. Other columns come along if they have at most one value for each animal.
+#'   `sex`, `departWithin`, `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]. Other columns come
+#'   along if they have at most one value for each animal.
 #' @param codes Other names of events, such as `c(B = "born", D = "died", weighed = "ignore")`. For other codes of sex
 #'   too, give `list(event = , sex = )`.
 #' @param columns Other names for the columns, such as `c(id = "Ring", date = "When")`.
@@ -43,14 +44,17 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
                                   decimalMark = NULL, ..., animals = NULL, studyStart = NULL, missingAfter = 0,
                                   quiet = FALSE) {
   contradictions <- checkChoice(contradictions)
-  aliases <- rolesFor("id", "event", "date", "age", "sex")
+  aliases <- rolesFor("id", "event", "date", "age", "sex", "departWithin", originRoles)
   columns <- checkColumnMap(columns, aliases)
-  if (!is.null(codes) && !(is.list(codes) && all(names(codes) %in% c("event", "sex")))) codes <- list(event = codes)
+  if (!is.null(codes) && !(is.list(codes) && all(names(codes) %in% c("event", "sex", originRoles)))) {
+    codes <- list(event = codes)
+  }
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
                   studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark,
                      ...)
-  where <- locateColumns(table, aliases, columns, repeatedIds = TRUE)
+  inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles) & !columns %in% names(table)
+  where <- locateColumns(table, aliases, columns[!inAnimals], repeatedIds = TRUE)
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
   requireColumns(table, where, c("id", "event", timeRole))
   if (timeRole == "age") refuseStudyDates(options)
@@ -94,12 +98,13 @@ readEvents <- function(read, timeRole, dateFormat, given) {
   read$log$add(blankCodes(event), read$name("event"), "is empty", "Name the event.")
   read$log$add(which(isEmpty(time) & heeded), read$name(timeRole), "is empty", "Say when it happened.")
   sex <- readSex(read, length(time))
+  others <- c(list(within = readDepartWithin(read) %||% rep(NA_real_, length(time))), readOrigins(read, length(time)))
   querySynonyms(read, event, given)
   reportProblems(read$log$all())
   row <- which(heeded)
   if (length(row) == 0) refuse("Every event is ignored. Say in `codes` which mean a birth, a sighting or a death.")
   data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row],
-             width = attr(time, "width")[row] %||% 0, sex = sex[row])
+             width = attr(time, "width")[row] %||% 0, sex = sex[row], lapply(others, `[`, row))
 }
 
 # BORN may be an animal's own birth, and BIRTH its giving birth. Codes that the user has explained are not in doubt.
@@ -124,7 +129,7 @@ querySynonyms <- function(read, event, given) {
 # The `sex`, `birth` and `covariates` of each id, from a table of animals.
 readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
   if (is.null(animals)) return(list())
-  aliases <- rolesFor("id", "sex", "birthDate")
+  aliases <- rolesFor("id", "sex", "birthDate", originRoles)
   table <- tableFrom(animals, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark)
   where <- locateColumns(table, aliases, columns[names(columns) %in% names(aliases) & columns %in% names(table)])
   if (!"id" %in% names(where)) refuse("`animals` has no column `id`. ", columnsFound(table), " Rename one.")
@@ -140,6 +145,7 @@ readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
   known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at], birth = birth[at],
                 birthWidth = attr(birth, "width")[at],
                 covariates = lapply(spareColumns(table, where), rowsOf, at))
+  known <- c(known, lapply(readOrigins(read, nrow(table)), `[`, at))
   reportProblems(read$log$all())
   known
 }

@@ -12,8 +12,8 @@
 #'   `Surv` object.
 #' * **Dates**: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a `status`.
 #'   An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at `studyEnd`. A
-#'   whole year or month stands for its middle. BaSTA's census names work: `Depart.Type` is `D` for dead and `C` or `O`
-#'   for alive, and an `Entry.Type` of `I` is an immigrant.
+#'   whole year or month stands for any day in it. BaSTA's census names work: `Depart.Type` is `D` for dead and `C` or
+#'   `O` for alive, and an `Entry.Type` of `I` is an immigrant.
 #' * **The lion file** of Barthold et al., `datSH.txt`.
 #'
 #' Each may have `id`, `sex`, `immigrant`, `likelyDispersed`, and `freq`, the number of animals that a row stands for.
@@ -21,8 +21,9 @@
 #' animal.
 #'
 #' `fate` is `"dead"` (death confirmed), `"alive"` (censored), `"missing"` (disappeared) or `"dispersed"` (leaving
-#' confirmed). An `immigrant` arrived by dispersal at `firstAge`; an animal that was already there when the study
-#' began is not one. `likelyDispersed` marks a missing animal that an expert thinks left. Other columns come along as
+#' confirmed). An `immigrant` arrived by dispersal at `firstAge`. Of the animals that were already there when the study
+#' began, `arrivedEarlier` marks the immigrants, and `originUnknown` those that may be natives or immigrants.
+#' `likelyDispersed` marks a missing animal that an expert thinks left. Other columns come along as
 #' covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 #' guess.
 #'
@@ -38,6 +39,16 @@
 #' `fromBirth` marks an animal with an uncertain birth and no entry date of its own: it was followed from birth,
 #' whenever that was. For animals that can be missed, see [readSightings()].
 #'
+#' @section Losses within an interval:
+#' An animal with a `departWithin` died or left after `lastAge`, and at most that much later. Where it is empty,
+#' [fitDispersal()] takes its `censusInterval`. The result has this column if any record has a value. It comes from a
+#' column of that name, a loss dated only to the year or month, `Min.Death` and `Max.Death`, or an interval `Surv`.
+#' `lastAge` is then the start of the period, which begins no earlier than the entry and ends with follow-up. An animal
+#' that was lost in the year of its birth has its stated birth at the start of that year, with `ageBelow` to match.
+#'
+#' An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
+#' year enters at `studyStart`. Any other entry, or exit of a living animal, lies at the middle of its year or month.
+#'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
 #' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of
@@ -47,7 +58,8 @@
 #' @param data A data frame, a matrix or a `Surv` object.
 #' @param columns Other names for the columns, such as `c(id = "Ring", lastAge = "Age at exit")`. It can name `id`,
 #'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
-#'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `ageBelow`, `ageAbove` and `ageError`.
+#'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `minDeathDate`, `maxDeathDate`,
+#'   `ageBelow`, `ageAbove`, `ageError`, `departWithin`, `arrivedEarlier` and `originUnknown`.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -57,6 +69,7 @@
 #' @param sheet The name or number of a workbook's sheet. By default the first.
 #' @param encoding For a file that is neither Unicode nor Windows-1252: any name in [iconvlist()], such as `"CP1250"`.
 #' @param studyStart A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.
+#'   So does an immigrant that arrived earlier, with `arrivedEarlier` set.
 #' @param studyEnd A date such as `"2020-12-31"`, or a year, which means its end. Follow-up stops then for all. It is
 #'   never guessed.
 #' @param missingAfter How long an animal must go unseen to count as missing, in `unit`. Follow-up then stops for all
@@ -106,7 +119,8 @@ reportReading <- function(problems) {
   reportProblems(problems, "checkLifeHistories() lists every problem, and faulty = \"drop\" leaves those records out.")
 }
 
-historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq")
+historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq",
+                  "departWithin", originRoles)
 
 historyAliases <- function() rolesFor(historyRoles, dateRoles, boundRoles)
 
@@ -138,7 +152,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
                                  decimalMark = NULL, studyStart = NULL, studyEnd = NULL, missingAfter = 0,
                                  faulty = c("stop", "drop"), quiet = FALSE, sheet = NULL, encoding = NULL) {
   columns <- checkColumnMap(columns, historyAliases())
-  checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed"))
+  checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed", originRoles))
   options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
                   studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding,
@@ -146,7 +160,10 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   layout <- chooseLayout(table, columns)
   read <- columnReader(table, layout$where, decimalMark, codes)
   immigrant <- readImmigrants(read, nrow(table))
-  lives <- layout$read(table, read, immigrant, options)
+  origins <- readOrigins(read, nrow(table))
+  checkOrigins(origins, immigrant, read)
+  lives <- layout$read(table, read, c(list(immigrant = immigrant), origins), options)
+  lives$extra <- c(withEarlierArrivals(origins, lives$movedIn & !seq_along(immigrant) %in% lives$outside), lives$extra)
   cautionOnSpareColumns(table, layout$where)
   records <- withOtherColumns(c(list(
     id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
@@ -177,12 +194,6 @@ cautionOnSpareColumns <- function(table, where) {
     cautionOnCodes(table, where, "sex", sexSpellings[sexes])
   }
   cautionOnCounts(table, where)
-}
-
-readImmigrants <- function(read, rows) {
-  if (read$has("immigrant") || !read$has("entryType")) return(readYesNo(read, "immigrant", rows))
-  read$codes("entryType",
-             list("TRUE" = c("i", "immigrant", "immigration"), "FALSE" = c("b", "c", "o", "birth", "born"))) %in% "TRUE"
 }
 
 logEmptyEntries <- function(empty, read, role, immigrant, from) {

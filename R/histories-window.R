@@ -30,15 +30,48 @@ writtenDay <- function(text, dateFormat) {
   if (isTRUE(day == day)) day else parsed(dateFormat)
 }
 
+# An immigrant that arrived before the study enters at its start, and so does an older native whose entry is given only
+# as the study's first year. `half` is half the width of each entry's period.
+enteredAtStart <- function(lives, half, arrives, window) {
+  closes <- lives$entry + half
+  start <- window$start + calendarSlack
+  inFirst <- half > 0 & lives$entry - half <= start & closes > start
+  lives$movedIn <- (arrives & !inFirst & lives$entry < window$start) %in% TRUE
+  later <- which(inFirst & arrives & lives$entry != lives$birth)
+  lives$entry[later] <- ((window$start + closes) / 2)[later]
+  lives$entry[which(lives$movedIn | (inFirst & !arrives & lives$latest <= start))] <- window$start
+  lives
+}
+
+# With no `studyEnd`, the last year of the table is the last of the study.
+aliveToLastPeriod <- function(lives) {
+  closes <- lives$exit + lives$exitWidth / 2
+  last <- which(lives$fate == "alive" & lives$exitWidth > 0 & closes + calendarSlack >= max(closes, -Inf, na.rm = TRUE))
+  if (length(last) == 0) return(lives)
+  matters <- length(last) >= 10 && sum(lives$exitWidth[last]) / 2 > 0.02 * sum(lives$exit - lives$entry, na.rm = TRUE)
+  (if (matters) caution else note)(
+    "The last year or month of the table was taken to be watched to its end, for the ", counted(length(last), "animal"),
+    " alive in it. Say when follow-up stopped, as in studyEnd = ",
+    quoted(format(.Date(lives$exit[last[1]]), if (lives$exitWidth[last[1]] > 32) "%Y-12-31" else "%Y-%m")), "."
+  )
+  lives$exit[last] <- closes[last]
+  lives$exitWidth[last] <- 0
+  lives
+}
+
 # Stops every life at the horizon, and marks those that lie `outside` the study.
 withinStudy <- function(lives, window) {
+  if (is.infinite(window$end)) lives <- aliveToLastPeriod(lives)
   if (is.infinite(window$start) && is.infinite(window$end)) return(lives)
-  # An animal seen in the study's last year, on no stated day, has not gone missing.
-  seenLate <- lives$fate == "missing" & lives$exit + (lives$exitWidth %||% 0) / 2 >= window$horizon
-  beyond <- which(seenLate | (lives$exit - (lives$exitWidth %||% 0) / 2 > window$horizon))
+  slack <- pmin(lives$exitWidth / 2, calendarSlack)
+  closes <- lives$exit + lives$exitWidth / 2
+  # An animal seen in the study's last year, on no stated day, is alive at its end.
+  seenLate <- lives$fate %in% c("alive", "missing") & closes + slack >= window$horizon
+  beyond <- which(seenLate | lives$exit - lives$exitWidth / 2 + slack > window$horizon)
   lives$fate[beyond] <- "alive"
-  lives$exit <- pmin(replace(lives$exit, beyond, window$horizon), window$horizon)
-  lives$outside <- which(lives$entry > window$horizon | (lives$exit < window$start & lives$entry >= window$start))
+  lives$exit[beyond] <- window$horizon
+  lives$exitWidth[beyond] <- 0
+  lives$outside <- which(lives$entry > window$horizon | (closes - slack < window$start & lives$entry >= window$start))
   if (length(lives$outside) > 0) {
     note("Left out ", counted(length(lives$outside), "record"), " that ended before the study began, or began after ",
          "its follow-up stopped.")

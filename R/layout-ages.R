@@ -4,15 +4,16 @@ agesLayout <- list(
   name = "ages",
   roles = function(table) rolesFor("firstAge", "lastAge", "fate", boundRoles),
   fits = function(table, where) "lastAge" %in% names(where),
-  read = function(table, read, immigrant, options) {
+  read = function(table, read, origins, options) {
     requireColumns(table, read$where, c("lastAge", "fate"))
     refuseStudyDates(options)
-    ages <- readAges(read, immigrant)
+    ages <- readAges(read, origins$immigrant)
     if (length(cautionOnNearMisses(table, read$where, list(firstAge = "first|entr|arriv"))) == 0) {
       cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last,
                            function(values) if (is.numeric(values)) values)
     }
-    c(ages, list(fate = readFates(read), extra = readAgeBounds(read, nrow(table))))
+    c(ages, list(fate = readFates(read),
+                 extra = c(lossColumn(readDepartWithin(read)), readAgeBounds(read, nrow(table)))))
   }
 )
 
@@ -36,14 +37,21 @@ withoutSurv <- function(data) {
   at <- if (is.data.frame(data)) Position(function(column) inherits(column, "Surv"), data) else NA
   if (is.na(at)) return(data)
   surv <- data[[at]]
-  if (!attr(surv, "type") %in% c("right", "counting", "mright", "mcounting")) {
-    refuse("A `Surv` object of type ", quoted(attr(surv, "type")), " cannot be read. Use right-censored times, and ",
-           "`censusInterval` for a departure within an interval.")
-  }
   columns <- as.data.frame(unclass(surv)[, , drop = FALSE])
-  names(columns) <- c(if (ncol(columns) == 3) "start", "stop", "event")
+  if (attr(surv, "type") %in% c("left", "interval")) {
+    columns <- lossIntervalsOf(columns, attr(surv, "type"))
+  } else {
+    names(columns) <- c(if (ncol(columns) == 3) "start", "stop", "event")
+  }
   if (!is.null(attr(surv, "states"))) columns$event <- c("censored", attr(surv, "states"))[columns$event + 1]
   cbind(columns, data[setdiff(names(data)[-at], names(columns))])
+}
+
+# The status of an interval is 0 for alive, 1 for a death at the time, 2 for one before it, and 3 for one between two.
+lossIntervalsOf <- function(surv, type) {
+  status <- if (type == "left") 2 - surv$status else surv$status
+  data.frame(stop = ifelse(status == 2, 0, surv[[1]]), event = pmin(status, 1),
+             departWithin = ifelse(status == 2, surv[[1]], ifelse(status == 3, surv[[2]] - surv[[1]], NA)))
 }
 
 refuseStudyDates <- function(options) {

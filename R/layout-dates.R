@@ -1,27 +1,26 @@
 # Life histories with dates: a birth, and a death, a last sighting or an exit with its status.
 
-dateRoles <- c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "departDate", "deathDate")
+dateRoles <- c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "departDate", "deathDate", "minDeathDate",
+               "maxDeathDate")
 
 datesLayout <- list(
   name = "dates",
   roles = function(table) c(datedRoles(table, dateRoles), rolesFor("fate", "ageError")),
   fits = function(table, where) {
-    any(c("birthDate", "minBirthDate") %in% names(where)) && any(c("departDate", "deathDate") %in% names(where))
+    any(c("birthDate", "minBirthDate") %in% names(where)) &&
+      any(c("departDate", "deathDate", "maxDeathDate") %in% names(where))
   },
-  read = function(table, read, immigrant, options) {
+  read = function(table, read, origins, options) {
     requireDateColumns(table, read$where, options)
-    dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
-    born <- birthDates(dates, read)
     window <- studyWindow(options)
-    lives <- c(list(birth = born$stated, entry = entryDates(dates, born$stated, read, immigrant, window)),
-               departures(dates, read, window))
-    lives <- orderedWithinYears(lives, dates)
+    dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
+    begun <- intersect(c("birthDate", "entryDate"), names(dates))
+    dates[begun] <- lapply(dates[begun], endingBy, window$end)
+    lives <- c(withEntries(birthDates(dates, read, window$unit), dates, read, origins, window),
+               departures(dates, read, window), list(animal = animalNumbers(read$ids), within = readDepartWithin(read)))
     if (!read$has("entryDate") && is.infinite(window$start)) adviseOnEntry(table, read$where, lives, options$dateFormat)
     if (!read$has("fate")) cautionOnCodes(table, read$where, "fate", fateSpellings)
-    lives <- withinStudy(lives, window)
-    age <- function(date) replace((date - lives$birth) / window$unit, is.na(date + lives$birth), NaN)
-    list(first = age(lives$entry), last = age(lives$exit), fate = lives$fate, outside = lives$outside,
-         extra = c(datedBounds(born, lives, dates, read, window$unit), birthColumns(lives$birth, window$unit)))
+    c(agesOfLives(lives, window), lives["movedIn"])
   }
 )
 
@@ -31,11 +30,12 @@ requireDateColumns <- function(table, where, options) {
            "or asSightings(), or give it to fitDispersal() as it is.")
   }
   bounded <- all(c("minBirthDate", "maxBirthDate") %in% names(where))
-  requireColumns(table, where, c(if (!bounded) "birthDate", if (!"deathDate" %in% names(where)) "departDate"))
+  hasDeaths <- any(c("deathDate", "maxDeathDate") %in% names(where))
+  requireColumns(table, where, c(if (!bounded) "birthDate", if (!hasDeaths) "departDate"))
   if (!"entryDate" %in% names(where) && "firstAge" %in% names(locateColumns(table, rolesFor("firstAge")))) {
     requireColumns(table, where, "entryDate")
   }
-  if (!any(c("fate", "deathDate") %in% names(where)) && is.null(options$studyEnd)) {
+  if (!hasDeaths && !"fate" %in% names(where) && is.null(options$studyEnd)) {
     requireColumns(table, where, "fate", paste(
       " If the table has only last sightings, give `studyEnd` and `missingAfter`, as in studyEnd = \"2020-12-31\",",
       "missingAfter = 1."
@@ -43,28 +43,60 @@ requireDateColumns <- function(table, where, options) {
   }
 }
 
-entryDates <- function(dates, birth, read, immigrant, window) {
-  entry <- dates$entryDate %||% rep(NA_real_, length(birth))
+withEntries <- function(lives, dates, read, origins, window) {
+  entry <- dates$entryDate %||% rep(NA_real_, length(lives$birth))
+  half <- widthOf(entry) / 2
   empty <- isEmpty(entry)
-  logEmptyEntries(empty, read, "entryDate", immigrant,
+  wasThere <- (origins$arrivedEarlier %||% FALSE) & is.finite(window$start)
+  logEmptyEntries(empty, read, "entryDate", origins$immigrant & !wasThere,
                   if (is.finite(window$start)) "birth, or from `studyStart`" else "birth")
-  ifelse(empty, pmax(birth, window$start), entry)
+  lives$entry <- ifelse(empty, pmax(lives$birth, window$start), entry)
+  lives <- enteredAtStart(lives, half, origins$immigrant & !empty, window)
+  atBirth <- lives$entry == lives$birth
+  lives$fromBirth <- atBirth & (lives$isCoarse | empty)
+  # An animal that was first seen in the year of its birth was born by then.
+  seenLater <- which(lives$isCoarse & !atBirth & !empty)
+  lives$latest[seenLater] <- pmin(lives$latest, entry + half)[seenLater]
+  lives
+}
+
+# The death dates, where a pair of bounds is one period. An open bound is the last sighting, or the study's end.
+deathPeriods <- function(dates, read, window) {
+  none <- rep(NA_real_, length(dates[[1]]))
+  death <- dates$deathDate %||% none
+  if (!read$has("minDeathDate") && !read$has("maxDeathDate")) return(death)
+  edge <- function(role, side) as.vector((dates[[role]] %||% none) + side * widthOf(dates[[role]] %||% none) / 2)
+  opens <- firstKnown(edge("minDeathDate", -1), edge("deathDate", -1), edge("departDate", -1))
+  closes <- firstKnown(edge("maxDeathDate", 1), edge("deathDate", 1), pmax(window$end, opens))
+  bounded <- !is.na(edge("minDeathDate", 0)) | !is.na(edge("maxDeathDate", 0))
+  if (read$has("fate")) bounded <- bounded & !readFates(read$unlogged(), TRUE) %in% "alive"
+  read$log$add(which(bounded & !is.finite(opens + closes)), read$name("maxDeathDate"),
+               paste("or", ticked(read$name("minDeathDate")), "is empty"), "Give both bounds, or neither.")
+  read$log$add(which(bounded & opens > closes), read$name("minDeathDate"), "is after the latest date of death",
+               "Correct or swap them.")
+  width <- ifelse(is.finite(opens + closes), pmax(closes - opens, 0), NaN)
+  structure(ifelse(bounded, opens + width / 2, death), width = ifelse(bounded & !is.na(width), width, widthOf(death)),
+            bounded = bounded)
 }
 
 # Each animal's `exit` and `fate`. A death date means death; a blank departure means alive when the study ends.
 departures <- function(dates, read, window) {
-  exit <- dates$departDate %||% rep(NA_real_, length(dates$deathDate))
-  died <- if (read$has("deathDate")) !isEmpty(dates$deathDate) else logical(length(exit))
+  death <- deathPeriods(dates, read, window)
+  bounded <- attr(death, "bounded") %||% FALSE
+  exit <- dates$departDate %||% rep(NA_real_, length(death))
+  width <- widthOf(exit)
+  died <- !isEmpty(death)
   fate <- if (read$has("fate")) readFates(read, mayBeEmpty = died) else ifelse(isEmpty(exit), "alive", "missing")
   if (read$has("fate")) {
-    read$log$add(which(died & fate %in% "missing"), read$name("deathDate"), "is filled for a missing animal",
+    read$log$add(which(died & !bounded & fate %in% "missing"), read$name("deathDate"), "is filled for a missing animal",
                  "It was read as missing, at its last sighting if it has one.", blocks = FALSE)
     # An animal that was shipped or left may have died later, somewhere else.
-    died <- died & (fate %in% c(NA, "dead") | isEmpty(exit))
+    died <- died & (fate %in% c(NA, "dead") | isEmpty(exit) | bounded)
     read$log$add(which(died & fate %in% "alive"), read$name("deathDate"), "is filled for a living animal",
                  "Correct one of them.")
   }
-  exit[died] <- dates$deathDate[died]
+  exit[died] <- death[died]
+  width[died] <- widthOf(death)[died]
   fate[died & (is.na(fate) | !read$has("fate"))] <- "dead"
   open <- which(isEmpty(exit))
   name <- read$name(if (read$has("departDate")) "departDate" else "deathDate")
@@ -77,8 +109,7 @@ departures <- function(dates, read, window) {
     caution("No animal counts as alive: each without a death date went missing when last seen. If some were alive ",
             "when the study ended, give `studyEnd` and `missingAfter`.")
   }
-  widths <- lapply(dates[c("departDate", "deathDate")], function(date) attr(date, "width") %||% numeric(length(exit)))
-  list(exit = exit, fate = fate, exitWidth = replace(ifelse(died, widths[[2]], widths[[1]]), open, 0))
+  list(exit = as.vector(exit), fate = fate, exitWidth = replace(width, open, 0))
 }
 
 askForStudyEnd <- function(name, blanks, exits) {
@@ -86,23 +117,6 @@ askForStudyEnd <- function(name, blanks, exits) {
   refuse(ticked(name), " is empty for ", counted(blanks, "animal"), ", which then count as alive until the study ",
          "ended. Say when that was, as in studyEnd = ", quoted(latest %||% "2020-12-31"),
          if (!is.null(latest)) " (the latest departure in the table)", ".")
-}
-
-# The middles of years or months can put a life's dates out of order, or give it no length.
-orderedWithinYears <- function(lives, dates) {
-  birthWidth <- attr(dates$birthDate, "width") %||% 0
-  fromBirth <- lives$entry == lives$birth
-  following <- ifelse(fromBirth, lives$exit, pmin(lives$entry, lives$exit))
-  opens <- lives$birth - birthWidth / 2
-  early <- which(following <= lives$birth & following >= opens & birthWidth > 0 & lives$exitWidth == 0)
-  lives$birth[early] <- ((opens + following) / 2)[early]
-  lives$entry[early] <- ifelse(fromBirth, lives$birth, lives$entry)[early]
-  closes <- lives$exit + lives$exitWidth / 2
-  short <- which(lives$exitWidth > 0 & lives$exit <= lives$entry & closes > lives$entry)
-  # Two times that are spread evenly over one year lie a third of it apart on average.
-  lives$exit[short] <- (lives$entry +
-                          ifelse(lives$exit == lives$entry, lives$exitWidth / 3, (closes - lives$entry) / 2))[short]
-  lives
 }
 
 adviseOnEntry <- function(table, where, lives, dateFormat) {
@@ -113,8 +127,8 @@ adviseOnEntry <- function(table, where, lives, dateFormat) {
   cautionOnLateStart(lives)
 }
 
-# The `stated` birth, and the `earliest` and `latest`. With no date at all, an animal was born by its entry.
-birthDates <- function(dates, read) {
+# The stated `birth`, and the `earliest` and `latest`. With no date at all, an animal was born by its entry.
+birthDates <- function(dates, read, unit) {
   none <- rep(NA_real_, length(dates[[1]]))
   date <- function(role) as.vector(dates[[role]] %||% none)
   half <- function(role) (attr(dates[[role]], "width") %||% 0) / 2
@@ -136,15 +150,7 @@ birthDates <- function(dates, read) {
   read$log$add(which(unplaced), read$name("birthDate"), "is empty, and there is no entry date",
                "Give the date on which the animal was first seen, or an estimate of its birth.")
   stated[unstated] <- replace(middle, unplaced, NA)[unstated]
-  list(stated = stated, earliest = earliest, latest = latest, isCoarse = !given$latest & half("birthDate") > 0)
-}
-
-datedBounds <- function(born, lives, dates, read, unit) {
-  atBirth <- lives$entry == lives$birth
-  # An animal that was first seen in the year of its birth was born by then.
-  seenLater <- which(born$isCoarse & !atBirth)
-  born$latest[seenLater] <- pmin(born$latest, lives$entry + (attr(dates$entryDate, "width") %||% 0) / 2)[seenLater]
-  error <- (readAgeBounds(read, length(atBirth))$ageAbove %||% 0) * unit
-  birthBounds(lives$birth, pmin(born$earliest, lives$birth - error), pmax(born$latest, lives$birth + error),
-              atBirth & (born$isCoarse | isEmpty(dates$entryDate %||% NA)), unit)
+  error <- (readAgeBounds(read, length(stated))$ageAbove %||% 0) * unit
+  list(birth = stated, earliest = pmin(earliest, stated - error), latest = pmax(latest, stated + error),
+       isCoarse = !given$latest & half("birthDate") > 0 & error == 0)
 }

@@ -10,12 +10,13 @@ lionLayout <- list(
     all(c("xli", "xti", "dead", "cens") %in% plainName(names(table))) &&
       !"fate" %in% c(plainName(names(table)), names(where))
   },
-  read = function(table, read, immigrant, options) {
+  read = function(table, read, origins, options) {
     requireColumns(table, read$where, "lastAge")
     refuseStudyDates(options)
-    c(readAges(read, immigrant), list(
+    c(readAges(read, origins$immigrant), list(
       fate = readLionFates(read, nrow(table)),
-      extra = if (read$has("population")) list(population = as.character(read$column("population")))
+      extra = c(if (read$has("population")) list(population = as.character(read$column("population"))),
+                lossColumn(readDepartWithin(read)))
     ))
   }
 )

@@ -9,7 +9,7 @@
 #'
 #' @param data A data frame, a file's path or a `Surv` object.
 #' @param columns Other names for the columns. It can name `id`, `firstAge`, `lastAge`, `birthDate`, `entryDate`,
-#'   `departDate`, `cause`, `event` and `freq`.
+#'   `departDate`, `cause`, `event`, `freq` and `departWithin`.
 #' @param codes New names for causes, with `NA` for censoring: `list(cause = c(Cens = NA, Snare = "harvest"))`.
 #' @inheritParams readLifeHistories
 #' @return A data frame with `id`, `firstAge`, `lastAge`, `cause` and the other columns.
@@ -27,7 +27,7 @@ readKnownFates <- function(data, columns = NULL, codes = NULL, dateFormat = NULL
 knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
                        decimalMark = NULL,
                        sheet = NULL, encoding = NULL, quiet = NA) {
-  shared <- c(rolesFor("id", "cause", "freq"), list(event = c("status", "dead", "died")))
+  shared <- c(rolesFor("id", "cause", "freq", "departWithin"), list(event = c("status", "dead", "died")))
   aliases <- c(shared, rolesFor("firstAge", "lastAge", "birthDate", "entryDate", "departDate"))
   columns <- checkColumnMap(columns, aliases)
   checkCodes(codes, c("cause", "event"))
@@ -36,12 +36,12 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
                      sheet, encoding, decimalMark)
   where <- locateTrackingColumns(table, shared, columns)
   read <- columnReader(table, where, decimalMark, codes)
-  ages <- if (read$has("lastAge")) agesOfTracked(table, read) else
-    timesOfTracked(read, dateFormat, checkChoice(unit, names(daysInUnit)))
-  cautionOnCounts(table, where)
   cause <- readCauses(read, codes$cause, causes)
+  ages <- if (read$has("lastAge")) c(agesOfTracked(table, read), list(within = readDepartWithin(read))) else
+    timesOfTracked(read, cause, dateFormat, checkChoice(unit, names(daysInUnit)))
+  cautionOnCounts(table, where)
   records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause),
-                                readFreq(read)),
+                                readFreq(read), lossColumn(ages$within)),
                               table, usedColumns(table, where, columns))
   records <- mendRoundedAges(records, timeScaleOf(records$lastAge, 0), read)
   checkAgeOrder(records, read)
@@ -87,7 +87,7 @@ agesOfTracked <- function(table, read) {
   ages
 }
 
-timesOfTracked <- function(read, dateFormat, unit) {
+timesOfTracked <- function(read, cause, dateFormat, unit) {
   roles <- Filter(read$has, c("birthDate", "entryDate", "departDate"))
   dates <- readDates(read, roles, dateFormat)
   for (role in roles) {
@@ -96,10 +96,13 @@ timesOfTracked <- function(read, dateFormat, unit) {
   }
   entry <- as.vector(dates$entryDate %||% dates$birthDate)
   # An animal that was collared twice goes on counting from its first start.
-  animal <- ifelse(is.na(read$ids), seq_along(entry), match(read$ids, read$ids))
+  animal <- animalNumbers(read$ids)
   origin <- as.vector(dates$birthDate %||% perAnimal(entry, animal, TRUE, -entry)[animal])
-  list(first = (entry - origin) / daysInUnit[[unit]], last = (as.vector(dates$departDate) - origin) /
-         daysInUnit[[unit]])
+  lives <- list(birth = origin, earliest = origin, latest = origin, entry = entry, exit = as.vector(dates$departDate),
+                exitWidth = widthOf(dates$departDate), fate = ifelse(is.na(cause), "alive", "dead"), animal = animal,
+                within = readDepartWithin(read))
+  ages <- agesOfLives(lives, studyWindow(list(unit = unit)))
+  c(ages, list(within = ages$extra$departWithin))
 }
 
 likeCensoring <- paste0(

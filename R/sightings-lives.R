@@ -72,6 +72,28 @@ onEvenOccasions <- function(laid, lives, unsurveyed) {
   ))
 }
 
+# One late report does not show that all deaths were still being reported, so only `until` extends the study.
+withinReports <- function(lives, until) {
+  last <- max(lives$times)
+  step <- diff(lives$times[1:2])
+  added <- if (is.null(until)) 0 else
+    floor((checkNumber(until, last, last + 2000 * step, name = "reportedUntil") - last) / step + 1e-6)
+  if (added > 0) {
+    lives$times <- c(lives$times, last + step * seq_len(added))
+    lives$ch <- paste0(lives$ch, strrep(".", added))
+    lives$surveyed <- c(lives$surveyed, logical(added))
+    lives$sightings <- c(lives$sightings, numeric(added))
+  }
+  late <- which(lives$fateTime > max(lives$times) - step / 2)
+  if (length(late) == 0) return(lives)
+  note("The death or leaving of ", counted(length(late), "animal"), " came after the last occasion, ",
+       sprintf("%.15g", max(lives$times)), ", and counts as missing. If reports went on for all animals, say until ",
+       "when, as in reportedUntil = ", sprintf("%.15g", max(lives$fateTime[late]) + step), ".")
+  lives$fate[late] <- "missing"
+  lives$fateTime[late] <- NA
+  lives
+}
+
 # Adds `markedAtBirth`, and a sentence on `marking` if that was decided here.
 withMarks <- function(lives, read, chosen) {
   count <- length(lives$ch)
@@ -79,8 +101,8 @@ withMarks <- function(lives, read, chosen) {
                 "TRUE or FALSE, one such value for each animal, or the name of a column", "markedAtBirth")
   seenAtBirth <- (lives$firstSeen == lives$minBirth & lives$minBirth <= lives$maxBirth) %in% TRUE
   lives$maxBirth[seenAtBirth] <- lives$minBirth[seenAtBirth]
-  eligible <- (lives$minBirth == lives$maxBirth & !lives$immigrant & lives$minBirth >= lives$times[1] &
-                 lives$minBirth <= max(lives$times)) %in% TRUE
+  eligible <- (lives$minBirth == lives$maxBirth & !Reduce(`|`, lives$origins, lives$immigrant) &
+                 lives$minBirth >= lives$times[1] & lives$minBirth <= max(lives$times)) %in% TRUE
   if (is.null(chosen) && !read$has("markedAtBirth")) {
     neverSeen <- sum(eligible & is.na(lives$firstSeen))
     chosen <- neverSeen > 0
@@ -133,8 +155,11 @@ logImpossibleSightings <- function(lives, read) {
   add(lives$markedAtBirth & !reversed & lives$minBirth != lives$maxBirth, birth,
       "is not known for an animal that was marked at birth",
       "Give the birth, or set `markedAtBirth` to FALSE for it.")
-  add(lives$markedAtBirth & lives$immigrant, read$name("immigrant"),
-      "is set for an animal that was marked or seen here at birth", "Correct one of them.")
+  origins <- c(lives["immigrant"], lives$origins)
+  for (role in names(origins)) {
+    add(lives$markedAtBirth & origins[[role]], read$name(role),
+        "is set for an animal that was marked or seen here at birth", "Correct one of them.")
+  }
   if (!read$has("id")) return(invisible())
   add(!is.na(read$ids) & (duplicated(read$ids) | duplicated(read$ids, fromLast = TRUE)), read$name("id"), "is repeated",
       "Keep one row for each animal, or give different animals different ids.")

@@ -12,12 +12,14 @@
 #' * **A column `ch`** of strings such as `"0110"`. `.` is an occasion with no survey, and `2` a death since the
 #'   occasion before, as in [readEncounters()].
 #'
-#' Each may have `sex`, as a column or as two dummies such as `Female` and `Male`; `immigrant`; `freq`; and the columns
-#' of the result. A year that has no column, or an empty one, had no survey.
+#' Each may have `sex`, as a column or as two dummies such as `Female` and `Male`; `immigrant`; `freq`;
+#' `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]; and the columns of the result.
+#' A year that has no column, or an empty one, had no survey.
 #'
 #' An animal with a `death` of k died between occasions k and k + 1. With `fate = "dispersed"` it left then. With no
 #' time, a death or leaving lies anywhere between the last sighting and the last occasion. `"alive"` means that
 #' follow-up stopped at the last sighting. All others are `"missing"`: they may be dead, gone, or still there unseen.
+#' So is an animal whose death or leaving came after the last occasion, unless `reportedUntil` covers it.
 #'
 #' @section Who was marked at birth:
 #' An animal that was marked at birth is followed from then, even if it is never seen. Any other enters at its first
@@ -36,8 +38,11 @@
 #' @param occasions The time of each occasion, or of the first alone, where the columns' names do not give them. Times
 #'   are in the unit of age. For a row for each sighting, all the times at which there was a survey.
 #' @param unsurveyed The times of occasions on which nobody looked.
+#' @param reportedUntil The time until which deaths and leavings were reported for all animals, if that went on after
+#'   the last occasion. It adds occasions with no survey. A death in 2010 lies between the occasions of 2010 and 2011,
+#'   so it needs `reportedUntil = 2011`.
 #' @param columns Other names for `id`, `sex`, `immigrant`, `birth`, `minBirth`, `maxBirth`, `death`, `fate`,
-#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `occasion` and `event`.
+#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `arrivedEarlier`, `originUnknown`, `occasion` and `event`.
 #' @param ... For `readSightings()`, the options of `asSightings()`.
 #' @return A data frame with a row for each animal: `id`, `sex`, `immigrant`, `minBirth`, `maxBirth`, `markedAtBirth`,
 #'   `ch`, `fate`, `fateTime`, `occasions` and the covariates. The column `occasions` gives the first and last time, as
@@ -60,17 +65,17 @@ readSightings <- function(path, ..., sheet = NULL, encoding = NULL, columns = NU
 #' @rdname readSightings
 #' @export
 asSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL, columns = NULL,
-                        codes = NULL, decimalMark = NULL, faulty = c("stop", "drop"), quiet = FALSE) {
+                        codes = NULL, decimalMark = NULL, faulty = c("stop", "drop"), quiet = FALSE,
+                        reportedUntil = NULL) {
   convertSightings(data, animals, markedAtBirth, occasions, unsurveyed, columns, codes, decimalMark,
-                   checkChoice(faulty),
-                   checkFlag(quiet))
+                   checkChoice(faulty), checkFlag(quiet), reportedUntil)
 }
 
 sightingColumns <- c("id", "sex", "immigrant", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime",
                      "occasions")
 
 sightingAliases <- function() {
-  c(rolesFor("id", "sex", "immigrant", "ch", "freq"), list(
+  c(rolesFor("id", "sex", "immigrant", "ch", "freq", originRoles), list(
     birth = c("birthDate", roleAliases$birthDate, "cohort"),
     minBirth = c("minBirthDate", "minBirthYear", roleAliases$minBirthDate),
     maxBirth = c("maxBirthDate", "maxBirthYear", roleAliases$maxBirthDate),
@@ -95,8 +100,8 @@ headingsOf <- function(data, sheet, encoding) {
 
 convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL,
                              columns = NULL,
-                             codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA) {
-  checkCodes(codes, c("fate", "sex", "immigrant", "event", "markedAtBirth"))
+                             codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA, reportedUntil = NULL) {
+  checkCodes(codes, c("fate", "sex", "immigrant", "event", "markedAtBirth", originRoles))
   for (name in c("occasions", "unsurveyed")) {
     checkArgument(get(name), is.null(get(name)) || (is.numeric(get(name)) && all(is.finite(get(name)))),
                   "times, such as years", name)
@@ -107,12 +112,15 @@ convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasio
   read <- laid$read
   lives <- onEvenOccasions(laid, readLifeTimes(read, laid), unsurveyed)
   lives$immigrant <- readYesNo(read, "immigrant", nrow(laid$table))
+  lives$origins <- readOrigins(read, nrow(laid$table))
+  checkOrigins(lives$origins, lives$immigrant, read)
   lives <- withMarks(lives, read, if (!isText(markedAtBirth)) markedAtBirth)
   logImpossibleSightings(lives, read)
+  lives <- withinReports(lives, reportedUntil)
   cautionOnSpareColumns(laid$table, laid$used)
   span <- paste(sprintf("%.15g", range(lives$times)), collapse = " to ")
   ours <- c(list(id = read$ids, sex = laid$sex %||% readSex(read, nrow(laid$table))), lives[sightingColumns[3:9]],
-            list(occasions = rep(span, nrow(laid$table))), laid$freq)
+            list(occasions = rep(span, nrow(laid$table))), laid$freq, lives$origins)
   records <- withOtherColumns(ours, laid$table, usedColumns(laid$table, laid$used, columns))
   if (faulty == "stop") reportProblems(read$log$all(), "faulty = \"drop\" leaves those animals out.") else
     records <- dropFaulty(records, read$log$all(), "whose histories are faulty")

@@ -17,7 +17,7 @@ readDates <- function(read, roles, dateFormat) {
   typed <- vapply(columns, inherits, TRUE, c("Date", "POSIXt"))
   texts <- unique(unlist(lapply(columns[!typed], function(column) as.character(unique(column)))))
   days <- parseDates(texts %||% character(), checkDateFormat(dateFormat))
-  if (!is.null(attr(days, "width"))) note("A date given as a whole year or month was placed in the middle of it.")
+  if (!is.null(attr(days, "width"))) note("A date given as a whole year or month stands for any day in it.")
   lapply(stats::setNames(nm = roles), function(role) {
     column <- columns[[role]]
     if (typed[[role]]) return(clockDays(column))

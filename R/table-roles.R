@@ -5,6 +5,11 @@ dateNames <- function(events) {
     outer(c("dateOf", "date", "yearOf", "year"), events, paste0))
 }
 
+boundNames <- function(sides, events) {
+  dates <- c(outer(events, c("", "Date", "Year"), paste0))
+  c(outer(sides, dates, paste0), outer(dates, sides, paste0))
+}
+
 # Each role's other names. Case, spaces and punctuation do not count, and an earlier name beats a later one.
 roleAliases <- list(
   id = c("animalId", "individualId", "individual", "animal", "indiv"), sex = "gender",
@@ -13,9 +18,12 @@ roleAliases <- list(
   fate = c("departType", "departureType", "status", "event", "outcome", "dead", "died", "death"),
   immigrant = c("isImmigrant", "immigrated"), entryType = character(), likelyDispersed = character(),
   freq = character(), ageBelow = character(), ageAbove = character(), ageError = character(), fromBirth = character(),
+  departWithin = character(), arrivedEarlier = character(), originUnknown = character(),
   birthDate = c("dateOfBirth", "dob", "birth", "born", dateNames(c("birth", "born", "hatch", "hatching")), "yob"),
-  minBirthDate = c("minBirth", "earliestBirth", "earliestBirthDate", "birthDateMin"),
-  maxBirthDate = c("maxBirth", "latestBirth", "latestBirthDate", "birthDateMax"),
+  minBirthDate = boundNames(c("min", "earliest"), c("birth", "dob")),
+  maxBirthDate = boundNames(c("max", "latest"), c("birth", "dob")),
+  minDeathDate = boundNames(c("min", "earliest"), c("death", "depart")),
+  maxDeathDate = boundNames(c("max", "latest"), c("death", "depart")),
   entryDate = c("dateOfEntry", "firstSeen", "dateFirstSeen", "firstSeenDate", "firstDate",
                 dateNames(c(paste0("first", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Capture")),
                             "entry", "start"))),
@@ -162,7 +170,7 @@ countsOf <- function(values, levels, freq = NULL) {
 # Runs a fit's own reading. A message that asks for an argument which only the reader has says where to give it.
 viaReader <- function(reader, code) {
   arguments <- paste0("dateFormat|decimalMark|studyEnd|studyStart|missingAfter|`encoding`|`sheet`|`groups`|`traps`|",
-                      "faulty =|\\bformat\\b|markedAtBirth =|`occasions`|unsurveyed =")
+                      "faulty =|\\bformat\\b|markedAtBirth =|`occasions`|unsurveyed =|reportedUntil =")
   redirect <- function(signal, restart = NULL) {
     function(condition) {
       if (!grepl(arguments, conditionMessage(condition))) return()

@@ -34,6 +34,9 @@ takeRows <- function(table, rows) {
 
 rowsOf <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
 
+# A row with no id is an animal of its own.
+animalNumbers <- function(ids) ifelse(is.na(ids), seq_along(ids), match(ids, ids))
+
 # For each animal, the last of `values` among the chosen rows in the order of `key`.
 perAnimal <- function(values, animal, chosen, key = seq_along(values)) {
   rows <- which(rep_len(chosen, length(values)))

@@ -16,6 +16,7 @@ columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
   marks <- list(chosenMark = markName(decimalMark), likelyMark = attr(table, "likelyMark") %||% "Point")
   list(
     where = where, has = has, name = name, column = column, ids = ids, log = log, recoded = names(codes),
+    unlogged = function() columnReader(table, where, decimalMark, codes),
     numbers = function(role) readNumbers(column(role), name(role), marks, log),
     bounds = function(role) readBounds(column(role), name(role), marks, log),
     codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)

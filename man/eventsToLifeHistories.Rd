@@ -22,7 +22,8 @@ eventsToLifeHistories(
 }
 \arguments{
 \item{events}{A data frame or a file's path, with the columns \code{id}, \code{event}, and \code{date} or \code{age}, and optionally
-\code{sex}. Other columns come along if they have at most one value for each animal.}
+\code{sex}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}. Other columns come
+along if they have at most one value for each animal.}
 
 \item{codes}{Other names of events, such as \code{c(B = "born", D = "died", weighed = "ignore")}. For other codes of sex
 too, give \code{list(event = , sex = )}.}
@@ -48,7 +49,8 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 \item{animals}{A data frame or a file's path, with a row for each \code{id}, and any of its \code{sex}, its birth date and its
 covariates. A birth date there counts as a \code{born} event.}
 
-\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.}
+\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.
+So does an immigrant that arrived earlier, with \code{arrivedEarlier} set.}
 
 \item{missingAfter}{How long an animal must go unseen to count as missing, in \code{unit}. Follow-up then stops for all
 this long before \code{studyEnd}.}

@@ -20,7 +20,7 @@ readKnownFates(
 \item{data}{A data frame, a file's path or a \code{Surv} object.}
 
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
-\code{departDate}, \code{cause}, \code{event} and \code{freq}.}
+\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
 
 \item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}.}
 

@@ -34,7 +34,8 @@ asLifeHistories(
 
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", lastAge = "Age at exit")}. It can name \code{id},
 \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
-\code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{ageBelow}, \code{ageAbove} and \code{ageError}.}
+\code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{minDeathDate}, \code{maxDeathDate},
+\code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -46,7 +47,8 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
-\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.}
+\item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.
+So does an immigrant that arrived earlier, with \code{arrivedEarlier} set.}
 
 \item{studyEnd}{A date such as \code{"2020-12-31"}, or a year, which means its end. Follow-up stops then for all. It is
 never guessed.}
@@ -77,8 +79,8 @@ They are recognised by their column names, in any letter case and with any space
 \code{Surv} object.
 \item \strong{Dates}: a birth date, optionally an entry date, and a death date, a last sighting, or an exit with a \code{status}.
 An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at \code{studyEnd}. A
-whole year or month stands for its middle. BaSTA's census names work: \code{Depart.Type} is \code{D} for dead and \code{C} or \code{O}
-for alive, and an \code{Entry.Type} of \code{I} is an immigrant.
+whole year or month stands for any day in it. BaSTA's census names work: \code{Depart.Type} is \code{D} for dead and \code{C} or
+\code{O} for alive, and an \code{Entry.Type} of \code{I} is an immigrant.
 \item \strong{The lion file} of Barthold et al., \code{datSH.txt}.
 }
 
@@ -87,8 +89,9 @@ Without \code{sex} there is one curve for \code{"all"}. Rows with one \code{id} 
 animal.
 
 \code{fate} is \code{"dead"} (death confirmed), \code{"alive"} (censored), \code{"missing"} (disappeared) or \code{"dispersed"} (leaving
-confirmed). An \code{immigrant} arrived by dispersal at \code{firstAge}; an animal that was already there when the study
-began is not one. \code{likelyDispersed} marks a missing animal that an expert thinks left. Other columns come along as
+confirmed). An \code{immigrant} arrived by dispersal at \code{firstAge}. Of the animals that were already there when the study
+began, \code{arrivedEarlier} marks the immigrants, and \code{originUnknown} those that may be natives or immigrants.
+\code{likelyDispersed} marks a missing animal that an expert thinks left. Other columns come along as
 covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 guess.
 }
@@ -106,6 +109,18 @@ these two columns if any age is uncertain. They come from:
 
 \code{fromBirth} marks an animal with an uncertain birth and no entry date of its own: it was followed from birth,
 whenever that was. For animals that can be missed, see \code{\link[=readSightings]{readSightings()}}.
+}
+
+\section{Losses within an interval}{
+
+An animal with a \code{departWithin} died or left after \code{lastAge}, and at most that much later. Where it is empty,
+\code{\link[=fitDispersal]{fitDispersal()}} takes its \code{censusInterval}. The result has this column if any record has a value. It comes from a
+column of that name, a loss dated only to the year or month, \code{Min.Death} and \code{Max.Death}, or an interval \code{Surv}.
+\code{lastAge} is then the start of the period, which begins no earlier than the entry and ends with follow-up. An animal
+that was lost in the year of its birth has its stated birth at the start of that year, with \code{ageBelow} to match.
+
+An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
+year enters at \code{studyStart}. Any other entry, or exit of a living animal, lies at the middle of its year or month.
 }
 
 \section{Files}{

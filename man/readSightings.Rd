@@ -24,7 +24,8 @@ asSightings(
   codes = NULL,
   decimalMark = NULL,
   faulty = c("stop", "drop"),
-  quiet = FALSE
+  quiet = FALSE,
+  reportedUntil = NULL
 )
 }
 \arguments{
@@ -37,7 +38,7 @@ asSightings(
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
 \item{columns}{Other names for \code{id}, \code{sex}, \code{immigrant}, \code{birth}, \code{minBirth}, \code{maxBirth}, \code{death}, \code{fate},
-\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{occasion} and \code{event}.}
+\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{arrivedEarlier}, \code{originUnknown}, \code{occasion} and \code{event}.}
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
@@ -59,6 +60,10 @@ are in the unit of age. For a row for each sighting, all the times at which ther
 \code{problems} then says why.}
 
 \item{quiet}{Whether to leave out the note on what was understood.}
+
+\item{reportedUntil}{The time until which deaths and leavings were reported for all animals, if that went on after
+the last occasion. It adds occasions with no survey. A death in 2010 lies between the occasions of 2010 and 2011,
+so it needs \code{reportedUntil = 2011}.}
 }
 \value{
 A data frame with a row for each animal: \code{id}, \code{sex}, \code{immigrant}, \code{minBirth}, \code{maxBirth}, \code{markedAtBirth},
@@ -81,12 +86,14 @@ table \code{animals} has the rest, and may hold animals that were never seen.
 occasion before, as in \code{\link[=readEncounters]{readEncounters()}}.
 }
 
-Each may have \code{sex}, as a column or as two dummies such as \code{Female} and \code{Male}; \code{immigrant}; \code{freq}; and the columns
-of the result. A year that has no column, or an empty one, had no survey.
+Each may have \code{sex}, as a column or as two dummies such as \code{Female} and \code{Male}; \code{immigrant}; \code{freq};
+\code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}; and the columns of the result.
+A year that has no column, or an empty one, had no survey.
 
 An animal with a \code{death} of k died between occasions k and k + 1. With \code{fate = "dispersed"} it left then. With no
 time, a death or leaving lies anywhere between the last sighting and the last occasion. \code{"alive"} means that
 follow-up stopped at the last sighting. All others are \code{"missing"}: they may be dead, gone, or still there unseen.
+So is an animal whose death or leaving came after the last occasion, unless \code{reportedUntil} covers it.
 }
 
 \section{Who was marked at birth}{

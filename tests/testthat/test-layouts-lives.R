@@ -32,13 +32,13 @@ test_that("a studbook's transfers need a meaning, and the error's remedy supplie
               lastAge = c(6, 11, 13), fate = c("alive", "dead", "alive"))
 })
 
-test_that("whole years stand for their middles, and no life has length 0", {
+test_that("whole years stand for any day in them, and no life has length 0", {
   read <- told(readLifeHistories(fileOf(c("animal,birth,death,sex", "W1,1960,2005,m", "W2,1995,NA,f",
                                           "W3,2001,2001,f")), studyStart = 1980, studyEnd = 2020))
   expectNear(read$value$firstAge, c(20, 0, 0), 0.6)
   expectNear(read$value$lastAge, c(45, 25, 0.3), 0.6)
   expect_gt(read$value$lastAge[3], 0)
-  expect_match(read$noted, "middle")
+  expect_match(read$noted, "any day in it")
 })
 
 test_that("the survival package's columns and objects are read", {

@@ -10,8 +10,8 @@ checkArgument <- function(x, ok, expected, name) {
 }
 
 checkNumber <- function(x, least = -Inf, most = Inf, infinite = FALSE, name = deparse(substitute(x))) {
-  range <- if (is.finite(least)) paste0(", ", least, " or more")
-  if (is.finite(most)) range <- paste(" from", least, "to", most)
+  range <- if (is.finite(least)) paste0(", ", number(least), " or more")
+  if (is.finite(most)) range <- paste(" from", number(least), "to", number(most))
   ok <- isNumber(x) && x >= least && x <= most && (infinite || is.finite(x))
   as.double(checkArgument(x, ok, paste0("one number", range), name))
 }
@@ -68,7 +68,10 @@ chooseSeed <- function(seed) {
   if (is.null(seed)) sample.int(.Machine$integer.max, 1) else checkCount(seed, -.Machine$integer.max)
 }
 
-withSeed <- function(seed, code) if (is.null(seed)) code else withr::with_seed(chooseSeed(seed), code)
+withSeed <- function(seed, code) {
+  useDecimalPoint()
+  if (is.null(seed)) code else withr::with_seed(chooseSeed(seed), code)
+}
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
 

@@ -23,9 +23,9 @@ loadCore <- function() {
   path <- coreLibrary()
   if (!is.null(coreState$process)) {
     # A runtime does not survive fork(), and the system would hand the same one back for the same file.
-    copy <- tempfile(paste0("core-", Sys.getpid(), "-"), tempdir(check = TRUE), paste0(".", tools::file_ext(path)))
-    if (!file.copy(path, copy)) refuse("The core could not be copied to ", copy, ". Free some space there.")
-    on.exit(unlink(copy))
+    copy <- temporaryPath(paste0("core-", Sys.getpid(), "-"), paste0(".", tools::file_ext(path)))
+    writeWhole(readBin(path, "raw", file.size(path)), copy)
+    withr::defer(unlink(copy))
     path <- copy
   }
   .Call(hostLoad, path)

@@ -36,7 +36,7 @@ completeVariables <- function(table, model) {
     label <- tolower(name)
     if (!is.null(table[[name]])) table[[name]] <- asKind(table[[name]], numeric(), name, "newdata")
     if (!is.null(table[[label]])) {
-      table[[name]] <- table[[name]] %||% (suppressWarnings(as.numeric(as.character(table[[label]]))) - origins[[name]])
+      table[[name]] <- table[[name]] %||% (labelledNumbers(table[[label]]) - origins[[name]])
     }
     if (is.null(table[[name]])) next
     # factor() would turn every value into text.
@@ -53,7 +53,7 @@ completeVariables <- function(table, model) {
 }
 
 checkDesign <- function(design, columns) {
-  tables <- if (is.data.frame(design)) list(design) else design
+  tables <- withDeclaredText(if (is.data.frame(design)) list(design) else design)
   for (table in tables) {
     keys <- intersect(names(table), timeVariables)
     checkArgument(design, is.data.frame(table) && length(keys) > 0,
@@ -73,7 +73,7 @@ checkFixed <- function(fixed, causes) {
                 "a list with an element for `recapture`, `recovery` or `mortality`", "fixed")
   Map(function(entry, name) {
     if (isNumber(entry)) entry <- list(value = entry)
-    table <- tryCatch(as.data.frame(entry), error = function(e) NULL)
+    table <- withDeclaredText(attempted(as.data.frame(entry, check.names = FALSE)))
     checkArgument(entry, is.numeric(table[["value"]]) && all(table$value >= 0 & table$value <= 1),
                   "a probability, or a data frame with a column `value` of them", paste0("fixed$", name))
     unknown <- setdiff(table[["cause"]], causes)

@@ -63,6 +63,7 @@ fitCauseSpecific <- function(histories, mortality = list(human = ~ 1, natural = 
                              shared = NULL, starts = 6, priors = NULL, chains = 4, draws = 1000, warmup = 500,
                              cores = NULL, seed = NULL, progress = interactive(), targetAcceptance = 0.9,
                              occasions = NULL, alive = NULL, columns = NULL, codes = NULL) {
+  useDecimalPoint()
   method <- checkChoice(method)
   table <- viaReader("readEncounters()", encountersFrom(histories, alive = alive, columns = columns, codes = codes))
   if (isTRUE(table[["knownFate"]][1])) {
@@ -128,6 +129,7 @@ usualSpan <- function(model) if (is.null(model[["occasions"]])) 1 else typicalGa
 checkCauses <- function(formulas, name = deparse(substitute(formulas)), inParts = FALSE) {
   force(name)
   if (inherits(formulas, "formula") && name == "mortality") formulas <- list(all = formulas)
+  if (!is.null(names(formulas))) names(formulas) <- declaredText(names(formulas))
   causes <- names(formulas)
   ok <- is.list(formulas) && length(causes) > 0 && all(nzchar(causes)) && !anyDuplicated(causes)
   checkArgument(formulas, ok, "a list with a formula for each cause, such as list(human = ~ 1)", name)
@@ -146,7 +148,7 @@ checkEvents <- function(events, model) {
            "recovery = NULL if no death is ever reported.")
   }
   events <- unlist(events) %||% stats::setNames(c(2:9, LETTERS[-1])[seq_along(recovered)], recovered)
-  codes <- stats::setNames(as.character(events), names(events))
+  codes <- stats::setNames(as.character(events), withDeclaredText(names(events)))
   ok <- length(names(codes)) == length(codes) && setequal(names(codes), recovered) && !anyDuplicated(codes) &&
     all(grepl("^[2-9A-Za-z]$", codes))
   checkArgument(codes, ok, "a different digit or letter for each cause in `recovery`, as in c(human = \"2\")", "events")

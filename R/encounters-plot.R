@@ -47,7 +47,7 @@ plottingGrid <- function(fits, type, along, newdata) {
   })
   table <- tables[[which.max(lengths(tables))]]
   table[] <- lapply(names(table), function(name) {
-    if (name %in% c("age", "time", "cohort")) as.numeric(as.character(table[[name]])) else table[[name]]
+    if (name %in% c("age", "time", "cohort")) labelledNumbers(table[[name]]) else table[[name]]
   })
   if (ncol(table) == 0) return(list(table = data.frame(row.names = 1), panels = character()))
   along <- if (is.null(along)) c(intersect(c("Age", "age"), names(table)), names(table))[1] else

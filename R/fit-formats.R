@@ -3,6 +3,7 @@
 fitFormatVersion <- 3L
 
 openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
+  useDecimalPoint()
   checkClass(fit, class, maker, "fit")
   if (!isTRUE(fit$formatVersion <= fitFormatVersion)) {
     refuse("This fit has format version ", described(fit$formatVersion), ", and this DeadOrGoneR reads up to ",

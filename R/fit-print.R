@@ -35,7 +35,7 @@ print.deadOrGoneSummary <- function(x, digits = 3, ...) {
 }
 
 printTable <- function(table, digits) {
-  print(formatTable(table, digits), row.names = FALSE)
+  print(withUsersMark(formatTable(table, digits)), row.names = FALSE)
   writeLines(tableFootnote(table))
 }
 
@@ -63,14 +63,14 @@ formatColumn <- function(values, name, digits) {
 }
 
 formatSignificant <- function(values, digits) {
-  text <- sub("\\.$", "", trimws(formatC(values, digits = digits, format = "fg", flag = "#")))
+  text <- sub("[^[:alnum:]]$", "", trimws(formatC(values, digits = digits, format = "fg", flag = "#")))
   extreme <- which(values != 0 & (abs(values) < 1e-5 | abs(values) > 1e7))
   replace(text, extreme, formatC(values[extreme], digits = digits - 1, format = "e"))
 }
 
 # Markdown gives meaning to most punctuation. As character references, users' ids and group names stay text.
 escapeMarkdown <- function(text) {
-  text <- gsub("[[:cntrl:]]", " ", text)
+  text <- gsub("[[:cntrl:]]", " ", declaredText(as.character(text)))
   special <- gregexpr("[][&<>*_`\\\\|$^~@#!{}\"']|--|^[-+](?= )|:(?=//)", text, perl = TRUE)
   regmatches(text, special) <- lapply(regmatches(text, special), function(marks) {
     vapply(marks, function(mark) paste0("&#", utf8ToInt(mark), ";", collapse = ""), "")
@@ -79,7 +79,7 @@ escapeMarkdown <- function(text) {
 }
 
 markdownTable <- function(table, digits = 3) {
-  cells <- formatTable(table, digits)
+  cells <- withUsersMark(formatTable(table, digits))
   cells[] <- lapply(cells, escapeMarkdown)
   align <- ifelse(vapply(table, is.numeric, TRUE), "r", "l")
   c(knitr::kable(cells, "pipe", row.names = FALSE, col.names = escapeMarkdown(names(cells)), align = align),

@@ -63,14 +63,23 @@ asKind <- function(values, kind, name, argument) {
 convertedTo <- function(kind, values) {
   isWords <- is.character(values) || is.factor(values)
   if (is.character(kind)) return(as.character(values))
-  if (is.factor(kind)) return(factor(as.character(values), levels(kind), ordered = is.ordered(kind)))
+  if (is.factor(kind)) return(convertedClasses(kind, values))
   if (is.logical(kind)) return(if (is.numeric(values)) c(FALSE, TRUE)[match(values, 0:1)] else as.logical(values))
   if (is.object(kind)) return(convertedTime(kind, values, isWords))
   convertedNumbers(kind, values, isWords)
 }
 
+convertedClasses <- function(kind, values) {
+  codes <- match(declaredText(as.character(values)), declaredText(levels(kind)))
+  # A number is the same class with either decimal mark.
+  pointed <- function(labels) sub(usersMark(), ".", as.character(labels), fixed = TRUE)
+  open <- which(is.na(codes) & !is.na(labelledNumbers(values)))
+  codes[open] <- match(pointed(values[open]), pointed(levels(kind)))
+  structure(codes, levels = levels(kind), class = c(if (is.ordered(kind)) "ordered", "factor"))
+}
+
 convertedNumbers <- function(kind, values, isWords) {
-  if (isWords) return(suppressWarnings(as.numeric(as.character(values))))
+  if (isWords) return(labelledNumbers(values))
   if (is.numeric(values) && NCOL(values) == NCOL(kind)) values
 }
 
@@ -130,6 +139,6 @@ besideResults <- function(variables, reserved) {
 
 checkNewdata <- function(newdata) {
   if (is.null(newdata)) return(NULL)
-  as.data.frame(checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows",
-                              "newdata"))
+  checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows", "newdata")
+  withDeclaredText(as.data.frame(newdata))
 }

@@ -1,11 +1,18 @@
 # Errors, warnings and notes. They are pasted, never interpolated, because they quote users' text.
 
-refuse <- function(...) stop(errorCondition(paste0(...), class = "deadOrGoneError"))
+messageText <- function(...) {
+  useDecimalPoint()
+  paste0(...)
+}
 
-caution <- function(..., class = NULL) warning(warningCondition(paste0(...), class = c(class, "deadOrGoneWarning")))
+refuse <- function(...) stop(errorCondition(messageText(...), class = "deadOrGoneError"))
+
+caution <- function(..., class = NULL) {
+  warning(warningCondition(messageText(...), class = c(class, "deadOrGoneWarning")))
+}
 
 note <- function(...) {
-  text <- paste0(..., "\n")
+  text <- messageText(..., "\n")
   message(structure(list(message = text, call = NULL), class = c("deadOrGoneNote", "message", "condition")))
 }
 
@@ -16,7 +23,7 @@ quoted <- function(x) {
 
 ticked <- function(x) paste0("`", x, "`")
 
-number <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+number <- function(x) format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 
 counted <- function(n, one, many = paste0(one, "s")) paste(number(n), if (n == 1) one else many)
 

@@ -22,4 +22,5 @@
 
 utils::globalVariables(".data")
 
-limits <- list(records = 1e7, groups = 1000, parameters = 1000, levels = 20000, chains = 64, draws = 1e6, cells = 2.5e8)
+limits <- list(records = 1e7, groups = 1000, parameters = 1000, levels = 20000, chains = 64, draws = 1e6,
+               cells = 2.5e8, cores = 1024)

@@ -41,7 +41,9 @@ checkPrior <- function(prior, name) {
 }
 
 #' @export
-format.deadOrGonePrior <- function(x, ...) paste0(x$family, "(", signif(x$first, 4), ", ", signif(x$second, 4), ")")
+format.deadOrGonePrior <- function(x, ...) {
+  messageText(x$family, "(", signif(x$first, 4), ", ", signif(x$second, 4), ")")
+}
 
 #' @export
 print.deadOrGonePrior <- function(x, ...) {

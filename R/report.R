@@ -20,9 +20,9 @@ report <- function(fit, file = "report.html", title = NULL) {
   requirePackage("rmarkdown", "A report")
   if (!rmarkdown::pandoc_available()) refuse("A report needs pandoc. Install it, or run report() from RStudio.")
 
-  folder <- tempfile("report")
-  dir.create(folder)
-  on.exit(unlink(folder, recursive = TRUE))
+  folder <- temporaryPath("report")
+  if (!dir.create(folder, showWarnings = FALSE)) refuseFullFolder(dirname(folder))
+  withr::defer(unlink(folder, recursive = TRUE))
   description <- describeFit(fit)
   own <- reportSections(fit)
   own[[1]] <- c(list(markdownWarnings(description$warnings)), own[[1]])
@@ -33,20 +33,36 @@ report <- function(fit, file = "report.html", title = NULL) {
                 list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
                           Methods = methodsSection(fit)))
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
-  writeLines(enc2utf8(c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))),
-             file.path(folder, "report.md"), useBytes = TRUE)
+  lines <- c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))
+  writeWhole(charToRaw(paste0(declaredText(lines), "\n", collapse = "")), file.path(folder, "report.md"))
+  page <- convertedPage(folder)
+  replaceFile(file, function(partial) file.copy(page, partial) && file.size(partial) == file.size(page))
+  invisible(file)
+}
+
+convertedPage <- function(folder) {
   page <- file.path(folder, "report.html")
-  rmarkdown::pandoc_convert(
+  tryCatch(rmarkdown::pandoc_convert(
     "report.md", to = "html5", from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations", output = page,
     wd = folder,
     options = c(if (rmarkdown::pandoc_available("2.19")) c("--embed-resources", "--standalone") else "--self-contained",
                 "--toc", "--metadata", "pagetitle=DeadOrGoneR report",
                 "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
-  )
-  if (!suppressWarnings(file.copy(page, file, overwrite = TRUE))) {
-    refuse("Could not write ", quoted(file), ". Check the folder.")
-  }
-  invisible(file)
+  ), error = function(error) {
+    refuse("The page could not be made (", conditionMessage(error), "). Check that ", quoted(dirname(folder)),
+           " has space.")
+  })
+  page
+}
+
+# The name of the plot's file. A device that runs out of space leaves a PNG without its closing chunk.
+savedFigure <- function(plot, folder) {
+  path <- tempfile("figure", folder, ".png")
+  panels <- nrow(ggplot2::ggplot_build(plot)$layout$layout)
+  ggplot2::ggsave(basename(path), plot, path = folder, width = 9, height = min(max(5, panels / 3.5), 40), dpi = 110)
+  bytes <- attempted(readBin(path, "raw", file.size(path)))
+  if (!identical(utils::head(utils::tail(bytes, 8), 4), charToRaw("IEND"))) refuseFullFolder(dirname(folder))
+  basename(path)
 }
 
 # A section is a list of lines of Markdown, tables and plots.
@@ -55,10 +71,7 @@ sectionLines <- function(sections, folder) {
     c(paste("##", heading), "", unlist(lapply(if (is.list(parts)) parts else list(parts), function(part) {
       if (is.data.frame(part)) return(markdownTable(part))
       if (!inherits(part, "ggplot")) return(c(part, ""))
-      image <- basename(tempfile("figure", folder, ".png"))
-      panels <- nrow(ggplot2::ggplot_build(part)$layout$layout)
-      ggplot2::ggsave(image, part, path = folder, width = 9, height = min(max(5, panels / 3.5), 40), dpi = 110)
-      c(paste0("![", heading, "](", image, ")\\"), "")
+      c(paste0("![", heading, "](", savedFigure(part, folder), ")\\"), "")
     })))
   }, names(sections), sections))
 }

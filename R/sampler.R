@@ -1,18 +1,22 @@
 # Settings and diagnostics that all Bayesian fits share.
 
 samplerSettings <- function(chains, draws, warmup, cores, seed, progress, targetAcceptance = 0.9) {
+  useDecimalPoint()
   chains <- checkCount(chains, 1, limits$chains)
   list(
     chains = chains, draws = checkCount(draws, 4, limits$draws), warmup = checkCount(warmup, 0, limits$draws),
-    cores = if (is.null(cores)) min(chains, availableCores()) else checkCount(cores, 1, 1024),
+    cores = if (is.null(cores)) min(chains, availableCores()) else checkCount(cores, 1, limits$cores),
     progress = checkFlag(progress) && !isTRUE(getOption("knitr.in.progress")),
     targetAcceptance = checkShare(targetAcceptance), seed = chooseSeed(seed)
   )
 }
 
 availableCores <- function() {
+  # detectCores() gives NA where it cannot tell, and 1 less than that may be 0.
+  wanted <- attempted(as.double(getOption("mc.cores")))
+  if (isNumber(wanted) && is.finite(wanted)) return(as.integer(min(max(wanted, 1), limits$cores)))
   if (is.null(coreState$cores)) coreState$cores <- callCore("cores")
-  max(1L, as.integer(getOption("mc.cores", coreState$cores)))
+  coreState$cores
 }
 
 checkDrawCount <- function(sampler, parameters) {

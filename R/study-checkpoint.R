@@ -56,11 +56,10 @@ readReplicate <- function(task) {
   if (is.list(result) && identical(result$seed, task$seed)) result
 }
 
-# A rename is atomic, so a kill at any moment leaves the whole file or none.
 saveAtomically <- function(object, path) {
-  partial <- tempfile(paste0(".partial-", Sys.getpid(), "-"), dirname(path))
-  on.exit(unlink(partial))
-  saved <- tryCatch(suppressWarnings(is.null(saveRDS(object, partial)) && file.rename(partial, path)),
-                    error = function(e) FALSE)
-  if (!saved) refuse("Could not write ", quoted(path), ". Check that the folder exists, may be written and has space.")
+  replaceFile(path, function(partial) {
+    saveRDS(object, partial)
+    # A compressed file that a full disk has cut short is closed without complaint.
+    !is.null(readSaved(partial))
+  })
 }

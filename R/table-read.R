@@ -122,7 +122,7 @@ cellText <- function(cell) {
 # The table in a file, a data frame or a matrix.
 tableFrom <- function(data, known, verbatim, ...) {
   if (isText(data) && !is.matrix(data)) return(tidyRows(readTable(data, known, verbatim, ...), verbatim))
-  data <- withoutSurv(data)
+  data <- withoutSurv(withDeclaredText(data))
   if (is.matrix(data)) data <- retyped(as.data.frame(unclass(data)), verbatim)
   checkArgument(data, is.data.frame(data), "a data frame or the path of a file", "data")
   if (nrow(data) > limits$records) {

@@ -53,14 +53,36 @@ expectNear <- function(actual, expected, within) {
 
 expectRefusal <- function(code, pattern) testthat::expect_error(quietly(code), pattern, class = "deadOrGoneError")
 
-# Each true value lies within 3.5 posterior sds, which chance breaks for 1 parameter in 2,000.
-expectRecovery <- function(fit, data, required) {
-  truth <- attr(data, "truth")$parameters
+# Each true value lies within 3.5 posterior sds, which chance breaks for 1 parameter in 2,000. A posterior that is only
+# the prior would pass that, so the `required` parameters must also be under half as wide as their priors.
+expectRecovery <- function(fit, data, required, truth = attr(data, "truth")$parameters) {
   table <- coef(fit)
   testthat::expect_true(all(required %in% intersect(table$parameter, names(truth))))
   table <- table[table$parameter %in% names(truth), ]
   expectNear(table$mean, truth[table$parameter], 3.5 * table$sd)
   testthat::expect_lt(max(table$rhat), 1.03)
+  expectInformed(fit, required)
+}
+
+expectInformed <- function(fit, parameters) {
+  widths <- vapply(parameters, function(name) {
+    if (inherits(fit, "spatialFit")) spatialWidthOverPrior(as.matrix(fit)[, name], name) else
+      fit$widthOverPrior[match(name, colnames(fit$draws))]
+  }, 1)
+  testthat::expect_lt(max(widths), 0.5, label = paste("The width over its prior's of", names(which.max(widths))))
+}
+
+# Interquartile ranges, under the default priors of ?fitSpatialCJS.
+spatialWidthOverPrior <- function(draws, name) {
+  switch(sub("[XY]?(\\[.*)?$", "", name),
+         survival = , recapture = IQR(draws) / 0.5, df = IQR(1 / draws) / 0.25, sigma = IQR(log(draws)) / log(3),
+         sd = IQR(log(draws)) / diff(log(qnorm(c(0.625, 0.875)))), stop("No prior is listed for ", name))
+}
+
+expectPasses <- function(fit, ...) {
+  checks <- checkFit(fit, ...)
+  testthat::expect_gt(nrow(checks), 0)
+  testthat::expect_identical(checks$check[!checks$passed], character())
 }
 
 expectMatchesReference <- function(ours, reference) {

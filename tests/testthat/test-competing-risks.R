@@ -1,6 +1,6 @@
 test_that("each cause's hazard and covariate effect is recovered under late entry", {
-  table <- coef(risksFit())[c("b0[shot]", "beta[shot,mass]", "b0[other]"), ]
-  expectNear(table$mean, c(0.2 * exp(0.5 * mean(trackedAnimals()$mass)), 0.5, 0.1), 3.5 * table$sd)
+  truth <- c("b0[shot]" = 0.2 * exp(0.5 * mean(trackedAnimals()$mass)), "beta[shot,mass]" = 0.5, "b0[other]" = 0.1)
+  expectRecovery(risksFit(), required = names(truth), truth = truth)
 })
 
 test_that("cumulative incidence matches its closed form", {

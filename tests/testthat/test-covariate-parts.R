@@ -68,7 +68,7 @@ test_that("every method works on a fit with several parts", {
   fit <- withDraws(partFit(), 1:200)
   expect_output(print(partFit()), "beta\\[dispersal,y\\]")
   expectDraws(plot(fit))
-  expect_true(all(checkFit(partFit())$verdict != "fails"))
+  expectPasses(partFit())
   left <- with(fates(fit, draws = TRUE), tapply(dispersed, .draw, sum))
   expectNear(mean(left), sum(attr(partAnimals(), "truth")$dispersed), 3.5 * sd(left))
   expectDraws(plot(fit, "dispersal", newdata = data.frame(x = 0, y = c(-1, 1))))
@@ -107,6 +107,7 @@ test_that("competing risks take a formula for each part", {
                                     draws = 300, seed = 1))
   slope <- as.matrix(fit)[, "beta[old,b1,x]"]
   expectNear(mean(slope), 0.4 * 0.3, 3.5 * sd(slope))
+  expectInformed(fit, "beta[old,b1,x]")
   incidence <- predict(fit, ages = 6, newdata = data.frame(x = c(-1, 1)))
   expect_gt(diff(incidence$mean[incidence$cause == "old"]), 0.05)
   expectDraws(plot(fit))

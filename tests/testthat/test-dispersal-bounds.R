@@ -94,7 +94,7 @@ test_that("readers fill the bounds", {
   expectLives(read$value, firstAge = c(3, 0, 3, 2), lastAge = c(5, 2, 5, 4), ageBelow = c(1, 0, 1, 0))
   expect_equal(read$value$ageAbove, c(2, Inf, 1, 0), tolerance = 0.01)
   expect_match(read$noted, "1 of unknown age and 2 with an age within bounds")
-  expect_null(silently(asLifeHistories(census[4, ]))$ageAbove)
+  expect_false("ageAbove" %in% names(silently(asLifeHistories(census[4, ]))))
   # First seen in February of its year of birth, so born in January.
   early <- silently(asLifeHistories(data.frame(born = 2000, firstSeen = "2000-02-01", died = "2003-01-01")))
   expectNear(early$firstAge + c(-early$ageBelow, early$ageAbove), c(0, 1 / 12), 0.01)

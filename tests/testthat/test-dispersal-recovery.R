@@ -25,7 +25,7 @@ test_that("confirmed leavings and each use of expert flags are recovered", {
 
 test_that("each treatment of secondary dispersal is recovered", {
   again <- list(secondary = c(6, 0.9), found = 0.4)
-  recovers("b1[m]", again, secondary = "censor", n = 1500)
+  recovers(c("c[m]", "found[m]"), again, secondary = "censor", n = 8000)
   recovers(c("secondaryRate[m]", "flagDeathImmigrant[m]"), c(again, flagDeathImmigrant = 0.25), secondary = "flagged")
   recovers("secondaryShape[m]", again, secondary = "all")
 })
@@ -59,6 +59,7 @@ test_that("groups get their own parameters", {
     truth <- attr(simulatedLions, "truth")[[group]]$parameters[c("c[m]", "b1[f]", "found[m]", "natalRate[m]")]
     own <- table[sub("]", paste0(",", group, "]"), names(truth), fixed = TRUE), ]
     expectNear(own$mean, truth, 3.5 * own$sd)
+    expectInformed(twoPopulationFit(), own$parameter[3:4])
   }
 })
 

@@ -61,7 +61,8 @@ test_that("changing covariates are recovered beside dispersal, uncertain ages an
     slopes <- coef(fit)[c("beta[rank]", "beta[rain]"), ]
     expectNear(slopes$mean, c(-0.4, 0.3), 3.5 * slopes$sd)
     expect_lt(max(slopes$mean / slopes$sd * c(1, -1)), -1.5)
-    expect_s3_class(checkFit(fit), "data.frame")
+    expectInformed(fit, slopes$parameter)
+    expectPasses(fit)
   }
 })
 
@@ -76,7 +77,7 @@ test_that("curves hold the values constant, or follow a path", {
   expectNear(lifeExpectancy(fixed, newdata = path)$mean,
              -expm1(-3 * rates[1]) / rates[1] + exp(-3 * rates[1]) / rates[2], 1e-5)
   expectDraws(plot(fit, newdata = path))
-  expect_true(all(checkFit(fit)$verdict != "fails"))
+  expectPasses(fit)
   expect_output(print(fit), "rank at its mean")
 })
 

@@ -123,9 +123,6 @@ test_that("a cause that looks like censoring is not fitted as a death without a 
   elk <- collaredElk()
   for (code in c("Cens", "collar off", "end of study")) {
     lives <- data.frame(lastAge = as.numeric(elk$end - elk$start) / 365.25, cause = sub("censored", code, elk$fate))
-    fit <- tryCatch(told(fitCompetingRisks(lives, model = "EX", draws = 200, seed = 1)),
-                    deadOrGoneError = function(error) list(warned = conditionMessage(error)))
-    expect_match(paste(fit$warned, fit$noted), code)
-    expect_false(paste0("b0[", code, "]") %in% colnames(fit$value$draws))
+    expectRefusal(fitCompetingRisks(lives, model = "EX", draws = 200, seed = 1), code)
   }
 })

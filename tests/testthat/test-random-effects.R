@@ -31,7 +31,7 @@ test_that("summaries leave the effects out, and curves are for an effect of 0 or
   hazards <- predict(fit, ages = 1, newdata = data.frame(sex = "f", mass = mean(prideAnimals()$mass), pride = c(NA, 7)))
   expectNear(hazards$mean, colMeans(draws[, "b0[f]"] * exp(cbind(0, draws[, "effect[pride,7]"]))), 1e-9)
   expectRefusal(predict(fit, newdata = data.frame(mass = 0, pride = 99)), "`pride` is \"99\".*NA for an effect of 0")
-  expect_true(all(checkFit(fit)$verdict != "fails"))
+  expectPasses(fit)
   expectDraws(plot(fit, type = "trace"))
 })
 
@@ -69,7 +69,7 @@ test_that("the capture models recover yearly effects, and agree with each other"
   expectNear(effects[[1]]$mean, truth[startsWith(names(truth), "effect")], 3.5 * effects[[1]]$sd)
   for (fit in list(spatial, causes)) {
     expect_output(print(fit), "sd\\[time\\]")
-    expect_true(all(checkFit(fit)$verdict != "fails"))
+    expectPasses(fit)
     expectDraws(plot(fit))
   }
   expect_true(all(is.finite(log_lik(causes))))

@@ -17,7 +17,21 @@ assessInformation <- function(fit, reply, basis) {
   boundary <- leansOn(basis, outwards) | leansOn(basis, walls$moved)
   assessed$status <- ifelse(boundary, "boundary",
                             ifelse(doubt$flat, "confounded", ifelse(doubt$weak, "weak", "identified")))
+  assessed$status[unboundedCoefficients(replace(fit, "information", list(assessed)))] <- "weak"
   assessed
+}
+
+# Beside a boundary the likelihood may level off, so that a profile never reaches its limit. A coefficient whose
+# standard error moves no predictor by a twentieth is far from that, and is spared the search.
+unboundedCoefficients <- function(fit) {
+  if (!onBoundary(fit)) return(integer())
+  reach <- numeric(length(fit$labels))
+  for (formula in unlist(lapply(fit$processes, `[[`, "formulas"), recursive = FALSE)) {
+    reach[formula$slots] <- pmax(reach[formula$slots], apply(rbind(abs(formula$matrix), 0), 2, max, na.rm = TRUE))
+  }
+  open <- which(fit$information$status == "identified" & reach^2 * diag(fit$information$covariance) > 0.05^2)
+  if (length(open) == 0) return(open)
+  open[rowSums(is.infinite(profileCoefficients(fit, open, 0.95)$limits)) > 0]
 }
 
 # Orthonormal directions that the rows of a matrix respond to, and those that they do not.
@@ -113,7 +127,8 @@ searchProblems <- function(fit) {
     named("confounded",
           " cannot be told apart by these data, and get no interval. Simplify a formula, or use `fixed`."),
     named("weak", " can hardly be told apart by these data, so their estimates may be far off, and they get no ",
-          "interval. Use `shared` or `fixed`, or simplify a formula."),
+          "interval. Use ", if (length(fit$model$mortality) > 1 && length(fit$model$shared) == 0) "`shared` or ",
+          "`fixed`, or simplify a formula."),
     named("boundary", ": on a boundary, where a probability or a sum of them has reached 0 or 1, so there is no ",
           "interval. predict() gives intervals where it can."),
     if (!fit$converged) "The search did not converge. Raise `starts`, or simplify the model.",
@@ -133,7 +148,8 @@ searchProblems <- function(fit) {
 #' * `"weak"` if nine tenths of its variance come from a trade-off between formulas that leaves under a thousandth of
 #'   the information that each has alone. This is usual for the level of a cause whose recovery rate is unknown. The
 #'   likelihood is then far from quadratic, and a normal interval would mislead. So it would where a ridge ends in a
-#'   boundary: a coefficient is weak too if its standard error trebles once recapture and recovery are held off 0 and 1;
+#'   boundary: a coefficient is weak too if its standard error trebles once recapture and recovery are held off 0 and 1,
+#'   or if its 95% profile-likelihood interval has no end;
 #' * `"identified"` otherwise. Only these get intervals.
 #'
 #' Flat directions, which the first two usually are, do not count towards the number of parameters.

@@ -24,7 +24,8 @@ of a model with \code{time} in both;
 \item \code{"weak"} if nine tenths of its variance come from a trade-off between formulas that leaves under a thousandth of
 the information that each has alone. This is usual for the level of a cause whose recovery rate is unknown. The
 likelihood is then far from quadratic, and a normal interval would mislead. So it would where a ridge ends in a
-boundary: a coefficient is weak too if its standard error trebles once recapture and recovery are held off 0 and 1;
+boundary: a coefficient is weak too if its standard error trebles once recapture and recovery are held off 0 and 1,
+or if its 95\% profile-likelihood interval has no end;
 \item \code{"identified"} otherwise. Only these get intervals.
 }
 

@@ -101,12 +101,15 @@ encounterAdvice <- function(fit) {
     paste0("; or widen the intervals with ", if (fit$method == "bayes") "method = \"ml\" and ", "cHat = ",
            format(signif(cHat, 2)))
   }
+  hasTransients <- any(grepl("Time == Cohort|Cohort == Time", vapply(fit$model$mortality, deparse1, "")))
   list(
     "m-array" = function(cHat) {
-      paste0(ratesVary, " Try `time` or `Age` in `mortality`, `recapture` or `recovery`", widen(cHat), ".")
+      ways <- additionsTo(Filter(length, fit$model[c("mortality", "recapture", "recovery")]), c("time", "Age"))
+      paste0(ratesVary, " Try ", paste(ways, collapse = "; "), widen(cHat), ".")
     },
-    "trap response" = paste0(trapResponse, ", or set `cHat`."),
-    transients = paste(newcomersDiffer, "Add I(Time == Cohort) to a formula in `mortality`.")
+    "trap response" = paste0(trapResponse, ", or ", if (fit$model$cHat > 1) "raise" else "set", " `cHat`."),
+    transients = paste(newcomersDiffer, if (hasTransients) "Try a covariate in `recapture`." else
+      "Add I(Time == Cohort) to a formula in `mortality`.")
   )
 }
 

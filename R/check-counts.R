@@ -1,5 +1,6 @@
 # Observed counts against the numbers that a fit expects. A comparison is a list: the `observed` counts, the `fitted`
-# ones, their `variance` by chance, and `shifts`, whose cross-product is the covariance of the fitted counts.
+# ones, their `variance` by chance, and `shifts`, whose cross-product is the covariance of the fitted counts. Where
+# animals die together, it also has the covariance that they have `shared`.
 
 # `expected` is draws by counts.
 drawnCounts <- function(expected) {
@@ -37,12 +38,27 @@ discrepancyOf <- function(comparison) {
 # error.
 comparisonP <- function(comparison) {
   discrepancy <- discrepancyOf(comparison)
-  left <- pmax(discrepancy$left, 0.2)
-  if (length(left) == 0) return(1)
-  stats::pchisq(discrepancy$statistic * sum(left) / sum(left^2), sum(left)^2 / sum(left^2), lower.tail = FALSE)
+  if (length(discrepancy$left) == 0) return(1)
+  tail <- function(variances, clusters = Inf) {
+    variances <- pmax(variances, 0.2)
+    freedom <- sum(variances)^2 / sum(variances^2)
+    stats::pf(discrepancy$statistic / sum(variances), freedom, freedom * (clusters - 1), lower.tail = FALSE)
+  }
+  max(tail(discrepancy$left), if (!is.null(comparison[["shared"]])) {
+    tail(clusteredVariances(comparison), comparison[["clusters"]] %||% Inf)
+  })
 }
 
-countsP <- function(observed, expected) comparisonP(poissonComparison(observed, expected))
+# The variance that is left in each independent direction, once the shared covariance is added (Rao and Scott's
+# correction).
+clusteredVariances <- function(comparison) {
+  kept <- comparison$variance > 1e-10
+  sds <- sqrt(comparison$variance[kept])
+  leverage <- eigen(crossprod(sweep(comparison$shifts[, kept, drop = FALSE], 2, sds, `/`)), symmetric = TRUE)
+  left <- pmax(1 - leverage$values, 0.2)
+  shared <- crossprod(leverage$vectors, (comparison$shared[kept, kept] / outer(sds, sds)) %*% leverage$vectors)
+  eigen(diag(left, length(left)) + shared * outer(left, left), symmetric = TRUE, only.values = TRUE)$values
+}
 
 # Sums the counts of each class. Classes are numbered from 1, and NA is left out.
 pooled <- function(comparison, class) {

@@ -22,15 +22,25 @@
 #' Each `p` is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
 #' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
 #' any. A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A
-#' check with fewer than 5 events is left out. Ages within bounds are imputed under one central draw, which weakens the
-#' checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions,
-#' are checked on that many, spread evenly.
-#' The published likelihood is no model of how data arise, and cannot be checked.
+#' check with fewer than 5 events is left out. What was not seen, such as an age within bounds, an unknown origin or
+#' the time of a loss within its interval, is imputed from the fit, which weakens the checks. Studies of over 50,000
+#' animals, 10,000 with uncertain ages or sightings, or 3,000 releases with positions, are checked on that many, spread
+#' evenly. The published likelihood is no model of how data arise, and cannot be checked.
+#'
+#' @section Animals that die together:
+#' Where a litter dies at once, or a coalition arrives at once, counts vary more than those of independent animals, and
+#' the checks allow for it. By default they find such animals by their tied ages. Ages that were rounded, or taken at a
+#' census, tie too; but those heaps recur at even steps, and are not counted. So ties cannot show litters in a census or
+#' in sighting histories, nor animals that only share a risk. For those, give `cluster`.
 #'
 #' @param fit The result of [fitDispersal()], [fitCompetingRisks()], [fitCauseSpecific()] or [fitSpatialCJS()].
+#' @param cluster For fits of [fitDispersal()] and [fitCompetingRisks()], which animals may share their fates: the name
+#'   of a column of the data or of a random term, such as `"litter"`, or a vector with a value for each row of the data
+#'   or each fitted record. An animal with `NA` is alone.
 #' @return A data frame of class `fitChecks`, with a row for each check: `check`, the sex and group columns or the
 #'   `cause`, `p`, `passed`, and `advice`, which is empty for a check that passed. Capture models add `cHat`, the
-#'   m-array's Pearson statistic over its degrees of freedom. `plot()` draws the observed counts against the expected.
+#'   m-array's Pearson statistic over its degrees of freedom. The attribute `designEffect` is the largest factor by
+#'   which shared fates raise a check's variance. `plot()` draws the observed counts against the expected.
 #' @seealso `vignette("trust", "DeadOrGoneR")`
 #' @examples
 #' animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)
@@ -38,8 +48,8 @@
 #' checks
 #' plot(checks)
 #' @export
-checkFit <- function(fit) {
-  fit <- openFit(fit)
+checkFit <- function(fit, cluster = NULL) {
+  fit <- withClusters(openFit(fit), cluster)
   reason <- whyUncheckable(fit)
   if (!is.null(reason)) refuse(reason)
   checks <- Filter(function(check) sum(check$shown$observed) >= 5, Filter(Negate(is.null), fitChecksOf(fit)))
@@ -52,7 +62,7 @@ checkFit <- function(fit) {
   cHat <- unlist(lapply(checks, `[[`, "cHat"))
   table$cHat <- cHat
   structure(table, class = c("fitChecks", "data.frame"), titles = text("title"), shown = lapply(checks, `[[`, "shown"),
-            cHat = cHat)
+            cHat = cHat, designEffect = max(1, vapply(checks, function(check) designEffect(check$comparison), 1)))
 }
 
 checkColumns <- c("check", "p", "passed", "advice")
@@ -69,6 +79,7 @@ fitChecksOf <- function(fit) UseMethod("fitChecksOf")
 
 # `shown` is the comparison that is plotted, with a label for each of its `classes`. `who` names the animals.
 newCheck <- function(check, comparison, classes, axis, advice, labels = NULL, who = NULL, shown = comparison) {
+  if (!is.null(shown[["shared"]])) shown$variance <- shown$variance + pmax(diag(shown$shared), 0)
   list(check = check, labels = labels, comparison = comparison, advice = paste(advice, collapse = " "),
        title = paste(c(check, who), collapse = " of "),
        shown = data.frame(class = classes, axis = axis, shown[c("observed", "fitted", "variance")]))
@@ -103,6 +114,12 @@ print.fitChecks <- function(x, digits = 2, ...) {
   if (!all(checkColumns %in% names(x))) return(NextMethod())
   if (nrow(x) == 0) writeLines("There are too few events for any check.")
   if (nrow(x) > 0) printTable(x[names(x) != "advice"], digits)
+  if (isTRUE(attr(x, "designEffect") >= 1.5)) {
+    writeLines(c("", strwrap(paste0(
+      "Animals share their fates, so that counts have up to ", format(attr(x, "designEffect"), digits = 2), " times ",
+      "the variance of independent ones. The checks allow for that. The fit's intervals do not, and may be too narrow."
+    ))))
+  }
   for (advice in unique(x$advice[!x$passed])) {
     writeLines(c("", strwrap(paste0("For ", listed(unique(x$check[x$advice == advice]), Inf), ": ", advice),
                              exdent = 2)))

@@ -11,30 +11,28 @@ sightingChecks <- function(fit) {
   unlist(lapply(seq_along(who), function(k) {
     own <- releases$sex == curveSexes[profiles$sex[k]] & releases$group == profiles$group[k]
     stratum <- list(settings = fit$settings, disperses = leavesHome(fit$settings, curveSexes[profiles$sex[k]]),
-                    records = list(arrived = any(releases$arrived & own)))
+                    records = data.frame(arrived = any(releases$arrived & own)))
     check <- function(name, counts, axis, advice) {
       if (!is.null(counts)) {
         newCheck(name, counts, counts$classes, axis, advice, profiles$labels[k, , drop = FALSE], who[k])
       }
     }
-    c(releaseChecks(releases, own, outcomes, stratum, check, fit$survey), list(check(
-      "arrival ages",
-      arrivalCounts(fit, recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)),
-      "age at first sighting",
-      leavingAdvice(stratum) %||% "Arrival ages do not follow a gamma. Try a `minDispersalAge` just below the youngest."
-    )))
+    arrivals <- recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)
+    c(releaseChecks(releases, own, outcomes, stratum, check, fit$survey),
+      list(check("arrival ages", arrivalCounts(fit, arrivals), "age at first sighting",
+                 arrivalAdvice(stratum, (arrivals$entry - arrivals$latestBirth - 1) * fit$survey$step))))
   }), recursive = FALSE)
 }
 
 releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
   count <- function(outcome, kept, classify) {
     if (any(kept)) {
-      releaseCounts(outcomes[[outcome]], outcomes$kind[kept], releases[[outcome]][kept],
-                    classify(recordsWhere(releases, kept)))
+      some <- recordsWhere(releases, kept)
+      releaseCounts(outcomes[[outcome]], outcomes$kind[kept], some[[outcome]], classify(some), some)
     }
   }
   byAge <- function(some) ageClassesOf((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
-  lost <- leavingAdvice(stratum) %||% "The hazard may have the wrong form. Try another `model` or `shape`."
+  lost <- leavingAdvice(stratum) %||% hazardAdvice(stratum$settings)
   unmarked <- own & !(releases$isFirst & releases$markedAtBirth)
   list(
     check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
@@ -46,8 +44,7 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
     if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
     check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1],
                              function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
-          "occasion",
-          "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."),
+          "occasion", recaptureAdvice(survey)),
     if (any(unmarked & releases$isFirst) && any(unmarked & !releases$isFirst)) {
       check("transients", count("vanished", unmarked,
                                 function(some) factor(some$isFirst, c(TRUE, FALSE), c("first", "later"))), "sighting",
@@ -57,15 +54,12 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
   )
 }
 
-# A row for each sighting that can be followed by another, with what did follow. Animals are often sexed only once they
-# are seen again, so first releases say nothing of either sex at the ages at which some stay unsexed.
+# A row for each sighting that can be followed by another, with what did follow. Animals are often sexed only if they
+# live long enough, so the sexed alone would seem to survive too well, and the others' sex is imputed.
 releasesOf <- function(fit) {
-  records <- fit$records
-  records$arrived <- bitwAnd(recordOutcomes(fit), 4L) > 0
-  origin <- 2 * records$group - records$immigrant
-  entered <- oldestAges(records, "firstAge")
-  records$isPooled <- (entered <= perAnimal(entered, origin, is.na(records$sex), entered)[origin]) %in% TRUE
-  records <- spreadRecords(recordsWhere(records, !is.na(records$sex)), 10000)
+  fit$records <- spreadRecords(fit$records, 10000)
+  records <- withImputedOrigin(withImputedSex(fit))$records
+  records[c("record", "arrived")] <- list(seq_len(nrow(records)), bitwAnd(recordOutcomes(fit), 4L) > 0)
   seen <- isMark(marksOf(records$ch), "1")
   seen[cbind(records$entry, seq_len(nrow(records)))] <- TRUE
   at <- which(seen & row(seen) >= records$entry[col(seen)] & row(seen) < nrow(seen), arr.ind = TRUE)
@@ -76,7 +70,7 @@ releasesOf <- function(fit) {
     releases$time == releases$entry, seen[cbind(at[, 1] + 1, at[, 2])], isLast & releases$fate == "missing",
     isLast & releases$fate == "dead"
   )
-  recordsWhere(releases, !(isLast & releases$fate == "alive") & !(releases$isFirst & releases$isPooled))
+  recordsWhere(releases, !(isLast & releases$fate == "alive"))
 }
 
 # Draws by histories. Each is one of `records`, last seen at `time`, and then of this fate at a time that is not known.
@@ -102,14 +96,18 @@ releaseOutcomes <- function(fit, releases) {
        seenNext = chance("alive", seenToo = distinct$time + 1))
 }
 
-releaseCounts <- function(chances, kind, happened, class) {
+releaseCounts <- function(chances, kind, happened, class, releases) {
   tally <- function(values) rowsum(values, class)
   cell <- distinctRows(list(kind, class))
   inCells <- t(chances[, kind[cell$first], drop = FALSE]) * tabulate(cell$index)
   mean <- colMeans(chances)[kind]
   c(drawnCounts(t(rowsum(inCells, class[cell$first]))),
     list(observed = as.vector(tally(as.double(happened))), variance = as.vector(tally(mean * (1 - mean))),
-         classes = levels(class)))
+         classes = levels(class)),
+    if (!is.null(releases[["cluster"]])) {
+      spread <- function(values) inClasses(values, as.integer(class), nlevels(class))
+      sharedInClusters(centredResiduals(spread(happened), spread(mean)), releases$cluster, releases$record)
+    })
 }
 
 # Classes of whole values with about equal numbers. Ages that are only lower bounds get classes of their own.
@@ -141,5 +139,8 @@ arrivalCounts <- function(fit, arrivals) {
     arrivals[c("latestBirth", "minBirth")] <- list(arrivals$entry - youngest[k], arrivals$entry - youngest[k + 1] + 1)
     rowSums(exp(madeUpLogLik(fit, arrivals, "alive")))
   }, numeric(nrow(fit$draws)))
-  c(withFixedTotal(poissonComparison(as.vector(table(class)), expected)), list(classes = levels(class)))
+  c(withFixedTotal(poissonComparison(as.vector(table(class)), expected)), list(classes = levels(class)),
+    if (!is.null(arrivals[["cluster"]])) {
+      sharedInClusters(scale(inClasses(1, as.integer(class), nlevels(class)), scale = FALSE), arrivals$cluster)
+    })
 }

@@ -131,7 +131,10 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
 spatialAdvice <- function(fit) {
   kernel <- if (fit$kernel == "none") "a `kernel`" else "another `kernel`"
   list(
-    "m-array" = function(cHat) paste(ratesVary, "Try `time` or a covariate in `survival` or `recapture`."),
+    "m-array" = function(cHat) {
+      formulas <- lapply(fit$submodels[c("survival", "recapture")], function(submodel) submodel$recipe$terms)
+      paste(ratesVary, tryingAdvice(additionsTo(formulas, "time")))
+    },
     "trap response" = paste0(trapResponse, "."),
     transients = paste0(newcomersDiffer, " Try ", kernel, ", or leave each animal's first capture out of `captures` ",
                         "to estimate the survival of residents.")

@@ -2,6 +2,10 @@
 #'
 #' Lays a fit out so that BaSTA's own `plot()`, `print()` and `summary()` work on it. Each sex of each group becomes
 #' one of BaSTA's categories. The mortality parameters, covariate effects and recapture, as `pi`, are carried over.
+#' As in BaSTA, the parameters hold where the covariates are 0, and the curves are those of a typical animal. Slopes on
+#' single parameters, such as `b1`, and random effects have no place in its layout, and are dropped with a warning.
+#' `DIC` follows BaSTA's formula, but with ages and fates summed out, so it cannot be set against that of a fit by
+#' BaSTA.
 #'
 #' Two things to know. BaSTA's `"gof"` plot compares survival with a life table of deaths, and deaths alone are not
 #' observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
@@ -22,6 +26,7 @@ asBasta <- function(fit) {
   names(profiles$requests) <- categories
   hazardNames <- hazardOf(fit$settings)$parameters
   blocks <- bastaParameters(fit, profiles, hazardNames, categories)
+  cautionOnDroppedTerms(fit, hazardNames)
   params <- do.call(cbind, unname(blocks))
   chain <- rep(seq_len(fit$sampler$chains), each = fit$sampler$draws)
   convergence <- bastaConvergence(params, chain)
@@ -31,13 +36,45 @@ asBasta <- function(fit) {
       runs = stats::setNames(lapply(unique(chain), function(k) lapply(blocks, subset, chain == k)),
                              paste0("sim.", unique(chain))),
       settings = c(niter = fit$sampler$draws, burnin = 1, thinning = 1, nsim = fit$sampler$chains),
-      simthe = list(length = length(hazardNames), name = hazardNames), DIC = NA,
-      convmessage = paste0(c(convergenceProblems(fit), "DIC is not calculated: use loo::loo() on the fit.\n"),
-                           collapse = "\n"),
+      simthe = list(length = length(hazardNames), name = hazardNames), DIC = bastaDic(fit, ncol(params)),
+      convmessage = paste0(c(convergenceProblems(fit), "Prefer loo::loo() on the fit to DIC.\n"), collapse = "\n"),
       KullbackLeibler = bastaKl(fit, profiles, hazardNames, categories)
     ),
     bastaModel(fit, blocks, categories), bastaCurves(fit, profiles)
   ), class = "basta")
+}
+
+cautionOnDroppedTerms <- function(fit, hazardNames) {
+  parts <- partsOf(fit)
+  dropped <- c(sprintf("beta[%s]", unlist(lapply(parts[intersect(names(parts), hazardNames)], `[[`, "names"))),
+               sprintf("sd[%s]", names(fit$covariates[["random"]])))
+  if (length(dropped) > 0) {
+    caution("BaSTA's layout has no place for ", listed(ticked(dropped)), ", so asBasta() drops ",
+            if (length(dropped) == 1) "it" else "them", ". The other parameters hold at the mean of those covariates, ",
+            "and at a random effect of 0. See summary() of the fit itself.")
+  }
+}
+
+# BaSTA's summary() takes a missing DIC for a lack of convergence. Its pD is half the variance of the deviance.
+bastaDic <- function(fit, parameters) {
+  rows <- spacedDraws(fit, 500)
+  batches <- split(rows, ceiling(seq_along(rows) * nrow(fit$records) / 5e6))
+  deviances <- -2 * unlist(lapply(batches, function(some) rowSums(pointwiseLogLik(withDraws(fit, some)))))
+  pD <- stats::var(deviances) / 2
+  c(D.ave = mean(deviances), D.mode = mean(deviances) - 2 * pD, pD = pD, k = parameters, DIC = mean(deviances) + pD)
+}
+
+# Draws by parameters of the hazard that is `logRisk` times as high, on the log scale.
+scaledHazard <- function(hazard, logRisk, model) {
+  for (name in colnames(hazard)) {
+    values <- hazard[, name]
+    hazard[, name] <- switch(
+      name, a0 = values + logRisk, c = values * exp(logRisk), b2 = values / exp(logRisk),
+      b0 = switch(model, EX = values * exp(logRisk), WE = values, values + logRisk),
+      b1 = if (model == "WE") values * exp(logRisk / hazard[, "b0"]) else values, values
+    )
+  }
+  hazard
 }
 
 bastaCategories <- function(labels) {
@@ -56,13 +93,17 @@ bastaSafe <- function(names) {
 }
 
 bastaParameters <- function(fit, profiles, hazardNames, categories) {
-  byParameter <- lapply(seq_along(hazardNames), function(k) {
-    vapply(profiles$requests, function(request) request$hazard[, k], numeric(nrow(fit$draws)))
+  gamma <- fit$draws[, slopeColumns(fit), drop = FALSE]
+  strata <- strataLabels(fit, profiles)
+  centres <- if (ncol(gamma) > 0) centresOf(fit$covariates, strata) else matrix(0, nrow(strata), 0)
+  hazards <- lapply(seq_along(categories), function(k) {
+    scaledHazard(`colnames<-`(profiles$requests[[k]]$hazard, hazardNames), -as.vector(gamma %*% centres[k, ]),
+                 fit$settings$model)
   })
+  byParameter <- lapply(hazardNames, function(name) vapply(hazards, function(own) own[, name], numeric(nrow(gamma))))
   theta <- do.call(cbind, byParameter)
   colnames(theta) <- if (length(categories) == 1) hazardNames else
     paste0(rep(hazardNames, each = length(categories)), ".", categories)
-  gamma <- fit$draws[, slopeColumns(fit), drop = FALSE]
   if (ncol(gamma) > 0) colnames(gamma) <- paste0("gamma.", bastaSafe(fit$covariates$names))
   Filter(length, list(theta = theta, gamma = gamma, pi = if (isSighted(fit)) bastaRecapture(fit)))
 }
@@ -119,7 +160,11 @@ bastaCoefficients <- function(params, chain, convergence) {
 }
 
 bastaKl <- function(fit, profiles, hazardNames, categories) {
-  if (length(categories) == 1) return("Not calculated")
+  # BaSTA's own "Not calculated" would be printed as a lack of convergence.
+  if (length(categories) == 1) {
+    none <- matrix(NA_real_, length(hazardNames), dimnames = list(hazardNames, "(one category)"))
+    return(list(kl1 = none, kl2 = none, qkl1 = none, qkl2 = none, mqKl = none))
+  }
   table <- klDivergence(fit)
   category <- function(label) categories[match(label, groupLabels(profiles$labels))]
   pairs <- table[table$parameter == hazardNames[1], ]
@@ -143,26 +188,25 @@ bastaCurves <- function(fit, profiles) {
   }
   surv <- bands("survival")
   states <- fates(withDraws(fit, spacedDraws(fit, 500)))
-  fit$records <- imputedRecords(fit)
-  tables <- Map(function(sex, group) imputedLifeTable(fit, sex, group, states), profiles$sex, profiles$group)
+  if (isSighted(fit)) fit$records <- imputedRecords(fit)
+  sample <- residualSample(fit)
+  tables <- Map(function(sex, group) imputedLifeTable(sample, sex, group, states), profiles$sex, profiles$group)
   list(x = ages - start, mort = bands("mortality"), surv = surv,
        cuts = lapply(surv, function(band) which(band[1, ] > 0.02)), lifeTable = stats::setNames(tables, names(surv)))
 }
 
 # Expected deaths over time at risk in each age class, from the start age on.
-imputedLifeTable <- function(fit, sex, group, states) {
-  settings <- fit$settings
-  own <- fit$records$group == group
-  records <- fit$records[own, ]
-  weight <- if (sex == 3) 1 else (if (sex == 1) states$probFemale else 1 - states$probFemale)[own]
-  censored <- records$fate %in% c("alive", "dispersed") |
-    (settings$secondary == "censor" & records$immigrant & records$likelyDispersed & records$fate == "missing")
-  left <- states$probDispersed[own] * switch(settings$dispersingSex, both = weight,
-                                             settings$dispersingSex == curveSexes[sex])
-  deaths <- ifelse(censored, 0, pmax(weight * (1 - (states[["probAlive"]][own] %||% 0)) - left, 0))
-  exit <- records$lastAge + ifelse(censored, 0, settings$censusInterval / 2)
+imputedLifeTable <- function(sample, sex, group, states) {
+  settings <- sample$fit$settings
+  records <- stratumRecords(sample, sex, group)
+  weight <- records$weight
+  own <- takeRows(states, records$record)
+  ofSex <- if (settings$dispersingSex %in% sexes) abs((sex == 2) - own$probFemale) else 1
+  left <- leavesHome(settings, curveSexes[sex]) * own$probDispersed / pmax(ofSex, 1e-12)
+  deaths <- weight * records$departed * pmax(1 - (own[["probAlive"]] %||% 0) - left, 0)
+  exit <- records$exit
   width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)
-  ages <- seq(settings$startAge, max(exit[weight > 0], settings$startAge + width), by = width)
+  ages <- seq(settings$startAge, max(exit, settings$startAge + width), by = width)
   hazard <- vapply(ages, function(age) {
     exposure <- sum(weight * pmax(pmin(exit, age + width) - pmax(records$firstAge, age), 0))
     if (exposure > 0) sum(deaths[exit >= age & exit < age + width]) / exposure else 0

@@ -5,8 +5,11 @@ compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes
   hazards <- hazardGrid(model, shape)
   seed <- if (inherits(data, "dispersalFit")) seed %||% data$sampler$seed else chooseSeed(seed)
   fitWith <- function(hazard) {
-    if (inherits(data, "dispersalFit")) refitted(openDispersalFit(data), c(hazard, list(..., seed = seed)), NULL) else
-      fitDispersal(data, ..., model = hazard$model, shape = hazard$shape, seed = seed, progress = FALSE)
+    arguments <- c(hazard, list(..., seed = seed))
+    if (inherits(data, "dispersalFit")) return(refitted(openDispersalFit(data), arguments, NULL))
+    # Among several families, `b0` and `b1` are the Gompertz hazard's.
+    if (length(unique(hazards$model)) > 1) arguments <- inFamily(arguments, "GO", hazard$model)
+    do.call(function(...) fitDispersal(data, ..., progress = FALSE), arguments, quote = TRUE)
   }
   bar <- if (checkFlag(progress) &&
                !isTRUE(getOption("knitr.in.progress"))) cli::cli_progress_bar("Fitting", total = nrow(hazards))
@@ -25,12 +28,53 @@ compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes
 
 compareDispersalFits <- function(fits, names) {
   fits <- lapply(fits, openDispersalFit)
-  if (length(unique(lapply(fits, function(fit) outcomesOf(fit)))) > 1) {
+  if (length(unique(lapply(fits, scoredOutcomes))) > 1) {
     refuse("These fits do not explain the same outcomes, so they cannot be ranked. See ?log_lik.")
   }
   setting <- function(name) vapply(fits, function(fit) fit$settings[[name]], "", USE.NAMES = FALSE)
   hazards <- data.frame(name = make.unique(names), model = setting("model"), shape = setting("shape"))
-  rankHazards(hazards, stats::setNames(lapply(fits, triedModel), hazards$name))
+  tries <- Map(function(try, sexTerm) {
+    if (!is.null(try$elpd)) try$elpd <- try$elpd - sexTerm
+    try
+  }, lapply(fits, triedModel), unsharedSexTerms(fits))
+  rankHazards(hazards, stats::setNames(tries, hazards$name))
+}
+
+# The data that a dispersal fit explains, apart from whose sex is an outcome.
+scoredOutcomes <- function(fit) {
+  records <- fit$records
+  outcomes <- recordOutcomes(fit)
+  seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"),
+            if (hasAgeBounds(records, fit$settings)) c("ageBelow", "ageAbove"))
+  list(records$sex, as.list(records[c("firstAge", "lastAge", "fate", seen)]), bitwAnd(outcomes, bitwNot(8L)),
+       flags = records$likelyDispersed & bitwAnd(outcomes, 16L) > 0,
+       intervals = lossWidths(fit) * bitwAnd(outcomes, 1L), fit$settings[c("startAge", "likelihood")])
+}
+
+countsSex <- function(fit) bitwAnd(recordOutcomes(fit), 8L) > 0
+
+# A sex is an outcome only beside unsexed animals of its group, so fits with other groups count other sexes. For each
+# fit, each animal's log chance of its sex where some other fit takes that as given. It is the likelihood of a life that
+# ends as it enters.
+unsharedSexTerms <- function(fits) {
+  counted <- lapply(fits, countsSex)
+  Map(function(fit, own) {
+    rows <- which(own & !Reduce(`&`, counted))
+    if (length(rows) == 0) return(0)
+    fit <- withDraws(fit, spacedDraws(fit, 100))
+    entries <- takeRows(fit$records, rows)
+    logs <- if (isSighted(fit)) madeUpLogLik(fit, entries, "alive", entries$entry) else entryLogLik(fit, entries)
+    terms <- replace(numeric(length(own)), rows, log(colMeans(exp(logs))))
+    as.vector(byAnimal(matrix(terms, 1), fit$records[["animal"]]))
+  }, fits, counted)
+}
+
+entryLogLik <- function(fit, records) {
+  records$lastAge <- ifelse(hasUnknownAge(records), records$firstAge, pmax(records$firstAge, fit$settings$startAge))
+  records$fate <- "alive"
+  if (!is.null(records[["changeCount"]])) records$changeCount <- 0L
+  matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))),
+         nrow(fit$draws))
 }
 
 hazardKeys <- function(table) table[["name"]] %||% paste(table$model, table$shape, sep = ".")
@@ -111,22 +155,23 @@ plot.modelComparison <- function(x, ...) {
   if (length(fits) == 0) refuse("There are no fits to plot. Give whole rows of compareModels().")
   fits <- lapply(fits, function(fit) withDraws(fit, spacedDraws(fit, 500)))
   labels <- sprintf("%s (%.1f)", hazardKeys(rows), rows$elpdDiff)
-  ages <- seq(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)),
-              length.out = 201)[-1]
+  ages <- plottedAges(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)))
   curves <- do.call(rbind, Map(function(fit, label) {
     both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"),
                   cbind(predict(fit, "survival", ages), .panel = "Survival"))
-    data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[names(fit$groups)])),
+    data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[groupColumns(fit)])),
                both[c("age", "mean", "lower", "upper")])
   }, fits, labels))
   curves[c("label", "who")] <- lapply(curves[c("label", "who")], inOrder)
-  best <- curves[curves$label == labels[1], ]
-  # Curves stop where the best fit leaves 5% of that sex and group alive.
-  alive <- rep(best$mean[best$panel == "Survival"] >= 0.05, 2)
+  # Curves stop where the best fit that has that sex and group leaves 5% alive.
+  survival <- curves[curves$panel == "Survival", ]
+  alive <- survival$mean[matchRows(curves, survival[c("who", "age")])] >= 0.05
+  curves <- withoutSpikes(curves[alive, ], rowKeys(curves[alive, c("label", "panel", "who")]))
   colours <- if (is.null(rows[["name"]])) safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))] else
     rep_len(safeColours, nrow(rows))
-  ggplot2::ggplot(curves[rep(alive, length(fits)), ], ggplot2::aes(.data$age)) +
-    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), best[alive, ], fill = "grey85") +
+  ggplot2::ggplot(curves, ggplot2::aes(.data$age)) +
+    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), curves[curves$label == labels[1], ],
+                         fill = "grey85") +
     ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
     ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
     ggplot2::scale_colour_manual(values = colours) +

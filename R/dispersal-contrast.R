@@ -1,7 +1,8 @@
 #' Differences between sexes, groups or kinds of animal
 #'
 #' Compares life expectancy and the hazard between the levels of one variable, draw by draw, with the others held equal.
-#' Each later level is set against each earlier one: males against females, say.
+#' Each later level is set against each earlier one: males against females, say. A covariate in which sexes or groups
+#' hardly overlap is held equal only if `newdata` gives it: see [predict.dispersalFit()].
 #'
 #' @inheritParams lifeExpectancy
 #' @param by `"sex"`, a group column, or a covariate. A covariate's levels are those in `newdata`; without that, a
@@ -20,6 +21,8 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
   fit <- openDispersalFit(fit)
   checkArgument(by, isText(by), "the name of one variable", "by")
   profiles <- profilesOf(fit, newdata %||% contrastedAnimals(fit, by), where = where)
+  if (by %in% reservedColumns && !by %in% names(profiles$labels)) by <- paste0("covariate.", by)
+  if (by %in% c("sex", groupColumns(fit))) noteOwnMeans(fit, newdata)
   if (!by %in% names(profiles$labels)) {
     refuse("`by` is ", quoted(by), ", and it must be ",
            listed(quoted(unique(c(names(profiles$labels), covariateNames(fit)))), 10, "or"),

@@ -8,7 +8,9 @@
 #'   chance of a sighting at each `time`, with the variables of its formula in place of sex, group and age.
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
-#'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas].
+#'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas]. That
+#'   animal has each numeric covariate's mean over all sexes and groups. But if that lies outside the central 95% of one
+#'   of them, as with mass where males are much the heavier, each sex and group has its own mean.
 #'   With `episodes`, rows with `fromAge` give a path along which values change; a column `path` tells several apart.
 #' @param level The probability inside each central credible interval.
 #' @param where Matters only under `outsideRisk`. `"cohort"` is a whole birth cohort, leavers included. `"home"` is an
@@ -93,6 +95,7 @@ lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95, wher
 summariseLifespans <- function(fit, age, newdata, level, where, measures) {
   fit <- openDispersalFit(fit)
   ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
+  noteOwnMeans(fit, newdata)
   table <- byProfile(profilesOf(fit, newdata, where = where), function(request) {
     do.call(rbind, lapply(ages, function(age) {
       draws <- lifespanDraws(request, age)
@@ -136,6 +139,7 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("c
   fit <- openDispersalFit(fit)
   width <- checkPositive(width)
   level <- checkShare(level)
+  noteOwnMeans(fit, newdata)
   table <- byProfile(profilesOf(fit, newdata, where = where), function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {

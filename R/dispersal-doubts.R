@@ -25,13 +25,16 @@ dispersalDoubts <- function(fit, trace) {
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
       "Many outlive the oldest animal that was watched, so report survival over the watched ages instead."
     )),
-    priorDoubt(led, "Pool groups, take a simpler `shape` or formula, or give priors that you can defend."),
+    priorDoubt(led, remedies(simplifications(fit), ownPriors)),
     Map(function(draws, part) {
       modeDoubt(colnames(draws)[splitByModes(draws, part$modes[rows])], likelyModeCause(fit, part))
     }, own, trace),
-    misfitDoubt(who[unlist(Map(misfitsGrossly, list(sample), strata, profiles$sex, profiles$group))])
+    misfitDoubt(who[unlist(Map(misfitsGrossly, list(sample), strata, profiles$sex, profiles$group))],
+                fit$settings)
   )
 }
+
+ownPriors <- "give priors that you can defend"
 
 stratumNames <- function(fit, profiles) {
   groups <- groupLabels(fit$groups)[profiles$group]
@@ -87,8 +90,9 @@ unsettledDoubt <- function(fit) {
   if (isTRUE(fit$compression$error <= 0.01)) return(NULL)
   paste0("The sums over unknown ages did not settle: the log likelihood may be off by ",
          format(signif(fit$compression$error, 2)),
-         ". In some draws very old animals stay common. Bound the ages, use shape = \"Makeham\", or raise ",
-         "`growthRate`.")
+         ". In some draws very old animals stay common. ",
+         remedies("bound the ages", if (fit$settings$shape == "simple") "use shape = \"Makeham\"",
+                  "raise `growthRate`"))
 }
 
 leavingIsVague <- function(request) {
@@ -106,7 +110,7 @@ vagueLeavingDoubt <- function(who) {
 
 outlivesStudy <- function(request, records) {
   nrow(records) > 0 && !anyNA(request$logRisk) &&
-    curveOf(request, "survival", max(records$exit) + request$settings$censusInterval)$mean > 0.2
+    curveOf(request, "survival", max(records$exit))$mean > 0.2
 }
 
 endlessSurvival <- function(who) {
@@ -120,13 +124,17 @@ likelyModeCause <- function(fit, part) {
     return("The likely cause is that too few confirmed fates and arrivals tell death from leaving.")
   }
   if (mean(is.na(fit$records$sex[fit$records$group %in% part$groups])) > 0.02) {
-    return(paste("The likely cause is the unsexed animals, which either sex could own. Fix `probFemale`, or set",
-                 "`startAge` past the age of sexing."))
+    return(paste("The likely cause is the unsexed animals, which either sex could own.",
+                 remedies(if (is.null(fit$settings[["probFemale"]])) "fix `probFemale`",
+                          "set `startAge` past the age of sexing")))
   }
-  termsTradeOff
+  termsTradeOff(list(fit))
 }
 
-termsTradeOff <- "The likely cause is that the hazard's terms can stand in for each other. Take a simpler `shape`."
+termsTradeOff <- function(fits) {
+  paste("The likely cause is that the model's terms can stand in for each other.",
+        remedies(unique(unlist(lapply(fits, simplifications))), ownPriors))
+}
 
 # For a sex that disperses, a smaller gap may be a fault of the assumptions about leaving, and not of the hazard.
 misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
@@ -140,11 +148,10 @@ misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
   if (length(counts$observed) < 3) return(FALSE)
   present <- presenceByClass(counts)
   max(abs(present$observed - present$expected)) > (if (any(disperses, published)) 0.1 else tolerance) &&
-    countsP(counts$observed, counts$expected) < 0.001
+    comparisonP(counts) < 0.001
 }
 
-misfitDoubt <- function(who) {
+misfitDoubt <- function(who, settings) {
   if (length(who) == 0) return(NULL)
-  paste0("The hazard cannot follow the ages at which ", listed(who), " were lost. Try another `model` or `shape`, ",
-         "such as model = \"WE\" or shape = \"bathtub\".")
+  paste("The hazard cannot follow the ages at which", listed(who), "were lost.", tryingAdvice(otherHazards(settings)))
 }

@@ -9,8 +9,9 @@
 #'   * `"fancy"`: the mortality parameters' densities with both curves.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
-#'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages are drawn from their
-#'     posteriors. For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
+#'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages and origins, and the
+#'     time of a loss within its interval, are drawn from the fit.
+#'     For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
 #'   * `"dispersal"`: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
@@ -43,7 +44,7 @@ plot.dispersalFit <- function(x,
 sexSeries <- function(sex) factor(sexLabels[sex], sexLabels[if ("all" %in% sex) "all" else sexes])
 
 # The label of the fit's group for each row of a result.
-groupOf <- function(fit, table) inOrder(groupLabels(table[names(fit$groups)]))
+groupOf <- function(fit, table) inOrder(groupLabels(table[groupColumns(fit)]))
 
 groupFacet <- function(fit) if (ncol(fit$groups) > 0) "group"
 
@@ -54,15 +55,36 @@ stratumLabel <- function(fit, sex, group) {
 
 predictedCurves <- function(fit, types, level) {
   curves <- do.call(rbind, Map(function(type, panel) {
-    predicted <- predict(fit, type, level = level)
+    predicted <- predictedForPlot(fit, type, NULL, level)
     data.frame(panel, sex = predicted$sex, group = groupOf(fit, predicted), x = predicted$age,
                move = predicted[["move"]] %||% "leaving",
                predicted[c("mean", "lower", "upper")])
   }, types, names(types)))
   curves$series <- sexSeries(curves$sex)
   curves$panel <- inOrder(curves$panel)
-  # A Weibull hazard can be infinite at the start age.
-  curves[curves$x > fit$settings$startAge | fit$settings$model != "WE", ]
+  curves
+}
+
+# The default ages, and more within their first steps, where many infants may die.
+predictedForPlot <- function(fit, type, newdata, level) {
+  curves <- predict(fit, type, newdata = newdata, level = level)
+  if (!type %in% c("dispersal", "secondaryDispersal")) {
+    start <- fit$settings$startAge
+    step <- min(curves$age[curves$age > start]) - start
+    curves <- rbind(curves, predict(fit, type, start + step * earlySteps, newdata, level))
+  }
+  withoutSpikes(curves, rowKeys(curves[setdiff(names(curves), c("age", "mean", "lower", "upper"))]))
+}
+
+earlySteps <- c(0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.3, 1.6)
+
+plottedAges <- function(from, to) from + (to - from) * sort(c(earlySteps, 0:100)) / 100
+
+# A Weibull hazard can be infinite at the start age. Each such `curve` starts a little later, so that the rest can be
+# seen.
+withoutSpikes <- function(curves, curve) {
+  early <- curves$age - min(curves$age) < 0.009 * (stats::ave(curves$age, curve, FUN = max) - min(curves$age))
+  curves[!(early & curve %in% curve[is.infinite(curves$upper) | is.infinite(curves$mean)]), ]
 }
 
 plotDemorates <- function(fit, level) {
@@ -78,9 +100,9 @@ plotAnimals <- function(fit, type, newdata, level) {
                   dispersal = c("Density of age at dispersal" = "dispersal"),
                   refuse("`newdata` works with type = \"demorates\" or \"dispersal\". Leave it out."))
   curves <- do.call(rbind, Map(function(curve, panel) {
-    predicted <- predict(fit, curve, newdata = newdata, level = level)
+    predicted <- predictedForPlot(fit, curve, newdata, level)
     if (!is.null(predicted[["move"]])) predicted <- predicted[predicted$move == "leaving", ]
-    own <- predicted[setdiff(names(predicted), c("sex", names(fit$groups), resultColumns))]
+    own <- predicted[setdiff(names(predicted), c("sex", groupColumns(fit), resultColumns))]
     varying <- Filter(function(column) length(unique(column)) > 1, own)
     written <- Map(function(name, column) paste(name, if (is.double(column)) signif(column, 3) else column),
                    names(varying), varying)
@@ -89,7 +111,6 @@ plotAnimals <- function(fit, type, newdata, level) {
                series = if (length(written) == 0) "As given" else do.call(paste, c(unname(written), sep = ", ")))
   }, types, names(types)))
   curves[c("panel", "group", "series")] <- lapply(curves[c("panel", "group", "series")], inOrder)
-  curves <- curves[!is.infinite(curves$upper), ]
   ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(nlevels(curves$series)) +
     axisFacets("panel", "group") +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL,
@@ -125,7 +146,7 @@ plotPresence <- function(fit, level) {
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
   caption <- c(curveCaption(fit, level, cohort = FALSE),
-               if (hasLatentAges(fit)) "Uncertain ages are drawn from the fit, which favours it.")
+               if (hasHiddenLives(fit)) "Uncertain ages and origins are drawn from the fit, which favours it.")
   ggplot2::ggplot(curves) + bandLayers(curves) +
     ggplot2::geom_step(ggplot2::aes(.data$age, .data$present, linetype = "Kaplan-Meier"), observed, linewidth = 0.4) +
     ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
@@ -136,30 +157,24 @@ plotPresence <- function(fit, level) {
 
 observedPresence <- function(fit, curves) {
   profiles <- profilesOf(fit)
-  female <- if (isSexless(fit)) 0 else fates(fit)$probFemale
-  fit$records <- imputedRecords(fit)
+  sample <- residualSample(fit)
   do.call(rbind, Map(function(sex, group) {
     label <- groupLabels(fit$groups)[group]
-    steps <- kaplanMeier(fit, sex, group, female)
+    steps <- kaplanMeier(stratumRecords(sample, sex, group, immigrant = FALSE), fit$settings)
     steps <- steps[steps$age <= max(curves$x[curves$sex == curveSexes[sex] & curves$group == label]), ]
     data.frame(steps, series = sexSeries(curveSexes[sex]), group = factor(label, levels(curves$group)),
                row.names = NULL)
   }, profiles$sex, profiles$group))
 }
 
-# The share of one sex's natives that is still present. `female` is each record's chance of being female.
-kaplanMeier <- function(fit, sex, group, female) {
+# The share of the `records` that is still present.
+kaplanMeier <- function(records, settings) {
   requirePackage("survival", "The Kaplan-Meier estimate")
-  settings <- fit$settings
-  weight <- if (sex == 1) female else 1 - female
-  records <- cbind(fit$records, weight)[fit$records$group == group & !fit$records$immigrant & weight > 0, ]
   start <- data.frame(age = settings$startAge, present = 1)
   if (nrow(records) == 0) return(start)
-  departed <- records$fate != "alive"
-  # An animal that departs at the very age at which it enters was at risk then.
-  slack <- settings$timeScale * 1e-6
-  records$entry <- pmax(records$firstAge, settings$startAge) - slack
-  records$exit <- records$lastAge + ifelse(departed, settings$censusInterval * (1 - 1e-3), 0)
+  # An animal that departs at the very age at which it enters does so just after, among all that entered then.
+  records$exit <- pmax(records$exit, records$entry + 1e-9 * settings$timeScale)
+  weight <- records$weight
   curve <- survival::survfit(survival::Surv(entry, exit, departed) ~ 1, records, weights = weight, se.fit = FALSE,
                              robust = FALSE, timefix = FALSE)
   rbind(start, data.frame(age = curve$time, present = curve$surv))
@@ -187,8 +202,9 @@ plotFates <- function(fit) {
   records <- records[records$fate == "missing" & records$sex %in% c(NA, dispersingSexes(fit$settings)), ]
   if (nrow(records) == 0) refuse("No animal of the dispersing sex went missing, so there are no fates to plot.")
   flags <- fit$settings$expert != "ignore" || fit$settings$secondary %in% c("censor", "flagged")
+  origins <- replace(ifelse(records$immigrant, "immigrant", "native"), records[["originUnknown"]], "origin unknown")
   records$kind <- factor(paste0(ifelse(is.na(records$sex), "Unsexed", sexLabels[records$sex]),
-                                ifelse(records$immigrant, ", immigrant", ", native"),
+                                ", ", origins,
                                 ifelse(flags & records$likelyDispersed, ", flagged", "")))
   records$group <- inOrder(groupLabels(fit$groups))[records$group]
   ggplot2::ggplot(unique(records[c("lastAge", "left", "kind", "group")]),

@@ -22,7 +22,7 @@ stratumRequest <- function(fit, sex, group, gamma = "natal", hazardNames = hazar
 # `labels` has a row for each profile, and `requests` the draws that its curves depend on.
 profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
   strata <- strataOf(fit)
-  labels <- data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
+  labels <- strataLabels(fit, strata)
   rows <- seq_len(nrow(strata))
   extra <- list()
   paths <- NULL
@@ -38,7 +38,7 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
     extra <- takeRows(newdata[setdiff(names(newdata), c(names(labels), ignored))], pairs$row)
     labels <- cbind(takeRows(labels, rows), extra)
   }
-  predictors <- predictorDraws(fit, labels, names(extra))
+  predictors <- atOwnMeans(predictorDraws(fit, labels, names(extra)), fit, rows, names(extra))
   if (length(extra) > 0) {
     cautionOnUndetermined(pairs$row[Reduce(`|`, lapply(predictors, function(draws) is.na(draws[1, ])), FALSE)])
   }
@@ -50,7 +50,7 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
             where)
   })
   if (!is.null(paths)) labels <- labels[setdiff(names(labels), c("fromAge", paths$changing))]
-  list(labels = besideResults(`rownames<-`(labels, NULL), c(resultColumns, lifeTableColumns)), requests = requests,
+  list(labels = besideResults(`rownames<-`(labels, NULL), reservedColumns), requests = requests,
        sex = strata$sex[rows], group = strata$group[rows])
 }
 
@@ -63,6 +63,10 @@ strataOf <- function(fit) {
     paste(sex, strata$group) %in% paste(match(fit$records$sex[present], curveSexes), fit$records$group[present])
   }
   strata[has(strata$sex) | (strata$sex < 3 & has(NA)), ]
+}
+
+strataLabels <- function(fit, strata) {
+  data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)
 }
 
 # Rows of `newdata` with `fromAge` make one path if they differ only in what the episodes hold. Gives the row with which
@@ -99,6 +103,11 @@ alongPath <- function(request, fit, start, later) {
 lifeTableColumns <- c(outer(c("lx", "px", "qx", "ex"), c("", "Lower", "Upper"), paste0))
 
 resultColumns <- c("age", "mean", "sd", "lower", "upper", "component", "measure", "move")
+
+reservedColumns <- c(resultColumns, lifeTableColumns)
+
+# The names that results give to the fit's group columns.
+groupColumns <- function(fit) names(besideResults(fit$groups, reservedColumns))
 
 # Each row of `newdata` stands for every sex and group that it does not rule out.
 matchProfiles <- function(labels, newdata) {

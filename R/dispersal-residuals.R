@@ -1,26 +1,37 @@
 # Departures counted in classes of age, beside the numbers that the fitted hazards expect of the animals at risk.
 
-# What the counts need of a fit: each record's chance of being female, its risk and whether it departed, and some draws.
-# Ages within bounds are imputed.
+# What the counts need of a fit: some draws, and each spell's chance of being female, its risk and whether it departed.
+# What was not seen of a life is imputed.
 residualSample <- function(fit, most = Inf, draws = 200) {
-  fit$records <- records <- spreadRecords(fit$records, most)
+  fit$records <- stated <- spreadRecords(fit$records, most)
   outcomes <- recordOutcomes(fit)
-  if (!isSighted(fit) && hasLatentAges(fit)) {
-    # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
-    fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
-    records <- imputedRecords(withDraws(fit, 1))
+  widths <- lossWidths(fit) * bitwAnd(outcomes, 1L)
+  hasHiddenAges <- !isSighted(fit) && hasLatentAges(fit)
+  # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
+  if (hasHiddenAges) fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
+  imputing <- if (hasHiddenAges) withDraws(fit, 1) else fit
+  if (hasHiddenLives(fit)) {
+    imputing <- withImputedOrigin(withImputedSex(imputing))
   }
-  records[c("departed", "arrived")] <- list(bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0)
-  records$female <- as.double(records$sex == "f")
-  if (anyNA(records$sex)) {
-    records$female <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 12))))$female
-  }
-  records <- splitAtChanges(records, if (!isSighted(fit)) fit[["changes"]], records$lastAge - fit$records$lastAge)
+  records <- if (hasHiddenAges) imputedRecords(imputing) else imputing$records
+  records$female <- if (anyNA(records$sex)) hiddenStates(fit)$female else as.double(records$sex == "f")
+  moved <- records$lastAge - stated$lastAge
+  unknown <- ifelse(hasUnknownAge(stated), NA, 0)
+  records[c("record", "departed", "arrived", "lastFate", "statedFirst", "statedLast", "seenAge", "lostWithin",
+            "lastAge")] <- list(
+    seq_along(widths), bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0, stated$fate, stated$firstAge + unknown,
+    stated$lastAge + unknown, records$lastAge, widths, records$lastAge + widths
+  )
+  spells <- splitAtChanges(records, if (!isSighted(fit)) fit[["changes"]], moved)
+  list(fit = withDraws(fit, spacedDraws(fit, draws)), records = placeLosses(withRisks(spells, fit), fit))
+}
+
+withRisks <- function(records, fit) {
   means <- meanPredictors(fit)
   records$risk <- exp(means[["hazard"]] %||% 0)[if (is.null(means[["hazard"]])) 1 else records$pattern]
   records$finding <- exp(means[["found"]] %||% 0)[if (is.null(means[["found"]])) 1 else records$pattern]
   records$shifts <- do.call(cbind, lapply(means[setdiff(names(means), c("hazard", "found"))], `[`, records$pattern))
-  list(fit = withDraws(fit, spacedDraws(fit, draws)), records = records)
+  records
 }
 
 # For each part, each pattern's predictor at the posterior mean.
@@ -34,18 +45,53 @@ meanPredictors <- function(fit) {
   })
 }
 
-# Sums `count(records, request)` over a few kinds of animal, where covariates do more than multiply the hazard.
-overKinds <- function(records, request, count) {
+# A few kinds of animal, where covariates do more than multiply the hazard. Each has its `rows` and `request`.
+kindsOf <- function(records, request) {
   shifts <- records[["shifts"]]
-  if (is.null(shifts)) return(count(records, request))
-  bins <- max(2, floor(10^(1 / ncol(shifts))))
+  if (is.null(shifts)) return(list(list(rows = seq_len(nrow(records)), request = request)))
+  bins <- max(2, floor(min(max(10, nrow(records) / 100), 64)^(1 / ncol(shifts))))
   kind <- distinctRows(lapply(flatColumns(list(shifts)), function(shift) {
     if (length(unique(shift)) <= bins) shift else ceiling(bins * rank(shift, ties.method = "min") / length(shift))
   }))$index
-  Reduce(`+`, lapply(split(seq_along(kind), kind), function(rows) {
-    count(takeRows(records, rows),
-          withPredictors(request, as.list(colMeans(shifts[rows, , drop = FALSE])), request[["move"]] %||% "natal"))
-  }))
+  lapply(split(seq_along(kind), kind), function(rows) {
+    means <- as.list(colMeans(shifts[rows, , drop = FALSE]))
+    list(rows = rows, request = withPredictors(request, means, request[["move"]] %||% "natal"))
+  })
+}
+
+# Sums `count(records, request)` over those kinds.
+overKinds <- function(records, request, count) {
+  if (is.null(records[["shifts"]])) return(count(records, request))
+  Reduce(`+`, lapply(kindsOf(records, request), function(kind) count(takeRows(records, kind$rows), kind$request)))
+}
+
+# A function that gives some `rows` of the records their mean cumulative hazards at `ages`, up to the `oldest`.
+meanHazards <- function(records, request, oldest) {
+  start <- request$settings$startAge
+  span <- max(oldest - start, 1e-6 * request$settings$timeScale)
+  points <- 400
+  kinds <- kindsOf(records, request)
+  kind <- integer(nrow(records))
+  for (k in seq_along(kinds)) kind[kinds[[k]]$rows] <- k
+  ages <- start + span * (0:points / points)^3
+  curves <- lapply(kinds, function(each) lapply(cumulativeHazards(each$request, ages), colMeans))
+  curves <- lapply(c(dying = "dying", leaving = "leaving"), function(name) {
+    pmin(unlist(lapply(curves, `[[`, name), use.names = FALSE), 1e4)
+  })
+  function(at, rows = seq_along(at)) {
+    at <- pmax(at, start)
+    cell <- findInterval(at, ages, all.inside = TRUE)
+    share <- (at - ages[cell]) / (ages[cell + 1] - ages[cell])
+    cell <- cell + (kind[rows] - 1) * (points + 1)
+    values <- lapply(curves, function(curve) curve[cell] + share * (curve[cell + 1] - curve[cell]))
+    list(dying = values$dying * records$risk[rows], leaving = values$leaving)
+  }
+}
+
+# The hazards of a native at `home` and of an immigrant `away`, at a risk of 1.
+lossRequests <- function(fit, sex, group) {
+  list(home = atPlace(stratumRequest(fit, sex, group), "home"),
+       away = c(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"), move = "secondary"))
 }
 
 centralDraw <- function(fit) {
@@ -54,11 +100,15 @@ centralDraw <- function(fit) {
   rows[which.min(rowSums((ranks - mean(ranks))^2))]
 }
 
-# A large study is represented by records spread evenly over its ages.
+# A large study is represented by whole animals, spread evenly over its ages.
 spreadRecords <- function(records, most) {
   if (nrow(records) <= most) return(records)
   ordered <- order(records$group, records$lastAge, records$firstAge, records$sex, records$fate, method = "radix")
-  takeRows(records, ordered[floor(seq(0.5, most) * nrow(records) / most) + 1])
+  animal <- records[["animal"]]
+  if (!is.null(animal)) ordered <- ordered[!duplicated(animal[ordered], fromLast = TRUE)]
+  most <- min(most, length(ordered))
+  chosen <- ordered[floor(seq(0.5, most) * length(ordered) / most) + 1]
+  takeRows(records, if (is.null(animal)) chosen else which(animal %in% animal[chosen]))
 }
 
 withDraws <- function(fit, rows) replace(fit, "draws", list(fit$draws[rows, , drop = FALSE]))
@@ -70,8 +120,8 @@ stratumRecords <- function(sample, sex, group, immigrant = c(FALSE, TRUE)) {
   records$weight <- if (sex == 1) records$female else 1 - records$female
   records <- takeRows(records, which(records$group == group & records$weight > 0 & records$immigrant %in% immigrant))
   records$entry <- pmax(records$firstAge, settings$startAge)
-  moved <- records$departed & records$lastAge == settings$startAge & settings$censusInterval == 0
-  records$exit <- records$lastAge + moved * settings$timeScale / 2000
+  moved <- records$departed & records$lastAge == settings$startAge & records$lostWithin == 0
+  records$exit <- pmax(records$lastAge, records$entry) + moved * settings$timeScale / 2000
   records
 }
 
@@ -104,40 +154,32 @@ cumulativeHazards <- function(request, ages) {
 
 hazardSteps <- function(request, grid) lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
 
-# Places each departure within its census interval by the fitted hazards, at evenly spread quantiles.
-placeDepartures <- function(records, hazardsAt, interval) {
-  departed <- which(records$departed)
-  departed <- departed[order(records$lastAge[departed], records$risk[departed])]
-  total <- function(ages) {
-    at <- hazardsAt(ages)
-    records$risk[departed] * at$dying + at$leaving
-  }
-  age <- records$lastAge[departed]
-  start <- total(age)
-  target <- start - log1p((seq_along(age) * 0.6180339887) %% 1 * expm1(start - total(age + interval)))
-  for (step in interval / 2^(1:10)) age <- age + step * (total(age + step) < target)
-  records$exit[departed] <- age + interval / 2^11
-  records
-}
-
-# `request` holds the draws of the records' hazards at a risk of 1. The result has the classes' `edges`, the `observed`
-# counts, draws by classes of the `expected` ones, and each class's cumulative `hazard` for the animals in it.
+# `request` holds the draws of the records' hazards at a risk of 1. The result is a comparison, with the classes'
+# `edges` and each class's cumulative `hazard` for the animals in it.
 countDepartures <- function(records, request, classes = 12, events = records$departed, weighLeaving = 1, weighDying = 1,
                             sinceEntry = FALSE) {
   settings <- request$settings
-  span <- c(min(records$entry), max(records$exit) + settings$censusInterval)
+  span <- c(min(records$entry), max(records$exit))
   if (sum(records$weight[events]) == 0 || span[1] == span[2]) return(NULL)
   grid <- sort(unique(c(span[1] + diff(span) * seq(0, 1, length.out = 60)^2,
                         stats::quantile(records$exit, 1:40 / 41, names = FALSE),
                         settings$minDispersalAge[settings$minDispersalAge > span[1] &
                                                    settings$minDispersalAge < span[2]])))
-  if (settings$censusInterval > 0) {
-    means <- lapply(cumulativeHazards(request, grid), colMeans)
-    interpolate <- function(ages) lapply(means, function(values) stats::approx(grid, values, ages, rule = 2)$y)
-    records <- placeDepartures(records, interpolate, settings$censusInterval)
-  }
-  if (sinceEntry) return(countSinceEntry(records, request, classes, events, grid))
-  edges <- ageClasses(records$exit[events], records$weight[events], span[1], span[2], classes)
+  records$origin <- if (sinceEntry) pmax(records$origin, settings$startAge) else 0
+  times <- (records$exit - records$origin)[events]
+  if (sinceEntry) span <- c(0, max(records$exit - records$origin))
+  if (span[2] == 0) return(NULL)
+  edges <- ageClasses(times, records$weight[events], span[1], span[2], classes)
+  class <- replace(integer(nrow(records)), events, findInterval(times, edges, left.open = TRUE, all.inside = TRUE))
+  counts <- if (sinceEntry) expectedSinceEntry(records, request, edges, grid) else
+    expectedByAge(records, request, edges, grid, weighDying, weighLeaving)
+  c(poissonComparison(sumsBy(records$weight[events], class[events], length(edges) - 1), counts$expected),
+    list(edges = edges, hazard = counts[["hazard"]]),
+    sharedDepartures(records, request, edges, class, weighLeaving))
+}
+
+# Draws by classes of the `expected` counts.
+expectedByAge <- function(records, request, edges, grid, weighDying, weighLeaving) {
   grid <- sort(unique(c(grid, edges)))
   exposure <- function(some, risk = 1) weightAtRisk(grid, some$entry, some$exit, some$weight * risk)
   atRisk <- exposure(records)
@@ -145,29 +187,36 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
     steps <- hazardSteps(own, grid)
     t(steps$dying * weighDying) * exposure(some, some$risk) + t(steps$leaving * weighLeaving) * exposure(some)
   })
-  classOf <- function(ages) findInterval(ages, edges, left.open = TRUE, all.inside = TRUE)
-  class <- classOf(grid[-1])
-  list(edges = edges, expected = t(rowsum(cells, class)),
-       observed = sumsBy(records$weight[events], classOf(records$exit[events]), length(edges) - 1),
+  class <- findInterval(grid[-1], edges, left.open = TRUE, all.inside = TRUE)
+  list(expected = t(rowsum(cells, class)),
        hazard = as.vector(rowsum(ifelse(atRisk > 1e-6, rowMeans(cells) / atRisk, 0), class)))
 }
 
-# The same in classes of time since each animal's entry.
-countSinceEntry <- function(records, request, classes, events, grid) {
-  records$origin <- pmax(records$origin, request$settings$startAge)
-  stay <- records$exit - records$origin
-  if (max(stay) == 0) return(NULL)
-  edges <- ageClasses(stay[events], records$weight[events], 0, max(stay), classes)
-  expected <- overKinds(records, request, function(some, own) {
+expectedSinceEntry <- function(records, request, edges, grid) {
+  list(expected = overKinds(records, request, function(some, own) {
     steps <- hazardSteps(own, grid)
-    ageAt <- function(edge) pmin(pmax(some$origin + edge, some$entry), some$exit)
     vapply(seq_along(edges)[-1], function(k) {
-      atRisk <- function(weight) weightAtRisk(grid, ageAt(edges[k - 1]), ageAt(edges[k]), weight)
+      atRisk <- function(weight) weightAtRisk(grid, ageAtEdge(some, edges[k - 1]), ageAtEdge(some, edges[k]), weight)
       steps$dying %*% atRisk(some$weight * some$risk) + steps$leaving %*% atRisk(some$weight)
     }, numeric(nrow(steps$dying)))
-  })
-  class <- findInterval(stay[events], edges, left.open = TRUE, all.inside = TRUE)
-  list(edges = edges, expected = expected, observed = sumsBy(records$weight[events], class, length(edges) - 1))
+  }))
+}
+
+ageAtEdge <- function(records, edge) pmin(pmax(records$origin + edge, records$entry), records$exit)
+
+# `class` is that of each record's event, or 0.
+sharedDepartures <- function(records, request, edges, class, weighLeaving) {
+  count <- length(edges) - 1
+  if (is.null(records[["cluster"]])) {
+    return(sharedInTies(records$statedLast[class > 0], records$weight[class > 0], class[class > 0], count))
+  }
+  hazardsAt <- meanHazards(records, request, max(records$exit))
+  reached <- matrix(vapply(edges, function(edge) {
+    at <- hazardsAt(ageAtEdge(records, edge))
+    records$weight * (at$dying + weighLeaving * at$leaving)
+  }, records$weight), nrow(records))
+  expected <- reached[, -1, drop = FALSE] - reached[, -length(edges), drop = FALSE]
+  sharedInClusters(centredResiduals(inClasses(records$weight, class, count), expected), records$cluster, records$record)
 }
 
 sumsBy <- function(values, index, count) as.vector(rowsum(c(values, numeric(count)), c(index, seq_len(count))))
@@ -175,5 +224,5 @@ sumsBy <- function(values, index, count) as.vector(rowsum(c(values, numeric(coun
 # The share still present at the end of each class, as fitted and as the counts would have it.
 presenceByClass <- function(counts) {
   list(expected = exp(-cumsum(counts$hazard)),
-       observed = exp(-cumsum(counts$hazard * counts$observed / pmax(colMeans(counts$expected), 1e-9))))
+       observed = exp(-cumsum(counts$hazard * counts$observed / pmax(counts$fitted, 1e-9))))
 }

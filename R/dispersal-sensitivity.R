@@ -4,7 +4,8 @@
 #' `outsideRisk` of 1.5, each other `secondary` that the data allow, another hazard family, and priors twice as wide.
 #' Unknown ages add a lower and a higher `growthRate`, and a constant chance of recapture adds `recapture = ~ time`.
 #' Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
-#' exact likelihood, are left out of a fit that has neither.
+#' exact likelihood, are left out of a fit that has neither. In another family, what `share` and `covariates` say of the
+#' level and the rate of ageing passes to the parameters with those roles, and priors on `b0` to `b2` are dropped.
 #'
 #' A variant has at most 2,000 draws unless it gives `draws`. That is enough to compare, so its convergence is reported
 #' only if R-hat exceeds 1.05, the effective sample size is below 100, or over 1% of transitions diverge.
@@ -42,7 +43,7 @@ sensitivity <- function(fit, ..., level = 0.95, cores = NULL, progress = interac
   bar <- if (checkFlag(progress) && !isTRUE(getOption("knitr.in.progress"))) {
     cli::cli_progress_bar("Refitting", total = length(variants))
   }
-  original <- list(fit = fit, outcomes = outcomesOf(fit), elpd = leftOutDensities(fit), level = level,
+  original <- list(fit = fit, outcomes = scoredOutcomes(fit), elpd = leftOutDensities(fit), level = level,
                    expectancy = quietLifeExpectancy(fit))
   tables <- list(original = variantRows(fit, original, character(), original$elpd))
   for (name in names(variants)) {
@@ -65,8 +66,10 @@ triedVariant <- function(changes, original, cores) {
   }
   tryCatch({
     variant <- suppressMessages(withCallingHandlers(refitted(original$fit, changes, cores), deadOrGoneWarning = keep))
-    comparable <- identical(outcomesOf(variant), original$outcomes)
-    variantRows(variant, original, c(problems, poorMixing(variant)), if (comparable) leftOutDensities(variant))
+    elpd <- if (!is.null(original$elpd) && identical(scoredOutcomes(variant), original$outcomes)) {
+      leftOutDensities(variant) - Reduce(`-`, unsharedSexTerms(list(variant, original$fit)))
+    }
+    variantRows(variant, original, c(problems, poorMixing(variant)), elpd)
   }, error = function(error) {
     data.frame(profilesOf(withDraws(original$fit, 1))$labels, problem = conditionMessage(error), check.names = FALSE)
   })

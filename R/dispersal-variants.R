@@ -13,12 +13,9 @@ defaultVariants <- function(fit) {
   settings <- fit$settings
   priors <- fitArguments(fit)$priors
   priors$spread <- min(2 * (priors[["spread"]] %||% 1), 10)
-  # The families' b0 and b1 mean different things, so priors on them do not carry over.
-  general <- fitArguments(fit)$priors
-  general$single <- general$single[!grepl("^b[0-2]", names(general$single))]
   family <- if (settings$model == "GO") "WE" else "GO"
   c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit), observationVariants(fit),
-    stats::setNames(list(list(model = family, negativeSenescence = FALSE, priors = general)),
+    stats::setNames(list(list(model = family)),
                     paste(c(WE = "Weibull", GO = "Gompertz")[[family]], "hazard")),
     list("priors twice as wide" = list(priors = priors)))
 }
@@ -75,13 +72,51 @@ refitted <- function(fit, changes, cores) {
   if (!identical(changes[["likelihood"]] %||% arguments$likelihood, arguments$likelihood)) {
     arguments[c("priors", "probFemale")] <- list(NULL)
   }
+  arguments <- inFamily(c(arguments, designArguments(fit)), fit$settings$model, changes[["model"]] %||% arguments$model)
   arguments[names(changes)] <- changes
-  design <- designArguments(fit)
-  design[intersect(names(changes), dataArguments)] <- changes[intersect(names(changes), dataArguments)]
-  arguments[names(design)] <- design
   if ("data" %in% names(changes)) return(do.call(fitDispersal, arguments))
   sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]
   fitStudy(changedStudy(fit, arguments, names(changes)), do.call(samplerSettings, sampler))
+}
+
+# The name that each family gives to the parameters with each role.
+hazardRoles <- rbind(GO = c(level = "b0", ageing = "b1", plateau = NA), LO = c("b0", "b1", "b2"),
+                     WE = c("b1", "b0", NA), EX = c("b0", NA, NA))
+
+# NA for a role that the new family lacks.
+namesInFamily <- function(names, from, to) {
+  role <- match(names, hazardRoles[from, ])
+  unname(ifelse(is.na(role), names, hazardRoles[to, role]))
+}
+
+# Arguments that were meant for one family of hazard, as they apply to another.
+inFamily <- function(arguments, from, to) {
+  to <- checkChoice(to, rownames(hazardRoles), "model")
+  if (from == to) return(arguments)
+  if (is.character(arguments[["share"]])) {
+    arguments$share <- as.vector(stats::na.omit(namesInFamily(arguments$share, from, to)))
+  }
+  if (is.list(arguments[["covariates"]]) && !is.null(names(arguments$covariates))) {
+    parts <- namesInFamily(names(arguments$covariates), from, to)
+    if (anyNA(parts)) {
+      refuse("`covariates` has a formula for ", listed(ticked(names(arguments$covariates)[is.na(parts)])),
+             ", and model = ", quoted(to), " has no such parameter.")
+    }
+    names(arguments$covariates) <- parts
+  }
+  if (all(c(from, to) %in% c("GO", "LO"))) return(arguments)
+  if (isTRUE(arguments[["negativeSenescence"]])) arguments$negativeSenescence <- FALSE
+  if (inherits(arguments[["priors"]], "dispersalPriors")) {
+    arguments$priors$single <- arguments$priors$single[!grepl("^(beta\\[)?b[0-2]\\b", names(arguments$priors$single))]
+  }
+  arguments
+}
+
+partsInFamily <- function(parts, from, to) {
+  renamed <- namesInFamily(names(parts), from, to)
+  stats::setNames(Map(function(design, old, new) {
+    replace(design, "names", list(paste0(new, substring(design$names, nchar(old) + 1))))
+  }, parts, names(parts), renamed), renamed)
 }
 
 designArguments <- function(fit) {
@@ -97,6 +132,7 @@ changedStudy <- function(fit, arguments, changed) {
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
+  if (!is.null(study[["parts"]])) study$parts <- partsInFamily(study$parts, fit$settings$model, study$settings$model)
   recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
   checkKept(fit, arguments, changed, study$settings$startAge)
   if (isSighted(fit)) checkSightingSettings(study$settings)

@@ -6,10 +6,14 @@
 #' @section The dispersal model:
 #' `compareModels(data, minDispersalAge, ..., models, shapes)` takes the arguments of [fitDispersal()], with the values
 #' of `model` and `shape` to combine; by default all. The exponential with `"Makeham"` is the simple one again, and is
-#' not fitted twice. One fit may stand in for the data and the other arguments.
+#' not fitted twice. One fit may stand in for the data and the other arguments. In `share` and `covariates`, `b0` and
+#' `b1` stand for the level and the rate of ageing in every family, as they do in the Gompertz hazard or in the given
+#' fit.
 #'
 #' Fits are ranked by how well they predict an animal that was left out: the expected log predictive density of
 #' `loo::loo()`, from 1,000 draws. A difference of under 4, or of under two standard errors, is no reason to prefer one.
+#' Fits must explain the same outcomes, flags included. Where an animal's sex is an outcome in only some of them, as
+#' when unsexed animals are pooled in one and grouped in another, its fate is scored given its sex.
 #'
 #' | column | holds |
 #' | --- | --- |

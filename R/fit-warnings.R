@@ -23,8 +23,8 @@
 #'
 #' @section The hazard cannot follow the data:
 #' Departures, counted in classes of age, differ from what the fit expects (p < 0.001), and by enough to move the share
-#' still present by 0.02 for a cause of death, 0.04 for a sex that stays, and 0.1 for one that disperses.
-#' Try another `model` or `shape`:
+#' still present by 0.02 for a cause of death, 0.04 for a sex that stays, and 0.1 for one that disperses. Animals
+#' that die together are allowed for, as in [checkFit()]. Try another `model` or `shape`:
 #' `"bathtub"` for high early mortality, and `"WE"` or `negativeSenescence = TRUE` for a hazard that falls. Compare the
 #' fits with `loo::loo_compare()`.
 #'

@@ -1,7 +1,9 @@
 #' Fit competing risks to known fates
 #'
 #' For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a parametric hazard,
-#' with late entry and censoring, and is sampled by NUTS.
+#' with late entry and censoring, and is sampled by NUTS. A death may be known only within `departWithin` after
+#' `lastAge`. To the other causes it is then censoring at the middle of that interval, and the fit warns if the
+#' intervals are too long for that.
 #'
 #' @param data A data frame or a file's path, with `lastAge`, `cause` (`NA` for an animal that was alive when last
 #'   seen), and optionally `firstAge`, `id` and covariates. An animal may have several rows, one for each span of
@@ -10,7 +12,9 @@
 #'   default `~ 1` for each cause in the data.
 #' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each.
 #' @param startAge The age from which hazards and incidence are counted.
-#' @param priors The result of [dispersalPriors()], for every cause.
+#' @param priors The result of [dispersalPriors()], for every cause. The weak and calibrated priors on a hazard's level
+#'   are meant for all deaths. So with K causes each has a Kth of that level, and K times the variance on the log scale,
+#'   and total mortality does not depend on how finely causes are split. A single prior that you name is used as it is.
 #' @param negativeSenescence Whether a Gompertz slope may be below 0, as for a cause that strikes the young. By default
 #'   it may for `model = "GO"`, unless the shape is `"bathtub"` or `b1` has a prior for positive numbers.
 #' @inheritParams readKnownFates
@@ -49,7 +53,9 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     )
     settings <- withPriors(settings, priors)
     settings$negativeSenescence <- slopeMayFall(negativeSenescence, settings)
-    sampleDispersal(causeStudy(table, cause, formula, settings), replace(sampler, "seed", (sampler$seed %% 2e9) + k))
+    study <- causeStudy(table, cause, formula, settings)
+    study$settings$priors <- withSharedLevels(study$settings, length(hazards))
+    sampleDispersal(study, replace(sampler, "seed", (sampler$seed %% 2e9) + k))
   }, hazards, names(hazards), seq_along(hazards))
   parts <- lapply(sampled, `[[`, "fit")
   if (isTRUE(negativeSenescence) && !any(vapply(parts, function(part) part$settings$negativeSenescence, TRUE))) {
@@ -61,11 +67,40 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     ifelse(part$parameters$group == 0, ownedBy(names, cause), paste0(names, "[", cause, "]"))
   }, parts, names(parts)), use.names = FALSE)
   fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
-                 startAge = as.double(startAge),
+                 extra = Filter(is.atomic, table[setdiff(names(table), trackedColumns)]),
+                 startAge = as.double(startAge), givenPriors = priors$single %||% list(),
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
   fields$records$animal <- table$.animal
+  if (any(deathIntervals(table) > 0)) fields$records$departWithin <- deathIntervals(table)
   runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
   withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
+}
+
+trackedColumns <- c("id", "firstAge", "lastAge", "cause", "departWithin", "freq", ".animal")
+
+# How long after `lastAge` each death may have come.
+deathIntervals <- function(records) {
+  widths <- records[["departWithin"]] %||% 0
+  ifelse(is.na(records$cause) | is.na(widths), 0, widths)
+}
+
+# A preset's priors on a hazard's level are meant for all deaths. Each of several causes gets its share of the level,
+# and its share of the precision, so that together they pull on total mortality as one would.
+withSharedLevels <- function(settings, causes) {
+  if (causes == 1 || settings$priorPreset == "published") return(settings$priors)
+  logRate <- -log(causes * settings$timeScale)
+  wider <- sqrt(causes)
+  isCalibrated <- settings$priorPreset == "calibrated" && settings$shape == "bathtub"
+  levels <- c(
+    list(a0 = priorNormal(1 + logRate, 1.5 * wider),
+         c = if (isCalibrated) priorGamma(0.8 / causes, 0.8 * settings$timeScale) else
+           priorGamma(1 / causes, settings$timeScale / 2.4)),
+    switch(settings$model, EX = list(b0 = priorLogNormal(log(2) + logRate, 1.5 * wider)),
+           WE = list(b1 = priorLogNormal(log(1.5) + logRate, 0.7 * wider)),
+           list(b0 = if (isCalibrated) priorNormal(logRate - 1.25, 1.25 * wider) else
+             priorNormal(logRate - 1.5, 2 * wider)))
+  )
+  c(settings$priors, levels[setdiff(intersect(names(levels), hazardOf(settings)$parameters), names(settings$priors))])
 }
 
 # In a bathtub the juvenile term is the one that falls, and a prior for positive numbers keeps the slope positive.
@@ -75,7 +110,8 @@ slopeMayFall <- function(chosen, settings) {
 }
 
 risksDoubts <- function(sampled) {
-  settings <- sampled[[1]]$fit$settings
+  parts <- lapply(sampled, `[[`, "fit")
+  settings <- parts[[1]]$settings
   doubts <- Map(function(part, trace, cause) {
     rows <- spacedDraws(part, 1000)
     sample <- residualSample(part, 20000, 60)
@@ -83,27 +119,49 @@ risksDoubts <- function(sampled) {
     request <- causeRequest(withDraws(part, rows), data.frame(row.names = 1))
     results <- cbind(log(cumulativeHazards(request, max(records$exit))$dying),
                      part$draws[rows, slopeColumns(part), drop = FALSE])
-    names <- paste(c("the incidence", sprintf("the effect of %s on deaths", ticked(part$covariates$names))), "of",
+    names <- paste(c("the incidence", sprintf("the effect of `%s` on deaths", part$covariates$names)), "of",
                    quoted(cause))
     list(led = names[ledByPriors(results, trace$logPrior[rows])],
          split = names[splitByModes(results, trace$modes[rows])],
-         misfit = if (misfitsGrossly(sample, records, 1, 1, 0.02)) paste("animals that died of", quoted(cause)))
-  }, lapply(sampled, `[[`, "fit"), lapply(sampled, function(each) each$trace[[1]]), names(sampled))
+         misfit = if (misfitsGrossly(sample, records, 1, 1, 0.02)) {
+           misfitDoubt(paste("animals that died of", quoted(cause)), part$settings)
+         })
+  }, parts, lapply(sampled, function(each) each$trace[[1]]), names(sampled))
   gather <- function(kind) unlist(lapply(doubts, `[[`, kind))
-  entries <- data.frame(entry = pmax(sampled[[1]]$fit$records$firstAge, settings$startAge))
-  list(unwatchedDoubt(list(entries), "animals", settings),
-       priorDoubt(gather("led"),
-                  "Pool rare causes, take a simpler `model` or formula, or give priors that you can defend."),
-       modeDoubt(gather("split"), termsTradeOff), misfitDoubt(gather("misfit")))
+  entries <- data.frame(entry = pmax(parts[[1]]$records$firstAge, settings$startAge))
+  simpler <- c(if (length(parts) > 1) "pool rare causes", unique(unlist(lapply(parts, simplifications))))
+  list(unwatchedDoubt(list(entries), "animals", settings), priorDoubt(gather("led"), remedies(simpler, ownPriors)),
+       modeDoubt(gather("split"), termsTradeOff(parts)), gather("misfit"), longIntervalsDoubt(parts))
+}
+
+# To the other causes, a death within an interval is censoring at its middle. Where the hazards over that interval add
+# up to H, of which they have a share s, the exposure is too long by about s H^2 / 12 of itself.
+longIntervalsDoubt <- function(parts) {
+  if (length(parts) == 1 || is.null(parts[[1]]$records[["departWithin"]])) return(NULL)
+  deaths <- do.call(rbind, lapply(parts, function(part) {
+    spreadRecords(recordsWhere(part$records, part$records$fate == "dead"), 200)[c("lastAge", "departWithin")]
+  }))
+  total <- Reduce(`+`, lapply(parts, function(part) {
+    request <- causeRequest(withDraws(part, spacedDraws(part, 20)), data.frame(row.names = 1))
+    reached <- function(ages) colMeans(cumulativeHazards(request, ages)$dying)
+    reached(deaths$lastAge + deaths$departWithin) - reached(deaths$lastAge)
+  }))
+  if (mean(total^2) * (1 - 1 / length(parts)) / 12 < 0.01) return(NULL)
+  paste("Many animals die within one interval of `departWithin`, so each cause's hazard is only approximate, and",
+        "may be a few percent too low. For total mortality, fit all deaths as one cause.")
 }
 
 causeStudy <- function(table, cause, formula, settings) {
   if (!cause %in% table$cause) caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
   if ("cause" %in% unlist(lapply(c(formula), all.vars))) refuse("`cause` is an outcome, so it cannot be a covariate.")
-  settings$timeScale <- settings$timeScale %||% timeScaleOf(table$lastAge, settings$startAge)
-  records <- data.frame(id = table$id, sex = "f", firstAge = table$firstAge, lastAge = table$lastAge,
-                        fate = ifelse(table$cause %in% cause, "dead", "alive"), immigrant = FALSE,
-                        likelyDispersed = FALSE, group = 1L)
+  settings$timeScale <- settings$timeScale %||%
+    timeScaleOf(table$lastAge + deathIntervals(table) / 2, settings$startAge)
+  isOwn <- table$cause %in% cause
+  widths <- deathIntervals(table)
+  records <- data.frame(id = table$id, sex = "f", firstAge = table$firstAge,
+                        lastAge = table$lastAge + widths / 2 * !isOwn, fate = ifelse(isOwn, "dead", "alive"),
+                        immigrant = FALSE, likelyDispersed = FALSE, group = 1L)
+  if (any(widths > 0)) records$departWithin <- widths * isOwn
   checkFittable(records, settings)
   argument <- paste0("hazards$", cause)
   withCovariates(list(records = records, groups = data.frame(row.names = 1), settings = settings, dropped = 0), table,
@@ -117,7 +175,8 @@ pointwiseLogLik.competingRisksFit <- function(fit) { # nolint: object_name_linte
 
 #' @export
 outcomesOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  list(as.list(fit$records[c("firstAge", "lastAge")]), match(fit$records$cause, fit$records$cause),
+  list(as.list(fit$records[intersect(c("firstAge", "lastAge", "departWithin"), names(fit$records))]),
+       match(fit$records$cause, fit$records$cause),
        is.na(fit$records$cause), fit$startAge)
 }
 

@@ -2,7 +2,7 @@
 #'
 #' The chance of having died of each cause by a given age, from the fitted hazards, beside the Aalen-Johansen estimate
 #' of the survival package. The fitted one is for an animal with the covariates in `newdata`, or else a typical one;
-#' the Aalen-Johansen one is always for the whole sample.
+#' the Aalen-Johansen one is always for the whole sample, and puts a death within an interval at its middle.
 #'
 #' @param fit,object,x The result of [fitCompetingRisks()].
 #' @param type Cumulative incidence, or each cause's hazard.
@@ -81,12 +81,14 @@ incidenceCurves <- function(requests, ages, level) {
 aalenJohansen <- function(fit, ages) {
   if (!requireNamespace("survival", quietly = TRUE)) return(NA_real_)
   records <- fit$records
+  records$lastAge <- records$lastAge + deathIntervals(records) / 2
   entry <- pmax(records$firstAge, fit$startAge)
-  # An animal that dies at the very age at which it enters was at risk then.
-  entry <- entry - ifelse(entry == records$lastAge, 1e-6 * max(records$lastAge), 0)
+  # An animal that dies at the very age at which it enters does so just after, among all that entered then.
+  slack <- 1e-9 * max(records$lastAge)
+  records$lastAge <- pmax(records$lastAge, entry + slack)
   state <- factor(match(records$cause, names(fit$parts), 0), 0:length(fit$parts))
   curve <- survival::survfit(survival::Surv(entry, records$lastAge, state) ~ 1, id = seq_along(entry), se.fit = FALSE,
                              timefix = FALSE)
   incidence <- rbind(0, curve$pstate[, match(levels(state)[-1], curve$states), drop = FALSE])
-  as.vector(incidence[ifelse(ages > max(records$lastAge), NA, findInterval(ages, curve$time) + 1), ])
+  as.vector(incidence[ifelse(ages > max(records$lastAge), NA, findInterval(ages + 2 * slack, curve$time) + 1), ])
 }

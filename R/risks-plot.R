@@ -5,9 +5,9 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
   fit <- openRisksFit(x)
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
-  curves <- predict(fit, type, level = level)
+  curves <- predict(fit, type, plottedAges(fit$startAge, max(fit$records$lastAge)), level = level)
   curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
-  curves <- curves[type == "incidence" | curves$age > fit$startAge, ]
+  curves <- withoutSpikes(curves, curves$cause)
   ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(length(fit$parts)) + ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = "Age", y = if (type == "incidence") "Cumulative incidence" else "Mortality (hazard)",
                   colour = NULL, fill = NULL, linetype = NULL,

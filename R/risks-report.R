@@ -23,12 +23,16 @@ reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter
 
 #' @export
 modelMethods.competingRisksFit <- function(fit) { # nolint: object_name_linter.
+  first <- fit$parts[[1]]$settings
   list(keys = "koons2014", text = c(
     paste0("We fitted a parametric hazard for each cause of death to ", counted(nrow(fit$records), "record"),
            " from age ", format(fit$startAge), ", with late entry and censoring (see Koons et al. 2014)."),
     unlist(Map(function(part, cause) {
       c(paste0("The hazard of ", cause, " was ", hazardName(part$settings), "."), hazardMethods(part))
     }, fit$parts, names(fit$parts)), use.names = FALSE),
-    priorMethods(fit$parts[[1]]$settings)
+    priorMethods(replace(first, "priors", list(fit[["givenPriors"]] %||% first$priors))),
+    if (!identical(fit[["givenPriors"]] %||% first$priors, first$priors)) {
+      "The priors on the hazards' levels were shared out equally among the causes."
+    }
   ))
 }

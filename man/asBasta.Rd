@@ -15,6 +15,10 @@ A list of class \code{basta}.
 \description{
 Lays a fit out so that BaSTA's own \code{plot()}, \code{print()} and \code{summary()} work on it. Each sex of each group becomes
 one of BaSTA's categories. The mortality parameters, covariate effects and recapture, as \code{pi}, are carried over.
+As in BaSTA, the parameters hold where the covariates are 0, and the curves are those of a typical animal. Slopes on
+single parameters, such as \code{b1}, and random effects have no place in its layout, and are dropped with a warning.
+\code{DIC} follows BaSTA's formula, but with ages and fates summed out, so it cannot be set against that of a fit by
+BaSTA.
 }
 \details{
 Two things to know. BaSTA's \code{"gof"} plot compares survival with a life table of deaths, and deaths alone are not

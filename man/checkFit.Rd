@@ -5,12 +5,16 @@
 \alias{plot.fitChecks}
 \title{Check a fit against its data}
 \usage{
-checkFit(fit)
+checkFit(fit, cluster = NULL)
 
 \method{plot}{fitChecks}(x, ...)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}, \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} or \code{\link[=fitSpatialCJS]{fitSpatialCJS()}}.}
+
+\item{cluster}{For fits of \code{\link[=fitDispersal]{fitDispersal()}} and \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, which animals may share their fates: the name
+of a column of the data or of a random term, such as \code{"litter"}, or a vector with a value for each row of the data
+or each fitted record. An animal with \code{NA} is alone.}
 
 \item{x}{The result of \code{checkFit()}, or some of its rows.}
 
@@ -19,7 +23,8 @@ checkFit(fit)
 \value{
 A data frame of class \code{fitChecks}, with a row for each check: \code{check}, the sex and group columns or the
 \code{cause}, \code{p}, \code{passed}, and \code{advice}, which is empty for a check that passed. Capture models add \code{cHat}, the
-m-array's Pearson statistic over its degrees of freedom. \code{plot()} draws the observed counts against the expected.
+m-array's Pearson statistic over its degrees of freedom. The attribute \code{designEffect} is the largest factor by
+which shared fates raise a check's variance. \code{plot()} draws the observed counts against the expected.
 }
 \description{
 Counts what happened in classes, and compares the counts with those that the fitted model expects. \code{print()} and
@@ -47,11 +52,19 @@ Counts what happened in classes, and compares the counts with those that the fit
 Each \code{p} is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
 check fails if its \code{p} is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
 any. A small study passes easily, and a very large one fails for faults too small to matter: see \code{\link[=sensitivity]{sensitivity()}}. A
-check with fewer than 5 events is left out. Ages within bounds are imputed under one central draw, which weakens the
-checks. Studies of over 50,000 records, 10,000 with uncertain ages or sightings, or 3,000 releases with positions,
-are checked on that many, spread evenly.
-The published likelihood is no model of how data arise, and cannot be checked.
+check with fewer than 5 events is left out. What was not seen, such as an age within bounds, an unknown origin or
+the time of a loss within its interval, is imputed from the fit, which weakens the checks. Studies of over 50,000
+animals, 10,000 with uncertain ages or sightings, or 3,000 releases with positions, are checked on that many, spread
+evenly. The published likelihood is no model of how data arise, and cannot be checked.
 }
+\section{Animals that die together}{
+
+Where a litter dies at once, or a coalition arrives at once, counts vary more than those of independent animals, and
+the checks allow for it. By default they find such animals by their tied ages. Ages that were rounded, or taken at a
+census, tie too; but those heaps recur at even steps, and are not counted. So ties cannot show litters in a census or
+in sighting histories, nor animals that only share a risk. For those, give \code{cluster}.
+}
+
 \examples{
 animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)
 checks <- checkFit(fitDispersal(animals, 1.75, seed = 1))

@@ -25,10 +25,14 @@ ranks the fits. Given several fits, it ranks those.
 
 \code{compareModels(data, minDispersalAge, ..., models, shapes)} takes the arguments of \code{\link[=fitDispersal]{fitDispersal()}}, with the values
 of \code{model} and \code{shape} to combine; by default all. The exponential with \code{"Makeham"} is the simple one again, and is
-not fitted twice. One fit may stand in for the data and the other arguments.
+not fitted twice. One fit may stand in for the data and the other arguments. In \code{share} and \code{covariates}, \code{b0} and
+\code{b1} stand for the level and the rate of ageing in every family, as they do in the Gompertz hazard or in the given
+fit.
 
 Fits are ranked by how well they predict an animal that was left out: the expected log predictive density of
-\code{loo::loo()}, from 1,000 draws. A difference of under 4, or of under two standard errors, is no reason to prefer one.\tabular{ll}{
+\code{loo::loo()}, from 1,000 draws. A difference of under 4, or of under two standard errors, is no reason to prefer one.
+Fits must explain the same outcomes, flags included. Where an animal's sex is an outcome in only some of them, as
+when unsexed animals are pooled in one and grouped in another, its fate is scored given its sex.\tabular{ll}{
    column \tab holds \cr
    \code{model}, \code{shape} \tab the hazard, after the \code{name} of a fit that was given \cr
    \code{elpd}, \code{elpdSe} \tab the expected log predictive density, with its standard error \cr

@@ -25,7 +25,9 @@ factor's own, or a number's mean and 1 more.}
 \item{ages}{The ages at which hazards are compared. By default a few round ones. Life expectancy is at \code{startAge}.}
 
 \item{newdata}{A data frame of covariate values, and optionally \code{sex} and group columns. Each row stands for every
-sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.
+sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}. That
+animal has each numeric covariate's mean over all sexes and groups. But if that lies outside the central 95\% of one
+of them, as with mass where males are much the heavier, each sex and group has its own mean.
 With \code{episodes}, rows with \code{fromAge} give a path along which values change; a column \code{path} tells several apart.}
 
 \item{level}{The probability inside each central credible interval.}
@@ -44,7 +46,8 @@ A data frame of class \code{deadOrGoneContrast}: the other labels, \code{level},
 }
 \description{
 Compares life expectancy and the hazard between the levels of one variable, draw by draw, with the others held equal.
-Each later level is set against each earlier one: males against females, say.
+Each later level is set against each earlier one: males against females, say. A covariate in which sexes or groups
+hardly overlap is held equal only if \code{newdata} gives it: see \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

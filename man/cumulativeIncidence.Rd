@@ -44,7 +44,7 @@ A data frame: the columns of \code{newdata}, \code{cause}, \code{age}, \code{mea
 \description{
 The chance of having died of each cause by a given age, from the fitted hazards, beside the Aalen-Johansen estimate
 of the survival package. The fitted one is for an animal with the covariates in \code{newdata}, or else a typical one;
-the Aalen-Johansen one is always for the whole sample.
+the Aalen-Johansen one is always for the whole sample, and puts a death within an interval at its middle.
 }
 \examples{
 set.seed(1)

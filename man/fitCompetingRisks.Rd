@@ -35,7 +35,9 @@ default \code{~ 1} for each cause in the data.}
 
 \item{startAge}{The age from which hazards and incidence are counted.}
 
-\item{priors}{The result of \code{\link[=dispersalPriors]{dispersalPriors()}}, for every cause.}
+\item{priors}{The result of \code{\link[=dispersalPriors]{dispersalPriors()}}, for every cause. The weak and calibrated priors on a hazard's level
+are meant for all deaths. So with K causes each has a Kth of that level, and K times the variance on the log scale,
+and total mortality does not depend on how finely causes are split. A single prior that you name is used as it is.}
 
 \item{chains, draws, warmup}{The number of chains, and each chain's kept draws and warm-up iterations.}
 
@@ -52,7 +54,7 @@ more, threads share the gradients of a large model. It does not change the draws
 it may for \code{model = "GO"}, unless the shape is \code{"bathtub"} or \code{b1} has a prior for positive numbers.}
 
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
-\code{departDate}, \code{cause}, \code{event} and \code{freq}.}
+\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
 
 \item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}.}
 }
@@ -61,7 +63,9 @@ A fit of class \code{competingRisksFit}, with draws named like \code{b0[harvest]
 }
 \description{
 For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a parametric hazard,
-with late entry and censoring, and is sampled by NUTS.
+with late entry and censoring, and is sampled by NUTS. A death may be known only within \code{departWithin} after
+\code{lastAge}. To the other causes it is then censoring at the middle of that interval, and the fit warns if the
+intervals are too long for that.
 }
 \examples{
 set.seed(1)

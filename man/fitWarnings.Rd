@@ -32,8 +32,8 @@ more than a posterior sd. Free it with \code{negativeSenescence = TRUE}.
 \section{The hazard cannot follow the data}{
 
 Departures, counted in classes of age, differ from what the fit expects (p < 0.001), and by enough to move the share
-still present by 0.02 for a cause of death, 0.04 for a sex that stays, and 0.1 for one that disperses.
-Try another \code{model} or \code{shape}:
+still present by 0.02 for a cause of death, 0.04 for a sex that stays, and 0.1 for one that disperses. Animals
+that die together are allowed for, as in \code{\link[=checkFit]{checkFit()}}. Try another \code{model} or \code{shape}:
 \code{"bathtub"} for high early mortality, and \code{"WE"} or \code{negativeSenescence = TRUE} for a hazard that falls. Compare the
 fits with \code{loo::loo_compare()}.
 }

@@ -18,7 +18,9 @@ lifeTable(
 \item{width}{The width of each age class.}
 
 \item{newdata}{A data frame of covariate values, and optionally \code{sex} and group columns. Each row stands for every
-sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}.
+sex and group that it does not rule out. Without it, curves are for a typical animal: see \link{formulas}. That
+animal has each numeric covariate's mean over all sexes and groups. But if that lies outside the central 95\% of one
+of them, as with mass where males are much the heavier, each sex and group has its own mean.
 With \code{episodes}, rows with \code{fromAge} give a path along which values change; a column \code{path} tells several apart.}
 
 \item{level}{The probability inside each central credible interval.}

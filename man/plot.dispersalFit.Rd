@@ -23,8 +23,9 @@
 \item \code{"fancy"}: the mortality parameters' densities with both curves.
 \item \code{"gof"}: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
-by its chance of being of it. The curve is that of a typical animal. Uncertain ages are drawn from their
-posteriors. For sighting histories it shows how many animals were never met again, as \code{\link[=checkFit]{checkFit()}} counts them.
+by its chance of being of it. The curve is that of a typical animal. Uncertain ages and origins, and the
+time of a loss within its interval, are drawn from the fit.
+For sighting histories it shows how many animals were never met again, as \code{\link[=checkFit]{checkFit()}} counts them.
 \item \code{"dispersal"}: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 \item \code{"fates"}: each missing animal's chance of having left, against its last age.
 \item \code{"kl"}: the calibrated discrepancies of \code{\link[=klDivergence]{klDivergence()}}.

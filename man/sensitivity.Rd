@@ -44,7 +44,8 @@ Refits a dispersal fit with one thing changed at a time. The default variants ar
 \code{outsideRisk} of 1.5, each other \code{secondary} that the data allow, another hazard family, and priors twice as wide.
 Unknown ages add a lower and a higher \code{growthRate}, and a constant chance of recapture adds \code{recapture = ~ time}.
 Where the fit has already relaxed an assumption, the variant restores it. Those that need animals to leave, or the
-exact likelihood, are left out of a fit that has neither.
+exact likelihood, are left out of a fit that has neither. In another family, what \code{share} and \code{covariates} say of the
+level and the rate of ageing passes to the parameters with those roles, and priors on \code{b0} to \code{b2} are dropped.
 }
 \details{
 A variant has at most 2,000 draws unless it gives \code{draws}. That is enough to compare, so its convergence is reported

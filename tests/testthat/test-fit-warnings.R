@@ -13,7 +13,7 @@ test_that("a hazard that falls faster than its family can is pointed out, and th
   withr::local_seed(1)
   ages <- cbind(rweibull(2000, 0.4, 6), rexp(2000, 0.1), 5)
   tracked <- data.frame(lastAge = apply(ages, 1, min), cause = c("predator", "other", NA)[max.col(-ages)])
-  expect_match(told(fitCompetingRisks(tracked, seed = 1))$warned, "cannot follow .* \"predator\".* `model`")
+  expect_match(told(fitCompetingRisks(tracked, seed = 1))$warned, "cannot follow .* \"predator\".* model = \"WE\"")
   expect_no_warning(fit <- fitCompetingRisks(tracked, model = "WE", seed = 1))
   with(cumulativeIncidence(fit, c(0.5, 1, 2, 4)), expectNear(mean, aalenJohansen, 0.03))
 

@@ -16,8 +16,8 @@ adviseOnStudy <- function(study) {
 
 adviseOnHeap <- function(records, settings) {
   atStart <- records$lastAge == settings$startAge
-  heap <- sum(atStart & records$fate != "alive")
-  if (settings$censusInterval == 0 && heap >= max(10, 0.02 * nrow(records))) {
+  heap <- sum(atStart & records$fate != "alive" & lossIntervals(records, settings) == 0)
+  if (heap >= max(10, 0.02 * nrow(records))) {
     note(number(sum(atStart)), " of ", number(nrow(records)), " animals were last seen exactly at the start age, ",
          format(settings$startAge), ", and ", number(heap), " of them died or went missing then. Such a heap captures ",
          "the juvenile term, which then says little about older juveniles. Consider a later `startAge`.")
@@ -27,11 +27,12 @@ adviseOnHeap <- function(records, settings) {
 adviseOnRounding <- function(records, settings) {
   whole <- function(ages) length(ages) >= 20 && all(ages == round(ages))
   if (settings$timeScale > 50) return(invisible())
-  if (settings$censusInterval == 0 && whole(records$lastAge[records$fate != "alive"])) {
+  arrivals <- records$immigrant & !flagOf(records, "resumes") & !flagOf(records, "arrivedEarlier")
+  if (!hasLossIntervals(records, settings) && whole(records$lastAge[records$fate != "alive"])) {
     note("Every departure is at a whole age. If animals were checked once in each unit of age, set ",
          "`censusInterval = 1`.")
   }
-  if (is.finite(settings$minDispersalAge) && whole(records$firstAge[records$immigrant])) {
+  if (is.finite(settings$minDispersalAge) && whole(records$firstAge[arrivals])) {
     note("Immigrants' whole-number `firstAge` is taken as the exact age at arrival. If it is the first census after ",
          "arrival, dispersal will seem later than it is.")
   }
@@ -82,7 +83,7 @@ adviseOnUnits <- function(records, settings) {
 unseparatedWarning <- function(study) {
   records <- study$records
   settings <- study$settings
-  old <- oldestAges(records, "lastAge") + settings$censusInterval > settings$minDispersalAge
+  old <- oldestAges(records, "lastAge") + lossIntervals(records, settings) > settings$minDispersalAge
   informative <- (old & records$fate %in% c("dead", "dispersed")) |
     (records$immigrant & !hasUnknownAge(records) &
        oldestAges(records, "firstAge") > max(settings$minDispersalAge, settings$startAge))

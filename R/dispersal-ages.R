@@ -21,7 +21,7 @@ ages <- function(fit, level = 0.95) {
   fit <- openDispersalFit(fit)
   tails <- (1 + c(-1, 1) * checkShare(level)) / 2
   summaries <- ageSummaries(fit, matrix(tails, nrow(fit$records), 2, byrow = TRUE), 200)
-  waits <- outer(fit$records$fate != "alive", c(0.5, tails) * fit$settings$censusInterval)
+  waits <- outer(lossIntervals(fit$records, fit$settings), c(0.5, tails))
   summaries[, 4:6] <- summaries[, 4:6] + waits
   colnames(summaries) <- paste0(rep(c("firstAge", "lastAge"), each = 3), c("", "Lower", "Upper"))
   data.frame(id = fit$records$id, summaries)
@@ -35,7 +35,14 @@ ageSummaries <- function(fit, shares, draws) {
   if (!hasLatentAges(fit)) return(stated)
   summaries <- callCore("dispersal.ages",
                         c(requestAtDraws(withDraws(fit, spacedDraws(fit, draws))), list(shares = shares)))
-  replace(stated, !is.na(summaries), summaries[!is.na(summaries)])
+  summaries <- replace(stated, !is.na(summaries), summaries[!is.na(summaries)])
+  animal <- fit$records[["animal"]]
+  if (is.null(animal)) return(summaries)
+  # An animal's last spell is conditioned on the others, so its shift is that of all.
+  last <- perAnimal(seq_along(animal), animal, TRUE, fit$records$lastAge)[animal]
+  shifts <- (summaries - stated)[last, rep(ncol(stated) / 2 + seq_len(ncol(stated) / 2), 2), drop = FALSE]
+  isBirth <- flagOf(fit$records, "fromBirth") & col(stated) <= ncol(stated) / 2
+  pmax(stated + shifts, 0) * !isBirth
 }
 
 # The records with ages from their posteriors, at quantiles that are spread evenly whatever the records' order.
@@ -62,7 +69,23 @@ observationLines <- function(fit) {
     paste0("Records: ", counts, "; ",
            if (usesAgeBounds(fit$settings)) paste("growth rate", format(fit$settings$growthRate)) else
              "stated ages taken as exact", ".")
-  })
+  }, recordKindSentences(fit))
+}
+
+# What print() and a report's methods say of intervals, origins and the weights that the fit measured.
+recordKindSentences <- function(fit) {
+  records <- fit$records
+  own <- records[["departWithin"]][records$fate != "alive"]
+  own <- own[which(own > 0)]
+  origins <- vapply(originRoles, function(name) sum(flagOf(records, name) & !flagOf(records, "later")), 1)
+  c(if (length(own) > 0) {
+    paste0(counted(length(own), "loss", "losses"), " lay within an interval of ",
+           paste(unique(signif(range(own), 2)), collapse = " to "), ".")
+  }, if (any(origins > 0)) {
+    paste0("Of the animals already there when first met, ", listed(paste(
+      number(origins), c(arrivedEarlier = "had immigrated", originUnknown = "may be natives or immigrants")[originRoles]
+    )[origins > 0]), ".")
+  }, inflowSentence(fit), unmarkedSentences(fit[["survey"]]))
 }
 
 observationMethods <- function(fit) {
@@ -79,7 +102,7 @@ observationMethods <- function(fit) {
     paste0("There were ", counts, ". ", if (!usesAgeBounds(fit$settings)) "We took their stated ages as exact." else
       paste0("We summed those ages out, over the stable age distribution at a growth rate of ",
              format(fit$settings$growthRate), "."))
-  })
+  }, recordKindSentences(fit))
 }
 
 # Each record's posterior mean age when it was last seen.

@@ -4,11 +4,12 @@ noCovariates <- list(names = character(), columns = list())
 
 # The centred design as its distinct rows, with each record's `pattern` among them and the `basis` of its priors.
 # `strata` names the columns whose combinations each have a hazard level of their own.
-# `prefix` goes before the names of its slopes.
-covariateDesign <- function(formula, table, strata, priors, argument, prefix = "") {
+# `prefix` goes before the names of its slopes. A row stands for `weights` animals. `means` replaces the animals' own
+# means of some variables.
+covariateDesign <- function(formula, table, strata, priors, argument, prefix = "", weights = NULL, means = NULL) {
   none <- c(noCovariates, list(pattern = rep(1L, nrow(table))))
   if (is.null(formula)) return(none)
-  design <- newDesign(formula, table, argument, table$id)
+  design <- newDesign(formula, table, argument, table$id, weights)
   if (ncol(design$matrix) + length(design$dropped) == 1) return(none)
   # What differs only between strata is in their own levels already.
   ofStrata <- unlist(lapply(design$blocks, function(block) if (all(block$variables %in% strata)) block$columns))
@@ -16,11 +17,19 @@ covariateDesign <- function(formula, table, strata, priors, argument, prefix = "
   refuseRedundant(c(names(which(design$dropped == 1)), if (length(used) == 0) colnames(design$matrix)[-1]), argument)
 
   distinct <- distinctRows(flatColumns(table[design$recipe$variables]))
-  shares <- tabulate(distinct$index) / nrow(table)
+  shares <- if (is.null(weights)) tabulate(distinct$index) / nrow(table) else
+    as.vector(rowsum(weights, distinct$index)) / sum(weights)
   animals <- takeRows(table[design$recipe$variables], distinct$first)
   covariates <- list(names = paste0(prefix, colnames(design$matrix)[used]), recipe = design$recipe, used = used,
-                     typical = typicalAnimals(design, table))
-  covariates$centres <- stratumCentres(covariates, animals, shares, strata)
+                     typical = typicalAnimals(design, table, weights))
+  moved <- animals
+  for (name in intersect(names(means), covariates$typical$numeric)) {
+    moved[[name]] <- moved[[name]] + means[[name]] - covariates$typical$table[[name]][1]
+    covariates$typical$table[[name]] <- means[[name]]
+  }
+  # The move may take a value out of a term's domain.
+  covariates$centres <- (if (length(means) > 0) attempted(stratumCentres(covariates, moved, shares, strata))) %||%
+    stratumCentres(covariates, animals, shares, strata)
   x <- design$matrix[distinct$first, used, drop = FALSE] - centresOf(covariates, animals)
   checkCovariatesInform(x[distinct$index, , drop = FALSE], table[strata], argument)
 

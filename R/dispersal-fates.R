@@ -12,7 +12,7 @@
 #' @param seed A whole number that fixes the imputed states. By default the fit's own.
 #' @return A data frame with a row for each fitted record: `id`, `probDispersed`, `probFemale`. With `draws = TRUE`, a
 #'   row for each record and draw: `.draw`, `id`, `dispersed`, `sex`. Sightings add `probAlive` and `probDead`, or
-#'   `alive`.
+#'   `alive`. Where some animals have `originUnknown`, the first table adds `probImmigrant`.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' head(fates(fit))
@@ -30,6 +30,7 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
       table$probAlive <- ifelse(stopped, 1 - states$left, states$unseen)
       table$probDead <- ifelse(stopped, 0, pmax(1 - states$left - states$unseen, 0))
     }
+    if (any(fit$records[["originUnknown"]])) table$probImmigrant <- pmax(states$immigrant, fit$records$immigrant)
     return(table)
   }
   checkRecordsByDraws(fit, 4)

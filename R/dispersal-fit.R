@@ -159,7 +159,22 @@ dispersalSettings <- function(given) {
 fitStudy <- function(study, sampler) {
   adviseOnStudy(study)
   sampled <- sampleDispersal(study, sampler)
-  withDoubts(finishFit(sampled$fit, sampler), dispersalDoubts(sampled$fit, sampled$trace))
+  # A few weights in the likelihood are counts that only a fit can make. They barely depend on themselves.
+  for (refits in 0:2) {
+    inflow <- measuredInflow(sampled$fit)
+    unmarked <- measuredUnmarked(sampled$fit)
+    revised <- withInflow(study, inflow)
+    revised <- withUnmarked(revised %||% study, unmarked) %||% revised
+    if (is.null(revised) || refits == 2) break
+    study <- revised
+    sampled <- suppressMessages(suppressWarnings(sampleDispersal(study, sampler), classes = "deadOrGoneWarning"))
+  }
+  fit <- sampled$fit
+  fit$inflow <- inflow
+  withDoubts(finishFit(fit, sampler), list(
+    originDoubt(fit), inflowDoubt(fit), firstSurveyDoubt(fit, unmarked), lateLevelsDoubt(fit), ownPastDoubt(fit),
+    dispersalDoubts(fit, sampled$trace)
+  ))
 }
 
 checkSlopeSign <- function(settings) {
@@ -203,7 +218,8 @@ sampleDispersal <- function(study, sampler) {
   checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
   # What reading and checking have left behind would otherwise add to the core's peak of memory.
   if (nrow(study$records) >= 5e5) gc(FALSE)
-  parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(study)), sampler)
+  joined <- joinedSpells(study$records, study$settings)
+  parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(replace(study, "records", list(joined)))), sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
   if (study$settings$dispersingSex == "all") parameters$sex[parameters$sex > 0] <- 3L
@@ -220,7 +236,7 @@ sampleDispersal <- function(study, sampler) {
   }
   fit$widthOverPrior <- replace(rep(NA_real_, nrow(parameters)), leading,
                                 widthOverPrior(mainDraws(fit), prior, gather("parameters", "transform")[leading]))
-  adviseOnFit(fit, gather("unexplainedLeavings"), gather("unreadFlags"))
+  adviseOnFit(fit, attr(joined, "kept")[gather("unexplainedLeavings")], attr(joined, "kept")[gather("unreadFlags")])
   list(fit = fit,
        trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
 }
@@ -238,7 +254,7 @@ dispersalRequest <- function(study) {
        covariates = designRequest(c(list(hazard = study$covariates), study[["parts"]])),
        changes = study[["changes"]][c("at", "pattern")],
        settings = study$settings, survey = if (isSighted(study)) {
-         c(study$survey[c("step", "periods", "names", "bySex")],
+         c(study$survey[intersect(c("step", "periods", "names", "bySex", "unmarked", "firstShift"), names(study$survey))],
            list(design = designRequest(list(recapture = study$survey$design))))
        })
 }
@@ -253,5 +269,5 @@ recordsRequest <- function(records, study) {
          immigrant = records$immigrant,
          likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
          resumes = records[["resumes"]], later = records[["later"]]),
-    ages, changes)
+    records[intersect(c(originRoles, "departWithin"), names(records))], ages, changes)
 }

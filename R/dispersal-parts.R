@@ -56,18 +56,27 @@ hasOwnLevel <- function(part, settings) {
 # Adds the designs to a study whose animals are in `table`. `spells` splits them where a covariate changes.
 withCovariates <- function(study, table, formulas, strata, argument, spells = NULL) {
   settings <- study$settings
-  rows <- spells$table %||% table
-  designOf <- function(formula, part, table) {
+  hasPast <- any(spells$isPast)
+  watched <- if (hasPast) takeRows(spells$table, which(!spells$isPast)) else spells$table %||% table
+  ofRecords <- if (length(formulas) > 0 && !is.null(table$.animal)) {
+    sharesOfAnimals(table$lastAge - table$firstAge, table$.animal)
+  }
+  designOf <- function(formula, part, table, weights = ofRecords, means = NULL) {
     design <- covariateDesign(formula, table, if (hasOwnLevel(part, settings)) strata else character(), settings$priors,
-                              partArgument(argument, part, formulas), if (part == "hazard") "" else paste0(part, ","))
+                              partArgument(argument, part, formulas), if (part == "hazard") "" else paste0(part, ","),
+                              weights, means)
     if (!hasOwnLevel(part, settings)) design$own <- strata
     design
   }
   split <- if (!is.null(formulas[["hazard"]])) splitFormula(formulas$hazard, partArgument(argument, "hazard", formulas))
-  hazard <- designOf(split$fixed, "hazard", rows)
+  hazard <- designOf(split$fixed, "hazard", watched, spells$weights %||% ofRecords, spells$calendarMeans)
   others <- formulas[names(formulas) != "hazard"]
   parts <- Filter(function(design) length(design$names) > 0, Map(designOf, others, names(others), list(table)))
-  random <- randomTerms(split$groups %||% list(), rows, partArgument(argument, "hazard", formulas), rows$id)
+  random <- randomTerms(split$groups %||% list(), watched, partArgument(argument, "hazard", formulas), watched$id)
+  if (hasPast) {
+    hazard <- withPastRows(hazard, spells)
+    random <- lapply(random, function(term) replace(term, "index", list(levelsOfSpells(term, spells))))
+  }
   keys <- c(list(hazard$pattern), lapply(parts, function(design) design$pattern[spells$record %||% TRUE]),
             lapply(random, `[[`, "index"))
   joint <- if (length(keys) == 1) list(index = hazard$pattern) else distinctRows(keys)
@@ -77,11 +86,20 @@ withCovariates <- function(study, table, formulas, strata, argument, spells = NU
   }
   study$covariates <- onJointRows(hazard, keys[[1]])
   if (length(random) > 0) {
-    study$covariates$random <- lapply(random, function(term) replace(term, "index", list(term$index[joint$first])))
+    study$covariates$random <- lapply(random, function(term) {
+      replace(term, "index", list(replace(term$index, term$index == 0, NA)[joint$first]))
+    })
   }
   if (length(parts) > 0) study$parts <- Map(onJointRows, parts, keys[1 + seq_along(parts)])
   if (is.null(spells)) replace(study, "records", list(list2DF(c(study$records, list(pattern = joint$index))))) else
     withChanges(study, spells, joint$index)
+}
+
+# Each row's share of its animal's time, so that an animal counts once however many rows it has.
+sharesOfAnimals <- function(time, animal) {
+  time <- time + 1e-9 * (max(time) + 1e-9)
+  animal <- match(animal, unique(animal))
+  time / rowsum(time, animal, reorder = FALSE)[animal]
 }
 
 isEmptyDesign <- function(design) length(design$names) + length(design[["random"]]) == 0
@@ -168,7 +186,8 @@ covariateSentences <- function(fit) {
                 "with the formula",
                 vapply(designs, function(design) writtenFormula(designFormula(design)), ""))
   share <- fit$settings[["share"]]
+  changing <- fit[["changes"]]$variables
   c(if (length(designs) > 0) paste0("Covariates acted on ", listed(acts, Inf), "."),
-    if (!is.null(fit[["changes"]])) paste0("The values of ", listed(fit$changes$variables, Inf), " changed over time."),
+    if (length(changing) > 0) paste0("The values of ", listed(changing, Inf), " changed over time."),
     if (length(share) > 0) paste0("All sexes and groups shared ", listed(share, Inf), "."), covariateCaption(fit))
 }

@@ -1,10 +1,45 @@
-# The records as a fit takes them: which reach the start age, and their ages and bounds in the likelihood.
+# The records as a fit takes them: their origins, their ages and bounds, and the intervals in which they were lost.
 
-# Whether each record may have been seen at or after the start age. One of unknown age has reached it at entry.
-reachesStart <- function(records, startAge) {
-  if (is.null(records[["ageAbove"]])) records$lastAge >= startAge else records$lastAge >= startAge |
-    hasUnknownAge(records)
+# The columns of a table of animals that the likelihood reads.
+recordsOf <- function(table, sighted) {
+  optional <- c(originRoles, if (sighted) sightingFields else c(boundRoles, "departWithin"))
+  records <- table[c(if (sighted) setdiff(lifeHistoryColumns, c("firstAge", "lastAge")) else lifeHistoryColumns,
+                     intersect(optional, names(table)))]
+  if (!is.null(records[["arrivedEarlier"]])) records$immigrant <- records$immigrant | records$arrivedEarlier
+  if (is.null(table$.animal)) list2DF(records) else withSpells(list2DF(c(records, list(animal = table$.animal))))
 }
+
+flagOf <- function(records, name) records[[name]] %||% logical(nrow(records))
+
+# How long after `lastAge` each record's loss may have come.
+lossIntervals <- function(records, settings) {
+  own <- records[["departWithin"]]
+  (if (is.null(own)) settings$censusInterval else replace(own, is.na(own), settings$censusInterval)) *
+    (records$fate != "alive")
+}
+
+hasLossIntervals <- function(records, settings) {
+  settings$censusInterval > 0 || any(records[["departWithin"]] > 0 & records$fate != "alive", na.rm = TRUE)
+}
+
+# Whether each record's sex may be one that leaves.
+mayDisperse <- function(records, settings) {
+  is.finite(settings$minDispersalAge) & records$sex %in% c(NA, dispersingSexes(settings))
+}
+
+# Whether each record is of an animal that may be a native or an immigrant.
+mayBeEither <- function(records, settings) {
+  flagOf(records, "originUnknown") & mayDisperse(records, settings) &
+    oldestAges(records, "firstAge") > settings$minDispersalAge
+}
+
+# Whether each record is of an immigrant whose arrival was seen, at this spell's entry or before.
+wasSeenArriving <- function(records, settings) {
+  records$immigrant & !flagOf(records, "arrivedEarlier") & !is.na(records$sex) & mayDisperse(records, settings)
+}
+
+# The stated age at which each record's animal arrived, or was found there.
+metAges <- function(records) if (is.null(records[["metAge"]])) records$firstAge else firstKnown(records$metAge, records$firstAge)
 
 checkAgeBounds <- function(records, settings) {
   if (is.null(records[["ageAbove"]])) return(invisible())
@@ -19,6 +54,25 @@ checkAgeBounds <- function(records, settings) {
   }
 }
 
+checkRecordKinds <- function(records, settings) {
+  if (settings$likelihood == "published") {
+    lacking <- c(departWithin = hasLossIntervals(records, settings), originUnknown = any(records[["originUnknown"]]),
+                 arrivedEarlier = any(records[["arrivedEarlier"]]))
+    if (any(lacking)) {
+      refuse("The papers' model has no ", listed(ticked(names(which(lacking))), last = "or"), ", so the published ",
+             "likelihood does not define it. Use likelihood = \"exact\", or leave that column out.")
+    }
+  }
+  if (!any(records[["originUnknown"]]) || !any(mayBeEither(records, settings))) return(invisible())
+  if (settings$secondary %in% c("censor", "flagged")) {
+    refuse("secondary = ", quoted(settings$secondary), " reads the flags of immigrants, and an animal with ",
+           "`originUnknown` may not be one. Use secondary = \"all\" or \"none\".")
+  }
+  if (!is.null(records[["ch"]]) && settings$startAge > settings$minDispersalAge) {
+    refuse("In sighting histories, `originUnknown` needs a `startAge` no later than `minDispersalAge`. Lower it.")
+  }
+}
+
 # A fit that was saved without this setting kept no bounds.
 usesAgeBounds <- function(settings) !isFALSE(settings[["ageBounds"]])
 
@@ -26,11 +80,15 @@ hasAgeBounds <- function(records, settings) {
   usesAgeBounds(settings) && !is.null(records[["ageAbove"]]) && any(hasUncertainAge(records))
 }
 
+# Whether the likelihood sums over each record's age.
+isShifted <- function(records, settings) usesAgeBounds(settings) & hasUncertainAge(records)
+
 # The ages and bounds that the likelihood takes.
 fittedAges <- function(records, settings) {
-  if (!hasAgeBounds(records, settings)) return(records[c("firstAge", "lastAge")])
+  if (!hasAgeBounds(records, settings)) return(records[intersect(c("firstAge", "lastAge", "metAge"), names(records))])
+  met <- metAges(records)
   animal <- records[["animal"]] %||% seq_len(nrow(records))
-  entered <- perAnimal(records$firstAge, animal, TRUE, -records$firstAge)[animal]
+  entered <- perAnimal(met, animal, TRUE, -met)[animal]
   unknown <- hasUnknownAge(records)
   lift <- ifelse(unknown, pmax(settings$startAge - entered, 0), 0)
   first <- records$firstAge + lift
@@ -38,5 +96,38 @@ fittedAges <- function(records, settings) {
   fromBirth <- which(records[["fromBirth"]] & !unknown)
   first[fromBirth] <- -records$ageAbove[fromBirth]
   list(firstAge = first, lastAge = records$lastAge + lift, ageAbove = records$ageAbove,
+       metAge = if (!is.null(records[["metAge"]])) records$metAge + lift,
        ageBelow = ifelse(unknown, pmin(records$ageBelow, entered + lift - settings$startAge), records$ageBelow))
+}
+
+# The span of life that the default priors suit.
+studyTimeScale <- function(records, settings) {
+  last <- records$lastAge
+  if (!is.null(records[["departWithin"]])) last <- last + firstKnown(records$departWithin, 0) / 2 * (records$fate != "alive")
+  if (hasAgeBounds(records, settings)) {
+    last <- last + hasUnknownAge(records) * pmax(settings$startAge - metAges(records), 0) + likelyExcess(records, settings)
+  }
+  timeScaleOf(if (is.null(records[["animal"]])) last else perAnimal(last, records$animal, TRUE, last), settings$startAge)
+}
+
+# A guess at how much older than stated each animal is, where its bounds reach far above its stated age. In a steady
+# population the time that animals have lived is spread as is the time that they have left.
+likelyExcess <- function(records, settings) {
+  most <- (records$ageAbove - boundsOf(records, "ageBelow")) / 2
+  wide <- which(most > 0 & !flagOf(records, "fromBirth"))
+  if (length(wide) == 0) return(0)
+  watched <- (records$lastAge - records$firstAge)[wide]
+  left <- min(sum(watched) / (1 + sum(records$fate[wide] != "alive")), 10 * max(watched))
+  shares <- (order(order(records$lastAge[wide], records$firstAge[wide])) * 0.6180339887) %% 1
+  excess <- left * sqrt(pi / 2) * stats::qnorm((1 + shares) / 2)
+  arrived <- wasSeenArriving(records, settings)[wide]
+  excess[arrived] <- pmax(1.5 * settings$minDispersalAge - pmax(metAges(records)[wide][arrived], settings$startAge), 0)
+  replace(numeric(nrow(records)), wide, pmin(excess, most[wide]))
+}
+
+timeScaleOf <- function(lastAge, startAge) {
+  lived <- lastAge[which(is.finite(lastAge) & lastAge >= startAge)] - startAge
+  if (length(lived) == 0) return(0)
+  scale <- stats::quantile(lived, 0.95, names = FALSE)
+  if (scale > 0) scale else max(lived)
 }

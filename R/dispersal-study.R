@@ -6,25 +6,29 @@ dispersalStudy <- function(data, settings, options) {
   source <- animalsOf(data, settings, options)
   table <- source$table
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
-  table <- fromStartAge(table, source$survey, settings$startAge)
-  dropped <- nrow(source$table) - nrow(table)
-  if (dropped > 0) {
-    note("Left out ", counted(dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
+  study <- list(records = recordsOf(table, !is.null(source$survey)), groups = NULL, settings = settings, dropped = 0)
+  study$survey <- source$survey
+  study <- fromStartAge(study)
+  if (study$dropped > 0) {
+    note("Left out ", counted(study$dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
+    table <- takeRows(table, attr(study, "kept"))
   }
-  settings$timeScale <- settings$timeScale %||% max(timeScaleOf(animalsLastAges(table, settings), settings$startAge),
-                                                    source$survey$step)
-  checkFittable(table, settings)
+  records <- study$records
+  study$settings$timeScale <- settings$timeScale %||% max(studyTimeScale(records, settings), source$survey$step)
+  settings <- study$settings
+  checkFittable(records, settings)
+  # A formula sees each animal's origin as the likelihood does, and the ages that sightings imply.
+  table[c("immigrant", setdiff(names(records), c(names(table), "animal")))] <-
+    records[c("immigrant", setdiff(names(records), c(names(table), "animal")))]
 
   grouping <- groupRecords(table[source$by])
-  kept <- c(lifeHistoryColumns, if (is.null(source$survey)) intersect(boundRoles, names(table)) else sightingFields)
-  records <- list2DF(c(table[kept], list(group = grouping$index)))
-  if (!is.null(table$.animal)) {
-    earliest <- perAnimal(seq_len(nrow(table)), table$.animal, TRUE, -table$firstAge)
-    records[c("animal", "resumes", "later")] <- list(table$.animal, table$.resumes,
-                                                     earliest[table$.animal] != seq_len(nrow(table)))
+  records$group <- grouping$index
+  if (!is.null(records[["animal"]])) {
+    own <- seq_len(nrow(records))
+    records$later <- perAnimal(own, records$animal, TRUE, -records$firstAge)[records$animal] != own
   }
-  study <- list(records = records, groups = grouping$groups, settings = settings, dropped = dropped)
-  study$survey <- source$survey
+  study[c("records", "groups", "extra")] <- list(records, grouping$groups, clusterColumns(table, names(records)))
+  attr(study, "kept") <- NULL
   formulas <- checkParts(options$covariates, settings, "covariates")
   if (settings$likelihood == "published" && (any(names(formulas) != "hazard") || !is.null(options$episodes))) {
     refuse("The published likelihood has no `episodes`, and no `covariates` but the hazard's. Use likelihood = ",
@@ -32,7 +36,14 @@ dispersalStudy <- function(data, settings, options) {
   }
   study <- withCovariates(study, table, formulas, c("sex", source$by), "covariates",
                           episodeSpells(options$episodes, table, source$table, formulas, study))
-  if (is.null(source$survey)) study else withRecapture(study, table, options$recapture, options$recapturePeriods)
+  if (isSighted(study)) withRecapture(study, table, options$recapture, options$recapturePeriods) else withOwnPast(study)
+}
+
+# The columns that could name the animals that die together, for checkFit(), and each record's `.row` in the data.
+clusterColumns <- function(table, used) {
+  spare <- table[setdiff(names(table), c(used, sightingColumns, ".animal", ".resumes", "freq"))]
+  isLabel <- vapply(spare, function(column) is.atomic(column) && is.null(dim(column)) && anyDuplicated(column) > 0, TRUE)
+  list2DF(spare[isLabel | names(spare) == ".row"], nrow(table))
 }
 
 # The `table` of animals and the columns that it is grouped `by`. Sighting histories add their `survey`.
@@ -61,30 +72,8 @@ animalsOf <- function(data, settings, options) {
     inspection
   })
   inspection$say(inspection$records)
+  inspection$records$.row <- seq_len(nrow(inspection$records))
   list(table = withAnimals(inspection$records, inspection$spells), by = inspection$by)
-}
-
-fromStartAge <- function(table, survey, startAge) {
-  if (!is.null(survey)) table <- enterSightings(table, survey$step, startAge)
-  kept <- which(if (is.null(survey)) reachesStart(table, startAge) else !is.na(table$entry))
-  if (length(kept) == 0) {
-    refuse("No animal was seen at or after `startAge` = ", startAge, "; the oldest `lastAge` is ",
-           format(max(table$lastAge)), ". Lower `startAge`, or check the unit of age.")
-  }
-  if (length(kept) < nrow(table)) takeRows(table, kept) else table
-}
-
-animalsLastAges <- function(table, settings) {
-  last <- table$lastAge
-  if (!is.null(table[["ageAbove"]])) last <- last + hasUnknownAge(table) * pmax(settings$startAge - table$firstAge, 0)
-  if (is.null(table$.animal)) last else perAnimal(last, table$.animal, TRUE, last)
-}
-
-timeScaleOf <- function(lastAge, startAge) {
-  lived <- lastAge[which(is.finite(lastAge) & lastAge >= startAge)] - startAge
-  if (length(lived) == 0) return(0)
-  scale <- stats::quantile(lived, 0.95, names = FALSE)
-  if (scale > 0) scale else max(lived)
 }
 
 checkFittable <- function(table, settings) {
@@ -92,6 +81,7 @@ checkFittable <- function(table, settings) {
     refuse("No animal was followed beyond `startAge`, so there is no lifetime to fit. Check `lastAge`.")
   }
   checkAgeBounds(table, settings)
+  checkRecordKinds(table, settings)
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
            "column.")

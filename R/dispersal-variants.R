@@ -136,7 +136,7 @@ changedStudy <- function(fit, arguments, changed) {
   recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
   checkKept(fit, arguments, changed, study$settings$startAge)
   if (isSighted(fit)) checkSightingSettings(study$settings)
-  study$records <- fromStartAge(study$records, study[["survey"]], study$settings$startAge)
+  study <- structure(fromStartAge(study), kept = NULL)
   if (!is.null(study[["changes"]]) && !isSighted(fit)) {
     study$records <- changesFromStart(study$records, study$changes, study$settings$startAge)
   }

@@ -1,7 +1,8 @@
 # Cuts each record's follow-up into spells in which no covariate changes. Follow-up runs along stated ages, or for
 # sightings along occasions.
 
-# A `table` with a row for each spell, the `record` that it belongs to, and where it starts: `at`.
+# A `table` with a row for each spell, the `record` that it belongs to, and where it starts: `at`. A spell that `isPast`
+# ends before the follow-up, and some of its variables may be `averaged`. The others have `weights`.
 episodeSpells <- function(episodes, table, everyone, formulas, study) {
   if (is.null(episodes)) return(NULL)
   tables <- readEpisodes(episodes, everyone, all.vars(formulas[["hazard"]]))
@@ -13,36 +14,65 @@ episodeSpells <- function(episodes, table, everyone, formulas, study) {
              " comes from `episodes`, which only the formula for `hazard` can use. Move it there.")
     }
   }
-  steps <- lapply(tables, episodeSteps, table, followUp(table, study), study[["survey"]])
+  span <- followUp(study)
+  steps <- lapply(tables, episodeSteps, table, span, study[["survey"]])
   gather <- function(name) unlist(lapply(steps, `[[`, name))
   ordered <- order(gather("record"), gather("at"), method = "radix")
   spells <- list(record = gather("record")[ordered], at = gather("at")[ordered])
   source <- rep(seq_along(steps), vapply(steps, function(each) length(each$row), 1L))[ordered]
-  # Each table's latest row holds at every step of the others.
-  values <- unlist(lapply(seq_along(steps), function(k) {
-    latest <- pmax(cummax(seq_along(source) * (source == k)), 1)
-    as.list(takeRows(tables[[k]]$values, replace(gather("row")[ordered][latest], source[latest] != k, 1L)))
-  }), recursive = FALSE)[variables]
   kept <- which(c(diff(spells$record) != 0 | diff(spells$at) > 0, TRUE))
-  differs <- function(column) c(TRUE, column[kept][-1] != column[kept][-length(kept)])
-  kept <- kept[Reduce(`|`, lapply(c(list(spells$record), flatColumns(values)), differs))]
-  rows <- takeRows(table[intersect(c("id", "sex", names(study$groups), all.vars(formulas$hazard)), names(table))],
-                   spells$record[kept])
-  rows[variables] <- lapply(values, rowsOf, kept)
-  list(table = rows, record = spells$record[kept], at = spells$at[kept], variables = variables)
+  # Each table's latest row holds at every step of the others.
+  rows <- lapply(seq_along(steps), function(k) {
+    latest <- pmax(cummax(seq_along(source) * (source == k)), 1)[kept]
+    replace(gather("row")[ordered][latest], source[latest] != k, 1L)
+  })
+  ofVariables <- function(of) unlist(Map(of, lapply(tables, `[[`, "values"), rows), recursive = FALSE)[variables]
+  values <- ofVariables(function(values, rows) as.list(takeRows(withMeanRow(values), rows)))
+  averaged <- ofVariables(function(values, rows) lapply(values, function(column) rows > nrow(values)))
+  differs <- function(column) c(TRUE, column[-1] != column[-length(column)])
+  isNew <- which(Reduce(`|`, lapply(c(list(spells$record[kept]), flatColumns(values), averaged), differs)))
+  spells <- c(lapply(spells, `[`, kept[isNew]), list(variables = variables, averaged = lapply(averaged, `[`, isNew)))
+  spells$table <- takeRows(table[intersect(c("id", "sex", names(study$groups), all.vars(formulas$hazard)), names(table))],
+                           spells$record)
+  spells$table[variables] <- lapply(values, rowsOf, isNew)
+  calendar <- unlist(lapply(Filter(isCalendar, tables), function(each) names(each$values)))
+  spells <- withWatchedTimes(spells, span, study$records[["animal"]], calendar)
+  c(spells, list(unknownPast = variablesOfUnknownPast(spells, setdiff(variables, calendar), study)))
 }
 
-# The span that episodes must cover, and the `earliest` point from which they are used if they cover it.
-followUp <- function(table, study) {
+isCalendar <- function(episodes) !"id" %in% names(episodes$keys) && episodes$clock != "fromAge"
+
+# An animal counts once, spread over its follow-up. The calendar's means are over all the time at risk, since a mean
+# over animals would lean to the years that cut lives short.
+withWatchedTimes <- function(spells, span, animal, calendar) {
+  record <- spells$record
+  isLast <- !duplicated(record, fromLast = TRUE)
+  end <- ifelse(isLast, span$until[record], c(spells$at[-1], 0))
+  spells$isPast <- !isLast & end <= span$from[record] + span$slack
+  watched <- which(!spells$isPast)
+  time <- pmax(end - pmax(spells$at, span$from[record]), 0)[watched]
+  spells$weights <- sharesOfAnimals(time, (animal %||% seq_along(span$from))[record[watched]])
+  spells$calendarMeans <- lapply(Filter(is.numeric, spells$table[calendar]), function(values) {
+    stats::weighted.mean(values[watched], time + span$slack)
+  })
+  spells
+}
+
+# The span `from` and `to` that episodes must cover, and the end of the time at risk: `until`.
+followUp <- function(study) {
+  records <- study$records
+  settings <- study$settings
   if (!isSighted(study)) {
-    from <- ifelse(hasUncertainAge(table), table$firstAge, pmax(table$firstAge, study$settings$startAge))
-    return(list(from = from, to = table$lastAge, earliest = from, slack = 1e-9 * study$settings$timeScale))
+    from <- ifelse(isShifted(records, settings), records$firstAge, pmax(records$firstAge, settings$startAge))
+    within <- lossIntervals(records, settings)
+    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within,
+                  slack = 1e-9 * settings$timeScale), pastNeeded(study, from)))
   }
   last <- length(study$survey$times) - 1
-  to <- firstKnown(table$fateTime, ifelse(table$fate == "alive", table$lastSeen - 1, last))
+  from <- pmin(records$entry, last)
+  to <- pmax(firstKnown(records$fateTime, ifelse(records$fate == "alive", records$lastSeen - 1, last)), from)
   # A value holds for the whole interval that starts under it.
-  list(from = pmin(table$entry, last) + 1e-6, to = pmax(to, pmin(table$entry, last)) + 2e-6,
-       earliest = rep(1 + 1e-6, nrow(table)), slack = 1e-9)
+  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, slack = 1e-9), pastNeeded(study, from))
 }
 
 # How a table's times become follow-up: time = origin + unit * follow-up, with an origin for each record.
@@ -57,7 +87,7 @@ episodeClock <- function(episodes, table, survey) {
       refuse(ticked(episodes$label), " has `fromAge`, and the birth of ",
              listed(quoted(table$id[hasUncertainAge(table)])), " is not known. Use `year`.")
     }
-    times <- switch(clock, year = list(episodes$start, episodes$start + survey$step),
+    times <- switch(clock, year = list(episodes$start, episodes$start + min(diff(sort(unique(episodes$start))), max(1, survey$step))),
                     fromDate = lapply(episodes[c("start", "end")], decimalYears), episodes[c("start", "end")])
     origin <- if (clock == "fromAge") -survey$step * table$minBirth else rep(survey$times[1] - survey$step, nrow(table))
     return(list(origin = origin, unit = survey$step, start = times[[1]], end = times[[2]]))
@@ -103,17 +133,29 @@ episodeSteps <- function(episodes, table, span, survey) {
     ordered <- order(c(rows$key, rows$keyOfRecord), c(rows$start, time), method = "radix")
     cumsum(ordered <= length(rows$key))[order(ordered)][-seq_along(rows$key)]
   }
-  first <- rowAt(timeOf(span$from) + slack)
-  last <- pmax(rowAt(timeOf(span$to) - slack), first)
-  checkCover(episodes, clock, rows, table,
-             list(first = first, last = last, from = timeOf(span$from), to = timeOf(span$to), slack = slack))
-  first <- pmax(rowAt(timeOf(span$earliest) + slack), match(rows$keyOfRecord, rows$key))
+  # A year of 365.25 days must not reach a day into a row that a whole calendar year leaves out.
+  day <- if (isTRUE(clock$isDated)) 1.5 else 0
+  to <- timeOf(span$to) - day * (span$within * clock$unit > 20 * day)
+  watched <- rowAt(timeOf(span$from) + slack)
+  last <- pmax(rowAt(to - slack), watched)
+  checkCover(episodes, clock, rows, table, list(first = watched, last = last, from = timeOf(span$from), to = to, slack = slack))
+  opening <- match(rows$keyOfRecord, rows$key)
+  earliest <- pmin(timeOf(span$earliest) + day, timeOf(span$from)) + slack
+  first <- pmax(rowAt(earliest), opening)
   checkCells(5 * sum(as.double(last - first + 1)), "The episodes", "Use fewer, longer ones.")
   record <- rep(seq_along(first), last - first + 1)
   row <- sequence(last - first + 1, first)
   at <- (rows$start[row] - clock$origin[record]) / clock$unit
-  list(record = record, row = rows$source[row],
-       at = ifelse(row == first[record], -Inf, if (is.null(survey)) at else ceiling(at - 1e-6)))
+  if (is.null(survey)) {
+    # A change on the day of the last sighting must not seem to lie within the interval of the loss.
+    onLast <- which(abs(at - table$lastAge[record]) <= span$slack)
+    at[onLast] <- table$lastAge[record[onLast]]
+  }
+  # Where life may reach back past the rows that are used, the table's mean holds before them.
+  averages <- isCalendar(episodes) & span$averages & (rows$start[first] > earliest | span$isCut)
+  list(record = c(which(averages), record), row = c(rep(nrow(episodes$values) + 1L, sum(averages)), rows$source[row]),
+       at = c(rep(-Inf, sum(averages)),
+              ifelse(row == first[record] & !averages[record], -Inf, if (is.null(survey)) at else ceiling(at - 1e-6))))
 }
 
 # The rows in order of `key` and `start`, each with its `end`. They must not overlap.
@@ -161,7 +203,8 @@ withChanges <- function(study, spells, pattern) {
   study$records[c("pattern", "changeCount", "firstChange")] <- list(pattern[isFirst], counts,
                                                                     cumsum(counts) - counts + 1L)
   replace(study, "changes",
-          list(list(at = spells$at[!isFirst], pattern = pattern[!isFirst], variables = spells$variables)))
+          list(list(at = spells$at[!isFirst], pattern = pattern[!isFirst], variables = spells$variables,
+                    unknownPast = spells$unknownPast)))
 }
 
 # The records without the changes that come before a later start age.
@@ -175,16 +218,20 @@ changesFromStart <- function(records, changes, startAge) {
 }
 
 # A record for each spell, as the checks count them. `moved` is how far each record's ages lie from the stated ones.
+# Changes before the entry only set the first covariates.
 splitAtChanges <- function(records, changes, moved) {
   records$origin <- records$firstAge
   if (is.null(changes)) return(records)
   record <- rep(seq_len(nrow(records)), records$changeCount + 1)
-  change <- sequence(records$changeCount + 1, records$firstChange - 1)
   later <- duplicated(record)
-  goesOn <- duplicated(record, fromLast = TRUE)
-  spells <- takeRows(records, record)
-  at <- pmin(pmax(changes$at[change[later]] + moved[record[later]], spells$firstAge[later]), spells$lastAge[later])
-  spells[later, c("firstAge", "pattern", "arrived")] <- list(at, changes$pattern[change[later]], FALSE)
-  spells[goesOn, c("lastAge", "fate", "departed")] <- list(at, "alive", FALSE)
+  change <- sequence(records$changeCount + 1, records$firstChange - 1)[later]
+  at <- replace(rep(-Inf, length(record)), later, changes$at[change] + moved[record[later]])
+  pattern <- replace(records$pattern[record], later, changes$pattern[change])
+  kept <- which(!(c(later[-1], FALSE) & c(at[-1], 0) <= records$firstAge[record]))
+  later <- duplicated(record[kept])
+  spells <- replace(takeRows(records, record[kept]), "pattern", list(pattern[kept]))
+  at <- pmin(at[kept][later], spells$lastAge[later])
+  spells[later, c("firstAge", "arrived")] <- list(at, FALSE)
+  spells[duplicated(record[kept], fromLast = TRUE), c("lastAge", "fate", "departed")] <- list(at, "alive", FALSE)
   spells
 }

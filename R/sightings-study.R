@@ -26,13 +26,14 @@ sightedAnimals <- function(data, by, options) {
              ". Give each animal a group, or leave it out.")
     }
   }
+  table$.row <- seq_len(nrow(table))
   table <- repeatedByFreq(table)
   step <- diff(range(times)) / (length(times) - 1)
   place <- function(time) round((time - times[1]) / step) + 1
-  # Marking before the first survey, and fates after the last, add occasions on which nobody looked.
+  # Marking before the first survey or after the last adds occasions on which nobody looked.
   born <- place(table$minBirth[table$markedAtBirth])
   before <- 1 - min(1, born)
-  after <- max(0, c(born, place(table$fateTime) + 1) - length(times), na.rm = TRUE)
+  after <- max(0, born - length(times))
   table$ch <- paste0(strrep(".", before), table$ch, strrep(".", after))
   for (name in c("minBirth", "maxBirth", "fateTime")) table[[name]] <- place(table[[name]]) + before
   table$likelyDispersed <- FALSE

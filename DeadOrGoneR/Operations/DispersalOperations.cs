@@ -97,6 +97,7 @@ internal static class DispersalOperations
             { "left", states.Left },
             { "unseen", states.Unseen },
             { "female", states.Female },
+            { "immigrant", states.Immigrant },
         };
 
     /// <summary>Columns are found by name, sex and group, so a saved fit does not depend on the order of θ.</summary>

@@ -25,7 +25,11 @@ internal static class StudyMessages
                 survey.Texts("names"),
                 Covariates(survey.List("design")),
                 survey.Flag("bySex")
-            ),
+            )
+            {
+                Unmarked = survey.Has("unmarked") ? survey.Doubles("unmarked") : [],
+                FirstSurveyShift = survey.Has("firstShift") ? survey.Double("firstShift") : 0,
+            },
             Histories = Histories(request.List(table)),
         };
     }
@@ -51,6 +55,7 @@ internal static class StudyMessages
                 : settings.Double("outsideRisk"),
             Shared = settings.Has("share") ? settings.Texts("share") : [],
             GrowthRate = settings.Has("growthRate") ? settings.Double("growthRate") : 0,
+            ImmigrantWeights = settings.Has("immigrantWeights") ? settings.Doubles("immigrantWeights") : [],
             PriorSpread = settings.Has("priorSpread") ? settings.Double("priorSpread") : 1,
             PriorPreset = settings.Choice<PriorPreset>("priorPreset"),
             Priors = SamplerMessages.Priors(settings.List("priors")),
@@ -96,10 +101,16 @@ internal static class StudyMessages
             lastAge = table.Doubles("lastAge");
         bool[] immigrant = table.Flags("immigrant"),
             flagged = table.Flags("likelyDispersed");
-        bool[]? later = table.Has("later") ? table.Flags("later") : null,
-            resumes = table.Has("resumes") ? table.Flags("resumes") : null;
-        double[]? below = table.Has("ageBelow") ? table.Doubles("ageBelow") : null,
-            above = table.Has("ageAbove") ? table.Doubles("ageAbove") : null;
+        bool[]? Flags(string name) => table.Has(name) ? table.Flags(name) : null;
+        double[]? Ages(string name) => table.Has(name) ? table.Doubles(name) : null;
+        bool[]? later = Flags("later"),
+            resumes = Flags("resumes"),
+            earlier = Flags("arrivedEarlier"),
+            unknown = Flags("originUnknown");
+        double[]? below = Ages("ageBelow"),
+            above = Ages("ageAbove"),
+            within = Ages("departWithin"),
+            met = Ages("metAge");
         var records = new LifeHistory[sex.Length];
         for (int i = 0; i < records.Length; i++)
             records[i] = new((Sex)sex[i], firstAge[i], lastAge[i], (Fate)fate[i], immigrant[i], flagged[i])
@@ -110,6 +121,10 @@ internal static class StudyMessages
                 AgeAbove = above?[i] ?? 0,
                 IsLater = later?[i] == true,
                 Resumes = resumes?[i] == true,
+                ArrivedEarlier = earlier?[i] == true,
+                OriginUnknown = unknown?[i] == true,
+                DepartWithin = within?[i] ?? double.NaN,
+                MetAge = met?[i] ?? double.NaN,
             };
         return records;
     }

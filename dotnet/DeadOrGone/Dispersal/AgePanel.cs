@@ -19,6 +19,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
             if (
                 to < rows.Length
                 && rows[to].Pattern == rows[from].Pattern
+                && rows[to].Within == rows[from].Within
                 && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)
             )
                 continue;

@@ -4,11 +4,14 @@ namespace DeadOrGone.Dispersal;
 
 /// <summary>Records that differ in nothing, or a quadrature node that stands for several.</summary>
 /// <param name="Detail">Its place among its block's details, if that has any.</param>
-public readonly record struct Row(int Pattern, int Detail, double Entry, double Exit, double Weight) : IComparable<Row>
+/// <param name="Within">The departure came within this long after <paramref name="Exit"/>.</param>
+public readonly record struct Row(int Pattern, int Detail, double Entry, double Exit, double Weight, double Within = 0)
+    : IComparable<Row>
 {
     public int CompareTo(Row other) =>
         Pattern != other.Pattern ? Pattern - other.Pattern
         : Entry != other.Entry ? Entry.CompareTo(other.Entry)
+        : Within != other.Within ? Within.CompareTo(other.Within)
         : Exit != other.Exit ? Exit.CompareTo(other.Exit)
         : Detail - other.Detail;
 

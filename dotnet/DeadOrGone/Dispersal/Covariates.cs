@@ -5,7 +5,7 @@ namespace DeadOrGone.Dispersal;
 
 /// <summary>A normal effect for each level of a factor.</summary>
 /// <param name="Names">That of its sd, then those of its effects.</param>
-/// <param name="Levels">The level of each row of the covariates.</param>
+/// <param name="Levels">The level of each row of the covariates, or −1 for an effect of 0.</param>
 public sealed record RandomTerm(string[] Names, int[] Levels);
 
 /// <summary>From this age, or for sightings this occasion, an animal has another row of the covariates.</summary>

@@ -48,6 +48,9 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// </summary>
     public bool ForHiddenStates { get; init; }
 
+    /// <summary>Multiplies the number of earlier immigrants beside that of natives: for females and males in each group.</summary>
+    public double[] ImmigrantWeights { get; init; } = [];
+
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }
 
@@ -64,6 +67,9 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
 
     /// <summary>An immigrant's arrival age counts only above this age.</summary>
     public double EarliestArrival => Math.Max(MinDispersalAge, StartAge);
+
+    public double ImmigrantWeight(Sex sex, int group) =>
+        ImmigrantWeights.Length == 0 ? 1 : ImmigrantWeights[2 * group + (int)sex];
 
     public bool Disperses(Sex sex) =>
         double.IsFinite(MinDispersalAge) && (sex == Sex.Female ? FemalesDisperse : MalesDisperse);

@@ -12,7 +12,7 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     public int CostOfRow(Block block) =>
         block.Form.Watch switch
         {
-            Watch.Bounded => model.Settings.CensusInterval > 0 ? 200 : 70,
+            Watch.Bounded => block.Rows is [.., { Within: > 0 }] ? 200 : 70,
             Watch.Changing => 40,
             // Rows that share their covariates share their work.
             Watch.Sighted => HasManyLattices ? 200 : 0,

@@ -41,6 +41,21 @@ public readonly record struct LifeHistory(
     /// <summary>The spell resumes an immigrant's stay, so its first age is no arrival.</summary>
     public bool Resumes { get; init; }
 
+    /// <summary>It was lost within this long after its last age. NaN leaves that to the census interval.</summary>
+    public double DepartWithin { get; init; } = double.NaN;
+
+    /// <summary>The age at which it was first met, where its entry comes later. Otherwise NaN.</summary>
+    public double MetAge { get; init; } = double.NaN;
+
+    /// <summary>An immigrant that had arrived before it was first met.</summary>
+    public bool ArrivedEarlier { get; init; }
+
+    /// <summary>It was there when first met, and may be a native or an immigrant.</summary>
+    public bool OriginUnknown { get; init; }
+
+    /// <summary>The stated age at which its origin was settled: that of its arrival, or of its being found there.</summary>
+    public double OriginAge => double.IsNaN(MetAge) ? FirstAge : MetAge;
+
     /// <summary>The animal's row of <see cref="Covariates"/>.</summary>
     public int Pattern { get; init; }
 }

@@ -120,9 +120,7 @@ public sealed class ParameterLayout
     private GroupSlots AddGroup(int group, Block[] blocks)
     {
         SexSlots? AddIfPresent(Sex sex) =>
-            Array.FindAll(blocks, block => block.Form[sex] is not null) is { Length: > 0 } own
-                ? AddSex(new Owner(sex, group), own)
-                : null;
+            Array.Exists(blocks, block => block.Form[sex] is not null) ? AddSex(new Owner(sex, group), blocks) : null;
 
         return new GroupSlots(
             [AddIfPresent(Sex.Female), AddIfPresent(Sex.Male)],
@@ -132,11 +130,20 @@ public sealed class ParameterLayout
         );
     }
 
-    private SexSlots AddSex(Owner owner, Block[] blocks)
+    private SexSlots AddSex(Owner owner, Block[] group)
     {
-        Branch[] branches = [.. blocks.Select(block => block.Form[owner.Sex]!)];
-        double start = _settings.StartAge,
-            unseen = _settings.CensusInterval / 2;
+        Block[] blocks = Array.FindAll(group, block => block.Form[owner.Sex] is not null);
+        Branch[] branches = [.. blocks.SelectMany(block => block.Form[owner.Sex]!.Origins())];
+        // An earlier immigrant can count among those present, even where no record can be one.
+        EntryForm[] arrivals =
+        [
+            .. branches
+                .Concat(group.Select(block => block.Form.Divisor?[owner.Sex]?.Earlier))
+                .Select(branch => branch?.Entry)
+                .OfType<EntryForm>()
+                .Where(entry => entry.TiesToExit),
+        ];
+        double start = _settings.StartAge;
         var exposure = new Exposure(
             blocks.SelectMany(block =>
                 block.Rows.Select(row =>
@@ -144,7 +151,7 @@ public sealed class ParameterLayout
                     double older = LikelyExcess(block, row) - start;
                     return (
                         row.Entry + older,
-                        row.Exit + unseen + older,
+                        row.Exit + row.Within / 2 + older,
                         block.Form.IsMixture ? row.Weight / 2 : row.Weight
                     );
                 })
@@ -155,8 +162,11 @@ public sealed class ParameterLayout
         return new SexSlots(
             LifeSlots.Add(
                 _settings,
-                [.. branches.Select(branch => branch.Exit?.Stage).OfType<Stage>()],
-                branches.Any(branch => branch.Entry?.Arrived == true),
+                [
+                    .. branches.Select(branch => branch.Exit?.Stage).OfType<Stage>(),
+                    .. arrivals.SelectMany(entry => new[] { entry.Stage, new Stage(entry.ArrivedBy) }),
+                ],
+                arrivals.Any(entry => entry.Arrived),
                 exposure,
                 AddOwn
             ),

@@ -4,7 +4,11 @@ using DeadOrGone.Numerics;
 namespace DeadOrGone.Dispersal;
 
 /// <summary>For each record, or each record and draw: having left, being present though unseen, and being female.</summary>
-public sealed record States<T>(T[] Left, T[] Unseen, T[] Female);
+public sealed record States<T>(T[] Left, T[] Unseen, T[] Female)
+{
+    /// <summary>Being an immigrant, where the origin is unknown. It is not imputed.</summary>
+    public T[] Immigrant { get; init; } = [];
+}
 
 /// <summary>Results for each record at posterior draws. Nothing here is compressed.</summary>
 /// <param name="draws">For each model, its parameters at each draw.</param>
@@ -35,7 +39,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     /// <summary>The chances of each record's states, averaged over the draws.</summary>
     public States<double> MeanStates()
     {
-        var states = new States<double>(new double[_records], new double[_records], new double[_records]);
+        var states = new States<double>(new double[_records], new double[_records], new double[_records])
+        {
+            Immigrant = new double[_records],
+        };
         int DrawsFor(RecordForm form) => IsUncertain(form) ? _draws : 1;
         Visit(DrawsFor, (share, _, results) =>
         {
@@ -45,10 +52,14 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
                 states.Left[record] += weight * (results.Left[0][row] + results.Left[1][row]);
                 states.Unseen[record] += weight * (results.Unseen[0][row] + results.Unseen[1][row]);
                 states.Female[record] += weight * results.Female[row];
+                states.Immigrant[record] += weight * results.Immigrant[row];
             }
         });
         static double[] Capped(double[] chances) => Array.ConvertAll(chances, p => Math.Min(p, 1));
-        return new(Capped(states.Left), Capped(states.Unseen), Capped(states.Female));
+        return new(Capped(states.Left), Capped(states.Unseen), Capped(states.Female))
+        {
+            Immigrant = Capped(states.Immigrant),
+        };
     }
 
     /// <summary>One joint draw of each record's states for each posterior draw: draws × records, column by column.</summary>
@@ -95,6 +106,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
 
     private static bool IsUncertain(RecordForm form) =>
         form.IsMixture
+        || form.HasUnknownOrigin
         || (
             (form.Female ?? form.Male)!.Exit?.Ending is { CanDie: true } ending
             && (ending.CanLeave || form.Watch == Watch.Sighted)

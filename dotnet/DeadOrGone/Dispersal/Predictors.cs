@@ -50,7 +50,7 @@ internal sealed class Predictors
         for (int t = 0; t < _effectStarts.Length; t++)
         {
             ReadOnlySpan<double> effects = _values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1);
-            (lowest, highest) = (lowest + TensorPrimitives.Min(effects), highest + TensorPrimitives.Max(effects));
+            (lowest, highest) = (lowest + Math.Min(0, TensorPrimitives.Min(effects)), highest + Math.Max(0, TensorPrimitives.Max(effects)));
         }
         return new(lowest, highest);
     }
@@ -71,7 +71,7 @@ internal sealed class Predictors
                 effects = _values.AsSpan(_effectStarts[t]);
             int[] levels = batch.Levels[t];
             for (int lane = 0; lane < levels.Length; lane++)
-                logRisks[lane] += effects[levels[lane]];
+                logRisks[lane] += levels[lane] < 0 ? 0 : effects[levels[lane]];
         }
         foreach (Modifier modifier in Traits.All)
             modifier.Settle(_values.Length > 0);
@@ -93,7 +93,10 @@ internal sealed class Predictors
                 byEffects = gradient[(_slot + _effectStarts[t])..];
             int[] levels = batch.Levels[t];
             for (int lane = 0; lane < levels.Length; lane++)
-                byEffects[levels[lane]] += byLogRisks[lane];
+            {
+                if (levels[lane] >= 0)
+                    byEffects[levels[lane]] += byLogRisks[lane];
+            }
         }
     }
 }

@@ -10,6 +10,9 @@ public sealed class RowResults(int rows, bool hasStates)
 
     public double[] Female { get; } = new double[hasStates ? rows : 0];
 
+    /// <summary>The chance that an animal of unknown origin is an immigrant.</summary>
+    public double[] Immigrant { get; } = new double[hasStates ? rows : 0];
+
     /// <summary>For each sex, the chance of being of it and having left.</summary>
     public double[][] Left { get; } = [new double[hasStates ? rows : 0], new double[hasStates ? rows : 0]];
 

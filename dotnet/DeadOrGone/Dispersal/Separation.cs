@@ -27,15 +27,13 @@ internal sealed class Separation(DispersalSettings settings)
                             if (details.Length > 0)
                                 details[count] = exit
                                     ? part.Details[row.Detail]
-                                    : (AgeBounds)part.Details[row.Detail] with
-                                    {
-                                        Changes = [],
-                                    };
+                                    : ((AgeBounds)part.Details[row.Detail]).UpTo(row.Entry);
                             // An age that plays no part is put where it bounds no shift.
                             rows[count++] = row with
                             {
                                 Entry = entry ? row.Entry : NoAge,
                                 Exit = exit ? row.Exit : NoAge,
+                                Within = exit ? row.Within : 0,
                             };
                         }
                     }
@@ -47,8 +45,8 @@ internal sealed class Separation(DispersalSettings settings)
 
     private IEnumerable<Block> Factors(Block block)
     {
-        if (block.Form is { Watch: Watch.Changing, IsMixture: false })
-            return Episodes(block);
+        if (block.Form is { Watch: Watch.Changing, IsMixture: false, HasUnknownOrigin: false })
+            return Episodes(block).Where(part => part.Rows.Length > 0);
         if (block.Form.Watch != Watch.Bounded)
             return block.Form.Watch != Watch.Exact
                 ? [block]
@@ -68,36 +66,45 @@ internal sealed class Separation(DispersalSettings settings)
     private static IEnumerable<Block> Episodes(Block block)
     {
         RecordForm whole = block.Form with { Watch = Watch.Exact };
+        ExitForm exit = (whole.Female ?? whole.Male)!.Exit!.Value;
         Change[] ChangesOf(Row row) => ((AgeBounds)block.Details[row.Detail]).Changes;
-        Row[] firsts = Array.ConvertAll(block.Rows, row => row with { Detail = 0 }),
-            lasts = Array.ConvertAll(block.Rows, row => row with { Detail = 0, Pattern = ChangesOf(row)[^1].Pattern });
-        Block AtChanges(int presence)
+        // An entry that has a past, or a third age, of its own is no function of one age.
+        bool keepsEntry = whole.Divisor?.HasUnknownOrigin == true;
+        ILookup<bool, Row> kept = block.Rows.ToLookup(row => keepsEntry || ChangesOf(row)[0].At < row.Entry);
+        List<Row> firsts = [], before = [], after = [], lasts = [], spanning = [];
+        List<IRowDetail> inIntervals = [];
+        foreach (Row row in kept[false])
         {
-            var branch = new Branch(
-                new EntryForm(new Stage(Leaving.None, (whole.Female ?? whole.Male)!.Exit!.Value.Stage.Away), presence),
-                null
-            );
-            Row At(Row row, Change change, int k) =>
-                new(
-                    presence < 0 ? change.Pattern
-                        : k == 0 ? row.Pattern
-                        : ChangesOf(row)[k - 1].Pattern,
-                    0,
-                    change.At,
-                    NoAge,
-                    row.Weight
-                );
-            return new(
-                block.Group,
-                whole.Female is null ? new RecordForm(null, branch) : new RecordForm(branch, null),
-                [.. block.Rows.SelectMany(row => ChangesOf(row).Select((change, k) => At(row, change, k)))]
-            );
+            Row last = row with { Detail = 0 };
+            firsts.Add(last);
+            foreach (Change change in ChangesOf(row).TakeWhile(change => change.At <= row.Exit))
+            {
+                before.Add(new(last.Pattern, 0, change.At, NoAge, row.Weight));
+                after.Add(new(change.Pattern, 0, change.At, NoAge, row.Weight));
+                last = last with { Pattern = change.Pattern };
+            }
+            if (exit.Ending is null || ChangesOf(row)[^1].At <= row.Exit)
+            {
+                lasts.Add(last);
+                continue;
+            }
+            spanning.Add(last with { Detail = inIntervals.Count });
+            inIntervals.Add(new AgeBounds(0, 0) { Changes = Array.FindAll(ChangesOf(row), change => change.At > row.Exit) });
         }
+        Block AtChanges(int presence, List<Row> rows) =>
+            new(
+                block.Group,
+                whole.Map(_ => new Branch(new EntryForm(new Stage(Leaving.None, exit.Stage.Away), presence), null)),
+                [.. rows]
+            );
+        RecordForm[] factors = [.. whole.Factors()];
         return
         [
-            .. whole.Factors().Select(form => new Block(block.Group, form, form.HasExit ? lasts : firsts)),
-            AtChanges(1),
-            AtChanges(-1),
+            .. factors.Select(form => new Block(block.Group, form, [.. form.HasExit ? lasts : firsts])),
+            AtChanges(1, before),
+            AtChanges(-1, after),
+            new(block.Group, factors[0] with { Watch = Watch.Changing }, [.. spanning]) { Details = [.. inIntervals] },
+            block with { Rows = [.. kept[true]] },
         ];
     }
 }

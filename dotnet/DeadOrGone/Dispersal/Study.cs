@@ -77,19 +77,21 @@ internal sealed class GroupRules
     public (Block Block, int[] Rows) BlockOf(Study study, RecordForm form, int[] members)
     {
         Change[] ChangesOf(int i) => study.Changes.Length == 0 ? [] : study.Changes[i];
-        IRowDetail[] own =
-            form.Watch == Watch.Exact ? []
-            : form.Watch == Watch.Sighted
-                ? Array.ConvertAll<int, IRowDetail>(members, i => study.Histories[i] with { Changes = ChangesOf(i) })
-            : form.Watch == Watch.Changing
-                ? Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(0, 0) { Changes = ChangesOf(i) })
-            : Array.ConvertAll<int, IRowDetail>(members, i => new AgeBounds(
-                study.Records[i].AgeBelow,
-                study.Records[i].AgeAbove
-            )
-            {
-                Changes = ChangesOf(i),
-            });
+        bool readsOrigin = new[] { form, form.Divisor }
+            .SelectMany(each => new[] { each?.Female, each?.Male })
+            .Any(branch => branch?.Earlier is not null || branch?.Entry?.TiesToExit == true);
+        IRowDetail DetailOf(int i) =>
+            form.Watch == Watch.Sighted
+                ? study.Histories[i] with { Changes = ChangesOf(i) }
+                : new AgeBounds(
+                    form.Watch == Watch.Changing ? 0 : study.Records[i].AgeBelow,
+                    form.Watch == Watch.Changing ? 0 : study.Records[i].AgeAbove
+                )
+                {
+                    Changes = ChangesOf(i),
+                    OriginAge = readsOrigin ? study.Records[i].OriginAge : 0,
+                };
+        IRowDetail[] own = form.Watch == Watch.Exact ? [] : Array.ConvertAll(members, DetailOf);
         var rows = new Row[members.Length];
         for (int r = 0; r < rows.Length; r++)
         {
@@ -99,7 +101,8 @@ internal sealed class GroupRules
                 0,
                 _records?.EntryAge(record) ?? record.FirstAge,
                 _records?.ExitAge(record) ?? record.LastAge,
-                1
+                1,
+                _records?.LossInterval(record) ?? 0
             );
         }
         return Block.Merged(study.Records[members[0]].Group, form, rows, own);

@@ -8,6 +8,9 @@ public enum Leaving : byte
     None,
     Natal,
     Secondary,
+
+    /// <summary>The age at which an immigrant arrives, where that has a gamma of its own.</summary>
+    Arrival,
 }
 
 /// <summary>Where in its life an animal is. That is all a life needs to know of a record.</summary>
@@ -43,7 +46,7 @@ internal class AgeRun(Stage stage, Lanes[] t, Lanes[] u)
 /// <summary>Runs of ages that are evaluated together, ordered so that each function takes one pass.</summary>
 internal sealed class Ages
 {
-    private readonly int[] _starts = new int[4];
+    private readonly int[] _starts = new int[5];
 
     public Ages(IEnumerable<AgeRun> runs)
     {

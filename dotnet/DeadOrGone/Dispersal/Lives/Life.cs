@@ -38,7 +38,7 @@ internal sealed class Life
         (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
         AgeAtLeaving? natal =
             slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
-        _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary)];
+        _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary), slots.OwnArrivals < 0 ? null : new(slots.OwnArrivals)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)
@@ -84,7 +84,7 @@ internal sealed class Life
         _outside?.Apply(ages, values);
         foreach (int at in ages.Arrivals)
             values[at].LogArriving = _arrivals!.LogDensity(ArrivalAt(ages, at, risk[rows[at]]));
-        for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
+        for (Leaving kind = Leaving.Natal; kind <= Leaving.Arrival; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
                 _leaving[(int)kind]!.Apply(
@@ -124,7 +124,7 @@ internal sealed class Life
             _hazard.Gather(byHazard, rows, own);
         else
             _hazard.Gather(byHazard);
-        for (Leaving kind = Leaving.Natal; kind <= Leaving.Secondary; kind++)
+        for (Leaving kind = Leaving.Natal; kind <= Leaving.Arrival; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
                 _leaving[(int)kind]!.Gather(

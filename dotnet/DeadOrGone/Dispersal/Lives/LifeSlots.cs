@@ -31,7 +31,7 @@ public sealed record LifeSlots(
             add(new Hazard(settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)),
             GammaIf(AtRisk(Leaving.Natal) || (hasArrivals && !settings.OwnArrivals), "natal"),
             OneIf(settings.Stayers && AtRisk(Leaving.Natal), Parameter.Probability("stayers") with { Start = 0.2 }),
-            GammaIf(hasArrivals && settings.OwnArrivals, "arrival"),
+            GammaIf(AtRisk(Leaving.Arrival) || (hasArrivals && settings.OwnArrivals), "arrival"),
             GammaIf(AtRisk(Leaving.Secondary), "secondary"),
             // Cohort curves need the risk wherever animals leave, so it stays even if only its prior informs it.
             OneIf(

@@ -27,7 +27,8 @@ internal static class CensusInterval
 
     /// <param name="t">The last ages, past the start age.</param>
     /// <param name="u">The same past the minimum dispersal age.</param>
-    public static IEnumerable<Node> Nodes(ExitForm form, Lanes[] t, Lanes[] u, double interval)
+    /// <param name="intervals">Each row's.</param>
+    public static IEnumerable<Node> Nodes(ExitForm form, Lanes[] t, Lanes[] u, Lanes[] intervals)
     {
         if (form.Census == Census.None)
             return [new Node(form.Stage, t, u, null)];
@@ -40,7 +41,7 @@ internal static class CensusInterval
             form.Stage,
             [.. t.Zip(young, (age, wait) => age + wait)],
             Array.ConvertAll(u, past => Vector.MaxNative(past, Lanes.Zero)),
-            Array.ConvertAll(young, wait => All(interval) - wait)
+            [.. intervals.Zip(young, (interval, wait) => interval - wait)]
         );
         return across && form.Ending!.Value.CanDie
             ? older.Concat(Over(rule, form.Stage with { Leaving = Leaving.None }, t, u, young))

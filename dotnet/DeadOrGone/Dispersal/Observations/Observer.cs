@@ -10,6 +10,9 @@ internal struct ReadingValue
     /// <summary>The log factor.</summary>
     public Lanes Log;
 
+    /// <summary>What that was before <see cref="EarlierArrivals"/> replaced it.</summary>
+    public Lanes LogBeforeArrivals;
+
     /// <summary>The log factor's derivatives in the rates of dying and of leaving.</summary>
     public Lanes ByDying,
         ByLeaving;
@@ -83,6 +86,8 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
             if (point.IsPlain)
                 total = MulAdd(value.Weight, log, total);
         }
+        foreach (EarlierArrivals arrivals in readings.Arrivals)
+            arrivals.Forward(values);
         return total;
     }
 
@@ -91,6 +96,8 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
     {
         ReadOnlySpan<LifeValue> curves = life.Values;
         ReadOnlySpan<Readings.Point> points = readings.Points;
+        foreach (EarlierArrivals arrivals in readings.Arrivals)
+            arrivals.Backward(_values.Span);
         ReadOnlySpan<ReadingValue> values = _values.Span;
         Span<LifeValue> adjoints = _adjoints.Reserve(curves.Length);
         labels.Gather(readings.Share, readings.SexCounts);

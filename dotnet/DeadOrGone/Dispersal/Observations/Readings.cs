@@ -13,6 +13,8 @@ internal sealed class Readings
     {
         IEnumerable<Addend> Own(Sum sum) => sum.Addends.Where(addend => addend.Sex == sex);
         Reading[] all = [.. sums.SelectMany(each => Own(each.Sum)).SelectMany(addend => addend.Readings).Distinct()];
+        Arrivals = [.. all.Select(reading => reading.Arrivals).OfType<EarlierArrivals>()];
+        all = [.. all, .. Arrivals.SelectMany(arrivals => arrivals.Parts)];
         (Ages, Share) = (new Ages(all), Label.Female + (byte)sex);
         (Points, Weights) = (new Point[Ages.T.Length], new Lanes[Ages.T.Length]);
         foreach (Reading reading in all)
@@ -42,6 +44,9 @@ internal sealed class Readings
         );
 
     public Ages Ages { get; }
+
+    /// <summary>The readings that are made of others. None is in a plain product.</summary>
+    public EarlierArrivals[] Arrivals { get; }
 
     public Point[] Points { get; }
 

@@ -22,7 +22,8 @@ internal sealed class RecordBatch : Batch
             ((Block block, int start), int from, int count) = parts[p];
             Lanes[] weights = new Lanes[Vectors(count)],
                 entries = new Lanes[weights.Length],
-                exits = new Lanes[weights.Length];
+                exits = new Lanes[weights.Length],
+                withins = new Lanes[weights.Length];
             int firstVector = patterns.Count / Lanes.Count;
             for (int i = 0; i < Padded(count); i++)
             {
@@ -32,12 +33,13 @@ internal sealed class RecordBatch : Batch
                     row.Entry,
                     row.Exit
                 );
+                Flat(withins)[i] = row.Within;
                 patterns.Add(row.Pattern);
             }
             _slices[p] = new Slice(
                 start + from,
                 weights,
-                Sum.Of(block.Form, entries, exits, firstVector, model.Settings)
+                Sum.Of(block.Form, entries, exits, withins, firstVector, model.Settings)
             );
         }
         SetPatterns([.. patterns], model.Covariates);
@@ -105,6 +107,7 @@ internal sealed class RecordBatch : Batch
             (Lanes female, Lanes leftAndFemale) = work.Summation.States(slice.Sums[0], Sex.Female, i);
             (Lanes male, Lanes leftAndMale) = work.Summation.States(slice.Sums[0], Sex.Male, i);
             (female / (female + male)).CopyTo(results.Female, row);
+            work.Summation.Immigrant(slice.Sums[0], i).CopyTo(results.Immigrant, row);
             leftAndFemale.CopyTo(results.Left[0], row);
             leftAndMale.CopyTo(results.Left[1], row);
         }

@@ -22,7 +22,29 @@ public readonly record struct Ending(
 /// <summary>The terms in the entry age.</summary>
 /// <param name="Presence">The power of the chance of being present then.</param>
 /// <param name="Arrived">Multiply by the density of arriving then.</param>
-public readonly record struct EntryForm(Stage Stage, int Presence, bool Arrived = false);
+public readonly record struct EntryForm(Stage Stage, int Presence, bool Arrived = false)
+{
+    public ArrivalRole Role { get; init; }
+
+    /// <summary>Multiply by the <see cref="EarlierArrivals"/> that moved at this kind of age.</summary>
+    public Leaving ArrivedBy { get; init; }
+
+    /// <summary>The entry weighs the shifts of an uncertain age in the departure too.</summary>
+    public bool TiesToExit => Arrived || ArrivedBy != Leaving.None;
+}
+
+/// <summary>What an arrival at an uncertain age does in the likelihood.</summary>
+public enum ArrivalRole : byte
+{
+    /// <summary>Its age is an outcome.</summary>
+    Outcome,
+
+    /// <summary>The same, among the arrivals whose bounds lie wholly past the start age.</summary>
+    OutcomePastStart,
+
+    /// <summary>It only weighs the shifts, and the record is conditioned on a later entry.</summary>
+    Given,
+}
 
 /// <summary>The terms in the last age. There is no ending for an animal that is still alive.</summary>
 public readonly record struct ExitForm(Stage Stage, Ending? Ending, Census Census);
@@ -38,6 +60,11 @@ public sealed record Branch(EntryForm? Entry, ExitForm? Exit)
 
     /// <summary>Multiply by this.</summary>
     public double KnownShare { get; init; } = 1;
+
+    /// <summary>Add this, for an animal that may instead be an immigrant that arrived earlier.</summary>
+    public Branch? Earlier { get; init; }
+
+    public Branch[] Origins() => Earlier is null ? [this] : [this, Earlier];
 }
 
 /// <summary>How well a record's ages are known.</summary>
@@ -63,7 +90,9 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
 
     public bool IsMixture => Female is not null && Male is not null;
 
-    public bool HasEntry => (Female?.Entry ?? Male?.Entry) is not null || Divisor is not null;
+    public bool HasEntry => (Female?.Entry ?? Male?.Entry) is not null || Divisor is not null || HasUnknownOrigin;
+
+    public bool HasUnknownOrigin => (Female?.Earlier ?? Male?.Earlier) is not null;
 
     public bool HasExit => (Female ?? Male)!.Exit is not null;
 
@@ -75,11 +104,11 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
         if (Divisor is not null)
             return [this with { Divisor = null }, Divisor with { Watch = Watch }];
         // Within bounds, an arrival and the departure share one shift.
-        if (IsMixture || !HasEntry || (Watch != Watch.Exact && (Female ?? Male)!.Entry!.Value.Arrived))
+        if (IsMixture || !HasEntry || HasUnknownOrigin || (Watch != Watch.Exact && (Female ?? Male)!.Entry!.Value.TiesToExit))
             return [this];
         return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null))];
     }
 
-    private RecordForm Map(Func<Branch, Branch> change) =>
+    internal RecordForm Map(Func<Branch, Branch> change) =>
         new(Female is null ? null : change(Female), Male is null ? null : change(Male)) { Watch = Watch };
 }

@@ -19,6 +19,8 @@ public sealed class RecordRules
     private readonly DispersalSettings _settings;
     private readonly bool[] _hasSecondary = new bool[2];
     private readonly bool[] _hasConfirmedLeaving = new bool[2];
+    private readonly bool[] _hasOwnArrivals = new bool[2];
+    private readonly bool _hasArrivalsAcrossStart;
     private readonly UnknownSex? _unknownSex;
     private readonly Dictionary<int, RecordForm> _forms = [];
 
@@ -26,8 +28,12 @@ public sealed class RecordRules
     {
         _settings = settings;
         _unknownSex = settings.Published ? null : new UnknownSex(settings, group);
+        _hasArrivalsAcrossStart =
+            settings.StartAge > settings.MinDispersalAge
+            && Array.Exists(group, r => IsGivenArrival(r) && r.MetAge - r.AgeBelow < settings.StartAge);
         foreach (Sex sex in new[] { Sex.Female, Sex.Male })
         {
+            _hasOwnArrivals[(int)sex] = settings.OwnArrivals && Array.Exists(group, r => r.Sex == sex && Arrives(r));
             bool MayBe(LifeHistory record) => record.Sex == sex || record.Sex == Sex.Unknown;
             _hasSecondary[(int)sex] =
                 settings.Secondary == Secondary.All
@@ -50,7 +56,13 @@ public sealed class RecordRules
 
     /// <summary>Whether more than one shift of the record's ages keeps its departure past the start age.</summary>
     public bool IsBounded(in LifeHistory record) =>
-        record.AgeAbove > 0 || (record.AgeBelow > 0 && record.LastAge > _settings.StartAge);
+        record.AgeAbove > 0 || (record.AgeBelow > 0 && record.LastAge + LossInterval(record) > _settings.StartAge);
+
+    /// <summary>The departure came within this long after the last age.</summary>
+    public double LossInterval(in LifeHistory record) =>
+        record.Fate == Fate.Alive ? 0
+        : double.IsNaN(record.DepartWithin) ? _settings.CensusInterval
+        : record.DepartWithin;
 
     public double EntryAge(in LifeHistory record) =>
         IsBounded(record) ? record.FirstAge : Math.Max(record.FirstAge, _settings.StartAge);
@@ -60,7 +72,7 @@ public sealed class RecordRules
         record.LastAge == _settings.StartAge
         && record.Fate != Fate.Alive
         && !_settings.Published
-        && _settings.CensusInterval == 0
+        && LossInterval(record) == 0
         && !IsBounded(record)
             ? _settings.StartAge + _settings.Hazard.TimeScale / 2000
             : record.LastAge;
@@ -82,6 +94,12 @@ public sealed class RecordRules
                     record.FirstAge + record.AgeAbove > _settings.StartAge,
                     record.FirstAge + record.AgeAbove > _settings.MinDispersalAge,
                     _unknownSex?.Counts(record) == true,
+                    MayHaveArrivedEarlier(record),
+                    record.OriginAge < EntryAge(record),
+                    IsGivenArrival(record),
+                    record.ArrivedEarlier,
+                    record.OriginUnknown,
+                    double.IsFinite(record.AgeAbove),
                 ]
         )
         {
@@ -94,6 +112,8 @@ public sealed class RecordRules
                 Watch = IsBounded(record) ? Watch.Bounded : Watch.Exact,
             };
             form = _unknownSex?.Weigh(record, form) ?? form;
+            if (record.OriginUnknown && MayHaveArrivedEarlier(record))
+                form = OfUnknownOrigin(record, form);
             _forms[key] = form = _forms.Values.FirstOrDefault(form.Equals, form);
         }
         return form;
@@ -112,10 +132,11 @@ public sealed class RecordRules
 
     internal static Outcomes OutcomesOf(RecordForm form, bool labelled)
     {
+        static bool ExplainsArrival(Branch? branch) => branch?.Entry is { Arrived: true, Role: not ArrivalRole.Given };
         bool departs = (form.Female?.Exit?.Ending ?? form.Male?.Exit?.Ending) is not null;
         return (departs ? Outcomes.Departure : 0)
             | (departs && labelled ? Outcomes.Fate : 0)
-            | (form.Female?.Entry?.Arrived == true || form.Male?.Entry?.Arrived == true ? Outcomes.Arrival : 0)
+            | (ExplainsArrival(form.Female) || ExplainsArrival(form.Male) ? Outcomes.Arrival : 0)
             | (!form.IsMixture && (form.Female ?? form.Male)!.CountsSex ? Outcomes.Sex : 0);
     }
 
@@ -129,6 +150,49 @@ public sealed class RecordRules
         return (record.Immigrant ? _settings.Secondary == Secondary.Flagged : _settings.Expert != Expert.Ignore)
             && ZoneOf(record) == Zone.Old
             && (AtRisk(record, Sex.Female) != Leaving.None || AtRisk(record, Sex.Male) != Leaving.None);
+    }
+
+    /// <summary>Whether the record's age at arrival is an outcome, if its sex disperses.</summary>
+    private bool Arrives(in LifeHistory record) =>
+        record is { Immigrant: true, Resumes: false, ArrivedEarlier: false }
+        && record.FirstAge + record.AgeAbove > _settings.EarliestArrival;
+
+    /// <summary>Whether an arrival before the entry tells which shifts of an uncertain age are likely.</summary>
+    private bool IsGivenArrival(in LifeHistory record) =>
+        record is { Immigrant: true, Resumes: true, ArrivedEarlier: false }
+        && record.MetAge + record.AgeAbove > _settings.MinDispersalAge
+        && IsBounded(record);
+
+    private bool MayHaveArrivedEarlier(in LifeHistory record) =>
+        (record.OriginUnknown || record.ArrivedEarlier)
+        && record.OriginAge + record.AgeAbove > _settings.MinDispersalAge * (1 + 1e-9);
+
+    private Leaving MovesBy(Sex sex) => _hasOwnArrivals[(int)sex] ? Leaving.Arrival : Leaving.Natal;
+
+    private RecordForm OfUnknownOrigin(LifeHistory record, RecordForm native)
+    {
+        Branch? AsImmigrant(Sex sex)
+        {
+            if (!_settings.Disperses(sex))
+                return null;
+            Branch branch = BranchOf(record with { Sex = sex, Immigrant = true, Resumes = true, MetAge = double.NaN }, sex)!;
+            bool canEndSo = branch.Exit!.Value.Ending is Ending ending
+                ? ending.CanDie || ending.CanLeave
+                : record.Fate == Fate.Alive;
+            var stage = new Stage(_hasSecondary[(int)sex] ? Leaving.Secondary : Leaving.None, Away: true);
+            return new(new EntryForm(stage, 0) { ArrivedBy = MovesBy(sex) }, canEndSo ? branch.Exit : null)
+            {
+                KnownShare = _settings.ImmigrantWeight(sex, record.Group),
+            };
+        }
+
+        if (native.Divisor is null && !_settings.Disperses(record.Sex))
+            return native;
+        RecordForm form = UnknownOrigin.Mix(native, AsImmigrant);
+        // Only rows with details can hold a third age.
+        return form.Watch == Watch.Exact && record.OriginAge < EntryAge(record)
+            ? form with { Watch = Watch.Changing }
+            : form;
     }
 
     private Branch? BranchOf(in LifeHistory record, Sex sex)
@@ -145,13 +209,24 @@ public sealed class RecordRules
             risk = Leaving.None;
 
         bool away = record.Immigrant && _settings.Disperses(sex),
-            arrived = away && !record.Resumes && record.FirstAge + record.AgeAbove > _settings.EarliestArrival;
+            arrived = away && (Arrives(record) || IsGivenArrival(record));
+        ArrivalRole role =
+            !arrived ? default
+            : IsGivenArrival(record) ? ArrivalRole.Given
+            : _hasArrivalsAcrossStart && IsBounded(record) && double.IsFinite(record.AgeAbove) ? ArrivalRole.OutcomePastStart
+            : ArrivalRole.Outcome;
+        // At an exact age, the number that arrived earlier cancels.
+        bool countsEarlier = away && record.ArrivedEarlier && IsBounded(record) && MayHaveArrivedEarlier(record);
         double oldestEntry = Math.Max(record.FirstAge + record.AgeAbove, _settings.StartAge);
         Leaving stayed = !_settings.Published && oldestEntry > _settings.MinDispersalAge ? risk : Leaving.None;
         var stage = new Stage(risk, away);
         return new Branch(
             oldestEntry > _settings.StartAge || stayed != Leaving.None || IsBounded(record)
                 ? new EntryForm(new Stage(stayed, away), -1, arrived)
+                {
+                    Role = role,
+                    ArrivedBy = countsEarlier ? MovesBy(sex) : Leaving.None,
+                }
                 : null,
             fate == Fate.Alive
                 ? new ExitForm(stage, null, Census.None)
@@ -221,7 +296,8 @@ public sealed class RecordRules
         if (fate == Fate.Dead)
             return new Ending(Label.Found, Label.Never);
 
-        (Label death, Label leave) = (risk, _settings.Expert) switch
+        // An expert who cannot tell an animal's origin flags it as a native.
+        (Label death, Label leave) = (record.OriginUnknown && _settings.Disperses(sex) ? Leaving.Natal : risk, _settings.Expert) switch
         {
             (Leaving.Natal, Expert.Known) => (Label.Never, Label.Always),
             (Leaving.Natal, Expert.Possible) => (Label.FlagDeath, Label.Always),
@@ -249,31 +325,31 @@ public sealed class RecordRules
         ZoneOf(record) == Zone.Young
         && !(
             record.AgeAbove > 0
-            && record.LastAge + record.AgeAbove + _settings.CensusInterval > _settings.MinDispersalAge
+            && record.LastAge + record.AgeAbove + LossInterval(record) > _settings.MinDispersalAge
         );
 
     /// <summary>Where the stated departure lies against the minimum dispersal age.</summary>
     private Zone ZoneOf(in LifeHistory record)
     {
-        double minimum = _settings.MinDispersalAge;
-        if (_settings.CensusInterval == 0 || record.Fate == Fate.Alive)
+        (double minimum, double interval) = (_settings.MinDispersalAge, LossInterval(record));
+        if (interval == 0)
             return ExitAge(record) > minimum ? Zone.Old : Zone.Young;
         // Ages such as 1.4 + 0.1 land a rounding error beyond 1.5.
-        double slack = 1e-9 * _settings.CensusInterval;
+        double slack = 1e-9 * interval;
         return record.LastAge >= minimum - slack ? Zone.Old
-            : record.LastAge + _settings.CensusInterval > minimum + slack ? Zone.Across
+            : record.LastAge + interval > minimum + slack ? Zone.Across
             : Zone.Young;
     }
 
     private Census CensusOf(in LifeHistory record)
     {
-        if (_settings.CensusInterval == 0 || IsBounded(record))
+        if (LossInterval(record) == 0 || IsBounded(record))
             return Census.None;
         Zone zone = ZoneOf(record);
         if (zone == Zone.Across)
             return Census.AcrossMinDispersalAge;
         double nearestSingularity = zone == Zone.Old ? _settings.EarliestArrival : _settings.StartAge;
-        return record.LastAge - nearestSingularity < 0.5 * _settings.CensusInterval
+        return record.LastAge - nearestSingularity < 0.5 * LossInterval(record)
             ? Census.SingularStart
             : Census.Smooth;
     }

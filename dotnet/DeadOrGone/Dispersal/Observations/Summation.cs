@@ -41,8 +41,17 @@ internal sealed class Summation(Observer?[] observers)
         return (chance, left);
     }
 
+    /// <summary>From the sum last added: the chance that an animal of unknown origin is an immigrant.</summary>
+    public Lanes Immigrant(Sum sum, int vector)
+    {
+        Lanes chance = default;
+        for (int a = 0, rows = _shares.Span.Length / sum.Addends.Length; a < sum.Addends.Length; a++)
+            chance += sum.Addends[a].IsEarlier ? _shares.Span[a * rows + vector] : default;
+        return chance;
+    }
+
     /// <summary>Turns every stride-th log into its share of their sum, and returns the log of that sum.</summary>
-    private static Lanes Normalise(Span<Lanes> logs, int stride)
+    public static Lanes Normalise(Span<Lanes> logs, int stride)
     {
         if (logs.Length <= stride)
         {

@@ -44,7 +44,7 @@ internal sealed class UnknownSex
     public RecordForm Weigh(in LifeHistory record, RecordForm given)
     {
         if (Counts(record))
-            return AmongNatives(record.FirstAge + record.AgeAbove, given) with { Watch = given.Watch };
+            return AmongNatives(record.FirstAge + record.AgeAbove, record.OriginUnknown, given) with { Watch = given.Watch };
         if (record.Sex != Sex.Unknown)
             return given;
         // An arrival's density for one sex cannot be set against a probability for the other.
@@ -62,7 +62,7 @@ internal sealed class UnknownSex
     }
 
     /// <summary>The chance of this sex and this departure, over that of either sex being present at the entry.</summary>
-    private RecordForm AmongNatives(double firstAge, RecordForm given)
+    private RecordForm AmongNatives(double firstAge, bool originUnknown, RecordForm given)
     {
         Stage StageAt(double age, Sex sex) =>
             new(_settings.Disperses(sex) && age > _settings.MinDispersalAge ? Leaving.Natal : Leaving.None);
@@ -74,7 +74,7 @@ internal sealed class UnknownSex
         return new RecordForm(Departs(Sex.Female), Departs(Sex.Male))
         {
             Divisor =
-                firstAge > _settings.StartAge || given.Watch == Watch.Bounded
+                firstAge > _settings.StartAge || originUnknown || given.Watch == Watch.Bounded
                     ? new RecordForm(Present(Sex.Female), Present(Sex.Male)) { Power = -1 }
                     : null,
         };

@@ -154,14 +154,16 @@ internal sealed class BoundedBatch : Batch
         results.LogLikelihood[row.Result] = mixed.Log;
         if (!results.HasStates)
             return;
-        results.Female[row.Result] = mixed.OfOutcome.Female;
+        (results.Female[row.Result], results.Immigrant[row.Result]) = (mixed.OfOutcome.Female, 0);
         for (int sex = 0; sex < 2; sex++)
         {
             double left = 0;
             for (int k = 0; k < row.Outcomes[sex]?.Length; k++)
-                left +=
-                    PieceShares(work, sex)[k]
-                    * _integrals[row.Outcomes[sex]![k].Integral].ChanceOfLeaving(work.Sexes[sex]!, work.Logs.Span);
+            {
+                (Piece piece, double share) = (row.Outcomes[sex]![k], PieceShares(work, sex)[k]);
+                left += share * _integrals[piece.Integral].ChanceOfLeaving(work.Sexes[sex]!, work.Logs.Span);
+                results.Immigrant[row.Result] += piece.IsEarlier ? mixed.OfOutcome[sex] * share : 0;
+            }
             results.Left[sex][row.Result] = mixed.OfOutcome[sex] * left;
         }
     }

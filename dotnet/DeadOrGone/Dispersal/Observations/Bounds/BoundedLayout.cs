@@ -5,12 +5,14 @@ namespace DeadOrGone.Dispersal.Observations.Bounds;
 
 /// <summary>One of the integrals that add up to a row's.</summary>
 /// <param name="Integral">Its place in the batch.</param>
-/// <param name="FirstBin">Where its nodes start among the row's bins.</param>
-internal readonly record struct Piece(int Integral, double LogFactor, int FirstBin);
+/// <param name="FirstBin">Where a shared panel's nodes start among the row's bins.</param>
+/// <param name="IsEarlier">In this piece, an animal of unknown origin is an immigrant.</param>
+internal readonly record struct Piece(int Integral, double LogFactor, int FirstBin = 0, bool IsEarlier = false);
 
 /// <param name="Outcomes">For each sex, the chance of all that was seen of it.</param>
 /// <param name="Entries">For each sex, the chance of being present at entry, or of arriving within the bounds.</param>
 /// <param name="Bins">Runs of bins, each with the stated age that turns it into shifts.</param>
+/// <param name="Arrived">The entries are the chance of arriving within the bounds.</param>
 internal sealed record BoundedRow(
     Row Row,
     int Result,
@@ -28,9 +30,12 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
         VectorsIfShared = 600;
     private readonly Dictionary<(Sex, bool FromStart, Factor, AlignedPanel), int> _shared = [];
     private readonly Dictionary<AlignedPanel, (ShiftNode[] Nodes, AgeBin[] Bins)> _panels = [];
-    private readonly Dictionary<(Sex, Factor), Reading> _arrivals = [];
+    private readonly Dictionary<(Sex, Factor, int), (ShiftNode[], Reading)> _readings = [];
     private readonly Dictionary<(Sex, Factor), (ShiftNode[] Nodes, int Integral)> _arriving = [];
-    private int _vectors;
+    private readonly Dictionary<int, int> _placeOfPattern = [];
+    private int _vectors,
+        _lastPattern;
+    private bool _sharesReadings;
 
     public List<BoundedRow> Rows { get; } = [];
 
@@ -42,54 +47,75 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
     public int VectorsUsed => _vectors;
 
     public bool HasRoomFor(Row row) =>
-        _vectors < (_shared.Count + _arrivals.Count > 0 && Patterns[^1] == row.Pattern ? VectorsIfShared : Vectors);
+        _vectors < ((_shared.Count > 0 || _sharesReadings) && _lastPattern == row.Pattern ? VectorsIfShared : Vectors);
 
     public void Add(Block block, int index, int result)
     {
         (RecordForm form, Row row) = (block.Form, block.Rows[index]);
-        bool mayLeave = new[] { form.Female, form.Male, form.Divisor?.Female, form.Divisor?.Male }.Any(branch =>
-                (branch?.Exit?.Stage ?? branch?.Entry?.Stage)?.Leaving > Leaving.None
-            ),
-            arrived = (form.Female ?? form.Male)!.Entry?.Arrived == true;
         var bounds = (AgeBounds)block.Details[row.Detail];
+        Branch[] branches =
+        [
+            .. new[] { form.Female, form.Male, form.Divisor?.Female, form.Divisor?.Male }.SelectMany(branch =>
+                branch?.Origins() ?? []
+            ),
+        ];
+        bool mayLeave = branches.Any(branch => (branch.Exit?.Stage ?? branch.Entry?.Stage)?.Leaving > Leaving.None);
         List<AgeBin> ownBins = [];
-        ShiftRange range = shifts.Of(row, bounds, mayLeave, arrived, ownBins);
-        if (Patterns is [] || Patterns[^1] != row.Pattern)
-            Patterns.Add(row.Pattern);
-        int own = Patterns.Count - 1;
-        Patterns.AddRange(bounds.Changes.Select(change => change.Pattern));
+        Dictionary<ShiftPrior, ShiftRange> ranges = branches
+            .Select(PriorOf)
+            .Distinct()
+            .Order()
+            .ToDictionary(prior => prior, prior => shifts.Of(row, bounds, mayLeave, prior, ownBins));
+        _lastPattern = row.Pattern;
+        _sharesReadings |= bounds.Above > 0 && (bounds.Changes.Length > 0 || ranges.Keys.Min() != ShiftPrior.Present);
         AlignedPanel[] Shared(bool isRead, double stated, double wait) =>
-            isRead && range.SharedFrom < range.Most ? [.. shifts.Shared(stated, range, mayLeave, wait)] : [];
+            isRead && ranges.GetValueOrDefault(ShiftPrior.Present) is { } range && range.SharedFrom < range.Most
+                ? [.. shifts.Shared(stated, range, mayLeave, wait)]
+                : [];
         AlignedPanel[] ofEntry = Shared(form.HasEntry, row.Entry, 0),
-            ofExit = Shared(form.HasExit, row.Exit, settings.CensusInterval);
+            ofExit = Shared(form.HasExit, row.Exit, row.Within);
 
-        Piece[] Pieces(Sex sex, Branch branch, Factor[] factors, AlignedPanel[] panels)
+        IEnumerable<Piece> Pieces(Sex sex, Branch branch, bool isEarlier, Factor[] factors, AlignedPanel[] panels)
         {
-            factors = Array.ConvertAll(factors, factor => factor with { Row = own + factor.Row });
-            List<Piece> pieces = [];
+            ShiftRange range = ranges[PriorOf(branch)];
             if (range.Own.Length > 0)
-                pieces.Add(new Piece(Integrate(sex, branch, factors, range.Own, mayLeave), 0, 0));
-            foreach ((int k, AlignedPanel panel) in panels.Index())
-                pieces.Add(
-                    new Piece(
-                        Share(sex, branch, factors.Single() with { Age = 0 }, panel, mayLeave),
-                        shifts.LogOfStableShare(panel.From - factors[0].Age - range.Least),
-                        range.Own.Length + k * GradedPanels.Order
-                    )
+                yield return new(
+                    Integrate(sex, branch, factors, range.Own, mayLeave),
+                    isEarlier ? Math.Log(branch.KnownShare) : 0,
+                    IsEarlier: isEarlier
                 );
-            return [.. pieces];
+            foreach ((int k, AlignedPanel panel) in PriorOf(branch) == ShiftPrior.Present ? panels.Index() : [])
+                yield return new(
+                    Share(sex, branch, factors.Single() with { Age = 0 }, panel, mayLeave),
+                    shifts.LogOfStableShare(panel.From - factors[0].Age - range.Least),
+                    ownBins.Count + k * GradedPanels.Order
+                );
         }
 
         Piece[]?[] outcomes = new Piece[]?[2],
             entries = new Piece[]?[2];
+        var path = new FactorPath(row, bounds, PlaceOf);
         for (Sex sex = Sex.Female; sex <= Sex.Male; sex++)
         {
-            if (form[sex] is { Exit: ExitForm exit } branch)
-                outcomes[(int)sex] = Pieces(sex, branch, Outcome(row, bounds, branch.Entry, exit), ofExit);
-            if ((form.Divisor ?? form)[sex] is { Entry: EntryForm entry } present && !arrived)
-                entries[(int)sex] = Pieces(sex, present, [new(row.Entry, entry.Stage, 1)], ofEntry);
-            if (arrived && form[sex]?.Entry?.Arrived == true && range.Own.Length > 1)
-                entries[(int)sex] = [Arriving(sex, row.Entry, own, bounds, range)];
+            if (form[sex] is { Exit: not null } departs)
+                outcomes[(int)sex] =
+                [
+                    .. from origin in departs.Origins().Index()
+                    from factors in path.ToExit(origin.Item)
+                    from piece in Pieces(sex, origin.Item, origin.Index > 0, factors, ofExit)
+                    select piece,
+                ];
+            if ((form.Divisor ?? form)[sex] is not { Entry: EntryForm entry } present)
+                continue;
+            entries[(int)sex] =
+                PriorOf(present) == ShiftPrior.Arrival
+                    ? Arriving(sex, entry, row, bounds, ranges[ShiftPrior.Arrival].Own)
+                    :
+                    [
+                        .. present
+                            .Origins()
+                            .SelectMany((origin, k) => Pieces(sex, origin, k > 0, path.ToEntry(origin), ofEntry)),
+                    ];
         }
         Rows.Add(
             new BoundedRow(
@@ -99,38 +125,39 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
                 outcomes,
                 entries,
                 [([.. ownBins], 0), .. ofExit.Select(panel => (Quadrature(panel).Bins, row.Exit))],
-                arrived
+                (form.Female ?? form.Male)!.Entry is { Arrived: true, Role: ArrivalRole.Outcome }
             )
         );
     }
 
-    private static Factor[] Outcome(Row row, AgeBounds bounds, EntryForm? entry, ExitForm exit)
+    private static ShiftPrior PriorOf(Branch branch) =>
+        branch.Entry switch
+        {
+            { Arrived: true, Role: ArrivalRole.Given } => ShiftPrior.GivenArrival,
+            { Arrived: true } => ShiftPrior.Arrival,
+            { ArrivedBy: not Leaving.None } => ShiftPrior.EarlierArrival,
+            _ => ShiftPrior.Present,
+        };
+
+    private int PlaceOf(int pattern)
     {
-        Factor[] arrival = entry is { Arrived: true } ? [new(row.Entry, entry.Value.Stage, -1, Arrives: true)] : [];
-        // A change of covariates swaps one survival curve for another, and leaves the age at leaving alone.
-        Stage dying = exit.Stage with { Leaving = Leaving.None };
-        return
-        [
-            .. arrival,
-            .. bounds.Changes.SelectMany(
-                (change, k) =>
-                    new Factor[]
-                    {
-                        new(change.At, dying, 1) { Row = k },
-                        new(change.At, dying, -1) { Row = k + 1 },
-                    }
-            ),
-            new(row.Exit, exit.Stage, 1, exit.Ending) { Row = bounds.Changes.Length },
-        ];
+        if (_placeOfPattern.TryAdd(pattern, Patterns.Count))
+            Patterns.Add(pattern);
+        return _placeOfPattern[pattern];
     }
 
-    private Piece Arriving(Sex sex, double entry, int pattern, AgeBounds bounds, ShiftRange range)
+    /// <summary>The chance of an arrival within the row's bounds, or of one with such bounds wholly past the start age.</summary>
+    private Piece[]? Arriving(Sex sex, EntryForm entry, Row row, AgeBounds bounds, ShiftNode[] own)
     {
-        var factor = new Factor(entry, default, 0, Arrives: true) { Row = pattern };
-        if (!_arriving.TryGetValue((sex, factor), out var last) || !last.Nodes.SequenceEqual(range.Own))
-            _arriving[(sex, factor)] = last = (range.Own, Integrate(sex, new(null, null), [factor], range.Own, false));
+        if (own.Length <= 1)
+            return null;
         double width = bounds.Below + bounds.Above;
-        return new Piece(last.Integral, double.IsFinite(width) ? Math.Log(width) : 0, 0);
+        bool isPastStart = entry.Role == ArrivalRole.OutcomePastStart;
+        ShiftNode[] nodes = isPastStart ? shifts.PastStart(width) : own;
+        var factor = new Factor(isPastStart ? 0 : row.Entry, default, 0, Arrives: true) { Row = PlaceOf(row.Pattern) };
+        if (!_arriving.TryGetValue((sex, factor), out var last) || !last.Nodes.SequenceEqual(nodes))
+            _arriving[(sex, factor)] = last = (nodes, Integrate(sex, new(null, null), [factor], nodes, false));
+        return [new Piece(last.Integral, double.IsFinite(width) && !isPastStart ? Math.Log(width) : 0)];
     }
 
     private (ShiftNode[] Nodes, AgeBin[] Bins) Quadrature(AlignedPanel panel) =>
@@ -152,9 +179,8 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
         Factor[] before = branch.FromStart
             ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false) { Row = factors[0].Row }]
             : [];
-        IEnumerable<ShiftNode> over =
-            factors[^1].Ending is null ? nodes : shifts.OfDeparture(factors[^1].Age, nodes, mayLeave);
-        Integrals.Add(new ShiftIntegral(sex, [.. before, .. factors], over, settings, ref _vectors, _arrivals));
+        IEnumerable<ShiftNode> over = shifts.OfDeparture(factors[^1], nodes, mayLeave);
+        Integrals.Add(new ShiftIntegral(sex, [.. before, .. factors], over, settings, ref _vectors, _readings));
         return Integrals.Count - 1;
     }
 }

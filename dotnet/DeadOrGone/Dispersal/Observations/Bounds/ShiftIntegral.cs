@@ -18,6 +18,17 @@ internal readonly record struct Factor(
     /// <summary>Which of the batch's vectors holds the covariates that apply.</summary>
     public int Row { get; init; }
 
+    /// <summary>With <see cref="LongestWait"/>, the span after this age in which the ending came.</summary>
+    public double ShortestWait { get; init; }
+
+    public double LongestWait { get; init; }
+
+    /// <summary>If not none, the factor is the <see cref="EarlierArrivals"/> that moved at this kind of age.</summary>
+    public Leaving ArrivedBy { get; init; }
+
+    /// <summary>An arrival may lie before the start age. At any other age the animal is followed from there.</summary>
+    public bool IsOrigin => Arrives || ArrivedBy != Leaving.None;
+
     public double AgeAt(in ShiftNode node) => !Shifts ? Age : Age + node.Shift + (Ending is null ? 0 : node.Wait);
 }
 
@@ -26,30 +37,42 @@ internal sealed class ShiftIntegral
 {
     /// <summary>Even a tiny share of a far node's huge cumulative hazard could count, so it is cut to 0.</summary>
     public const double NegligibleLog = -100;
+    private static readonly EqualityComparer<ShiftNode> SameShift = EqualityComparer<ShiftNode>.Create(
+        (one, other) => one.Shift == other.Shift
+    );
     private readonly int[] _bins;
     private readonly int _first;
 
     /// <param name="vectors">The vectors of shares that the batch's earlier integrals take. It is moved on.</param>
-    /// <param name="arrivals">The batch's latest reading of an arrival for each sex and factor, which the next may reuse.</param>
+    /// <param name="known">The batch's latest reading of each factor that is no departure, which the next may reuse.</param>
     public ShiftIntegral(
         Sex sex,
         Factor[] factors,
         IEnumerable<ShiftNode> nodes,
         DispersalSettings settings,
         ref int vectors,
-        Dictionary<(Sex, Factor), Reading> arrivals
+        Dictionary<(Sex, Factor, int Part), (ShiftNode[] Nodes, Reading Reading)> known
     )
     {
         bool Leaves(Factor factor, ShiftNode node) =>
             factor.Stage.Leaving != Leaving.None
             && Math.Max(factor.AgeAt(node), settings.StartAge) > settings.MinDispersalAge;
-        Reading Reused(Factor factor, Reading reading) =>
-            !factor.Arrives ? reading
-            : arrivals.TryGetValue((sex, factor), out Reading? known)
-            && known.Stage == reading.Stage
-            && known.U.SequenceEqual(reading.U)
-                ? known
-            : arrivals[(sex, factor)] = reading;
+        ShiftNode[]? equal = null;
+        Reading Reused(Factor factor, ShiftNode[] part, int key)
+        {
+            bool leaves = Leaves(factor, part[0]);
+            if (factor.Ending is not null)
+                return Read(factor, part, leaves, settings);
+            if (
+                known.TryGetValue((sex, factor, key), out var last)
+                && (ReferenceEquals(last.Nodes, equal) || last.Nodes.SequenceEqual(part, SameShift))
+            )
+            {
+                equal = last.Nodes;
+                return last.Reading;
+            }
+            return (known[(sex, factor, key)] = (equal ?? part, Read(factor, part, leaves, settings))).Reading;
+        }
         List<int> bins = [];
         List<Addend> addends = [];
         // Ages only rise along the factors, so the count of those that may leave tells which they are.
@@ -60,9 +83,8 @@ internal sealed class ShiftIntegral
                 continue;
             Lanes[] logWeights = Array.ConvertAll(Pack(Array.ConvertAll(part, node => node.Weight)), Log);
             Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
-            Reading[] readings = Array.ConvertAll(factors, factor =>
-                Reused(factor, Read(factor, part, Leaves(factor, part[0]), settings))
-            );
+            equal = null;
+            Reading[] readings = Array.ConvertAll(factors, factor => Reused(factor, part, alike.Key));
             addends.Add(new Addend(sex, Label.Always, readings, logWeights));
             bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
         }
@@ -138,17 +160,17 @@ internal sealed class ShiftIntegral
 
     private static Reading Read(Factor factor, ShiftNode[] nodes, bool leaves, DispersalSettings settings)
     {
-        Lanes[] Past(double origin) =>
+        Lanes[] Past(double origin, double earliest) =>
             Pack(
                 Array.ConvertAll(nodes, node =>
-                    Math.Max(
-                        Math.Max(factor.AgeAt(node), settings.StartAge) - origin,
-                        1e-16 * settings.Hazard.TimeScale
-                    )
+                    Math.Max(Math.Max(factor.AgeAt(node), earliest) - origin, 1e-16 * settings.Hazard.TimeScale)
                 )
             );
+        Lanes[] u = Past(settings.MinDispersalAge, factor.IsOrigin ? settings.MinDispersalAge : settings.StartAge);
+        if (factor.ArrivedBy != Leaving.None)
+            return EarlierArrivals.At(u, new(factor.Stage, 0) { ArrivedBy = factor.ArrivedBy }, factor.Row, true, settings);
         Stage stage = leaves ? factor.Stage : factor.Stage with { Leaving = Leaving.None };
-        return new(stage, Past(settings.StartAge), Past(settings.MinDispersalAge), factor.Presence, factor.Ending)
+        return new(stage, Past(settings.StartAge, settings.StartAge), u, factor.Presence, factor.Ending)
         {
             Arrives = factor.Arrives,
             Row = factor.Row,

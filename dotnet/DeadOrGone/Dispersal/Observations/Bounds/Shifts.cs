@@ -10,7 +10,30 @@ public sealed record AgeBounds(double Below, double Above) : IRowDetail
     /// <summary>At stated ages, which shift with the rest.</summary>
     public Change[] Changes { get; init; } = [];
 
-    public string Key => string.Create(CultureInfo.InvariantCulture, $"{Below} {Above} {Change.Key(Changes)}");
+    /// <summary>The stated age at which an immigrant arrived, or one that may be was found there.</summary>
+    public double OriginAge { get; init; }
+
+    public string Key =>
+        string.Create(CultureInfo.InvariantCulture, $"{Below} {Above} {OriginAge} {Change.Key(Changes)}");
+
+    /// <summary>Without the changes from this age on.</summary>
+    public AgeBounds UpTo(double age) => this with { Changes = Array.FindAll(Changes, change => change.At < age) };
+}
+
+/// <summary>What weighs a row's shifts before anything is known of its fate.</summary>
+internal enum ShiftPrior : byte
+{
+    /// <summary>The density of its arrival, whose age is an outcome.</summary>
+    Arrival,
+
+    /// <summary>That of an arrival before its entry.</summary>
+    GivenArrival,
+
+    /// <summary>The stable age distribution of immigrants.</summary>
+    EarlierArrival,
+
+    /// <summary>That of natives. Only this one's panels are shared between rows, so its bins come last.</summary>
+    Present,
 }
 
 /// <summary>One value of the shift, and of the wait from the last sighting to the departure.</summary>
@@ -29,23 +52,27 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
 
     /// <summary>The weights include the stable age distribution, or for an arrival the bounds' width.</summary>
     /// <param name="bins">Gains one for each of the row's own nodes.</param>
-    public ShiftRange Of(Row row, AgeBounds bounds, bool mayLeave, bool arrived, List<AgeBin> bins)
+    public ShiftRange Of(Row row, AgeBounds bounds, bool mayLeave, ShiftPrior prior, List<AgeBin> bins)
     {
+        int firstBin = bins.Count;
         if (bounds is { Below: 0, Above: 0 })
         {
             bins.Add(default);
-            return new([new ShiftNode(0, 0, 0, 1)], 0, 0, 0);
+            return new([new ShiftNode(firstBin, 0, 0, 1)], 0, 0, 0);
         }
         double start = settings.StartAge,
-            from = Math.Max(
-                -bounds.Below,
-                arrived ? Math.Max(start - row.Exit, settings.EarliestArrival - row.Entry) : start - row.Exit
-            ),
+            least = Math.Max(-bounds.Below, start - row.Exit - row.Within),
+            from = prior switch
+            {
+                ShiftPrior.Present => least,
+                ShiftPrior.Arrival => Math.Max(least, settings.EarliestArrival - row.Entry),
+                _ => Math.Max(least, settings.MinDispersalAge - bounds.OriginAge),
+            },
             to = Math.Min(bounds.Above, Math.Max(from, 0) + _reach),
             width = bounds.Below + bounds.Above,
             reachesStart = start - row.Entry;
-        IEnumerable<(double Shift, double Weight)> own = Cut(row, bounds, from, to, mayLeave || arrived);
-        bool shares = !arrived && bounds.Changes is [] && to - Math.Max(from, reachesStart) > settings.Hazard.TimeScale;
+        IEnumerable<(double Shift, double Weight)> own = Cut(row, bounds, from, to, mayLeave, prior);
+        bool shares = prior == ShiftPrior.Present && bounds.Changes is [] && to - Math.Max(from, reachesStart) > settings.Hazard.TimeScale;
         // Under a steep hazard the least shifts decide both integrals, and unless they have the same nodes the ratio is unbounded.
         if (shares)
             own = from > reachesStart ? own.Take(GradedPanels.Order) : own.TakeWhile(node => node.Shift < reachesStart);
@@ -53,11 +80,11 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
         double edge = from;
         foreach ((double shift, double weight) in own)
         {
-            double prior =
-                !arrived ? Math.Exp(LogOfStableShare(shift - from))
+            double density =
+                prior >= ShiftPrior.EarlierArrival ? Math.Exp(LogOfStableShare(shift - least))
                 : double.IsFinite(width) ? 1 / width
                 : 1;
-            nodes.Add(new ShiftNode(nodes.Count, shift, 0, weight * prior));
+            nodes.Add(new ShiftNode(firstBin + nodes.Count, shift, 0, weight * density));
             bins.Add(new AgeBin(edge, weight, shift));
             edge += weight;
         }
@@ -104,40 +131,59 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
 
     public double LogOfStableShare(double olderBy) => Math.Clamp(-settings.GrowthRate * olderBy, -300, 300);
 
-    /// <summary>The nodes of a departure, which with a census interval is a second integral.</summary>
-    public IEnumerable<ShiftNode> OfDeparture(double stated, ShiftNode[] nodes, bool mayLeave) =>
-        settings.CensusInterval == 0 ? nodes : nodes.SelectMany(node => Waits(stated + node.Shift, node, mayLeave));
-
-    private IEnumerable<(double Shift, double Weight)> Cut(Row row, AgeBounds bounds, double from, double to, bool moves)
+    /// <summary>True ages at arrival, each weighted by its chance that bounds of this width lie wholly past the start age.</summary>
+    public ShiftNode[] PastStart(double width)
     {
         double start = settings.StartAge,
-            alpha = settings.MinDispersalAge,
-            slack = 1e-9 * (to - from);
-        double[] kinks =
+            alpha = settings.MinDispersalAge;
+        return
         [
-            start - row.Exit,
-            start - row.Entry,
-            .. bounds.Changes.Select(change => start - change.At),
-            .. moves ? [alpha - row.Exit, alpha - row.Entry, alpha - row.Exit - settings.CensusInterval] : (double[])[],
+            .. _panels
+                .Over(start, start + width, alpha)
+                .Concat(_panels.Over(start + width, start + width + _reach, alpha, start))
+                .Select(node => new ShiftNode(0, node.Node, 0, node.Weight * Math.Min(1, (node.Node - start) / width))),
         ];
-        double[] cuts = [from, .. kinks.Where(kink => kink > from + slack && kink < to - slack).Distinct().Order(), to];
+    }
+
+    /// <summary>The nodes of a departure, which within an interval is a second integral.</summary>
+    public IEnumerable<ShiftNode> OfDeparture(Factor exit, ShiftNode[] nodes, bool mayLeave) =>
+        exit.LongestWait == 0 ? nodes : nodes.SelectMany(node => Waits(exit, node, mayLeave));
+
+    private IEnumerable<(double Shift, double Weight)> Cut(
+        Row row,
+        AgeBounds bounds,
+        double from,
+        double to,
+        bool mayLeave,
+        ShiftPrior prior
+    )
+    {
+        double slack = 1e-9 * (to - from);
+        double[] ages = [row.Exit, row.Exit + row.Within, row.Entry, prior == ShiftPrior.Present ? row.Entry : bounds.OriginAge],
+            kinks =
+            [
+                .. ages.Concat(bounds.Changes.Select(change => change.At)).Select(age => settings.StartAge - age),
+                .. mayLeave || prior != ShiftPrior.Present ? ages.Select(age => settings.MinDispersalAge - age) : [],
+            ],
+            cuts = [from, .. kinks.Where(kink => kink > from + slack && kink < to - slack).Distinct().Order(), to];
         double Singular(double edge) =>
             Math.Min(edge, kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max());
         return cuts.Zip(cuts.Skip(1), (edge, next) => _panels.Over(edge, next, Singular(edge), from))
             .SelectMany(nodes => nodes);
     }
 
-    private IEnumerable<ShiftNode> Waits(double lastAge, ShiftNode node, bool mayLeave)
+    /// <summary>Ages below the start age count for nothing.</summary>
+    private IEnumerable<ShiftNode> Waits(Factor exit, ShiftNode node, bool mayLeave)
     {
-        double interval = settings.CensusInterval,
-            toStart = settings.StartAge - lastAge,
-            toLeaving = mayLeave ? settings.MinDispersalAge - lastAge : double.PositiveInfinity;
+        double toStart = settings.StartAge - exit.Age - node.Shift,
+            toLeaving = mayLeave ? settings.MinDispersalAge - exit.Age - node.Shift : double.PositiveInfinity,
+            from = Math.Max(exit.ShortestWait, toStart),
+            to = exit.LongestWait;
         IEnumerable<(double Node, double Weight)> waits =
-            toLeaving <= 0 ? _panels.Panel(_census, 0, interval, Math.Max(toStart, toLeaving))
-            : toLeaving >= interval ? _panels.Panel(_census, 0, interval, toStart)
-            : _panels
-                .Panel(_census, 0, toLeaving, toStart)
-                .Concat(_panels.Panel(_census, toLeaving, interval, toLeaving));
+            from >= to ? []
+            : toLeaving <= from ? _panels.Panel(_census, from, to, Math.Max(toStart, toLeaving))
+            : toLeaving >= to ? _panels.Panel(_census, from, to, toStart)
+            : _panels.Panel(_census, from, toLeaving, toStart).Concat(_panels.Panel(_census, toLeaving, to, toLeaving));
         return waits.Select(wait => node with { Wait = wait.Node, Weight = node.Weight * wait.Weight });
     }
 }

@@ -16,15 +16,16 @@ internal sealed class Lattice
         _from,
         _to,
         _lastFirstSeen,
+        _past,
         _present,
         _unseen;
     private readonly double[] _birthWeights;
     private readonly bool _arrived;
     private readonly Chances _chances;
-    private readonly IntervalTable[] _tableAt;
+    private readonly IntervalTable[] _tables;
     private readonly Tail[] _tails;
 
-    /// <param name="rows">For each occasion, the batch's vector of covariates in the interval that follows.</param>
+    /// <param name="rows">For each occasion, the batch's vector of covariates in the interval that follows. Any extra come first, for earlier times, and the first holds for all before.</param>
     public Lattice(
         Term[] terms,
         int[] rows,
@@ -39,13 +40,18 @@ internal sealed class Lattice
         (_latestBirth, _lastFirstSeen) = (terms.Max(term => term.LatestBirth), terms.Max(term => term.FirstSeen) ?? -1);
         int earliestBirth = terms.Min(term => term.EarliestBirth);
         _cohorts = Padded(_latestBirth - earliestBirth + 1);
-        _from = _lastFirstSeen >= 0 || rows.Distinct().Count() > 1 ? 0 : terms.Min(term => term.Time);
-        _to = terms.Max(term => term.HasTail ? rows.Length - 1 : term.Time);
+        _past = rows.Length - model.Survey!.Occasions;
+        // An immigrant has its first values before it arrives.
+        _from =
+            _lastFirstSeen >= 0 && !_arrived ? -Math.Clamp(-earliestBirth, 0, _past)
+            : _lastFirstSeen >= 0 || rows.Distinct().Count() > 1 ? 0
+            : terms.Min(term => term.Time);
+        _to = terms.Max(term => term.HasTail ? model.Survey.Occasions - 1 : term.Time);
         // Who has arrived before the first occasion is an integral over all younger ages.
         int Youngest(int time) => _arrived && time == 0 ? Math.Min(0, -_latestBirth) : time - _latestBirth;
         var byRow = Enumerable
             .Range(_from, _to - _from + 1)
-            .GroupBy(t => rows[t])
+            .GroupBy(t => rows[_past + t])
             .ToDictionary(
                 times => times.Key,
                 times => new IntervalTable(
@@ -58,7 +64,7 @@ internal sealed class Lattice
                     tables
                 )
             );
-        (Tables, _tableAt) = ([.. byRow.Values], Array.ConvertAll(rows, row => byRow.GetValueOrDefault(row)!));
+        (Tables, _tables) = ([.. byRow.Values], Array.ConvertAll(rows, row => byRow.GetValueOrDefault(row)!));
         int Sheet(int from, int to) => plan.Take((long)(to - from + 1) * _cohorts) - from * _cohorts;
         (_present, _unseen) = (Sheet(_from, _to), Sheet(0, _lastFirstSeen));
         _tails =
@@ -68,10 +74,17 @@ internal sealed class Lattice
             group term.Time by (term.Course, term.Ending) into times
             select new Tail(times.Key.Course, times.Key.Ending, times.Min(), Sheet(times.Min(), _to)),
         ];
-        double growth = model.Settings.GrowthRate * model.Survey!.Step;
+        double growth = model.Settings.GrowthRate * model.Survey.Step;
+        double[] unmarked = _arrived ? [] : model.Survey.Unmarked;
         _birthWeights =
         [
-            .. Enumerable.Range(0, _cohorts).Select(c => Math.Exp(Math.Clamp(growth * (_latestBirth - c), -200, 200))),
+            .. Enumerable
+                .Range(0, _cohorts)
+                .Select(c => _latestBirth - c)
+                .Select(birth =>
+                    Math.Exp(Math.Clamp(growth * birth, -200, 200))
+                    * (birth >= 0 && birth < unmarked.Length ? unmarked[birth] : 1)
+                ),
         ];
     }
 
@@ -94,8 +107,8 @@ internal sealed class Lattice
             term.LatestBirth - term.EarliestBirth + 1,
             term.FirstSeen is int first ? Row(_unseen, first) + cohort : -1,
             Row(sheet, term.Time) + cohort,
-            ends ? _tableAt[term.Time].Dies + age : -1,
-            ends ? _tableAt[term.Time].Leaves + age : -1,
+            ends ? TableAt(term.Time).Dies + age : -1,
+            ends ? TableAt(term.Time).Leaves + age : -1,
             term.Ending
         );
     }
@@ -103,10 +116,10 @@ internal sealed class Lattice
     public void Forward(Labels labels, Arena values)
     {
         for (int c = 0; c < _cohorts; c += Lanes.Count)
-            values.Store(Row(_present, _from) + c, values.Load(_tableAt[_from].Present + Age(_from) + c));
+            values.Store(Row(_present, _from) + c, values.Load(TableAt(_from).Present + Age(_from) + c));
         for (int t = _from; t < _to; t++)
         {
-            (int present, int stays) = (Row(_present, t), _tableAt[t].Stays + Age(t));
+            (int present, int stays) = (Row(_present, t), TableAt(t).Stays + Age(t));
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
                 Lanes next = values.Load(present + c) * values.Load(stays + c);
@@ -130,7 +143,7 @@ internal sealed class Lattice
             BackwardUnseen(values, adjoints);
         for (int t = _to - 1; t >= _from; t--)
         {
-            (int present, int stays) = (Row(_present, t), _tableAt[t].Stays + Age(t));
+            (int present, int stays) = (Row(_present, t), TableAt(t).Stays + Age(t));
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
                 Lanes byNext = adjoints.Load(present + _cohorts + c);
@@ -139,7 +152,7 @@ internal sealed class Lattice
             }
         }
         for (int c = 0; c < _cohorts; c += Lanes.Count)
-            adjoints.Add(_tableAt[_from].Present + Age(_from) + c, adjoints.Load(Row(_present, _from) + c));
+            adjoints.Add(TableAt(_from).Present + Age(_from) + c, adjoints.Load(Row(_present, _from) + c));
     }
 
     /// <summary>Adds weight × the term's parts to the tallies: each birth at entry, and each end of follow-up.</summary>
@@ -164,8 +177,8 @@ internal sealed class Lattice
                 bool stops = term.Course == Course.Present || (term.HasTail && t == _to);
                 double chance =
                     !stops
-                        ? onDeath * values[_tableAt[t].Dies + t - birth]
-                            + onLeaving * values[_tableAt[t].Leaves + t - birth]
+                        ? onDeath * values[TableAt(t).Dies + t - birth]
+                            + onLeaving * values[TableAt(t).Leaves + t - birth]
                     : term.Course == Course.EndsUnseen ? 0
                     : 1;
                 unseen *= t > term.Time ? values[_chances.Missed + t] : 1;
@@ -180,6 +193,8 @@ internal sealed class Lattice
     private static Lanes Over(Lanes value, Lanes present) =>
         Vector.ConditionalSelect(Vector.GreaterThan(present, Lanes.Zero), value / present, Lanes.Zero);
 
+    private IntervalTable TableAt(int time) => _tables[_past + time];
+
     private int Row(int sheet, int time) => Origin + sheet + time * _cohorts;
 
     /// <summary>The age of the latest cohort.</summary>
@@ -189,7 +204,7 @@ internal sealed class Lattice
     {
         for (int c = 0; c < _cohorts; c++)
             values[Row(_unseen, 0) + c] =
-                _arrived ? values[_tableAt[0].Arrived + Age(0) + c]
+                _arrived ? _birthWeights[c] * values[TableAt(0).Arrived + Age(0) + c]
                 : c > _latestBirth ? _birthWeights[c]
                 : 0;
         for (int t = 0; t < _lastFirstSeen; t++)
@@ -197,12 +212,14 @@ internal sealed class Lattice
             (int unseen, int present, int arrives) = (
                 Row(_unseen, t),
                 Row(_present, t + 1),
-                _tableAt[t].Arrives + Age(t)
+                TableAt(t).Arrives + Age(t)
             );
             double missed = values[_chances.Missed + t];
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
-                Lanes joined = _arrived ? Over(values.Load(arrives + c), values.Load(present + c)) : default;
+                Lanes joined = _arrived
+                    ? new Lanes(_birthWeights, c) * Over(values.Load(arrives + c), values.Load(present + c))
+                    : default;
                 values.Store(unseen + _cohorts + c, MulAdd(values.Load(unseen + c), All(missed), joined));
             }
             if (!_arrived && _latestBirth - t is >= 0 and int newborn && newborn < _cohorts)
@@ -217,7 +234,7 @@ internal sealed class Lattice
             (int unseen, int present, int arrives) = (
                 Row(_unseen, t),
                 Row(_present, t + 1),
-                _tableAt[t].Arrives + Age(t)
+                TableAt(t).Arrives + Age(t)
             );
             double missed = values[_chances.Missed + t];
             Lanes byMissed = default;
@@ -229,14 +246,14 @@ internal sealed class Lattice
                 if (!_arrived)
                     continue;
                 Lanes perPresent = Over(Lanes.One, values.Load(present + c)),
-                    byArrives = byNext * perPresent;
+                    byArrives = byNext * new Lanes(_birthWeights, c) * perPresent;
                 adjoints.Add(arrives + c, byArrives);
                 adjoints.Add(present + c, -byArrives * values.Load(arrives + c) * perPresent);
             }
             adjoints[_chances.Missed + t] += Vector.Sum(byMissed);
         }
         for (int c = 0; _arrived && c < _cohorts; c += Lanes.Count)
-            adjoints.Add(_tableAt[0].Arrived + Age(0) + c, adjoints.Load(Row(_unseen, 0) + c));
+            adjoints.Add(TableAt(0).Arrived + Age(0) + c, new Lanes(_birthWeights, c) * adjoints.Load(Row(_unseen, 0) + c));
     }
 
     private void ForwardTail(Tail tail, Labels labels, Arena values)
@@ -250,7 +267,7 @@ internal sealed class Lattice
         for (int t = _to - 1; t >= tail.From; t--)
         {
             (int own, int present) = (Row(tail.Sheet, t), Row(_present, t));
-            (int dies, int leaves) = (_tableAt[t].Dies + Age(t), _tableAt[t].Leaves + Age(t));
+            (int dies, int leaves) = (TableAt(t).Dies + Age(t), TableAt(t).Leaves + Age(t));
             double missed = values[_chances.Missed + t + 1];
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
@@ -268,7 +285,7 @@ internal sealed class Lattice
         for (int t = tail.From; t < _to; t++)
         {
             (int own, int present) = (Row(tail.Sheet, t), Row(_present, t));
-            (int dies, int leaves) = (_tableAt[t].Dies + Age(t), _tableAt[t].Leaves + Age(t));
+            (int dies, int leaves) = (TableAt(t).Dies + Age(t), TableAt(t).Leaves + Age(t));
             double missed = values[_chances.Missed + t + 1];
             Lanes byMissed = default;
             for (int c = 0; c < _cohorts; c += Lanes.Count)

@@ -21,6 +21,7 @@ internal sealed class Recapture(Survey survey, int slot)
         _beta = new double[survey.Design.Parameters().Count()],
         _gradient = new double[survey.Names.Length + survey.Design.Parameters().Count()];
     private readonly int[] _effectStarts = survey.Design.EffectStarts();
+    private readonly int _firstSurvey = Array.FindIndex(survey.Periods, period => period >= 0);
     private readonly double[] _work = new double[Padded(survey.Occasions)];
 
     /// <summary>Takes new parameters and clears the gradient.</summary>
@@ -37,6 +38,7 @@ internal sealed class Recapture(Survey survey, int slot)
         Span<double> logits = _work.AsSpan(0, survey.Occasions);
         for (int t = 0; t < logits.Length; t++)
             logits[t] = survey.Periods[t] < 0 ? double.NegativeInfinity : _logits[survey.Periods[t]];
+        logits[_firstSurvey] += survey.FirstSurveyShift;
         for (int k = 0; k < survey.Design.Count; k++)
             TensorPrimitives.MultiplyAdd(Column(k, at), _beta[k], logits, logits);
         for (int term = 0; term < _effectStarts.Length; term++)

@@ -47,11 +47,12 @@ internal sealed class SightingBatch : Batch
         _logs = plan.Take(_terms.Length);
         _weights = new double[plan.Length];
         _values = plan.Take(_terms.Length);
+        // Covariates that changed before the first occasion shaped the ages of the animals that were there then.
+        int past = members[0].History.Changes is [{ At: <= 0 } first, ..] ? 1 - (int)first.At : 0;
         int[] patterns =
-
             [
                 .. Enumerable
-                    .Range(0, _occasions)
+                    .Range(-past, past + _occasions)
                     .Select(t =>
                         members[0]
                             .History.Changes.LastOrDefault(change => change.At <= t, new(0, members[0].Row.Pattern))
@@ -118,7 +119,8 @@ internal sealed class SightingBatch : Batch
             lattice.Forward(observer.Labels, values);
         }
         for (int k = 0; k < _placed.Length; k++)
-            values[_values + k] = _placed[k].Value(work.Sexes[(int)_terms[k].Kind.Sex]!.Labels, values);
+            values[_values + k] =
+                _placed[k].Value(work.Sexes[(int)_terms[k].Kind.Sex]!.Labels, values) + OfEarlier(k, values);
         for (int k = 0; k < _placed.Length; k += Lanes.Count)
             values.Store(_logs + k, Log(values.Load(_values + k)));
 
@@ -156,14 +158,13 @@ internal sealed class SightingBatch : Batch
             Gather(_ways[way], weight, work, values, adjoints);
         for (int k = 0; k < _placed.Length; k++)
         {
-            if (adjoints[_logs + k] != 0)
-                _placed[k]
-                    .Gather(
-                        adjoints[_logs + k] / values[_values + k],
-                        work.Sexes[(int)_terms[k].Kind.Sex]!.Labels,
-                        values,
-                        adjoints
-                    );
+            if (adjoints[_logs + k] == 0)
+                continue;
+            double byValue = adjoints[_logs + k] / values[_values + k];
+            Labels labels = work.Sexes[(int)_terms[k].Kind.Sex]!.Labels;
+            _placed[k].Gather(byValue, labels, values, adjoints);
+            if (_terms[k].Earlier >= 0)
+                _placed[_terms[k].Earlier].Gather(byValue * _terms[k].EarlierWeight, labels, values, adjoints);
         }
         for (int sex = 0; sex < 2; sex++)
         {
@@ -201,12 +202,15 @@ internal sealed class SightingBatch : Batch
                 Mixed mixed = Evaluate(way, work, values);
                 for (int sex = 0; sex < 2; sex++)
                 {
-                    if (way[sex].Outcome is >= 0 and int k && mixed.OfOutcome[sex] > 0)
-                        LatticeOf(_terms[k])
+                    if (way[sex].Outcome is not (>= 0 and int k) || !(mixed.OfOutcome[sex] > 0))
+                        continue;
+                    double weight = mixed.OfOutcome[sex] / values[_values + k];
+                    for (int part = k; part >= 0; (weight, part) = (weight * _terms[part].EarlierWeight, _terms[part].Earlier))
+                        LatticeOf(_terms[part])
                             .Tally(
-                                _terms[k],
+                                _terms[part],
                                 way.Entry,
-                                mixed.OfOutcome[sex] / values[_values + k],
+                                weight,
                                 work.Sexes[sex]!.Labels,
                                 values,
                                 own.Entry.Masses,
@@ -231,6 +235,10 @@ internal sealed class SightingBatch : Batch
             ])
         );
     }
+
+    /// <summary>The part of a term's value in which an animal of unknown origin is an immigrant.</summary>
+    private double OfEarlier(int term, Arena values) =>
+        _terms[term].Earlier < 0 ? 0 : _terms[term].EarlierWeight * values[_values + _terms[term].Earlier];
 
     private Chances ChancesOf(int sex) => _chances[Math.Min(sex, _chances.Length - 1)];
 
@@ -327,6 +335,9 @@ internal sealed class SightingBatch : Batch
                 SexTerms own = way[sex];
                 double perOutcome = mixed.OfOutcome[sex] > 0 ? mixed.OfOutcome[sex] / values[_values + own.Outcome] : 0;
                 results.Female[member.Result] = mixed.OfOutcome.Female;
+                results.Immigrant[member.Result] =
+                    (sex == 0 ? 0 : results.Immigrant[member.Result])
+                    + (own.Outcome < 0 ? 0 : perOutcome * OfEarlier(own.Outcome, values));
                 results.Left[sex][member.Result] = own.Left < 0 ? 0 : perOutcome * values[_values + own.Left];
                 results.Unseen[sex][member.Result] = own.Stayed < 0 ? 0 : perOutcome * values[_values + own.Stayed];
             }

@@ -35,11 +35,30 @@ internal sealed class SightingRules
             Watch = Watch.Sighted,
         };
         RecordForm form = _unknownSex.Weigh(record, given);
+        if (record.OriginUnknown && !history.MarkedAtBirth && MayBeOld(history, history.FirstSeen))
+            form = OfUnknownOrigin(record, history, form);
         return _forms.TryAdd(form, form) ? form : _forms[form];
     }
 
     public bool IsUnexplainedLeaving(in LifeHistory record, SightingHistory history) =>
         record.Fate == Fate.Dispersed && !CanLeave(record, history, Sex.Female) && !CanLeave(record, history, Sex.Male);
+
+    private RecordForm OfUnknownOrigin(LifeHistory record, SightingHistory history, RecordForm native)
+    {
+        Branch? AsImmigrant(Sex sex)
+        {
+            if (!_settings.Disperses(sex))
+                return null;
+            ExitForm exit = BranchOf(record with { Sex = sex, Immigrant = true }, history, sex)!.Exit!.Value;
+            bool canEndSo = exit.Ending is not null || record.Fate == Fate.Alive;
+            return new(new EntryForm(exit.Stage, 0, Arrived: true), canEndSo ? exit : null)
+            {
+                KnownShare = _settings.ImmigrantWeight(sex, record.Group),
+            };
+        }
+
+        return native.Divisor is null && !_settings.Disperses(record.Sex) ? native : UnknownOrigin.Mix(native, AsImmigrant);
+    }
 
     private Leaving AtRisk(in LifeHistory record, Sex sex) =>
         !_settings.Disperses(sex) || (record.Sex != sex && record.Sex != Sex.Unknown) ? Leaving.None

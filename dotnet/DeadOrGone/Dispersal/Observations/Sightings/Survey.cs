@@ -44,6 +44,12 @@ public sealed record SightingHistory(
 /// <param name="Design">A row for each occasion, within each sex if that matters, within each pattern.</param>
 public sealed record Survey(double Step, int[] Periods, string[] Names, Covariates Design, bool DiffersBySex)
 {
+    /// <summary>For each occasion, the share of its young that stay unmarked, beside that in earlier times. Empty if all do.</summary>
+    public double[] Unmarked { get; init; } = [];
+
+    /// <summary>Added to the logit of a sighting on the first survey, which no recapture measures.</summary>
+    public double FirstSurveyShift { get; init; }
+
     public int Occasions => Periods.Length;
 
     public int FirstRow(int pattern, int sex) => (DiffersBySex ? 2 * pattern + sex : pattern) * Occasions;

@@ -35,6 +35,12 @@ internal readonly record struct Term(
     int LatestBirth
 )
 {
+    /// <summary>For an animal of unknown origin, the place of the immigrant's term, which is added. Otherwise −1.</summary>
+    public int Earlier { get; init; } = -1;
+
+    /// <summary>Multiplies that term.</summary>
+    public double EarlierWeight { get; init; }
+
     public bool HasTail => Course >= Course.EndsUnseen;
 }
 

@@ -91,7 +91,7 @@ internal sealed class Ways(DispersalModel model, Resolution level)
             return new(-1, -1);
         int latest = history.LatestBirth,
             earliest = Math.Max(history.EarliestBirth ?? int.MinValue, latest - _reach);
-        bool weighsBirths = arrived || earliest < latest || (pooled && !history.MarkedAtBirth);
+        bool weighsBirths = arrived || earliest < latest || (form.Divisor?.HasUnknownOrigin ?? false) || (pooled && !history.MarkedAtBirth);
         Stage stage = branch?.Exit!.Value.Stage
             ?? new Stage(model.Settings.Disperses(sex) ? Leaving.Natal : Leaving.None);
         var present = new Term(
@@ -104,6 +104,21 @@ internal sealed class Ways(DispersalModel model, Resolution level)
             latest
         );
         int Place(Term term) => PlaceOf(term, _terms, Terms);
+        // The same course for an earlier immigrant is placed first, and added to the native's.
+        int WithEarlier(Branch? earlier, Func<Kind, Ending, Term> termOf, Ending ending)
+        {
+            Term own = termOf(present.Kind, ending);
+            if (earlier is null)
+                return Place(own);
+            var kind = new Kind(sex, earlier.Entry!.Value.Stage, Arrived: true);
+            return Place(
+                own with
+                {
+                    Earlier = Place(termOf(kind, earlier.Exit?.Ending ?? default)),
+                    EarlierWeight = earlier.KnownShare,
+                }
+            );
+        }
         // An immigrant's age at arrival is an outcome, so it is set against every age.
         int entry =
             arrived
@@ -115,28 +130,31 @@ internal sealed class Ways(DispersalModel model, Resolution level)
                     }
                 )
             : history.Entry == earliest ? -1
-            : Place(present);
+            : WithEarlier(form.Divisor?[sex]?.Earlier, (kind, _) => present with { Kind = kind }, default);
         if (branch is null)
             return new(-1, entry);
 
-        Term outcome = present with { Time = PresentUntil(branch, history) };
-        if (branch.Exit!.Value.Ending is not Ending ending)
-            return new(Place(outcome), entry);
-        outcome = outcome with
-        {
-            Ending = ending,
-            Course =
-                history.Fate == Fate.Missing ? Course.Vanishes
-                : history.FateTime is null ? Course.EndsUnseen
-                : Course.EndsNow,
-        };
+        Ending? ending = branch.Exit!.Value.Ending;
+        int Outcome(Course course, Func<Ending, Ending> part) =>
+            WithEarlier(
+                branch.Earlier,
+                (kind, own) => present with { Kind = kind, Time = PresentUntil(branch, history), Course = course, Ending = part(own) },
+                ending ?? default
+            );
+        int outcome = Outcome(
+            ending is null ? Course.Present
+            : history.Fate == Fate.Missing ? Course.Vanishes
+            : history.FateTime is null ? Course.EndsUnseen
+            : Course.EndsNow,
+            own => own
+        );
         if (!model.Settings.ForHiddenStates || history.Fate != Fate.Missing)
-            return new(Place(outcome), entry, ending.CanDie || history.Fate == Fate.Missing ? -1 : Place(outcome));
+            return new(outcome, entry, ending?.CanDie != false || history.Fate == Fate.Missing ? -1 : outcome);
         return new(
-            Place(outcome),
+            outcome,
             entry,
-            Place(outcome with { Course = Course.EndsUnseen, Ending = ending with { Found = Label.Never } }),
-            Place(outcome with { Ending = new Ending(Label.Never, Label.Never) })
+            Outcome(Course.EndsUnseen, own => own with { Found = Label.Never }),
+            Outcome(Course.Vanishes, _ => new Ending(Label.Never, Label.Never))
         );
     }
 }

@@ -1,0 +1,116 @@
+# How many immigrants stand beside the natives among animals of unknown origin. That rests on how many arrive for each
+# that leaves, which the study measures once a fit has told leaving from death.
+
+fewestMoves <- 5
+
+# For each sex and group that has such animals: the `arrivals` seen, the natives' `leavings`, their `ratio` with the
+# `error` of its log, and the `weight` that the likelihood should give earlier immigrants.
+measuredInflow <- function(fit) {
+  records <- fit$records
+  settings <- fit$settings
+  if (!any(records[["originUnknown"]])) return(NULL)
+  either <- mayBeEither(records, settings)
+  profiles <- profilesOf(withDraws(fit, spacedDraws(fit, 50)))
+  sex <- curveSexes[profiles$sex]
+  needed <- which(vapply(seq_along(sex), function(k) {
+    leavesHome(settings, sex[k]) && any(either & records$group == profiles$group[k] & records$sex %in% c(NA, sex[k]))
+  }, TRUE))
+  if (length(needed) == 0) return(NULL)
+  moves <- countedMoves(fit)
+  do.call(rbind, lapply(needed, function(k) {
+    share <- (records$group == profiles$group[k]) * (if (sex[k] == "f") moves$female else 1 - moves$female)
+    counts <- c(arrivals = sum(share * moves$arrived), leavings = sum(share * moves$left))
+    # Sightings miss arrivals and leavings at different rates, so their counts give no ratio.
+    isMeasured <- !isSighted(fit) && min(counts) >= fewestMoves
+    ratio <- if (isMeasured) counts[[1]] / counts[[2]] else 1
+    data.frame(sex = profiles$sex[k], group = profiles$group[k], as.list(counts), ratio,
+               error = if (isMeasured) sqrt(sum(1 / counts)) else NA,
+               weight = ratio * arrivalScale(fit, profiles$requests[[k]], profiles$sex[k], profiles$group[k]))
+  }))
+}
+
+# For each record: whether it `arrived` in the study, its chance of having `left` as a native, and of being `female`.
+countedMoves <- function(fit) {
+  records <- fit$records
+  settings <- fit$settings
+  states <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 10))))
+  isFirst <- is.na(stayEnds(records)$previous)
+  oldest <- metAges(records) + usesAgeBounds(settings) * boundsOf(records, "ageAbove") * hasUnknownAge(records)
+  list(female = states$female,
+       arrived = records$immigrant & !flagOf(records, "arrivedEarlier") & isFirst & oldest > settings$startAge,
+       left = states$left * (!records$immigrant) * (if (settings$secondary == "all") 1 - states$immigrant else 1))
+}
+
+# The core counts natives' own leavings as the arrivals of a ratio of 1. Where it has only a density of the ages at
+# arrival, that must be scaled to the share that lives to leave.
+arrivalScale <- function(fit, request, sex, group) {
+  settings <- fit$settings
+  own <- stratumRequest(fit, sex, group, "arrival")$gamma
+  isOwn <- !is.null(own) && any(wasSeenArriving(fit$records, settings) & fit$records$group == group &
+                                  fit$records$sex %in% curveSexes[sex])
+  if (!isSighted(fit) && !isOwn) return(1)
+  earliest <- max(settings$minDispersalAge, settings$startAge)
+  ages <- earliest + 3 * settings$timeScale * (0:200 / 200)^2
+  hazards <- lapply(cumulativeHazards(atPlace(request, "home"), ages), colMeans)
+  middle <- function(values) (values[-1] + values[-length(values)]) / 2
+  leaving <- -diff(exp(hazards$leaving[1] - hazards$leaving)) * exp(-middle(hazards$dying))
+  if (isSighted(fit)) return(sum(leaving))
+  natal <- colMeans(request$gamma)
+  staying <- mean(request[["stayers"]] %||% 0)
+  beyond <- function(gamma) stats::pgamma(earliest - settings$minDispersalAge, gamma[1], gamma[2], lower.tail = FALSE)
+  (staying + (1 - staying) * beyond(natal)) * sum(leaving * exp(-settings$growthRate * middle(ages))) /
+    beyond(colMeans(own))
+}
+
+# The study with the weights that a fit of it measured, or NULL if those that it had will do.
+withInflow <- function(study, inflow) {
+  if (is.null(inflow)) return(NULL)
+  weights <- study$settings[["immigrantWeights"]] %||% rep(1, 2 * nrow(study$groups))
+  places <- 2 * (inflow$group - 1) + pmin(inflow$sex, 2)
+  if (all(abs(log(inflow$weight / weights[places])) < pmax(0.1, inflow$error, na.rm = TRUE))) return(NULL)
+  study$settings$immigrantWeights <- replace(weights, places, inflow$weight)
+  study
+}
+
+inflowNames <- function(fit, inflow) stratumNames(fit, list(labels = list(sex = curveSexes[inflow$sex]), group = inflow$group))
+
+inflowSentence <- function(fit) {
+  inflow <- fit[["inflow"]]
+  if (is.null(inflow)) return(NULL)
+  ratios <- ifelse(is.na(inflow$error), "1, by assumption,", format(round(inflow$ratio, 2)))
+  paste0("Arrivals for each native that left: ", listed(paste(ratios, "for", inflowNames(fit, inflow)), 8), ".")
+}
+
+inflowDoubt <- function(fit) {
+  assumed <- fit[["inflow"]][is.na(fit[["inflow"]]$error), ]
+  if (NROW(assumed) == 0 || sum(mayBeEither(fit$records, fit$settings)) < manyStanding(fit)) return(NULL)
+  paste0("The study ", if (isSighted(fit)) "cannot count arrivals and leavings from sightings" else
+           "has too few arrivals or leavings to compare", ", so the ", listed(sub("^all ", "", inflowNames(fit, assumed))),
+         " with `originUnknown` are shared out as if as many arrive as leave. If a third as many arrive, life ",
+         "expectancy is off by a few percent.")
+}
+
+# Fewer animals of unknown origin than this cannot move the result.
+manyStanding <- function(fit) {
+  records <- fit$records
+  settings <- fit$settings
+  max(5, 0.05 * sum(!records$immigrant & !flagOf(records, "later") & mayDisperse(records, settings) &
+                      oldestAges(records, "lastAge") > settings$minDispersalAge))
+}
+
+# A sheet with neither column may have taken earlier immigrants for natives.
+originDoubt <- function(fit) {
+  records <- fit$records
+  settings <- fit$settings
+  if (any(originRoles %in% names(records)) || settings$likelihood == "published") return(NULL)
+  late <- which(oldestAges(records, "firstAge") > settings$minDispersalAge & !records$immigrant)
+  if (length(late) < 5) return(NULL)
+  met <- if (isSighted(fit)) (records$firstSeen - records$latestBirth) * fit$survey$step else metAges(records)
+  standing <- (met + boundsOf(records, "ageAbove") > settings$minDispersalAge & mayDisperse(records, settings) &
+                 !flagOf(records, "later") & !flagOf(records, "markedAtBirth"))[late]
+  if (sum(standing) < manyStanding(fit)) return(NULL)
+  paste0(counted(sum(standing), "animal"), " that can leave (", listed(quoted(records$id[late][standing]), 3),
+         ") were first met past `minDispersalAge`, and count as natives that have yet to leave. If some had immigrated ",
+         "earlier, life expectancy is far too high. Add a column `originUnknown`: TRUE where you cannot tell, and FALSE ",
+         "for known natives.")
+}

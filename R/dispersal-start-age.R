@@ -1,0 +1,82 @@
+# Which records reach the start age, and from when they count as watched. docs/dispersal-model.md gives the rules.
+
+# The study without the records that end too young. Its attribute `kept` has the rows that remain.
+fromStartAge <- function(study) {
+  settings <- study$settings
+  records <- study$records
+  started <- if (isSighted(study)) {
+    records <- enterSightings(records, study$survey$step, settings$startAge)
+    list(records = records, reaches = !is.na(records$entry))
+  } else if (settings$startAge > 0) {
+    enterAtStart(withArrivalsBeforeStart(records, settings), settings)
+  } else {
+    return(structure(study, kept = seq_len(nrow(records))))
+  }
+  kept <- which(started$reaches)
+  if (length(kept) == 0) {
+    refuse("No animal was seen at or after `startAge` = ", settings$startAge, "; the oldest `lastAge` is ",
+           format(max(records$lastAge)), ". Lower `startAge`, or check the unit of age.")
+  }
+  study$records <- started$records
+  if (length(kept) < nrow(records)) {
+    study$records <- takeRows(study$records, kept)
+    if (!is.null(study[["extra"]])) study$extra <- takeRows(study$extra, kept)
+    study$dropped <- study$dropped + nrow(records) - length(kept)
+  }
+  structure(study, kept = kept)
+}
+
+# The model has no deaths before the start age, so an arrival that may lie before it can be no outcome.
+withArrivalsBeforeStart <- function(records, settings) {
+  if (settings$startAge <= settings$minDispersalAge || !hasAgeBounds(records, settings)) return(records)
+  early <- wasSeenArriving(records, settings) & hasUncertainAge(records) & !hasUnknownAge(records) &
+    records$firstAge - records$ageBelow < settings$startAge
+  if (any(early)) enteringLater(records, early, records$firstAge[early]) else records
+}
+
+enteringLater <- function(records, moved, ages) {
+  records$metAge <- ifelse(moved, metAges(records), records[["metAge"]] %||% NA)
+  records$resumes <- flagOf(records, "resumes") | (moved & records$immigrant)
+  if (!is.null(records[["fromBirth"]])) records$fromBirth[moved] <- FALSE
+  records$firstAge[moved] <- ages
+  records
+}
+
+# A loss that may lie on either side of the start age can be neither counted nor left out. If there is any, all animals
+# enter at the first check at which they were surely past it, and those lost by then are left out.
+enterAtStart <- function(records, settings) {
+  start <- settings$startAge
+  if (!hasAgeBounds(records, settings) && !hasLossIntervals(records, settings)) {
+    return(list(records = records, reaches = records$lastAge >= start))
+  }
+  above <- if (usesAgeBounds(settings)) boundsOf(records, "ageAbove") else 0
+  isPast <- hasUnknownAge(records) | (start <= settings$minDispersalAge & wasSeenArriving(records, settings) &
+                                        metAges(records) + above > settings$minDispersalAge)
+  surely <- start + usesAgeBounds(settings) * boundsOf(records, "ageBelow")
+  within <- lossIntervals(records, settings)
+  # Ages are rounded, and years differ in length.
+  slack <- function(interval) pmin(0.05 * interval, 0.01 * start)
+  isAcross <- !isPast & records$fate != "alive" & records$lastAge < surely &
+    records$lastAge + within + above > start + slack(within)
+  if (!any(isAcross)) return(list(records = records, reaches = isPast | records$lastAge >= start))
+
+  ends <- stayEnds(records)
+  gap <- checkGaps(records, within)[ends$last]
+  beyond <- records$lastAge[ends$last] - surely + slack(gap)
+  entry <- pmin(surely + ifelse(gap > 0, pmax(beyond %% gap - slack(gap), 0), 0), records$lastAge[ends$last])
+  early <- !isPast & records$firstAge[ends$first] < surely - slack(gap)
+  reaches <- !early | (beyond >= 0 & (records$lastAge > entry | ends$last == seq_along(entry)))
+  moved <- early & reaches & records$firstAge < entry
+  note("The loss of ", counted(sum(isAcross), "animal"), " may lie on either side of `startAge` = ", format(start),
+       ". So each animal counts from when it was surely seen past that age.")
+  records <- enteringLater(records, moved, entry[moved])
+  list(records = records, reaches = reaches)
+}
+
+# The time between each animal's checks. The living take those of the lost in turn.
+checkGaps <- function(records, within) {
+  alive <- records$fate == "alive"
+  known <- sort(within[!alive])
+  shares <- (order(order(records$lastAge[alive])) * 0.6180339887) %% 1
+  replace(within, alive, known[floor(shares * length(known)) + 1])
+}

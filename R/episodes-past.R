@@ -1,0 +1,75 @@
+# Covariates before an animal's entry. They matter only where they weigh its unknown age, sex or origin.
+
+# For each record: the `earliest` point from which episodes are used, whether its life `isCut` there, and whether it
+# `averages` a covariate of the calendar before the rows that are used. An arrival has its first values until then.
+pastNeeded <- function(study, from) {
+  records <- study$records
+  settings <- study$settings
+  reach <- 3 * settings$timeScale
+  if (isSighted(study)) {
+    weighs <- any(hasUncertainAge(records) | is.na(records$sex) | flagOf(records, "originUnknown"))
+    oldest <- max(min(records$minBirth), 1 - ceiling(reach / study$survey$step))
+    return(list(earliest = rep((if (weighs) min(oldest, 1) else 1) + 1e-6, nrow(records)),
+                averages = rep(weighs, nrow(records)), isCut = oldest > min(records$minBirth)))
+  }
+  arrived <- wasSeenArriving(records, settings)
+  amongUnsexed <- !records$immigrant & any(is.na(records$sex) & !records$immigrant & records$firstAge > settings$startAge)
+  weighs <- !arrived & (remembersStay(records, settings) | (amongUnsexed & records$firstAge > settings$startAge))
+  born <- settings$startAge - usesAgeBounds(settings) * boundsOf(records, "ageAbove")
+  earliest <- ifelse(weighs, pmax(born, from - reach), ifelse(isShifted(records, settings), metAges(records), from))
+  # A later spell takes the rest from the earlier ones.
+  previous <- ifelse(remembersStay(records, settings), stayEnds(records)$previous, NA)
+  list(earliest = pmin(firstKnown(records$lastAge[previous], earliest), from), averages = weighs & is.na(previous),
+       isCut = born < from - reach)
+}
+
+# A table's values with one more row, at its mean. A value that has none is marked as averaged, and ignored.
+withMeanRow <- function(values) {
+  rows <- takeRows(values, c(seq_len(nrow(values)), 1L))
+  for (name in names(Filter(is.numeric, values))) rows[[name]][nrow(rows)] <- mean(values[[name]])
+  rows
+}
+
+# The variables of animals' own tables whose first values say little of the past: they differ between the animals of
+# unknown age, which have no earlier rows.
+variablesOfUnknownPast <- function(spells, own, study) {
+  unknown <- hasUnknownAge(study$records) & !wasSeenArriving(study$records, study$settings)
+  first <- which(!spells$isPast)[!duplicated(spells$record[!spells$isPast])]
+  first <- first[unknown[spells$record[first]]]
+  Filter(function(name) {
+    values <- spells$table[[name]]
+    given <- tapply(values != values[first][match(spells$record, spells$record[first])] & spells$isPast, spells$record, any)
+    length(unique(values[first])) > 1 && mean(given[as.character(spells$record[first])]) < 0.5
+  }, own)
+}
+
+# Adds to the hazard's design the rows of the spells before follow-up, and gives every spell its `pattern`. A class that
+# is averaged, or that no watched spell has, takes the average effect.
+withPastRows <- function(design, spells) {
+  pattern <- replace(integer(length(spells$isPast)), !spells$isPast, design$pattern)
+  if (length(design$names) == 0) return(replace(design, "pattern", list(pmax(pattern, 1L))))
+  variables <- design$recipe$variables
+  past <- takeRows(spells$table[variables], which(spells$isPast))
+  classes <- setdiff(intersect(spells$variables, variables), design$typical$numeric)
+  watched <- takeRows(spells$table[classes], which(!spells$isPast))
+  isUnknown <- Reduce(`|`, Map(function(name, seen) !past[[name]] %in% seen | spells$averaged[[name]][spells$isPast],
+                               classes, watched), logical(nrow(past)))
+  distinct <- distinctRows(c(flatColumns(past), list(isUnknown)))
+  past <- takeRows(past, distinct$first)
+  isUnknown <- isUnknown[distinct$first]
+  kinds <- if (any(isUnknown)) distinctRows(watched) else list(first = 1L, index = 1L)
+  x <- Reduce(`+`, Map(function(row, share) {
+    for (name in classes) past[[name]][isUnknown] <- watched[[name]][row]
+    share * applyDesign(design$recipe, past, "episodes")[, design$used, drop = FALSE]
+  }, kinds$first, tabulate(kinds$index) / length(kinds$index))) - centresOf(design, past)
+  design$pattern <- replace(pattern, spells$isPast, length(design$columns[[1]]) + distinct$index)
+  replace(design, "columns", list(Map(c, design$columns, flatColumns(list(unname(x))))))
+}
+
+# A random term's level for every spell. Before follow-up it may be 0, for no effect.
+levelsOfSpells <- function(term, spells) {
+  past <- matchRows(takeRows(spells$table[term$variables], which(spells$isPast)), term$levels)
+  isAveraged <- Reduce(`|`, spells$averaged[intersect(term$variables, spells$variables)], logical(length(spells$isPast)))
+  past[is.na(past) | isAveraged[spells$isPast]] <- 0L
+  replace(replace(integer(length(spells$isPast)), !spells$isPast, term$index), spells$isPast, past)
+}

@@ -56,12 +56,7 @@ isSexless <- function(fit) fit$settings$dispersingSex == "all"
 recordOutcomes <- function(fit) callCore("dispersal.outcomes", dispersalRequest(fit))
 
 #' @export
-outcomesOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
-  seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"),
-            if (hasAgeBounds(fit$records, fit$settings)) "ageAbove")
-  list(fit$records$sex, fit$records[c("firstAge", "lastAge", "fate", seen)], recordOutcomes(fit),
-       fit$settings[c("startAge", "censusInterval", "likelihood")])
-}
+outcomesOf.dispersalFit <- function(fit) list(scoredOutcomes(fit), countsSex(fit)) # nolint: object_name_linter.
 
 #' @export
 nobs.dispersalFit <- function(object, ...) countAnimals(openDispersalFit(object)$records)

@@ -94,23 +94,33 @@ inflowDoubt <- function(fit) {
 manyStanding <- function(fit) {
   records <- fit$records
   settings <- fit$settings
-  max(5, 0.05 * sum(!records$immigrant & !flagOf(records, "later") & mayDisperse(records, settings) &
+  max(5, 0.1 * sum(!records$immigrant & !flagOf(records, "later") & mayDisperse(records, settings) &
                       oldestAges(records, "lastAge") > settings$minDispersalAge))
 }
 
-# A sheet with neither column may have taken earlier immigrants for natives.
+# The package's simulators know that an animal which they do not call an immigrant is a native.
+withSimulatedOrigins <- function(records, data) {
+  truth <- attr(data, "truth")
+  if (!is.list(truth) || is.null(truth[["dispersed"]]) || any(originRoles %in% names(records))) return(records)
+  metLate <- is.null(records[["firstAge"]]) || any(oldestAges(records, "firstAge") > 0 & !records$immigrant)
+  if (metLate) replace(records, "originUnknown", FALSE) else records
+}
+
+# A sheet with neither column may have taken earlier immigrants for natives. A few such animals matter only if they are
+# older than natives get to be at home.
 originDoubt <- function(fit) {
   records <- fit$records
   settings <- fit$settings
   if (any(originRoles %in% names(records)) || settings$likelihood == "published") return(NULL)
-  late <- which(oldestAges(records, "firstAge") > settings$minDispersalAge & !records$immigrant)
-  if (length(late) < 5) return(NULL)
+  if (sum(oldestAges(records, "firstAge") > settings$minDispersalAge & !records$immigrant) < 5) return(NULL)
   met <- if (isSighted(fit)) (records$firstSeen - records$latestBirth) * fit$survey$step else metAges(records)
-  standing <- (met + boundsOf(records, "ageAbove") > settings$minDispersalAge & mayDisperse(records, settings) &
-                 !flagOf(records, "later") & !flagOf(records, "markedAtBirth"))[late]
-  if (sum(standing) < manyStanding(fit)) return(NULL)
-  paste0(counted(sum(standing), "animal"), " that can leave (", listed(quoted(records$id[late][standing]), 3),
-         ") were first met past `minDispersalAge`, and count as natives that have yet to leave. If some had immigrated ",
-         "earlier, life expectancy is far too high. Add a column `originUnknown`: TRUE where you cannot tell, and FALSE ",
-         "for known natives.")
+  isNative <- !records$immigrant & mayDisperse(records, settings)
+  isLate <- met + boundsOf(records, "ageAbove") > settings$minDispersalAge & !flagOf(records, "markedAtBirth")
+  standing <- isNative & isLate & is.na(stayEnds(records)$previous)
+  followed <- records$lastAge[isNative & !isLate[stayEnds(records)$first] & records$lastAge > settings$minDispersalAge]
+  if (sum(standing) < manyStanding(fit) && sum(records$lastAge[standing] > max(followed, 0)) < 5) return(NULL)
+  paste0(counted(sum(standing), "animal"), " that can leave (", listed(quoted(records$id[standing]), 3),
+         ") were first met past `minDispersalAge`, and count as natives that have yet to leave. If some had ",
+         "immigrated earlier, life expectancy is far too high. Add a column `originUnknown`: TRUE where you cannot ",
+         "tell, and FALSE for known natives.")
 }

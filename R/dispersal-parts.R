@@ -171,7 +171,7 @@ withPredictors <- function(request, predictors, gamma = "natal") {
 # Says what the default curves are for, or gives NULL.
 covariateCaption <- function(fit) {
   terms <- names(fit$covariates[["random"]])
-  sentences <- c(unique(unlist(lapply(partsOf(fit), typicalCaption))),
+  sentences <- c(unique(unlist(lapply(partsOf(fit), typicalCaption))), ownMeansCaption(fit),
                  if (length(terms) > 0) paste0("Curves are for a random effect of 0 for ", listed(terms, Inf), "."))
   if (length(sentences) > 0) paste(sentences, collapse = " ")
 }

@@ -42,7 +42,8 @@ normalColumns <- function(n, names) {
   matrix(stats::rnorm(n * length(names)), n, length(names), dimnames = list(NULL, names))
 }
 
-# `entryTime` is in years of the study. An animal has had the values at its entry all its life.
+# `entryTime` is in years of the study. An animal has had its own values at entry all its life, and before the
+# study the yearly ones were at their mean.
 drawCovariates <- function(n, design, entryTime) {
   covariates <- normalColumns(n, design$variables)
   levels <- matrix(as.integer(unlist(lapply(design$levels, sample.int, n, TRUE))), n, length(design$levels))
@@ -57,8 +58,11 @@ shiftOf <- function(part, lives, design) {
 
 riskOf <- function(lives, design, time = lives$entryTime) {
   effects <- lapply(seq_along(design$effects), function(k) design$effects[[k]][lives$levels[, k]])
-  yearly <- if (!is.null(design$yearly)) (design$years %*% design$yearly)[pmin(floor(time + 1e-9) + 1,
-                                                                               nrow(design$years))] else 0
+  yearly <- if (!is.null(design$yearly)) {
+    c(0, design$years %*% design$yearly)[pmin(pmax(floor(time + 1e-9) + 1, 0), nrow(design$years)) + 1]
+  } else {
+    0
+  }
   exp(Reduce(`+`, effects, shiftOf("hazard", lives, design) + yearly +
                as.vector(lives$own %*% as.double(design$changing))))
 }

@@ -18,7 +18,7 @@
 #' @param beta Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
 #'   where all are 0. Or a list of such slopes for each part that [formulas] names, as in `list(b1 = c(rank = 0.3))`.
 #' @param censusInterval If above 0, each animal is checked this often from its first detection, and `lastAge` is the
-#'   last check at which it was present.
+#'   last check at which it was present. With several values, each animal has one of them as its `departWithin`.
 #' @param studyLength If finite, births are spread evenly over a study this long and as long again before it. That
 #'   gives late entry and censoring, and leaves out animals that were gone before the study began.
 #' @param outsideRisk Multiplies the hazard of death of an animal once it has left its birthplace.
@@ -34,6 +34,9 @@
 #' @param changing,yearly Named log hazard ratios of standard normal covariates that change: each animal's own, drawn
 #'   again after each unit of age from its entry; and one for all in each year from 2001, which needs a `studyLength`
 #'   and adds a `birthDate`. The result's attribute `episodes` holds their tables.
+#' @param standing The animals that are there when a study of some `studyLength` begins. `"natives"`: only those.
+#'   Otherwise also the immigrants that arrived before, with the column `"arrivedEarlier"`, or with `"originUnknown"` for
+#'   all of them alike. Arrivals are then twice `immigration` for each native that leaves.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
 #'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; `dispersed`, whether each
@@ -50,21 +53,25 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
                               model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
                               beta = NULL, censusInterval = 0, studyLength = Inf, outsideRisk = 1, seed = NULL,
                               stayers = 0, arrivals = NULL, unknownAge = 0, ageError = 0, growthRate = 0,
-                              effects = NULL, changing = NULL, yearly = NULL) {
+                              effects = NULL, changing = NULL, yearly = NULL,
+                              standing = c("natives", "arrivedEarlier", "originUnknown")) {
   design <- lifeDesign(as.list(environment()))
   chances <- mget(c("flagDeath", "flagLeave", "flagDeathImmigrant"))
   design <- c(design, Map(checkNumber, chances, 0, 1, name = names(chances)), list(
-    censusInterval = checkNumber(censusInterval, 0), studyLength = checkNumber(studyLength, 0, infinite = TRUE),
-    ageError = checkNumber(ageError, 0)
+    censusInterval = if (length(censusInterval) > 1) vapply(censusInterval, checkPositive, 1, "censusInterval") else
+      checkNumber(censusInterval, 0),
+    studyLength = checkNumber(studyLength, 0, infinite = TRUE), ageError = checkNumber(ageError, 0),
+    standing = checkChoice(standing)
   ))
-  checkStudyLength(design, isTimed = growthRate != 0 || !is.null(yearly))
-  isStable <- is.finite(studyLength) && any(c(unknownAge, ageError, growthRate) != 0)
+  checkStudyLength(design, isTimed = growthRate != 0 || !is.null(yearly) || design$standing != "natives")
+  isStable <- is.finite(studyLength) && any(c(unknownAge, ageError, growthRate) != 0, design$standing != "natives")
   design$before <- if (isStable) longestLife(design) else studyLength
   withSeed(seed, {
     design <- withDrawnEffects(design, ceiling(design$studyLength))
     natives <- nativeLives(design, if (isStable) round(n * (design$before + studyLength) / (2 * studyLength)) else
                              design$n)
     lives <- watchDuringStudy(rbind(natives, immigrantLives(design)), design)
+    if (design$standing != "natives") lives <- withEarlierImmigrants(lives, design)
     lived <- liveThroughChanges(lives, design, lives$firstAge, design$studyLength - lives$censored)
     observed <- observeLives(lived$lives, design)
     if (any(observed$records$lastAge > 1e12)) refuse("Under this hazard some animals never die. Give a `studyLength`.")
@@ -76,10 +83,12 @@ simulateDispersal <- function(n = 2000, female = c(-1.4, 0.65, 0.07, -3.8, 0.2),
 }
 
 checkStudyLength <- function(design, isTimed) {
-  if (design$censusInterval > 0 && is.finite(design$studyLength)) {
+  if (any(design$censusInterval > 0) && is.finite(design$studyLength)) {
     refuse("`censusInterval` and `studyLength` cannot be simulated together. Set one of them.")
   }
-  if (isTimed && is.infinite(design$studyLength)) refuse("`growthRate` and `yearly` need a `studyLength`. Give one.")
+  if (isTimed && is.infinite(design$studyLength)) {
+    refuse("`standing`, `growthRate` and `yearly` need a `studyLength`. Give one.")
+  }
 }
 
 # The arguments that say how animals live, checked.
@@ -194,7 +203,7 @@ withOwnArrivals <- function(lives, design) {
   lives
 }
 
-nativeLives <- function(design, n) data.frame(births(n, design), firstAge = 0, immigrant = FALSE)
+nativeLives <- function(design, n) data.frame(births(n, design, rep(-1, n)), firstAge = 0, immigrant = FALSE)
 
 immigrantLives <- function(design, n = design$n) {
   n <- round(n * design$immigration)
@@ -227,6 +236,18 @@ watchDuringStudy <- function(lives, design) {
   lives[pmin(lives$dies, lives$leaves) > lives$firstAge, ]
 }
 
+# Adds the immigrants that arrived before the study and are still there. `standing` marks all who are there at its start.
+withEarlierImmigrants <- function(lives, design) {
+  rate <- design$growthRate
+  span <- function(from, to) if (rate == 0) to - from else (exp(rate * to) - exp(rate * from)) / rate
+  earlier <- immigrantLives(replace(design, "yearly", list(NULL)),
+                            design$n * span(-design$before, 0) / span(0, design$studyLength))
+  earlier$firstAge <- earlier$firstAge - growingTimes(nrow(earlier), -design$before, 0, rate)
+  earlier$censored <- design$studyLength + earlier$firstAge
+  earlier <- earlier[pmin(earlier$dies, earlier$leaves) > earlier$firstAge, ]
+  rbind(cbind(lives, standing = !lives$immigrant & lives$firstAge > 0), cbind(earlier, standing = rep(TRUE, nrow(earlier))))
+}
+
 observeLives <- function(lives, design) {
   happens <- function(chance) stats::runif(nrow(lives)) < chance
   lastAge <- pmin(lives$dies, lives$leaves, lives$censored)
@@ -238,13 +259,20 @@ observeLives <- function(lives, design) {
   flagged <- happens(ifelse(lives$immigrant, ifelse(left, 1, design$flagDeathImmigrant),
                             ifelse(left, design$flagLeave, design$flagDeath)))
   lives$sex[happens(design$unsexed) & lastAge < 1 & lives$dies == lastAge & !lives$immigrant] <- NA
-  if (design$censusInterval > 0) {
-    lastAge <- lives$firstAge + floor((lastAge - lives$firstAge) / design$censusInterval) * design$censusInterval
-  }
+  interval <- design$censusInterval
+  if (length(interval) > 1) interval <- sample(interval, nrow(lives), TRUE)
+  if (any(interval > 0)) lastAge <- lives$firstAge + floor((lastAge - lives$firstAge) / interval) * interval
   records <- data.frame(id = as.character(seq_along(fate)), sex = lives$sex, firstAge = lives$firstAge, lastAge,
                         fate = unname(fate),
                         immigrant = lives$immigrant, likelyDispersed = flagged & mayLeave & fate == "missing")
+  if (length(design$censusInterval) > 1) records$departWithin <- interval
+  if (design$standing == "arrivedEarlier") records$arrivedEarlier <- lives$standing & lives$immigrant
+  if (design$standing == "originUnknown") records <- withUnknownOrigins(records, lives$standing)
   list(records = withSimulatedCovariates(records, lives, design), left = left)
+}
+
+withUnknownOrigins <- function(records, unknown) {
+  replace(records, c("immigrant", "originUnknown"), list(records$immigrant & !unknown, unknown))
 }
 
 dispersalTruth <- function(design) {

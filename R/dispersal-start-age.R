@@ -56,7 +56,7 @@ enterAtStart <- function(records, settings) {
   within <- lossIntervals(records, settings)
   # Ages are rounded, and years differ in length.
   slack <- function(interval) pmin(0.05 * interval, 0.01 * start)
-  isAcross <- !isPast & records$fate != "alive" & records$lastAge < surely &
+  isAcross <- !isPast & records$fate != "alive" & records$lastAge < surely - 1e-6 * start &
     records$lastAge + within + above > start + slack(within)
   if (!any(isAcross)) return(list(records = records, reaches = isPast | records$lastAge >= start))
 

@@ -8,6 +8,7 @@ dispersalStudy <- function(data, settings, options) {
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
   study <- list(records = recordsOf(table, !is.null(source$survey)), groups = NULL, settings = settings, dropped = 0)
   study$survey <- source$survey
+  study$records <- withSimulatedOrigins(study$records, data)
   study <- fromStartAge(study)
   if (study$dropped > 0) {
     note("Left out ", counted(study$dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")

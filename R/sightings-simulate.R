@@ -6,7 +6,8 @@
 #'
 #' @param n The number of births in the study area during the study.
 #' @param occasions The number of occasions, one unit of age apart, or their evenly spaced times.
-#' @param recapture The chance of a sighting: one value, or one for each occasion, with 0 for no survey.
+#' @param recapture The chance of a sighting: one value, or one for each occasion, with 0 for no survey. Deaths are
+#'   reported until the last occasion, so zeros at the end give the `reportedUntil` of [asSightings()].
 #' @param markedAtBirth The share of the young that are marked at birth. Those marked before the study have a known
 #'   birth, and enter at their first sighting.
 #' @param unknownAge The share of the other animals whose birth is unknown.
@@ -17,6 +18,7 @@
 #' @param growthRate The rate at which births in the study area rise over time.
 #' @param recaptureSlopes Named slopes on the logit of recapture, for covariates that `beta` names, or for `male`.
 #' @param changing,yearly As in [simulateDispersal()], but drawn again on each occasion. Both tables go by `year`.
+#' @param originUnknown Whether nobody can tell if an animal that was not marked at birth is a native or an immigrant.
 #' @inheritParams simulateDispersal
 #' @return Sighting histories, as from [asSightings()]. The attribute `truth` is as in [simulateDispersal()]: its `ages`
 #'   are those that [ages()] estimates, and `present` says who was still there on the last occasion.
@@ -31,9 +33,10 @@ simulateSightings <- function(n = 1000, occasions = 15, recapture = 0.5, markedA
                               secondary = NULL, model = c("GO", "EX", "WE", "LO"),
                               shape = c("bathtub", "Makeham", "simple"), beta = NULL, outsideRisk = 1, stayers = 0,
                               arrivals = NULL, growthRate = 0, recaptureSlopes = NULL, seed = NULL, effects = NULL,
-                              changing = NULL, yearly = NULL) {
+                              changing = NULL, yearly = NULL, originUnknown = FALSE) {
   design <- lifeDesign(as.list(environment()))
   design <- c(design, surveyDesign(occasions, recapture, recaptureSlopes, design$variables), list(
+    originUnknown = checkFlag(originUnknown),
     marked = checkNumber(markedAtBirth, 0, 1), flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
     foundMarked = stats::setNames(vapply(bySex(foundMarked), checkNumber, 1, 0, 1, name = "foundMarked"), sexes)
   ))
@@ -109,6 +112,7 @@ sightLives <- function(lived, design) {
     fateTime = ifelse(reported, time(floor(lives$ends)), NA),
     occasions = paste(sprintf("%.15g", range(design$times)), collapse = " to ")
   )
+  if (design$originUnknown) table <- withUnknownOrigins(table, !tagged)
   table <- withSimulatedCovariates(table, lives, design)
   kept <- which(marked | ever)
   if (length(kept) == 0) refuse("No animal was marked or seen. Raise `n` or `recapture`.")

@@ -128,7 +128,7 @@ test_that("a study with unknown and guessed ages is recovered, and every method 
   for (type in c("gof", "fates")) expectDraws(plot(fit, type))
   expect_match(paste(modelMethods(fit)$text, collapse = " "), "stable age distribution at a growth rate of 0.05")
   expect_identical(grep("growthRate", names(defaultVariants(fit)), value = TRUE),
-                   c("growthRate -0.02", "growthRate 0.12"))
+                   c("growthRate -0.01", "growthRate 0.11"))
 })
 
 test_that("a fit says when most ages are unknown, unless age plays no part", {

@@ -95,6 +95,11 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
     {
         List<Approximation> modes = Distinct(ShallowValley)
             .ConvertAll(peak => Approximation.At(_density, peak.Point, control));
+        if (modes.Count == 0)
+            throw new InputException(
+                "No parameters could be found at which these data are possible. Check the units of the data against "
+                    + "the priors and their `timeScale`."
+            );
         double heaviest = modes.Max(mode => mode.LogMass);
         return
         [

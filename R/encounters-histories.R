@@ -1,11 +1,11 @@
 # Capture histories: checked, merged where identical, and sorted into strata.
 
-asEncounters <- function(table, columns) {
+asEncounters <- function(table, columns, options = list(faulty = "stop")) {
   where <- locateColumns(table, encounterAliases()[c("ch", "freq", "initialAge")], columns)
   where <- c(where, id = match("id", plainName(names(table)))[any(plainName(names(table)) == "id")])
   requireColumns(table, where, "ch")
   cautionOnCounts(table, where)
-  read <- columnReader(table, where)
+  read <- columnReader(table, where, options$decimalMark, isFirstLook = !isTRUE(attr(table, "idsJudged")))
   if (is.numeric(read$column("ch"))) {
     refuse("`ch` is a number, so its leading zeros are lost. Read the file with readEncounters(), or with ",
            "colClasses = c(ch = \"character\").")
@@ -21,8 +21,11 @@ asEncounters <- function(table, columns) {
                  read$name("initialAge"), "is not an age", "Give the age at first capture, in occasions.")
   }
   checkHistoryShapes(ours$ch, read)
+  cautionOnLargeCounts(if (read$has("id")) ours$freq else 1, read)
+  histories <- withOtherColumns(ours, table, where[names(where) != "id"])
+  if (options$faulty == "drop") return(dropFaulty(histories, read$log$all(), "whose histories are faulty"))
   reportProblems(read$log$all())
-  withOtherColumns(ours, table, where[names(where) != "id"])
+  histories
 }
 
 checkHistoryShapes <- function(ch, read) {
@@ -58,11 +61,14 @@ mergeHistories <- function(table, events, causes, variables) {
   merged <- table[same$first, , drop = FALSE]
   parsed <- parseHistories(merged, events, causes)
   # An animal first caught on the last occasion has no interval, and so no part in the likelihood.
-  strata <- distinctRows(c(list(parsed$first), flatColumns(takeRows(animals, same$first))))
+  # Where only some animals were looked for, those with other dots need other strata.
+  animals <- takeRows(animals, same$first)
+  if (parsed$hasOwnDots) animals$.dots <- gsub("[^.]", "0", merged$ch)
+  strata <- distinctRows(c(list(parsed$first), flatColumns(animals)))
   c(parsed, list(
     ch = merged$ch, row = rownames(merged), count = same$count, removed = merged$freq < 0, stratum = strata$index,
     ofRow = same$index, animalsInRow = animalsInRow,
-    strata = replace(takeRows(animals, same$first[strata$first]), ".first", list(parsed$first[strata$first]))
+    strata = replace(takeRows(animals, strata$first), ".first", list(parsed$first[strata$first]))
   ))
 }
 
@@ -103,13 +109,12 @@ parseHistories <- function(table, events, causes) {
   refuseRows(marks$row[code > 1 & !isLast],
              ", an animal is seen after its death. Correct it; or, if that code is a live capture, ",
              "list it in `alive` and say recovery = NULL.")
-  refuseRows(marks$row[code == 1 & marks$occasion %in% unsurveyed], ", an animal is caught on an occasion that other ",
-             "histories mark with a dot. A dot means that nobody looked for live animals then; otherwise write 0.")
+  hasOwnDots <- any(code == 1 & marks$occasion %in% unsurveyed)
   first <- marks$occasion[isFirst]
   intervals <- marks$occasion[isLast] - first
   place <- (cumsum(intervals) - intervals - first)[marks$row] + marks$occasion
   list(occasions = nchar(table$ch[1]), first = first, length = intervals, unsurveyed = unsurveyed,
-       events = replace(integer(sum(intervals)), place[!isFirst], code[!isFirst]))
+       hasOwnDots = hasOwnDots, events = replace(integer(sum(intervals)), place[!isFirst], code[!isFirst]))
 }
 
 # Histories are mostly zeros, so only the rest is looked at.

@@ -25,6 +25,8 @@ eventSpellings <- list(
 #' @param columns Other names for the columns, such as `c(id = "Ring", date = "When")`.
 #' @param contradictions What to do with animals whose events contradict each other, such as one seen after its death:
 #'   `"stop"` with an error that lists them, or `"drop"` them with a warning.
+#' @param faulty With `"drop"`, an animal with an event that cannot be read is dropped with a warning, and so is one
+#'   whose events contradict each other.
 #' @param animals A data frame or a file's path, with a row for each `id`, and any of its `sex`, its birth date and its
 #'   covariates. A birth date there counts as a `born` event.
 #' @inheritParams readLifeHistories
@@ -42,24 +44,23 @@ eventSpellings <- list(
 eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd = NULL,
                                   contradictions = c("stop", "drop"), dateFormat = NULL, unit = "years",
                                   decimalMark = NULL, ..., animals = NULL, studyStart = NULL, missingAfter = 0,
-                                  quiet = FALSE) {
-  contradictions <- checkChoice(contradictions)
+                                  quiet = FALSE, faulty = c("stop", "drop")) {
+  faulty <- checkChoice(faulty)
+  contradictions <- if (faulty == "drop") faulty else checkChoice(contradictions)
   aliases <- rolesFor("id", "event", "date", "age", "sex", "departWithin", originRoles)
   columns <- checkColumnMap(columns, aliases)
-  if (!is.null(codes) && !(is.list(codes) && all(names(codes) %in% c("event", "sex", originRoles)))) {
-    codes <- list(event = codes)
-  }
+  codes <- eventCodes(codes)
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
                   studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark,
-                     ...)
+                     columns = columns, ...)
   inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles) & !columns %in% names(table)
   where <- locateColumns(table, aliases, columns[!inAnimals], repeatedIds = TRUE)
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
   requireColumns(table, where, c("id", "event", timeRole))
   if (timeRole == "age") refuseStudyDates(options)
   read <- columnReader(table, where, decimalMark, codes)
-  log <- readEvents(read, timeRole, dateFormat, codes$event)
+  log <- readEvents(read, timeRole, dateFormat, codes$event, faulty)
   ids <- unique(read$ids[log$row])
   known <- readAnimals(animals, ids, columns, codes, dateFormat, decimalMark)
   if (!read$has("sex") && is.null(known$sex)) cautionOnCodes(table, where, "sex", sexSpellings[sexes])
@@ -71,6 +72,8 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   }
 
   records <- eventRecords(lives, ids, if (timeRole == "date") studyWindow(options))
+  cautionOnUnusedDeaths(read, read$ids %in% ids[log$animal[log$event %in% c("died", "emigrated")]], "event")
+  if (is.null(animals)) cautionOnUnusedArguments(columns, codes, names(where), "a row for each event")
   added <- names(records)[-(1:7)]
   covariates <- c(lapply(known$covariates, rowsOf, log$animal), lapply(spareColumns(table, where), rowsOf, log$row))
   perId <- withAnimalColumns(records[!duplicated(lives$animal), 1:6], covariates, log$animal, "events")
@@ -78,10 +81,10 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   outside <- attr(records, "outside")
   records <- withBirthsLast(records, added)
   inside <- setdiff(seq_len(nrow(records)), outside)
-  records <- dropFaulty(takeRows(records, inside), read$log$all(), "whose events contradict each other",
-                        function(rows) {
-    which(lives$animal[inside] %in% log$animal[match(rows, log$row)])
-  })
+  records <- dropFaulty(takeRows(records, inside), read$log$all(),
+                        paste0("whose events contradict each other", if (faulty == "drop") " or cannot be read"),
+                        function(rows) which(lives$animal[inside] %in% log$animal[match(rows, log$row)]))
+  cautionOnOldAges(records$lastAge, records$id)
   noteReading("a row for each event", table, where,
               paste(c(paste0(counted(nrow(records), "record"), ", of which ", countsOf(records$fate, fateNames)),
                       uncertaintyCounts(records)), collapse = "; "),
@@ -89,8 +92,14 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   records
 }
 
+# Codes are those of the events, unless they are listed by role.
+eventCodes <- function(codes) {
+  areByRole <- is.list(codes) && all(names(codes) %in% c("event", "sex", originRoles))
+  if (is.null(codes) || areByRole) codes else list(event = codes)
+}
+
 # A row for each event that is not ignored, with its `row` in the table.
-readEvents <- function(read, timeRole, dateFormat, given) {
+readEvents <- function(read, timeRole, dateFormat, given, faulty) {
   event <- read$codes("event", eventSpellings)
   heeded <- !event %in% "ignore"
   time <- if (timeRole == "age") read$numbers("age") else readDates(read, "date", dateFormat)$date
@@ -100,8 +109,11 @@ readEvents <- function(read, timeRole, dateFormat, given) {
   sex <- readSex(read, length(time))
   others <- c(list(within = readDepartWithin(read) %||% rep(NA_real_, length(time))), readOrigins(read, length(time)))
   querySynonyms(read, event, given)
-  reportProblems(read$log$all())
+  if (faulty == "stop") reportProblems(read$log$all(), "faulty = \"drop\" leaves those animals out.")
+  # An animal with an unreadable event is dropped later, with the others that are faulty.
   row <- which(heeded)
+  event[is.na(event)] <- "seen"
+  time[is.na(time)] <- stats::median(time, na.rm = TRUE)
   if (length(row) == 0) refuse("Every event is ignored. Say in `codes` which mean a birth, a sighting or a death.")
   data.frame(row, animal = match(read$ids[row], unique(read$ids[row])), event = event[row], time = time[row],
              width = attr(time, "width")[row] %||% 0, sex = sex[row], lapply(others, `[`, row))

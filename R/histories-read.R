@@ -49,6 +49,17 @@
 #' An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
 #' year enters at `studyStart`. Any other entry, or exit of a living animal, lies at the middle of its year or month.
 #'
+#' @section Warnings:
+#' No reader takes what it does not know for the ordinary case. Each warns, and gives the argument to add, when:
+#'
+#' * an unused column could change what a row means, such as one with words of death, dates on either side of the
+#'   birth, or a label whose rows follow one another as spells do;
+#' * two columns could take one role and disagree. If they agree, the more precise is used;
+#' * the result is against common sense: an age many times the rest, thousands of animals under one id, ids that a
+#'   spreadsheet has rounded, a spreadsheet's error or date of 0, or two sexes for one animal;
+#' * the records that `faulty = "drop"` leaves out differ from the rest in fate or age;
+#' * an argument has no use for the table. Some of these are errors.
+#'
 #' @section Files:
 #' Excel workbooks, and text separated by commas, semicolons, tabs or spaces, in UTF-8, UTF-16 or a Windows code page.
 #' Titles above the header, empty rows and columns, rows of units or totals, decimal commas and the usual spellings of
@@ -59,7 +70,8 @@
 #' @param columns Other names for the columns, such as `c(id = "Ring", lastAge = "Age at exit")`. It can name `id`,
 #'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
 #'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `minDeathDate`, `maxDeathDate`,
-#'   `ageBelow`, `ageAbove`, `ageError`, `departWithin`, `arrivedEarlier` and `originUnknown`.
+#'   `ageBelow`, `ageAbove`, `ageError`, `departWithin`, `arrivedEarlier` and `originUnknown`. In every reader, `NA`
+#'   says that no column has a role, as in `c(freq = NA)`, and ends the warnings about it.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -138,7 +150,7 @@ chooseLayout <- function(table, columns) {
     aliases <- c(shared, own)[order(match(c(names(shared), names(own)), c(historyRoles[1:4], dateRoles, historyRoles)))]
     c(layout, list(where = locateColumns(table, aliases, columns[names(columns) %in% c(names(aliases), "fate")])))
   }
-  if (any(dateRoles %in% names(columns))) return(locate(datesLayout))
+  if (any(dateRoles %in% names(columns)[!is.na(columns)])) return(locate(datesLayout))
   for (layout in layouts) if (layout$fits(table, (located <- locate(layout))$where)) return(located)
   if (all(c("event", "date") %in% names(locateColumns(table, rolesFor("event", "date"))))) {
     refuse("This table has a row for each event. Read it with eventsToLifeHistories().")
@@ -156,7 +168,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
                   studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding,
-                     decimalMark)
+                     decimalMark, columns)
   layout <- chooseLayout(table, columns)
   read <- columnReader(table, layout$where, decimalMark, codes)
   immigrant <- readImmigrants(read, nrow(table))
@@ -165,6 +177,11 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   lives <- layout$read(table, read, c(list(immigrant = immigrant), origins), options)
   lives$extra <- c(withEarlierArrivals(origins, lives$movedIn & !seq_along(immigrant) %in% lives$outside), lives$extra)
   cautionOnSpareColumns(table, layout$where)
+  cautionOnUnusedArguments(columns, codes, names(layout$where), layout$name)
+  cautionOnAgeErrors(table, layout$where)
+  cautionOnUnnamedSpells(table, layout$where, lives$first, lives$last)
+  cautionOnUnusedDeaths(read, !(lives$statedFate %||% lives$fate) %in% c("alive", "missing"), "fate")
+  cautionOnOldAges(lives$last, read$ids)
   records <- withOtherColumns(c(list(
     id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
     immigrant = immigrant, likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
@@ -216,6 +233,7 @@ readSex <- function(read, rows) {
   # read.csv() turns a column of nothing but F into FALSE.
   allFemale <- is.logical(read$column("sex")) && !any(read$column("sex"), na.rm = TRUE)
   sex <- as.vector(read$codes("sex", if (allFemale) list(f = "false") else sexSpellings))
+  compareRivals(read, "sex", sex, function(values) readCodes(values, "", "sex", sexSpellings, NULL, problemLog(NULL)))
   replace(sex, readYesNo(read, "unsex", rows), NA)
 }
 

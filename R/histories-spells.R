@@ -62,7 +62,9 @@ readFreq <- function(read) {
   if (!read$has("freq")) return(NULL)
   freq <- read$numbers("freq")
   read$log$add(which(isEmpty(freq) | freq < 0 | freq != round(freq) | is.infinite(freq)), read$name("freq"),
-               "is not a whole number of animals", "Give a count, or rename the column if it is something else.")
+               "is not a whole number of animals",
+               "Give a count, or say columns = c(freq = NA) if it is something else.")
+  cautionOnLargeCounts(freq, read)
   list(freq = freq)
 }
 

@@ -102,7 +102,7 @@ cautionOnLateStart <- function(lives) {
   known <- !is.na(lives$birth + lives$exit)
   lost <- known & lives$fate %in% c("dead", "missing")
   if (sum(lost) < 5) return(invisible())
-  first <- min(lives$exit[lost])
+  first <- min((lives$exit - lives$exitWidth / 2)[lost])
   ages <- sort((lives$exit - lives$birth)[known])
   lostAt <- sort((lives$exit - lives$birth)[lost])
   cumulative <- c(0, cumsum(1 / (length(ages) - findInterval(lostAt, ages, left.open = TRUE))))
@@ -110,7 +110,7 @@ cautionOnLateStart <- function(lives) {
   if (sum(cumulative[findInterval(unwatched, lostAt) + 1]) < 7 && !any(unwatched > 0.75 * ages[length(ages)])) {
     return(invisible())
   }
-  day <- format(as.Date(first, "1970-01-01"))
+  day <- format(.Date(first + 0.5 * any(lives$exitWidth[lost] > 0)))
   caution("Births go back ", format(round(max(unwatched) / 365.25, 1)), " years before the first recorded loss, on ",
           day, ", and every animal counts as followed from birth. If the study began later, mortality will come out ",
           "too low: give its start, as in studyStart = ", quoted(day), ".")

@@ -43,8 +43,21 @@ withoutSurv <- function(data) {
   } else {
     names(columns) <- c(if (ncol(columns) == 3) "start", "stop", "event")
   }
-  if (!is.null(attr(surv, "states"))) columns$event <- c("censored", attr(surv, "states"))[columns$event + 1]
+  if (!is.null(attr(surv, "states"))) columns$event <- c(firstState(surv), attr(surv, "states"))[columns$event + 1]
   cbind(columns, data[setdiff(names(data)[-at], names(columns))])
+}
+
+# Surv() takes a factor's first level for censoring, and by default that is merely the first in the alphabet.
+firstState <- function(surv) {
+  level <- attr(surv, "inputAttributes")$event$levels[1]
+  if (is.null(level) || grepl(likeCensoring, plainCode(level)) || !nzchar(level)) return("censored")
+  if (any(plainCode(attr(surv, "states")) %in% c(livingWords, "cens", "censor"))) {
+    note("The first level of the `Surv` factor, ", quoted(level), ", was not taken for censoring, since another is.")
+    return(level)
+  }
+  caution("As in the survival package, the first level of the `Surv` factor, ", quoted(level), ", counts as alive. If ",
+          "it is a death, make \"censored\" the first level.")
+  "censored"
 }
 
 # The status of an interval is 0 for alive, 1 for a death at the time, 2 for one before it, and 3 for one between two.
@@ -58,6 +71,10 @@ refuseStudyDates <- function(options) {
   given <- intersect(c("studyStart", "studyEnd", "missingAfter"),
                      names(Filter(function(x) !is.null(x) && !identical(x, 0), options)))
   if (length(given) > 0) refuse(ticked(given[1]), " needs a table of dates, and this one has ages. Leave it out.")
+  refuseUnused(options["dateFormat"], "needs a table of dates, and this one has ages")
+  if (options$unit != "years") {
+    caution("`unit` is for ages that are made from dates. This table has ages, which keep their own unit.")
+  }
 }
 
 readAges <- function(read, immigrant) {
@@ -71,5 +88,8 @@ readAges <- function(read, immigrant) {
   first <- if (read$has("firstAge")) read$numbers("firstAge") else rep(0, length(last))
   empty <- if (read$has("firstAge")) isEmpty(first) else TRUE
   logEmptyEntries(empty, read, "firstAge", immigrant, "birth")
+  asAges <- function(values) if (is.numeric(values)) values
+  compareRivals(read, "firstAge", first, asAges)
+  compareRivals(read, "lastAge", last, asAges)
   list(first = replace(first, empty, 0), last = last)
 }

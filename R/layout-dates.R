@@ -18,9 +18,12 @@ datesLayout <- list(
     dates[begun] <- lapply(dates[begun], endingBy, window$end)
     lives <- c(withEntries(birthDates(dates, read, window$unit), dates, read, origins, window),
                departures(dates, read, window), list(animal = animalNumbers(read$ids), within = readDepartWithin(read)))
-    if (!read$has("entryDate") && is.infinite(window$start)) adviseOnEntry(table, read$where, lives, options$dateFormat)
+    bounds <- cautionOnBirthBrackets(read, lives$birth, options$dateFormat)
+    if (!read$has("entryDate") && is.infinite(window$start)) {
+      adviseOnEntry(table, c(read$where, match(bounds, names(table))), lives, options$dateFormat)
+    }
     if (!read$has("fate")) cautionOnCodes(table, read$where, "fate", fateSpellings)
-    c(agesOfLives(lives, window), lives["movedIn"])
+    c(agesOfLives(lives, window), lives["movedIn"], list(statedFate = lives$fate))
   }
 )
 

@@ -2,11 +2,14 @@
 
 # Comments become blanks, so that every record keeps its line number.
 withoutComments <- function(lines, strict = TRUE) {
+  if (!any(grepl("/*", lines, fixed = TRUE))) return(lines)
   whole <- paste(lines, collapse = "\n")
   comments <- gregexpr("(?s)/\\*.*?\\*/", whole, perl = TRUE, useBytes = TRUE)
   regmatches(whole, comments) <- lapply(regmatches(whole, comments), gsub, pattern = "[^\n]+", replacement = " ",
                                         useBytes = TRUE)
-  lines <- validText(strsplit(whole, "\n", fixed = TRUE, useBytes = TRUE)[[1]])
+  lines <- strsplit(whole, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  # Work on bytes is far quicker on one long string, but leaves it marked as bytes.
+  Encoding(lines) <- "UTF-8"
   open <- grep("/*", lines, fixed = TRUE)
   if (strict && length(open) > 0) refuse("The comment on line ", open[1], " is never closed. End it with */.")
   lines
@@ -55,17 +58,26 @@ parseInp <- function(text, groups, covariates) {
   }
   numbers <- fieldNumbers(fields, seq_len(ncol(fields))[-1], "A field after the history")
   if (length(numbers) == 0) numbers <- list(rep(1, nrow(fields)))
-  count <- groupCount(numbers, groups, covariates, text)
+  count <- groupCount(numbers, groups, covariates, text, fields[, 1])
   individual <- numbers[-seq_len(count)]
   names(individual) <- covariates %||% sprintf("covariate%d", seq_along(individual))
   spreadGroups(fields[, 1], numbers[seq_len(count)], groups, individual, attr(fields, "lines"))
 }
 
-groupCount <- function(numbers, groups, covariates, text) {
-  stated <- regmatches(text, regexpr("(?i)\\bgroups\\s*=\\s*\\K[0-9]{1,4}", text, perl = TRUE))
+# In "groups = 1 adults, 2 young" the number is a label. Nor can a stated count leave a history with no animal.
+statedGroupCount <- function(text, numbers) {
+  pattern <- "(?i)\\bgroups\\s*=\\s*\\K(?!0|1\\b(\\s*[=:]|[^=]*\\b2\\b))[0-9]{1,4}"
+  count <- as.integer(regmatches(text, regexpr(pattern, text, perl = TRUE))[1])
+  if (is.na(count)) return(NULL)
+  losesRows <- count < length(numbers) && any(Reduce(`&`, lapply(numbers[seq_len(count)], `%in%`, 0))) &&
+    isWhole(stats::na.omit(numbers[[count + 1]]))
+  if (!losesRows) count
+}
+
+groupCount <- function(numbers, groups, covariates, text, ch) {
   count <- if (isNumber(groups)) checkCount(groups) else if (!is.null(groups)) NROW(groups) else
     if (!is.null(covariates)) length(numbers) - length(covariates) else
-      if (length(stated) > 0) as.integer(stated[1]) else guessGroupCount(numbers)
+      statedGroupCount(text, numbers) %||% guessGroupCount(numbers, ch)
   if (count < 1 || count > length(numbers) || (!is.null(covariates) && count + length(covariates) != length(numbers))) {
     refuse("Each history is followed by ", counted(length(numbers), "number"), ", which does not fit ",
            counted(max(count, 1), "group"),
@@ -75,7 +87,7 @@ groupCount <- function(numbers, groups, covariates, text) {
   count
 }
 
-guessGroupCount <- function(numbers) {
+guessGroupCount <- function(numbers, ch) {
   if (length(numbers) == 1) return(1)
   whole <- sum(cumprod(vapply(numbers, function(x) isTRUE(all(x == round(x))), TRUE)))
   leading <- do.call(cbind, numbers[seq_len(max(whole, 1))])
@@ -88,9 +100,20 @@ guessGroupCount <- function(numbers) {
     refuse("Each history is followed by ", length(numbers), " numbers, and nothing shows which are group frequencies. ",
            "Name them with `groups` and `covariates`.")
   }
-  note("The numbers after each history were read as ", counted(count, "group"), " and ",
-       counted(length(numbers) - count, "covariate"), ". Name or correct them with `groups` and `covariates`.")
+  (if (summed && !areGroupCounts(numbers, ch)) caution else note)(
+    "The numbers after each history were read as ", counted(count, "group"), " and ",
+    counted(length(numbers) - count, "covariate"), ". Name or correct them with `groups` and `covariates`",
+    if (summed) paste(": if the last is a covariate, say groups =", count - 1), "."
+  )
   count
+}
+
+# Summed rows have each history once, and one that is common in the other groups is common in each.
+areGroupCounts <- function(numbers, ch) {
+  counts <- log1p(abs(do.call(cbind, numbers)))
+  agreement <- suppressWarnings(diag(stats::cor(counts, rowSums(counts) - counts)))
+  !anyDuplicated(paste(ch, rowSums(do.call(cbind, numbers)) < 0)) && length(ch) > 3 &&
+    isTRUE(all(atanh(agreement) * sqrt(length(ch) - 3) > 2))
 }
 
 # A row for each history and group that has animals.

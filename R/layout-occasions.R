@@ -7,12 +7,8 @@ occasionColumns <- function(table, where, byName = FALSE) {
   spare <- setdiff(seq_along(table), where)
   symbols <- lapply(table[spare], function(column) if (is.atomic(column)) unique(occasionSymbols(column[rows])))
   coded <- spare[vapply(symbols, function(found) all(nchar(found[!is.na(found)]) == 1), TRUE)]
-  numbered <- coded[grepl("[0-9]", names(table)[coded])]
-  alike <- split(numbered, tolower(gsub("[0-9]+", "#", validText(names(table)[numbered]))))
-  if (any(lengths(alike) >= 2)) {
-    columns <- alike[[which.max(lengths(alike))]]
-    return(columns[order(occasionTimes(names(table)[columns]) %||% seq_along(columns))])
-  }
+  columns <- numberedAlike(table, spare, spare %in% coded, symbols)
+  if (length(columns) > 0) return(columns[order(occasionTimes(names(table)[columns]) %||% seq_along(columns))])
   binary <- spare[vapply(symbols, function(found) all(found %in% c(NA, "0", "1")) && "1" %in% found, TRUE)]
   runs <- split(binary, binary - seq_along(binary))
   if (byName || !any(lengths(runs) >= 3)) return(integer())
@@ -21,6 +17,20 @@ occasionColumns <- function(table, where, byName = FALSE) {
           " were taken for the occasions. If one is a covariate, list the others, as in columns = list(occasions = c(",
           paste(quoted(names(table)[columns]), collapse = ", "), ")).")
   columns
+}
+
+# The largest set of columns whose names differ only in a number, and which hold codes or counts of sightings.
+numberedAlike <- function(table, spare, isCoded, symbols) {
+  stems <- tolower(gsub("[0-9]+", "#", validText(names(table)[spare])))
+  isCount <- vapply(symbols, function(found) all(grepl("^[0-9]{1,4}$", found[!is.na(found)])), TRUE)
+  numbered <- grep("#", stems, fixed = TRUE)
+  sets <- lapply(split(numbered, stems[numbered]), function(set) {
+    areCounts <- all(isCount[set]) && "0" %in% unlist(symbols[set]) &&
+      (mean(isCoded[set]) >= 0.5 || grepl("^(x|v|y|yr|year|occ|occasion|survey)?[._ ]?#$", stems[set[1]]))
+    # One odd column among the occasions is a fault to report, and no reason to skip that occasion.
+    if (areCounts || mean(isCoded[set]) > 0.5) set else set[isCoded[set]]
+  })
+  if (any(lengths(sets) >= 2)) spare[sets[[which.max(lengths(sets))]]]
 }
 
 occasionSymbols <- function(column) {
@@ -37,34 +47,50 @@ occasionTimes <- function(names) {
   if (all(lengths(numbers) == 1) && !anyDuplicated(as.double(unlist(numbers)))) as.double(unlist(numbers))
 }
 
-occasionsLayout <- list(
-  name = "a column for each occasion",
-  read = function(table, where, columns) {
-    symbols <- lapply(table[columns], occasionSymbols)
-    log <- problemLog(table)
-    for (k in seq_along(symbols)) {
-      long <- which(nchar(symbols[[k]]) > 1)
-      log$add(long, names(symbols)[k], "is not one digit or letter", "Write 1 for a capture and 0 for none.",
-              symbols[[k]][long])
-    }
-    reportProblems(log$all())
-    unsurveyed <- vapply(symbols, function(column) all(is.na(column)), TRUE)
-    if (any(unsurveyed)) {
-      note(listed(ticked(names(symbols)[unsurveyed])), " is empty throughout, and counts as no survey.")
-    }
-    if (anyNA(unlist(symbols[!unsurveyed], use.names = FALSE))) note("An empty cell counts as not seen.")
-    ch <- do.call(paste0, unname(Map(function(column, dot) replace(column, is.na(column), if (dot) "." else "0"),
-                                     symbols, unsurveyed)))
-    times <- occasionTimes(names(symbols))
-    # Only years, and numbers that skip some, say how far apart the surveys were.
-    ours <- c(list(ch = ch), surveysColumn(if (all(times <= 2200)) times, nrow(table)))
-    neverSeen <- which(!grepl("[^0.]", ch))
-    result <- structure(withOtherColumns(ours, table, columns), lines = attr(table, "lines"))
-    if (length(neverSeen) == 0 || length(neverSeen) == length(ch)) return(result)
-    note("Left out ", counted(length(neverSeen), "row"), " with no capture, which says nothing of survival.")
-    withoutRows(result, neverSeen)
+# `given` are the user's codes of events.
+symbolsOfColumns <- function(cells, given) {
+  symbols <- lapply(cells, occasionSymbols)
+  recoded <- symbolsOfCodes(given)
+  if (length(recoded) > 0) {
+    symbols <- lapply(symbols, function(column) {
+      distinct <- unique(column)
+      firstKnown(unname(recoded[plainCode(distinct)]), distinct)[match(column, distinct)]
+    })
   }
-)
+  found <- lapply(symbols, unique)
+  large <- vapply(found, function(own) any(grepl("^[1-9][0-9]+$", own)), TRUE)
+  if (!any(large) || any(grepl("[^0-9]", unlist(found)))) return(symbols)
+  tell <- if (sum(large) > 1) note else caution
+  tell(listed(ticked(names(symbols)[large])), if (sum(large) > 1) " have" else " has", " numbers above 9, so all ",
+       "cells were read as counts, and any above 0 as a live capture.")
+  lapply(symbols, function(column) replace(column, which(column != "0"), "1"))
+}
+
+historiesOfColumns <- function(table, columns, given, faulty) {
+  symbols <- symbolsOfColumns(table[columns], given)
+  log <- problemLog(table)
+  for (k in seq_along(symbols)) {
+    long <- which(nchar(symbols[[k]]) > 1)
+    log$add(long, names(symbols)[k], "is not one digit or letter", "Write 1 for a capture and 0 for none.",
+            symbols[[k]][long])
+  }
+  if (faulty == "stop") reportProblems(log$all())
+  unsurveyed <- vapply(symbols, function(column) all(is.na(column)), TRUE)
+  if (any(unsurveyed)) {
+    note(listed(ticked(names(symbols)[unsurveyed])), " is empty throughout, and counts as no survey.")
+  }
+  if (anyNA(unlist(symbols[!unsurveyed], use.names = FALSE))) note("An empty cell counts as not seen.")
+  ch <- do.call(paste0, unname(Map(function(column, dot) replace(column, is.na(column), if (dot) "." else "0"),
+                                   symbols, unsurveyed)))
+  times <- occasionTimes(names(symbols))
+  # Only years, and numbers that skip some, say how far apart the surveys were.
+  ours <- c(list(ch = ch), surveysColumn(if (all(times <= 2200)) times, nrow(table)))
+  neverSeen <- which(!grepl("[^0.]", ch))
+  result <- structure(withOtherColumns(ours, table, columns), lines = attr(table, "lines"))
+  if (length(neverSeen) == 0 || length(neverSeen) == length(ch)) return(result)
+  note("Left out ", counted(length(neverSeen), "row"), " with no capture, which says nothing of survival.")
+  withoutRows(result, neverSeen)
+}
 
 # Surveys that are not one unit apart are listed in a column, which survives whatever is done to the table.
 surveysColumn <- function(times, rows) {

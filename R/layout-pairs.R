@@ -3,23 +3,38 @@
 isLdld <- function(ch) grepl("^(00)*(10([01]0)*([01]1(00)*)?|11(00)*)$", ch)
 
 # The table with a character for each occasion. Its attribute `format` says how the histories were read.
-readPairs <- function(table, format) {
+readPairs <- function(table, format, faulty = "stop") {
   if (format == "auto") format <- attr(table, "format") %||% guessFormat(table$ch, sum(abs(table$freq)))
   if (format == "live") return(table)
   odd <- which(!isLdld(table$ch) | (format == "knownFate" & !isKnownFate(table$ch)))
-  if (length(odd) > 0) {
-    refuse("The history ", quoted(table$ch[odd[1]]), " is not ", if (format == "LDLD") "live-dead pairs of 0 and 1" else
-             "pairs of 10 (survived), 11 (died) and 00 (not at risk)", ", with one death at most and nothing ",
-           "after it. Correct it, or give another `format`.")
+  pairs <- if (format == "LDLD") "live-dead pairs of 0 and 1" else
+    "pairs of 10 (survived), 11 (died) and 00 (not at risk)"
+  if (length(odd) > 0 && faulty == "stop") {
+    refuse("The history ", quoted(table$ch[odd[1]]), " is not ", pairs, ", with one death at most and nothing ",
+           "after it. Correct it, give another `format`, or leave it out with faulty = \"drop\".")
   }
-  if (format == "LDLD") replace(table, "ch", list(fromLdld(table$ch))) else fromKnownFates(table)
+  log <- problemLog(table, table[["id"]])
+  log$add(odd, "ch", paste("is not", pairs), "Correct it.", table$ch[odd])
+  table <- dropFaulty(structure(table, problems = NULL), log$all(), "whose histories are not pairs")
+  structure(if (format == "LDLD") replace(table, "ch", list(fromLdld(table$ch))) else fromKnownFates(table),
+            unpaired = attr(table, "problems"))
 }
 
 isKnownFate <- function(ch) grepl("^([01]0)*(11(00)*)?$", ch)
 
+areAllPairs <- function(distinct) {
+  odd <- distinct[!isLdld(distinct)]
+  if (length(odd) > 0 && length(distinct) >= 8 && length(odd) <= 0.15 * length(distinct)) {
+    caution("All histories but ", listed(quoted(odd)), " have the form of live-dead pairs. They were read with a ",
+            "character for each occasion. If they are pairs, correct those, or say format = \"LDLD\", faulty = ",
+            "\"drop\". If not, say format = \"live\".")
+  }
+  length(odd) == 0
+}
+
 guessFormat <- function(ch, animals) {
   distinct <- unique(ch)
-  if (nchar(ch[1]) < 4 || !all(isLdld(distinct))) return("live")
+  if (nchar(ch[1]) < 4 || !areAllPairs(distinct)) return("live")
   certain <- length(ch) >= 10 && nchar(ch[1]) >= 6
   if (certain) note("Every history has the form of live-dead pairs, and was read so. If not, say format = \"live\".")
   if (!certain) {

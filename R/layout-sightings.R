@@ -27,7 +27,7 @@ hasRecaptureLayout <- function(table) {
   length(at) >= 3 && (any(dated) || !any(plainName(names(table)) %in% c(unlist(survivalRoles(NULL)), "xli")))
 }
 
-animalRoles <- function() setdiff(names(sightingAliases()), c("occasion", "event"))
+animalRoles <- function() setdiff(names(sightingAliases()), c("occasion", "event", "detected"))
 
 locateAnimalColumns <- function(table, columns) {
   aliases <- sightingAliases()[animalRoles()]
@@ -40,17 +40,18 @@ locateAnimalColumns <- function(table, columns) {
   if (anyNA(dummies)) where else c(where, stats::setNames(dummies, c("female", "male")))
 }
 
-layOutSightings <- function(table, animals, occasions, columns, codes, decimalMark) {
+layOutSightings <- function(table, animals, occasions, columns, codes, options) {
   if (nrow(table) == 0) requireColumns(table, integer(), character())
-  long <- locateColumns(table, sightingAliases()[c("id", "occasion", "event")],
-                        columns[names(columns) %in% c("id", "occasion", "event")], TRUE)
-  isLong <- hasRowPerSighting(table, long, columns, hasAnimals = !is.null(animals))
+  own <- columns[names(columns) %in% logRoles]
+  isLong <- hasRowPerSighting(table, locateColumns(table, sightingAliases()[logRoles[1:2]], own, TRUE), columns,
+                              hasAnimals = !is.null(animals))
   if (!isLong && !is.null(animals)) {
     refuse("`animals` goes with a row for each sighting, which needs `id` and `occasion` or `year`. ",
            columnsFound(table))
   }
-  laid <- if (isLong) sightingRows(table, long, animals, occasions, columns, codes, decimalMark) else
-    sightingColumnsOf(table, occasions, columns, codes, decimalMark)
+  if (!isLong) refuseUnused(options["deaths"], "is for a log with a row for each sighting")
+  laid <- if (isLong) sightingRows(table, animals, occasions, columns, codes, options) else
+    sightingColumnsOf(table, occasions, columns, codes, options$decimalMark)
   read <- laid$read
   if (read$has("female")) {
     female <- read$column("female") %in% 1
@@ -63,7 +64,9 @@ layOutSightings <- function(table, animals, occasions, columns, codes, decimalMa
     # MARK's negative frequency is for animals that were not released again.
     freq <- read$numbers("freq")
     read$log$add(which(isEmpty(freq) | freq != round(freq) | is.infinite(freq)), read$name("freq"),
-                 "is not a whole number of animals", "Give a count, or rename the column if it is something else.")
+                 "is not a whole number of animals",
+                 "Give a count, or say columns = c(freq = NA) if it is something else.")
+    cautionOnLargeCounts(freq, read)
     laid[c("freq", "stopped")] <- list(list(freq = abs(freq)), (laid$stopped %||% FALSE) | (freq < 0) %in% TRUE)
   }
   laid
@@ -93,10 +96,10 @@ sightingColumnsOf <- function(table, occasions, columns, codes, decimalMark) {
   }
   if (length(wide) > 0 && min(wide) == 4) where <- byBastaPositions(table, where)
   read <- columnReader(table, where, decimalMark, codes)
-  laid <- if (read$has("ch")) readStrings(read) else readOccasionCells(table[wide], read)
+  laid <- if (read$has("ch")) readStrings(read, codes$event) else readOccasionCells(table[wide], read, codes$event)
   laid$times <- sightingTimes(occasions %||% statedOccasions(read, nrow(laid$marks)) %||%
                                 occasionTimes(names(table)[wide]), nrow(laid$marks))
-  c(laid, list(table = table, read = read, named = where,
+  c(laid, list(table = table, read = read, named = where, recoded = "event",
                used = c(where, stats::setNames(wide, rep("occasion", length(wide)))),
                isClean = read$has("ch") && read$has("markedAtBirth")))
 }
@@ -115,8 +118,9 @@ byBastaPositions <- function(table, where) {
   c(implied[!names(implied) %in% names(where) & !implied %in% where], where)
 }
 
-readStrings <- function(read) {
+readStrings <- function(read, given) {
   ch <- gsub("[[:space:]]", "", validText(read$column("ch")))
+  if (length(given) > 0) ch <- recodedHistories(ch, given)
   length <- as.integer(names(which.max(table(nchar(ch[!is.na(ch)])))))
   if (length(length) == 0 || length == 0) refuse(ticked(read$name("ch")), " is empty. Give each animal's history.")
   uneven <- is.na(ch) | nchar(ch) != length
@@ -139,11 +143,14 @@ readStrings <- function(read) {
   list(name = "a column of histories", marks = marks, diedAfter = ifelse(death > 0 & !uneven & !odd, death - 1, NA))
 }
 
-readOccasionCells <- function(cells, read) {
+readOccasionCells <- function(cells, read, given) {
+  recoded <- symbolsOfCodes(given)
+  if ("2" %in% recoded) refuse("`codes` cannot mark a death among the occasions. Give its time in a column `death`.")
   counts <- vapply(seq_along(cells), function(k) {
     symbols <- occasionSymbols(cells[[k]])
     distinct <- unique(symbols)
-    values <- suppressWarnings(as.numeric(sub("^[xX]$", "1", chartr(",", ".", distinct))))[match(symbols, distinct)]
+    written <- firstKnown(unname(recoded[plainCode(distinct)]), sub("^[xX]$", "1", chartr(",", ".", distinct)))
+    values <- suppressWarnings(as.numeric(written))[match(symbols, distinct)]
     faulty <- which(!is.na(symbols) & !(values >= 0 & values %% 1 == 0) %in% TRUE)
     read$log$add(faulty, names(cells)[k], "is not 0 or 1", "Write 1 for a sighting and 0 for none.", symbols[faulty])
     replace(values, faulty, 1)
@@ -191,32 +198,31 @@ sightingTimes <- function(times, count) {
                 "occasions")
 }
 
-sightingRows <- function(table, where, animals, occasions, columns, codes, decimalMark) {
-  read <- columnReader(table, where, decimalMark, codes)
-  read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every sighting its animal's id.")
-  time <- if (holdsDates(read$column("occasion"))) yearsOf(read, "occasion") else readOccasions(read)
-  read$log$add(which(isEmpty(time) & holdsDates(read$column("occasion"))), read$name("occasion"), "is missing",
-               "Fill it in.")
-  event <- if (read$has("event")) read$codes("event", captureEvents) else rep("alive", nrow(table))
-  read$log$add(blankCodes(event), read$name("event"), "is empty", "Say whether the animal was alive or dead.")
+sightingRows <- function(table, animals, occasions, columns, codes, options) {
+  aliases <- sightingAliases()[logRoles]
+  if ("fate" %in% names(columns)) aliases$event <- character()
+  where <- locateCaptureColumns(table, aliases, columns[names(columns) %in% logRoles], codes,
+                                isStrict = "event" %in% plainName(names(table)))
+  read <- columnReader(table, where, options$decimalMark, codes)
+  log <- readCaptureLog(read, codes, options$dateFormat)
   if (length(occasions) > 1) {
-    read$log$add(which(event == "alive" & !time %in% occasions), read$name("occasion"), "is not one of `occasions`",
-                 "Correct one of them.")
+    read$log$add(which(log$event == "alive" & !log$time %in% occasions), read$name("occasion"),
+                 "is not one of `occasions`", "Correct one of them.")
   }
-  reportProblems(read$log$all())
-  times <- sort(unique(c(time[event != "dead"], occasions)))
-  if (length(times) > 1000) {
-    refuse(ticked(read$name("occasion")), " has over 1,000 values. Group the sightings into surveys.")
-  }
-  own <- animalsOfRows(table, read, animals, columns, decimalMark)
-  animal <- match(as.character(read$ids), as.character(own$id))
-  marks <- matrix(charToRaw("0"), length(times), nrow(own))
-  marks[cbind(match(time, times), animal)[event == "alive", , drop = FALSE]] <- charToRaw("1")
+  sound <- soundRows(log, read, options$faulty)
+  surveys <- surveysAndDeaths(log <- lapply(log, `[`, sound$rows), options$deaths, "after", occasions)
+  own <- animalsOfRows(table, read, animals, columns, options$decimalMark)
+  dropped <- which(as.character(own$id) %in% as.character(read$ids[-sound$rows]))
+  own <- withChosenColumns(if (length(dropped) > 0) withoutRows(own, dropped) else own, columns)
+  animal <- match(as.character(read$ids[sound$rows]), as.character(own$id))
+  marks <- matrix(charToRaw("0"), length(surveys$times), nrow(own))
+  marks[cbind(match(log$time, surveys$times), animal)[log$event == "alive", , drop = FALSE]] <- charToRaw("1")
   used <- locateAnimalColumns(own, columns[names(columns) != "id"])
-  list(name = "a row for each sighting", marks = marks, times = times, table = own, used = used, named = where,
-       isClean = FALSE,
-       read = columnReader(own, used, decimalMark, codes),
-       death = perAnimal(c(time, NA), c(animal, nrow(own)), c(event == "dead", FALSE), -c(time, 0)))
+  list(name = "a row for each sighting", marks = marks, times = surveys$times, table = own, used = used, named = where,
+       isClean = FALSE, read = columnReader(own, used, options$decimalMark, codes, FALSE), problems = sound$problems,
+       stopped = seq_len(nrow(own)) %in% animal[log$removed],
+       death = perAnimal(c(surveys$after, NA), c(animal[surveys$dead], nrow(own)), !is.na(c(surveys$after, NA)),
+                         -c(surveys$after, 0)))
 }
 
 # A row for each animal that is in either table. Its place in messages is its first sighting, or its row in `animals`.

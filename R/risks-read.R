@@ -3,14 +3,26 @@
 #' Reads tracked animals for [fitCompetingRisks()], which does this by itself unless you need the options here.
 #'
 #' Times are `firstAge` and `lastAge`, the survival package's `start` and `stop`, or dates. With a birth date they
-#' become ages; without one, time counts from each animal's start. The `cause` is empty for an animal that was alive
-#' when last seen. A column `fate` or `status` will do, where "alive" and "censored" mean that too; and an `event` of 0
-#' overrides a cause. A cause that looks like censoring, such as "collar off", must be explained in `codes`.
+#' become ages; without one, time counts from each animal's start. A blank end is a collar that was still on at
+#' `studyEnd`. A death that is dated to the year or month gives `departWithin`, as in [readLifeHistories()]. The names
+#' of Movebank's reference data are known.
+#'
+#' @section Deaths and censoring:
+#' The `cause` is empty, "alive" or "censored" for an animal that was alive when last seen. A column `fate` or `status`
+#' will do in its place. Beside a cause, such a column is the `event`, which says who died; a death with no cause has
+#' the cause "unknown".
+#'
+#' An ending is a death only on evidence: a word known to mean one, an `event` that says dead, a column named for
+#' causes that is blank for the living, or `codes`. Any other ending brings a warning, and one that looks like
+#' censoring, such as "collar off", an error. So does a status of 1 and 2, or a flag such as `censored`. Each gives
+#' `codes` to start from.
 #'
 #' @param data A data frame, a file's path or a `Surv` object.
 #' @param columns Other names for the columns. It can name `id`, `firstAge`, `lastAge`, `birthDate`, `entryDate`,
 #'   `departDate`, `cause`, `event`, `freq` and `departWithin`.
-#' @param codes New names for causes, with `NA` for censoring: `list(cause = c(Cens = NA, Snare = "harvest"))`.
+#' @param codes New names for causes, with `NA` for censoring: `list(cause = c(Cens = NA, Snare = "harvest"))`. An
+#'   element `event` maps that column's codes to `"dead"` and `"alive"`.
+#' @param studyStart A date, or a year. Time before it does not count.
 #' @inheritParams readLifeHistories
 #' @return A data frame with `id`, `firstAge`, `lastAge`, `cause` and the other columns.
 #' @examples
@@ -19,67 +31,85 @@
 #' readKnownFates(collars, codes = list(cause = c("collar off" = NA)))
 #' @export
 readKnownFates <- function(data, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years", decimalMark = NULL,
-                           sheet = NULL, encoding = NULL, quiet = FALSE) {
-  knownFates(data, NULL, columns, codes, dateFormat, unit, decimalMark, sheet, encoding, checkFlag(quiet))
+                           sheet = NULL, encoding = NULL, quiet = FALSE, studyStart = NULL, studyEnd = NULL,
+                           faulty = c("stop", "drop")) {
+  knownFates(data, NULL, columns, codes, dateFormat, unit, decimalMark, sheet, encoding, checkFlag(quiet), studyStart,
+             studyEnd, checkChoice(faulty))
 }
 
 # `causes` are those that the user has named, if any.
 knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = NULL, unit = "years",
-                       decimalMark = NULL,
-                       sheet = NULL, encoding = NULL, quiet = NA) {
-  shared <- c(rolesFor("id", "cause", "freq", "departWithin"), list(event = c("status", "dead", "died")))
+                       decimalMark = NULL, sheet = NULL, encoding = NULL, quiet = NA, studyStart = NULL,
+                       studyEnd = NULL, faulty = "stop") {
+  shared <- c(rolesFor("id", "cause", "freq", "departWithin"),
+              list(event = c("status", "dead", "died", "fate", "outcome", "death", "mortality", "censored", "alive",
+                             "survived")))
   aliases <- c(shared, rolesFor("firstAge", "lastAge", "birthDate", "entryDate", "departDate"))
   columns <- checkColumnMap(columns, aliases)
   checkCodes(codes, c("cause", "event"))
+  options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
+                  studyEnd = studyEnd)
   table <- tableFrom(data, c(allNames(aliases, columns), unlist(survivalRoles(NULL))),
-                     allNames(aliases, columns, c("id", "cause")),
-                     sheet, encoding, decimalMark)
-  where <- locateTrackingColumns(table, shared, columns)
+                     allNames(aliases, columns, c("id", "cause")), sheet, encoding, decimalMark, columns)
+  where <- locateTrackingColumns(table, shared, columns, codes)
   read <- columnReader(table, where, decimalMark, codes)
-  cause <- readCauses(read, codes$cause, causes)
-  ages <- if (read$has("lastAge")) c(agesOfTracked(table, read), list(within = readDepartWithin(read))) else
-    timesOfTracked(read, cause, dateFormat, checkChoice(unit, names(daysInUnit)))
-  cautionOnCounts(table, where)
-  records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause),
-                                readFreq(read), lossColumn(ages$within)),
-                              table, usedColumns(table, where, columns))
-  records <- mendRoundedAges(records, timeScaleOf(records$lastAge, 0), read)
-  checkAgeOrder(records, read)
-  reportProblems(read$log$all())
-  cautionOnLookalikes(cause, read$name("cause"))
+  cause <- readCauses(read, codes, if (!is.null(causes)) declaredText(causes))
+  cautionOnUnusedDeaths(read, !is.na(cause), "event")
+  ages <- if (read$has("lastAge")) agesOfTracked(table, read, options) else timesOfTracked(read, cause, options)
+  cause[ages$fate %in% "alive"] <- NA
   layout <- if (read$has("lastAge")) "ages" else if (read$has("birthDate")) "dates" else
-    paste("dates, as", unit, "from each start")
-  noteReading(layout, table, where,
-              countsOf(replace(cause, is.na(cause), "censored"), c(sort(unique(cause)), "censored"),
-                       records[["freq"]]), quiet)
+    paste("dates, as", options$unit, "from each start")
+  cautionOnCounts(table, where)
+  cautionOnUnnamedSpells(table, where, ages$first, ages$last)
+  cautionOnUnusedArguments(columns, NULL, names(where), layout)
+  if (!is.null(codes$cause)) cautionOnUnusedArguments(NULL, codes["event"][!is.null(codes$event)], names(where), layout)
+  records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause),
+                                readFreq(read), lossColumn(ages$within)), table, usedColumns(table, where, columns))
+  inside <- withoutOutsiders(records, read, ages$outside)
+  records <- mendRoundedAges(inside$records, timeScaleOf(records$lastAge, 0), inside$read)
+  checkAgeOrder(records, inside$read)
+  if (faulty == "stop") reportProblems(inside$read$log$all()) else
+    records <- dropFaulty(records, inside$read$log$all(), "whose records are faulty")
+  cautionOnLookalikes(records$cause, read$name("cause"))
+  cautionOnOldAges(records$lastAge, records$id)
+  cautionOnTwoSexes(records)
+  noteReading(layout, table, where, countsOf(replace(records$cause, is.na(records$cause), "censored"),
+                                             c(sort(unique(records$cause)), "censored"), records[["freq"]]), quiet)
   records
 }
 
-locateTrackingColumns <- function(table, shared, columns) {
+locateTrackingColumns <- function(table, shared, columns, codes) {
   locate <- function(own) locateColumns(table, c(shared, own), columns[names(columns) %in% names(c(shared, own))])
   dated <- locate(datedRoles(table, c("birthDate", "entryDate", "departDate")))
   where <- locate(rolesFor("firstAge", "lastAge"))
-  if (any(dateRoles %in% names(columns)) || (!"lastAge" %in% names(where) && "departDate" %in% names(dated))) {
+  if (any(dateRoles %in% names(columns)[!is.na(columns)]) ||
+        (!"lastAge" %in% names(where) && "departDate" %in% names(dated))) {
     where <- dated
+    if ("birthDate" %in% names(where) && areAllBlank(table[[where[["birthDate"]]]])) {
+      where <- where[names(where) != "birthDate"]
+    }
     requireColumns(table, where, c(if (!"birthDate" %in% names(where)) "entryDate", "departDate"))
   } else {
     if (!"lastAge" %in% names(where)) where <- locate(Map(c, rolesFor("firstAge", "lastAge"), survivalRoles(table)))
     requireColumns(table, where, "lastAge", " Dates are `entryDate` and `departDate`.")
   }
   if (!"event" %in% names(where)) requireColumns(table, where, "cause")
-  # Beside a cause, a `status` that is not life or death is a covariate.
-  if (all(c("event", "cause") %in% names(where)) && !"event" %in% names(columns)) {
-    spelt <- plainCode(unique(table[[where[["event"]]]]))
-    if (!all(spelt %in% c(NA, unlist(trackingEvents), names(trackingEvents)))) where <- where[names(where) != "event"]
-  }
-  where
+  if ("event" %in% c(names(columns), names(codes))) where else withoutOtherStatus(table, where)
 }
 
-trackingEvents <- list(dead = c("1", "true", "yes", "died", "mort", "mortality"),
-                       alive = c("0", "false", "no", "censored", "cens", "censor"))
+areAllBlank <- function(values) all(plainCode(unique(values)) %in% c(NA, blankSpellings))
 
-agesOfTracked <- function(table, read) {
-  ages <- readAges(read, FALSE)
+# Beside a cause, a `status` that is not life or death is a covariate.
+withoutOtherStatus <- function(table, where) {
+  if (!all(c("event", "cause") %in% names(where))) return(where)
+  spelt <- setdiff(plainCode(unique(table[[where[["event"]]]])), c(NA, blankSpellings))
+  known <- spelt %in% c(unlist(trackingEvents), names(trackingEvents))
+  if (all(known) || any(known & nchar(spelt) > 3, namesACause(spelt))) where else where[names(where) != "event"]
+}
+
+agesOfTracked <- function(table, read, options) {
+  refuseStudyDates(options)
+  ages <- c(readAges(read, FALSE), list(within = readDepartWithin(read)))
   if (length(cautionOnNearMisses(table, read$where, list(firstAge = "first|entr"))) == 0) {
     cautionOnUnusedEntry(table, read$where, "firstAge", numeric(nrow(table)), ages$last,
                          function(values) if (is.numeric(values)) values)
@@ -87,60 +117,30 @@ agesOfTracked <- function(table, read) {
   ages
 }
 
-timesOfTracked <- function(read, cause, dateFormat, unit) {
-  roles <- Filter(read$has, c("birthDate", "entryDate", "departDate"))
-  dates <- readDates(read, roles, dateFormat)
-  for (role in roles) {
-    read$log$add(whichEmpty(dates[[role]]), read$name(role), "is empty",
-                 "Give the date, also for an animal that is still alive.")
+timesOfTracked <- function(read, cause, options) {
+  window <- studyWindow(options)
+  dates <- readDates(read, Filter(read$has, c("birthDate", "entryDate", "departDate")), options$dateFormat)
+  exit <- dates$departDate
+  open <- which(isEmpty(exit) & is.na(cause))
+  if (length(open) > 0 && is.infinite(window$end)) askForStudyEnd(read$name("departDate"), length(open), exit)
+  dates$departDate[open] <- window$end
+  for (role in names(dates)) {
+    read$log$add(whichEmpty(dates[[role]]), read$name(role), "is empty", paste0(
+      "Give the date", if (role == "birthDate") ", or count time from each start with columns = c(birthDate = NA)", "."
+    ))
   }
-  entry <- as.vector(dates$entryDate %||% dates$birthDate)
+  entry <- pmax(as.vector(dates$entryDate %||% dates$birthDate), window$start)
   # An animal that was collared twice goes on counting from its first start.
   animal <- animalNumbers(read$ids)
-  origin <- as.vector(dates$birthDate %||% perAnimal(entry, animal, TRUE, -entry)[animal])
-  lives <- list(birth = origin, earliest = origin, latest = origin, entry = entry, exit = as.vector(dates$departDate),
-                exitWidth = widthOf(dates$departDate), fate = ifelse(is.na(cause), "alive", "dead"), animal = animal,
-                within = readDepartWithin(read))
-  ages <- agesOfLives(lives, studyWindow(list(unit = unit)))
+  starts <- as.vector(dates$entryDate)
+  origin <- as.vector(dates$birthDate %||% perAnimal(starts, animal, TRUE, -starts)[animal])
+  half <- widthOf(dates$birthDate %||% origin) / 2
+  ages <- agesOfLives(list(
+    birth = origin, earliest = origin - half, latest = origin + half, entry = entry, exit = as.vector(dates$departDate),
+    exitWidth = replace(widthOf(exit), open, 0), fate = ifelse(is.na(cause), "alive", "dead"), animal = animal,
+    within = readDepartWithin(read)
+  ), window)
   c(ages, list(within = ages$extra$departWithin))
-}
-
-likeCensoring <- paste0(
-  "^(cens|alive|still alive|live|living|surviv|none$|0$|[?]$|fade|missing$|lost$|emigra|dispers)|",
-  "end of (the )?(study|monitoring)|study end|drop.?off|slipped|lost (to|contact|signal)|",
-  "(collar|transmitter|radio|battery|signal|tag).?(off|fail|drop|remov|los|shed|dead|expir|malf)|",
-  "(dropped|shed|failed|lost|removed) (collar|transmitter)"
-)
-
-readCauses <- function(read, renamed, causes) {
-  role <- if (read$has("cause")) "cause" else "event"
-  written <- trimws(validText(read$column(role)))
-  distinct <- unique(written)
-  plain <- plainCode(distinct)
-  meaning <- replace(distinct, plain %in% setdiff(blankSpellings, "?"), NA)
-  if (plainName(read$name(role)) %in% c("fate", "outcome", "status", "event", "dead", "died")) {
-    if (all(plain %in% c(NA, "0", "1", "true", "false"))) meaning[plain %in% c("1", "true")] <- "death"
-    meaning[plain %in% c("alive", "still alive", "censored", "0", "false")] <- NA
-  }
-  renamed <- unlist(renamed)
-  explained <- match(plain, plainCode(names(renamed)))
-  meaning[!is.na(explained)] <- as.character(renamed)[explained[!is.na(explained)]]
-  cause <- meaning[match(written, distinct)]
-  if (read$has("cause") && read$has("event")) {
-    event <- read$codes("event", trackingEvents)
-    cause[event %in% "alive"] <- NA
-    cause[event %in% "dead" & is.na(cause)] <- "unknown"
-  }
-  doubtful <- distinct[is.na(explained) & !meaning %in% causes & grepl(likeCensoring, plain)]
-  queried <- which(!is.na(cause) & written %in% doubtful)
-  proposed <- c(vapply(renamed, function(x) paste(x), ""), vapply(unique(written[queried]), function(x) "NA", ""))
-  read$log$add(queried, read$name(role), "looks like censoring, and not like a cause of death",
-               paste0("If the animal was alive when last seen, write NA, or say ", codesArgument("cause", proposed),
-                      ". If it died, give that code itself there in place of NA."), written[queried])
-  strange <- setdiff(which(!is.null(causes) & !is.na(cause) & !cause %in% causes), queried)
-  read$log$add(strange, read$name(role), "is not a cause in `hazards`",
-               "Name it there, or write NA if the animal was alive when last seen.", cause[strange])
-  cause
 }
 
 # The records from the start age on, a row for each animal that a `freq` stands for.

@@ -5,17 +5,17 @@ holdsDates <- function(values) {
     (!is.numeric(values) && any(grepl("[0-9][-/. ].*[-/. ][0-9]", utils::head(values[!is.na(values)], 200))))
 }
 
-yearsOf <- function(read, role) {
-  days <- readDates(read, role, NULL)[[role]]
+yearsOf <- function(read, role, dateFormat) {
+  days <- readDates(read, role, dateFormat)[[role]]
   ifelse(is.na(days), days, as.POSIXlt(as.Date(floor(as.vector(days)), "1970-01-01"))$year + 1900)
 }
 
 # Each animal's `minBirth`, `maxBirth`, `fate` and `fateTime`.
-readLifeTimes <- function(read, laid) {
+readLifeTimes <- function(read, laid, dateFormat) {
   none <- rep(NA_real_, ncol(laid$marks))
   time <- function(role, zeroIsUnknown = min(laid$times) > 0) {
     if (!read$has(role)) return(none)
-    times <- if (holdsDates(read$column(role))) yearsOf(read, role) else read$bounds(role)
+    times <- if (holdsDates(read$column(role))) yearsOf(read, role, dateFormat) else read$bounds(role)
     replace(times, (zeroIsUnknown & times %in% 0) | (is.infinite(times) & !role %in% c("minBirth", "maxBirth")), NA)
   }
   birth <- time("birth")
@@ -76,8 +76,7 @@ onEvenOccasions <- function(laid, lives, unsurveyed) {
 withinReports <- function(lives, until) {
   last <- max(lives$times)
   step <- diff(lives$times[1:2])
-  added <- if (is.null(until)) 0 else
-    floor((checkNumber(until, last, last + 2000 * step, name = "reportedUntil") - last) / step + 1e-6)
+  added <- occasionsUntil(until, last, step)
   if (added > 0) {
     lives$times <- c(lives$times, last + step * seq_len(added))
     lives$ch <- paste0(lives$ch, strrep(".", added))
@@ -86,9 +85,7 @@ withinReports <- function(lives, until) {
   }
   late <- which(lives$fateTime > max(lives$times) - step / 2)
   if (length(late) == 0) return(lives)
-  note("The death or leaving of ", counted(length(late), "animal"), " came after the last occasion, ",
-       sprintf("%.15g", max(lives$times)), ", and counts as missing. If reports went on for all animals, say until ",
-       "when, as in reportedUntil = ", sprintf("%.15g", max(lives$fateTime[late]) + step), ".")
+  tellOfLateReports(lives$fateTime[late], sum(!is.na(lives$fateTime)), max(lives$times), step, "missing")
   lives$fate[late] <- "missing"
   lives$fateTime[late] <- NA
   lives
@@ -150,6 +147,8 @@ logImpossibleSightings <- function(lives, read) {
   add(lives$fateTime > max(lives$times) + max(span, 100) |
         (lives$markedAtBirth & is.finite(lives$minBirth) & abs(lives$minBirth - lives$times[1]) > max(span, 100)),
       death, "or the birth lies far outside the study", "Correct it, or give the times of the surveys as `occasions`.")
+  add(!lives$markedAtBirth & !reversed & areYears(lives$times) & lives$maxBirth < lives$times[1] - 300, birth,
+      "lies centuries before the study", "Write the year in full, or leave it empty if it is unknown.")
   add(is.na(lives$firstSeen) & !lives$markedAtBirth, read$name("id"), "has no sighting, and was not marked at birth",
       "Such an animal never entered the study. Remove it, or give its birth and say so with markedAtBirth = TRUE.")
   add(lives$markedAtBirth & !reversed & lives$minBirth != lives$maxBirth, birth,
@@ -174,6 +173,9 @@ cautionOnSurveys <- function(lives) {
             ". If there was no survey then, the chance of a sighting will come out too ",
             "low: say unsurveyed = c(", toString(empty), ").")
   }
+}
+
+cautionOnDeathYears <- function(lives) {
   onSurvey <- function(back) {
     lives$fate == "dead" & (lives$fateTime - back) %in% lives$times[lives$surveyed] &
       lives$fateTime - back > lives$minBirth

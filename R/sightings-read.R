@@ -30,7 +30,9 @@
 #' An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked
 #' native was born before the study: say so in `maxBirth`.
 #'
+#' @inheritSection readEncounters Logs with a row for each capture
 #' @inheritParams readLifeHistories
+#' @param deaths For a row for each sighting: whether a death came `"after"` or `"before"` the survey of its year.
 #' @param data A data frame or a matrix.
 #' @param animals For a row for each sighting: a data frame or a file's path, with a row for each `id`.
 #' @param markedAtBirth Whether the animals with a known birth within the study were marked then; or one such value for
@@ -42,7 +44,8 @@
 #'   the last occasion. It adds occasions with no survey. A death in 2010 lies between the occasions of 2010 and 2011,
 #'   so it needs `reportedUntil = 2011`.
 #' @param columns Other names for `id`, `sex`, `immigrant`, `birth`, `minBirth`, `maxBirth`, `death`, `fate`,
-#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `arrivedEarlier`, `originUnknown`, `occasion` and `event`.
+#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `arrivedEarlier`, `originUnknown`, `occasion`, `event` and
+#'   `detected`.
 #' @param ... For `readSightings()`, the options of `asSightings()`.
 #' @return A data frame with a row for each animal: `id`, `sex`, `immigrant`, `minBirth`, `maxBirth`, `markedAtBirth`,
 #'   `ch`, `fate`, `fateTime`, `occasions` and the covariates. The column `occasions` gives the first and last time, as
@@ -66,9 +69,9 @@ readSightings <- function(path, ..., sheet = NULL, encoding = NULL, columns = NU
 #' @export
 asSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL, columns = NULL,
                         codes = NULL, decimalMark = NULL, faulty = c("stop", "drop"), quiet = FALSE,
-                        reportedUntil = NULL) {
+                        reportedUntil = NULL, deaths = NULL, dateFormat = NULL) {
   convertSightings(data, animals, markedAtBirth, occasions, unsurveyed, columns, codes, decimalMark,
-                   checkChoice(faulty), checkFlag(quiet), reportedUntil)
+                   checkChoice(faulty), checkFlag(quiet), reportedUntil, deaths, dateFormat)
 }
 
 sightingColumns <- c("id", "sex", "immigrant", "minBirth", "maxBirth", "markedAtBirth", "ch", "fate", "fateTime",
@@ -81,14 +84,14 @@ sightingAliases <- function() {
     maxBirth = c("maxBirthDate", "maxBirthYear", roleAliases$maxBirthDate),
     death = c("deathDate", roleAliases$deathDate),
     fate = c("status", "outcome"), fateTime = character(), markedAtBirth = character(), occasions = "surveys",
-    occasion = c(roleAliases$occasion, "date", "time"), event = character()
+    occasion = c(logAliases()$occasion, "time"), event = logAliases()$event, detected = logAliases()$detected
   ))
 }
 
 sightingsTable <- function(data, columns, sheet = NULL, encoding = NULL, decimalMark = NULL) {
   columns <- checkColumnMap(columns, sightingAliases())
   tableFrom(data, c(allNames(sightingAliases(), columns), headingsOf(data, sheet, encoding)),
-            allNames(sightingAliases(), columns, c("id", "ch")), sheet, encoding, decimalMark)
+            allNames(sightingAliases(), columns, c("id", "ch")), sheet, encoding, decimalMark, columns)
 }
 
 # The names of a file's columns of occasions, which find its header where no other name is known.
@@ -99,23 +102,27 @@ headingsOf <- function(data, sheet, encoding) {
 }
 
 convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL,
-                             columns = NULL,
-                             codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA, reportedUntil = NULL) {
-  checkCodes(codes, c("fate", "sex", "immigrant", "event", "markedAtBirth", originRoles))
+                             columns = NULL, codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA,
+                             reportedUntil = NULL, deaths = NULL, dateFormat = NULL) {
+  checkCodes(codes, c("fate", "sex", "immigrant", "event", "detected", "occasion", "markedAtBirth", originRoles))
   for (name in c("occasions", "unsurveyed")) {
     checkArgument(get(name), is.null(get(name)) || (is.numeric(get(name)) && all(is.finite(get(name)))),
                   "times, such as years", name)
   }
   columns <- c(checkColumnMap(columns, sightingAliases()), markedAtBirth = if (isText(markedAtBirth)) markedAtBirth)
   source <- sightingsTable(data, if (length(columns) > 0) columns, decimalMark = decimalMark)
-  laid <- layOutSightings(source, animals, occasions, columns, codes, decimalMark)
+  laid <- layOutSightings(source, animals, occasions, columns, codes,
+                          list(decimalMark = decimalMark, faulty = faulty, deaths = deaths, dateFormat = dateFormat))
   read <- laid$read
-  lives <- onEvenOccasions(laid, readLifeTimes(read, laid), unsurveyed)
+  cautionOnUnusedArguments(columns, codes, c(names(laid$used), names(laid$named), laid$recoded), laid$name)
+  lives <- onEvenOccasions(laid, readLifeTimes(read, laid, dateFormat), unsurveyed)
   lives$immigrant <- readYesNo(read, "immigrant", nrow(laid$table))
   lives$origins <- readOrigins(read, nrow(laid$table))
   checkOrigins(lives$origins, lives$immigrant, read)
   lives <- withMarks(lives, read, if (!isText(markedAtBirth)) markedAtBirth)
   logImpossibleSightings(lives, read)
+  cautionOnUnusedDeaths(read, lives$fate != "missing", "fate")
+  cautionOnOldAges(lives$lastSeen - ifelse(is.finite(lives$maxBirth), lives$maxBirth, NA), read$ids)
   lives <- withinReports(lives, reportedUntil)
   cautionOnSpareColumns(laid$table, laid$used)
   span <- paste(sprintf("%.15g", range(lives$times)), collapse = " to ")
@@ -127,7 +134,8 @@ convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasio
   noteReading(laid$name, source, laid$named, describeSightings(records, lives), quiet, laid$isClean)
   if (!isTRUE(quiet) && !is.null(lives$marking)) note(lives$marking)
   cautionOnSurveys(lives)
-  structure(records, occasions = lives$times)
+  if (!any(is.finite(laid[["death"]]))) cautionOnDeathYears(lives)
+  structure(records, occasions = lives$times, problems = rbind(laid$problems, attr(records, "problems")))
 }
 
 describeSightings <- function(records, lives) {

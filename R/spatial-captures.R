@@ -6,12 +6,16 @@
 #' A capture may have no position. Other columns come along as covariates.
 #'
 #' Where there are sessions and occasions within them, survival runs between the sessions. They become `occasion`, and
-#' the others `secondary`.
+#' the others `secondary`. Rows for carcasses and for animals that were not met are left out.
 #'
+#' @inheritSection readEncounters Logs with a row for each capture
 #' @param path The path of a file, or a data frame.
 #' @inheritParams readLifeHistories
 #' @param columns Other names for the columns, such as `c(id = "Ring", occasion = "Season")`.
-#' @param traps A trap file of the secr package, or a table or its path with `trap`, `x` and `y`.
+#' @param traps A trap file of the secr package, or a table or its path with `trap`, `x` and `y`. Or several, one
+#'   for each session, in order or named by session.
+#' @param codes Other codes of `event` and `detected`, and the times of named sessions, such as
+#'   `list(occasion = c(spring = 1, autumn = 1.5))`.
 #' @return A data frame with `id`, `occasion`, the coordinates and the other columns.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -19,34 +23,60 @@
 #' head(readCaptures(path))
 #' @export
 readCaptures <- function(path, columns = NULL, decimalMark = NULL, sheet = NULL, encoding = NULL, traps = NULL,
-                         quiet = FALSE) {
-  asCaptures(path, columns, decimalMark, located = NA, traps = traps, quiet = checkFlag(quiet), sheet = sheet,
-             encoding = encoding)
+                         quiet = FALSE, codes = NULL, dateFormat = NULL, faulty = c("stop", "drop")) {
+  asCaptures(path, columns, decimalMark, located = NA, traps = traps, quiet = checkFlag(quiet), codes = codes,
+             dateFormat = dateFormat, faulty = checkChoice(faulty), sheet = sheet, encoding = encoding)
 }
 
 # `located`: whether coordinates are needed (TRUE), ignored (FALSE), or read if present (NA).
-asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE, traps = NULL, quiet = NA, ...) {
-  aliases <- rolesFor("id", "occasion", "x", "y", "longitude", "latitude", "trap")
+asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE, traps = NULL, quiet = NA, codes = NULL,
+                       dateFormat = NULL, faulty = "stop", ...) {
+  aliases <- c(logAliases(), rolesFor("x", "y", "longitude", "latitude", "trap"))
   columns <- checkColumnMap(columns, aliases)
-  if (!is.null(traps)) traps <- readTraps(traps, encoding = list(...)$encoding)
+  checkCodes(codes, c("event", "detected", "occasion"))
+  if (!is.null(traps)) traps <- readTrapSets(traps, encoding = if (is.character(traps)) list(...)$encoding)
   known <- allNames(aliases, columns)
   table <- if (isText(data)) secrCaptures(data, traps, known, decimalMark = decimalMark, ...)
   layout <- if (is.null(table)) "a row for each capture" else "secr's format"
   table <- table %||%
     tableFrom(capturesAsTable(data), known, allNames(aliases, columns, c("id", if (!is.null(traps)) "trap")),
               decimalMark = decimalMark, ...)
-  where <- positionColumns(table, locateCaptureColumns(table, aliases, columns), located, traps)
-  read <- columnReader(table, where, decimalMark)
-  read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every capture its animal's id.")
-  ours <- c(list(id = read$ids, occasion = readOccasions(read)), readPositions(read, traps),
-            if (read$has("secondary")) list(secondary = read$column("secondary")))
-  reportProblems(read$log$all())
-  unplaced <- if (length(ours) > 2) sum(is.na(ours[[3]])) else 0
-  counts <- paste0(counted(length(unique(ours$id)), "animal"), " on ",
-                   counted(length(unique(ours$occasion)), "occasion"),
+  table <- withChosenColumns(table, columns)
+  where <- positionColumns(table, locateCaptureColumns(table, aliases, columns, codes), located, traps)
+  if ("secondary" %in% names(where)) table <- withoutEmptySessions(table, table[[where[["id"]]]])
+  if (is.na(located)) cautionOnUnusedArguments(columns, codes, names(where), layout)
+  if (all(!is.null(traps), !"trap" %in% names(where), layout != "secr's format")) {
+    caution("`traps` was not used, since the table has positions. To use it, say columns = c(x = NA, y = NA).")
+  }
+  read <- columnReader(table, where, decimalMark, codes)
+  log <- readCaptureLog(read, codes, dateFormat)
+  ours <- c(list(id = read$ids, occasion = log$time), readPositions(read, traps, log$time, attr(table, "sessions")),
+            secondaryColumn(read, log))
+  sound <- soundRows(log, read, faulty)
+  captures <- liveCaptures(withOtherColumns(ours, table, usedColumns(table, where[names(where) != "trap"], columns)),
+                           log, sound$rows)
+  cautionOnTwoSexes(captures)
+  unplaced <- if (length(ours) > 2) sum(is.na(captures[[3]])) else 0
+  counts <- paste0(counted(length(unique(captures$id)), "animal"), " on ",
+                   counted(length(unique(captures$occasion)), "occasion"),
                    if (unplaced > 0) paste(";", counted(unplaced, "capture has", "captures have"), "no position"))
   noteReading(layout, table, where, counts, quiet, unplaced == 0)
-  withOtherColumns(ours, table, usedColumns(table, where[names(where) != "trap"], columns))
+  structure(captures, problems = sound$problems)
+}
+
+# The spatial model knows live captures only, and takes every animal to be released again.
+liveCaptures <- function(captures, log, rows) {
+  events <- log$event[rows]
+  if (!any(events == "alive")) refuse("No row of the log is a live capture. Check `codes` and `columns`.")
+  if (any(events != "alive")) {
+    note("Left out the rows that are no live capture: ", countsOf(events, c("unseen", "dead")), ".")
+  }
+  if (any(log$removed[rows])) {
+    caution("A minus sign marks a death at capture for ", listed(quoted(captures$id[rows][log$removed[rows]])),
+            ". That capture was kept, and fitSpatialCJS() counts the animal as released, so survival includes such ",
+            "deaths.")
+  }
+  if (sum(events == "alive") == nrow(captures)) captures else takeRows(captures, rows[events == "alive"])
 }
 
 capturesAsTable <- function(data) {
@@ -75,8 +105,13 @@ positionColumns <- function(table, where, located, traps) {
   where
 }
 
-readPositions <- function(read, traps) {
-  if (read$has("trap")) return(placesOfTraps(read, traps))
+secondaryColumn <- function(read, log) {
+  if (!read$has("secondary")) return(NULL)
+  list(secondary = if (any(log$removed)) abs(read$column("secondary")) else read$column("secondary"))
+}
+
+readPositions <- function(read, traps, time, sessions) {
+  if (read$has("trap")) return(placesOfTraps(read, traps, time, sessions))
   places <- lapply(stats::setNames(nm = Filter(read$has, c("x", "y", "longitude", "latitude"))), read$numbers)
   for (role in names(places)) {
     partial <- isEmpty(places[[role]]) & !Reduce(`&`, lapply(places, isEmpty))

@@ -18,7 +18,7 @@ readDates <- function(read, roles, dateFormat) {
   texts <- unique(unlist(lapply(columns[!typed], function(column) as.character(unique(column)))))
   days <- parseDates(texts %||% character(), checkDateFormat(dateFormat))
   if (!is.null(attr(days, "width"))) note("A date given as a whole year or month stands for any day in it.")
-  lapply(stats::setNames(nm = roles), function(role) {
+  dates <- lapply(stats::setNames(nm = roles), function(role) {
     column <- columns[[role]]
     if (typed[[role]]) return(clockDays(column))
     distinct <- unique(column)
@@ -29,6 +29,8 @@ readDates <- function(read, roles, dateFormat) {
                  as.character(column[bad]))
     result
   })
+  for (role in intersect(roles, dateRoles)) dates[[role]] <- withFinerRivals(dates[[role]], role, read, dateFormat)
+  logZeroDates(dates, read)
 }
 
 # A time counts as its own clock shows it, whatever the time zone.

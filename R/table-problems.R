@@ -69,8 +69,10 @@ dropFaulty <- function(records, problems, why, recordsOf = identity) {
   for (problem in setdiff(problems, faults)) note(describeProblem(problem))
   if (length(faults) == 0) return(records)
   dropped <- unique(recordsOf(unlist(lapply(faults, `[[`, "at"))))
-  ids <- unique(records$id[dropped])
+  if (length(dropped) == 0) return(records)
+  if (length(dropped) == nrow(records)) reportProblems(faults, "No record is left once the faulty ones are dropped.")
+  ids <- unique(records[["id"]][dropped] %||% dropped)
   caution("Dropped ", counted(length(ids), "animal"), " ", why, ": ", listed(quoted(ids)), ". The attribute ",
-          "`problems` says why.")
+          "`problems` says why.", describeDropped(records, dropped))
   structure(takeRows(records, seq_len(nrow(records))[-dropped]), problems = problemTable(faults))
 }

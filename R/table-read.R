@@ -18,15 +18,37 @@ readTextLines <- function(path, encoding = NULL, sheet = NULL, most = .Machine$i
   suppressMessages(withText(path, sheet, encoding, "table.lines", list(most = most)))
 }
 
-withText <- function(path, sheet, encoding, operation, request) {
-  source <- textSource(path, sheet)
-  if (!is.null(checkEncoding(encoding))) {
-    if (identical(source, normalizePath(path))) source <- asUtf8(source, encoding)
-    # What is still the file itself has a byte-order mark, or an encoding that only the core may know.
-    if (!identical(source, normalizePath(path)) || grepl("^utf-?8", encoding, ignore.case = TRUE)) encoding <- "UTF-8"
+# For the formats that are parsed line by line in R, which takes far more memory than a table does.
+mostParsedRecords <- 2e6
+
+# `opening` is from readTextLines(), and tells the size before the lines are fetched.
+allTextLines <- function(path, opening, encoding, sheet) {
+  if (opening$records > mostParsedRecords) {
+    refuse(quoted(basename(path)), " has ", number(opening$records), " records, and the limit for this format is ",
+           number(mostParsedRecords), ". Sum equal histories, or save it as a table with a header.")
   }
-  if (!identical(source, normalizePath(path))) on.exit(unlink(source))
-  inFile(path, callCore(operation, c(request, list(path = source, encoding = encoding))))
+  readTextLines(path, encoding, sheet)$lines
+}
+
+withText <- function(path, sheet, encoding, operation, request) {
+  useDecimalPoint()
+  source <- textSource(path, sheet)
+  isCopy <- function() !identical(source, normalizePath(path))
+  if (!is.null(checkEncoding(encoding))) {
+    if (!isCopy()) source <- asUtf8(source, encoding)
+    # What is still the file itself has a byte-order mark, or an encoding that only the core may know.
+    if (isCopy() || grepl("^utf-?8", encoding, ignore.case = TRUE)) encoding <- "UTF-8"
+  }
+  # The core opens a file by a name in UTF-8, so a name in other bytes needs a copy.
+  if (!validUTF8(source) && .Platform$OS.type == "unix") {
+    source <- writeWhole(readBin(source, "raw", file.size(source)), temporaryPath())
+  }
+  if (isCopy()) on.exit(unlink(source))
+  inFile(path, callCore(operation, c(request, list(path = declaredText(source), encoding = encoding))))
+}
+
+temporaryText <- function(lines) {
+  writeWhole(charToRaw(paste0(enc2utf8(lines), "\n", collapse = "")), temporaryPath(extension = ".txt"))
 }
 
 # A temporary copy in UTF-8, if R knows the encoding and the file does not mark its own.
@@ -43,9 +65,7 @@ asUtf8 <- function(path, encoding) {
     if (any(text == as.raw(1))) {
       refuse(quoted(basename(path)), " is not in ", quoted(encoding), ". Give another `encoding`.")
     }
-    copy <- tempfile(fileext = ".txt")
-    writeBin(text, copy)
-    return(copy)
+    return(writeWhole(text, temporaryPath(extension = ".txt")))
   }
   path
 }
@@ -74,6 +94,7 @@ textSource <- function(path, sheet) {
   on.exit(close(connection))
   signature <- paste(readBin(connection, "raw", 4), collapse = "")
   if (signature %in% c("504b0304", "d0cf11e0")) return(sheetAsText(path, sheet, signature == "504b0304"))
+  if (!is.null(sheet)) refuse("`sheet` is for a workbook, and ", quoted(basename(path)), " is text. Leave it out.")
   if (startsWith(signature, "1f8b")) refuse(quoted(basename(path)), " is compressed. Unpack it, or use readRDS().")
   path
 }
@@ -92,41 +113,30 @@ openToRead <- function(path) {
   )
 }
 
-sheetAsText <- function(path, sheet, isXlsx) {
-  requirePackage("readxl", "Reading a workbook")
-  read <- if (isXlsx) readxl::read_xlsx else readxl::read_xls
-  cells <- tryCatch(
-    suppressWarnings(read(path, sheet, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
-                          col_types = "list", .name_repair = "minimal")),
-    error = function(error) {
-      refuse(quoted(basename(path)), " could not be read as an Excel workbook (", conditionMessage(error),
-             "). Save it as .xlsx or CSV.")
+# The table in a file, a data frame or a matrix. Its attribute `columns` has the roles that the user has settled.
+tableFrom <- function(data, known, verbatim, sheet = NULL, encoding = NULL, decimalMark = NULL, columns = NULL) {
+  useDecimalPoint()
+  if (isText(data) && !is.matrix(data)) {
+    table <- readTable(data, known, verbatim, sheet, encoding, decimalMark)
+  } else {
+    refuseUnused(list(sheet = sheet, encoding = encoding), "is for a file, and this table is in R already")
+    table <- withoutSurv(withDeclaredText(data))
+    if (is.matrix(table)) table <- retyped(withDeclaredText(as.data.frame(unclass(table))), verbatim)
+    checkArgument(table, is.data.frame(table), "a data frame or the path of a file", "data")
+    if (nrow(table) > limits$records) {
+      refuse("The table has ", number(nrow(table)), " rows, and the limit is ", number(limits$records), ". Split it.")
     }
-  )
-  sheets <- tryCatch(readxl::excel_sheets(path), error = function(error) NULL)
-  if (is.null(sheet) && length(sheets) > 1) {
-    note("Read the first of ", length(sheets), " sheets, ", quoted(sheets[1]), ". Choose another with `sheet`.")
+    table <- as.data.frame(table)
   }
-  fields <- lapply(cells, function(column) paste0("\"", gsub("\"", "\"\"", vapply(column, cellText, "")), "\""))
-  copy <- tempfile(fileext = ".csv")
-  writeLines(enc2utf8(c(do.call(paste, c(unname(fields), sep = ",")), "")), copy, useBytes = TRUE)
-  copy
+  # A table that has been through here says no more of its cells.
+  if (is.null(attr(table, "columns"))) cautionOnErrorCells(table)
+  withChosenColumns(tidyRows(table, verbatim), columns)
 }
 
-cellText <- function(cell) {
-  if (is.na(cell)) return("")
-  if (inherits(cell, "POSIXt")) return(sub(" 00:00:00$", "", format(cell, "%Y-%m-%d %H:%M:%S", tz = "UTC")))
-  if (is.numeric(cell)) sprintf("%.15g", cell) else gsub("[\r\n]+", " ", as.character(cell))
-}
+withChosenColumns <- function(table, columns) `attr<-`(table, "columns", columns %||% character())
 
-# The table in a file, a data frame or a matrix.
-tableFrom <- function(data, known, verbatim, ...) {
-  if (isText(data) && !is.matrix(data)) return(tidyRows(readTable(data, known, verbatim, ...), verbatim))
-  data <- withoutSurv(withDeclaredText(data))
-  if (is.matrix(data)) data <- retyped(as.data.frame(unclass(data)), verbatim)
-  checkArgument(data, is.data.frame(data), "a data frame or the path of a file", "data")
-  if (nrow(data) > limits$records) {
-    refuse("The table has ", number(nrow(data)), " rows, and the limit is ", number(limits$records), ". Split it.")
-  }
-  tidyRows(as.data.frame(data), verbatim)
+# No argument is ignored. `arguments` is a named list, with NULL for those that were not given.
+refuseUnused <- function(arguments, reason) {
+  given <- names(Filter(Negate(is.null), arguments))
+  if (length(given) > 0) refuse(ticked(given[1]), " ", reason, ". Leave it out.")
 }

@@ -26,14 +26,14 @@ roleAliases <- list(
   maxDeathDate = boundNames(c("max", "latest"), c("death", "depart")),
   entryDate = c("dateOfEntry", "firstSeen", "dateFirstSeen", "firstSeenDate", "firstDate",
                 dateNames(c(paste0("first", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Capture")),
-                            "entry", "start"))),
+                            "entry", "start")), "deployOnDate", "deployOnTimestamp"),
   departDate = c("departureDate", "exitDate", "lastSeen", "dateLastSeen", "lastSeenDate", "lastDate",
                  dateNames(c(paste0("last", c("Seen", "Sight", "Sighting", "Obs", "Observed", "Recorded", "Alive")),
-                             "departure", "exit",
-                             "end", "stop"))),
+                             "departure", "exit", "end", "stop")), "deployOffDate", "deployOffTimestamp"),
   deathDate = c(dateNames(c("death", "died", "mortality", "mort")), "dod", "yod"),
   event = c("eventType", "type", "eventCode", "code"), date = "eventDate", age = character(),
-  cause = c("causeOfDeath", "deathCause", "mortalityCause", "mortCause", "cod", "fate", "outcome"),
+  cause = c("causeOfDeath", "deathCause", "mortalityCause", "mortCause", "cod", "fate", "outcome",
+            "deploymentEndType"),
   ch = c("history", "captureHistory", "encounterHistory"), initialAge = character(),
   occasion = c("primary", "year", "session", "season", "survey"), x = "easting", y = "northing",
   trap = c("detector", "trapId"),
@@ -56,18 +56,16 @@ plainName <- function(names) {
   tolower(gsub("[^[:alnum:]]", "", withoutUnit))
 }
 
-validText <- function(text) {
-  text <- enc2utf8(as.character(text))
-  invalid <- which(!validUTF8(text))
-  text[invalid] <- iconv(text[invalid], "latin1", "UTF-8")
-  text
-}
+validText <- function(text) declaredText(as.character(text))
 
-# `columns` maps our names to the user's. The other way round is taken too, where it cannot be mistaken.
+# `columns` maps our names to the user's. The other way round is taken too, where it cannot be mistaken. NA says
+# that no column has that role.
 checkColumnMap <- function(columns, aliases) {
   if (is.null(columns)) return(character())
   columns <- unlist(columns)
-  checkArgument(columns, is.character(columns) && !is.null(names(columns)) && !anyNA(columns),
+  if (length(columns) == 0) return(character())
+  if (all(is.na(columns))) mode(columns) <- "character"
+  checkArgument(columns, is.character(columns) && !is.null(names(columns)),
                 "named text, such as c(id = \"Ring\")", "columns")
   if (!any(names(columns) %in% names(aliases)) && all(columns %in% names(aliases))) {
     columns <- stats::setNames(names(columns), columns)
@@ -80,14 +78,14 @@ checkColumnMap <- function(columns, aliases) {
 }
 
 allNames <- function(aliases, columns, roles = names(aliases)) {
-  unname(c(roles, unlist(aliases[roles]), columns[intersect(roles, names(columns))]))
+  unname(c(roles, unlist(aliases[roles]), columns[names(columns) %in% roles & !is.na(columns)]))
 }
 
 # The position in `table` of each column that `aliases` names and the table has. `repeatedIds` is for a table with
 # several rows for each animal.
 locateColumns <- function(table, aliases, columns = character(), repeatedIds = FALSE) {
   plain <- plainName(names(table))
-  where <- vapply(columns, columnNamed, 1L, table)
+  where <- vapply(columns[!is.na(columns)], columnNamed, 1L, table)
   for (role in setdiff(names(aliases), names(columns))) {
     plain[where] <- NA
     occurring <- intersect(plainName(c(role, aliases[[role]])), plain)
@@ -97,7 +95,9 @@ locateColumns <- function(table, aliases, columns = character(), repeatedIds = F
     }
     if (length(occurring) > 0) where[[role]] <- onlyColumn(which(plain == occurring[1]), table, role)
   }
-  if ("id" %in% setdiff(names(aliases), names(where))) where <- c(idByValues(table, where, repeatedIds), where)
+  if ("id" %in% setdiff(names(aliases), c(names(where), names(columns)))) {
+    where <- c(idByValues(table, where, repeatedIds), where)
+  }
   where
 }
 
@@ -110,10 +110,7 @@ columnNamed <- function(name, table) {
 # A column such as Otter.ID or ring. In a table of animals its values are distinct; among events, it has the most values
 # of those that repeat.
 idByValues <- function(table, where, repeatedIds) {
-  plain <- plainName(names(table))
-  others <- paste0("mother|mum|mom|dam|father|dad|sire|parent|group|site|plot|trap|nest|species|observer|record|row|",
-                   "event|spring|lipid")
-  candidates <- setdiff(which(grepl("(id|ring|tag|name|band)(no|nr|number)?$", plain) & !grepl(others, plain)), where)
+  candidates <- setdiff(which(isNamedLikeId(names(table))), where)
   distinct <- vapply(table[candidates], function(values) {
     isLabel <- is.character(values) || is.factor(values) ||
       (is.numeric(values) && all(values == round(values), na.rm = TRUE))
@@ -122,6 +119,22 @@ idByValues <- function(table, where, repeatedIds) {
   }, 1)
   usable <- if (repeatedIds) distinct > 0 & distinct < nrow(table) else distinct == nrow(table)
   if (any(usable)) c(id = candidates[usable][which.max(distinct[usable])])
+}
+
+isNamedLikeId <- function(names) {
+  others <- paste0("mother|mum|mom|dam|father|dad|sire|parent|group|site|plot|trap|nest|species|observer|record|row|",
+                   "event|spring|lipid")
+  grepl("(id|ring|tag|name|band)(no|nr|number)?$", plainName(names)) & !grepl(others, plainName(names))
+}
+
+# No argument is ignored: every role in `columns` and `codes` must have been used.
+cautionOnUnusedArguments <- function(columns, codes, used, layout) {
+  unused <- list(columns = setdiff(names(columns)[!is.na(columns)], used), codes = setdiff(names(codes), used))
+  for (argument in names(unused)[lengths(unused) > 0]) {
+    caution(ticked(argument), " names ", listed(ticked(unused[[argument]])), ", and this table (", layout, ") has no ",
+            "column in that role, so that was not used. Check ", if (argument == "codes") "`columns`" else "the layout",
+            ", or leave it out.")
+  }
 }
 
 onlyColumn <- function(found, table, role) {
@@ -170,7 +183,7 @@ countsOf <- function(values, levels, freq = NULL) {
 # Runs a fit's own reading. A message that asks for an argument which only the reader has says where to give it.
 viaReader <- function(reader, code) {
   arguments <- paste0("dateFormat|decimalMark|studyEnd|studyStart|missingAfter|`encoding`|`sheet`|`groups`|`traps`|",
-                      "faulty =|\\bformat\\b|markedAtBirth =|`occasions`|unsurveyed =|reportedUntil =")
+                      "faulty =|\\bformat\\b|markedAtBirth =|`occasions`|unsurveyed =|reportedUntil =|deaths =")
   redirect <- function(signal, restart = NULL) {
     function(condition) {
       if (!grepl(arguments, conditionMessage(condition))) return()
@@ -185,6 +198,10 @@ viaReader <- function(reader, code) {
 # Our columns, then the table's other columns as covariates.
 withOtherColumns <- function(ours, table, used) {
   others <- as.list(table)[setdiff(seq_along(table), used)]
+  # A fit reads the result again, and would give such a column the role that the user has denied it.
+  denied <- names(which(is.na(attr(table, "columns"))))
+  taken <- plainName(names(others)) %in% plainName(c(setdiff(denied, logRoles), if ("freq" %in% denied) "frequency"))
+  names(others)[taken] <- paste0(names(others)[taken], ".unused")
   columns <- c(ours, others)
   names(columns) <- make.unique(names(columns))
   structure(columns, class = "data.frame", row.names = .set_row_names(nrow(table)))

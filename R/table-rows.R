@@ -49,14 +49,24 @@ perAnimal <- function(values, animal, chosen, key = seq_along(values)) {
 # Adds the columns that have one value for each animal. `rows` says what the source's rows are.
 withAnimalColumns <- function(records, columns, animal, rows) {
   changing <- character()
+  sex <- names(columns)[sexColumnIn(columns)]
   for (name in setdiff(names(columns), names(records))) {
     values <- columns[[name]]
+    if (name %in% sex) {
+      records[[name]] <- sexOfAnimals(values, animal, records$id[animal], name)
+      next
+    }
     single <- if (is.atomic(values)) perAnimal(values, animal, !is.na(values))
-    if (is.null(single) ||
-          any(values != single[animal], na.rm = TRUE)) changing <- c(changing, name) else records[[name]] <- single
+    differing <- if (is.atomic(values)) unique(animal[which(values != single[animal])])
+    if (is.atomic(values) && length(differing) == 0) {
+      records[[name]] <- single
+    } else {
+      few <- if (length(differing) %in% 1:3) paste0(" (for ", listed(quoted(records$id[differing])), ")")
+      changing <- c(changing, paste0(ticked(name), few))
+    }
   }
   if (length(changing) > 0) {
-    note("Left out ", listed(ticked(changing), 10), ", which can change between an animal's ", rows, ".")
+    note("Left out ", listed(changing, 10), ", which can change between an animal's ", rows, ".")
   }
   records
 }

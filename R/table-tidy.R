@@ -27,6 +27,7 @@ blankRows <- function(table) {
 withoutRows <- function(table, rows) {
   kept <- seq_len(nrow(table))[-rows]
   structure(takeRows(table, kept), lines = attr(table, "lines")[kept], likelyMark = attr(table, "likelyMark"),
+            columns = attr(table, "columns"),
             sourceRows = (attr(table, "sourceRows") %||% seq_len(nrow(table)))[kept])
 }
 

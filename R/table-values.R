@@ -1,7 +1,7 @@
 # Reading one column as numbers, codes or ids. What cannot be read goes to the log and becomes NA.
 
 # Reads the columns of `table` by role. `where` is from locateColumns().
-columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
+columnReader <- function(table, where, decimalMark = NULL, codes = NULL, isFirstLook = TRUE) {
   has <- function(role) role %in% names(where)
   name <- function(role) if (has(role)) names(table)[where[[role]]] else role
   column <- function(role) {
@@ -12,11 +12,14 @@ columnReader <- function(table, where, decimalMark = NULL, codes = NULL) {
     values
   }
   ids <- if (has("id")) idsAsGiven(column("id"), attr(table, "lines")) else seq_len(nrow(table))
+  if (has("id") && isFirstLook) cautionOnRoundedIds(ids, name("id"))
   log <- problemLog(table, if (has("id")) ids)
   marks <- list(chosenMark = markName(decimalMark), likelyMark = attr(table, "likelyMark") %||% "Point")
   list(
     where = where, has = has, name = name, column = column, ids = ids, log = log, recoded = names(codes),
-    unlogged = function() columnReader(table, where, decimalMark, codes),
+    unlogged = function() columnReader(table, where, decimalMark, codes, FALSE),
+    isChosen = function(role) role %in% names(attr(table, "columns")),
+    spare = function() plainSpareColumns(table, where), rivals = function(role) rivalsOf(table, where, role),
     numbers = function(role) readNumbers(column(role), name(role), marks, log),
     bounds = function(role) readBounds(column(role), name(role), marks, log),
     codes = function(role, spellings) readCodes(column(role), name(role), role, spellings, codes[[role]], log)
@@ -87,22 +90,23 @@ readCodes <- function(values, name, role, spellings, extra, log) {
   names(meanings) <- c(unlist(spellings), tolower(names(spellings)), blankSpellings)
   meanings <- c(codeMap(extra, role, names(spellings)), meanings)
   meaning <- unname(meanings[match(plainCode(distinct), names(meanings))])
-  meaning[is.na(distinct)] <- "NA"
+  meaning[is.na(distinct)] <- meanings[["na"]]
   index <- match(values, distinct)
   refused <- if (anyNA(meaning)) which(is.na(meaning)[index]) else integer()
   if (length(refused) > 0) {
-    log$add(refused, name, "has an unknown code", codesRemedy(values[refused], role, names(spellings), extra),
+    log$add(refused, name, "has an unknown code", codesRemedy(values[refused], name, role, names(spellings), extra),
             as.character(values[refused]))
   }
   structure(replace(meaning, meaning %in% "NA", NA)[index], refused = refused)
 }
 
 # Lists every unknown code with its count, and an argument to paste in which only the meanings need checking.
-codesRemedy <- function(unknown, role, meanings, given) {
+codesRemedy <- function(unknown, name, role, meanings, given) {
   counts <- utils::head(sort(table(as.character(unknown)), decreasing = TRUE), 60)
   cautious <- intersect(c("ignore", "missing", "NA", "FALSE", meanings), meanings)[1]
-  proposed <- c(codeMap(given, role, meanings),
-                stats::setNames(likelyMeanings(names(counts), meanings, cautious), names(counts)))
+  areFates <- all(c("dead", "alive") %in% meanings) && !"unseen" %in% meanings
+  likely <- (if (areFates) flagMeanings(names(counts), name)) %||% likelyMeanings(names(counts), meanings, cautious)
+  proposed <- c(codeMap(given, role, meanings), stats::setNames(likely, names(counts)))
   paste0("The unknown codes are ", listed(paste0(quoted(names(counts)), " (", number(as.vector(counts)), ")"), Inf),
          ". Say whether each means ", listed(writtenCodes(meanings), Inf, "or"), ", starting from ",
          codesArgument(role, proposed), ".")
@@ -119,6 +123,14 @@ likelyMeanings <- function(codes, meanings, otherwise) {
     likely[grepl(meaningHints[[meaning]], codes, ignore.case = TRUE)] <- meaning
   }
   likely
+}
+
+# For the two kinds of flag in which 1 is not a death, or else NULL.
+flagMeanings <- function(codes, name) {
+  plain <- plainCode(codes)
+  isYesNo <- length(plain) > 0 && all(plain %in% unlist(yesNoSpellings))
+  if (isNamedForLife(name) && isYesNo) return(ifelse(plain %in% yesNoSpellings[["TRUE"]], "alive", "dead"))
+  if (setequal(plain, c("1", "2"))) ifelse(plain == "1", "alive", "dead")
 }
 
 writtenCodes <- function(meanings) ifelse(meanings %in% c("NA", "TRUE", "FALSE"), meanings, quoted(meanings))

@@ -17,7 +17,8 @@ eventsToLifeHistories(
   animals = NULL,
   studyStart = NULL,
   missingAfter = 0,
-  quiet = FALSE
+  quiet = FALSE,
+  faulty = c("stop", "drop")
 )
 }
 \arguments{
@@ -56,6 +57,9 @@ So does an immigrant that arrived earlier, with \code{arrivedEarlier} set.}
 this long before \code{studyEnd}.}
 
 \item{quiet}{Whether to leave out the note on what was understood.}
+
+\item{faulty}{With \code{"drop"}, an animal with an event that cannot be read is dropped with a warning, and so is one
+whose events contradict each other.}
 }
 \value{
 Life histories, as from \code{\link[=readLifeHistories]{readLifeHistories()}}. With \code{contradictions = "drop"}, the attribute \code{problems}

@@ -11,7 +11,10 @@ readCaptures(
   sheet = NULL,
   encoding = NULL,
   traps = NULL,
-  quiet = FALSE
+  quiet = FALSE,
+  codes = NULL,
+  dateFormat = NULL,
+  faulty = c("stop", "drop")
 )
 }
 \arguments{
@@ -25,9 +28,20 @@ readCaptures(
 
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
-\item{traps}{A trap file of the secr package, or a table or its path with \code{trap}, \code{x} and \code{y}.}
+\item{traps}{A trap file of the secr package, or a table or its path with \code{trap}, \code{x} and \code{y}. Or several, one
+for each session, in order or named by session.}
 
 \item{quiet}{Whether to leave out the note on what was understood.}
+
+\item{codes}{Other codes of \code{event} and \code{detected}, and the times of named sessions, such as
+\code{list(occasion = c(spring = 1, autumn = 1.5))}.}
+
+\item{dateFormat}{By default ISO dates, English month names and spreadsheet serials are read, and the order of day
+and month is settled from the whole table. If nothing settles it, give \code{"dmy"}, \code{"mdy"} or \code{"ymd"}. \code{"year"}
+reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=strptime]{strptime()}} pattern reads anything else.}
+
+\item{faulty}{Whether a record that cannot be read stops the reading, or is dropped with a warning. The attribute
+\code{problems} then says why.}
 }
 \value{
 A data frame with \code{id}, \code{occasion}, the coordinates and the other columns.
@@ -40,8 +54,23 @@ A capture may have no position. Other columns come along as covariates.
 }
 \details{
 Where there are sessions and occasions within them, survival runs between the sessions. They become \code{occasion}, and
-the others \code{secondary}.
+the others \code{secondary}. Rows for carcasses and for animals that were not met are left out.
 }
+\section{Logs with a row for each capture}{
+
+A log means the same to \code{readEncounters()}, \code{\link[=readCaptures]{readCaptures()}} and \code{\link[=readSightings]{readSightings()}}.
+\itemize{
+\item The \code{occasion} is a number, a name, or a date. Dates are pooled into one survey a year. Names are taken in order,
+with a warning, unless they differ only in a number or \code{codes = list(occasion = )} gives their times.
+\item An \code{event} is alive, dead or unseen. A column \code{detected} says whether the animal was met. A minus sign on the
+occasion marks a death at that capture, as in secr.
+\item An unused column brings a warning if it tells of deaths, has few values that change within an animal, or could be
+a coarser clock. So does a log in which nobody was ever missed.
+\item A death in a survey's year may have come before or after that survey. A column \code{date} settles it, and so do dead
+animals that were met in that year, or many that were not. Otherwise the reader warns and asks for \code{deaths}.
+}
+}
+
 \examples{
 path <- tempfile(fileext = ".csv")
 write.csv2(simulateSpatialCJS(released = 5, seed = 1), path, row.names = FALSE)

@@ -14,7 +14,12 @@ readEncounters(
   columns = NULL,
   codes = NULL,
   sheet = NULL,
-  quiet = FALSE
+  quiet = FALSE,
+  faulty = c("stop", "drop"),
+  decimalMark = NULL,
+  dateFormat = NULL,
+  deaths = NULL,
+  reportedUntil = NULL
 )
 }
 \arguments{
@@ -36,14 +41,29 @@ unbroken run of intervals at risk becomes a history.}
 
 \item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
 
-\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event};
-and, in a list, the \code{occasions} that each have a column.}
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion}, \code{event} and
+\code{detected}; and, in a list, the \code{occasions} that each have a column.}
 
-\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
+\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}. They also apply
+to the cells and characters of histories. A log takes \code{detected} and \code{occasion} too.}
 
 \item{sheet}{The name or number of a workbook's sheet. By default the first.}
 
 \item{quiet}{Whether to leave out the note on what was understood.}
+
+\item{faulty}{Whether a record that cannot be read stops the reading, or is dropped with a warning. The attribute
+\code{problems} then says why.}
+
+\item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
+
+\item{dateFormat}{By default ISO dates, English month names and spreadsheet serials are read, and the order of day
+and month is settled from the whole table. If nothing settles it, give \code{"dmy"}, \code{"mdy"} or \code{"ymd"}. \code{"year"}
+reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=strptime]{strptime()}} pattern reads anything else.}
+
+\item{deaths}{For a log: whether a death came \code{"after"} or \code{"before"} the survey of its year.}
+
+\item{reportedUntil}{For a log: the time until which deaths were reported for all animals, if that went on after the
+last survey. Without it, a later death is left out, with a note.}
 }
 \value{
 A data frame for \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}: \code{ch}, \code{freq}, \code{group} if there are several, and the covariates. The
@@ -58,7 +78,25 @@ each capture, with \code{id}, \code{occasion} (or \code{year} or \code{session})
 \details{
 An \code{.inp} file does not say which of its numbers are group frequencies and which are covariates. That is taken from
 \code{groups} and \code{covariates}, or from a comment such as \code{groups=2}, or from the numbers where they leave no doubt.
+
+In a history, \code{.} marks an occasion on which that animal was not looked for. Cells above 9 make all cells counts of
+live captures. An \code{.inp} file may have 2 million records.
 }
+\section{Logs with a row for each capture}{
+
+A log means the same to \code{readEncounters()}, \code{\link[=readCaptures]{readCaptures()}} and \code{\link[=readSightings]{readSightings()}}.
+\itemize{
+\item The \code{occasion} is a number, a name, or a date. Dates are pooled into one survey a year. Names are taken in order,
+with a warning, unless they differ only in a number or \code{codes = list(occasion = )} gives their times.
+\item An \code{event} is alive, dead or unseen. A column \code{detected} says whether the animal was met. A minus sign on the
+occasion marks a death at that capture, as in secr.
+\item An unused column brings a warning if it tells of deaths, has few values that change within an animal, or could be
+a coarser clock. So does a log in which nobody was ever missed.
+\item A death in a survey's year may have come before or after that survey. A column \code{date} settles it, and so do dead
+animals that were met in that year, or many that were not. Otherwise the reader warns and asks for \code{deaths}.
+}
+}
+
 \examples{
 path <- tempfile(fileext = ".inp")
 writeLines(c("/* males, females */", "1101 3 1;", "0110 0 2;", "1000 5 4;"), path)

@@ -13,7 +13,10 @@ readKnownFates(
   decimalMark = NULL,
   sheet = NULL,
   encoding = NULL,
-  quiet = FALSE
+  quiet = FALSE,
+  studyStart = NULL,
+  studyEnd = NULL,
+  faulty = c("stop", "drop")
 )
 }
 \arguments{
@@ -22,7 +25,8 @@ readKnownFates(
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
 \code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
 
-\item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}.}
+\item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}. An
+element \code{event} maps that column's codes to \code{"dead"} and \code{"alive"}.}
 
 \item{dateFormat}{By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 and month is settled from the whole table. If nothing settles it, give \code{"dmy"}, \code{"mdy"} or \code{"ymd"}. \code{"year"}
@@ -37,6 +41,14 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
 \item{quiet}{Whether to leave out the note on what was understood.}
+
+\item{studyStart}{A date, or a year. Time before it does not count.}
+
+\item{studyEnd}{A date such as \code{"2020-12-31"}, or a year, which means its end. Follow-up stops then for all. It is
+never guessed.}
+
+\item{faulty}{Whether a record that cannot be read stops the reading, or is dropped with a warning. The attribute
+\code{problems} then says why.}
 }
 \value{
 A data frame with \code{id}, \code{firstAge}, \code{lastAge}, \code{cause} and the other columns.
@@ -46,10 +58,22 @@ Reads tracked animals for \code{\link[=fitCompetingRisks]{fitCompetingRisks()}},
 }
 \details{
 Times are \code{firstAge} and \code{lastAge}, the survival package's \code{start} and \code{stop}, or dates. With a birth date they
-become ages; without one, time counts from each animal's start. The \code{cause} is empty for an animal that was alive
-when last seen. A column \code{fate} or \code{status} will do, where "alive" and "censored" mean that too; and an \code{event} of 0
-overrides a cause. A cause that looks like censoring, such as "collar off", must be explained in \code{codes}.
+become ages; without one, time counts from each animal's start. A blank end is a collar that was still on at
+\code{studyEnd}. A death that is dated to the year or month gives \code{departWithin}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}. The names
+of Movebank's reference data are known.
 }
+\section{Deaths and censoring}{
+
+The \code{cause} is empty, "alive" or "censored" for an animal that was alive when last seen. A column \code{fate} or \code{status}
+will do in its place. Beside a cause, such a column is the \code{event}, which says who died; a death with no cause has
+the cause "unknown".
+
+An ending is a death only on evidence: a word known to mean one, an \code{event} that says dead, a column named for
+causes that is blank for the living, or \code{codes}. Any other ending brings a warning, and one that looks like
+censoring, such as "collar off", an error. So does a status of 1 and 2, or a flag such as \code{censored}. Each gives
+\code{codes} to start from.
+}
+
 \examples{
 collars <- data.frame(start = c("2010-03-01", "2011-02-15"), end = c("2012-06-01", "2011-11-20"),
                       fate = c("Wolf", "collar off"))

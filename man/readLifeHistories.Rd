@@ -35,7 +35,8 @@ asLifeHistories(
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", lastAge = "Age at exit")}. It can name \code{id},
 \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
 \code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{minDeathDate}, \code{maxDeathDate},
-\code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}.}
+\code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}. In every reader, \code{NA}
+says that no column has a role, as in \code{c(freq = NA)}, and ends the warnings about it.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -121,6 +122,20 @@ that was lost in the year of its birth has its stated birth at the start of that
 
 An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
 year enters at \code{studyStart}. Any other entry, or exit of a living animal, lies at the middle of its year or month.
+}
+
+\section{Warnings}{
+
+No reader takes what it does not know for the ordinary case. Each warns, and gives the argument to add, when:
+\itemize{
+\item an unused column could change what a row means, such as one with words of death, dates on either side of the
+birth, or a label whose rows follow one another as spells do;
+\item two columns could take one role and disagree. If they agree, the more precise is used;
+\item the result is against common sense: an age many times the rest, thousands of animals under one id, ids that a
+spreadsheet has rounded, a spreadsheet's error or date of 0, or two sexes for one animal;
+\item the records that \code{faulty = "drop"} leaves out differ from the rest in fate or age;
+\item an argument has no use for the table. Some of these are errors.
+}
 }
 
 \section{Files}{

@@ -25,7 +25,9 @@ asSightings(
   decimalMark = NULL,
   faulty = c("stop", "drop"),
   quiet = FALSE,
-  reportedUntil = NULL
+  reportedUntil = NULL,
+  deaths = NULL,
+  dateFormat = NULL
 )
 }
 \arguments{
@@ -38,7 +40,8 @@ asSightings(
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
 \item{columns}{Other names for \code{id}, \code{sex}, \code{immigrant}, \code{birth}, \code{minBirth}, \code{maxBirth}, \code{death}, \code{fate},
-\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{arrivedEarlier}, \code{originUnknown}, \code{occasion} and \code{event}.}
+\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{arrivedEarlier}, \code{originUnknown}, \code{occasion}, \code{event} and
+\code{detected}.}
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
@@ -64,6 +67,12 @@ are in the unit of age. For a row for each sighting, all the times at which ther
 \item{reportedUntil}{The time until which deaths and leavings were reported for all animals, if that went on after
 the last occasion. It adds occasions with no survey. A death in 2010 lies between the occasions of 2010 and 2011,
 so it needs \code{reportedUntil = 2011}.}
+
+\item{deaths}{For a row for each sighting: whether a death came \code{"after"} or \code{"before"} the survey of its year.}
+
+\item{dateFormat}{By default ISO dates, English month names and spreadsheet serials are read, and the order of day
+and month is settled from the whole table. If nothing settles it, give \code{"dmy"}, \code{"mdy"} or \code{"ymd"}. \code{"year"}
+reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=strptime]{strptime()}} pattern reads anything else.}
 }
 \value{
 A data frame with a row for each animal: \code{id}, \code{sex}, \code{immigrant}, \code{minBirth}, \code{maxBirth}, \code{markedAtBirth},
@@ -105,6 +114,21 @@ were never seen. A sighting on the occasion of birth always marks that animal.
 
 An unknown birth may be any before the first sighting. If you marked every young of the study area, an unmarked
 native was born before the study: say so in \code{maxBirth}.
+}
+
+\section{Logs with a row for each capture}{
+
+A log means the same to \code{readEncounters()}, \code{\link[=readCaptures]{readCaptures()}} and \code{\link[=readSightings]{readSightings()}}.
+\itemize{
+\item The \code{occasion} is a number, a name, or a date. Dates are pooled into one survey a year. Names are taken in order,
+with a warning, unless they differ only in a number or \code{codes = list(occasion = )} gives their times.
+\item An \code{event} is alive, dead or unseen. A column \code{detected} says whether the animal was met. A minus sign on the
+occasion marks a death at that capture, as in secr.
+\item An unused column brings a warning if it tells of deaths, has few values that change within an animal, or could be
+a coarser clock. So does a log in which nobody was ever missed.
+\item A death in a survey's year may have come before or after that survey. A column \code{date} settles it, and so do dead
+animals that were met in that year, or many that were not. Otherwise the reader warns and asks for \code{deaths}.
+}
 }
 
 \examples{

@@ -39,6 +39,7 @@ internal static class TableOperations
         return new Message
         {
             { "lines", file.Lines().Take(request.Integer("most")).ToArray() },
+            { "records", file.CountRecords() },
             { "notes", file.Notes.ToArray() },
         };
     }

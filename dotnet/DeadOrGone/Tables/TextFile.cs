@@ -41,6 +41,18 @@ public sealed class TextFile
 
     public List<string> Notes { get; } = [];
 
+    /// <summary>The lines, or the records of MARK's that share lines and each end with a semicolon.</summary>
+    public int CountRecords()
+    {
+        ReadOnlySpan<byte> text = _bytes.AsSpan(0, _length);
+        int lines = text.Count((byte)'\n');
+        int end = text.IndexOf((byte)'\n');
+        // Between the fields of a table, a semicolon does not end the line.
+        return (end < 0 ? text : text[..end]).TrimEnd((byte)' ').EndsWith(";"u8)
+            ? Math.Max(lines, text.Count((byte)';'))
+            : lines;
+    }
+
     public static TextFile Open(string path, string? encoding)
     {
         try

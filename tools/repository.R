@@ -1,13 +1,18 @@
 # Adds this system's share to a repository in CRAN's layout: on Linux the source package with prebuilt cores, and on
-# Windows or macOS the binary package for this version of R. Usage: Rscript tools/repository.R TARBALL FOLDER
+# Windows or macOS the binary package for this version of R. Then indexes it all.
+# Usage: Rscript tools/repository.R TARBALL FOLDER
 tarball <- normalizePath(commandArgs(TRUE)[1], "/", mustWork = TRUE)
-type <- .Platform$pkgType
-dir.create(folder <- utils::contrib.url(commandArgs(TRUE)[2], type), showWarnings = FALSE, recursive = TRUE)
-folder <- normalizePath(folder, "/")
+repository <- commandArgs(TRUE)[2]
+
+folderFor <- function(type) {
+  dir.create(folder <- utils::contrib.url(repository, type), showWarnings = FALSE, recursive = TRUE)
+  normalizePath(folder, "/")
+}
 
 succeed <- function(status) if (status != 0) quit(status = 1)
 
 addSourcePackage <- function() {
+  folder <- folderFor("source")
   stage <- withr::local_tempdir()
   succeed(utils::untar(tarball, exdir = stage))
   for (runtime in c("linux-x64", "linux-arm64")) {
@@ -21,9 +26,12 @@ addSourcePackage <- function() {
 
 addBinaryPackage <- function() {
   library <- withr::local_tempdir()
-  withr::with_dir(folder, succeed(tools::Rcmd(c("INSTALL", "--build", "-l", shQuote(c(library, tarball))))))
+  withr::with_dir(folderFor(.Platform$pkgType),
+                  succeed(tools::Rcmd(c("INSTALL", "--build", "-l", shQuote(c(library, tarball))))))
+  # R takes a binary only if the source index lists the package too. One from Linux has the prebuilt cores, and stays.
+  file.copy(tarball, folderFor("source"), overwrite = FALSE)
 }
 
-if (type == "source") addSourcePackage() else addBinaryPackage()
-tools::write_PACKAGES(folder, type = if (startsWith(type, "mac.binary")) "mac.binary" else type)
-writeLines(c("Wrote:", list.files(folder, full.names = TRUE)))
+if (.Platform$pkgType == "source") addSourcePackage() else addBinaryPackage()
+succeed(system2(file.path(R.home("bin"), "Rscript"), c("tools/index.R", shQuote(repository))))
+writeLines(c("Wrote:", list.files(repository, "^DeadOrGoneR_", full.names = TRUE, recursive = TRUE)))

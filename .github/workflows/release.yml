@@ -1,4 +1,5 @@
 # Tests on Linux, macOS and Windows. For a tag, also publishes the package repository and the site on GitHub Pages.
+# GitHub refuses a tag's deployment until a rule allows it: see "Releasing" in docs/platforms.md.
 name: release
 
 on:
@@ -41,7 +42,8 @@ jobs:
       matrix:
         os: [macos-15, macos-15-intel, windows-2025]
         # Only the small host depends on R's version. The cores are the same for all.
-        r: [release, oldrel-1]
+        # docs/platforms.md says which versions get a binary.
+        r: [release, oldrel-1, oldrel-2]
     runs-on: ${{ matrix.os }}
     env:
       DEADORGONER_CACHE: ${{ github.workspace }}/.build/core
@@ -64,12 +66,15 @@ jobs:
           Rscript tools/repository.R .build/DeadOrGoneR_*.tar.gz .build/repository
       - name: Test that package
         run: |
-          R CMD INSTALL $(find .build/repository -name 'DeadOrGoneR_*')
+          R CMD INSTALL $(find .build/repository/bin -name 'DeadOrGoneR_*')
           Rscript tools/test.R
       - uses: actions/upload-artifact@v7
         with:
           name: repository-${{ matrix.os }}-${{ matrix.r }}
-          path: .build/repository
+          # The source package to publish is that of Linux, which has the prebuilt cores.
+          path: |
+            .build/repository
+            !.build/repository/src
           include-hidden-files: true
 
   publish:
@@ -81,11 +86,15 @@ jobs:
       id-token: write
     environment: github-pages
     steps:
+      - uses: actions/checkout@v6
+      - uses: r-lib/actions/setup-r@v2
       - uses: actions/download-artifact@v8
         with:
           pattern: repository-*
           merge-multiple: true
           path: public
+      # Each job's indexes list only its own package.
+      - run: Rscript tools/index.R public
       - uses: actions/upload-pages-artifact@v5
         with:
           path: public

@@ -58,6 +58,7 @@ withCovariates <- function(study, table, formulas, strata, argument, spells = NU
   settings <- study$settings
   hasPast <- any(spells$isPast)
   watched <- if (hasPast) takeRows(spells$table, which(!spells$isPast)) else spells$table %||% table
+  checkPlannedSlopes(formulas, watched, nrow(study$groups), strata)
   ofRecords <- if (length(formulas) > 0 && !is.null(table$.animal)) {
     sharesOfAnimals(table$lastAge - table$firstAge, table$.animal)
   }

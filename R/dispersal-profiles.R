@@ -26,7 +26,7 @@ profilesOf <- function(fit, newdata = NULL, gamma = "natal", where = "cohort") {
   rows <- seq_len(nrow(strata))
   extra <- list()
   paths <- NULL
-  if (!is.null(newdata <- checkNewdata(newdata))) {
+  if (!is.null(newdata <- checkNewdata(newdata, nrow(fit$draws)))) {
     paths <- pathsIn(newdata, fit)
     newdata <- paths$starts %||% newdata
     pairs <- matchProfiles(labels, newdata)

@@ -129,5 +129,5 @@ timeScaleOf <- function(lastAge, startAge) {
   lived <- lastAge[which(is.finite(lastAge) & lastAge >= startAge)] - startAge
   if (length(lived) == 0) return(0)
   scale <- stats::quantile(lived, 0.95, names = FALSE)
-  if (scale > 0) scale else max(lived)
+  if (scale > 0) reachingScale(scale, lived) else max(lived)
 }

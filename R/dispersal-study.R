@@ -81,6 +81,7 @@ checkFittable <- function(table, settings) {
   if (settings$timeScale == 0) {
     refuse("No animal was followed beyond `startAge`, so there is no lifetime to fit. Check `lastAge`.")
   }
+  checkFarAges(table, settings)
   checkAgeBounds(table, settings)
   checkRecordKinds(table, settings)
   if (all(is.na(table$sex))) {

@@ -11,11 +11,16 @@ encounterCells <- function(histories) {
   table <- takeRows(strata, rep(seq_along(cells), cells))
   table$.interval <- sequence(cells, strata$.first)
   reached <- pmin(histories$length + 1L, cells[histories$stratum])
-  known <- rowsum(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]))
-  table$.known <- replace(numeric(nrow(table)), as.integer(rownames(known)), known)
+  table$.known <- wholeSums(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]), nrow(table))
   marked <- sumsBy(histories$count, histories$stratum, nrow(strata))
   table$.marked <- rep(marked, cells)
   list(animals = list(table = strata, weights = marked), table = table, firstCell = firstCell, cells = cells)
+}
+
+# The sum of some counts at each index. rowsum() would spend its time on naming a million rows.
+wholeSums <- function(counts, index, size = max(index)) {
+  running <- c(0, cumsum(as.double(counts)[order(index)]))
+  diff(running[1 + c(0, cumsum(tabulate(index, size)))])
 }
 
 # `shift` is 1 for recapture, whose variables refer to the interval's end.
@@ -103,47 +108,59 @@ fixedValues <- function(table, fixed, cause, strict = FALSE) {
   as.double(fixed$value[found])
 }
 
-# Formulas that share design rows. `part` is "mortality", "recapture" or "recovery".
+# Formulas that share design rows. `part` is "mortality", "recapture" or "recovery". Each formula is only a plan, until
+# all are known to be within the limits.
 encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer()) {
-  animals <- cells$animals
   cells <- cells$table
   table <- cellVariables(cells, as.numeric(part == "recapture"), model)
+  unsought <- (cells$.interval + 1) %in% unsurveyed
+  if (!is.null(cells[[".dots"]])) unsought <- substr(cells$.dots, cells$.interval + 1, cells$.interval + 1) == "."
   fixed <- lapply(stats::setNames(nm = names(formulas)), function(cause) {
-    replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), (cells$.interval + 1) %in% unsurveyed, 0)
+    replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), unsought, 0)
   })
   used <- intersect(c(unlist(lapply(formulas, all.vars)), fixedKeys(model$fixed[[part]])), names(table))
   keys <- lapply(c(flatColumns(table[used]), fixed),
                  function(values) if (anyNA(values)) match(values, values) else values)
   spans <- if (part == "mortality" && !is.null(model[["occasions"]])) diff(model$occasions)[cells$.interval]
   rows <- distinctRows(c(keys, if (!is.null(spans)) list(spans)))
-  known <- as.vector(rowsum(cells$.known, rows$index))
+  known <- wholeSums(cells$.known, rows$index)
   table <- takeRows(table, rows$first)
-  table$.marked <- as.vector(rowsum(cells$.marked, rows$index))
+  table$.marked <- wholeSums(cells$.marked, rows$index)
   list(
     part = part, link = if (part == "mortality") model$link else "logit", rowOfCell = rows$index, known = known,
     spans = spans[rows$first],
     table = takeRows(plainColumns(table[used]), seq_len(nrow(table))),
     formulas = Map(function(formula, cause) {
-      encounterFormula(formula, table, animals, fixed[[cause]][rows$first],
-                       if (part == "recapture") part else paste0(part, "$", cause))
+      values <- fixed[[cause]][rows$first]
+      list(formula = formula, table = takeRows(table, which(is.na(values))), fixed = values,
+           argument = if (part == "recapture") part else paste0(part, "$", cause))
     }, formulas, names(formulas))
   )
 }
 
-encounterFormula <- function(formula, table, animals, fixed, argument) {
-  free <- is.na(fixed)
-  if (!any(free)) return(list(matrix = matrix(0, nrow(table), 0), fixed = fixed))
-  for (name in intersect(all.vars(formula), names(table))) {
-    gap <- which(free & !stats::complete.cases(table[name]))[1]
+withDesigns <- function(processes, animals, model) {
+  checkPlannedParameters(allFormulas(processes), -length(model$shared) * (length(model$mortality) - 1))
+  lapply(processes, function(process) {
+    replace(process, "formulas", list(lapply(process$formulas, encounterFormula, animals)))
+  })
+}
+
+# The plan's `table` has the rows that are not `fixed`.
+encounterFormula <- function(plan, animals) {
+  table <- plan$table
+  if (nrow(table) == 0) return(list(matrix = matrix(0, length(plan$fixed), 0), fixed = plan$fixed))
+  for (name in intersect(all.vars(plan$formula), names(table))) {
+    gap <- which(!stats::complete.cases(table[name]))[1]
     if (!is.na(gap)) {
       refuse("`design` has no ", ticked(name), " for time ", table$time[gap], " and age ", table$age[gap], ", which ",
-             ticked(argument), " needs. Add that row, and check `firstOccasion`.")
+             ticked(plan$argument), " needs. Add that row, and check `firstOccasion`.")
     }
   }
-  design <- newDesign(formula, takeRows(table, which(free)), argument, weights = table$.marked[free], animals = animals)
-  matrix <- matrix(0, nrow(table), ncol(design$matrix), dimnames = list(NULL, colnames(design$matrix)))
-  matrix[free, ] <- design$matrix
-  list(matrix = matrix, fixed = fixed, recipe = design$recipe, blocks = design$blocks)
+  design <- newDesign(plan$formula, table, plan$argument, weights = table$.marked, animals = animals)
+  cautionOnIdleTerms(design$idle, plan$argument)
+  matrix <- matrix(0, length(plan$fixed), ncol(design$matrix), dimnames = list(NULL, colnames(design$matrix)))
+  matrix[is.na(plan$fixed), ] <- design$matrix
+  list(matrix = matrix, fixed = plan$fixed, recipe = design$recipe, blocks = design$blocks)
 }
 
 # Names every coefficient, and tells each formula where its own are. Causes that share a column share its slot.

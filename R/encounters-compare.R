@@ -121,19 +121,20 @@ scanOnset <- function(fit, ages, cause = NULL, forms = c("gompertz", "weibull", 
   cause <- if (is.null(cause)) hiddenCause(fit$model) else checkChoice(cause, names(fit$model$mortality))
   forms <- vapply(tolower(forms), checkChoice, "", c("gompertz", "weibull", "logit"), "forms", USE.NAMES = FALSE)
   base <- fit$model$mortality[[cause]]
-  terms <- attr(stats::terms(base), "term.labels")
-  kept <- c(attr(stats::terms(base), "intercept"), grep("onset(", terms, fixed = TRUE, invert = TRUE, value = TRUE))
+  terms <- stats::terms(base)
+  kept <- termCalls(terms)[!grepl("onset(", attr(terms, "term.labels"), fixed = TRUE)]
   grid <- expand.grid(onset = ages, form = forms, stringsAsFactors = FALSE)
   grid$link <- ifelse(grid$form == "logit", "mlogit", "hazard")
   grid <- rbind(grid, data.frame(onset = NA, form = "none", link = unique(grid$link)))
 
   fits <- Map(function(at, form, link) {
     model <- fit$model
-    term <- switch(form, none = NULL, weibull = "log1p(DeadOrGoneR::onset(Age, %s))", "DeadOrGoneR::onset(Age, %s)")
-    model$mortality[[cause]] <- stats::reformulate(c(kept, if (form != "none") sprintf(term, at)),
-                                                   env = environment(base))
+    since <- bquote(DeadOrGoneR::onset(Age, .(as.double(at))))
+    term <- switch(form, none = NULL, weibull = call("log1p", since), since)
+    model$mortality[[cause]] <- formulaOfTerms(c(kept, term), attr(terms, "intercept") == 1, environment(base))
     model$link <- link
-    suppressWarnings(refit(fit, model), classes = c("deadOrGoneIdentifiabilityWarning", "deadOrGoneFitWarning"))
+    suppressWarnings(withoutTermWarnings(refit(fit, model)),
+                     classes = c("deadOrGoneIdentifiabilityWarning", "deadOrGoneFitWarning"))
   }, grid$onset, grid$form, grid$link)
   slopes <- do.call(rbind, lapply(fits, function(each) {
     slope <- which(startsWith(each$labels, paste0(cause, ":")) & grepl("::onset(", each$labels, fixed = TRUE))

@@ -187,8 +187,10 @@ encounterStudy <- function(table, model) {
                                       histories$unsurveyed)),
     stats::setNames(recovery, sprintf("recovery.%s", names(model$recovery)))
   )
+  processes <- withDesigns(processes, cells$animals, model)
   # Kept for refitting, without the environments in which the formulas were written.
-  detach <- function(formula) `environment<-`(formula, designEnvironment(formula, names(table)))
+  columns <- c(names(table), timeVariables, unlist(lapply(model$design, names)))
+  detach <- function(formula) `environment<-`(formula, designEnvironment(formula, columns))
   for (part in c("mortality", "recovery")) model[part] <- list(lapply(model[[part]], detach))
   model$recapture <- detach(model$recapture)
   c(list(data = table, model = model, histories = histories, cells = cells[c("firstCell", "cells")]),
@@ -254,7 +256,7 @@ withoutEffects <- function(study) {
   model <- study$model
   fixed <- function(formula) splitFormula(formula, "")$fixed
   for (part in c("mortality", "recovery")) model[part] <- list(lapply(model[[part]], fixed))
-  encounterStudy(study$data, replace(model, "recapture", list(fixed(model$recapture))))
+  withoutTermWarnings(encounterStudy(study$data, replace(model, "recapture", list(fixed(model$recapture)))))
 }
 
 # The sampled parameters, and the basis that turns them into coefficients.
@@ -285,8 +287,9 @@ encounterPriors <- function(study) {
 #' @export
 pointwiseLogLik.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
   draws <- fit$draws %||% t(fit$coefficients)
+  checkCells(nrow(draws) * sum(as.double(fit$histories$animalsInRow)), "A result for each animal and draw",
+             "Use fewer `draws`.")
   animals <- rep(fit$histories$ofRow, fit$histories$animalsInRow)
-  checkCells(as.double(nrow(draws)) * length(animals), "A result for each animal and draw", "Use fewer `draws`.")
   historyLogLik(fit, unname(draws))[, animals, drop = FALSE]
 }
 

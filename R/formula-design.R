@@ -9,6 +9,11 @@
 #' that involves time or age is evaluated over every interval from each animal's first capture to the end of the study.
 #' Predictions repeat those values exactly, also inside other terms, as in `I(mass > median(mass))`.
 #'
+#' @section Terms that cannot be fitted:
+#' A covariate that is constant, or that the other terms fix, is refused in a hazard. In the other formulas it is left
+#' out with a warning. `offset()` is refused, and so are survival's `frailty()`, `cluster()`, `strata()`, `tt()`,
+#' `pspline()` and `ridge()`.
+#'
 #' @section Parts of the dispersal model:
 #' `covariates` of [fitDispersal()] is a formula for the hazard, or a list with a formula for any of these parts. Each
 #' cause of [fitCompetingRisks()] takes the first two.
@@ -61,6 +66,8 @@ newDesign <- function(formula, table, argument, ids = NULL, weights = NULL, anim
   if (length(split$groups) == 0) return(design)
   random <- randomTerms(split$groups, table, argument, ids, limits$parameters)
   design$recipe$random <- lapply(random, replace, "index", list(NULL))
+  checkCells(as.double(nrow(table)) * sum(lengths(lapply(random, `[[`, "names"))),
+             paste("The design of", ticked(argument)), "Pool some levels, or round continuous covariates.")
   replace(design, "matrix", list(cbind(design$matrix, effectColumns(random, table))))
 }
 
@@ -68,31 +75,62 @@ fixedDesign <- function(formula, table, argument, ids, weights, animals) {
   checkVariables(formula, table, argument)
   variables <- intersect(all.vars(formula), names(table))
   table <- plainColumns(table[variables])
+  checkTermWidths(formula, table, argument)
   terms <- stats::terms(formula)
-  # The formula's own environment would be saved with the fit, and may hold all of a user's data.
   environment(terms) <- designEnvironment(formula, variables)
   checkComplete(table[!variables %in% handlesGaps(formula)], argument, ids)
   if (!is.null(animals)) animals$table <- plainColumns(animals$table[intersect(variables, names(animals$table))])
   frozen <- inFormula(argument, freezeExpressions(
-    attr(terms, "variables"), c(if (!is.null(animals)) list(animals), list(list(table = table, weights = weights))),
-    environment(terms)
+    withDeclaredLiterals(attr(terms, "variables")),
+    c(if (!is.null(animals)) list(animals), list(list(table = table, weights = weights))), environment(terms)
   ))
   attr(terms, "predvars") <- frozen$expressions
   frame <- designFrame(terms, table, argument, frozen$remembered, drop.unused.levels = TRUE)
   checkComplete(frame, argument, ids)
   levels <- stats::.getXlevels(attr(frame, "terms"), frame)
   checkLevels(levels, argument)
+  checkDesignSize(terms, frame, argument)
   matrix <- stats::model.matrix(terms, frame)
-  decomposition <- decomposed(matrix)
-  kept <- independentColumns(matrix, decomposition)
+  colnames(matrix) <- distinctColumnNames(colnames(matrix))
+  columns <- separateColumns(matrix)
+  kept <- columns$kept
   termOf <- attr(matrix, "assign")
   recipe <- list(terms = terms, levels = levels, contrasts = attr(matrix, "contrasts"), variables = variables,
                  kinds = lapply(table, rowsOf, 0), remembered = frozen$remembered, kept = kept,
-                 aliases = aliasesOf(matrix, kept, decomposition))
+                 aliases = columns$aliases)
   list(matrix = matrix[, kept, drop = FALSE], frame = frame, recipe = recipe,
        blocks = termBlocks(terms, frame, termOf[kept], variables),
-       dropped = stats::setNames(c(0, attr(terms, "order"))[termOf + 1], colnames(matrix))[-kept])
+       dropped = stats::setNames(c(0, attr(terms, "order"))[termOf + 1], colnames(matrix))[-kept],
+       idle = idleTerms(terms, termOf[kept]))
 }
+
+# Level "1" of `dose` and a variable `dose1` have one name, and a class such as sd[0,1) looks like a random term's.
+distinctColumnNames <- function(names) {
+  if (is.null(names)) return(NULL)
+  make.unique(ifelse(isRandomColumn(names), sub("[", " [", names, fixed = TRUE), names))
+}
+
+# The terms that have lost all their columns, each with its variables.
+idleTerms <- function(terms, keptTerms) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  labels <- attr(terms, "term.labels")
+  idle <- setdiff(seq_along(labels), keptTerms)
+  lapply(stats::setNames(idle, labels[idle]), function(term) {
+    unlist(lapply(variables[attr(terms, "factors")[, term] > 0], all.vars))
+  })
+}
+
+# Some ages and times are bound to be missing from a capture study, so terms of those alone go without a word.
+cautionOnIdleTerms <- function(idle, argument) {
+  terms <- names(Filter(function(variables) !all(variables %in% timeVariables), idle))
+  if (length(terms) == 0) return(invisible())
+  caution("In ", ticked(argument), ", ", listed(ticked(terms)), " is constant, or is fixed by the other terms, so its ",
+          "effect cannot be estimated and it was left out. Check that column, or take it out of the formula.",
+          class = "deadOrGoneTermWarning")
+}
+
+# For fitting again what the user has been told of.
+withoutTermWarnings <- function(code) suppressWarnings(code, classes = "deadOrGoneTermWarning")
 
 # scale() leaves a matrix of one column, and I() a class that means nothing here.
 plainColumns <- function(table) {
@@ -144,9 +182,18 @@ termBlocks <- function(terms, frame, termOf, variables) {
   })
 }
 
-# How the dropped columns follow from the kept ones in the data.
-aliasesOf <- function(matrix, kept, decomposition) {
-  if (length(kept) < ncol(matrix)) qr.coef(decomposition, matrix[, -kept, drop = FALSE])[kept, , drop = FALSE]
+# The columns that are `kept`, and the `aliases` by which the others follow from them in the data.
+separateColumns <- function(matrix) {
+  # qr() moves each empty column past all the others, and an interaction may have thousands.
+  filled <- if (ncol(matrix) > 100) which(colSums(abs(matrix)) > 0, useNames = FALSE) else seq_len(ncol(matrix))
+  decomposition <- decomposed(if (length(filled) < ncol(matrix)) matrix[, filled, drop = FALSE] else matrix)
+  own <- independentColumns(decomposition = decomposition)
+  kept <- filled[own]
+  if (length(kept) == ncol(matrix)) return(list(kept = kept))
+  aliases <- matrix(0, length(kept), ncol(matrix), dimnames = list(colnames(matrix)[kept], colnames(matrix)))
+  others <- setdiff(filled, kept)
+  aliases[, others] <- qr.coef(decomposition, matrix[, others, drop = FALSE])[own, , drop = FALSE]
+  list(kept = kept, aliases = aliases[, -kept, drop = FALSE])
 }
 
 checkVariables <- function(formula, table, argument) {
@@ -160,17 +207,31 @@ checkVariables <- function(formula, table, argument) {
     refuse(ticked(argument), " uses ", listed(ticked(unknown)), ", which the data do not have. They have ",
            listed(ticked(grep("^\\.", names(table), value = TRUE, invert = TRUE)), 20), ".")
   }
-  if (!is.null(attr(stats::terms(formula), "offset"))) refuse(ticked(argument), " cannot hold an offset(). Remove it.")
+}
+
+# Other packages give these a meaning of their own. Evaluated as they stand, they would be plain slopes or classes.
+specialTerms <- c(
+  offset = "Remove it.",
+  frailty = "For a random effect, write (1 | group).",
+  cluster = "To allow for animals that belong together, write (1 | group).",
+  strata = "For a curve of each group's own, use `by`; for a proportional effect, name the column by itself.",
+  tt = "Give a covariate that changes as `episodes`, or let it act on ageing, as in list(b1 = ~ x).",
+  pspline = "For a curve, use splines::ns(x, 3).",
+  ridge = "Name the columns by themselves, and shrink their slopes with a prior."
+)
+
+checkSpecialTerms <- function(formula, argument) {
+  called <- function(code) if (is.call(code)) c(functionName(code), unlist(lapply(as.list(code)[-1], called)))
+  special <- intersect(sub("^frailty[.].*", "frailty", called(formula)), names(specialTerms))[1]
+  if (is.na(special)) return(invisible())
+  refuse(ticked(argument), " cannot hold ", if (special == "offset") "an ", special, "(). ", specialTerms[[special]])
 }
 
 checkLevels <- function(levels, argument) {
   for (name in names(levels)) {
     values <- levels[[name]]
     if (length(values) < 2) refuse(ticked(name), " has only one value. Take it out of ", ticked(argument), ".")
-    if (length(values) > limits$parameters) {
-      refuse(ticked(name), " in ", ticked(argument), " has ", number(length(values)), " levels, and the limit is ",
-             number(limits$parameters), ". If it is a number, convert it with as.numeric().")
-    }
+    checkLevelCount(length(values), name, argument)
     cautionOnLookalikes(values, name)
     numeric <- !is.na(suppressWarnings(as.numeric(sub(",", ".", values, fixed = TRUE))))
     if (length(values) > 10 && mean(numeric) > 0.8 && !all(grepl("^[0-9]+$", values))) {
@@ -179,17 +240,6 @@ checkLevels <- function(levels, argument) {
              ". Make it numeric, or recode it as named classes.")
     }
   }
-}
-
-# Holds just the constants and local functions that the formula names.
-designEnvironment <- function(formula, columns) {
-  original <- environment(formula) %||% globalenv()
-  kept <- new.env(parent = globalenv())
-  for (name in setdiff(all.names(formula), columns)) {
-    value <- get0(name, original)
-    if (!is.null(value) && !identical(value, get0(name, baseenv()))) kept[[name]] <- value
-  }
-  kept
 }
 
 # qr()'s own tolerance would drop the cube of a calendar year.

@@ -15,7 +15,7 @@ variablesOf <- function(recipe) {
 formulaOf <- function(recipe) {
   formula <- stats::formula(recipe$terms)
   for (name in names(recipe[["random"]])) {
-    levels <- Reduce(function(first, second) call(":", first, second), lapply(recipe$random[[name]]$variables, as.name))
+    levels <- joinedBy(":", lapply(recipe$random[[name]]$variables, as.name))
     formula[[2]] <- call("+", formula[[2]], call("(", call("|", 1, levels)))
   }
   formula
@@ -31,8 +31,11 @@ applyFixedDesign <- function(recipe, table, argument) {
     kind <- factor(character(), recipe$levels[[name]], ordered = is.ordered(frame[[name]]))
     frame[[name]] <- asKind(frame[[name]], kind, name, argument)
   }
+  checkCells(as.double(nrow(frame)) * (length(recipe$kept) + NCOL(recipe$aliases)),
+             paste("The design for", ticked(argument)), "Give fewer rows.")
   matrix <- stats::model.matrix(recipe$terms, frame, contrasts.arg = recipe$contrasts)
   if (!all(is.finite(matrix))) refuse(ticked(argument), " has missing or infinite values. Fill them in.")
+  colnames(matrix) <- distinctColumnNames(colnames(matrix))
   kept <- matrix[, recipe$kept, drop = FALSE]
   if (is.null(recipe$aliases)) return(structure(kept, determined = rep(TRUE, nrow(kept))))
   dropped <- matrix[, -recipe$kept, drop = FALSE]
@@ -137,8 +140,10 @@ besideResults <- function(variables, reserved) {
   variables
 }
 
-checkNewdata <- function(newdata) {
+# Each row will take `draws` numbers.
+checkNewdata <- function(newdata, draws = 1) {
   if (is.null(newdata)) return(NULL)
   checkArgument(newdata, is.data.frame(newdata) && nrow(newdata) > 0, "a data frame with rows", "newdata")
+  checkCells(as.double(nrow(newdata)) * draws, "The predictions' draws", "Give `newdata` with fewer rows.")
   withDeclaredText(as.data.frame(newdata))
 }

@@ -2,27 +2,42 @@
 
 hasRandomTerms <- function(formula) any(c("|", "||") %in% all.names(formula)) && length(randomCalls(formula)) > 0
 
+isBar <- function(call) is.call(call) && functionName(call) %in% c("|", "||")
+
 randomCalls <- function(formula) {
-  Filter(function(call) is.call(call) && functionName(call) %in% c("|", "||"),
-         as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1])
+  Filter(isBar, as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1])
+}
+
+# Formulas are taken apart and put together as calls, since odd names and long numbers do not survive being text.
+termCalls <- function(terms) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  lapply(seq_along(attr(terms, "term.labels")),
+         function(term) joinedBy(":", variables[attr(terms, "factors")[, term] > 0]))
+}
+
+joinedBy <- function(operator, calls) Reduce(function(first, second) call(operator, first, second), calls)
+
+formulaOfTerms <- function(calls, intercept = TRUE, env = emptyenv()) {
+  right <- joinedBy("+", calls) %||% 1
+  structure(call("~", if (intercept) right else call("-", right, 1)), class = "formula", .Environment = env)
 }
 
 # The `fixed` formula, and the `groups`: for each random term, the names of the variables whose combinations are its
 # levels.
 splitFormula <- function(formula, argument) {
+  checkSpecialTerms(formula, argument)
   if (!hasRandomTerms(formula)) return(list(fixed = formula, groups = list()))
   terms <- stats::terms(formula, allowDotAsName = TRUE)
   bars <- randomCalls(formula)
-  written <- vapply(bars, deparse1, "")
-  labels <- attr(terms, "term.labels")
-  involved <- colSums(attr(terms, "factors")[written, , drop = FALSE]) > 0
+  variables <- as.list(attr(terms, "variables"))[-1]
+  inTerm <- attr(terms, "factors") > 0
+  involved <- colSums(inTerm[vapply(variables, isBar, TRUE), , drop = FALSE]) > 0
   if (any(attr(terms, "order")[involved] > 1)) {
     refuse("In ", ticked(argument),
            ", a random term is part of an interaction. Add it by itself, as in ~ x + (1 | pride).")
   }
   groups <- unique(unlist(lapply(bars, groupsOfBar, argument), recursive = FALSE))
-  fixed <- stats::reformulate(c(labels[!involved], if (all(involved)) "1"), NULL, attr(terms, "intercept") == 1,
-                              environment(formula))
+  fixed <- formulaOfTerms(termCalls(terms)[!involved], attr(terms, "intercept") == 1, environment(formula))
   list(fixed = fixed, groups = stats::setNames(groups, vapply(groups, paste, "", collapse = ":")))
 }
 
@@ -47,7 +62,7 @@ groupsOfBar <- function(bar, argument) {
 # effects.
 randomTerms <- function(groups, table, argument, ids = NULL, most = limits$levels) {
   Map(function(variables, name) {
-    checkVariables(stats::reformulate(ticked(variables), env = emptyenv()), table, argument)
+    checkVariables(formulaOfTerms(lapply(variables, as.name)), table, argument)
     checkComplete(table[variables], argument, ids)
     distinct <- distinctRows(table[variables])
     count <- length(distinct$first)

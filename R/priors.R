@@ -81,7 +81,8 @@ print.deadOrGonePrior <- function(x, ...) {
 #' animals' lives, set `timeScale` to the age that a twentieth of them reach.
 #'
 #' @param preset `"weak"`, `"published"` or `"calibrated"`.
-#' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records.
+#' @param timeScale T. By default, the 95th percentile of `lastAge - startAge` over the fitted records, with a
+#'   likely age at entry added where ages are unknown. Where the oldest age is over 8 times that, it is half the oldest.
 #' @param ... Single [priors] that replace the preset's, named by parameter: `b1 = ` for both sexes, and
 #'   `"b1[m]" = ` or `b1 = list(m = )` for one.
 #' @param spread Multiplies the standard deviation of every prior, or of its log. A prior on a probability goes no wider

@@ -34,7 +34,7 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
   type <- checkChoice(type)
   level <- checkShare(level)
   ages <- checkAges(ages %||% seq(fit$startAge, max(fit$records$lastAge), length.out = 101), fit)
-  table <- checkNewdata(newdata) %||% data.frame(row.names = 1)
+  table <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
   result <- do.call(rbind, lapply(seq_len(nrow(table)), function(row) {
     requests <- lapply(fit$parts, causeRequest, takeRows(table, row), unlist(lapply(fit$parts, covariateNames)))
     if (anyNA(unlist(lapply(requests, `[[`, "logRisk")))) cautionOnUndetermined(row)

@@ -103,9 +103,10 @@ finishFit <- function(fit, sampler) {
 #' summary(fit)[c("parameter", "rhat", "essBulk", "essTail")]
 NULL
 
-checkParameterCount <- function(count) {
+checkParameterCount <- function(count, about = FALSE) {
   if (count > limits$parameters) {
-    refuse("The formulas make ", number(count), " parameters, and the limit is ", number(limits$parameters),
-           ". Simplify them.")
+    refuse("The formulas make ", if (about) "about ", number(count), " parameters", if (about) " or more",
+           ", and the limit is ", number(limits$parameters),
+           ". Pool some classes, use numbers for them, or leave out an interaction.")
   }
 }

@@ -58,6 +58,7 @@ recaptureDesign <- function(formula, table, own, distinct, survey, priors, taken
   if (attr(stats::terms(formula), "intercept") == 0) formula <- stats::update(formula, ~ . + 1)
   split <- splitFormula(formula, "recapture")
   design <- newDesign(split$fixed, grid, "recapture", weights = weights, animals = list(table = table[own]))
+  cautionOnIdleTerms(design$idle, "recapture")
   shares <- weights / sum(weights)
   centre <- crossprod(shares, design$matrix)[-1]
   x <- sweep(design$matrix[, -1, drop = FALSE], 2, centre)
@@ -104,7 +105,7 @@ recaptureDraws <- function(fit, newdata = NULL) {
 
 predictRecapture <- function(fit, newdata, level) {
   if (!isSighted(fit)) refuse("Only a fit to sighting histories has a chance of recapture. See ?readSightings.")
-  chances <- recaptureDraws(fit, checkNewdata(newdata))
+  chances <- recaptureDraws(fit, checkNewdata(newdata, nrow(fit$draws) * length(fit$survey$times)))
   cbind(chances$labels, summariseDraws(chances$draws, level)[c("mean", "lower", "upper")])
 }
 

@@ -159,7 +159,9 @@ spatialDesign <- function(animals, captures, occasions, formulas, priors) {
   patterns <- distinctRows(animals[informative, , drop = FALSE], length(informative))
   grid <- patternIntervals(takeRows(animals, informative[patterns$first]), patterns$index, first[informative],
                            occasions)
-  submodels <- Map(spatialSubmodel, formulas, names(formulas), list(grid), list(animals), list(occasions),
+  tables <- lapply(names(formulas), timedGrid, grid, occasions)
+  checkPlannedParameters(Map(list, formula = formulas, table = tables))
+  submodels <- Map(spatialSubmodel, formulas, names(formulas), tables, list(grid), list(animals), list(occasions),
                    names(formulas) %in% names(priors))
   list(pattern = replace(rep(NA, nrow(animals)), informative, patterns$index), submodels = submodels)
 }

@@ -32,15 +32,20 @@ patternIntervals <- function(patterns, pattern, firstNumber, occasions) {
        weights = marked[cell])
 }
 
-spatialSubmodel <- function(formula, argument, grid, animals, occasions, hasOwnPrior) {
-  table <- grid$table
-  # For recapture, time is the end of the interval.
-  times <- occasions[grid$interval + (argument == "recapture")]
-  table[c("Time", "time")] <- list(times - occasions[1], factor(times))
+# For recapture, time is the end of the interval.
+timedGrid <- function(argument, grid, occasions) {
+  at <- grid$interval + (argument == "recapture")
+  # factor() would turn every value into text.
+  time <- factor(occasions[unique(at)])[match(at, unique(at))]
+  replace(grid$table, c("Time", "time"), list(occasions[at] - occasions[1], time))
+}
+
+spatialSubmodel <- function(formula, argument, table, grid, animals, occasions, hasOwnPrior) {
   designOf <- function(formula) {
     newDesign(formula, table, argument, weights = grid$weights, animals = list(table = animals))
   }
   design <- designOf(formula)
+  cautionOnIdleTerms(design$idle, argument)
   labels <- attr(design$recipe$terms, "term.labels")
   byLevel <- !hasRandomTerms(formula) && (length(labels) == 0 || (length(labels) == 1 && isOneFactor(design$frame)))
   if (byLevel) design <- designOf(stats::update(formula, if (length(labels) == 0) ~ 1 else ~ 0 + .))

@@ -1,13 +1,6 @@
 animals <- simulateDispersal(300, seed = 1)
 drawsWith <- function(...) as.matrix(quietly(fitDispersal(animals, 1.75, draws = 100, warmup = 100, ...)))
 
-inNewSession <- function(code, ..., before = "") {
-  skip_on_os("windows")
-  script <- fileOf(c("library(DeadOrGoneR)", deparse(substitute(code))), ".R")
-  command <- paste(before, shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script), "2>&1")
-  suppressWarnings(system(command, intern = TRUE, timeout = 120))
-}
-
 test_that("a seed or set.seed() fixes the draws, whatever the cores", {
   expect_identical(drawsWith(seed = 5, cores = 1), drawsWith(seed = 5, cores = 3))
   expect_identical(withr::with_seed(1, drawsWith(cores = 1)), withr::with_seed(1, drawsWith(cores = 2)))

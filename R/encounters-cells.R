@@ -114,7 +114,9 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
   cells <- cells$table
   table <- cellVariables(cells, as.numeric(part == "recapture"), model)
   unsought <- (cells$.interval + 1) %in% unsurveyed
-  if (!is.null(cells[[".dots"]])) unsought <- substr(cells$.dots, cells$.interval + 1, cells$.interval + 1) == "."
+  if (part == "recapture" && !is.null(cells[[".dots"]])) {
+    unsought <- substr(cells$.dots, cells$.interval + 1, cells$.interval + 1) == "."
+  }
   fixed <- lapply(stats::setNames(nm = names(formulas)), function(cause) {
     replace(fixedValues(table, model$fixed[[part]], cause, strict = TRUE), unsought, 0)
   })

@@ -20,10 +20,18 @@ histories, with ages known or not.
 }
 \section{Limits}{
 
-A request beyond one of these is refused at once: 10 million records; 100,000 characters in a field; 1 million
-bytes in a line; 2 GB in a file; 1,000 groups; 1,000 parameters sampled together, not counting
-the random effects of a hazard, which may have 20,000 levels; 64 chains; 1 million draws or
-warm-up iterations a chain; 250 million numbers in one result.
+A request beyond one of these is refused at once: 10 million records, or 2 million in a MARK, E-SURGE or secr file;
+100,000 characters in a field; 1 million bytes in a line; 2 GB in a file; 1,000 groups; 1,000 parameters sampled
+together, not counting the random effects of a hazard, which may have 20,000 levels; 64 chains; 1 million draws or
+warm-up iterations a chain; 250 million numbers in one design or result. Combinations of classes that no animal has
+take no parameter, and a formula may cross its classes into 20,000.
+}
+
+\section{Options and encodings}{
+
+Results, names and messages are the same under \code{options(OutDec = ",")}; only printed tables take that mark. Text of
+undeclared encoding, as \code{\link[utils:read.table]{utils::read.csv()}} gives it, is taken for UTF-8 if it is valid as such, then for the
+session's encoding, and then for Western European.
 }
 
 \author{

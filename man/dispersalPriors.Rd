@@ -14,7 +14,8 @@ dispersalPriors(
 \arguments{
 \item{preset}{\code{"weak"}, \code{"published"} or \code{"calibrated"}.}
 
-\item{timeScale}{T. By default, the 95th percentile of \code{lastAge - startAge} over the fitted records.}
+\item{timeScale}{T. By default, the 95th percentile of \code{lastAge - startAge} over the fitted records, with a
+likely age at entry added where ages are unknown. Where the oldest age is over 8 times that, it is half the oldest.}
 
 \item{...}{Single \link{priors} that replace the preset's, named by parameter: \verb{b1 = } for both sexes, and
 \verb{"b1[m]" = } or \code{b1 = list(m = )} for one.}

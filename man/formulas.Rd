@@ -13,6 +13,13 @@ that involves time or age is evaluated over every interval from each animal's fi
 Predictions repeat those values exactly, also inside other terms, as in \code{I(mass > median(mass))}.
 }
 
+\section{Terms that cannot be fitted}{
+
+A covariate that is constant, or that the other terms fix, is refused in a hazard. In the other formulas it is left
+out with a warning. \code{offset()} is refused, and so are survival's \code{frailty()}, \code{cluster()}, \code{strata()}, \code{tt()},
+\code{pspline()} and \code{ridge()}.
+}
+
 \section{Parts of the dispersal model}{
 
 \code{covariates} of \code{\link[=fitDispersal]{fitDispersal()}} is a formula for the hazard, or a list with a formula for any of these parts. Each

@@ -8,9 +8,14 @@ version := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 tarball := DeadOrGoneR_$(version).tar.gz
 solution := dotnet/DeadOrGone.slnx
 inLibrary := R_LIBS="$(CURDIR)/.build/library$${R_LIBS:+:$$R_LIBS}"
+inCurrentR := sh tools/current-r.sh
+# The files of tests that meet users' text, options and locales.
+readerTests := read|layouts|histories|episodes|input|conditions
+printingTests := report|fit-methods|saved-formats|shown|dispersal-results
 
-.PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution \
-  repository site test-arm64 test-windows test-processors test-install test-slurm
+.PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution sources \
+  repository site test-arm64 test-windows test-processors test-install test-slurm test-locale test-current-r \
+  check-current-r current-library
 .NOTPARALLEL:
 
 demo: install
@@ -21,15 +26,26 @@ install: tarball
 
 test: test-core test-r
 
-# The same tests run on each vector width. A processor that lacks one runs the next narrower.
+# Tests that use vectors run on each width. A processor that lacks one runs the next narrower.
 test-core: solution
-	for bits in 128 256 $$(grep -qs avx512f /proc/cpuinfo && echo 512); do \
-	  dotnet test dotnet/DeadOrGone.Tests --configuration Release --no-build \
+	dotnet test dotnet/DeadOrGone.Tests --configuration Release --no-build --environment DOTNET_MaxVectorTBitWidth=256
+	for bits in 128 $$(grep -qs avx512f /proc/cpuinfo && echo 512); do \
+	  dotnet test dotnet/DeadOrGone.Tests --configuration Release --no-build --filter TestCategory!=AnyWidth \
 	    --environment DOTNET_MaxVectorTBitWidth=$$bits || exit 1; \
 	done
 
 test-r: setup-test library
-	$(inLibrary) Rscript tools/test.R $(ONLY)
+	$(inLibrary) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
+
+test-locale: setup-test library
+	LC_ALL=C DEADORGONER_TEST_MARK=, $(inLibrary) Rscript tools/test.R '$(or $(ONLY),$(readerTests)|$(printingTests))'
+
+test-current-r: current-library
+	$(inCurrentR) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
+
+check-current-r: current-library
+	$(inCurrentR) Rscript tools/test.R '$(readerTests)'
+	$(inCurrentR) Rscript tools/examples.R
 
 test-arm64: setup-arm64
 	sh tests/platforms/arm64.sh
@@ -41,6 +57,7 @@ test-processors: setup-processors library
 	$(inLibrary) sh tests/platforms/processors.sh
 
 test-install: setup-install repository
+	DEADORGONER_REPOSITORY="$(CURDIR)/.build/repository" $(MAKE) test-r ONLY=repository
 	sh tests/platforms/install.sh
 
 test-slurm: setup-slurm library
@@ -75,16 +92,31 @@ repository: setup-repository tarball
 site: setup-site library
 	$(inLibrary) Rscript tools/site.R
 
-tarball: setup-demo
-	sh tools/build-core.sh
-	cd .build && R CMD build ..
+tarball: setup-demo sources
+	sh tools/build-core.sh .build/cores
+	cd .build && R CMD build sources
+
+# R CMD build would copy all of .build before it left it out.
+sources:
+	rm -rf .build/sources && mkdir -p .build/sources
+	tar -cf - --exclude=./.build --exclude=./.git --exclude=./inst/core --exclude='*.o' --exclude='*.so' . | \
+	  tar -xf - -C .build/sources
 
 library: setup-demo
 	mkdir -p .build/library
 	R CMD INSTALL --library=.build/library .
 
+# The cores do not depend on R's version, so only the host is compiled again.
+current-library: setup-current-r library sources
+	rm -rf .build/current-sources && cp -R .build/sources .build/current-sources
+	cp -R .build/library/DeadOrGoneR/core .build/current-sources/inst/core
+	$(inCurrentR) R CMD INSTALL --no-configure .build/current-sources
+
 solution:
 	dotnet build $(solution) --configuration Release --verbosity quiet --disable-build-servers
+
+setup-current-r:
+	$(inCurrentR) setup
 
 setup-%:
 	sh tools/setup.sh $*

@@ -10,7 +10,7 @@ programs="pandoc:pandoc make:make"
 forArm="clang:clang aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu /usr/aarch64-linux-gnu/lib/crti.o:libc6-dev-arm64-cross"
 case "${1:-}" in
   demo) ;;
-  test) rPackages="$rPackages $testPackages lintr" programs="$programs qpdf:qpdf" ;;
+  test) rPackages="$rPackages $testPackages lintr" programs="$programs qpdf:qpdf zip:zip" ;;
   bench) rPackages="$rPackages callr rstan rjags BH RcppEigen" programs="$programs /usr/include/boost:libboost-dev" ;;
   site) rPackages="$rPackages $testPackages pkgdown" ;;
   repository) [ "$(uname -s)" != Linux ] || programs="$programs $forArm" ;;

@@ -5,6 +5,7 @@ using DeadOrGone.Tables;
 
 namespace DeadOrGone.Tests.Tables;
 
+[Category("AnyWidth")]
 public class TableTests
 {
     private static readonly string[] Header = ["id", "age", "note"];

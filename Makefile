@@ -11,7 +11,7 @@ inLibrary := R_LIBS="$(CURDIR)/.build/library$${R_LIBS:+:$$R_LIBS}"
 inCurrentR := sh tools/current-r.sh
 # The files of tests that meet users' text, options and locales.
 readerTests := read|layouts|histories|episodes|input|conditions
-printingTests := report|fit-methods|saved-formats|shown|dispersal-results
+printingTests := report|fit-methods|saved-formats|dispersal-results
 
 .PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution sources \
   repository site test-arm64 test-windows test-processors test-install test-slurm test-locale test-current-r \

@@ -71,7 +71,9 @@ formatSignificant <- function(values, digits) {
 # Markdown gives meaning to most punctuation. As character references, users' ids and group names stay text.
 escapeMarkdown <- function(text) {
   text <- gsub("[[:cntrl:]]", " ", declaredText(as.character(text)))
-  special <- gregexpr("[][&<>*_`\\\\|$^~@#!{}\"']|--|^[-+](?= )|:(?=//)", text, perl = TRUE)
+  # Outside UTF-8, knitr would write an accented letter as <U+00F4>.
+  foreign <- if (!l10n_info()[["UTF-8"]]) "|[^\\x01-\\x7f]"
+  special <- gregexpr(paste0("[][&<>*_`\\\\|$^~@#!{}\"']|--|^[-+](?= )|:(?=//)", foreign), text, perl = TRUE)
   regmatches(text, special) <- lapply(regmatches(text, special), function(marks) {
     vapply(marks, function(mark) paste0("&#", utf8ToInt(mark), ";", collapse = ""), "")
   })

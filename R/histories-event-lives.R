@@ -96,7 +96,7 @@ eventRecords <- function(lives, ids, window) {
   }
   records <- data.frame(id = ids[lives$animal], sex = lives$sex, firstAge = ages$first, lastAge = ages$last,
                         fate = ages$fate, immigrant = immigrant, likelyDispersed = FALSE)
-  extra <- c(withEarlierArrivals(lives$origins, ages$movedIn & !seq_along(fate) %in% ages$outside), ages$extra)
+  extra <- c(withEarlierArrivals(lives$origins, ages$movedIn, ages$outside), ages$extra)
   structure(replace(records, names(extra), extra), outside = ages$outside)
 }
 

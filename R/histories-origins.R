@@ -15,7 +15,8 @@ readOrigins <- function(read, rows) {
 }
 
 # `movedIn` marks the immigrants whose entry was moved from their arrival to the start of the study.
-withEarlierArrivals <- function(origins, movedIn) {
+withEarlierArrivals <- function(origins, movedIn, outside) {
+  if (any(movedIn)) movedIn[outside] <- FALSE
   if (!any(movedIn)) return(origins)
   note("The arrival of ", counted(sum(movedIn), "immigrant"), " lies before `studyStart`. Each enters then, with ",
        "`arrivedEarlier` set.")

@@ -1,6 +1,6 @@
 # From dates to ages, where a date may stand for a period: a whole year, a month, or the span between two bounds.
 # A period is held as its middle and its width, in days. Lives have a `birth` from `earliest` to `latest`, an `entry`,
-# an `exit` with its `exitWidth`, a `fate`, and the number of their `animal`.
+# an `exit` with its `exitWidth`, a `fate`, and the id of their `animal`.
 
 # Years and months have their mean length, so their edges miss the calendar's by up to this many days.
 calendarSlack <- 2.5
@@ -9,7 +9,7 @@ widthOf <- function(dates) attr(dates, "width") %||% numeric(length(dates))
 
 # The periods that straddle `day` keep only their part before it.
 endingBy <- function(dates, day) {
-  width <- widthOf(dates)
+  width <- attr(dates, "width") %||% 0
   excess <- dates + width / 2 - day
   cut <- which(excess > 0 & excess < width - calendarSlack)
   if (length(cut) == 0) return(dates)
@@ -26,11 +26,15 @@ agesOfLives <- function(lives, window) {
                  birthColumns(lives$birth, window$unit)))
 }
 
+# Numbers the animals. Two populations may use one id, for animals with different births.
+sameBirths <- function(ids, births) distinctRows(list(animalNumbers(ids), match(births, births)))$index
+
 # Moves the stated birth of the animals in `rows` back, in all their spells. Their bounds stay.
 withBirthsAt <- function(lives, rows, days) {
   if (length(rows) == 0) return(lives)
   days <- replace(lives$birth, rows, days[rows])
-  moved <- perAnimal(days, lives$animal, seq_along(days) %in% rows, -days)[lives$animal]
+  animal <- sameBirths(lives$animal, lives$birth)
+  moved <- perAnimal(days, animal, seq_along(days) %in% rows, -days)[animal]
   atBirth <- which(lives$entry == lives$birth & !is.na(moved))
   lives$birth <- firstKnown(moved, lives$birth)
   lives$entry[atBirth] <- lives$birth[atBirth]
@@ -39,6 +43,7 @@ withBirthsAt <- function(lives, rows, days) {
 
 # The middles of periods can put a life's dates out of order, or give it no length.
 orderedWithinPeriods <- function(lives) {
+  if (!any(lives$exitWidth > 0, lives$earliest < lives$birth, na.rm = TRUE)) return(lives)
   following <- pmin(ifelse(lives$entry == lives$birth, Inf, lives$entry), ifelse(lives$exitWidth > 0, Inf, lives$exit))
   early <- which(following <= lives$birth & following >= lives$earliest & lives$earliest < lives$birth &
                    is.finite(lives$earliest))
@@ -55,6 +60,7 @@ orderedWithinPeriods <- function(lives) {
 # A loss lies `within` so many days of its `exit`, which becomes the start of its period. No period starts before the
 # entry or ends after follow-up. An animal that was censored in a period stays at its middle.
 lossPeriods <- function(lives, window) {
+  if (is.null(lives$within) && !any(lives$exitWidth > 0)) return(lives)
   stated <- (lives$within %||% NA_real_) * window$unit
   lost <- lives$fate != "alive" & (lives$exitWidth > 0 | !is.na(stated))
   lives$within <- rep(NA_real_, length(lost))

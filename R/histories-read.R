@@ -175,7 +175,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   origins <- readOrigins(read, nrow(table))
   checkOrigins(origins, immigrant, read)
   lives <- layout$read(table, read, c(list(immigrant = immigrant), origins), options)
-  lives$extra <- c(withEarlierArrivals(origins, lives$movedIn & !seq_along(immigrant) %in% lives$outside), lives$extra)
+  lives$extra <- c(withEarlierArrivals(origins, lives$movedIn, lives$outside), lives$extra)
   cautionOnSpareColumns(table, layout$where)
   cautionOnUnusedArguments(columns, codes, names(layout$where), layout$name)
   cautionOnAgeErrors(table, layout$where)

@@ -33,6 +33,7 @@ writtenDay <- function(text, dateFormat) {
 # An immigrant that arrived before the study enters at its start, and so does an older native whose entry is given only
 # as the study's first year. `half` is half the width of each entry's period.
 enteredAtStart <- function(lives, half, arrives, window) {
+  if (is.infinite(window$start)) return(c(lives, list(movedIn = FALSE)))
   closes <- lives$entry + half
   start <- window$start + calendarSlack
   inFirst <- half > 0 & lives$entry - half <= start & closes > start
@@ -61,7 +62,7 @@ aliveToLastPeriod <- function(lives) {
 
 # Stops every life at the horizon, and marks those that lie `outside` the study.
 withinStudy <- function(lives, window) {
-  if (is.infinite(window$end)) lives <- aliveToLastPeriod(lives)
+  if (is.infinite(window$end) && any(lives$exitWidth > 0)) lives <- aliveToLastPeriod(lives)
   if (is.infinite(window$start) && is.infinite(window$end)) return(lives)
   slack <- pmin(lives$exitWidth / 2, calendarSlack)
   closes <- lives$exit + lives$exitWidth / 2

@@ -12,8 +12,9 @@ cautionOnLog <- function(log, read) {
   }
   spare <- spare[!names(spare) %in% told & !grepl(harmlessInLogs, plainName(names(spare)))]
   # Whole animals are judged, since a column matters by how it changes between their rows.
-  rows <- which(log$animal %in% log$animal[judgedRows(length(log$animal))])
+  rows <- which(replace(logical(length(log$animal)), log$animal[judgedRows(length(log$animal))], TRUE)[log$animal])
   some <- lapply(log[c("animal", "time", "event")], `[`, rows)
+  some$animal <- animalNumbers(some$animal)
   for (name in names(spare)) {
     values <- spare[[name]][rows]
     if (countDistinct(list(some$animal, values)) == length(unique(some$animal))) next
@@ -21,7 +22,7 @@ cautionOnLog <- function(log, read) {
     if (!is.null(advice)) caution(ticked(name), " changes between an animal's rows, and was not used. ", advice)
     told <- c(told, if (!is.null(advice)) name)
   }
-  if (length(told) == 0 && !read$isChosen("detected")) cautionOnNoMisses(log)
+  if (length(told) == 0 && !read$isChosen("detected")) cautionOnNoMisses(some)
 }
 
 # Places, measures, classes and finer clocks are expected to change, and leave a capture a capture.

@@ -16,8 +16,10 @@ datesLayout <- list(
     dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
     begun <- intersect(c("birthDate", "entryDate"), names(dates))
     dates[begun] <- lapply(dates[begun], endingBy, window$end)
-    lives <- c(withEntries(birthDates(dates, read, window$unit), dates, read, origins, window),
-               departures(dates, read, window), list(animal = animalNumbers(read$ids), within = readDepartWithin(read)))
+    exits <- departures(dates, read, window)
+    born <- withSharedBirths(birthDates(dates, read, window$unit), dates$entryDate, exits, read$ids)
+    lives <- c(withEntries(born, dates, read, origins, window), exits,
+               list(animal = read$ids, within = readDepartWithin(read)))
     bounds <- cautionOnBirthBrackets(read, lives$birth, options$dateFormat)
     if (!read$has("entryDate") && is.infinite(window$start)) {
       adviseOnEntry(table, c(read$where, match(bounds, names(table))), lives, options$dateFormat)
@@ -48,18 +50,22 @@ requireDateColumns <- function(table, where, options) {
 
 withEntries <- function(lives, dates, read, origins, window) {
   entry <- dates$entryDate %||% rep(NA_real_, length(lives$birth))
-  half <- widthOf(entry) / 2
+  half <- (attr(entry, "width") %||% 0) / 2
   empty <- isEmpty(entry)
   wasThere <- (origins$arrivedEarlier %||% FALSE) & is.finite(window$start)
   logEmptyEntries(empty, read, "entryDate", origins$immigrant & !wasThere,
                   if (is.finite(window$start)) "birth, or from `studyStart`" else "birth")
-  lives$entry <- ifelse(empty, pmax(lives$birth, window$start), entry)
+  lives$entry <- replace(as.vector(entry), empty, pmax(lives$birth[empty], window$start))
   lives <- enteredAtStart(lives, half, origins$immigrant & !empty, window)
   atBirth <- lives$entry == lives$birth
   lives$fromBirth <- atBirth & (lives$isCoarse | empty)
   # An animal that was first seen in the year of its birth was born by then.
-  seenLater <- which(lives$isCoarse & !atBirth & !empty)
-  lives$latest[seenLater] <- pmin(lives$latest, entry + half)[seenLater]
+  seenLater <- which(lives$isCoarse & !atBirth & !empty & entry + half < lives$latest)
+  if (length(seenLater) > 0) {
+    animal <- sameBirths(read$ids, lives$birth)
+    seenBy <- perAnimal(as.vector(entry + half), animal, seq_along(entry) %in% seenLater, -entry)[animal]
+    lives$latest <- pmin(lives$latest, seenBy, na.rm = TRUE)
+  }
   lives
 }
 
@@ -155,5 +161,20 @@ birthDates <- function(dates, read, unit) {
   stated[unstated] <- replace(middle, unplaced, NA)[unstated]
   error <- (readAgeBounds(read, length(stated))$ageAbove %||% 0) * unit
   list(birth = stated, earliest = pmin(earliest, stated - error), latest = pmax(latest, stated + error),
-       isCoarse = !given$latest & half("birthDate") > 0 & error == 0)
+       isCoarse = !given$latest & half("birthDate") > 0 & error == 0,
+       isBlank = unstated & !given$earliest & !given$latest)
+}
+
+# A spell with a blank birth takes that of its animal: the one that is stated, or else its first entry. Rows of one id
+# that overlap or follow a death may be different animals, and keep their own.
+withSharedBirths <- function(born, entry, exits, ids) {
+  if (is.null(entry) || !any(born$isBlank)) return(born)
+  rows <- list2DF(list(id = ids, firstAge = as.vector(entry), lastAge = exits$exit - exits$exitWidth / 2))
+  rows$firstAge[is.na(entry)] <- born$birth[is.na(entry)]
+  spells <- spellsOf(rows)
+  if (is.null(spells)) return(born)
+  apart <- rows$firstAge[spells$row] < rows$lastAge[spells$previous] | exits$fate[spells$previous] == "dead"
+  source <- perAnimal(seq_along(ids), spells$animal, TRUE, order(order(!born$isBlank, -rows$firstAge)))[spells$animal]
+  shared <- which(born$isBlank & !spells$animal %in% spells$animal[spells$row[which(apart)]])
+  lapply(born, function(values) replace(values, shared, rep_len(values, length(ids))[source[shared]]))
 }

@@ -55,7 +55,7 @@ asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE,
   sound <- soundRows(log, read, faulty)
   captures <- liveCaptures(withOtherColumns(ours, table, usedColumns(table, where[names(where) != "trap"], columns)),
                            log, sound$rows)
-  cautionOnTwoSexes(captures)
+  if (nrow(captures) == nrow(table)) cautionOnTwoSexes(captures, log$animal) else cautionOnTwoSexes(captures)
   unplaced <- if (length(ours) > 2) sum(is.na(captures[[3]])) else 0
   counts <- paste0(counted(length(unique(captures$id)), "animal"), " on ",
                    counted(length(unique(captures$occasion)), "occasion"),

@@ -35,7 +35,10 @@ takeRows <- function(table, rows) {
 rowsOf <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
 
 # A row with no id is an animal of its own.
-animalNumbers <- function(ids) ifelse(is.na(ids), seq_along(ids), match(ids, ids))
+animalNumbers <- function(ids) {
+  numbers <- match(ids, ids)
+  if (anyNA(ids)) replace(numbers, is.na(ids), which(is.na(ids))) else numbers
+}
 
 # For each animal, the last of `values` among the chosen rows in the order of `key`.
 perAnimal <- function(values, animal, chosen, key = seq_along(values)) {

@@ -46,6 +46,9 @@ logZeroDates <- function(dates, read) {
 
 # The few values that are many times all the others.
 farAboveTheRest <- function(values) {
+  # A quick look shows that nothing stands out in most long columns.
+  some <- sort(values[judgedRows(length(values))], decreasing = TRUE)
+  if (length(some) > 100 && max(values, na.rm = TRUE) <= 5 * some[11]) return(integer())
   values <- replace(values, !is.finite(values) | values <= 0, 0)
   count <- sum(values > 0)
   if (count < 6) return(integer())
@@ -80,6 +83,9 @@ cautionOnLargeCounts <- function(freq, read) {
 
 # Each animal's sex, as written most often in its rows. A tie is unknown.
 sexOfAnimals <- function(written, animal, ids, name) {
+  known <- which(!is.na(written))
+  single <- replace(written[rep(NA_integer_, max(animal))], animal[known], written[known])
+  if (!any(written != single[animal], na.rm = TRUE)) return(single)
   sex <- as.vector(readCodes(written, name, "sex", sexSpellings, NULL, problemLog(NULL)))
   if (is.logical(written) || is.numeric(written) || all(is.na(sex))) sex <- as.character(written)
   codes <- utils::head(unique(sex[!is.na(sex)]), 2)
@@ -98,10 +104,10 @@ sexColumnIn <- function(columns) {
   match(TRUE, plainName(names(columns)) %in% c("sex", roleAliases$sex) & vapply(columns, is.atomic, TRUE))
 }
 
-cautionOnTwoSexes <- function(records) {
+cautionOnTwoSexes <- function(records, animal = animalNumbers(records$id)) {
   at <- sexColumnIn(records)
-  if (is.na(at) || !anyDuplicated(records$id, incomparables = NA)) return(invisible())
-  invisible(sexOfAnimals(records[[at]], animalNumbers(records$id), records$id, names(records)[at]))
+  if (!is.na(at)) sexOfAnimals(records[[at]], animal, records$id, names(records)[at])
+  invisible()
 }
 
 # Leaving out records that are unlike the rest biases a fit. Returns a sentence, or NULL.

@@ -47,6 +47,25 @@ test_that("the numbers of summed rows are groups only on evidence", {
   }
 })
 
+test_that("dots for only some animals fix their recapture at 0", {
+  withr::local_seed(1)
+  alive <- outer(rgeom(6000, 0.3), 0:4, ">=")
+  marks <- ifelse(alive & (col(alive) == 1 | runif(length(alive)) < 0.6), "1", "0")
+  marks[1:3000, 3] <- "."
+  fit <- cjsFit(data.frame(ch = joined(marks)))
+  logLikOf <- function(survival, recapture) {
+    p <- ifelse(marks == ".", 0, recapture)
+    ahead <- matrix(1, nrow(marks), 5)
+    for (t in 4:1) ahead[, t] <- 1 - survival + survival * (1 - p[, t + 1]) * ahead[, t + 1]
+    last <- max.col(marks == "1", "last")
+    steps <- log(survival * ifelse(marks == "1", p, 1 - p))
+    sum(steps[col(marks) > 1 & col(marks) <= last]) + sum(log(ahead[cbind(seq_along(last), last)]))
+  }
+  best <- stats::optim(c(0.7, 0.6), function(x) -logLikOf(x[1], x[2]))
+  expectNear(as.double(logLik(fit)), -best$value, 0.01)
+  expectNear(predict(fit, "survival")$estimate[1], best$par[1], 0.001)
+})
+
 test_that("accents survive beside comments, and are not left as bytes", {
   for (comment in list(NULL, "/* V\u00f6gel */")) {
     lines <- withoutComments(c(comment, "1101 Z\u00fcrich;"))

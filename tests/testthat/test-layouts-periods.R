@@ -108,3 +108,16 @@ test_that("a death after the last occasion counts only where reports went on", {
   expect_identical(silently(asSightings(longer)), longer)
   expectRefusal(asSightings(birds, reportedUntil = 2002), "`reportedUntil` must be")
 })
+
+test_that("the spells of an animal share one birth and its bounds", {
+  spells <- data.frame(id = c("a", "a", "b", "b", "c", "c"), birth = c(NA, NA, "1998-01-01", NA, "2000", "2000"),
+                       entry = c("2003-01-01", "2000-01-01", "2000-01-01", "2003-01-01", "2000-03-01", "2003-01-01"),
+                       exit = c("2005-01-01", "2002-01-01", "2002-01-01", "2005-01-01", "2002-01-01", "2005-01-01"),
+                       fate = c("dead", "alive", "alive", "dead", "alive", "dead"))
+  lives <- silently(asLifeHistories(spells, faulty = "drop"))
+  expectLives(lives, firstAge = c(3, 0, 2, 5, 0.082, 2.92), ageBelow = rep(c(0, 0, 0.082), each = 2))
+  expect_equal(lives$ageAbove, rep(lives$ageAbove[c(1, 3, 5)], each = 2))
+  expect_identical(lives$birthDate, rep(lives$birthDate[c(1, 3, 5)], each = 2))
+  namesakes <- data.frame(id = "a", birth = c("2000", "2004"), exit = c("2000", "2009-01-01"), fate = "dead")
+  expectLives(silently(asLifeHistories(namesakes)), lastAge = c(0, 4.5))
+})

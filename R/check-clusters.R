@@ -16,7 +16,14 @@ withClusters <- function(fit, cluster) {
   fit
 }
 
-randomClusters <- function(fit) lapply(fit$covariates[["random"]], function(term) term$index[fit$records$pattern])
+# Where a random term's level changes, a record has its last.
+randomClusters <- function(fit) {
+  records <- fit$records
+  changing <- which(records[["changeCount"]] > 0)
+  last <- (records[["firstChange"]] + records[["changeCount"]] - 1)[changing]
+  pattern <- replace(records$pattern, changing, fit[["changes"]]$pattern[last] %||% integer())
+  lapply(fit$covariates[["random"]], function(term) term$index[pattern])
+}
 
 # `columns` are those that the fit has beside its `extra` ones.
 clusterIndex <- function(fit, cluster, columns) {

@@ -1,17 +1,12 @@
 # What was not seen of each life, imputed from the fit: sex, origin, age, and the time of a loss within its interval.
 # Each is drawn given those before it, so that under a right model the completed lives follow the model too.
 
-lossWidths <- function(fit) {
-  rep_len(if (isSighted(fit)) 0 else lossIntervals(fit$records, fit$settings), nrow(fit$records))
-}
-
-lossIntervals <- function(records, settings) records[["departWithin"]] %||% settings$censusInterval
-
 hasHiddenLives <- function(fit) {
-  !isSighted(fit) && (hasLatentAges(fit) || any(lossWidths(fit) > 0) || any(fit$records[["originUnknown"]]))
+  !isSighted(fit) &&
+    (hasLatentAges(fit) || hasLossIntervals(fit$records, fit$settings) || any(fit$records[["originUnknown"]]))
 }
 
-# Quantiles that are spread evenly over like records whatever their order, with one for all of an animal's spells.
+# Quantiles that are spread evenly over like records whatever their order.
 # Imputations that must be independent take different irrational `step`s.
 evenShares <- function(records, step) {
   rank <- order(order(records$group, !is.na(records$sex), records$immigrant, records$fate, records$lastAge,
@@ -21,10 +16,10 @@ evenShares <- function(records, step) {
 
 hiddenStates <- function(fit) callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 12))))
 
-# Whether each record's animal has a state of the given `chances`. An animal's first spell decides for all.
+# Whether each record's animal has a state of the given `chances`. Its last spell knows of the others, and decides.
 drawnStates <- function(records, chances, step) {
   animal <- records[["animal"]] %||% seq_len(nrow(records))
-  perAnimal(evenShares(records, step) < chances, animal, TRUE, -records$firstAge)[animal]
+  perAnimal(evenShares(records, step) < chances, animal, TRUE, records$lastAge)[animal]
 }
 
 withImputedSex <- function(fit) {
@@ -39,15 +34,14 @@ withImputedOrigin <- function(fit) {
   records <- fit$records
   unknown <- records[["originUnknown"]]
   if (!any(unknown)) return(fit)
-  chances <- fates(withDraws(fit, spacedDraws(fit, 12)))$probImmigrant
-  records$immigrant[unknown] <- drawnStates(records, chances, sqrt(3))[unknown]
+  records$immigrant <- records$immigrant | (unknown & drawnStates(records, hiddenStates(fit)$immigrant, sqrt(3)))
   records$originUnknown <- FALSE
   replace(fit, "records", list(withoutArrivals(records, unknown & records$immigrant)))
 }
 
 # The likelihood did not explain these immigrants' arrivals, and may have no parameters for them.
 withoutArrivals <- function(records, chosen) {
-  if (any(chosen)) records$arrivedEarlier <- (records[["arrivedEarlier"]] %||% FALSE) | chosen
+  if (any(chosen)) records$arrivedEarlier <- flagOf(records, "arrivedEarlier") | chosen
   records
 }
 

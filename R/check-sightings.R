@@ -20,7 +20,8 @@ sightingChecks <- function(fit) {
     arrivals <- recordsWhere(releases, own & releases$arrived & releases$isFirst & releases$ageAbove == 0)
     c(releaseChecks(releases, own, outcomes, stratum, check, fit$survey),
       list(check("arrival ages", arrivalCounts(fit, arrivals), "age at first sighting",
-                 arrivalAdvice(stratum, (arrivals$entry - arrivals$latestBirth - 1) * fit$survey$step))))
+                 c(arrivalAdvice(stratum, (arrivals$entry - arrivals$latestBirth - 1) * fit$survey$step),
+                   "If the first survey looked much less hard than the second, try leaving it out."))))
   }), recursive = FALSE)
 }
 

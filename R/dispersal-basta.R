@@ -207,10 +207,11 @@ imputedLifeTable <- function(sample, sex, group, states) {
   exit <- records$exit
   width <- if (settings$timeScale >= 4 && settings$timeScale <= 100) 1 else signif(settings$timeScale / 15, 1)
   ages <- seq(settings$startAge, max(exit, settings$startAge + width), by = width)
-  hazard <- vapply(ages, function(age) {
-    exposure <- sum(weight * pmax(pmin(exit, age + width) - pmax(records$firstAge, age), 0))
-    if (exposure > 0) sum(deaths[exit >= age & exit < age + width]) / exposure else 0
-  }, 1)
-  px <- exp(-width * hazard)
+  # In short steps, since the hazard of infants falls steeply within a class.
+  steps <- 10
+  grid <- settings$startAge + width * (0:(steps * length(ages))) / steps
+  atRisk <- weightAtRisk(grid, records$entry, exit, weight)
+  died <- sumsBy(deaths, findInterval(exit, grid, left.open = TRUE, all.inside = TRUE), length(atRisk))
+  px <- exp(-colSums(matrix(ifelse(atRisk > 1e-6, died / atRisk, 0), steps)))
   data.frame(Ages = ages, lx = cumprod(c(1, px[-length(px)])), px = px, qx = 1 - px)
 }

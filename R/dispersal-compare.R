@@ -48,7 +48,8 @@ scoredOutcomes <- function(fit) {
             if (hasAgeBounds(records, fit$settings)) c("ageBelow", "ageAbove"))
   list(records$sex, as.list(records[c("firstAge", "lastAge", "fate", seen)]), bitwAnd(outcomes, bitwNot(8L)),
        flags = records$likelyDispersed & bitwAnd(outcomes, 16L) > 0,
-       intervals = lossWidths(fit) * bitwAnd(outcomes, 1L), fit$settings[c("startAge", "likelihood")])
+       intervals = lossIntervals(records, fit$settings) * bitwAnd(outcomes, 1L),
+       fit$settings[c("startAge", "likelihood")])
 }
 
 countsSex <- function(fit) bitwAnd(recordOutcomes(fit), 8L) > 0
@@ -72,7 +73,6 @@ unsharedSexTerms <- function(fits) {
 entryLogLik <- function(fit, records) {
   records$lastAge <- ifelse(hasUnknownAge(records), records$firstAge, pmax(records$firstAge, fit$settings$startAge))
   records$fate <- "alive"
-  if (!is.null(records[["changeCount"]])) records$changeCount <- 0L
   matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))),
          nrow(fit$draws))
 }

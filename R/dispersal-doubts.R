@@ -58,8 +58,7 @@ unwatchedDoubt <- function(strata, who, settings) {
 restsOnGrowth <- function(fit) {
   settings <- fit$settings
   ageless <- settings$model == "EX" && settings$shape != "bathtub" && is.infinite(settings$minDispersalAge)
-  arrived <- fit$records$immigrant & fit$records$sex %in% dispersingSexes(settings) &
-    is.finite(settings$minDispersalAge)
+  arrived <- wasSeenArriving(fit$records, settings)
   !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") +
     boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived
 }

@@ -63,7 +63,8 @@ atOwnMeans <- function(predictors, fit, strata, given) {
 ownMeansCaption <- function(fit, given = NULL) {
   variables <- unique(unlist(lapply(unsetOwnMeans(fit, given), `[[`, "variables")))
   if (length(variables) > 0) {
-    paste0("The sexes or groups hardly overlap in ", listed(variables, Inf), ", so there each has its own mean.")
+    paste0("The sexes or groups hardly overlap in ", listed(variables, Inf),
+           ", so each has its own mean, and not that of all.")
   }
 }
 

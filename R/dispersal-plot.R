@@ -83,8 +83,10 @@ plottedAges <- function(from, to) from + (to - from) * sort(c(earlySteps, 0:100)
 # A Weibull hazard can be infinite at the start age. Each such `curve` starts a little later, so that the rest can be
 # seen.
 withoutSpikes <- function(curves, curve) {
-  early <- curves$age - min(curves$age) < 0.009 * (stats::ave(curves$age, curve, FUN = max) - min(curves$age))
-  curves[!(early & curve %in% curve[is.infinite(curves$upper) | is.infinite(curves$mean)]), ]
+  since <- curves$age - min(curves$age)
+  highest <- pmax(curves$mean, curves$upper)
+  spiking <- curve[which(highest > 3 * stats::ave(highest * (since > 0), curve, FUN = max))]
+  curves[!(curve %in% spiking & since < 0.009 * stats::ave(since, curve, FUN = max)), ]
 }
 
 plotDemorates <- function(fit, level) {

@@ -5,7 +5,7 @@
 residualSample <- function(fit, most = Inf, draws = 200) {
   fit$records <- stated <- spreadRecords(fit$records, most)
   outcomes <- recordOutcomes(fit)
-  widths <- lossWidths(fit) * bitwAnd(outcomes, 1L)
+  widths <- lossIntervals(stated, fit$settings) * bitwAnd(outcomes, 1L)
   hasHiddenAges <- !isSighted(fit) && hasLatentAges(fit)
   # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
   if (hasHiddenAges) fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
@@ -23,6 +23,8 @@ residualSample <- function(fit, most = Inf, draws = 200) {
     stated$lastAge + unknown, records$lastAge, widths, records$lastAge + widths
   )
   spells <- splitAtChanges(records, if (!isSighted(fit)) fit[["changes"]], moved)
+  # Where a life is cut into rows can depend on how it went on, so time counts from the start of the stay.
+  spells$origin <- records$firstAge[stayEnds(stated)$first][spells$record]
   list(fit = withDraws(fit, spacedDraws(fit, draws)), records = placeLosses(withRisks(spells, fit), fit))
 }
 

@@ -34,8 +34,9 @@ leavingVariants <- function(fit) {
   exact <- settings$likelihood == "exact"
   immigrants <- recordsWhere(fit$records, fit$records$immigrant & fit$records$sex %in% c(NA, dispersingSexes(settings)))
   missing <- immigrants$fate == "missing"
-  secondary <- c(if (nrow(immigrants) > 0) c("none", if (exact) "all"),
-                 if (any(missing & immigrants$likelyDispersed)) c("censor", "flagged"))
+  hasEither <- any(mayBeEither(fit$records, settings))
+  secondary <- c(if (nrow(immigrants) > 0 || hasEither) c("none", if (exact) "all"),
+                 if (any(missing & immigrants$likelyDispersed) && !hasEither) c("censor", "flagged"))
   secondary <- setdiff(secondary, settings$secondary)
   secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)),
                                sprintf("secondary %s", secondary))
@@ -46,8 +47,7 @@ leavingVariants <- function(fit) {
   arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
   both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))
   risk <- if (hasOutsideRisk(settings)) 1 else 1.5
-  c(stayers, if (any(oldestAges(immigrants, "firstAge") > max(settings$minDispersalAge,
-                                                              settings$startAge))) c(arrivals, both),
+  c(stayers, if (any(bitwAnd(recordOutcomes(fit), 4L) > 0)) c(arrivals, both),
     stats::setNames(list(list(outsideRisk = risk)), paste("outsideRisk", risk)), secondary)
 }
 
@@ -128,7 +128,7 @@ designArguments <- function(fit) {
 # The fit's own records under other arguments.
 changedStudy <- function(fit, arguments, changed) {
   study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey", "parts",
-                                    "changes"), names(fit))]
+                                    "changes", "extra"), names(fit))]
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
@@ -149,8 +149,10 @@ changedStudy <- function(fit, arguments, changed) {
 checkKept <- function(fit, arguments, changed, startAge) {
   keepsRecapture <- isSighted(fit) &&
     all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
+  isWider <- arguments$censusInterval > fit$settings$censusInterval
   needing <- c(intersect(changed, setdiff(dataArguments, if (keepsRecapture) c("recapture", "recapturePeriods"))),
-               if (startAge < fit$settings$startAge && (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge")
+               if (startAge < fit$settings$startAge && (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge",
+               if (!is.null(fit[["changes"]]) && isWider) "censusInterval")
   if (length(needing) > 0) {
     refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")
   }

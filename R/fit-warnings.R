@@ -45,6 +45,33 @@
 #' half the ages are unknown, the answer rests on that: in a population that grows faster than you state, the animals
 #' are younger than the fit believes. [sensitivity()] tries other rates. Ages that are known pin the curve down.
 #'
+#' @section Animals were first met past the age of leaving:
+#' One that was already there may be a native that has yet to leave, or an immigrant that never will. Taking all for
+#' natives can make life expectancy far too high. The fit warns if at least 5, and a twentieth of those that can leave,
+#' entered so, and the data have neither `originUnknown` nor `arrivedEarlier`. Add `originUnknown`, even if all are
+#' `FALSE`.
+#'
+#' @section Too few arrivals or leavings to compare:
+#' Animals of unknown origin are shared out by how many arrive for each that leaves. With under 5 of either, or with
+#' sighting histories, that cannot be measured and is taken as 1. Give `arrivedEarlier` for those that you can.
+#'
+#' @section The first survey found far fewer, or more:
+#' An unmarked animal's age rests on its chance of having been missed before. If the first survey's count does not suit
+#' a constant chance of a sighting, use `recapture = ~ time`.
+#'
+#' @section A random term's levels entered late:
+#' A litter that is first met as adults is in the data because it survived, and no record says how many others did not.
+#' The hazard at an effect of 0 and the term's sd then come out too low. Start at the age at which animals are first
+#' met, or leave the term out.
+#'
+#' @section Covariates before entry are unknown:
+#' An animal's unknown age is weighed by its survival before entry, under the first values of its own `episodes`. If
+#' those come and go, the slope may be biased. Give earlier rows, or check the slope on the animals of known age.
+#'
+#' @section Many die within one interval:
+#' In [fitCompetingRisks()], a death known only within `departWithin` is censoring at the interval's middle to the other
+#' causes. The fit warns if that is expected to lower their hazards by over 1%. One cause alone is fitted exactly.
+#'
 #' @section The sums over unknown ages did not settle:
 #' Those sums are refined and carried to older ages until the log likelihood changes by under 0.005. They have no limit
 #' where survival never reaches 0, or falls more slowly than a shrinking population's births. Give the ages an upper

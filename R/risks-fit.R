@@ -33,13 +33,15 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                               progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
                               columns = NULL, codes = NULL) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  table <- trackedRecords(viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes)),
-                          checkNumber(startAge, 0))
+  tracked <- viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes))
+  tracked$.row <- seq_len(nrow(tracked))
+  table <- trackedRecords(tracked, checkNumber(startAge, 0))
   causes <- sort(unique(table$cause), method = "radix")
   if (length(causes) == 0) refuse("No animal has a `cause` of death, so there is nothing to estimate.")
   hazards <- checkCauses(hazards %||% lapply(stats::setNames(nm = causes), function(cause) ~ 1), "hazards",
                          inParts = TRUE)
   checkParameterCount(6 * length(hazards))
+  checkDeathsAtStart(tracked, startAge)
   byCause <- function(x, choices, cause, name) {
     checkChoice(if (is.null(names(x))) x else unname(x[cause]), choices, name)
   }
@@ -67,7 +69,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     ifelse(part$parameters$group == 0, ownedBy(names, cause), paste0(names, "[", cause, "]"))
   }, parts, names(parts)), use.names = FALSE)
   fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
-                 extra = Filter(is.atomic, table[setdiff(names(table), trackedColumns)]),
+                 extra = clusterColumns(table, trackedColumns), dropped = sum(!tracked$.row %in% table$.row),
                  startAge = as.double(startAge), givenPriors = priors$single %||% list(),
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
   fields$records$animal <- table$.animal
@@ -76,12 +78,23 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
 }
 
-trackedColumns <- c("id", "firstAge", "lastAge", "cause", "departWithin", "freq", ".animal")
+trackedColumns <- c("id", "firstAge", "lastAge", "cause", "departWithin")
 
 # How long after `lastAge` each death may have come.
 deathIntervals <- function(records) {
   widths <- records[["departWithin"]] %||% 0
   ifelse(is.na(records$cause) | is.na(widths), 0, widths)
+}
+
+# A death that may lie on either side of the start age can be neither counted nor left out.
+checkDeathsAtStart <- function(records, startAge) {
+  ends <- records$lastAge + deathIntervals(records)
+  across <- records$lastAge < 0.99 * startAge & ends > 1.01 * startAge
+  if (any(across)) {
+    caution(counted(sum(across), "death"), " may lie on either side of `startAge` = ", format(startAge),
+            ", and each is left out, so early mortality comes out too low. Set `startAge` to 0, or to an age at which ",
+            "all were checked.")
+  }
 }
 
 # A preset's priors on a hazard's level are meant for all deaths. Each of several causes gets its share of the level,

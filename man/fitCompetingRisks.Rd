@@ -56,7 +56,8 @@ it may for \code{model = "GO"}, unless the shape is \code{"bathtub"} or \code{b1
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
 \code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
 
-\item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}.}
+\item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}. An
+element \code{event} maps that column's codes to \code{"dead"} and \code{"alive"}.}
 }
 \value{
 A fit of class \code{competingRisksFit}, with draws named like \code{b0[harvest]} and \code{beta[harvest,mass]}.

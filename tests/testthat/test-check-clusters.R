@@ -56,7 +56,7 @@ test_that("clusters show what ties cannot: a census, a shared risk and sightings
   Map(function(fit, cluster) {
     expect_false(all(checkFit(fit)$passed))
     expectPasses(fit, cluster)
-  }, fits, list(census$litter, seen$litter, "den"))
+  }, fits, list("litter", "litter", "den"))
 })
 
 test_that("`cluster` may name a random term, and is refused where it cannot be used", {
@@ -69,4 +69,14 @@ test_that("`cluster` may name a random term, and is refused where it cannot be u
   expectRefusal(checkFit(fit, pride %% 2), "only 2 clusters")
   expectRefusal(checkFit(fit, list(1)), "name of a column")
   expectRefusal(checkFit(deerFit(), "litter"), "cHat")
+})
+
+test_that("a vector of clusters may have a value for each row of the data, whatever the fit leaves out or repeats", {
+  withr::local_seed(1)
+  animals <- cbind(litters()[sample(600), ], freq = 1:2)
+  fit <- fieldFit(animals, startAge = 2)
+  expect_identical(checkFit(fit, animals$litter), checkFit(fit, "litter"))
+  risks <- silently(fitCompetingRisks(cbind(animals[c("lastAge", "litter", "freq")], cause = "fox"), startAge = 2,
+                                      chains = 1, draws = 100, seed = 1))
+  expect_identical(checkFit(risks, animals$litter), checkFit(risks, "litter"))
 })

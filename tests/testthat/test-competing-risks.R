@@ -23,7 +23,7 @@ test_that("a rising hazard's incidence follows Aalen-Johansen", {
 
 test_that("a cause that is not named is refused, never censored", {
   expectRefusal(fitCompetingRisks(trackedAnimals(), list(shot = ~ 1)), "is not a cause in `hazards`")
-  expectRefusal(fitCompetingRisks(data.frame(lastAge = 1:2, cause = c("shot", "alive"))), "write NA")
+  expectRefusal(fitCompetingRisks(data.frame(lastAge = 1:2, cause = c("shot", "collar off"))), "write NA")
 })
 
 test_that("a fit of known fates prints and plots", {

@@ -23,7 +23,7 @@ test_that("curves are drawn from birth, and follow a steep fall among infants", 
   survival <- drawn[drawn$panel == "Survival", ]
   expectNear(approx(survival$x, survival$mean, c(0, 0.05, 0.1))$y, 1 - ecdf(animals$lastAge)(c(0, 0.05, 0.1)), 0.015)
   falling <- plot(fieldFit(deadAt(rweibull(300, 0.6, 3)), model = "WE"))
-  expect_true(all(is.finite(falling$data$upper)))
+  expect_lt(max(falling$data$upper), 2)
   expect_identical(min(falling$data$x[falling$data$panel == "Survival"]), 0)
 })
 

@@ -8,14 +8,36 @@ encounterCells <- function(histories) {
   cells <- histories$occasions - strata$.first
   checkCells(20 * sum(as.double(cells)), "The design", "Round continuous covariates, so that more animals share them.")
   firstCell <- cumsum(c(1L, cells))[seq_along(cells)]
-  table <- takeRows(strata, rep(seq_along(cells), cells))
-  table$.interval <- sequence(cells, strata$.first)
+  table <- intervalsOf(strata, histories$occasions)
   reached <- pmin(histories$length + 1L, cells[histories$stratum])
   table$.known <- wholeSums(rep(histories$count, reached), sequence(reached, firstCell[histories$stratum]), nrow(table))
   marked <- sumsBy(histories$count, histories$stratum, nrow(strata))
   table$.marked <- rep(marked, cells)
   list(animals = list(table = strata, weights = marked), table = table, firstCell = firstCell, cells = cells)
 }
+
+intervalsOf <- function(strata, occasions) {
+  cells <- occasions - strata$.first
+  replace(takeRows(strata, rep(seq_along(cells), cells)), ".interval", list(sequence(cells, strata$.first)))
+}
+
+# Millions of cells take long to lay out, and a sample of them is enough to show that there are too many parameters.
+checkSampledCells <- function(histories, model) {
+  strata <- histories$strata
+  most <- 1e5 %/% histories$occasions
+  if (nrow(strata) < 3 * most) return(invisible())
+  cells <- intervalsOf(takeRows(strata, evenlySpread(seq_len(nrow(strata)), most)), histories$occasions)
+  # Rows that are fixed take no parameters.
+  parts <- setdiff(c("mortality", "recapture", "recovery"),
+                   c(names(model$fixed), if (length(histories$unsurveyed) > 0) "recapture"))
+  plans <- lapply(parts, function(part) {
+    table <- cellVariables(cells, as.numeric(part == "recapture"), model)
+    lapply(c(model[[part]]), function(formula) list(formula = formula, table = table))
+  })
+  checkPlannedParameters(unlist(plans, recursive = FALSE), -sharedRepeats(model))
+}
+
+sharedRepeats <- function(model) length(model$shared) * (length(model$mortality) - 1)
 
 # The sum of some counts at each index. rowsum() would spend its time on naming a million rows.
 wholeSums <- function(counts, index, size = max(index)) {
@@ -141,7 +163,7 @@ encounterProcess <- function(part, formulas, cells, model, unsurveyed = integer(
 }
 
 withDesigns <- function(processes, animals, model) {
-  checkPlannedParameters(allFormulas(processes), -length(model$shared) * (length(model$mortality) - 1))
+  checkPlannedParameters(allFormulas(processes), -sharedRepeats(model))
   lapply(processes, function(process) {
     replace(process, "formulas", list(lapply(process$formulas, encounterFormula, animals)))
   })

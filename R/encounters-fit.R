@@ -177,6 +177,7 @@ encounterStudy <- function(table, model) {
   if (length(histories$events) == 0) {
     refuse("No animal was encountered again after its first capture, so there is nothing to estimate from.")
   }
+  checkSampledCells(histories, model)
   cells <- encounterCells(histories)
   recovery <- lapply(names(model$recovery), function(cause) {
     encounterProcess("recovery", model$recovery[cause], cells, model)

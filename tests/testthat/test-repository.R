@@ -28,7 +28,8 @@ standInRepository <- function(files) {
     writeLines(c("Package: DeadOrGoneR", "Version: 1.0", "NeedsCompilation: yes"), "DeadOrGoneR/DESCRIPTION")
     for (path in file.path(repository, files)) {
       dir.create(dirname(path), recursive = TRUE)
-      if (endsWith(path, ".zip")) utils::zip(path, "DeadOrGoneR", "-qr") else utils::tar(path, "DeadOrGoneR", "gzip")
+      if (endsWith(path, ".zip")) system2("zip", c("-qr", shQuote(path), "DeadOrGoneR")) else
+        utils::tar(path, "DeadOrGoneR", "gzip")
     }
   })
   expect_identical(system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, repository))), 0L)

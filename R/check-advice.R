@@ -49,10 +49,10 @@ arrivalAdvice <- function(stratum, ages, mayBeGuessed = FALSE) {
   later <- signif(minimum + 0.8 * (min(ages) - minimum), 2)
   hasRoom <- later - minimum > 0.1 * (stats::median(ages) - minimum) && later < min(ages) &&
     minimum >= settings$startAge
-  paste("Arrival ages do not follow a gamma.",
-        if (hasRoom) paste0("Try minDispersalAge = ", later, ", just below the youngest."),
-        if (mayBeGuessed) "If they were guessed, give the guesses' error as `ageError`.",
-        "With arrivals of their own, this misfit does not bear on mortality.")
+  c("Arrival ages do not follow a gamma.",
+    if (hasRoom) paste0("Try minDispersalAge = ", later, ", just below the youngest."),
+    if (mayBeGuessed) "If they were guessed, give the guesses' error as `ageError`.",
+    "With arrivals of their own, this misfit bears little on mortality.")
 }
 
 # The ways in which a hazard's fit could ask less of its data.

@@ -1,0 +1,91 @@
+# The ways in which field studies differ. Each level says what it changes in the `world`, the `protocol` and the `fit`.
+# A level with a covariate adds its true `slopes`, and the animal whose life expectancy is compared: `typical`.
+# To add a factor, add its levels here.
+
+rainOf <- function(time) (sin(floor(time) * 2.3) + cos(floor(time) * 0.9))
+
+fieldFactors <- list(
+  start = list(
+    cohort = list(),
+    standing = list(protocol = list(followsStanding = TRUE)),
+    unknownOrigin = list(protocol = list(followsStanding = TRUE, knowsOrigin = FALSE))
+  ),
+  growth = list(steady = list(), growing = list(world = list(growth = 0.05))),
+  births = lapply(stats::setNames(nm = c("exact", "month", "year", "guessed", "unknown")), function(births) {
+    list(protocol = list(births = births))
+  }),
+  losses = list(
+    exact = list(), census = list(protocol = list(losses = "census")), year = list(protocol = list(losses = "year")),
+    sightings = list(world = list(isPulsed = TRUE), protocol = list(losses = "sightings"), fit = list(recapture = ~ time))
+  ),
+  sexing = list(birth = list(), maturity = list(protocol = list(sexedAt = 1.5))),
+  dispersal = list(
+    none = list(),
+    natal = list(world = list(leavers = "m")),
+    stayers = list(world = list(leavers = "m", stayers = 0.3), fit = list(stayers = TRUE)),
+    secondary = list(world = list(leavers = "m", leavesAgain = TRUE), fit = list(secondary = "all")),
+    both = list(world = list(leavers = c("f", "m")), fit = list(dispersingSex = "both"))
+  ),
+  startAge = list(birth = list(), weaning = list(startAge = 0.5), leaving = list(startAge = 3)),
+  covariates = list(
+    none = list(),
+    fixed = list(
+      world = list(traits = function(animals, world) cbind(animals, mass = sample(-2:2, nrow(animals), TRUE)),
+                   risk = function(animals, time, world) exp(-0.2 * animals$mass)),
+      protocol = list(columns = "mass"), fit = list(covariates = ~ mass),
+      slopes = c(mass = -0.2), typical = list(mass = 0)
+    ),
+    own = list(
+      world = list(
+        traits = function(animals, world) {
+          wait <- stats::rexp(nrow(animals), 0.15)
+          cbind(animals, injured = animals$born + if (world$isPulsed) ceiling(wait) else wait)
+        },
+        risk = function(animals, time, world) exp(0.5 * (time >= animals$injured)),
+        steady = function(animals, time, world) ifelse(time < animals$injured, animals$injured, Inf)
+      ),
+      protocol = list(episodes = function(lives, world, clock) injuries(lives, world, clock)),
+      fit = list(covariates = ~ lame), slopes = c(lame = 0.5), typical = list(lame = 0)
+    ),
+    yearly = list(
+      world = list(risk = function(animals, time, world) exp(0.25 * rainOf(time)),
+                   steady = function(animals, time, world) floor(time) + 1),
+      # The weather station is older than the study.
+      protocol = list(episodes = function(lives, world, clock) {
+        years <- seq(world$opens - 5, world$closes - 1)
+        data.frame(year = clock(years), rain = rainOf(years))
+      }),
+      fit = list(covariates = ~ rain), slopes = c(rain = 0.25), typical = list(rain = 0)
+    ),
+    random = list(
+      # Most animals live in pride A, whose effect is 0, so that its life expectancy is well known.
+      world = list(
+        traits = function(animals, world) cbind(animals, pride = sample(LETTERS[1:7], nrow(animals), TRUE, c(9, rep(1, 6)))),
+        risk = function(animals, time, world) exp(c(0, -0.4, -0.2, -0.1, 0.1, 0.2, 0.4)[match(animals$pride, LETTERS)])
+      ),
+      protocol = list(columns = "pride"), fit = list(covariates = ~ (1 | pride)), typical = list(pride = "A")
+    )
+  ),
+  rows = list(one = list(), spells = list(protocol = list(seasons = TRUE))),
+  unit = list(years = list(), days = list(unit = "days"))
+)
+
+# Whether each animal is lame, from when it was first met.
+injuries <- function(lives, world, clock) {
+  if (world$isPulsed) {
+    count <- world$closes - lives$met
+    years <- sequence(count, lives$met)
+    return(data.frame(id = rep(lives$id, count), year = clock(years), lame = (years >= rep(lives$injured, count)) + 0))
+  }
+  later <- which(dateOf(lives$injured) > dateOf(lives$met) & lives$injured < pmin(lives$went, world$closes))
+  # An animal's first row goes back to the start of the year, to cover a birth that is known only roughly.
+  data.frame(id = c(lives$id, lives$id[later]), fromDate = written(c(floor(lives$met), lives$injured[later])),
+             lame = c(dateOf(lives$injured) <= dateOf(lives$met), rep(TRUE, length(later))) + 0)
+}
+
+# Where the data cannot give the right number: which designs, and what a warning or refusal must say of the cause.
+fieldExcuses <- list(
+  list(applies = function(d) d$losses == "sightings" & d$start == "unknownOrigin" & d$startAge == "leaving",
+       says = "`originUnknown` needs a `startAge`"),
+  list(applies = function(d) d$covariates == "own" & d$births == "unknown", says = "their first values of `lame`")
+)

@@ -1,0 +1,99 @@
+# Takes one design from its world to a verdict, through the package's public readers and fitters.
+
+# Few designs in which every level of each factor meets every level of each other. Each is the best of some random ones.
+pairwiseDesigns <- function(factors, tries = 400) {
+  sizes <- lengths(factors)
+  pairs <- utils::combn(length(sizes), 2)
+  codesOf <- function(levels) (seq_len(ncol(pairs)) - 1) * max(sizes)^2 + (levels[pairs[1, ]] - 1) * max(sizes) + levels[pairs[2, ]]
+  grid <- expand.grid(second = seq_len(max(sizes)), first = seq_len(max(sizes)), pair = seq_len(ncol(pairs)))
+  unmet <- grid$first <= sizes[pairs[1, grid$pair]] & grid$second <= sizes[pairs[2, grid$pair]]
+  chosen <- NULL
+  while (any(unmet)) {
+    candidates <- vapply(sizes, sample.int, integer(tries), tries, TRUE)
+    lacking <- grid[which(unmet)[1], ]
+    candidates[, pairs[, lacking$pair]] <- rep(c(lacking$first, lacking$second), each = tries)
+    best <- candidates[which.max(apply(candidates, 1, function(levels) sum(unmet[codesOf(levels)]))), ]
+    unmet[codesOf(best)] <- FALSE
+    chosen <- rbind(chosen, best)
+  }
+  as.data.frame(Map(function(levels, k) names(levels)[chosen[, k]], factors, seq_along(factors)))
+}
+
+planOf <- function(design, factors = fieldFactors) {
+  ordinary <- list(world = ordinaryWorld, protocol = ordinaryProtocol, fit = list(), startAge = 0, unit = "years")
+  Reduce(utils::modifyList, Map(function(name, level) factors[[name]][[level]], names(design), design), ordinary)
+}
+
+throughFile <- function(table) {
+  path <- tempfile(fileext = ".csv")
+  utils::write.csv(table, path, row.names = FALSE, na = "")
+  path
+}
+
+# The `data` as a reader gives them, and their `episodes`. `perYear` is the length of a year in the unit of age.
+readSheet <- function(lives, plan, perYear) {
+  protocol <- plan$protocol
+  if (protocol$losses != "sightings") {
+    kept <- watchLives(lives, plan$world, protocol, plan$startAge)
+    return(list(data = readLifeHistories(throughFile(kept$sheet), unit = plan$unit, studyEnd = kept$end),
+                episodes = protocol$episodes(kept$lives, plan$world, identity)))
+  }
+  kept <- surveyLives(lives, plan$world, protocol, plan$startAge)
+  clock <- function(years) perYear * years
+  sheet <- kept$sheet
+  sheet[c("minBirth", "maxBirth", "fateTime")] <- clock(sheet[c("minBirth", "maxBirth", "fateTime")])
+  seen <- which(kept$seen, arr.ind = TRUE)
+  data <- if (protocol$seasons) {
+    readSightings(throughFile(data.frame(id = sheet$id[seen[, 1]], occasion = clock(kept$years[seen[, 2]]))),
+                  animals = throughFile(sheet), occasions = clock(kept$years))
+  } else {
+    readSightings(throughFile(cbind(sheet, ch = do.call(paste0, as.data.frame(kept$seen + 0)))),
+                  occasions = clock(kept$years))
+  }
+  list(data = data, episodes = protocol$episodes(kept$lives, plan$world, clock))
+}
+
+# Each estimate beside its truth.
+estimatesOf <- function(fit, plan, perYear) {
+  life <- lifeExpectancy(fit, newdata = if (!is.null(plan$typical)) as.data.frame(plan$typical))
+  slopes <- as.matrix(fit)[, sprintf("beta[%s]", names(plan$slopes)), drop = FALSE]
+  data.frame(quantity = c(paste("life", life$sex), names(plan$slopes)),
+             mean = c(life$mean / perYear, colMeans(slopes)), sd = c(life$sd / perYear, apply(slopes, 2, stats::sd)),
+             truth = c(vapply(plan$world[life$sex], yearsLeft, 1, plan$startAge), plan$slopes), row.names = NULL)
+}
+
+# `births` is their number in the study. `...` goes to fitDispersal().
+runDesign <- function(design, births, seed, ...) {
+  plan <- planOf(design)
+  world <- plan$world
+  perYear <- c(years = 1, days = 365.25)[[plan$unit]]
+  set.seed(seed)
+  lives <- liveWorld(world, births / (world$closes - world$opens))
+  warned <- character()
+  result <- tryCatch(withCallingHandlers(suppressMessages({
+    read <- readSheet(lives, plan, perYear)
+    fit <- do.call(fitDispersal, c(list(
+      read$data, if (length(world$leavers) > 0) world$youngestLeaver * perYear else Inf, episodes = read$episodes,
+      startAge = plan$startAge * perYear, growthRate = world$growth / perYear, seed = seed, ...
+    ), plan$fit))
+    list(animals = stats::nobs(fit), estimates = estimatesOf(fit, plan, perYear), checks = as.data.frame(checkFit(fit)))
+  }), warning = function(warning) {
+    if (!inherits(warning, "deadOrGoneConvergenceWarning")) warned <<- c(warned, conditionMessage(warning))
+    invokeRestart("muffleWarning")
+  }), deadOrGoneError = function(error) list(refusal = conditionMessage(error)))
+  result$warned <- warned
+  c(result, verdict = verdictOf(design, result))
+}
+
+# A right model fails checkFit() in 1 design of 20, so a check counts as failed only beyond the chance of 1 in 1,000.
+verdictOf <- function(design, result) {
+  namesCause <- function(texts) {
+    any(vapply(fieldExcuses, function(excuse) excuse$applies(design) && any(grepl(excuse$says, texts, fixed = TRUE)), TRUE))
+  }
+  if (!is.null(result[["refusal"]])) return(if (namesCause(result$refusal)) "refused" else "WRONG")
+  if (namesCause(result$warned)) return("warned")
+  estimates <- result$estimates
+  isRight <- all(abs(estimates$mean - estimates$truth) < 3 * estimates$sd) &&
+    all(result$checks$p > 0.001 / nrow(result$checks))
+  if (isRight) "right" else "WRONG"
+}

@@ -65,14 +65,14 @@ followUp <- function(study) {
   if (!isSighted(study)) {
     from <- ifelse(isShifted(records, settings), records$firstAge, pmax(records$firstAge, settings$startAge))
     within <- lossIntervals(records, settings)
-    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within,
+    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within, isIdle = FALSE,
                   slack = 1e-9 * settings$timeScale), pastNeeded(study, from)))
   }
   last <- length(study$survey$times) - 1
   from <- pmin(records$entry, last)
   to <- pmax(firstKnown(records$fateTime, ifelse(records$fate == "alive", records$lastSeen - 1, last)), from)
   # A value holds for the whole interval that starts under it.
-  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, slack = 1e-9), pastNeeded(study, from))
+  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, isIdle = records$entry > last, slack = 1e-9), pastNeeded(study, from))
 }
 
 # How a table's times become follow-up: time = origin + unit * follow-up, with an origin for each record.
@@ -134,13 +134,18 @@ episodeSteps <- function(episodes, table, span, survey) {
     cumsum(ordered <= length(rows$key))[order(ordered)][-seq_along(rows$key)]
   }
   # A year of 365.25 days must not reach a day into a row that a whole calendar year leaves out.
-  day <- if (isTRUE(clock$isDated)) 1.5 else 0
-  to <- timeOf(span$to) - day * (span$within * clock$unit > 20 * day)
-  watched <- rowAt(timeOf(span$from) + slack)
-  last <- pmax(rowAt(to - slack), watched)
-  checkCover(episodes, clock, rows, table, list(first = watched, last = last, from = timeOf(span$from), to = to, slack = slack))
+  day <- if (isTRUE(clock$isDated)) 1.1 else 0
+  rough <- day * (span$within * clock$unit > 20 * day)
+  from <- timeOf(span$from) + rough
+  to <- timeOf(span$to) - rough
   opening <- match(rows$keyOfRecord, rows$key)
-  earliest <- pmin(timeOf(span$earliest) + day, timeOf(span$from)) + slack
+  # An animal that enters on the last occasion is never at risk, so any of its rows will do.
+  idle <- which(span$isIdle & !is.na(opening))
+  from[idle] <- to[idle] <- pmax(from[idle], rows$start[opening[idle]])
+  watched <- rowAt(from + slack)
+  last <- pmax(rowAt(to - slack), watched)
+  checkCover(episodes, clock, rows, table, list(first = watched, last = last, from = from, to = to, slack = slack))
+  earliest <- pmin(timeOf(span$earliest) + day, from) + slack
   first <- pmax(rowAt(earliest), opening)
   checkCells(5 * sum(as.double(last - first + 1)), "The episodes", "Use fewer, longer ones.")
   record <- rep(seq_along(first), last - first + 1)
@@ -148,7 +153,7 @@ episodeSteps <- function(episodes, table, span, survey) {
   at <- (rows$start[row] - clock$origin[record]) / clock$unit
   if (is.null(survey)) {
     # A change on the day of the last sighting must not seem to lie within the interval of the loss.
-    onLast <- which(abs(at - table$lastAge[record]) <= span$slack)
+    onLast <- which(abs(at - table$lastAge[record]) <= span$slack + rough[record] / clock$unit / 2)
     at[onLast] <- table$lastAge[record[onLast]]
   }
   # Where life may reach back past the rows that are used, the table's mean holds before them.

@@ -1,14 +1,15 @@
-# What the first sightings of unmarked natives say of their ages. Two things decide those, and no recapture measures
+# What the first sightings of unmarked animals say of their ages. Two things decide those, and no recapture measures
 # either: how many of the young born in the study stay unmarked, and how hard the first survey looked.
 
 # The `share` that stays unmarked, beside that of earlier cohorts, and the `shift` on the logit of the first survey's
 # chance. Each is left at its default unless the counts reject that. NULL if no age rests on them.
 measuredUnmarked <- function(fit) {
-  if (!isSighted(fit) || sum(restsOnGrowth(fit)) < 20) return(NULL)
+  if (!isSighted(fit) || sum(restsOnFirstSighting(fit)) < 20) return(NULL)
   strata <- unmarkedStrata(fit)
   if (length(strata) == 0) return(NULL)
   deviance <- function(share, shift) sum(vapply(strata, firstSightingDeviance, 1, share, shift))
-  free <- c(share = any(fit$records$markedAtBirth), shift = TRUE)
+  hasNatives <- vapply(strata, function(stratum) any(stratum$natives > 0), TRUE)
+  free <- c(share = any(fit$records$markedAtBirth) && any(hasNatives), shift = TRUE)
   best <- function(free) {
     values <- function(x) replace(c(share = 1, shift = 0), which(free), x)
     if (!any(free)) return(list(values = values(0), deviance = deviance(1, 0)))
@@ -24,8 +25,14 @@ measuredUnmarked <- function(fit) {
   as.list(if (all(needed == free)) full$values else best(needed)$values)
 }
 
-# For each sex and group: its first sightings on each occasion, the chances of a sighting, and occasions by cohorts of
-# the animals present that are old enough to be seen.
+# Whether each animal's likelihood weighs its age, its origin or its arrival by the chance of having been missed.
+restsOnFirstSighting <- function(fit) {
+  restsOnGrowth(fit) | wasSeenArriving(fit$records, fit$settings) | mayBeEither(fit$records, fit$settings)
+}
+
+# For the natives and the immigrants of each sex and group, or both together where they cannot be told apart: the
+# first sightings on each occasion, the chances of a sighting, and occasions by cohorts of those present. An immigrant's
+# cohort is the occasion before its arrival.
 unmarkedStrata <- function(fit) {
   fit <- withDraws(fit, spacedDraws(fit, 30))
   records <- fit$records
@@ -35,21 +42,41 @@ unmarkedStrata <- function(fit) {
   occasions <- seq_along(survey$times)
   births <- seq(1 - min(ceiling(3 * fit$settings$timeScale / survey$step), 500), length(occasions) - 1)
   age <- outer(occasions, births, `-`)
-  youngest <- max(1, ceiling(fit$settings$startAge / survey$step - 1e-9))
+  byCohort <- function(curve) c(0, curve)[pmax(age, 0) + 1] * exp(pmin(fit$settings$growthRate * survey$step * births[col(age)], 200))
   either <- mayBeEither(records, fit$settings)
-  Filter(length, lapply(seq_along(profiles$sex), function(k) {
+  strata <- lapply(seq_along(profiles$sex), function(k) {
     sex <- curveSexes[profiles$sex[k]]
-    weight <- (records$group == profiles$group[k] & !records$immigrant & !records$markedAtBirth) *
-      ifelse(is.na(records$sex), 0.5, records$sex == sex)
-    if (sum(weight) < 10 || any(weight > 0 & either & leavesHome(fit$settings, sex))) return(NULL)
-    hazards <- cumulativeHazards(profiles$requests[[k]], (youngest:max(age, youngest)) * survey$step)
-    present <- c(0, exp(-colMeans(hazards$dying + hazards$leaving)))[pmax(age - youngest + 2, 1)]
+    weight <- (records$group == profiles$group[k] & !records$markedAtBirth) * ifelse(is.na(records$sex), 0.5, records$sex == sex)
+    present <- lapply(presenceByOrigin(fit, profiles$requests[[k]], profiles$sex[k], profiles$group[k], max(age)), byCohort)
     own <- (recapture$labels[["sex"]] %||% sex) == sex
     chances <- tapply(colMeans(recapture$draws)[own], recapture$labels$time[own], mean, na.rm = TRUE)
-    list(counts = sumsBy(weight, records$entry, length(occasions)), age = age, marked = births %in% markingSpan(records),
-         chances = replace(numeric(length(occasions)), survey$surveyed, c(chances[1], chances)),
-         present = present * exp(pmin(fit$settings$growthRate * survey$step * births[col(age)], 200)) * (age > 0))
-  }))
+    stratum <- function(weight, natives, immigrants) {
+      if (sum(weight) < 10 || sum(natives, immigrants) == 0) return(NULL)
+      list(counts = sumsBy(weight, records$entry, length(occasions)), age = age, natives = natives, immigrants = immigrants,
+           marked = births %in% markingSpan(records),
+           chances = replace(numeric(length(occasions)), survey$surveyed, c(chances[1], chances)))
+    }
+    if (any(weight > 0 & either) && any(present$immigrants > 0)) return(list(stratum(weight, present$natives, present$immigrants)))
+    list(stratum(weight * !records$immigrant, present$natives, 0), stratum(weight * records$immigrant, 0, present$immigrants))
+  })
+  Filter(length, unlist(strata, recursive = FALSE))
+}
+
+# For each native born: the `natives` that can be seen at each age from 1 occasion on, and as many `immigrants` as
+# leave, on each occasion from their arrival on.
+presenceByOrigin <- function(fit, request, sex, group, oldest) {
+  settings <- fit$settings
+  ages <- pmax(0:(2 * oldest) * fit$survey$step, settings$startAge)
+  meanHazards <- function(request) lapply(cumulativeHazards(request, ages), function(sums) colMeans(sums) - mean(sums[, 1]))
+  home <- meanHazards(request)
+  natives <- exp(-home$dying - home$leaving)[1 + seq_len(oldest)] * (seq_len(oldest) * fit$survey$step >= settings$startAge * (1 - 1e-9))
+  if (!leavesHome(settings, curveSexes[sex])) return(list(natives = natives, immigrants = numeric(oldest)))
+  away <- meanHazards(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"))
+  lost <- pmin(away$dying + away$leaving, 1e6)[-1]
+  arrived <- (-diff(exp(-home$leaving)) * exp(-home$dying[-1] - settings$growthRate * (ages[-1] - fit$survey$step)))[seq_len(oldest)]
+  list(natives = natives, immigrants = vapply(seq_len(oldest) - 1, function(stay) {
+    sum(arrived * exp(lost[seq_len(oldest)] - lost[seq_len(oldest) + stay]))
+  }, 1))
 }
 
 # The occasions from the first birth that was marked to the last.
@@ -65,7 +92,8 @@ firstSightingDeviance <- function(stratum, share, shift) {
   missed <- c(0, cumsum(log1p(-pmin(chances, 1 - 1e-9))))
   occasion <- row(stratum$age)
   unseen <- exp(pmin(missed[occasion] - missed[pmax(occasion - stratum$age, 0) + 1], 0))
-  expected <- chances * as.vector((stratum$present * unseen) %*% ifelse(stratum$marked, share, 1)) + 1e-12
+  present <- stratum$natives * ifelse(stratum$marked, share, 1)[col(unseen)] + stratum$immigrants
+  expected <- chances * rowSums(present * unseen) + 1e-12
   seen <- stratum$counts > 0
   2 * sum((stratum$counts * log(stratum$counts / sum(stratum$counts) * sum(expected) / expected))[seen])
 }
@@ -98,7 +126,7 @@ unmarkedSentences <- function(survey) {
 }
 
 firstSurveyDoubt <- function(fit, measured) {
-  if (is.null(measured) || variesWithTime(fit$survey) || abs(measured$shift) < 1 || mean(restsOnGrowth(fit)) < 0.2) {
+  if (is.null(measured) || variesWithTime(fit$survey) || abs(measured$shift) < 1 || mean(restsOnFirstSighting(fit)) < 0.1) {
     return(NULL)
   }
   paste0("The first survey found far ", if (measured$shift < 0) "fewer" else "more", " unmarked animals than a ",

@@ -87,5 +87,7 @@ injuries <- function(lives, world, clock) {
 fieldExcuses <- list(
   list(applies = function(d) d$losses == "sightings" & d$start == "unknownOrigin" & d$startAge == "leaving",
        says = "`originUnknown` needs a `startAge`"),
+  list(applies = function(d) d$startAge == "weaning" & (d$losses != "exact" | d$births == "year"),
+       says = "were watched between `startAge`"),
   list(applies = function(d) d$covariates == "own" & d$births == "unknown", says = "their first values of `lame`")
 )

@@ -74,6 +74,7 @@ runDesign <- function(design, births, seed, ...) {
     read <- readSheet(lives, plan, perYear)
     fit <- do.call(fitDispersal, c(list(
       read$data, if (length(world$leavers) > 0) world$youngestLeaver * perYear else Inf, episodes = read$episodes,
+      probFemale = if (plan$protocol$sexedAt > plan$startAge) femaleShare(world, plan$startAge),
       startAge = plan$startAge * perYear, growthRate = world$growth / perYear, seed = seed, ...
     ), plan$fit))
     list(animals = stats::nobs(fit), estimates = estimatesOf(fit, plan, perYear), checks = as.data.frame(checkFit(fit)))

@@ -25,6 +25,8 @@ yearsLeft <- function(hazard, age, risk = 1) {
   stats::integrate(function(x) exp(risk * (hazardSum(hazard, age) - hazardSum(hazard, x))), age, 60)$value
 }
 
+femaleShare <- function(world, age) stats::plogis(hazardSum(world$m, age) - hazardSum(world$f, age))
+
 # The animals born in one area, `perYear` of them a year on average over the study.
 newborns <- function(world, perYear) {
   years <- seq(world$opens - world$lifespan, world$closes - 1)

@@ -1,3 +1,4 @@
+using DeadOrGone.Dispersal.Observations.Bounds;
 using DeadOrGone.Numerics;
 
 namespace DeadOrGone.Dispersal;
@@ -20,6 +21,8 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
                 to < rows.Length
                 && rows[to].Pattern == rows[from].Pattern
                 && rows[to].Within == rows[from].Within
+                && rows[to].Detail == rows[from].Detail
+                && !ChangesOnTheWay(block, rows[to])
                 && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)
             )
                 continue;
@@ -81,14 +84,19 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         return (this with { Rows = Rows[..split] }, Of(Block, Rows[split..], settings));
     }
 
-    private static AgePanel Of(Block block, ArraySegment<Row> rows, DispersalSettings settings) =>
-        new(
+    private static bool ChangesOnTheWay(Block block, Row row) =>
+        block.Details.Length > 0 && block.Details[row.Detail] is not AgeBounds { Changes: [] };
+
+    private static AgePanel Of(Block block, ArraySegment<Row> rows, DispersalSettings settings)
+    {
+        double youngest = block.Form.HasExit ? rows[0].Exit : rows[0].Entry;
+        // A stated age within bounds may lie below the start age.
+        return new(
             block,
             rows,
-            (block.Form.HasExit ? rows[0].Exit : rows[0].Entry) >= settings.EarliestArrival
-                ? settings.EarliestArrival
-                : settings.StartAge
+            youngest >= settings.EarliestArrival ? settings.EarliestArrival : Math.Min(youngest, settings.StartAge)
         );
+    }
 
     /// <summary>The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.</summary>
     private double Root(int i) => Math.Sqrt((Block.Form.HasExit ? Rows[i].Exit : Rows[i].Entry) - Origin);

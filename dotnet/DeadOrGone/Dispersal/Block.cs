@@ -10,10 +10,10 @@ public readonly record struct Row(int Pattern, int Detail, double Entry, double 
 {
     public int CompareTo(Row other) =>
         Pattern != other.Pattern ? Pattern - other.Pattern
-        : Entry != other.Entry ? Entry.CompareTo(other.Entry)
         : Within != other.Within ? Within.CompareTo(other.Within)
-        : Exit != other.Exit ? Exit.CompareTo(other.Exit)
-        : Detail - other.Detail;
+        : Detail != other.Detail ? Detail - other.Detail
+        : Entry != other.Entry ? Entry.CompareTo(other.Entry)
+        : Exit.CompareTo(other.Exit);
 
     public static bool operator <(Row left, Row right) => left.CompareTo(right) < 0;
 

@@ -1,3 +1,5 @@
+using DeadOrGone.Dispersal.Observations;
+
 namespace DeadOrGone.Dispersal;
 
 /// <summary>
@@ -9,11 +11,14 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
 {
     private readonly DispersalLikelihood _likelihood = new(model, []);
 
+    /// <summary>How finely unknown ages are summed out. Too coarse a sum is ragged in the stated age, and hardly compresses.</summary>
+    public Resolution Level { get; init; }
+
     public Block[] Apply(Block[] blocks) => Array.ConvertAll(blocks, Compress);
 
     private Block Compress(Block block)
     {
-        if (block.Form.Watch != Observations.Watch.Exact)
+        if (block.Form.Watch is not (Watch.Exact or Watch.Bounded))
             return block;
         List<Row> kept = [];
         foreach (AgePanel panel in AgePanel.Of(block, model.Settings))
@@ -47,7 +52,7 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
 
     private double[] Sums(Block block, ReadOnlySpan<Row> rows)
     {
-        Batch[] batches = model.Batches([block with { Rows = rows.ToArray() }]);
+        Batch[] batches = model.Batches([block with { Rows = rows.ToArray() }], Level);
         return Array.ConvertAll(probes, theta => _likelihood.Total(theta, batches));
     }
 }

@@ -70,7 +70,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
-        Block[] compressed = new Compression(model, probes, PanelTolerance, control).Apply(condensed);
+        Block[] compressed = new Compression(model, probes, PanelTolerance, control) { Level = level.Next() }.Apply(condensed);
         var attempt = new Attempt(model, index, full, compressed, space, modes, rng)
         {
             Condensed = condensed,
@@ -140,8 +140,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
     private bool WorthThinning(Attempt attempt) =>
         settings.Iterations >= 500
-        && !attempt.Space.HasEffects
-        && attempt.Space.Count <= 100 * attempt.Model.Layout.Groups.Count
+        && attempt.Space.Count <= (attempt.Space.HasEffects ? 40 : 100) * attempt.Model.Layout.Groups.Count
         && new FullSum(attempt.Model, control).Cost(attempt.Sampled)
             > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
 
@@ -171,9 +170,10 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         Block[] finer =
             attempt.Refits == RefitsBeforeFullSum
                 ? attempt.Full
-                : new Compression(attempt.Model, checks, Tolerance / 30 / Math.Pow(10, attempt.Refits), control).Apply(
-                    attempt.Full
-                );
+                : new Compression(attempt.Model, checks, Tolerance / 30 / Math.Pow(10, attempt.Refits), control)
+                {
+                    Level = attempt.Level.Next(),
+                }.Apply(attempt.Full);
         return Tuned(
             attempt with
             {

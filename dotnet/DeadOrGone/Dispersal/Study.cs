@@ -89,7 +89,7 @@ internal sealed class GroupRules
                 )
                 {
                     Changes = ChangesOf(i),
-                    OriginAge = readsOrigin ? study.Records[i].OriginAge : 0,
+                    SinceOrigin = readsOrigin ? _records!.EntryAge(study.Records[i]) - study.Records[i].OriginAge : 0,
                 };
         IRowDetail[] own = form.Watch == Watch.Exact ? [] : Array.ConvertAll(members, DetailOf);
         var rows = new Row[members.Length];

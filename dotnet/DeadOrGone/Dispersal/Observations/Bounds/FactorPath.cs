@@ -32,7 +32,7 @@ internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> place
         List<Factor> factors = [];
         if (branch.Entry is { TiesToExit: true } entry)
             factors.Add(
-                new(bounds.OriginAge, entry.Stage, entry.Arrived ? -1 : 0, Arrives: entry.Arrived)
+                new(row.Entry - bounds.SinceOrigin, entry.Stage, entry.Arrived ? -1 : 0, Arrives: entry.Arrived)
                 {
                     ArrivedBy = entry.ArrivedBy,
                     Row = PlaceAfter(0),

@@ -10,11 +10,11 @@ public sealed record AgeBounds(double Below, double Above) : IRowDetail
     /// <summary>At stated ages, which shift with the rest.</summary>
     public Change[] Changes { get; init; } = [];
 
-    /// <summary>The stated age at which an immigrant arrived, or one that may be was found there.</summary>
-    public double OriginAge { get; init; }
+    /// <summary>How long before its entry an immigrant arrived, or one that may be was found there.</summary>
+    public double SinceOrigin { get; init; }
 
     public string Key =>
-        string.Create(CultureInfo.InvariantCulture, $"{Below} {Above} {OriginAge} {Change.Key(Changes)}");
+        string.Create(CultureInfo.InvariantCulture, $"{Below} {Above} {SinceOrigin} {Change.Key(Changes)}");
 
     /// <summary>Without the changes from this age on.</summary>
     public AgeBounds UpTo(double age) => this with { Changes = Array.FindAll(Changes, change => change.At < age) };
@@ -66,7 +66,7 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             {
                 ShiftPrior.Present => least,
                 ShiftPrior.Arrival => Math.Max(least, settings.EarliestArrival - row.Entry),
-                _ => Math.Max(least, settings.MinDispersalAge - bounds.OriginAge),
+                _ => Math.Max(least, settings.MinDispersalAge - row.Entry + bounds.SinceOrigin),
             },
             to = Math.Min(bounds.Above, Math.Max(from, 0) + _reach),
             width = bounds.Below + bounds.Above,
@@ -159,7 +159,7 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
     )
     {
         double slack = 1e-9 * (to - from);
-        double[] ages = [row.Exit, row.Exit + row.Within, row.Entry, prior == ShiftPrior.Present ? row.Entry : bounds.OriginAge],
+        double[] ages = [row.Exit, row.Exit + row.Within, row.Entry, row.Entry - bounds.SinceOrigin],
             kinks =
             [
                 .. ages.Concat(bounds.Changes.Select(change => change.At)).Select(age => settings.StartAge - age),

@@ -45,6 +45,7 @@ summariseEvents <- function(log, known, timesAreAges) {
   lives$alive <- perAnimal(log$time, log$spell, log$event == "alive")
   widthAt <- function(time) firstKnown(perAnimal(log$width, log$spell, log$time == time[log$spell]), 0)
   lives[c("entryWidth", "exitWidth")] <- lapply(lives[c("entry", "exit")], widthAt)
+  lives$saidMissing <- seq_along(lives$animal) %in% log$spell[log$saidMissing]
   lives$within <- perAnimal(log$within, log$spell, !is.na(log$within))
   # Only an animal's first spell can have begun before the study.
   lives$origins <- lapply(stats::setNames(nm = intersect(originRoles, c(names(log), names(known)))), function(role) {
@@ -109,7 +110,8 @@ datedSpells <- function(lives, fate, window) {
     birth = ifelse(isKnown, birth, entry[match(lives$animal, lives$animal)]), exit = lives$exit, fate = fate,
     earliest = as.vector(birth - ifelse(isKnown, widthOf(birth) / 2, Inf)),
     latest = as.vector(birth + widthOf(birth) / 2), exitWidth = lives$exitWidth, within = lives$within,
-    entry = ifelse(atBirth, pmax(ifelse(isKnown, birth, entry), window$start), entry), animal = lives$animal
+    entry = ifelse(atBirth, pmax(ifelse(isKnown, birth, entry), window$start), entry), animal = lives$animal,
+    saidMissing = lives$saidMissing
   )
   spells <- enteredAtStart(spells, ifelse(atBirth, 0, widthOf(entry) / 2), !is.na(lives$immigrated), window)
   spells$fromBirth <- spells$entry == spells$birth & isKnown

@@ -108,6 +108,8 @@ readEvents <- function(read, timeRole, dateFormat, given, faulty) {
   read$log$add(which(isEmpty(time) & heeded), read$name(timeRole), "is empty", "Say when it happened.")
   sex <- readSex(read, length(time))
   others <- c(list(within = readDepartWithin(read) %||% rep(NA_real_, length(time))), readOrigins(read, length(time)))
+  written <- unique(read$column("event"))
+  others$saidMissing <- read$column("event") %in% written[grepl(likeMissing, plainCode(written))]
   querySynonyms(read, event, given)
   if (faulty == "stop") reportProblems(read$log$all(), "faulty = \"drop\" leaves those animals out.")
   # An animal with an unreadable event is dropped later, with the others that are faulty.

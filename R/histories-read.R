@@ -48,6 +48,7 @@
 #'
 #' An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
 #' year enters at `studyStart`. Any other entry, or exit of a living animal, lies at the middle of its year or month.
+#' A last sighting in the last year counts as alive too, unless the fate says that the animal went missing.
 #'
 #' @section Warnings:
 #' No reader takes what it does not know for the ordinary case. Each warns, and gives the argument to add, when:

@@ -66,8 +66,10 @@ withinStudy <- function(lives, window) {
   if (is.infinite(window$start) && is.infinite(window$end)) return(lives)
   slack <- pmin(lives$exitWidth / 2, calendarSlack)
   closes <- lives$exit + lives$exitWidth / 2
-  # An animal seen in the study's last year, on no stated day, is alive at its end.
-  seenLate <- lives$fate %in% c("alive", "missing") & closes + slack >= window$horizon
+  # An animal seen in the study's last year, on no stated day, is alive at its end, unless it is said to be lost then.
+  isLost <- (lives$saidMissing %||% FALSE) & lives$exitWidth > 0 &
+    (window$horizon == window$end | closes - slack <= window$horizon)
+  seenLate <- lives$fate %in% c("alive", "missing") & !isLost & closes + slack >= window$horizon
   beyond <- which(seenLate | lives$exit - lives$exitWidth / 2 + slack > window$horizon)
   lives$fate[beyond] <- "alive"
   lives$exit[beyond] <- window$horizon

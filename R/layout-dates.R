@@ -118,7 +118,8 @@ departures <- function(dates, read, window) {
     caution("No animal counts as alive: each without a death date went missing when last seen. If some were alive ",
             "when the study ended, give `studyEnd` and `missingAfter`.")
   }
-  list(exit = as.vector(exit), fate = fate, exitWidth = replace(width, open, 0))
+  list(exit = as.vector(exit), fate = fate, exitWidth = replace(width, open, 0),
+       saidMissing = read$has("fate") & fate %in% "missing")
 }
 
 askForStudyEnd <- function(name, blanks, exits) {

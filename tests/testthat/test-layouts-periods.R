@@ -121,3 +121,18 @@ test_that("the spells of an animal share one birth and its bounds", {
   namesakes <- data.frame(id = "a", birth = c("2000", "2004"), exit = c("2000", "2009-01-01"), fate = "dead")
   expectLives(silently(asLifeHistories(namesakes)), lastAge = c(0, 4.5))
 })
+
+test_that("a loss that the sheet states in the study's last period stays a loss", {
+  sheet <- data.frame(birthDate = "2000-01-01", departDate = 2004, fate = "missing")
+  bounded <- cbind(sheet[-2], minDeathDate = "2004-01-01", maxDeathDate = "2004-12-31")
+  log <- data.frame(id = 1, event = c("born", "disappeared"), date = c("2000-01-01", "2004"))
+  for (end in list(2004, "2004-12-31")) {
+    for (lost in list(sheet, bounded)) {
+      expectLives(silently(asLifeHistories(lost, studyEnd = end)), lastAge = 4, departWithin = 1, fate = "missing")
+    }
+    expectLives(silently(eventsToLifeHistories(log, studyEnd = end)), lastAge = 4, departWithin = 1, fate = "missing")
+    expectLives(silently(asLifeHistories(sheet[1:2], studyEnd = end)), lastAge = 5, fate = "alive")
+  }
+  log$event[2] <- "last seen"
+  expectLives(silently(eventsToLifeHistories(log, studyEnd = 2004)), lastAge = 5, fate = "alive")
+})

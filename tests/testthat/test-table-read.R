@@ -6,7 +6,7 @@ clean <- data.frame(
 
 linesOf <- function(table, sep = ",", dec = ".", quote = TRUE, na = "NA") {
   cells <- lapply(table, function(column) {
-    text <- if (is.numeric(column)) chartr(".", dec, column) else as.character(column)
+    text <- if (is.numeric(column)) chartr(".,", strrep(dec, 2), column) else as.character(column)
     if (quote && is.character(column)) text <- paste0("\"", gsub("\"", "\"\"", text), "\"")
     replace(text, is.na(column), na)
   })

@@ -87,10 +87,11 @@ and the default prior of mortality's intercept is moved by the log of the median
 
 \item{alive}{The codes of a live capture besides \code{1} and \code{A}, such as those of several sites.}
 
-\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion} and \code{event};
-and, in a list, the \code{occasions} that each have a column.}
+\item{columns}{Other names for the columns. It can name \code{ch}, \code{freq}, \code{initialAge}, \code{id}, \code{occasion}, \code{event} and
+\code{detected}; and, in a list, the \code{occasions} that each have a column.}
 
-\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}.}
+\item{codes}{Other codes of a capture's \code{event}, such as \code{list(event = c(R = "alive", M = "dead"))}. They also apply
+to the cells and characters of histories. A log takes \code{detected} and \code{occasion} too.}
 }
 \value{
 A fit of class \code{causeSpecificFit}. See \link{causeSpecificFit} for its methods.

@@ -122,6 +122,7 @@ that was lost in the year of its birth has its stated birth at the start of that
 
 An animal that was alive in the study's last year is alive at its end, and an older native that entered in the first
 year enters at \code{studyStart}. Any other entry, or exit of a living animal, lies at the middle of its year or month.
+A last sighting in the last year counts as alive too, unless the fate says that the animal went missing.
 }
 
 \section{Warnings}{

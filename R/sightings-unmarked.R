@@ -92,8 +92,8 @@ firstSightingDeviance <- function(stratum, share, shift) {
   missed <- c(0, cumsum(log1p(-pmin(chances, 1 - 1e-9))))
   occasion <- row(stratum$age)
   unseen <- exp(pmin(missed[occasion] - missed[pmax(occasion - stratum$age, 0) + 1], 0))
-  present <- stratum$natives * ifelse(stratum$marked, share, 1)[col(unseen)] + stratum$immigrants
-  expected <- chances * rowSums(present * unseen) + 1e-12
+  present <- stratum$natives * ifelse(stratum$marked, share, 1)[col(occasion)] + stratum$immigrants
+  expected <- chances * rowSums(matrix(present * unseen, nrow(occasion))) + 1e-12
   seen <- stratum$counts > 0
   2 * sum((stratum$counts * log(stratum$counts / sum(stratum$counts) * sum(expected) / expected))[seen])
 }

@@ -10,7 +10,7 @@ solution := dotnet/DeadOrGone.slnx
 inLibrary := R_LIBS="$(CURDIR)/.build/library$${R_LIBS:+:$$R_LIBS}"
 inCurrentR := sh tools/current-r.sh
 # The files of tests that meet users' text, options and locales.
-readerTests := read|layouts|histories|episodes|input|conditions
+readerTests := read|layouts|histories|spatial-input|conditions
 printingTests := report|fit-methods|saved-formats|dispersal-results
 
 .PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution sources \

@@ -45,7 +45,7 @@ scoredOutcomes <- function(fit) {
   records <- fit$records
   outcomes <- recordOutcomes(fit)
   seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"),
-            if (hasAgeBounds(records, fit$settings)) c("ageBelow", "ageAbove"))
+            if (hasAgeBounds(records, fit$settings)) intersect(c("ageBelow", "ageAbove"), names(records)))
   list(records$sex, as.list(records[c("firstAge", "lastAge", "fate", seen)]), bitwAnd(outcomes, bitwNot(8L)),
        flags = records$likelyDispersed & bitwAnd(outcomes, 16L) > 0,
        intervals = lossIntervals(records, fit$settings) * bitwAnd(outcomes, 1L),

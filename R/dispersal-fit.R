@@ -163,8 +163,9 @@ fitStudy <- function(study, sampler) {
   for (refits in 0:2) {
     inflow <- measuredInflow(sampled$fit)
     unmarked <- measuredUnmarked(sampled$fit)
-    revised <- withInflow(study, inflow)
-    revised <- withUnmarked(revised %||% study, unmarked) %||% revised
+    tolerance <- if (refits == 0) 0.1 else 0.3
+    revised <- withInflow(study, inflow, tolerance)
+    revised <- withUnmarked(revised %||% study, unmarked, tolerance) %||% revised
     if (is.null(revised) || refits == 2) break
     study <- revised
     sampled <- suppressMessages(suppressWarnings(sampleDispersal(study, sampler), classes = "deadOrGoneWarning"))

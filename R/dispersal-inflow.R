@@ -62,12 +62,12 @@ arrivalScale <- function(fit, request, sex, group) {
     beyond(colMeans(own))
 }
 
-# The study with the weights that a fit of it measured, or NULL if those that it had will do.
-withInflow <- function(study, inflow) {
+# The study with the weights that a fit of it measured, or NULL if those that it had are within `tolerance` on the log scale.
+withInflow <- function(study, inflow, tolerance) {
   if (is.null(inflow)) return(NULL)
   weights <- study$settings[["immigrantWeights"]] %||% rep(1, 2 * nrow(study$groups))
   places <- 2 * (inflow$group - 1) + pmin(inflow$sex, 2)
-  if (all(abs(log(inflow$weight / weights[places])) < pmax(0.1, inflow$error, na.rm = TRUE))) return(NULL)
+  if (all(abs(log(inflow$weight / weights[places])) < pmax(tolerance, inflow$error, na.rm = TRUE))) return(NULL)
   study$settings$immigrantWeights <- replace(weights, places, inflow$weight)
   study
 }

@@ -103,14 +103,13 @@ variesWithTime <- function(survey) {
   length(survey$names) > 1 || any(c("time", "Time") %in% all.vars(recaptureFormula(survey)))
 }
 
-# The study with what a fit of it measured, or NULL if what it had will do.
-withUnmarked <- function(study, measured) {
+# The study with what a fit of it measured, or NULL if what it had is within `tolerance` on the log scale.
+withUnmarked <- function(study, measured, tolerance) {
   if (is.null(measured)) return(NULL)
   survey <- study$survey
   shift <- if (variesWithTime(survey)) measured$shift else 0
-  if (abs(min(survey[["unmarked"]], 1) / measured$share - 1) < 0.1 && abs((survey[["firstShift"]] %||% 0) - shift) < 0.1) {
-    return(NULL)
-  }
+  gaps <- c(log(min(survey[["unmarked"]], 1) / measured$share), (survey[["firstShift"]] %||% 0) - shift)
+  if (all(abs(gaps) < tolerance)) return(NULL)
   study$survey$unmarked <- ifelse(seq_along(survey$times) %in% markingSpan(study$records), measured$share, 1)
   study$survey$firstShift <- shift
   study

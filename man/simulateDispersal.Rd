@@ -34,7 +34,8 @@ simulateDispersal(
   growthRate = 0,
   effects = NULL,
   changing = NULL,
-  yearly = NULL
+  yearly = NULL,
+  standing = c("natives", "arrivedEarlier", "originUnknown")
 )
 }
 \arguments{
@@ -69,7 +70,7 @@ has no \code{c}.}
 where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
 
 \item{censusInterval}{If above 0, each animal is checked this often from its first detection, and \code{lastAge} is the
-last check at which it was present.}
+last check at which it was present. With several values, each animal has one of them as its \code{departWithin}.}
 
 \item{studyLength}{If finite, births are spread evenly over a study this long and as long again before it. That
 gives late entry and censoring, and leaves out animals that were gone before the study began.}
@@ -94,6 +95,10 @@ births go back a whole lifespan, so that ages at the start of the study follow t
 \item{changing, yearly}{Named log hazard ratios of standard normal covariates that change: each animal's own, drawn
 again after each unit of age from its entry; and one for all in each year from 2001, which needs a \code{studyLength}
 and adds a \code{birthDate}. The result's attribute \code{episodes} holds their tables.}
+
+\item{standing}{The animals that are there when a study of some \code{studyLength} begins. \code{"natives"}: only those.
+Otherwise also the immigrants that arrived before, with the column \code{"arrivedEarlier"}, or with \code{"originUnknown"} for
+all of them alike. Arrivals are then twice \code{immigration} for each native that leaves.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;

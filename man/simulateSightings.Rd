@@ -33,7 +33,8 @@ simulateSightings(
   seed = NULL,
   effects = NULL,
   changing = NULL,
-  yearly = NULL
+  yearly = NULL,
+  originUnknown = FALSE
 )
 }
 \arguments{
@@ -41,7 +42,8 @@ simulateSightings(
 
 \item{occasions}{The number of occasions, one unit of age apart, or their evenly spaced times.}
 
-\item{recapture}{The chance of a sighting: one value, or one for each occasion, with 0 for no survey.}
+\item{recapture}{The chance of a sighting: one value, or one for each occasion, with 0 for no survey. Deaths are
+reported until the last occasion, so zeros at the end give the \code{reportedUntil} of \code{\link[=asSightings]{asSightings()}}.}
 
 \item{markedAtBirth}{The share of the young that are marked at birth. Those marked before the study have a known
 birth, and enter at their first sighting.}
@@ -91,6 +93,8 @@ the age at which they left. Their number is the same either way.}
 \item{effects}{Random effects on the log hazard, as in \code{list(pride = c(levels = 40, sd = 0.7))}.}
 
 \item{changing, yearly}{As in \code{\link[=simulateDispersal]{simulateDispersal()}}, but drawn again on each occasion. Both tables go by \code{year}.}
+
+\item{originUnknown}{Whether nobody can tell if an animal that was not marked at birth is a native or an immigrant.}
 }
 \value{
 Sighting histories, as from \code{\link[=asSightings]{asSightings()}}. The attribute \code{truth} is as in \code{\link[=simulateDispersal]{simulateDispersal()}}: its \code{ages}

@@ -140,6 +140,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
     private bool WorthThinning(Attempt attempt) =>
         settings.Iterations >= 500
+        && (!attempt.Space.HasEffects || Array.Exists(attempt.Full, block => block.Form.Watch == Watch.Bounded))
         && attempt.Space.Count <= (attempt.Space.HasEffects ? 40 : 100) * attempt.Model.Layout.Groups.Count
         && new FullSum(attempt.Model, control).Cost(attempt.Sampled)
             > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;

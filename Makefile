@@ -82,7 +82,7 @@ bench-kernels:
 	dotnet run --project dotnet/DeadOrGone.Benchmarks --configuration Release -- --filter '*'
 
 validate: setup-test library
-	for script in $(or $(ONLY),dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration spatial long-moves cause-specific); do \
+	for script in $(or $(ONLY),pairs dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration spatial long-moves cause-specific); do \
 	  $(inLibrary) Rscript validation/$$script.R || exit 1; \
 	done
 

@@ -1,5 +1,6 @@
 # The ways in which field studies differ. Each level says what it changes in the `world`, the `protocol` and the `fit`.
 # A level with a covariate adds its true `slopes`, and the animal whose life expectancy is compared: `typical`.
+# One that tells less of each animal multiplies the `size` of the study.
 # To add a factor, add its levels here.
 
 rainOf <- function(time) (sin(floor(time) * 2.3) + cos(floor(time) * 0.9))
@@ -16,7 +17,8 @@ fieldFactors <- list(
   }),
   losses = list(
     exact = list(), census = list(protocol = list(losses = "census")), year = list(protocol = list(losses = "year")),
-    sightings = list(world = list(isPulsed = TRUE), protocol = list(losses = "sightings"), fit = list(recapture = ~ time))
+    sightings = list(world = list(isPulsed = TRUE), protocol = list(losses = "sightings"),
+                     fit = list(recapture = ~ time), size = 3)
   ),
   sexing = list(birth = list(), maturity = list(protocol = list(sexedAt = 1.5))),
   dispersal = list(
@@ -26,7 +28,9 @@ fieldFactors <- list(
     secondary = list(world = list(leavers = "m", leavesAgain = TRUE), fit = list(secondary = "all")),
     both = list(world = list(leavers = c("f", "m")), fit = list(dispersingSex = "both"))
   ),
-  startAge = list(birth = list(), weaning = list(startAge = 0.5), leaving = list(startAge = 3)),
+  # By age 3 the juvenile term has all but vanished.
+  startAge = list(birth = list(), weaning = list(startAge = 0.5),
+                  leaving = list(startAge = 3, fit = list(shape = "Makeham"))),
   covariates = list(
     none = list(),
     fixed = list(

@@ -49,6 +49,11 @@ watchLives <- function(lives, world, protocol, youngest) {
   )
   if (protocol$losses == "census") {
     sheet$maxDeathDate <- ifelse(isLost, written(censuses[findInterval(pmin(lives$went, end), censuses) + isLost]), NA)
+    # A young that no census saw was lost at some time since its birth, which may be known only roughly.
+    opening <- c(year = "%Y-01-01", month = "%Y-%m-01")[protocol$births]
+    unseen <- which(isLost & lives$seen == lives$born & !is.na(opening))
+    lastCensus <- c(world$opens, censuses)[findInterval(lives$born[unseen], censuses) + 1]
+    if (length(unseen) > 0) sheet$departDate[unseen] <- pmax(written(lives$born[unseen], opening), written(lastCensus))
     sheet$minDeathDate <- ifelse(isLost, sheet$departDate, NA)
   }
   if (protocol$seasons) for (time in rev(censuses[c(3, 6, 9)])) sheet <- withNewSeason(sheet, lives, time)

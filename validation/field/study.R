@@ -20,7 +20,8 @@ pairwiseDesigns <- function(factors, tries = 400) {
 }
 
 planOf <- function(design, factors = fieldFactors) {
-  ordinary <- list(world = ordinaryWorld, protocol = ordinaryProtocol, fit = list(), startAge = 0, unit = "years")
+  ordinary <- list(world = ordinaryWorld, protocol = ordinaryProtocol, fit = list(), startAge = 0, unit = "years",
+                   size = 1)
   Reduce(utils::modifyList, Map(function(name, level) factors[[name]][[level]], names(design), design), ordinary)
 }
 
@@ -53,13 +54,16 @@ readSheet <- function(lives, plan, perYear) {
   list(data = data, episodes = protocol$episodes(kept$lives, plan$world, clock))
 }
 
-# Each estimate beside its truth.
+# Each estimate beside its truth. Life expectancy at 3 stays sharp where the young were hardly watched.
 estimatesOf <- function(fit, plan, perYear) {
-  life <- lifeExpectancy(fit, newdata = if (!is.null(plan$typical)) as.data.frame(plan$typical))
+  lives <- lapply(unique(c(plan$startAge, 3)), function(age) {
+    life <- lifeExpectancy(fit, age * perYear, newdata = if (!is.null(plan$typical)) as.data.frame(plan$typical))
+    data.frame(quantity = paste("life of", life$sex, "at", age), mean = life$mean / perYear, sd = life$sd / perYear,
+               truth = vapply(plan$world[life$sex], yearsLeft, 1, age))
+  })
   slopes <- as.matrix(fit)[, sprintf("beta[%s]", names(plan$slopes)), drop = FALSE]
-  data.frame(quantity = c(paste("life", life$sex), names(plan$slopes)),
-             mean = c(life$mean / perYear, colMeans(slopes)), sd = c(life$sd / perYear, apply(slopes, 2, stats::sd)),
-             truth = c(vapply(plan$world[life$sex], yearsLeft, 1, plan$startAge), plan$slopes), row.names = NULL)
+  rbind(do.call(rbind, lives), data.frame(quantity = names(plan$slopes), mean = colMeans(slopes),
+                                          sd = apply(slopes, 2, stats::sd), truth = plan$slopes))
 }
 
 # `births` is their number in the study. `...` goes to fitDispersal().
@@ -68,7 +72,7 @@ runDesign <- function(design, births, seed, ...) {
   world <- plan$world
   perYear <- c(years = 1, days = 365.25)[[plan$unit]]
   set.seed(seed)
-  lives <- liveWorld(world, births / (world$closes - world$opens))
+  lives <- liveWorld(world, plan$size * births / (world$closes - world$opens))
   warned <- character()
   result <- tryCatch(withCallingHandlers(suppressMessages({
     read <- readSheet(lives, plan, perYear)

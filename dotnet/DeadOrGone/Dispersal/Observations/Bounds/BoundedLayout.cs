@@ -179,7 +179,7 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
         Factor[] before = branch.FromStart
             ? [new(settings.StartAge, new Stage(Leaving.Natal), -1, Shifts: false) { Row = factors[0].Row }]
             : [];
-        IEnumerable<ShiftNode> over = shifts.OfDeparture(factors[^1], nodes, mayLeave);
+        ShiftNode[] over = [.. shifts.OfDeparture(factors[^1], nodes, mayLeave)];
         Integrals.Add(new ShiftIntegral(sex, [.. before, .. factors], over, settings, ref _vectors, _readings));
         return Integrals.Count - 1;
     }

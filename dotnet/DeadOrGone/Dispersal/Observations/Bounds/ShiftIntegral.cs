@@ -48,7 +48,7 @@ internal sealed class ShiftIntegral
     public ShiftIntegral(
         Sex sex,
         Factor[] factors,
-        IEnumerable<ShiftNode> nodes,
+        ShiftNode[] nodes,
         DispersalSettings settings,
         ref int vectors,
         Dictionary<(Sex, Factor, int Part), (ShiftNode[] Nodes, Reading Reading)> known
@@ -76,7 +76,13 @@ internal sealed class ShiftIntegral
         List<int> bins = [];
         List<Addend> addends = [];
         // Ages only rise along the factors, so the count of those that may leave tells which they are.
-        foreach (var alike in nodes.GroupBy(node => factors.Count(factor => Leaves(factor, node))))
+        // With shifts alone along the lanes, every wait reuses the readings of the factors before the departure.
+        bool byWait = factors.Length > 1 && nodes.Any(node => node.Bin != nodes[0].Bin);
+        foreach (
+            var alike in nodes.GroupBy(node =>
+                (Leaving: factors.Count(factor => Leaves(factor, node)), Wait: byWait ? node.WaitPlace : 0)
+            )
+        )
         {
             ShiftNode[] part = [.. alike];
             if (Array.Exists(factors, factor => factor.Ending?.CanDie == false && !Leaves(factor, part[0])))
@@ -84,7 +90,7 @@ internal sealed class ShiftIntegral
             Lanes[] logWeights = Array.ConvertAll(Pack(Array.ConvertAll(part, node => node.Weight)), Log);
             Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
             equal = null;
-            Reading[] readings = Array.ConvertAll(factors, factor => Reused(factor, part, alike.Key));
+            Reading[] readings = Array.ConvertAll(factors, factor => Reused(factor, part, alike.Key.Leaving));
             addends.Add(new Addend(sex, Label.Always, readings, logWeights));
             bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
         }

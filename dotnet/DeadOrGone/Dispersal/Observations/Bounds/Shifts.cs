@@ -38,7 +38,11 @@ internal enum ShiftPrior : byte
 
 /// <summary>One value of the shift, and of the wait from the last sighting to the departure.</summary>
 /// <param name="Bin">The shift's place among the row's.</param>
-internal readonly record struct ShiftNode(int Bin, double Shift, double Wait, double Weight);
+internal readonly record struct ShiftNode(int Bin, double Shift, double Wait, double Weight)
+{
+    /// <summary>The wait's place among those of its shift.</summary>
+    public int WaitPlace { get; init; }
+}
 
 /// <summary>A row's shifts: its own nodes, in order, and then a range that is left to panels shared with other rows.</summary>
 internal sealed record ShiftRange(ShiftNode[] Own, double Least, double SharedFrom, double Most);
@@ -184,6 +188,8 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             : toLeaving <= from ? _panels.Panel(_census, from, to, Math.Max(toStart, toLeaving))
             : toLeaving >= to ? _panels.Panel(_census, from, to, toStart)
             : _panels.Panel(_census, from, toLeaving, toStart).Concat(_panels.Panel(_census, toLeaving, to, toLeaving));
-        return waits.Select(wait => node with { Wait = wait.Node, Weight = node.Weight * wait.Weight });
+        return waits.Select(
+            (wait, k) => node with { Wait = wait.Node, Weight = node.Weight * wait.Weight, WaitPlace = k }
+        );
     }
 }

@@ -16,6 +16,8 @@
 #'
 #' * The `occasion` is a number, a name, or a date. Dates are pooled into one survey a year. Names are taken in order,
 #'   with a warning, unless they differ only in a number or `codes = list(occasion = )` gives their times.
+#'   Numbers such as 200112 and 200201 are a year and a month, with a warning.
+#' * Ids that differ only in case bring a warning, and so does one such as "unringed".
 #' * An `event` is alive, dead or unseen. A column `detected` says whether the animal was met. A minus sign on the
 #'   occasion marks a death at that capture, as in secr.
 #' * An unused column brings a warning if it tells of deaths, has few values that change within an animal, or could be
@@ -95,6 +97,7 @@ encountersFrom <- function(data, groups = NULL, covariates = NULL, format = "aut
     table <- readPairs(structure(table, format = attr(data, "format")), format, options$faulty)
   }
   table <- structure(table, format = NULL, problems = rbind(problems, attr(table, "unpaired")), unpaired = NULL)
+  cautionOnUnmarkedDeaths(table, laid, columns, isFit = is.na(quiet))
   noteReading(source$name %||% laid$name %||% "a column of histories", source$table,
               if (is.null(source$name)) laid$where,
               paste0(counted(animals, "animal"), " on ", nchar(table$ch[1]), " occasions, of which ",
@@ -102,6 +105,20 @@ encountersFrom <- function(data, groups = NULL, covariates = NULL, format = "aut
                      "capture"),
               quiet, is.null(laid$name))
   table
+}
+
+# A log has been judged by its rows. A fit's column of histories may come from a reader, which has asked already.
+cautionOnUnmarkedDeaths <- function(histories, laid, columns, isFit) {
+  isJudged <- if (is.null(laid$name)) isFit else !isTRUE(laid$isWide)
+  if (isJudged || "event" %in% names(columns)) return(invisible())
+  where <- stats::na.omit(vapply(c(ch = "ch", freq = "freq", id = "id"), match, 1L, names(histories)))
+  cautionOnDeathWords(
+    columnReader(histories, where, isFirstLook = FALSE),
+    function(rows) !grepl("[2-9B-Zb-z]", histories$ch[rows]) & histories$freq[rows] > 0,
+    function(name, values) {
+      "Mark each death with a 2 on the first occasion after it. To use live captures only, say columns = c(event = NA)."
+    }
+  )
 }
 
 headsEncounters <- function(row, known) {
@@ -165,10 +182,12 @@ layOutEncounters <- function(table, columns, occasions, codes, options) {
     wide <- if (is.null(occasions)) occasionColumns(table, where) else vapply(occasions, columnNamed, 1L, table)
     if (length(wide) > 0 && nrow(table) > 0) {
       notLog("a column for each occasion")
+      cautionOnSkippedOccasions(table, where, wide, offerOccasions, areChosen = !is.null(occasions))
       cautionOnCounts(table, c(where, wide), c("n", "count", "number", paste0("v", length(wide) + 1)))
       return(list(name = paste0("a column for each occasion, from ", ticked(names(table)[wide[1]]), " to ",
                                 ticked(names(table)[wide[length(wide)]])),
-                  where = where, table = historiesOfColumns(table, wide, codes$event, options$faulty)))
+                  where = where, isWide = TRUE,
+                  table = historiesOfColumns(table, wide, codes$event, options$faulty)))
     }
   }
   if (!isLong) {

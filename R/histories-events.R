@@ -18,8 +18,9 @@ eventSpellings <- list(
 #' study groups, and the life goes on. An immigration after an earlier emigration or disappearance starts a new spell.
 #'
 #' @param events A data frame or a file's path, with the columns `id`, `event`, and `date` or `age`, and optionally
-#'   `sex`, `departWithin`, `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]. Other columns come
-#'   along if they have at most one value for each animal.
+#'   `sex`, `departWithin`, `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]. With a column
+#'   `detected`, a `seen` event counts only where that says yes. Other columns come along if they have at most one
+#'   value for each animal.
 #' @param codes Other names of events, such as `c(B = "born", D = "died", weighed = "ignore")`. For other codes of sex
 #'   too, give `list(event = , sex = )`.
 #' @param columns Other names for the columns, such as `c(id = "Ring", date = "When")`.
@@ -27,8 +28,8 @@ eventSpellings <- list(
 #'   `"stop"` with an error that lists them, or `"drop"` them with a warning.
 #' @param faulty With `"drop"`, an animal with an event that cannot be read is dropped with a warning, and so is one
 #'   whose events contradict each other.
-#' @param animals A data frame or a file's path, with a row for each `id`, and any of its `sex`, its birth date and its
-#'   covariates. A birth date there counts as a `born` event.
+#' @param animals A data frame or a file's path, with a row for each `id`, and any of its `sex`, its dates of birth and
+#'   death, and its covariates. Those dates count as `born` and `died` events.
 #' @inheritParams readLifeHistories
 #' @param ... `sheet` and `encoding`, as in [readLifeHistories()].
 #' @return Life histories, as from [readLifeHistories()]. With `contradictions = "drop"`, the attribute `problems`
@@ -47,7 +48,7 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
                                   quiet = FALSE, faulty = c("stop", "drop")) {
   faulty <- checkChoice(faulty)
   contradictions <- if (faulty == "drop") faulty else checkChoice(contradictions)
-  aliases <- rolesFor("id", "event", "date", "age", "sex", "departWithin", originRoles)
+  aliases <- c(rolesFor("id", "event", "date", "age", "sex", "departWithin", originRoles), logAliases()["detected"])
   columns <- checkColumnMap(columns, aliases)
   codes <- eventCodes(codes)
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
@@ -56,13 +57,16 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
                      columns = columns, ...)
   inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles) & !columns %in% names(table)
   where <- locateColumns(table, aliases, columns[!inAnimals], repeatedIds = TRUE)
+  where <- withoutOtherDetected(table, where, c(names(columns), names(codes)))
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
   requireColumns(table, where, c("id", "event", timeRole))
   if (timeRole == "age") refuseStudyDates(options)
   read <- columnReader(table, where, decimalMark, codes)
   log <- readEvents(read, timeRole, dateFormat, codes$event, faulty)
   ids <- unique(read$ids[log$row])
-  known <- readAnimals(animals, ids, columns, codes, dateFormat, decimalMark)
+  known <- readAnimals(animals, ids, columns, codes, dateFormat, decimalMark, timeRole == "date")
+  cautionOnUnusedFlags(log, read)
+  log <- withKnownDeaths(log, known, ids)
   if (!read$has("sex") && is.null(known$sex)) cautionOnCodes(table, where, "sex", sexSpellings[sexes])
   log <- inSpells(log, timeRole == "age")
   lives <- summariseEvents(log, known, timeRole == "age")
@@ -94,13 +98,17 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
 
 # Codes are those of the events, unless they are listed by role.
 eventCodes <- function(codes) {
-  areByRole <- is.list(codes) && all(names(codes) %in% c("event", "sex", originRoles))
+  areByRole <- is.list(codes) && all(names(codes) %in% c("event", "sex", "detected", originRoles))
   if (is.null(codes) || areByRole) codes else list(event = codes)
 }
 
 # A row for each event that is not ignored, with its `row` in the table.
 readEvents <- function(read, timeRole, dateFormat, given, faulty) {
   event <- read$codes("event", eventSpellings)
+  if (read$has("detected") && !areAllBlank(read$column("detected")[event %in% "seen"])) {
+    event[!wasMet(read) & event %in% "seen"] <- "ignore"
+  }
+  cautionOnLogIds(read, animalNumbers(read$ids))
   heeded <- !event %in% "ignore"
   time <- if (timeRole == "age") read$numbers("age") else readDates(read, "date", dateFormat)$date
   read$log$add(which(is.na(read$ids) & heeded), read$name("id"), "is empty", "Give every event its animal's id.")
@@ -140,26 +148,17 @@ querySynonyms <- function(read, event, given) {
   }
 }
 
-# The `sex`, `birth` and `covariates` of each id, from a table of animals.
-readAnimals <- function(animals, ids, columns, codes, dateFormat, decimalMark) {
-  if (is.null(animals)) return(list())
-  aliases <- rolesFor("id", "sex", "birthDate", originRoles)
-  table <- tableFrom(animals, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark)
-  where <- locateColumns(table, aliases, columns[names(columns) %in% names(aliases) & columns %in% names(table)])
-  if (!"id" %in% names(where)) refuse("`animals` has no column `id`. ", columnsFound(table), " Rename one.")
-  read <- columnReader(table, where, decimalMark, codes)
-  read$log$add(which(duplicated(read$ids)), read$name("id"), "is repeated in `animals`",
-               "Keep one row for each animal.")
-  at <- match(as.character(ids), as.character(read$ids))
-  if (anyNA(at)) caution("`animals` has no row for ", listed(quoted(ids[is.na(at)])), ". Add them, or check the ids.")
-  if (length(at[!is.na(at)]) < nrow(table)) {
-    note("Left out ", counted(nrow(table) - sum(!is.na(at)), "animal"), " with no event.")
+# A yes or no that changes between an animal's sightings may say whether it was met.
+cautionOnUnusedFlags <- function(log, read) {
+  seen <- which(log$event == "seen")
+  if (any(read$has("detected"), read$isChosen("detected"), length(seen) == 0)) return(invisible())
+  spare <- read$spare()
+  for (name in names(spare)[!grepl(harmlessInLogs, plainName(names(spare))) & !isNamedForDeath(names(spare))]) {
+    values <- spare[[name]][log$row[seen]]
+    codes <- setdiff(plainCode(unique(values)), c(NA, blankSpellings))
+    if (!all(codes %in% unlist(yesNoSpellings), any(codes %in% yesNoSpellings[["FALSE"]]), length(codes) > 1)) next
+    if (countDistinct(list(log$animal[seen], values)) == length(unique(log$animal[seen]))) next
+    caution(ticked(name), " changes between an animal's sightings, and was not used. If it says whether the animal ",
+            "was met, say columns = c(detected = ", quoted(name), "). If not, say columns = c(detected = NA).")
   }
-  birth <- if (read$has("birthDate")) readDates(read, "birthDate", dateFormat)$birthDate
-  known <- list(sex = if (read$has("sex")) readSex(read, nrow(table))[at], birth = birth[at],
-                birthWidth = attr(birth, "width")[at],
-                covariates = lapply(spareColumns(table, where), rowsOf, at))
-  known <- c(known, lapply(readOrigins(read, nrow(table)), `[`, at))
-  reportProblems(read$log$all())
-  known
 }

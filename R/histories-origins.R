@@ -2,6 +2,11 @@
 
 originRoles <- c("arrivedEarlier", "originUnknown")
 
+originSpellings <- list(
+  "TRUE" = c("immigrant", "immigrants", "immigrated", "immigration", "imm", "immig", "migrant", "incomer", "non-natal"),
+  "FALSE" = c("natal", "native", "resident", "local", "philopatric", "born", "born here")
+)
+
 # BaSTA's T is an entry by truncation.
 readImmigrants <- function(read, rows) {
   if (read$has("immigrant") || !read$has("entryType")) return(readYesNo(read, "immigrant", rows))

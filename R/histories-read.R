@@ -14,6 +14,8 @@
 #'   An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at `studyEnd`. A
 #'   whole year or month stands for any day in it. BaSTA's census names work: `Depart.Type` is `D` for dead and `C` or
 #'   `O` for alive, and an `Entry.Type` of `I` is an immigrant.
+#'   A further column of dates ends an animal's follow-up if `columns` names it as `censorDate` (alive then),
+#'   `emigrationDate` (dispersed) or `missingDate`.
 #' * **The lion file** of Barthold et al., `datSH.txt`.
 #'
 #' Each may have `id`, `sex`, `immigrant`, `likelyDispersed`, and `freq`, the number of animals that a row stands for.
@@ -53,11 +55,12 @@
 #' @section Warnings:
 #' No reader takes what it does not know for the ordinary case. Each warns, and gives the argument to add, when:
 #'
-#' * an unused column could change what a row means, such as one with words of death, dates on either side of the
-#'   birth, or a label whose rows follow one another as spells do;
+#' * an unused column could change what a row means, such as one with words or causes of death, dates that could end
+#'   follow-up or lie on either side of the birth, or a label whose rows follow one another as spells do;
 #' * two columns could take one role and disagree. If they agree, the more precise is used;
 #' * the result is against common sense: an age many times the rest, thousands of animals under one id, ids that a
-#'   spreadsheet has rounded, a spreadsheet's error or date of 0, or two sexes for one animal;
+#'   spreadsheet has rounded, a spreadsheet's error or date of 0, two sexes for one animal, a sighting after a death,
+#'   or a position very far from the rest;
 #' * the records that `faulty = "drop"` leaves out differ from the rest in fate or age;
 #' * an argument has no use for the table. Some of these are errors.
 #'
@@ -71,8 +74,9 @@
 #' @param columns Other names for the columns, such as `c(id = "Ring", lastAge = "Age at exit")`. It can name `id`,
 #'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
 #'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `minDeathDate`, `maxDeathDate`,
-#'   `ageBelow`, `ageAbove`, `ageError`, `departWithin`, `arrivedEarlier` and `originUnknown`. In every reader, `NA`
-#'   says that no column has a role, as in `c(freq = NA)`, and ends the warnings about it.
+#'   `censorDate`, `emigrationDate`, `missingDate`, `ageBelow`, `ageAbove`, `ageError`, `departWithin`,
+#'   `arrivedEarlier` and `originUnknown`. In every reader, `NA` says that no column has a role, as in `c(freq = NA)`,
+#'   and ends the warnings about it.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -135,7 +139,7 @@ reportReading <- function(problems) {
 historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq",
                   "departWithin", originRoles)
 
-historyAliases <- function() rolesFor(historyRoles, dateRoles, boundRoles)
+historyAliases <- function() c(rolesFor(historyRoles, dateRoles, boundRoles), endingAliases())
 
 # The names by which a file's header is found.
 historyNames <- function(columns) {
@@ -181,7 +185,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   cautionOnUnusedArguments(columns, codes, names(layout$where), layout$name)
   cautionOnAgeErrors(table, layout$where)
   cautionOnUnnamedSpells(table, layout$where, lives$first, lives$last)
-  cautionOnUnusedDeaths(read, !(lives$statedFate %||% lives$fate) %in% c("alive", "missing"), "fate")
+  cautionOnUnusedDeaths(read, !(lives$statedFate %||% lives$fate) %in% c("alive", "missing"), "fate", lives$queried)
   cautionOnOldAges(lives$last, read$ids)
   records <- withOtherColumns(c(list(
     id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
@@ -207,14 +211,18 @@ withoutOutsiders <- function(records, read, outside) {
 
 cautionOnSpareColumns <- function(table, where) {
   hints <- list(immigrant = "^im+(ig|$)|immigr", likelyDispersed = "likely", sex = "^sex|sex$|^gender")
-  if (!"sex" %in% cautionOnNearMisses(table, where,
-                                      hints[names(hints) != "immigrant" | !"entryType" %in% names(where)])) {
-    cautionOnCodes(table, where, "sex", sexSpellings[sexes])
+  missed <- cautionOnNearMisses(table, where, hints[names(hints) != "immigrant" | !"entryType" %in% names(where)])
+  if (!"sex" %in% missed) cautionOnCodes(table, where, "sex", sexSpellings[sexes])
+  if (!any(c("entryType", "immigrant") %in% c(names(where), missed))) {
+    cautionOnValues(table, where, "immigrant", function(values, name, rows) {
+      !is.numeric(values) && !isAboutOthers(name) && any(plainCode(unique(values)) %in% originSpellings[["TRUE"]])
+    }, "tell of immigrants")
   }
   cautionOnCounts(table, where)
 }
 
 logEmptyEntries <- function(empty, read, role, immigrant, from) {
+  if (!any(empty)) return(invisible())
   read$log$add(which(empty & immigrant), read$name(role), "is not given for an immigrant", "Give it for the arrival.")
   if (read$has(role)) {
     read$log$add(which(empty & !immigrant), read$name(role), "is empty",
@@ -235,7 +243,7 @@ readSex <- function(read, rows) {
   allFemale <- is.logical(read$column("sex")) && !any(read$column("sex"), na.rm = TRUE)
   sex <- as.vector(read$codes("sex", if (allFemale) list(f = "false") else sexSpellings))
   compareRivals(read, "sex", sex, function(values) readCodes(values, "", "sex", sexSpellings, NULL, problemLog(NULL)))
-  replace(sex, readYesNo(read, "unsex", rows), NA)
+  if (read$has("unsex")) replace(sex, readYesNo(read, "unsex", rows), NA) else sex
 }
 
 fateSpellings <- list(

@@ -86,10 +86,10 @@ readAges <- function(read, immigrant) {
   last <- read$numbers("lastAge")
   read$log$add(whichEmpty(last), read$name("lastAge"), "is empty", "Give the age at the last detection.")
   first <- if (read$has("firstAge")) read$numbers("firstAge") else rep(0, length(last))
-  empty <- if (read$has("firstAge")) isEmpty(first) else TRUE
+  empty <- if (anyNA(first)) isEmpty(first) else !read$has("firstAge")
   logEmptyEntries(empty, read, "firstAge", immigrant, "birth")
   asAges <- function(values) if (is.numeric(values)) values
   compareRivals(read, "firstAge", first, asAges)
   compareRivals(read, "lastAge", last, asAges)
-  list(first = replace(first, empty, 0), last = last)
+  list(first = if (any(empty)) replace(first, empty, 0) else first, last = last)
 }

@@ -26,13 +26,19 @@ locateCaptureColumns <- function(table, aliases, columns, codes = NULL, isStrict
   })) {
     where <- where[names(where) != "event"]
   }
-  if ("detected" %in% names(where) &&
-        !holds("detected", function(codes) all(codes %in% c(NA, blankSpellings, unlist(yesNoSpellings), 2:99)))) {
-    where <- where[names(where) != "detected"]
-  }
+  where <- withoutOtherDetected(table, where, c(names(columns), names(codes)))
   if (all(c("id", "occasion") %in% names(where)) && !"occasion" %in% names(columns)) withSessions(table, where) else
     where
 }
+
+# A column such as `seen` says whether the animal was met only if it holds yes and no, or counts.
+withoutOtherDetected <- function(table, where, settled) {
+  if (!"detected" %in% setdiff(names(where), settled)) return(where)
+  codes <- plainCode(unique(table[[where[["detected"]]]]))
+  if (all(codes %in% c(NA, blankSpellings, unlist(yesNoSpellings), 2:99))) where else where[names(where) != "detected"]
+}
+
+wasMet <- function(read) read$codes("detected", Map(c, yesNoSpellings, list(2:99, NULL))) %in% "TRUE"
 
 # A `fate` or `status` that is the same in all of an animal's rows is not what happened at each.
 isAnimalsFate <- function(table, where) {
@@ -68,6 +74,7 @@ readCaptureLog <- function(read, codes, dateFormat) {
   read$log$add(which(is.na(read$ids)), read$name("id"), "is empty", "Give every row its animal's id.")
   log <- readOccasions(read, codes$occasion, dateFormat)
   log$animal <- animalNumbers(read$ids)
+  cautionOnLogIds(read, log$animal)
   log$event <- readCaptureEvents(read, log$animal)
   log <- withRemovals(log, read)
   if (length(blocking(read$log$all())) == 0) cautionOnLog(log, read)
@@ -84,10 +91,7 @@ readCaptureEvents <- function(read, animal) {
     read$log$add(blankCodes(event), read$name("event"), "is empty", "Say whether the animal was alive or dead.")
     if (!isFlag && !"event" %in% read$recoded) queryNumberedEvents(event, animal, read)
   }
-  if (read$has("detected")) {
-    met <- read$codes("detected", Map(c, yesNoSpellings, list(2:99, NULL)))
-    event[!met %in% "TRUE" & event %in% "alive"] <- "unseen"
-  }
+  if (read$has("detected")) event[!wasMet(read) & event %in% "alive"] <- "unseen"
   as.vector(event)
 }
 

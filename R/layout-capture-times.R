@@ -10,10 +10,11 @@ readOccasions <- function(read, given, dateFormat) {
     days <- as.vector(readDates(read, "occasion", dateFormat)$occasion)
     time <- seasonsOf(days, read)
   } else {
-    time <- (if (!is.numeric(labels)) timesOfLabels(labels, read)) %||% read$numbers("occasion")
+    time <- (if (!is.numeric(labels)) timesOfLabels(labels, read)) %||%
+      timesOfYearCodes(read$numbers("occasion"), read)
   }
-  read$log$add(which(isEmpty(time) | is.infinite(time)), read$name("occasion"), "is missing",
-               "Fill it in, or remove that row.")
+  read$log$add(if (!is.finite(sum(time))) which(isEmpty(time) | is.infinite(time)), read$name("occasion"),
+               "is missing", "Fill it in, or remove that row.")
   spare <- read$spare()
   dated <- match(TRUE, endsWith(plainName(names(spare)), "date") & !grepl("birth|hatch", plainName(names(spare))))
   if (is.null(days) && !is.na(dated)) days <- datesIn(spare[[dated]], dateFormat)
@@ -24,10 +25,31 @@ timesByCodes <- function(labels, given, read) {
   checkArgument(given, is.numeric(given) && !is.null(names(given)), "the time of each label, such as c(spring = 1)",
                 "codes$occasion")
   distinct <- unique(labels)
-  time <- as.double(given)[match(plainCode(distinct), plainCode(names(given)))][match(labels, distinct)]
+  written <- if (is.numeric(distinct)) sprintf("%.15g", distinct) else distinct
+  time <- as.double(given)[match(plainCode(written), plainCode(names(given)))][match(labels, distinct)]
   unknown <- which(is.na(time) & !is.na(labels))
   read$log$add(unknown, read$name("occasion"), "has no time in `codes`", "Add it there.", as.character(labels[unknown]))
   replace(time, unknown, NaN)
+}
+
+# Numbers such as 200112 and 200201 join a year and a part of it, so their difference is no time.
+timesOfYearCodes <- function(numbers, read) {
+  if (!isTRUE(max(numbers, 0, na.rm = TRUE) >= 190000)) return(numbers)
+  codes <- sort(unique(numbers))
+  scale <- if (codes[1] >= 1e6) 1000 else 100
+  years <- codes %/% scale
+  if (!isWhole(codes) || !all(years %in% 1900:2100) || all(years == years[1])) return(numbers)
+  areMonths <- scale == 100 && all(codes %% 100 %in% 1:12)
+  times <- if (areMonths) 12 * (years - years[1]) + codes %% 100 else seq_along(codes)
+  caution(ticked(read$name("occasion")), " has numbers such as ", sprintf("%.0f", codes[1]), ", which were taken for ",
+          if (areMonths) "a year and a month, so the unit of time is a month" else
+            "a year and a survey in it, with all surveys one unit of time apart",
+          ". Give their times, starting from ", occasionsArgument(sprintf("%.0f", codes), times), ".")
+  replace(as.double(times)[match(numbers, codes)], is.nan(numbers), NaN)
+}
+
+occasionsArgument <- function(labels, times) {
+  paste0("codes = list(occasion = c(", toString(paste(encodeString(labels, quote = "\""), "=", times)), "))")
 }
 
 # NULL where any label is a plain number, since the others are then slips.
@@ -42,8 +64,8 @@ timesOfLabels <- function(labels, read) {
     times <- seq_along(distinct)
     if (length(times) > 1) {
       caution(ticked(read$name("occasion")), " has names, which were taken to be one unit of time apart, in the order ",
-              "of ", if (is.factor(labels)) "its levels" else "the rows", ". Give their times, starting from codes = ",
-              "list(occasion = c(", toString(paste(encodeString(distinct, quote = "\""), "=", times)), ")).")
+              "of ", if (is.factor(labels)) "its levels" else "the rows", ". Give their times, starting from ",
+              occasionsArgument(distinct, times), ".")
     }
   }
   as.double(times[match(labels, distinct)])

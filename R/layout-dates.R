@@ -5,7 +5,7 @@ dateRoles <- c("birthDate", "minBirthDate", "maxBirthDate", "entryDate", "depart
 
 datesLayout <- list(
   name = "dates",
-  roles = function(table) c(datedRoles(table, dateRoles), rolesFor("fate", "ageError")),
+  roles = function(table) c(datedRoles(table, dateRoles), rolesFor("fate", "ageError"), chosenEndings(table)),
   fits = function(table, where) {
     any(c("birthDate", "minBirthDate") %in% names(where)) &&
       any(c("departDate", "deathDate", "maxDeathDate") %in% names(where))
@@ -13,7 +13,7 @@ datesLayout <- list(
   read = function(table, read, origins, options) {
     requireDateColumns(table, read$where, options)
     window <- studyWindow(options)
-    dates <- readDates(read, Filter(read$has, dateRoles), options$dateFormat)
+    dates <- readDates(read, Filter(read$has, c(dateRoles, names(endingFates))), options$dateFormat)
     begun <- intersect(c("birthDate", "entryDate"), names(dates))
     dates[begun] <- lapply(dates[begun], endingBy, window$end)
     exits <- departures(dates, read, window)
@@ -21,11 +21,12 @@ datesLayout <- list(
     lives <- c(withEntries(born, dates, read, origins, window), exits,
                list(animal = read$ids, within = readDepartWithin(read)))
     bounds <- cautionOnBirthBrackets(read, lives$birth, options$dateFormat)
+    endings <- cautionOnUnusedEndings(read, lives, c("deathDate", names(endingFates)), options$dateFormat, bounds)
     if (!read$has("entryDate") && is.infinite(window$start)) {
-      adviseOnEntry(table, c(read$where, match(bounds, names(table))), lives, options$dateFormat)
+      adviseOnEntry(table, c(read$where, match(c(bounds, endings), names(table))), lives, options$dateFormat)
     }
     if (!read$has("fate")) cautionOnCodes(table, read$where, "fate", fateSpellings)
-    c(agesOfLives(lives, window), lives["movedIn"], list(statedFate = lives$fate))
+    c(agesOfLives(lives, window), lives["movedIn"], list(statedFate = lives$fate, queried = endings))
   }
 )
 
@@ -104,22 +105,27 @@ departures <- function(dates, read, window) {
     read$log$add(which(died & fate %in% "alive"), read$name("deathDate"), "is filled for a living animal",
                  "Correct one of them.")
   }
+  cautionOnSightingsAfterDeath(read, exit, death, died & !bounded)
   exit[died] <- death[died]
   width[died] <- widthOf(death)[died]
   fate[died & (is.na(fate) | !read$has("fate"))] <- "dead"
+  ends <- withStatedEndings(list(exit = exit, exitWidth = width, fate = fate, isStated = logical(length(exit))), dates)
+  exit <- ends$exit
+  fate <- ends$fate
   open <- which(isEmpty(exit))
   name <- read$name(if (read$has("departDate")) "departDate" else "deathDate")
   read$log$add(open[!fate[open] %in% c("alive", NA)], name, "is empty, though the animal is no longer alive here",
                "Give the date on which it was last seen.")
   open <- open[fate[open] %in% "alive"]
+  queryOpenEndings(read, open, "fate", name)
   if (length(open) > 0 && is.infinite(window$end)) askForStudyEnd(name, length(open), exit)
   exit[open] <- window$end
-  if (!read$has("fate") && is.infinite(window$end) && any(fate == "missing")) {
+  if (!read$has("fate") && is.infinite(window$end) && any(fate == "missing" & !ends$isStated)) {
     caution("No animal counts as alive: each without a death date went missing when last seen. If some were alive ",
             "when the study ended, give `studyEnd` and `missingAfter`.")
   }
-  list(exit = as.vector(exit), fate = fate, exitWidth = replace(width, open, 0),
-       saidMissing = read$has("fate") & fate %in% "missing")
+  list(exit = as.vector(exit), fate = fate, exitWidth = replace(ends$exitWidth, open, 0),
+       saidMissing = (read$has("fate") | ends$isStated) & fate %in% "missing")
 }
 
 askForStudyEnd <- function(name, blanks, exits) {

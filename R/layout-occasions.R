@@ -33,6 +33,33 @@ numberedAlike <- function(table, spare, isCoded, symbols) {
   if (any(lengths(sets) >= 2)) spare[sets[[which.max(lengths(sets))]]]
 }
 
+# Unused columns of sightings that stand among the `occasions`, or whose names begin as theirs do, such as 2002b.
+# `remedy` gives the advice from the names of the occasions with and without them.
+cautionOnSkippedOccasions <- function(table, where, occasions, remedy, areChosen = FALSE) {
+  if (areChosen) return(invisible())
+  names <- tolower(validText(names(table)))
+  prefixes <- ifelse(grepl("[0-9]", names), sub("[0-9].*", "", names), NA)
+  isAlone <- is.na(prefixes) | !prefixes %in% prefixes[duplicated(prefixes)]
+  isAmong <- seq_along(table) > min(occasions) & seq_along(table) < max(occasions)
+  rows <- judgedRows(nrow(table))
+  symbolsIn <- function(column) if (is.atomic(column)) stats::na.omit(occasionSymbols(unique(column[rows])))
+  isAlike <- prefixes %in% stats::na.omit(prefixes[occasions])
+  suspects <- setdiff(which(isAlike | (isAmong & isAlone)), c(where, occasions))
+  skipped <- Filter(function(k) {
+    found <- symbolsIn(table[[k]])
+    any(found != "0") && all(found %in% c(0:2, unlist(lapply(table[occasions], symbolsIn))))
+  }, suspects)
+  if (length(skipped) == 0) return(invisible())
+  caution(listed(ticked(names(table)[skipped])), " could hold sightings, like the occasions, but took no part. ",
+          remedy(names(table)[sort(c(occasions, skipped))], names(table)[occasions]))
+}
+
+offerOccasions <- function(with, without) {
+  argument <- function(names) paste0("columns = list(occasions = c(", toString(quoted(names)), "))")
+  paste0("If so, say ", argument(with), ", and give the fit the times of uneven surveys as `occasions`. If not, ",
+         "say ", argument(without), ".")
+}
+
 occasionSymbols <- function(column) {
   distinct <- unique(column)
   symbols <- trimws(as.character(if (is.logical(distinct)) as.integer(distinct) else distinct))

@@ -6,10 +6,11 @@ headerlessTable <- function(path, names, known, verbatim, sheet = NULL, encoding
   opening <- start$lines
   isRow <- function(lines) grepl("[[:alnum:]]", lines) & !grepl("^[\"' \t]*#", lines)
   wordsOf <- function(line) strsplit(trimws(gsub("[\"'#]", "", line)), "[,;|[:space:]]+")[[1]]
-  namesColumns <- vapply(opening[isRow(opening)], function(line) {
+  namesColumns <- function(line) {
     sum(plainName(c(wordsOf(line), strsplit(line, "[,;|\t]")[[1]])) %in% plainName(known)) >= 3
-  }, TRUE)
-  if (length(namesColumns) == 0 || any(namesColumns)) return(NULL)
+  }
+  opening <- opening[isRow(opening)]
+  if (length(opening) == 0 || !is.null(Find(namesColumns, opening))) return(NULL)
   lines <- allTextLines(path, start, encoding, sheet)
   rows <- which(isRow(lines))
   # A title has other fields than the rows, and no digits after its first word.

@@ -95,6 +95,11 @@ sightingColumnsOf <- function(table, occasions, columns, codes, decimalMark) {
            otherColumns(table, where), " Map them, as in columns = c(id = \"its name\", occasion = \"its name\").")
   }
   if (length(wide) > 0 && min(wide) == 4) where <- byBastaPositions(table, where)
+  if (length(wide) > 0) {
+    cautionOnSkippedOccasions(table, where, wide, function(with, without) {
+      "If so, give each year one column, named like the others. If not, use a name with no number, after the occasions."
+    })
+  }
   read <- columnReader(table, where, decimalMark, codes)
   laid <- if (read$has("ch")) readStrings(read, codes$event) else readOccasionCells(table[wide], read, codes$event)
   laid$times <- sightingTimes(occasions %||% statedOccasions(read, nrow(laid$marks)) %||%

@@ -76,7 +76,7 @@ cautionOnOverruledCauses <- function(rows, event, read) {
 meaningsOfEndings <- function(written, name, renamed, causes) {
   plain <- plainCode(written)
   isBlank <- is.na(plain) | plain %in% setdiff(blankSpellings, "?")
-  isCauses <- grepl("cause|^cod$", plainName(name))
+  isCauses <- grepl("cause|^cod$|mortalitytype", plainName(name))
   mayBeFlag <- !isCauses & !isNamedForLife(name)
   isFlag <- all(mayBeFlag, isBlank | plain %in% unlist(trackingEvents))
   # Numbered causes with 0 for the living are the custom of the cmprsk package.
@@ -85,7 +85,7 @@ meaningsOfEndings <- function(written, name, renamed, causes) {
   if (isFlag) cause[plain %in% trackingEvents$alive & !startsWith(plain, "cens")] <- NA
   if (isFlag) cause[plain %in% c("1", "true", "yes", "y")] <- "death"
   explained <- match(plain, plainCode(names(renamed)))
-  cause[!is.na(explained)] <- as.character(renamed)[explained[!is.na(explained)]]
+  cause[!is.na(explained)] <- validText(renamed)[explained[!is.na(explained)]]
   cause[plainCode(cause) %in% livingWords] <- NA
   isSettled <- !is.na(explained) | cause %in% causes
   list(cause = cause, isSettled = isSettled,

@@ -15,11 +15,13 @@
 #' An ending is a death only on evidence: a word known to mean one, an `event` that says dead, a column named for
 #' causes that is blank for the living, or `codes`. Any other ending brings a warning, and one that looks like
 #' censoring, such as "collar off", an error. So does a status of 1 and 2, or a flag such as `censored`. Each gives
-#' `codes` to start from.
+#' `codes` to start from. The note lists the words that were taken for causes without being known as such, so read it.
+#' A row after an animal's death is an error, and so is a blank end for a collar that failed.
 #'
 #' @param data A data frame, a file's path or a `Surv` object.
 #' @param columns Other names for the columns. It can name `id`, `firstAge`, `lastAge`, `birthDate`, `entryDate`,
-#'   `departDate`, `cause`, `event`, `freq` and `departWithin`.
+#'   `departDate`, `cause`, `event`, `freq` and `departWithin`. A `deathDate` or a `censorDate` ends the record of an
+#'   animal that has one before its `departDate`.
 #' @param codes New names for causes, with `NA` for censoring: `list(cause = c(Cens = NA, Snare = "harvest"))`. An
 #'   element `event` maps that column's codes to `"dead"` and `"alive"`.
 #' @param studyStart A date, or a year. Time before it does not count.
@@ -43,8 +45,9 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
                        studyEnd = NULL, faulty = "stop") {
   shared <- c(rolesFor("id", "cause", "freq", "departWithin"),
               list(event = c("status", "dead", "died", "fate", "outcome", "death", "mortality", "censored", "alive",
-                             "survived")))
-  aliases <- c(shared, rolesFor("firstAge", "lastAge", "birthDate", "entryDate", "departDate"))
+                             "survived", "deploymentEndType")))
+  aliases <- c(shared, rolesFor("firstAge", "lastAge", "birthDate", "entryDate", "departDate", "deathDate"),
+               endingAliases("censorDate"))
   columns <- checkColumnMap(columns, aliases)
   checkCodes(codes, c("cause", "event"))
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
@@ -54,8 +57,9 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
   where <- locateTrackingColumns(table, shared, columns, codes)
   read <- columnReader(table, where, decimalMark, codes)
   cause <- readCauses(read, codes, if (!is.null(causes)) declaredText(causes))
-  cautionOnUnusedDeaths(read, !is.na(cause), "event")
   ages <- if (read$has("lastAge")) agesOfTracked(table, read, options) else timesOfTracked(read, cause, options)
+  cause[is.na(cause) & (ages$statedFate %||% NA) %in% "dead"] <- "unknown"
+  cautionOnUnusedDeaths(read, !is.na(cause), "event", ages$queried)
   cause[ages$fate %in% "alive"] <- NA
   layout <- if (read$has("lastAge")) "ages" else if (read$has("birthDate")) "dates" else
     paste("dates, as", options$unit, "from each start")
@@ -68,19 +72,37 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
   inside <- withoutOutsiders(records, read, ages$outside)
   records <- mendRoundedAges(inside$records, timeScaleOf(records$lastAge, 0), inside$read)
   checkAgeOrder(records, inside$read)
+  logLifeAfterDeath(records, inside$read)
   if (faulty == "stop") reportProblems(inside$read$log$all()) else
     records <- dropFaulty(records, inside$read$log$all(), "whose records are faulty")
   cautionOnLookalikes(records$cause, read$name("cause"))
   cautionOnOldAges(records$lastAge, records$id)
   cautionOnTwoSexes(records)
-  noteReading(layout, table, where, countsOf(replace(records$cause, is.na(records$cause), "censored"),
-                                             c(sort(unique(records$cause)), "censored"), records[["freq"]]), quiet)
+  noteReading(layout, table, where, describeEndings(records, c(causes, unlist(codes))), quiet)
   records
+}
+
+# The counts, and every word that was taken for a cause though neither we nor the user `named` it as one.
+describeEndings <- function(records, named) {
+  causes <- sort(unique(records$cause))
+  taken <- setdiff(causes[!namesACause(causes)], c(named, "unknown", 1:99))
+  paste0(countsOf(replace(records$cause, is.na(records$cause), "censored"), c(causes, "censored"), records[["freq"]]),
+         if (length(taken) > 0) paste0(". Taken for causes of death: ", listed(quoted(taken), 100)))
+}
+
+logLifeAfterDeath <- function(records, read) {
+  spells <- if (read$has("id")) spellsOf(records)
+  # Ages that overlap are on some other clock, which does not show the order of an animal's rows.
+  if (is.null(spells) || (read$has("lastAge") && mean(overlaps(records, spells)) > 0.05)) return(invisible())
+  after <- which(!is.na(records$cause[spells$previous]))
+  read$log$add(sort(unique(c(spells$previous[after], spells$row[after]))), read$name("id"),
+               "is repeated after the animal's death",
+               "Correct the ending or the ids. If each row is another animal, say columns = c(id = NA).")
 }
 
 locateTrackingColumns <- function(table, shared, columns, codes) {
   locate <- function(own) locateColumns(table, c(shared, own), columns[names(columns) %in% names(c(shared, own))])
-  dated <- locate(datedRoles(table, c("birthDate", "entryDate", "departDate")))
+  dated <- locate(c(datedRoles(table, c("birthDate", "entryDate", "departDate")), trackedEndings(table)))
   where <- locate(rolesFor("firstAge", "lastAge"))
   if (any(dateRoles %in% names(columns)[!is.na(columns)]) ||
         (!"lastAge" %in% names(where) && "departDate" %in% names(dated))) {
@@ -95,6 +117,12 @@ locateTrackingColumns <- function(table, shared, columns, codes) {
   }
   if (!"event" %in% names(where)) requireColumns(table, where, "cause")
   if ("event" %in% c(names(columns), names(codes))) where else withoutOtherStatus(table, where)
+}
+
+# Only Movebank's date of death is sure to be the animal's own, and more exact than the end. Others need `columns`.
+trackedEndings <- function(table) {
+  hasDeaths <- "deathDate" %in% names(attr(table, "columns")) || "animalmortalitydate" %in% plainName(names(table))
+  c(chosenEndings(table), if (hasDeaths) list(deathDate = "animalMortalityDate"))
 }
 
 areAllBlank <- function(values) all(plainCode(unique(values)) %in% c(NA, blankSpellings))
@@ -119,9 +147,13 @@ agesOfTracked <- function(table, read, options) {
 
 timesOfTracked <- function(read, cause, options) {
   window <- studyWindow(options)
-  dates <- readDates(read, Filter(read$has, c("birthDate", "entryDate", "departDate")), options$dateFormat)
-  exit <- dates$departDate
-  open <- which(isEmpty(exit) & is.na(cause))
+  dates <- readDates(read, Filter(read$has, c("birthDate", "entryDate", "departDate", "deathDate", "censorDate")),
+                     options$dateFormat)
+  ends <- endsOfTracked(dates, cause, read)
+  dates <- replace(dates[setdiff(names(dates), c("deathDate", "censorDate"))], "departDate", list(ends$exit))
+  exit <- ends$exit
+  open <- which(isEmpty(exit) & ends$fate == "alive")
+  for (role in c("cause", "event")) queryOpenEndings(read, open, role, read$name("departDate"))
   if (length(open) > 0 && is.infinite(window$end)) askForStudyEnd(read$name("departDate"), length(open), exit)
   dates$departDate[open] <- window$end
   for (role in names(dates)) {
@@ -135,12 +167,36 @@ timesOfTracked <- function(read, cause, options) {
   starts <- as.vector(dates$entryDate)
   origin <- as.vector(dates$birthDate %||% perAnimal(starts, animal, TRUE, -starts)[animal])
   half <- widthOf(dates$birthDate %||% origin) / 2
-  ages <- agesOfLives(list(
+  lives <- list(
     birth = origin, earliest = origin - half, latest = origin + half, entry = entry, exit = as.vector(dates$departDate),
-    exitWidth = replace(widthOf(exit), open, 0), fate = ifelse(is.na(cause), "alive", "dead"), animal = animal,
-    within = readDepartWithin(read)
-  ), window)
-  c(ages, list(within = ages$extra$departWithin))
+    exitWidth = replace(ends$exitWidth, open, 0), fate = ends$fate, animal = animal, within = readDepartWithin(read)
+  )
+  queried <- cautionOnUnusedEndings(read, lives, c("deathDate", "censorDate"), options$dateFormat)
+  ages <- agesOfLives(lives, window)
+  c(ages, list(within = ages$extra$departWithin, statedFate = ends$fate, queried = queried))
+}
+
+# A collar often runs on after a death. A death after the tracking ended is no part of it.
+endsOfTracked <- function(dates, cause, read) {
+  exit <- dates$departDate
+  ends <- list(exit = as.vector(exit), exitWidth = widthOf(exit), fate = ifelse(is.na(cause), "alive", "dead"),
+               isStated = logical(length(exit)))
+  death <- dates$deathDate
+  if (!is.null(death)) {
+    isLate <- (death > exit & !datesAgree(death, exit)) %in% TRUE
+    died <- which(!is.na(death) & !isLate)
+    ends$exit[died] <- death[died]
+    ends$exitWidth[died] <- widthOf(death)[died]
+    ends$fate[died] <- "dead"
+    late <- which(isLate & !is.na(cause) & !read$ids %in% read$ids[died])
+    ends$fate[setdiff(which(isLate), late)] <- "alive"
+    if (length(late) > 0) {
+      caution(ticked(read$name("deathDate")), " is after ", ticked(read$name("departDate")), " for id ",
+              listed(quoted(read$ids[late]), 3), ", whose death was put at the earlier date. If tracking had ended by ",
+              "then, remove the cause; if not, correct a date.")
+    }
+  }
+  withStatedEndings(ends, dates)
 }
 
 # The records from the start age on, a row for each animal that a `freq` stands for.

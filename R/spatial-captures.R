@@ -57,7 +57,9 @@ asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE,
                            log, sound$rows)
   if (nrow(captures) == nrow(table)) cautionOnTwoSexes(captures, log$animal) else cautionOnTwoSexes(captures)
   unplaced <- if (length(ours) > 2) sum(is.na(captures[[3]])) else 0
-  counts <- paste0(counted(length(unique(captures$id)), "animal"), " on ",
+  animals <- if (nrow(captures) == nrow(table)) sum(log$animal == seq_along(log$animal)) else
+    length(unique(captures$id))
+  counts <- paste0(counted(animals, "animal"), " on ",
                    counted(length(unique(captures$occasion)), "occasion"),
                    if (unplaced > 0) paste(";", counted(unplaced, "capture has", "captures have"), "no position"))
   noteReading(layout, table, where, counts, quiet, unplaced == 0)
@@ -66,6 +68,7 @@ asCaptures <- function(data, columns = NULL, decimalMark = NULL, located = TRUE,
 
 # The spatial model knows live captures only, and takes every animal to be released again.
 liveCaptures <- function(captures, log, rows) {
+  if (length(rows) == nrow(captures) && all(log$event == "alive") && !any(log$removed)) return(captures)
   events <- log$event[rows]
   if (!any(events == "alive")) refuse("No row of the log is a live capture. Check `codes` and `columns`.")
   if (any(events != "alive")) {
@@ -76,7 +79,7 @@ liveCaptures <- function(captures, log, rows) {
             ". That capture was kept, and fitSpatialCJS() counts the animal as released, so survival includes such ",
             "deaths.")
   }
-  if (sum(events == "alive") == nrow(captures)) captures else takeRows(captures, rows[events == "alive"])
+  takeRows(captures, rows[events == "alive"])
 }
 
 capturesAsTable <- function(data) {
@@ -113,13 +116,31 @@ secondaryColumn <- function(read, log) {
 readPositions <- function(read, traps, time, sessions) {
   if (read$has("trap")) return(placesOfTraps(read, traps, time, sessions))
   places <- lapply(stats::setNames(nm = Filter(read$has, c("x", "y", "longitude", "latitude"))), read$numbers)
-  for (role in names(places)) {
+  for (role in names(Filter(function(place) !is.finite(sum(place)), places))) {
     partial <- isEmpty(places[[role]]) & !Reduce(`&`, lapply(places, isEmpty))
     read$log$add(which(partial | is.infinite(places[[role]])), read$name(role), "is missing",
                  "Fill it in, or leave both coordinates empty for a capture with no position.")
   }
   if (read$has("longitude")) checkDegrees(places$longitude, places$latitude, "The table")
+  cautionOnFarPlaces(places, read)
   places
+}
+
+# Zeros for no position, or a lost digit. A distant site is no fault, since its animals are never met near the rest.
+cautionOnFarPlaces <- function(places, read) {
+  some <- lapply(places, function(place) stats::na.omit(place[judgedRows(length(place), 200)]))
+  if (length(places) == 0 || min(lengths(some)) < 8) return(invisible())
+  middles <- lapply(some, stats::median)
+  reach <- 200 * max(unlist(Map(function(place, middle) stats::median(abs(place - middle)), some, middles)))
+  isFar <- function(place, middle) abs(place - middle) > reach
+  if (!isTRUE(reach > 0 && reach < Inf)) return(invisible())
+  if (!any(unlist(Map(isFar, lapply(places, range, na.rm = TRUE), middles)))) return(invisible())
+  far <- Reduce(`|`, Map(isFar, places, middles))
+  rows <- which(far & (Reduce(`&`, lapply(places, `==`, 0)) | read$ids %in% read$ids[which(!far)]))
+  if (length(rows) == 0) return(invisible())
+  positions <- do.call(paste, c(lapply(unname(places), function(place) sprintf("%.10g", place[rows])), sep = ", "))
+  caution("The position of ", listed(paste0("id ", quoted(read$ids[rows]), " (", positions, ")"), 3), " is very far ",
+          "from the rest. Correct it, or leave both coordinates empty for a capture with no position.")
 }
 
 # The paper's matrix Y (animals by occasions) and array G (animals by occasions by axes).

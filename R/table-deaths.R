@@ -23,7 +23,15 @@ namesACause <- function(texts) {
   }, TRUE)
 }
 
-isNamedForDeath <- function(name) grepl("^(is|found|known)?(dead|died|death|mort|carcass|killed)", plainName(name))
+isNamedForDeath <- function(name) {
+  grepl("^(is|found|known|animal|(date|day|year|yr)(of|found)?)?(dead|died|death|mort|carcass|killed|recovered)",
+        plainName(name))
+}
+
+isNamedForCauses <- function(name) {
+  grepl("^(cause|cod|killedby)$|(cause|reason|manner).*(death|mort)|(death|mort).*(cause|reason|type|agent)",
+        plainName(name))
+}
 
 isNamedForLife <- function(name) grepl("^(is|still|right)?(cens|alive|surviv|living)", plainName(name))
 
@@ -42,19 +50,23 @@ tellsOfDeath <- function(values, name) {
   # Words of death are among the first values of a long column, if they are common enough to matter.
   some <- utils::head(distinct, 2000)
   plain <- plainCode(some)
-  tells <- grepl(paste0("\\b(", deathWords, ")\\b"), plain) &
+  isCause <- isNamedForCauses(name) & !plain %in% c(NA, blankSpellings, yesNoSpellings[["FALSE"]]) &
+    !grepl(paste0(likeCensoring, "|^un[kd]"), plain)
+  tells <- (isCause | grepl(paste0("\\b(", deathWords, ")\\b"), plain)) &
     !grepl("\\b(not|no|presumed|assumed|probably|possibly|likely|battery|collar|tag|mother|calf|cub|pup)\\b", plain)
   if (isNamedForDeath(name)) {
     isFlag <- all(plain %in% c(NA, blankSpellings, unlist(yesNoSpellings)))
     tells <- tells | (if (isFlag) plain %in% yesNoSpellings[["TRUE"]] else
                         grepl("(1[6-9]|2[01])[0-9]{2}([^0-9.]|$)", plain) & looksLikeDates(some))
+    # An occasion or an age, which only the dead have.
+    if (is.numeric(some) && anyNA(some)) tells <- tells | (some > 0) %in% TRUE
   }
   if (any(tells)) values %in% some[tells] else FALSE
 }
 
 # `isLive` marks the rows that were read as a living animal. `remedy` gives the advice for a column's name and values.
 # Returns the names that it warned of.
-cautionOnDeathWords <- function(read, isLive, remedy) {
+cautionOnDeathWords <- function(read, isLive, remedy, explained = NULL) {
   spare <- read$spare()
   Filter(function(name) {
     rows <- if (!isAboutOthers(name)) which(tellsOfDeath(spare[[name]], name))
@@ -65,20 +77,29 @@ cautionOnDeathWords <- function(read, isLive, remedy) {
             if (length(rows) == 1) "that row does" else "those rows do", " not count as dead. ",
             remedy(name, spare[[name]]))
     TRUE
-  }, names(spare))
+  }, setdiff(names(spare), explained))
 }
 
 # For a table of lives, where any of an animal's spells may hold its death.
-cautionOnUnusedDeaths <- function(read, isDead, role) {
-  if (read$isChosen(role)) return(invisible())
+cautionOnUnusedDeaths <- function(read, isDead, role, explained = NULL) {
+  if (read$isChosen(role) || length(read$spare()) == 0) return(invisible())
   if (role == "fate") cautionOnUnusedSurvivors(read)
+  # Ages that a reader made from dates stop at `studyEnd`, and keep the causes of later deaths.
+  spare <- names(read$spare())
+  if (read$has("lastAge") && "birthDate" %in% spare) explained <- c(explained, spare[isNamedForCauses(spare)])
   cautionOnDeathWords(read, function(rows) {
     if (length(rows) == 0) logical() else !isDead[rows] & !read$ids[rows] %in% read$ids[isDead & !is.na(read$ids)]
-  }, function(name, values) {
-    paste0("Correct them, or say which column holds the fate, as in columns = c(",
-           if (role == "fate" && !read$has("lastAge") && looksLikeDates(values)) "deathDate" else role, " = ",
-           quoted(name), ").")
-  })
+  }, function(name, values) fateRemedy(name, values, role, read), explained)
+}
+
+fateRemedy <- function(name, values, role, read) {
+  if (isNamedForCauses(name) && role == "fate") {
+    return(paste0("Record each death and its time. If they did not die, say columns = c(fate = ",
+                  if (read$has("fate")) quoted(read$name("fate")) else "NA", ")."))
+  }
+  paste0("Correct them, or say which column holds the fate, as in columns = c(",
+         if (role == "fate" && !read$has("lastAge") && looksLikeDates(values)) "deathDate" else role, " = ",
+         quoted(name), ").")
 }
 
 # A second column of fates that has an animal alive where the first has it dead.

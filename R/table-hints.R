@@ -17,6 +17,7 @@ cautionOnColumn <- function(role, name, reason) {
 # `hints` has a pattern of names for each role. Returns the roles that it warned of.
 cautionOnNearMisses <- function(table, where, hints) {
   spare <- names(spareColumns(table, where))
+  if (length(spare) == 0) return(character())
   plain <- substr(plainName(spare), 1, 100)
   Filter(function(role) {
     near <- spare[grepl(hints[[role]], plain) | (nchar(role) > 4 & utils::adist(plain, tolower(role))[, 1] <= 2)]
@@ -26,12 +27,14 @@ cautionOnNearMisses <- function(table, where, hints) {
 }
 
 # Enough rows to judge a column by.
-judgedRows <- function(rows) unique(round(seq(1, rows, length.out = min(rows, 2000))))
+judgedRows <- function(rows, most = 2000) {
+  if (rows <= most) seq_len(rows) else round(seq.int(1, rows, length.out = most))
+}
 
 someValues <- function(values) listed(quoted(utils::head(unique(as.character(values[!is.na(values)])), 3)))
 
 cautionOnValues <- function(table, where, role, looksRight, reason) {
-  if (role %in% settledRoles(table, where)) return(invisible())
+  if (role %in% settledRoles(table, where) || all(seq_along(table) %in% where)) return(invisible())
   rows <- judgedRows(nrow(table))
   spare <- lapply(plainSpareColumns(table, where), `[`, rows)
   found <- Position(isTRUE, Map(looksRight, spare, names(spare), list(rows)))

@@ -10,8 +10,11 @@ readTable <- function(path, known, verbatim = character(), sheet = NULL, encodin
     if (is.null(column$numbers)) column$texts[column$codes] else nanAsNa(column$numbers)
   })
   names(columns) <- ifelse(nzchar(reply$names), reply$names, paste0("column", seq_along(columns)))
-  structure(columns, class = "data.frame", row.names = .set_row_names(length(reply$lines)),
-            lines = reply$lines, likelyMark = reply$likelyMark)
+  table <- structure(columns, class = "data.frame", row.names = .set_row_names(length(reply$lines)),
+                     lines = reply$lines, likelyMark = reply$likelyMark)
+  hasHash <- function(column) !is.null(column$texts) && any(startsWith(column$texts, "#"), na.rm = TRUE)
+  cautionOnErrorCells(table, which(vapply(reply$columns, hasHash, TRUE)))
+  table
 }
 
 readTextLines <- function(path, encoding = NULL, sheet = NULL, most = .Machine$integer.max) {
@@ -127,9 +130,9 @@ tableFrom <- function(data, known, verbatim, sheet = NULL, encoding = NULL, deci
       refuse("The table has ", number(nrow(table)), " rows, and the limit is ", number(limits$records), ". Split it.")
     }
     table <- as.data.frame(table)
+    # A table that has been through here says no more of its cells.
+    if (is.null(attr(table, "columns"))) cautionOnErrorCells(table)
   }
-  # A table that has been through here says no more of its cells.
-  if (is.null(attr(table, "columns"))) cautionOnErrorCells(table)
   withChosenColumns(tidyRows(table, verbatim), columns)
 }
 

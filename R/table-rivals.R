@@ -4,6 +4,7 @@
 rivalsOf <- function(table, where, role) {
   if (role %in% names(attr(table, "columns"))) return(list())
   spare <- plainSpareColumns(table, where)
+  if (length(spare) == 0) return(list())
   spare[plainName(names(spare)) %in% plainName(c(role, roleAliases[[role]]))]
 }
 

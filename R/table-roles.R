@@ -32,8 +32,8 @@ roleAliases <- list(
                              "departure", "exit", "end", "stop")), "deployOffDate", "deployOffTimestamp"),
   deathDate = c(dateNames(c("death", "died", "mortality", "mort")), "dod", "yod"),
   event = c("eventType", "type", "eventCode", "code"), date = "eventDate", age = character(),
-  cause = c("causeOfDeath", "deathCause", "mortalityCause", "mortCause", "cod", "fate", "outcome",
-            "deploymentEndType"),
+  cause = c("causeOfDeath", "deathCause", "mortalityCause", "mortCause", "cod", "animalMortalityType", "fate",
+            "outcome", "deploymentEndType"),
   ch = c("history", "captureHistory", "encounterHistory"), initialAge = character(),
   occasion = c("primary", "year", "session", "season", "survey"), x = "easting", y = "northing",
   trap = c("detector", "trapId"),
@@ -52,11 +52,12 @@ datedRoles <- function(table, roles) {
 }
 
 plainName <- function(names) {
+  if (!any(grepl("[^A-Za-z0-9]", names, perl = TRUE, useBytes = TRUE))) return(tolower(as.character(names)))
   withoutUnit <- sub("(?<=\\w)\\s*[([][^][()]*[])]\\W*$", "", validText(names), perl = TRUE)
   tolower(gsub("[^[:alnum:]]", "", withoutUnit))
 }
 
-validText <- function(text) declaredText(as.character(text))
+validText <- function(text) withLettersRestored(declaredText(as.character(text)))
 
 # `columns` maps our names to the user's. The other way round is taken too, where it cannot be mistaken. NA says
 # that no column has that role.
@@ -88,6 +89,7 @@ locateColumns <- function(table, aliases, columns = character(), repeatedIds = F
   where <- vapply(columns[!is.na(columns)], columnNamed, 1L, table)
   for (role in setdiff(names(aliases), names(columns))) {
     plain[where] <- NA
+    if (all(is.na(plain))) break
     occurring <- intersect(plainName(c(role, aliases[[role]])), plain)
     if (role == "id" && repeatedIds) {
       # There `id` may number the rows, and another column the animals.
@@ -177,7 +179,7 @@ noteReading <- function(layout, table, where, counts, quiet, isClean = TRUE) {
 countsOf <- function(values, levels, freq = NULL) {
   level <- match(values, levels)
   counts <- if (is.null(freq)) tabulate(level, length(levels)) else sumsBy(freq, level, length(levels))
-  listed(paste(number(counts), levels)[counts > 0], 12)
+  listed(paste(number(counts[counts > 0]), levels[counts > 0]), 12)
 }
 
 # Runs a fit's own reading. A message that asks for an argument which only the reader has says where to give it.

@@ -1,9 +1,11 @@
 # What was read is checked against common sense, and the animals that fail are named.
 
 # The error of a lookup that finds nothing counts as an empty cell.
-cautionOnErrorCells <- function(table) {
-  for (k in which(vapply(table, function(column) is.character(column) || is.factor(column), TRUE))) {
-    values <- if (is.factor(table[[k]])) levels(table[[k]]) else table[[k]]
+cautionOnErrorCells <- function(table, columns = seq_along(table)) {
+  for (k in columns) {
+    values <- .subset2(table, k)
+    if (is.factor(values)) values <- levels(values)
+    if (!is.character(values) || !any(startsWith(values, "#"), na.rm = TRUE)) next
     errors <- grep("^#([A-Z/0]+[!?]|#+)$", unique(values[which(startsWith(values, "#"))]), value = TRUE)
     if (length(errors) == 0) next
     rows <- which(table[[k]] %in% errors)
@@ -11,20 +13,6 @@ cautionOnErrorCells <- function(table) {
             if (is.null(attr(table, "lines"))) "row " else "line ", listed(attr(table, "lines")[rows] %||% rows),
             ". Mend those cells.")
   }
-}
-
-# A spreadsheet shows a long tag number with six digits, and saves it so.
-cautionOnRoundedIds <- function(ids, name) {
-  some <- unique(ids[judgedRows(length(ids))])
-  digits <- if (is.numeric(some)) sprintf("%.0f", some) else as.character(some)
-  padded <- grepl("^[0-9]{6,}0{6}$", digits)
-  rounded <- if (is.character(ids)) {
-    grep("^[0-9]([.,][0-9]+)?[Ee][+]1[1-9]$", unique(ids[grepl("+", ids, fixed = TRUE, useBytes = TRUE)]), value = TRUE)
-  }
-  if (length(rounded) == 0 && isTRUE(mean(padded) > 0.5)) rounded <- sprintf("%.5E", as.double(digits[padded]))
-  if (length(rounded) == 0) return(invisible())
-  caution(ticked(name), " has the ids ", listed(quoted(rounded), 3), ", which a spreadsheet seems to have rounded, so ",
-          "that different animals count as one. Go back to the full numbers, and keep that column as text.")
 }
 
 # A cell of 0 or 1 that is formatted as a date shows one of these days.
@@ -47,8 +35,8 @@ logZeroDates <- function(dates, read) {
 # The few values that are many times all the others.
 farAboveTheRest <- function(values) {
   # A quick look shows that nothing stands out in most long columns.
-  some <- sort(values[judgedRows(length(values))], decreasing = TRUE)
-  if (length(some) > 100 && max(values, na.rm = TRUE) <= 5 * some[11]) return(integer())
+  some <- values[judgedRows(length(values))]
+  if (sum(!is.na(some)) > 100 && sum(5 * some >= max(values, na.rm = TRUE), na.rm = TRUE) > 10) return(integer())
   values <- replace(values, !is.finite(values) | values <= 0, 0)
   count <- sum(values > 0)
   if (count < 6) return(integer())

@@ -16,6 +16,8 @@ tidyRows <- function(table, verbatim) {
 
 blankRows <- function(table) {
   isBlank <- function(column) if (is.character(column) || is.factor(column)) column %in% c(NA, "") else is.na(column)
+  isFull <- function(column) is.numeric(column) && NCOL(column) == 1 && !anyNA(column)
+  if (!is.null(Find(isFull, table))) return(integer())
   blank <- seq_len(nrow(table))
   for (column in Filter(function(column) is.atomic(column) && NCOL(column) == 1, rev(as.list(table)))) {
     blank <- if (length(blank) == nrow(table)) which(isBlank(column)) else blank[isBlank(column[blank])]
@@ -32,9 +34,8 @@ withoutRows <- function(table, rows) {
 }
 
 startsWithUnits <- function(table) {
-  if (nrow(table) < 2 || !all(vapply(table, function(column) is.atomic(column) && NCOL(column) == 1, TRUE))) {
-    return(FALSE)
-  }
+  mayHoldUnit <- function(column) is.atomic(column) && NCOL(column) == 1 && (!is.numeric(column) || is.na(column[1]))
+  if (nrow(table) < 2 || !all(vapply(table, mayHoldUnit, TRUE))) return(FALSE)
   cells <- function(row) plainCode(vapply(table, function(column) as.character(column[row]), ""))
   first <- cells(1)
   isUnit <- grepl(unitSpellings, first)

@@ -62,13 +62,16 @@ whichEmpty <- function(numbers) if (anyNA(numbers)) which(isEmpty(numbers)) else
 # A long column is seldom copied for nothing.
 nanAsNa <- function(numbers) if (anyNA(numbers)) replace(numbers, is.nan(numbers), NA) else numbers
 
-plainCode <- function(text) tolower(trimws(gsub("[\\h_]+", " ", validText(text), perl = TRUE)))
+plainCode <- function(text) {
+  if (!any(grepl("[^A-Za-z0-9]", text, perl = TRUE, useBytes = TRUE))) return(tolower(as.character(text)))
+  tolower(trimws(gsub("[\\h_]+", " ", validText(text), perl = TRUE)))
+}
 
 # Labels are the user's own, so those that differ only in case, spaces or a full stop are pointed out and not merged.
 cautionOnLookalikes <- function(labels, name) {
   if (!is.character(labels) && !is.factor(labels)) return(invisible())
   distinct <- as.character(unique(labels))
-  plain <- sub("[.]$", "", plainCode(distinct))
+  plain <- sub("[.]$", "", plainCode(distinct), perl = TRUE)
   alike <- distinct[plain %in% plain[anyDuplicated(plain, incomparables = NA)]]
   if (length(alike) > 0) {
     caution(ticked(name), " has the values ", listed(quoted(alike)), ", which count as different. If they are the ",
@@ -85,19 +88,27 @@ yesNoSpellings <- list(
 
 # `spellings` lists the accepted spellings of each meaning. The result's attribute marks the rows that were refused.
 readCodes <- function(values, name, role, spellings, extra, log) {
-  distinct <- unique(values)
+  # A few rows show all the codes of most columns, which saves a pass over the rest.
+  distinct <- unique(values[judgedRows(length(values), 200)])
+  index <- match(values, distinct)
+  if (anyNA(index)) {
+    rare <- which(is.na(index))
+    distinct <- unique(c(distinct, values[rare]))
+    index[rare] <- match(values[rare], distinct)
+  }
   meanings <- c(rep(names(spellings), lengths(spellings)), names(spellings), rep("NA", length(blankSpellings)))
   names(meanings) <- c(unlist(spellings), tolower(names(spellings)), blankSpellings)
   meanings <- c(codeMap(extra, role, names(spellings)), meanings)
   meaning <- unname(meanings[match(plainCode(distinct), names(meanings))])
   meaning[is.na(distinct)] <- meanings[["na"]]
-  index <- match(values, distinct)
-  refused <- if (anyNA(meaning)) which(is.na(meaning)[index]) else integer()
+  refused <- if (anyNA(meaning)) which(is.na(meaning)[index])
   if (length(refused) > 0) {
     log$add(refused, name, "has an unknown code", codesRemedy(values[refused], name, role, names(spellings), extra),
             as.character(values[refused]))
   }
-  structure(replace(meaning, meaning %in% "NA", NA)[index], refused = refused)
+  meaning[meaning %in% "NA"] <- NA
+  if (length(refused) > 0) return(structure(meaning[index], refused = refused))
+  if (identical(meaning, distinct)) as.vector(values) else meaning[index]
 }
 
 # Lists every unknown code with its count, and an argument to paste in which only the meanings need checking.
@@ -162,7 +173,7 @@ readYesNo <- function(read, role, rows) {
   if (!read$has(role)) return(rep(FALSE, rows))
   values <- read$column(role)
   if (is.logical(values) && !anyNA(values) && !role %in% read$recoded) return(as.vector(values))
-  answers <- read$codes(role, yesNoSpellings)
+  answers <- read$codes(role, if (role == "immigrant") Map(c, yesNoSpellings, originSpellings) else yesNoSpellings)
   read$log$add(blankCodes(answers), read$name(role), "is empty", "It was read as no.", blocks = FALSE)
   answers %in% "TRUE"
 }

@@ -2,6 +2,7 @@
 
 # Text that is valid UTF-8 is taken for that. Any other is in the session's encoding if it can be, or else Western.
 declaredText <- function(text) {
+  if (length(text) > 1000 && isSoundUtf8(text)) return(enc2utf8(text))
   foreign <- which(grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE))
   if (length(foreign) == 0) return(text)
   distinct <- unique(text[foreign])
@@ -14,7 +15,21 @@ declaredText <- function(text) {
   replace(text, foreign, declared[match(text[foreign], distinct)])
 }
 
-# The same for the values of a vector, a factor, or a table or list of them.
+# Far quicker than a search for accents in a long column.
+isSoundUtf8 <- function(text) {
+  l10n_info()[["UTF-8"]] && all(validUTF8(text)) && !"bytes" %in% Encoding(text[judgedRows(length(text), 50)])
+}
+
+# Outside UTF-8, R prints a letter that it lacks as <U+00E9>, and turns it into that in the names of a vector.
+withLettersRestored <- function(text) {
+  for (k in grep("<U+", text, fixed = TRUE)) {
+    at <- gregexpr("<U[+][0-9A-F]{4,8}>", text[k])
+    regmatches(text[k], at) <- list(intToUtf8(strtoi(gsub("[<U+>]", "", regmatches(text[k], at)[[1]]), 16), TRUE))
+  }
+  text
+}
+
+# As declaredText(), for the values of a vector, a factor, or a table or list of them.
 withDeclaredText <- function(x) {
   if (is.character(x)) return(declaredText(x))
   if (is.factor(x)) {

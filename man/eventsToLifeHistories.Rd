@@ -23,8 +23,9 @@ eventsToLifeHistories(
 }
 \arguments{
 \item{events}{A data frame or a file's path, with the columns \code{id}, \code{event}, and \code{date} or \code{age}, and optionally
-\code{sex}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}. Other columns come
-along if they have at most one value for each animal.}
+\code{sex}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}. With a column
+\code{detected}, a \code{seen} event counts only where that says yes. Other columns come along if they have at most one
+value for each animal.}
 
 \item{codes}{Other names of events, such as \code{c(B = "born", D = "died", weighed = "ignore")}. For other codes of sex
 too, give \code{list(event = , sex = )}.}
@@ -47,8 +48,8 @@ reads numbers as decimal years, \code{"serial"} as serials, and a \code{\link[=s
 
 \item{...}{\code{sheet} and \code{encoding}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}.}
 
-\item{animals}{A data frame or a file's path, with a row for each \code{id}, and any of its \code{sex}, its birth date and its
-covariates. A birth date there counts as a \code{born} event.}
+\item{animals}{A data frame or a file's path, with a row for each \code{id}, and any of its \code{sex}, its dates of birth and
+death, and its covariates. Those dates count as \code{born} and \code{died} events.}
 
 \item{studyStart}{A date, or a year. An animal born earlier enters the study then, unless it has an entry of its own.
 So does an immigrant that arrived earlier, with \code{arrivedEarlier} set.}

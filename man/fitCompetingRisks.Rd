@@ -54,7 +54,8 @@ more, threads share the gradients of a large model. It does not change the draws
 it may for \code{model = "GO"}, unless the shape is \code{"bathtub"} or \code{b1} has a prior for positive numbers.}
 
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
-\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
+\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}. A \code{deathDate} or a \code{censorDate} ends the record of an
+animal that has one before its \code{departDate}.}
 
 \item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}. An
 element \code{event} maps that column's codes to \code{"dead"} and \code{"alive"}.}

@@ -62,6 +62,8 @@ A log means the same to \code{readEncounters()}, \code{\link[=readCaptures]{read
 \itemize{
 \item The \code{occasion} is a number, a name, or a date. Dates are pooled into one survey a year. Names are taken in order,
 with a warning, unless they differ only in a number or \code{codes = list(occasion = )} gives their times.
+Numbers such as 200112 and 200201 are a year and a month, with a warning.
+\item Ids that differ only in case bring a warning, and so does one such as "unringed".
 \item An \code{event} is alive, dead or unseen. A column \code{detected} says whether the animal was met. A minus sign on the
 occasion marks a death at that capture, as in secr.
 \item An unused column brings a warning if it tells of deaths, has few values that change within an animal, or could be

@@ -23,7 +23,8 @@ readKnownFates(
 \item{data}{A data frame, a file's path or a \code{Surv} object.}
 
 \item{columns}{Other names for the columns. It can name \code{id}, \code{firstAge}, \code{lastAge}, \code{birthDate}, \code{entryDate},
-\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}.}
+\code{departDate}, \code{cause}, \code{event}, \code{freq} and \code{departWithin}. A \code{deathDate} or a \code{censorDate} ends the record of an
+animal that has one before its \code{departDate}.}
 
 \item{codes}{New names for causes, with \code{NA} for censoring: \code{list(cause = c(Cens = NA, Snare = "harvest"))}. An
 element \code{event} maps that column's codes to \code{"dead"} and \code{"alive"}.}
@@ -71,7 +72,8 @@ the cause "unknown".
 An ending is a death only on evidence: a word known to mean one, an \code{event} that says dead, a column named for
 causes that is blank for the living, or \code{codes}. Any other ending brings a warning, and one that looks like
 censoring, such as "collar off", an error. So does a status of 1 and 2, or a flag such as \code{censored}. Each gives
-\code{codes} to start from.
+\code{codes} to start from. The note lists the words that were taken for causes without being known as such, so read it.
+A row after an animal's death is an error, and so is a blank end for a collar that failed.
 }
 
 \examples{

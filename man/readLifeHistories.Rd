@@ -35,8 +35,9 @@ asLifeHistories(
 \item{columns}{Other names for the columns, such as \code{c(id = "Ring", lastAge = "Age at exit")}. It can name \code{id},
 \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
 \code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{minDeathDate}, \code{maxDeathDate},
-\code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}. In every reader, \code{NA}
-says that no column has a role, as in \code{c(freq = NA)}, and ends the warnings about it.}
+\code{censorDate}, \code{emigrationDate}, \code{missingDate}, \code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin},
+\code{arrivedEarlier} and \code{originUnknown}. In every reader, \code{NA} says that no column has a role, as in \code{c(freq = NA)},
+and ends the warnings about it.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -82,6 +83,8 @@ They are recognised by their column names, in any letter case and with any space
 An animal with a death date is dead. Without one it is missing at its last sighting, or else alive at \code{studyEnd}. A
 whole year or month stands for any day in it. BaSTA's census names work: \code{Depart.Type} is \code{D} for dead and \code{C} or
 \code{O} for alive, and an \code{Entry.Type} of \code{I} is an immigrant.
+A further column of dates ends an animal's follow-up if \code{columns} names it as \code{censorDate} (alive then),
+\code{emigrationDate} (dispersed) or \code{missingDate}.
 \item \strong{The lion file} of Barthold et al., \code{datSH.txt}.
 }
 
@@ -129,11 +132,12 @@ A last sighting in the last year counts as alive too, unless the fate says that 
 
 No reader takes what it does not know for the ordinary case. Each warns, and gives the argument to add, when:
 \itemize{
-\item an unused column could change what a row means, such as one with words of death, dates on either side of the
-birth, or a label whose rows follow one another as spells do;
+\item an unused column could change what a row means, such as one with words or causes of death, dates that could end
+follow-up or lie on either side of the birth, or a label whose rows follow one another as spells do;
 \item two columns could take one role and disagree. If they agree, the more precise is used;
 \item the result is against common sense: an age many times the rest, thousands of animals under one id, ids that a
-spreadsheet has rounded, a spreadsheet's error or date of 0, or two sexes for one animal;
+spreadsheet has rounded, a spreadsheet's error or date of 0, two sexes for one animal, a sighting after a death,
+or a position very far from the rest;
 \item the records that \code{faulty = "drop"} leaves out differ from the rest in fate or age;
 \item an argument has no use for the table. Some of these are errors.
 }

@@ -12,6 +12,22 @@
 #' natives leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals`
 #' and `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
 #'
+#' @section Losses within an interval, and animals that were already there:
+#' Three optional columns of the data say what a field study often cannot see.
+#'
+#' | column | meaning |
+#' | --- | --- |
+#' | `departWithin` | the animal was lost at most this long after `lastAge`. A blank takes `censusInterval` |
+#' | `arrivedEarlier` | an immigrant that was already there at `firstAge` |
+#' | `originUnknown` | it was already there, and may be a native or an immigrant; [fates()] gives the chance of each |
+#'
+#' Calling all the males that were there at the start natives makes life expectancy far too high, so a fit with many
+#' such males and neither of the last two columns warns. Those of unknown origin are shared out by how many arrive for
+#' each that leaves, which the fit measures and prints. In sighting histories, set `originUnknown` for every unmarked
+#' animal whose origin you cannot tell.
+#'
+#' If a loss may lie on either side of `startAge`, animals count only from when they were surely seen past it.
+#'
 #' @section Parameters:
 #' Draws are named `name[sex]`, or `name[sex,group]` with `by`. A parameter that no record can inform is left out.
 #'
@@ -46,9 +62,11 @@
 #' | `fromDate` or `year`, and no `id` | the same for all, such as rainfall, or for each group |
 #'
 #' A row for a `year` ends with that year, and `toAge` or `toDate` may end any other. All follow-up must be covered.
-#' Dates need the data's `birthDate`, which the readers keep. Before its entry an animal has its first values. Where its
-#' age is uncertain, values follow the date. In sighting histories the values on an occasion hold until the next, and
-#' those of a missing animal are needed to the end of the study.
+#' That includes the interval of a loss. Dates need the data's `birthDate`, which the readers keep. Where an age is
+#' uncertain, values follow the date, and those before the entry matter too. They come from the table's earlier rows;
+#' before those, a covariate of the calendar is at its mean, and an animal's own has its earliest value. In sighting
+#' histories the values on an occasion hold until the next, and those of a missing animal are needed to the end of the
+#' study.
 #'
 #' @param data Life histories or sighting histories: a data frame or a file's path, in any layout that
 #'   [asLifeHistories()] knows, or with the columns or strings of [asSightings()].
@@ -69,8 +87,8 @@
 #' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter` or
 #'   `~ mass * sex + (1 | pride)`; or a list with a formula for each of several parts, such as
 #'   `list(b1 = ~ rank, dispersal = ~ mass)`. See [formulas]. Parameters hold at the mean of the design's columns.
-#' @param censusInterval If above 0, a departure happened within this long after `lastAge`. An immigrant's `firstAge`
-#'   is still taken as its exact age at arrival.
+#' @param censusInterval If above 0, a departure happened within this long after `lastAge`, unless the record has its
+#'   own `departWithin`. An immigrant's `firstAge` is still taken as its exact age at arrival.
 #' @param probFemale The female share at `startAge`, for unsexed animals. By default the exact likelihood estimates
 #'   it, and the published one takes 0.5.
 #' @param priors The result of [dispersalPriors()]. By default the weak preset for the exact likelihood, and the
@@ -95,7 +113,8 @@
 #'   that was already present is taken from the stable age distribution at that rate.
 #' @param recapture For sighting histories, a formula for the logit of the chance of a sighting, over the factor `time`,
 #'   the number `Time` since the first survey, `sex`, the groups and the animals' covariates. The first survey has the
-#'   second's chance. Sightings cannot be combined with `expert`, `censusInterval`, flags or the published likelihood.
+#'   second's chance, unless the counts of first sightings show otherwise. Sightings cannot be combined with `expert`,
+#'   `censusInterval`, flags or the published likelihood.
 #' @param recapturePeriods The times at which that chance changes, as in BaSTA's `recaptTrans`.
 #' @param share Names of parameters, such as `"b1"`, that have one value for all sexes and groups. Their draws have no
 #'   index.
@@ -220,7 +239,8 @@ sampleDispersal <- function(study, sampler) {
   # What reading and checking have left behind would otherwise add to the core's peak of memory.
   if (nrow(study$records) >= 5e5) gc(FALSE)
   joined <- joinedSpells(study$records, study$settings)
-  parts <- runSampler("dispersal.fit", dispersalRequest(withStandardSlopes(replace(study, "records", list(joined)))), sampler)
+  request <- dispersalRequest(withStandardSlopes(replace(study, "records", list(joined))))
+  parts <- runSampler("dispersal.fit", request, sampler)
   gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
   if (study$settings$dispersingSex == "all") parameters$sex[parameters$sex > 0] <- 3L
@@ -255,7 +275,7 @@ dispersalRequest <- function(study) {
        covariates = designRequest(c(list(hazard = study$covariates), study[["parts"]])),
        changes = study[["changes"]][c("at", "pattern")],
        settings = study$settings, survey = if (isSighted(study)) {
-         c(study$survey[intersect(c("step", "periods", "names", "bySex", "unmarked", "firstShift"), names(study$survey))],
+         c(study$survey[names(study$survey) %in% c("step", "periods", "names", "bySex", "unmarked", "firstShift")],
            list(design = designRequest(list(recapture = study$survey$design))))
        })
 }

@@ -62,7 +62,8 @@ arrivalScale <- function(fit, request, sex, group) {
     beyond(colMeans(own))
 }
 
-# The study with the weights that a fit of it measured, or NULL if those that it had are within `tolerance` on the log scale.
+# The study with the weights that a fit of it measured, or NULL if those that it had are within `tolerance`
+# on the log scale.
 withInflow <- function(study, inflow, tolerance) {
   if (is.null(inflow)) return(NULL)
   weights <- study$settings[["immigrantWeights"]] %||% rep(1, 2 * nrow(study$groups))
@@ -72,7 +73,9 @@ withInflow <- function(study, inflow, tolerance) {
   study
 }
 
-inflowNames <- function(fit, inflow) stratumNames(fit, list(labels = list(sex = curveSexes[inflow$sex]), group = inflow$group))
+inflowNames <- function(fit, inflow) {
+  stratumNames(fit, list(labels = list(sex = curveSexes[inflow$sex]), group = inflow$group))
+}
 
 inflowSentence <- function(fit) {
   inflow <- fit[["inflow"]]
@@ -85,7 +88,8 @@ inflowDoubt <- function(fit) {
   assumed <- fit[["inflow"]][is.na(fit[["inflow"]]$error), ]
   if (NROW(assumed) == 0 || sum(mayBeEither(fit$records, fit$settings)) < manyStanding(fit)) return(NULL)
   paste0("The study ", if (isSighted(fit)) "cannot count arrivals and leavings from sightings" else
-           "has too few arrivals or leavings to compare", ", so the ", listed(sub("^all ", "", inflowNames(fit, assumed))),
+           "has too few arrivals or leavings to compare", ", so the ",
+         listed(sub("^all ", "", inflowNames(fit, assumed))),
          " with `originUnknown` are shared out as if as many arrive as leave. If a third as many arrive, life ",
          "expectancy is off by a few percent.")
 }

@@ -27,6 +27,19 @@ mayDisperse <- function(records, settings) {
   is.finite(settings$minDispersalAge) & records$sex %in% c(NA, dispersingSexes(settings))
 }
 
+# An unsexed animal that is known to have left is of the sex that leaves. As the other it would count as alive.
+withLeaversSexed <- function(records, settings, step = NULL) {
+  if (!anyNA(records$sex) || !settings$dispersingSex %in% sexes || settings$likelihood == "published") return(records)
+  left <- which(is.na(records$sex) & records$fate == "dispersed")
+  some <- takeRows(records, left)
+  latest <- oldestAges(some, "lastAge") + if (is.null(step)) lossIntervals(some, settings) else
+    ifelse(is.na(some$fateTime), Inf, step / 2)
+  left <- left[latest > settings$minDispersalAge & (!some$immigrant | settings$secondary == "all")]
+  if (!is.null(records[["animal"]])) left <- which(records$animal %in% records$animal[left])
+  if (length(left) > 0) records$sex[left] <- settings$dispersingSex
+  records
+}
+
 # Whether each record is of an animal that may be a native or an immigrant.
 mayBeEither <- function(records, settings) {
   flagOf(records, "originUnknown") & mayDisperse(records, settings) &
@@ -39,7 +52,9 @@ wasSeenArriving <- function(records, settings) {
 }
 
 # The stated age at which each record's animal arrived, or was found there.
-metAges <- function(records) if (is.null(records[["metAge"]])) records$firstAge else firstKnown(records$metAge, records$firstAge)
+metAges <- function(records) {
+  if (is.null(records[["metAge"]])) records$firstAge else firstKnown(records$metAge, records$firstAge)
+}
 
 checkAgeBounds <- function(records, settings) {
   if (is.null(records[["ageAbove"]])) return(invisible())
@@ -103,11 +118,13 @@ fittedAges <- function(records, settings) {
 # The span of life that the default priors suit.
 studyTimeScale <- function(records, settings) {
   last <- records$lastAge
-  if (!is.null(records[["departWithin"]])) last <- last + firstKnown(records$departWithin, 0) / 2 * (records$fate != "alive")
+  if (!is.null(records[["departWithin"]])) last <- last + lossIntervals(records, list(censusInterval = 0)) / 2
   if (hasAgeBounds(records, settings)) {
-    last <- last + hasUnknownAge(records) * pmax(settings$startAge - metAges(records), 0) + likelyExcess(records, settings)
+    last <- last + hasUnknownAge(records) * pmax(settings$startAge - metAges(records), 0) +
+      likelyExcess(records, settings)
   }
-  timeScaleOf(if (is.null(records[["animal"]])) last else perAnimal(last, records$animal, TRUE, last), settings$startAge)
+  if (!is.null(records[["animal"]])) last <- perAnimal(last, records$animal, TRUE, last)
+  timeScaleOf(last, settings$startAge)
 }
 
 # A guess at how much older than stated each animal is, where its bounds reach far above its stated age. In a steady

@@ -35,8 +35,8 @@
 #'   again after each unit of age from its entry; and one for all in each year from 2001, which needs a `studyLength`
 #'   and adds a `birthDate`. The result's attribute `episodes` holds their tables.
 #' @param standing The animals that are there when a study of some `studyLength` begins. `"natives"`: only those.
-#'   Otherwise also the immigrants that arrived before, with the column `"arrivedEarlier"`, or with `"originUnknown"` for
-#'   all of them alike. Arrivals are then twice `immigration` for each native that leaves.
+#'   Otherwise also the immigrants that arrived before, with the column `"arrivedEarlier"`, or with `"originUnknown"`
+#'   for all of them alike. Arrivals are then twice `immigration` for each native that leaves.
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
 #'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; `dispersed`, whether each
@@ -236,7 +236,8 @@ watchDuringStudy <- function(lives, design) {
   lives[pmin(lives$dies, lives$leaves) > lives$firstAge, ]
 }
 
-# Adds the immigrants that arrived before the study and are still there. `standing` marks all who are there at its start.
+# Adds the immigrants that arrived before the study and are still there. All who are there at its start are
+# `standing`.
 withEarlierImmigrants <- function(lives, design) {
   rate <- design$growthRate
   span <- function(from, to) if (rate == 0) to - from else (exp(rate * to) - exp(rate * from)) / rate
@@ -245,7 +246,8 @@ withEarlierImmigrants <- function(lives, design) {
   earlier$firstAge <- earlier$firstAge - growingTimes(nrow(earlier), -design$before, 0, rate)
   earlier$censored <- design$studyLength + earlier$firstAge
   earlier <- earlier[pmin(earlier$dies, earlier$leaves) > earlier$firstAge, ]
-  rbind(cbind(lives, standing = !lives$immigrant & lives$firstAge > 0), cbind(earlier, standing = rep(TRUE, nrow(earlier))))
+  rbind(cbind(lives, standing = !lives$immigrant & lives$firstAge > 0),
+        cbind(earlier, standing = rep(TRUE, nrow(earlier))))
 }
 
 observeLives <- function(lives, design) {

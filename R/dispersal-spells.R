@@ -60,7 +60,8 @@ withOwnPast <- function(study) {
   passed <- cumsum(isChange)
   opening <- which(is.infinite(at))[cumsum(!stays$goesOn[kept])]
   records[rows, c("pattern", "firstChange", "changeCount")] <- list(
-    pattern[opening], length(changes[["at"]]) + passed[opening] + 1L, passed[!duplicated(spell, fromLast = TRUE)] - passed[opening]
+    pattern[opening], length(changes[["at"]]) + passed[opening] + 1L,
+      passed[!duplicated(spell, fromLast = TRUE)] - passed[opening]
   )
   changes[c("at", "pattern")] <- list(c(changes[["at"]], at[isChange]), c(changes[["pattern"]], pattern[isChange]))
   if (length(changes$at) == 0) study else replace(study, c("records", "changes"), list(records, changes))

@@ -61,7 +61,7 @@ enterAtStart <- function(records, settings) {
   if (!any(isAcross)) return(list(records = records, reaches = isPast | records$lastAge >= start))
 
   ends <- stayEnds(records)
-  gap <- checkGaps(records, within)[ends$last]
+  gap <- checkGaps(records, within, surely)[ends$last]
   beyond <- records$lastAge[ends$last] - surely + slack(gap)
   entry <- pmin(surely + ifelse(gap > 0, pmax(beyond %% gap - slack(gap), 0), 0), records$lastAge[ends$last])
   early <- !isPast & records$firstAge[ends$first] < surely - slack(gap)
@@ -73,10 +73,12 @@ enterAtStart <- function(records, settings) {
   list(records = records, reaches = reaches)
 }
 
-# The time between each animal's checks. The living take those of the lost in turn.
-checkGaps <- function(records, within) {
+# The time between each animal's checks. The living take those of the lost in turn, apart from any that an entry or
+# the start age cuts short.
+checkGaps <- function(records, within, surely) {
   alive <- records$fate == "alive"
-  known <- sort(within[!alive])
+  isWhole <- !alive & records$lastAge > pmax(records$firstAge, surely)
+  known <- sort(within[if (any(isWhole)) isWhole else !alive])
   shares <- (order(order(records$lastAge[alive])) * 0.6180339887) %% 1
   replace(within, alive, known[floor(shares * length(known)) + 1])
 }

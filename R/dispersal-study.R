@@ -11,16 +11,17 @@ dispersalStudy <- function(data, settings, options) {
   study$records <- withSimulatedOrigins(study$records, data)
   study <- fromStartAge(study)
   if (study$dropped > 0) {
-    note("Left out ", counted(study$dropped, "record"), " last seen before `startAge` = ", format(settings$startAge), ".")
+    note("Left out ", counted(study$dropped, "record"), " last seen before `startAge` = ",
+         format(settings$startAge), ".")
     table <- takeRows(table, attr(study, "kept"))
   }
-  records <- study$records
+  records <- withLeaversSexed(study$records, settings, source$survey$step)
   study$settings$timeScale <- settings$timeScale %||% max(studyTimeScale(records, settings), source$survey$step)
   settings <- study$settings
   checkFittable(records, settings)
-  # A formula sees each animal's origin as the likelihood does, and the ages that sightings imply.
-  table[c("immigrant", setdiff(names(records), c(names(table), "animal")))] <-
-    records[c("immigrant", setdiff(names(records), c(names(table), "animal")))]
+  # A formula sees each animal's sex and origin as the likelihood does, and the ages that sightings imply.
+  derived <- c("sex", "immigrant", if (isSighted(study)) setdiff(names(records), names(table)))
+  table[derived] <- records[derived]
 
   grouping <- groupRecords(table[source$by])
   records$group <- grouping$index
@@ -43,8 +44,8 @@ dispersalStudy <- function(data, settings, options) {
 # The columns that could name the animals that die together, for checkFit(), and each record's `.row` in the data.
 clusterColumns <- function(table, used) {
   spare <- table[setdiff(names(table), c(used, sightingColumns, ".animal", ".resumes", "freq"))]
-  isLabel <- vapply(spare, function(column) is.atomic(column) && is.null(dim(column)) && anyDuplicated(column) > 0, TRUE)
-  list2DF(spare[isLabel | names(spare) == ".row"], nrow(table))
+  isLabel <- function(column) is.atomic(column) && is.null(dim(column)) && anyDuplicated(column) > 0
+  list2DF(c(Filter(isLabel, spare[names(spare) != ".row"]), spare[".row"]))
 }
 
 # The `table` of animals and the columns that it is grouped `by`. Sighting histories add their `survey`.

@@ -13,7 +13,8 @@ pastNeeded <- function(study, from) {
                 averages = rep(weighs, nrow(records)), isCut = oldest > min(records$minBirth)))
   }
   arrived <- wasSeenArriving(records, settings)
-  amongUnsexed <- !records$immigrant & any(is.na(records$sex) & !records$immigrant & records$firstAge > settings$startAge)
+  amongUnsexed <- !records$immigrant &
+    any(is.na(records$sex) & !records$immigrant & records$firstAge > settings$startAge)
   weighs <- !arrived & (remembersStay(records, settings) | (amongUnsexed & records$firstAge > settings$startAge))
   born <- settings$startAge - usesAgeBounds(settings) * boundsOf(records, "ageAbove")
   earliest <- ifelse(weighs, pmax(born, from - reach), ifelse(isShifted(records, settings), metAges(records), from))
@@ -30,17 +31,13 @@ withMeanRow <- function(values) {
   rows
 }
 
-# The variables of animals' own tables whose first values say little of the past: they differ between the animals of
-# unknown age, which have no earlier rows.
+# The variables of animals' own tables whose first values say little of the past. Even their earliest rows differ
+# between the animals of unknown age.
 variablesOfUnknownPast <- function(spells, own, study) {
-  unknown <- hasUnknownAge(study$records) & !wasSeenArriving(study$records, study$settings)
-  first <- which(!spells$isPast)[!duplicated(spells$record[!spells$isPast])]
-  first <- first[unknown[spells$record[first]]]
-  Filter(function(name) {
-    values <- spells$table[[name]]
-    given <- tapply(values != values[first][match(spells$record, spells$record[first])] & spells$isPast, spells$record, any)
-    length(unique(values[first])) > 1 && mean(given[as.character(spells$record[first])]) < 0.5
-  }, own)
+  unknown <- hasUnknownAge(study$records) & !wasSeenArriving(study$records, study$settings) &
+    !flagOf(study$records, "later")
+  first <- which(!duplicated(spells$record) & unknown[spells$record])
+  Filter(function(name) length(unique(spells$table[[name]][first])) > 1, own)
 }
 
 # Adds to the hazard's design the rows of the spells before follow-up, and gives every spell its `pattern`. A class that
@@ -69,7 +66,8 @@ withPastRows <- function(design, spells) {
 # A random term's level for every spell. Before follow-up it may be 0, for no effect.
 levelsOfSpells <- function(term, spells) {
   past <- matchRows(takeRows(spells$table[term$variables], which(spells$isPast)), term$levels)
-  isAveraged <- Reduce(`|`, spells$averaged[intersect(term$variables, spells$variables)], logical(length(spells$isPast)))
+  isAveraged <- Reduce(`|`, spells$averaged[intersect(term$variables, spells$variables)],
+                       logical(length(spells$isPast)))
   past[is.na(past) | isAveraged[spells$isPast]] <- 0L
   replace(replace(integer(length(spells$isPast)), !spells$isPast, term$index), spells$isPast, past)
 }

@@ -32,8 +32,8 @@ episodeSpells <- function(episodes, table, everyone, formulas, study) {
   differs <- function(column) c(TRUE, column[-1] != column[-length(column)])
   isNew <- which(Reduce(`|`, lapply(c(list(spells$record[kept]), flatColumns(values), averaged), differs)))
   spells <- c(lapply(spells, `[`, kept[isNew]), list(variables = variables, averaged = lapply(averaged, `[`, isNew)))
-  spells$table <- takeRows(table[intersect(c("id", "sex", names(study$groups), all.vars(formulas$hazard)), names(table))],
-                           spells$record)
+  fixed <- intersect(c("id", "sex", names(study$groups), all.vars(formulas$hazard)), names(table))
+  spells$table <- takeRows(table[fixed], spells$record)
   spells$table[variables] <- lapply(values, rowsOf, isNew)
   calendar <- unlist(lapply(Filter(isCalendar, tables), function(each) names(each$values)))
   spells <- withWatchedTimes(spells, span, study$records[["animal"]], calendar)
@@ -65,14 +65,15 @@ followUp <- function(study) {
   if (!isSighted(study)) {
     from <- ifelse(isShifted(records, settings), records$firstAge, pmax(records$firstAge, settings$startAge))
     within <- lossIntervals(records, settings)
-    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within, isIdle = FALSE,
-                  slack = 1e-9 * settings$timeScale), pastNeeded(study, from)))
+    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within,
+                  isIdle = FALSE, slack = 1e-9 * settings$timeScale), pastNeeded(study, from)))
   }
   last <- length(study$survey$times) - 1
   from <- pmin(records$entry, last)
   to <- pmax(firstKnown(records$fateTime, ifelse(records$fate == "alive", records$lastSeen - 1, last)), from)
   # A value holds for the whole interval that starts under it.
-  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, isIdle = records$entry > last, slack = 1e-9), pastNeeded(study, from))
+  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, isIdle = records$entry > last, slack = 1e-9),
+    pastNeeded(study, from))
 }
 
 # How a table's times become follow-up: time = origin + unit * follow-up, with an origin for each record.
@@ -87,7 +88,9 @@ episodeClock <- function(episodes, table, survey) {
       refuse(ticked(episodes$label), " has `fromAge`, and the birth of ",
              listed(quoted(table$id[hasUncertainAge(table)])), " is not known. Use `year`.")
     }
-    times <- switch(clock, year = list(episodes$start, episodes$start + min(diff(sort(unique(episodes$start))), max(1, survey$step))),
+    # Where surveys are years apart, a row may stand for all the years until the next.
+    lasts <- min(diff(sort(unique(episodes$start))), max(1, survey$step))
+    times <- switch(clock, year = list(episodes$start, episodes$start + lasts),
                     fromDate = lapply(episodes[c("start", "end")], decimalYears), episodes[c("start", "end")])
     origin <- if (clock == "fromAge") -survey$step * table$minBirth else rep(survey$times[1] - survey$step, nrow(table))
     return(list(origin = origin, unit = survey$step, start = times[[1]], end = times[[2]]))

@@ -1,6 +1,6 @@
 # Saved fits. Every method opens a fit through openFit(), which brings an older format up to date.
 
-fitFormatVersion <- 3L
+fitFormatVersion <- 4L
 
 openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
   useDecimalPoint()
@@ -10,7 +10,8 @@ openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of
            fitFormatVersion, ". Update the package.")
   }
   if (fit$formatVersion == 1) fit <- fitFromVersion1(fit)
-  # Version 3 only adds elements, such as sightings and random effects, that a fit may lack.
+  # Versions 3 and 4 only add elements, such as sightings and origins, that a fit may lack.
+  if (fit$formatVersion < 4) fit$warnings <- c(fit$warnings, outdatedBeforeVersion4(fit))
   fit$formatVersion <- fitFormatVersion
   fit
 }
@@ -23,6 +24,31 @@ fitFromVersion1 <- function(fit) {
 
 outdatedWarning <- function(what) {
   paste0("This fit was made by version 0.1.0, whose ", what, ". That has since been corrected. Fit it again; see ",
+         "news(package = \"DeadOrGoneR\").")
+}
+
+# A warning for a fit whose data mix features in a way that has since been corrected.
+outdatedBeforeVersion4 <- function(fit) {
+  if (inherits(fit, "competingRisksFit") && length(fit$parts) > 2) {
+    return(correctedSince("priors made many rare causes add up to too much mortality"))
+  }
+  if (!inherits(fit, "dispersalFit")) return(NULL)
+  records <- fit$records
+  settings <- fit$settings
+  isUncertain <- hasAgeBounds(records, settings)
+  changes <- !is.null(fit[["changes"]])
+  faults <- c(
+    "covariates did not change within the interval of a loss" = changes && settings$censusInterval > 0,
+    "uncertain ages took the first value of a changing covariate for the whole past" = changes && isUncertain,
+    "spells of one animal each had an uncertain age of their own" = isUncertain && !is.null(records[["animal"]]),
+    "entry at `startAge` ignored the bounds of ages" = isUncertain && settings$startAge > 0 && !isSighted(fit) &&
+      any(records$firstAge - records$ageBelow < settings$startAge & hasUncertainAge(records) & !hasUnknownAge(records))
+  )
+  if (any(faults)) correctedSince(names(which(faults))[1])
+}
+
+correctedSince <- function(what) {
+  paste0("This fit was made by an earlier version, whose ", what, ". That has since been corrected. Fit it again; see ",
          "news(package = \"DeadOrGoneR\").")
 }
 

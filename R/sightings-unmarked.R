@@ -21,7 +21,8 @@ measuredUnmarked <- function(fit) {
   # Births and deaths differ between years, so the counts scatter more than by chance.
   spare <- length(strata) * (sum(fit$survey$surveyed) - 1) - sum(free)
   scatter <- if (spare >= 2) max(1, full$deviance / spare) else 1
-  needed <- vapply(1:2, function(k) free[k] && best(replace(free, k, FALSE))$deviance - full$deviance > 6 * scatter, TRUE)
+  gain <- function(k) if (free[k]) best(replace(free, k, FALSE))$deviance - full$deviance else 0
+  needed <- vapply(1:2, gain, 1) > 6 * scatter
   as.list(if (all(needed == free)) full$values else best(needed)$values)
 }
 
@@ -42,22 +43,28 @@ unmarkedStrata <- function(fit) {
   occasions <- seq_along(survey$times)
   births <- seq(1 - min(ceiling(3 * fit$settings$timeScale / survey$step), 500), length(occasions) - 1)
   age <- outer(occasions, births, `-`)
-  byCohort <- function(curve) c(0, curve)[pmax(age, 0) + 1] * exp(pmin(fit$settings$growthRate * survey$step * births[col(age)], 200))
+  sizes <- exp(pmin(fit$settings$growthRate * survey$step * births, 200))
+  byCohort <- function(curve) c(0, curve)[pmax(age, 0) + 1] * sizes[col(age)]
   either <- mayBeEither(records, fit$settings)
   strata <- lapply(seq_along(profiles$sex), function(k) {
     sex <- curveSexes[profiles$sex[k]]
-    weight <- (records$group == profiles$group[k] & !records$markedAtBirth) * ifelse(is.na(records$sex), 0.5, records$sex == sex)
-    present <- lapply(presenceByOrigin(fit, profiles$requests[[k]], profiles$sex[k], profiles$group[k], max(age)), byCohort)
+    weight <- (records$group == profiles$group[k] & !records$markedAtBirth) *
+      ifelse(is.na(records$sex), 0.5, records$sex == sex)
+    present <- presenceByOrigin(fit, profiles$requests[[k]], profiles$sex[k], profiles$group[k], max(age))
+    present <- lapply(present, byCohort)
     own <- (recapture$labels[["sex"]] %||% sex) == sex
     chances <- tapply(colMeans(recapture$draws)[own], recapture$labels$time[own], mean, na.rm = TRUE)
     stratum <- function(weight, natives, immigrants) {
       if (sum(weight) < 10 || sum(natives, immigrants) == 0) return(NULL)
-      list(counts = sumsBy(weight, records$entry, length(occasions)), age = age, natives = natives, immigrants = immigrants,
-           marked = births %in% markingSpan(records),
+      list(counts = sumsBy(weight, records$entry, length(occasions)), age = age, natives = natives,
+           immigrants = immigrants, marked = births %in% markingSpan(records),
            chances = replace(numeric(length(occasions)), survey$surveyed, c(chances[1], chances)))
     }
-    if (any(weight > 0 & either) && any(present$immigrants > 0)) return(list(stratum(weight, present$natives, present$immigrants)))
-    list(stratum(weight * !records$immigrant, present$natives, 0), stratum(weight * records$immigrant, 0, present$immigrants))
+    if (any(weight > 0 & either) && any(present$immigrants > 0)) {
+      return(list(stratum(weight, present$natives, present$immigrants)))
+    }
+    list(stratum(weight * !records$immigrant, present$natives, 0),
+         stratum(weight * records$immigrant, 0, present$immigrants))
   })
   Filter(length, unlist(strata, recursive = FALSE))
 }
@@ -67,15 +74,18 @@ unmarkedStrata <- function(fit) {
 presenceByOrigin <- function(fit, request, sex, group, oldest) {
   settings <- fit$settings
   ages <- pmax(0:(2 * oldest) * fit$survey$step, settings$startAge)
-  meanHazards <- function(request) lapply(cumulativeHazards(request, ages), function(sums) colMeans(sums) - mean(sums[, 1]))
+  meanHazards <- function(request) {
+    lapply(cumulativeHazards(request, ages), function(sums) colMeans(sums) - mean(sums[, 1]))
+  }
   home <- meanHazards(request)
-  natives <- exp(-home$dying - home$leaving)[1 + seq_len(oldest)] * (seq_len(oldest) * fit$survey$step >= settings$startAge * (1 - 1e-9))
+  natives <- exp(-home$dying - home$leaving)[1 + seq_len(oldest)] *
+    (seq_len(oldest) * fit$survey$step >= settings$startAge * (1 - 1e-9))
   if (!leavesHome(settings, curveSexes[sex])) return(list(natives = natives, immigrants = numeric(oldest)))
   away <- meanHazards(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"))
   lost <- pmin(away$dying + away$leaving, 1e6)[-1]
-  arrived <- (-diff(exp(-home$leaving)) * exp(-home$dying[-1] - settings$growthRate * (ages[-1] - fit$survey$step)))[seq_len(oldest)]
+  arrived <- -diff(exp(-home$leaving)) * exp(-home$dying[-1] - settings$growthRate * (ages[-1] - fit$survey$step))
   list(natives = natives, immigrants = vapply(seq_len(oldest) - 1, function(stay) {
-    sum(arrived * exp(lost[seq_len(oldest)] - lost[seq_len(oldest) + stay]))
+    sum(arrived[seq_len(oldest)] * exp(lost[seq_len(oldest)] - lost[seq_len(oldest) + stay]))
   }, 1))
 }
 
@@ -125,9 +135,9 @@ unmarkedSentences <- function(survey) {
 }
 
 firstSurveyDoubt <- function(fit, measured) {
-  if (is.null(measured) || variesWithTime(fit$survey) || abs(measured$shift) < 1 || mean(restsOnFirstSighting(fit)) < 0.1) {
-    return(NULL)
-  }
+  if (is.null(measured) || variesWithTime(fit$survey) || abs(measured$shift) < 1) return(NULL)
+  if (mean(restsOnFirstSighting(fit)) < 0.1) return(NULL)
   paste0("The first survey found far ", if (measured$shift < 0) "fewer" else "more", " unmarked animals than a ",
-         "constant chance of a sighting allows, and the ages of the unmarked rest on that chance. Use recapture = ~ time.")
+         "constant chance of a sighting allows, and the ages of the unmarked rest on that chance. Use ",
+         "recapture = ~ time.")
 }

@@ -36,11 +36,11 @@ for (k in seq_along(results)) {
 
 right <- do.call(rbind, lapply(results[verdicts == "right"], `[[`, "estimates"))
 errors <- with(right[startsWith(right$quantity, "life"), ], data.frame(error = mean / truth - 1, sd = sd / truth))
-writeLines(sprintf(
-  "\n%d designs: %d right, %d refused by name, %d warned of the cause, %d wrong. In those that are right, z has sd %.2f,",
-  nrow(designs), sum(verdicts == "right"), sum(verdicts == "refused"), sum(verdicts == "warned"), sum(verdicts == "WRONG"),
-  stats::sd((right$mean - right$truth) / right$sd)
+counts <- table(factor(verdicts, c("right", "refused", "warned", "WRONG")))
+writeLines(c(
+  "", paste(nrow(designs), "designs:", toString(paste(counts, names(counts)))),
+  sprintf("In those that are right, z has sd %.2f.", stats::sd((right$mean - right$truth) / right$sd)),
+  sprintf("Their life expectancies have a median sd of %.1f%% and a weighted mean error of %+.2f%%.",
+          100 * stats::median(errors$sd), 100 * stats::weighted.mean(errors$error, errors$sd^-2))
 ))
-writeLines(sprintf("and life expectancy has a median sd of %.1f%% and a weighted mean error of %+.2f%%.",
-                   100 * stats::median(errors$sd), 100 * stats::weighted.mean(errors$error, errors$sd^-2)))
 quit(status = as.integer(any(verdicts == "WRONG")))

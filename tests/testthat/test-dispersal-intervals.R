@@ -42,7 +42,8 @@ test_that("a yearly census with yearly rainfall gives the slope of the binomial 
     last[present & !dies] <- year + 1
     counts <- rbind(counts, c(sum(dies), sum(present & !dies)))
   }
-  animals <- data.frame(sex = "f", lastAge = last - born, fate = ifelse(alive, "alive", "dead"), birthDate = 2000 + born)
+  animals <- data.frame(sex = "f", lastAge = last - born, fate = ifelse(alive, "alive", "dead"),
+                        birthDate = 2000 + born)
   fit <- fieldFit(animals, model = "EX", censusInterval = 1, covariates = ~ rain,
                   episodes = data.frame(year = 2001:2012, rain))
   expectNear(posteriorMeans(fit)[["beta[rain]"]], coef(glm(counts ~ rain[1:11], binomial("cloglog")))[[2]], 0.01)
@@ -58,7 +59,8 @@ test_that("own intervals, and births and deaths known to the year, give the true
   expectNear(mean(ages(fit)$lastAge - fit$records$lastAge), mean(gap) / 2, 1e-9)
 
   born <- runif(20000, 2000, 2015)
-  years <- data.frame(sex = "f", birthDate = floor(born), deathDate = ifelse(born + dies < 2015, floor(born + dies), NA))
+  years <- data.frame(sex = "f", birthDate = floor(born),
+                      deathDate = ifelse(born + dies < 2015, floor(born + dies), NA))
   fit <- fieldFit(silently(asLifeHistories(years, studyEnd = 2014)), shape = "bathtub")
   expectNear(predict(fit, "survival", ages = 1)$mean, exp(-infantHazard(1)), 0.015)
 })

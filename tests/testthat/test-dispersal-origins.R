@@ -17,9 +17,11 @@ mixtureOf <- function(earlier, stays, stayers = 0, risk = 1, leavesAgain = funct
 test_that("under the papers' assumptions, natives and earlier immigrants weigh H and 1 - H", {
   fit <- fitAtKnown(standingMales)
   expectNear(log_lik(fit)[1, ], mixtureOf(function(age) maleSurvival(age) * (1 - stillHome(age)), maleSurvival), 1e-8)
-  expectNear(fates(fit)$probImmigrant[c(1, 2, 4)], c(0, (1 - stillHome(3)) / (1 - stillHome(3) + stillHome(5)), 0), 1e-8)
+  expectNear(fates(fit)$probImmigrant[c(1, 2, 4)],
+             c(0, (1 - stillHome(3)) / (1 - stillHome(3) + stillHome(5)), 0), 1e-8)
   fit$settings$immigrantWeights <- c(1, 0.3)
-  expectNear(log_lik(fit)[1, ], mixtureOf(function(age) 0.3 * maleSurvival(age) * (1 - stillHome(age)), maleSurvival), 1e-8)
+  expectNear(log_lik(fit)[1, ],
+             mixtureOf(function(age) 0.3 * maleSurvival(age) * (1 - stillHome(age)), maleSurvival), 1e-8)
 })
 
 test_that("with stayers, risk outside and secondary dispersal, they weigh as many as are present", {
@@ -41,7 +43,8 @@ test_that("arrivals with ages of their own are counted by those ages", {
 })
 
 test_that("an earlier immigrant has no arrival, and at an unknown age is as old as immigrants are", {
-  records <- data.frame(sex = "m", firstAge = c(4, 0, 0), lastAge = c(6, 2, 2), fate = "alive", ageAbove = c(0, Inf, Inf),
+  records <- data.frame(sex = "m", firstAge = c(4, 0, 0), lastAge = c(6, 2, 2), fate = "alive",
+                        ageAbove = c(0, Inf, Inf),
                         arrivedEarlier = c(TRUE, TRUE, FALSE), originUnknown = c(FALSE, FALSE, TRUE))
   fit <- fitAtKnown(records)
   over <- function(f) areaAcross(f, 0, 40, 1.5)
@@ -91,7 +94,8 @@ test_that("a sheet that calls all the males already there natives is warned, unl
 
 test_that("both simulators' animals of unknown origin are recovered, and every method takes them", {
   hazards <- list(female = c(-2.5, 0.2), male = c(-2, 0.2), shape = "simple", found = 0.3, seed = 1)
-  animals <- do.call(simulateDispersal, c(list(1500, studyLength = 6, unsexed = 0, standing = "originUnknown"), hazards))
+  animals <- do.call(simulateDispersal, c(list(1500, studyLength = 6, unsexed = 0, standing = "originUnknown"),
+                                          hazards))
   birds <- do.call(simulateSightings, c(list(3000, 8, 0.7, unknownAge = 0, originUnknown = TRUE), hazards))
   for (data in list(animals, birds)) {
     fit <- fieldFit(data, 1.75, draws = 600)

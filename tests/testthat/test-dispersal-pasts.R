@@ -3,7 +3,8 @@ test_that("before its entry, an animal of unknown age has the table's earlier ro
   years <- data.frame(year = 1998:2001, rain = c(1, -2, 3, 0.5))
   fit <- fitAtKnown(records, covariates = ~ rain, episodes = years, values = c("beta[rain]" = 0.4))
   risks <- risksOf(fit, c(mean(years$rain), years$rain))
-  over <- function(curve, age) areaAcross(function(shift) curve(femaleSiler, age + shift, -2:1 + shift, risks), 0, 35, 1:2)
+  over <- function(curve, age) areaAcross(function(shift) curve(femaleSiler, age + shift, -2:1 + shift, risks),
+                                          0, 35, 1:2)
   expectNear(log_lik(fit)[1, 1], log(0.1 * over(steppedDying, 2) / over(steppedSurvival, 0)), 1e-6)
 })
 
@@ -34,7 +35,8 @@ test_that("unknown ages in a study that starts in a hard year give the fit of kn
   known <- data.frame(sex = "f", firstAge = pmax(-born, 0), lastAge = pmin(dies, 8 - born), birthDate = 2000 + born,
                       fate = ifelse(dies < 8 - born, "dead", "alive"))[dies > -born, ]
   hidden <- transform(withoutAges(known, known$firstAge > 0), birthDate = pmax(birthDate, 2000))
-  fits <- lapply(list(known, hidden), fieldFit, covariates = ~ rain, episodes = data.frame(year = 2000:2007, rain = rain[36:43]))
+  fits <- lapply(list(known, hidden), fieldFit, covariates = ~ rain,
+                 episodes = data.frame(year = 2000:2007, rain = rain[36:43]))
   lives <- vapply(fits, function(fit) lifeExpectancy(fit, newdata = data.frame(rain = 0))$mean, 1)
   expectNear(lives[2], lives[1], 0.15)
   expectNear(posteriorMeans(fits[[2]])[["beta[rain]"]], 0.4, 0.03)
@@ -43,14 +45,16 @@ test_that("unknown ages in a study that starts in a hard year give the fit of kn
 })
 
 test_that("an animal's spells share one shift of age", {
-  spells <- data.frame(id = rep(c("native", "immigrant"), each = 2), sex = rep(c("f", "m"), each = 2), firstAge = c(0, 2, 3, 4),
+  spells <- data.frame(id = rep(c("native", "immigrant"), each = 2), sex = rep(c("f", "m"), each = 2),
+                       firstAge = c(0, 2, 3, 4),
                        lastAge = c(2, 5, 4, 7), fate = c("alive", "dead"), immigrant = c(FALSE, FALSE, TRUE, FALSE),
                        ageBelow = c(0, 0, 1, 1), ageAbove = c(Inf, Inf, 1, 1), rank = c(0, 1, 2, 0))
   fit <- fitAtKnown(spells, covariates = ~ rank, values = c("beta[rank]" = 0.4))
   risks <- risksOf(fit, spells$rank)
   native <- function(shift) 0.1 * steppedDying(femaleSiler, 5 + shift, 2 + shift, risks[1:2])
   arriving <- function(age) leavingDensity(age) * maleSurvival(age)^risks[3]
-  immigrant <- function(shift) 0.2 * leavingDensity(3 + shift) * steppedDying(maleSiler, 7 + shift, 4 + shift, risks[3:4])
+  immigrant <- function(shift) 0.2 * leavingDensity(3 + shift) *
+    steppedDying(maleSiler, 7 + shift, 4 + shift, risks[3:4])
   expected <- c(areaAcross(native, 0, 40) / area(function(age) silerSurvival(femaleSiler, age)^risks[1], 0, 45),
                 areaAcross(immigrant, -1, 1) / 2 / area(arriving, 1.5, 40))
   expectNear(log_lik(fit)[1, ], log(expected), 1e-6)
@@ -59,7 +63,8 @@ test_that("an animal's spells share one shift of age", {
   expectNear(sum(log_lik(joined)[1, ]), sum(log(expected)), 1e-6)
   table <- ages(fit)
   expectNear(table$lastAge[c(1, 3)], table$firstAge[c(2, 4)], 1e-9)
-  expectNear(table$firstAge[1], areaAcross(function(shift) shift * native(shift), 0, 40) / areaAcross(native, 0, 40), 1e-3)
+  expectNear(table$firstAge[1],
+             areaAcross(function(shift) shift * native(shift), 0, 40) / areaAcross(native, 0, 40), 1e-3)
 })
 
 test_that("a status that changes between the rows of an animal of unknown age has its true slope", {
@@ -69,8 +74,10 @@ test_that("a status that changes between the rows of an animal of unknown age ha
   change <- sample(6, 20000, TRUE)
   reached <- usualHazard(age + change)
   lived <- ageAtHazard(ifelse(luck < reached, luck, reached + (luck - reached) / exp(1))) - age
-  met <- data.frame(id = 1:20000, firstAge = 0, lastAge = (floor(8 * lived) + 0.5) / 8, change, ageAbove = Inf)[lived > 0, ]
-  rows <- rbind(transform(met, fate = ifelse(lastAge > change, "alive", "dead"), lastAge = pmin(lastAge, change), low = 0),
+  met <- data.frame(id = 1:20000, firstAge = 0, lastAge = (floor(8 * lived) + 0.5) / 8, change,
+                    ageAbove = Inf)[lived > 0, ]
+  rows <- rbind(transform(met, fate = ifelse(lastAge > change, "alive", "dead"), lastAge = pmin(lastAge, change),
+                          low = 0),
                 transform(subset(met, lastAge > change), firstAge = change, fate = "dead", low = 1),
                 data.frame(id = -(1:3000), firstAge = 0, lastAge = ageAtHazard(rexp(3000)), change = 0, ageAbove = 0,
                            fate = "dead", low = 0))

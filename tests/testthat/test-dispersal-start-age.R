@@ -17,9 +17,11 @@ test_that("a start age between two censuses gives no time in which nobody could 
   first <- runif(30000)
   dies <- rexp(30000, 0.5)
   seen <- ifelse(dies < first, 0, first + floor(dies - first))
-  animals <- deadAt(seen, departWithin = ifelse(dies < first, first, 1))
+  animals <- deadAt(pmin(seen, first + 3), departWithin = ifelse(dies < first, first, 1))
+  animals$fate[seen >= first + 3] <- "alive"
   expectNear(lifeExpectancy(fieldFit(animals, model = "EX", startAge = 1.5))$mean, 2, 0.05)
-  onCensus <- told(fitDispersal(deadAt(floor(dies[1:200])), Inf, startAge = 1, censusInterval = 1, draws = 10, seed = 1))
+  onCensus <- told(fitDispersal(deadAt(floor(dies[1:200])), Inf, startAge = 1, censusInterval = 1,
+                                draws = 10, seed = 1))
   expect_no_match(onCensus$noted, "either side")
 })
 

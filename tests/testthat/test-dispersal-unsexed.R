@@ -34,3 +34,10 @@ test_that("unsexed immigrants give the same answer in years and in days", {
   }
   expectNear(inUnits(365), inUnits(1), 0.03)
 })
+
+test_that("an unsexed animal whose leaving is confirmed is of the sex that leaves", {
+  records <- data.frame(sex = c(NA, NA, "f"), lastAge = c(3, 1, 2), fate = c("dispersed", "missing", "alive"))
+  fit <- fitAtKnown(records)
+  expectNear(log_lik(fit)[1, 1], log(0.48 * 0.3 * maleSurvival(3) * leavingDensity(3)), 1e-8)
+  expect_equal(unlist(fates(fit)[1, c("probDispersed", "probFemale")], use.names = FALSE), c(1, 0))
+})

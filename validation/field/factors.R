@@ -64,7 +64,9 @@ fieldFactors <- list(
     random = list(
       # Most animals live in pride A, whose effect is 0, so that its life expectancy is well known.
       world = list(
-        traits = function(animals, world) cbind(animals, pride = sample(LETTERS[1:7], nrow(animals), TRUE, c(9, rep(1, 6)))),
+        traits = function(animals, world) {
+          cbind(animals, pride = sample(LETTERS[1:7], nrow(animals), TRUE, c(9, rep(1, 6))))
+        },
         risk = function(animals, time, world) exp(c(0, -0.4, -0.2, -0.1, 0.1, 0.2, 0.4)[match(animals$pride, LETTERS)])
       ),
       protocol = list(columns = "pride"), fit = list(covariates = ~ (1 | pride)), typical = list(pride = "A")

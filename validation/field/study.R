@@ -4,7 +4,9 @@
 pairwiseDesigns <- function(factors, tries = 400) {
   sizes <- lengths(factors)
   pairs <- utils::combn(length(sizes), 2)
-  codesOf <- function(levels) (seq_len(ncol(pairs)) - 1) * max(sizes)^2 + (levels[pairs[1, ]] - 1) * max(sizes) + levels[pairs[2, ]]
+  codesOf <- function(levels) {
+    ((seq_len(ncol(pairs)) - 1) * max(sizes) + levels[pairs[1, ]] - 1) * max(sizes) + levels[pairs[2, ]]
+  }
   grid <- expand.grid(second = seq_len(max(sizes)), first = seq_len(max(sizes)), pair = seq_len(ncol(pairs)))
   unmet <- grid$first <= sizes[pairs[1, grid$pair]] & grid$second <= sizes[pairs[2, grid$pair]]
   chosen <- NULL
@@ -92,13 +94,11 @@ runDesign <- function(design, births, seed, ...) {
 
 # A right model fails checkFit() in 1 design of 20, so a check counts as failed only beyond the chance of 1 in 1,000.
 verdictOf <- function(design, result) {
-  namesCause <- function(texts) {
-    any(vapply(fieldExcuses, function(excuse) excuse$applies(design) && any(grepl(excuse$says, texts, fixed = TRUE)), TRUE))
-  }
+  causes <- vapply(Filter(function(excuse) excuse$applies(design), fieldExcuses), `[[`, "", "says")
+  namesCause <- function(texts) any(unlist(lapply(causes, grepl, texts, fixed = TRUE)))
   if (!is.null(result[["refusal"]])) return(if (namesCause(result$refusal)) "refused" else "WRONG")
-  if (namesCause(result$warned)) return("warned")
   estimates <- result$estimates
   isRight <- all(abs(estimates$mean - estimates$truth) < 3 * estimates$sd) &&
     all(result$checks$p > 0.001 / nrow(result$checks))
-  if (isRight) "right" else "WRONG"
+  if (namesCause(result$warned)) "warned" else if (isRight) "right" else "WRONG"
 }

@@ -70,7 +70,10 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         double[][] probes = space.Constrain(
             modes.SelectMany(mode => Enumerable.Range(0, Probes).Select(_ => mode.Draw(pilot, rng, 2.5)))
         );
-        Block[] compressed = new Compression(model, probes, PanelTolerance, control) { Level = level.Next() }.Apply(condensed);
+        Block[] compressed = new Compression(model, probes, PanelTolerance, control)
+        {
+            Level = level.Next(),
+        }.Apply(condensed);
         var attempt = new Attempt(model, index, full, compressed, space, modes, rng)
         {
             Condensed = condensed,

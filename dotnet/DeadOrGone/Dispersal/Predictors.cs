@@ -50,7 +50,8 @@ internal sealed class Predictors
         for (int t = 0; t < _effectStarts.Length; t++)
         {
             ReadOnlySpan<double> effects = _values.AsSpan(_effectStarts[t], _covariates.Random[t].Names.Length - 1);
-            (lowest, highest) = (lowest + Math.Min(0, TensorPrimitives.Min(effects)), highest + Math.Max(0, TensorPrimitives.Max(effects)));
+            (lowest, highest) = (lowest + Math.Min(0, TensorPrimitives.Min(effects)),
+                highest + Math.Max(0, TensorPrimitives.Max(effects)));
         }
         return new(lowest, highest);
     }

@@ -89,7 +89,8 @@ internal sealed class Separation(DispersalSettings settings)
                 continue;
             }
             spanning.Add(last with { Detail = inIntervals.Count });
-            inIntervals.Add(new AgeBounds(0, 0) { Changes = Array.FindAll(ChangesOf(row), change => change.At > row.Exit) });
+            inIntervals.Add(
+                new AgeBounds(0, 0) { Changes = Array.FindAll(ChangesOf(row), change => change.At > row.Exit) });
         }
         Block AtChanges(int presence, List<Row> rows) =>
             new(

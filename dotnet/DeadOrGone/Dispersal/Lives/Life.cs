@@ -38,7 +38,8 @@ internal sealed class Life
         (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
         AgeAtLeaving? natal =
             slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
-        _leaving = [null, natal, slots.Secondary < 0 ? null : new(slots.Secondary), slots.OwnArrivals < 0 ? null : new(slots.OwnArrivals)];
+        static AgeAtLeaving? Plain(int slot) => slot < 0 ? null : new(slot);
+        _leaving = [null, natal, Plain(slots.Secondary), Plain(slots.OwnArrivals)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)

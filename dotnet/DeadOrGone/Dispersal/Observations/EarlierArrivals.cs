@@ -39,12 +39,13 @@ internal sealed class EarlierArrivals
         {
             double root = Rule.GetAbscissa(k);
             Lanes[] past = Array.ConvertAll(u, each => root * root * each),
-                t = [.. past.Zip(unaged, (each, least) => Vector.MaxNative(least, each + All(settings.MinDispersalAge - settings.StartAge)))];
+                ages = Array.ConvertAll(past, each => each + All(settings.MinDispersalAge)),
+                t = Array.ConvertAll(ages, age => Vector.MaxNative(unaged[0], age - All(settings.StartAge)));
             return new(
                 Math.Log(root * Rule.GetWeight(k)),
                 Read(moving, unaged, past, 1, new Ending(Label.Never, Label.Always)),
                 isNatal ? [Read(away, t, past, -1), Read(default, t, past, 1)] : [Read(away, t, past, -1)],
-                Array.ConvertAll(past, each => (isNatal ? 0 : settings.GrowthRate) * (each + All(settings.MinDispersalAge)))
+                Array.ConvertAll(ages, age => (isNatal ? 0 : settings.GrowthRate) * age)
             );
         }
 

@@ -33,7 +33,8 @@ internal sealed record Sum(double Power, Addend[] Addends)
 
     /// <summary>The sums of some rows of one form.</summary>
     /// <param name="row">Where the rows start in their batch.</param>
-    public static Sum[] Of(RecordForm form, Lanes[] entries, Lanes[] exits, Lanes[] withins, int row, DispersalSettings settings)
+    public static Sum[] Of(RecordForm form, Lanes[] entries, Lanes[] exits, Lanes[] withins, int row,
+        DispersalSettings settings)
     {
         Lanes[] Shifted(Lanes[] values, double by) => Array.ConvertAll(values, value => value + new Lanes(by));
         Lanes[] Everywhere(double value) => Shifted(new Lanes[entries.Length], value);
@@ -57,7 +58,8 @@ internal sealed record Sum(double Power, Addend[] Addends)
             if (branch.Entry is { Presence: not 0 } entry)
                 before.Add(At(entries, entry));
             if (branch.Entry is { ArrivedBy: not Leaving.None } earlier)
-                before.Add(EarlierArrivals.At(Shifted(entries, -settings.MinDispersalAge), earlier, row, false, settings));
+                before.Add(
+                    EarlierArrivals.At(Shifted(entries, -settings.MinDispersalAge), earlier, row, false, settings));
             if (branch.FromStart)
                 before.Add(At(Everywhere(settings.StartAge), new EntryForm(new Stage(Leaving.Natal), -1)));
             Lanes[]? WithShare(Lanes[]? logWeight) =>

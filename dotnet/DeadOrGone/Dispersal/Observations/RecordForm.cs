@@ -104,7 +104,8 @@ public sealed record RecordForm(Branch? Female, Branch? Male)
         if (Divisor is not null)
             return [this with { Divisor = null }, Divisor with { Watch = Watch }];
         // Within bounds, an arrival and the departure share one shift.
-        if (IsMixture || !HasEntry || HasUnknownOrigin || (Watch != Watch.Exact && (Female ?? Male)!.Entry!.Value.TiesToExit))
+        bool isTied = Watch != Watch.Exact && (Female ?? Male)!.Entry?.TiesToExit == true;
+        if (IsMixture || !HasEntry || HasUnknownOrigin || isTied)
             return [this];
         return [Map(branch => branch with { Entry = null }), Map(branch => new Branch(branch.Entry, null))];
     }

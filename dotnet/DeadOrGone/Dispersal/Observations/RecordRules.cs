@@ -175,7 +175,8 @@ public sealed class RecordRules
         {
             if (!_settings.Disperses(sex))
                 return null;
-            Branch branch = BranchOf(record with { Sex = sex, Immigrant = true, Resumes = true, MetAge = double.NaN }, sex)!;
+            LifeHistory immigrant = record with { Sex = sex, Immigrant = true, Resumes = true, MetAge = double.NaN };
+            Branch branch = BranchOf(immigrant, sex)!;
             bool canEndSo = branch.Exit!.Value.Ending is Ending ending
                 ? ending.CanDie || ending.CanLeave
                 : record.Fate == Fate.Alive;
@@ -213,7 +214,8 @@ public sealed class RecordRules
         ArrivalRole role =
             !arrived ? default
             : IsGivenArrival(record) ? ArrivalRole.Given
-            : _hasArrivalsAcrossStart && IsBounded(record) && double.IsFinite(record.AgeAbove) ? ArrivalRole.OutcomePastStart
+            : _hasArrivalsAcrossStart && IsBounded(record) && double.IsFinite(record.AgeAbove)
+                ? ArrivalRole.OutcomePastStart
             : ArrivalRole.Outcome;
         // At an exact age, the number that arrived earlier cancels.
         bool countsEarlier = away && record.ArrivedEarlier && IsBounded(record) && MayHaveArrivedEarlier(record);
@@ -297,7 +299,8 @@ public sealed class RecordRules
             return new Ending(Label.Found, Label.Never);
 
         // An expert who cannot tell an animal's origin flags it as a native.
-        (Label death, Label leave) = (record.OriginUnknown && _settings.Disperses(sex) ? Leaving.Natal : risk, _settings.Expert) switch
+        Leaving flaggedAs = record.OriginUnknown && _settings.Disperses(sex) ? Leaving.Natal : risk;
+        (Label death, Label leave) = (flaggedAs, _settings.Expert) switch
         {
             (Leaving.Natal, Expert.Known) => (Label.Never, Label.Always),
             (Leaving.Natal, Expert.Possible) => (Label.FlagDeath, Label.Always),

@@ -8,7 +8,8 @@ internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> place
 {
     /// <summary>The chance of being present at the entry.</summary>
     public Factor[] ToEntry(Branch branch) =>
-        Through(branch, bounds.Changes.Count(change => change.At < row.Entry), new(row.Entry, branch.Entry!.Value.Stage, 1));
+        Through(branch, bounds.Changes.Count(change => change.At < row.Entry),
+            new(row.Entry, branch.Entry!.Value.Stage, 1));
 
     /// <summary>The chance of the record's end. A loss within an interval has a product for each span of constant covariates.</summary>
     public IEnumerable<Factor[]> ToExit(Branch branch)
@@ -20,7 +21,8 @@ internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> place
         for (int passed = changes.Count(change => change.At <= row.Exit); ; passed++)
         {
             double to = passed < changes.Length ? Math.Min(within, changes[passed].At - row.Exit) : within;
-            yield return Through(branch, passed, new(row.Exit, exit.Stage, 1, exit.Ending) { ShortestWait = from, LongestWait = to });
+            yield return Through(branch, passed,
+                new(row.Exit, exit.Stage, 1, exit.Ending) { ShortestWait = from, LongestWait = to });
             if ((from = to) >= within)
                 yield break;
         }

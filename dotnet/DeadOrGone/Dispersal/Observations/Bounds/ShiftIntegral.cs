@@ -174,7 +174,8 @@ internal sealed class ShiftIntegral
             );
         Lanes[] u = Past(settings.MinDispersalAge, factor.IsOrigin ? settings.MinDispersalAge : settings.StartAge);
         if (factor.ArrivedBy != Leaving.None)
-            return EarlierArrivals.At(u, new(factor.Stage, 0) { ArrivedBy = factor.ArrivedBy }, factor.Row, true, settings);
+            return EarlierArrivals.At(u, new(factor.Stage, 0) { ArrivedBy = factor.ArrivedBy },
+                factor.Row, true, settings);
         Stage stage = leaves ? factor.Stage : factor.Stage with { Leaving = Leaving.None };
         return new(stage, Past(settings.StartAge, settings.StartAge), u, factor.Presence, factor.Ending)
         {

@@ -76,7 +76,8 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             width = bounds.Below + bounds.Above,
             reachesStart = start - row.Entry;
         IEnumerable<(double Shift, double Weight)> own = Cut(row, bounds, from, to, mayLeave, prior);
-        bool shares = prior == ShiftPrior.Present && bounds.Changes is [] && to - Math.Max(from, reachesStart) > settings.Hazard.TimeScale;
+        bool shares = prior == ShiftPrior.Present && bounds.Changes is []
+            && to - Math.Max(from, reachesStart) > settings.Hazard.TimeScale;
         // Under a steep hazard the least shifts decide both integrals, and unless they have the same nodes the ratio is unbounded.
         if (shares)
             own = from > reachesStart ? own.Take(GradedPanels.Order) : own.TakeWhile(node => node.Shift < reachesStart);

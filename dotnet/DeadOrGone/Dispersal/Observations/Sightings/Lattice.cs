@@ -253,7 +253,8 @@ internal sealed class Lattice
             adjoints[_chances.Missed + t] += Vector.Sum(byMissed);
         }
         for (int c = 0; _arrived && c < _cohorts; c += Lanes.Count)
-            adjoints.Add(TableAt(0).Arrived + Age(0) + c, new Lanes(_birthWeights, c) * adjoints.Load(Row(_unseen, 0) + c));
+            adjoints.Add(TableAt(0).Arrived + Age(0) + c,
+                new Lanes(_birthWeights, c) * adjoints.Load(Row(_unseen, 0) + c));
     }
 
     private void ForwardTail(Tail tail, Labels labels, Arena values)

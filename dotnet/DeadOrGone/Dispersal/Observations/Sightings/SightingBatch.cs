@@ -205,7 +205,7 @@ internal sealed class SightingBatch : Batch
                     if (way[sex].Outcome is not (>= 0 and int k) || !(mixed.OfOutcome[sex] > 0))
                         continue;
                     double weight = mixed.OfOutcome[sex] / values[_values + k];
-                    for (int part = k; part >= 0; (weight, part) = (weight * _terms[part].EarlierWeight, _terms[part].Earlier))
+                    for (int part = k; part >= 0; weight *= _terms[k].EarlierWeight, part = _terms[part].Earlier)
                         LatticeOf(_terms[part])
                             .Tally(
                                 _terms[part],

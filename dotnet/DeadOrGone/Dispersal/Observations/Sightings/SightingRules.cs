@@ -57,7 +57,8 @@ internal sealed class SightingRules
             };
         }
 
-        return native.Divisor is null && !_settings.Disperses(record.Sex) ? native : UnknownOrigin.Mix(native, AsImmigrant);
+        return native.Divisor is null && !_settings.Disperses(record.Sex)
+            ? native : UnknownOrigin.Mix(native, AsImmigrant);
     }
 
     private Leaving AtRisk(in LifeHistory record, Sex sex) =>

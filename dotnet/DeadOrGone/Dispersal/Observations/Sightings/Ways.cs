@@ -91,7 +91,8 @@ internal sealed class Ways(DispersalModel model, Resolution level)
             return new(-1, -1);
         int latest = history.LatestBirth,
             earliest = Math.Max(history.EarliestBirth ?? int.MinValue, latest - _reach);
-        bool weighsBirths = arrived || earliest < latest || (form.Divisor?.HasUnknownOrigin ?? false) || (pooled && !history.MarkedAtBirth);
+        bool weighsBirths = arrived || earliest < latest || (form.Divisor?.HasUnknownOrigin ?? false)
+            || (pooled && !history.MarkedAtBirth);
         Stage stage = branch?.Exit!.Value.Stage
             ?? new Stage(model.Settings.Disperses(sex) ? Leaving.Natal : Leaving.None);
         var present = new Term(
@@ -138,7 +139,8 @@ internal sealed class Ways(DispersalModel model, Resolution level)
         int Outcome(Course course, Func<Ending, Ending> part) =>
             WithEarlier(
                 branch.Earlier,
-                (kind, own) => present with { Kind = kind, Time = PresentUntil(branch, history), Course = course, Ending = part(own) },
+                (kind, own) =>
+                    present with { Kind = kind, Time = PresentUntil(branch, history), Course = course, Ending = part(own) },
                 ending ?? default
             );
         int outcome = Outcome(

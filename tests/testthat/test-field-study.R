@@ -1,0 +1,34 @@
+# A slice of `make validate ONLY=pairs`, which lies beside the tests in a checkout.
+fieldStudy <- function() {
+  files <- list.files(test_path("..", "..", "validation", "field"), full.names = TRUE)
+  skip_if(length(files) == 0, "the virtual field study is absent")
+  study <- new.env(parent = globalenv())
+  for (file in files) sys.source(file, study)
+  study
+}
+
+test_that("the designs of the virtual field study hold every pair of levels", {
+  study <- fieldStudy()
+  designs <- withr::with_seed(1, study$pairwiseDesigns(study$fieldFactors))
+  for (pair in utils::combn(names(study$fieldFactors), 2, simplify = FALSE)) {
+    expect_equal(nrow(unique(designs[pair])), prod(lengths(study$fieldFactors[pair])))
+  }
+})
+
+test_that("mixed field studies come out right, and one that is fitted wrongly does not", {
+  study <- fieldStudy()
+  withr::local_preserve_seed()
+  designs <- utils::read.table(header = TRUE, text = "
+    start         growth  births  losses    sexing   dispersal startAge covariates rows   unit
+    standing      steady  unknown exact     birth    none      weaning  fixed      spells days
+    unknownOrigin growing exact   year      birth    natal     birth    yearly     one    years
+    standing      growing month   census    birth    none      leaving  own        one    years
+    standing      growing guessed sightings maturity natal     birth    none       spells days
+  ")
+  verdictOf <- function(k) {
+    study$runDesign(designs[k, ], 4000, k, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
+  }
+  for (k in seq_len(nrow(designs))) expect_identical(verdictOf(k), "right")
+  study$fieldFactors$covariates$fixed$slopes <- c(mass = -0.1)
+  expect_identical(verdictOf(1), "WRONG")
+})

@@ -39,6 +39,11 @@ checkNatives <- function(stratum) {
 checkArrivals <- function(stratum) {
   settings <- stratum$settings
   earliest <- max(settings$minDispersalAge, settings$startAge)
+  if (settings$startAge > settings$minDispersalAge && hasAgeBounds(stratum$records, settings)) {
+    # Only arrivals whose bounds lie wholly past the start age are outcomes, so some of the youngest are lacking.
+    widths <- (stratum$records$ageBelow + stratum$records$ageAbove)[stratum$records$arrived]
+    earliest <- earliest + max(0, widths[is.finite(widths)])
+  }
   arrivals <- recordsWhere(stratum$records, stratum$records$arrived & stratum$records$origin >= earliest)
   if (nrow(arrivals) < 5) return(NULL)
   edges <- ageClasses(arrivals$firstAge, arrivals$weight, earliest, max(arrivals$firstAge), 10)

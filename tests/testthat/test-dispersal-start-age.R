@@ -46,4 +46,5 @@ test_that("immigrants of guessed age, with a start age among their arrivals, giv
   guessed <- transform(males, firstAge = firstAge + off, lastAge = lastAge + off, ageError = immigrant + 0)
   fits <- lapply(list(males, guessed), fieldFit, 1.75, startAge = 3)
   expectNear(lifeExpectancy(fits[[2]])$mean, lifeExpectancy(fits[[1]])$mean, 0.1)
+  expectPasses(fits[[2]])
 })

@@ -1,6 +1,6 @@
 # The ways in which field studies differ. Each level says what it changes in the `world`, the `protocol` and the `fit`.
 # A level with a covariate adds its true `slopes`, and the animal whose life expectancy is compared: `typical`.
-# One that tells less of each animal multiplies the `size` of the study.
+# One that tells less of each animal, or is slow to fit, sets the `size` of the study against the usual.
 # To add a factor, add its levels here.
 
 rainOf <- function(time) (sin(floor(time) * 2.3) + cos(floor(time) * 0.9))
@@ -13,11 +13,11 @@ fieldFactors <- list(
   ),
   growth = list(steady = list(), growing = list(world = list(growth = 0.05))),
   births = lapply(stats::setNames(nm = c("exact", "month", "year", "guessed", "unknown")), function(births) {
-    list(protocol = list(births = births))
+    list(protocol = list(births = births), size = if (births %in% c("exact", "unknown")) 1 else 0.5)
   }),
   losses = list(
     exact = list(), census = list(protocol = list(losses = "census")), year = list(protocol = list(losses = "year")),
-    sightings = list(world = list(isPulsed = TRUE), protocol = list(losses = "sightings"),
+    sightings = list(world = list(isPulsed = TRUE, neighbours = 1), protocol = list(losses = "sightings"),
                      fit = list(recapture = ~ time), size = 3)
   ),
   sexing = list(birth = list(), maturity = list(protocol = list(sexedAt = 1.5))),

@@ -6,6 +6,8 @@ ordinaryWorld <- list(
   f = c(young = 0.45, fall = 1.2, constant = 0.05, old = 0.02, rise = 0.28),
   m = c(young = 0.55, fall = 1.2, constant = 0.09, old = 0.03, rise = 0.28),
   leavers = character(), youngestLeaver = 1.75, stayers = 0, leavesAgain = FALSE,
+  # The neighbouring area's size, and so the number that arrive for each that leaves.
+  neighbours = 0.4,
   # `traits` gives animals what their risk depends on, and `steady` says until when that risk holds.
   traits = function(animals, world) animals, risk = function(animals, time, world) 1,
   steady = function(animals, time, world) Inf
@@ -69,13 +71,13 @@ livesInArea <- function(world, perYear) {
         left = ifelse(leaves, animals$born + world$youngestLeaver + stats::rgamma(n, 4, 2.5), Inf))
 }
 
-# Everyone who is ever in the study area: its natives, and those that left a neighbouring area just like it. Each
+# Everyone who is ever in the study area: its natives, and those that left a neighbouring area of the same kind. Each
 # `came` by birth or arrival, and `went` by death or leaving.
 liveWorld <- function(world, perYear) {
   natives <- livesInArea(world, perYear)
   lives <- cbind(natives, came = natives$born, immigrant = FALSE)
   if (length(world$leavers) > 0) {
-    others <- livesInArea(world, perYear)
+    others <- livesInArea(world, world$neighbours * perYear)
     others <- others[others$left < pmin(others$died, world$closes), ]
     others <- cbind(others, came = others$left, immigrant = TRUE)
     yetToLeave <- stats::pgamma(others$came - others$born - world$youngestLeaver, 6, 1, lower.tail = FALSE)

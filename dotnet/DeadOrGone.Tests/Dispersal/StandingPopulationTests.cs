@@ -24,7 +24,7 @@ public class StandingPopulationTests
         DispersalModel model = ModelOf(sighted: false, relaxed, startAge);
         double[] theta = [.. model.Layout.Space.Parameters.Select(p => p.Name == "beta[mass]" ? 0.4 : p.Start)];
         double Total(IReadOnlyList<Block> blocks) =>
-            new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(2, 2, 0)));
+            new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(2, 2, 0, 2)));
         Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-4));
     }
 

@@ -51,7 +51,7 @@ internal sealed record ShiftRange(ShiftNode[] Own, double Least, double SharedFr
 internal sealed class Shifts(DispersalSettings settings, Resolution level)
 {
     private readonly GradedPanels _panels = level.Panels(settings.Hazard.TimeScale / 2);
-    private readonly GaussLegendreRule _census = new(0, 1, 3 + level.Narrowing + Math.Min(2, level.Narrowing) + level.Grading);
+    private readonly GaussLegendreRule _census = new(0, 1, 4 + 2 * level.Waits + level.Grading);
     private readonly double _reach = level.Span(settings.Hazard.TimeScale);
 
     /// <summary>The weights include the stable age distribution, or for an arrival the bounds' width.</summary>

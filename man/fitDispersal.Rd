@@ -70,8 +70,8 @@ has no \code{c}.}
 \code{~ mass * sex + (1 | pride)}; or a list with a formula for each of several parts, such as
 \code{list(b1 = ~ rank, dispersal = ~ mass)}. See \link{formulas}. Parameters hold at the mean of the design's columns.}
 
-\item{censusInterval}{If above 0, a departure happened within this long after \code{lastAge}. An immigrant's \code{firstAge}
-is still taken as its exact age at arrival.}
+\item{censusInterval}{If above 0, a departure happened within this long after \code{lastAge}, unless the record has its
+own \code{departWithin}. An immigrant's \code{firstAge} is still taken as its exact age at arrival.}
 
 \item{probFemale}{The female share at \code{startAge}, for unsexed animals. By default the exact likelihood estimates
 it, and the published one takes 0.5.}
@@ -111,7 +111,8 @@ that was already present is taken from the stable age distribution at that rate.
 
 \item{recapture}{For sighting histories, a formula for the logit of the chance of a sighting, over the factor \code{time},
 the number \code{Time} since the first survey, \code{sex}, the groups and the animals' covariates. The first survey has the
-second's chance. Sightings cannot be combined with \code{expert}, \code{censusInterval}, flags or the published likelihood.}
+second's chance, unless the counts of first sightings show otherwise. Sightings cannot be combined with \code{expert},
+\code{censusInterval}, flags or the published likelihood.}
 
 \item{recapturePeriods}{The times at which that chance changes, as in BaSTA's \code{recaptTrans}.}
 
@@ -137,6 +138,24 @@ every animal of the dispersing sex leaves if it lives long enough, that immigran
 natives leave, and that leaving does not change mortality. \code{\link[=checkFit]{checkFit()}} tests the first two; \code{stayers}, \code{arrivals}
 and \code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivity()}} shows how much the answer rests on them.
 }
+\section{Losses within an interval, and animals that were already there}{
+
+Three optional columns of the data say what a field study often cannot see.\tabular{ll}{
+   column \tab meaning \cr
+   \code{departWithin} \tab the animal was lost at most this long after \code{lastAge}. A blank takes \code{censusInterval} \cr
+   \code{arrivedEarlier} \tab an immigrant that was already there at \code{firstAge} \cr
+   \code{originUnknown} \tab it was already there, and may be a native or an immigrant; \code{\link[=fates]{fates()}} gives the chance of each \cr
+}
+
+
+Calling all the males that were there at the start natives makes life expectancy far too high, so a fit with many
+such males and neither of the last two columns warns. Those of unknown origin are shared out by how many arrive for
+each that leaves, which the fit measures and prints. In sighting histories, set \code{originUnknown} for every unmarked
+animal whose origin you cannot tell.
+
+If a loss may lie on either side of \code{startAge}, animals count only from when they were surely seen past it.
+}
+
 \section{Parameters}{
 
 Draws are named \code{name[sex]}, or \code{name[sex,group]} with \code{by}. A parameter that no record can inform is left out.\tabular{ll}{
@@ -174,9 +193,11 @@ The values in a row of \code{episodes} hold from its start until the next row's,
 
 
 A row for a \code{year} ends with that year, and \code{toAge} or \code{toDate} may end any other. All follow-up must be covered.
-Dates need the data's \code{birthDate}, which the readers keep. Before its entry an animal has its first values. Where its
-age is uncertain, values follow the date. In sighting histories the values on an occasion hold until the next, and
-those of a missing animal are needed to the end of the study.
+That includes the interval of a loss. Dates need the data's \code{birthDate}, which the readers keep. Where an age is
+uncertain, values follow the date, and those before the entry matter too. They come from the table's earlier rows;
+before those, a covariate of the calendar is at its mean, and an animal's own has its earliest value. In sighting
+histories the values on an occasion hold until the next, and those of a missing animal are needed to the end of the
+study.
 }
 
 \examples{

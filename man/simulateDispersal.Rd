@@ -97,8 +97,8 @@ again after each unit of age from its entry; and one for all in each year from 2
 and adds a \code{birthDate}. The result's attribute \code{episodes} holds their tables.}
 
 \item{standing}{The animals that are there when a study of some \code{studyLength} begins. \code{"natives"}: only those.
-Otherwise also the immigrants that arrived before, with the column \code{"arrivedEarlier"}, or with \code{"originUnknown"} for
-all of them alike. Arrivals are then twice \code{immigration} for each native that leaves.}
+Otherwise also the immigrants that arrived before, with the column \code{"arrivedEarlier"}, or with \code{"originUnknown"}
+for all of them alike. Arrivals are then twice \code{immigration} for each native that leaves.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;

@@ -193,7 +193,7 @@ fitStudy <- function(study, sampler) {
   fit$inflow <- inflow
   withDoubts(finishFit(fit, sampler), list(
     originDoubt(fit), inflowDoubt(fit), firstSurveyDoubt(fit, unmarked), lateLevelsDoubt(fit), ownPastDoubt(fit),
-    dispersalDoubts(fit, sampled$trace)
+    startAgeDoubt(fit), lateReportsDoubt(fit), dispersalDoubts(fit, sampled$trace)
   ))
 }
 

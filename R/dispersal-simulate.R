@@ -19,6 +19,7 @@
 #'   where all are 0. Or a list of such slopes for each part that [formulas] names, as in `list(b1 = c(rank = 0.3))`.
 #' @param censusInterval If above 0, each animal is checked this often from its first detection, and `lastAge` is the
 #'   last check at which it was present. With several values, each animal has one of them as its `departWithin`.
+#'   It cannot be combined with a `studyLength`.
 #' @param studyLength If finite, births are spread evenly over a study this long and as long again before it. That
 #'   gives late entry and censoring, and leaves out animals that were gone before the study began.
 #' @param outsideRisk Multiplies the hazard of death of an animal once it has left its birthplace.

@@ -82,3 +82,21 @@ checkGaps <- function(records, within, surely) {
   shares <- (order(order(records$lastAge[alive])) * 0.6180339887) %% 1
   replace(within, alive, known[floor(shares * length(known)) + 1])
 }
+
+# An animal of unknown age counts as having reached the start age, and the data cannot say whether it had.
+startAgeDoubt <- function(fit) {
+  records <- fit$records
+  settings <- fit$settings
+  if (settings$startAge < 0.05 * settings$timeScale) return(NULL)
+  least <- if (isSighted(fit)) pmax(records$firstSeen - records$maxBirth, 1) * fit$survey$step else metAges(records)
+  mayBeYoung <- hasUnknownAge(records) & least < settings$startAge * (1 - 1e-9) &
+    !(wasSeenArriving(records, settings) & settings$startAge <= settings$minDispersalAge)
+  if (mean(mayBeYoung) < 0.05 || (settings$model == "EX" && settings$shape != "bathtub")) return(NULL)
+  paste0("Animals of unknown age count as having reached `startAge` = ", format(settings$startAge), " when first ",
+         "seen. If some were younger, the curve is biased. ", if (isSighted(fit)) {
+           "Say that they had, in `maxBirth`; or if they may not have, give the earliest possible birth in `minBirth`."
+         } else {
+           paste("Say that they had, by adding that age to their `firstAge` and `lastAge`; or if they may not have,",
+                 "give the species' greatest age as their `ageAbove`.")
+         })
+}

@@ -55,6 +55,13 @@
 #' Animals of unknown origin are shared out by how many arrive for each that leaves. With under 5 of either, or with
 #' sighting histories, that cannot be measured and is taken as 1. Give `arrivedEarlier` for those that you can.
 #'
+#' @section Animals of unknown age count as having reached the start age:
+#' If some were younger, the curve is biased, and no check can see it. State their least age if they had reached it. If
+#' they may not have, give them a finite greatest age: each then counts from when it was surely old enough.
+#'
+#' @section Reports of deaths stop short:
+#' `reportedUntil` lies beyond the time at which reports ceased, so the years after it look free of deaths. Lower it.
+#'
 #' @section The first survey found far fewer, or more:
 #' An unmarked animal's age rests on its chance of having been missed before. If the first survey's count does not suit
 #' a constant chance of a sighting, use `recapture = ~ time`.

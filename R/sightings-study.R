@@ -69,3 +69,16 @@ sightingsRequest <- function(records) {
               "recapturePattern")],
     list(maxBirth = records$latestBirth))
 }
+
+# Occasions after the last survey say that deaths were still reported. A run of them with no report belies that.
+lateReportsDoubt <- function(fit) {
+  if (!isSighted(fit)) return(NULL)
+  survey <- fit$survey
+  reports <- tabulate(fit$records$fateTime, length(survey$times) - 1)
+  last <- max(0, which(reports > 0))
+  silent <- length(reports) - max(last, max(which(survey$surveyed)) - 1)
+  if (silent < 1 || last == 0 || reports[last] < 8) return(NULL)
+  paste0("Reports of deaths stop short at ", format(survey$times[last + 1]), ", but the occasions run on to ",
+         format(max(survey$times)), " as if they were still made, so too many animals seem to survive. Set ",
+         "reportedUntil = ", format(survey$times[max(last + 1, which(survey$surveyed))]), " in the reader.")
+}

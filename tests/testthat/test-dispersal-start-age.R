@@ -48,3 +48,13 @@ test_that("immigrants of guessed age, with a start age among their arrivals, giv
   expectNear(lifeExpectancy(fits[[2]])$mean, lifeExpectancy(fits[[1]])$mean, 0.1)
   expectPasses(fits[[2]])
 })
+
+test_that("unknown ages that may lie below the start age are warned of, and the remedy gives the true curve", {
+  animals <- withr::with_seed(1, watchedPopulation(500, 8))
+  hidden <- withoutAges(animals, animals$standing)
+  expect_match(fieldFit(hidden, startAge = 3, draws = 20)$warnings, "If some were younger", all = FALSE)
+  fit <- fieldFit(transform(hidden, ageAbove = pmin(ageAbove, 35)), startAge = 3)
+  expectNear(lifeExpectancy(fit)$mean, expectancyUnder(usualHazard, 3), 0.2)
+  adults <- transform(hidden, firstAge = 3 * standing, lastAge = lastAge + 3 * standing)
+  expect_no_match(paste(fieldFit(adults, startAge = 3, draws = 20)$warnings, collapse = " "), "younger")
+})

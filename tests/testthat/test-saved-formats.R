@@ -30,3 +30,14 @@ test_that("a fit survives saveRDS(), and one from a later format is refused", {
   fit$formatVersion <- 99L
   expectRefusal(summary(fit), "Update the package")
 })
+
+test_that("an older fit whose features were mixed wrongly says so, and any other stays quiet", {
+  animals <- deadAt(rep(0:3, 10), birthDate = 2000)
+  asVersion3 <- function(...) {
+    fit <- fieldFit(animals, model = "EX", censusInterval = 1, draws = 20, ...)
+    openFit(replace(fit, c("formatVersion", "warnings"), list(3L, character())))$warnings
+  }
+  expect_match(asVersion3(covariates = ~ rain, episodes = data.frame(year = 2000:2003, rain = c(1, 3, 2, 0))),
+               "within the interval of a loss.*Fit it again")
+  expect_length(asVersion3(), 0)
+})

@@ -50,3 +50,10 @@ test_that("a death that is reported after the last survey counts as missing", {
   late <- replace(birds, "death", list(replace(birds$death, which(birds[["2006"]] == 1)[1], 2006)))
   expect_equal(as.matrix(fieldFit(late, draws = 20)), as.matrix(fieldFit(birds, draws = 20)))
 })
+
+test_that("reports that stop long before `reportedUntil` are warned of", {
+  birds <- simulateSightings(3000, 2001:2006, markedAtBirth = 1, found = 0.5, minDispersalAge = Inf, seed = 1)
+  warned <- function(...) paste(fieldFit(silently(asSightings(birds, ...)), draws = 20)$warnings, collapse = " ")
+  expect_match(warned(reportedUntil = 2010), "stop short at 2006.*reportedUntil = 2006")
+  expect_no_match(warned(), "stop short")
+})

@@ -27,8 +27,18 @@ lateLevelsDoubt <- function(fit) {
 # An animal's own values before its entry weigh its unknown age, and are taken to have been its first ones.
 ownPastDoubt <- function(fit) {
   variables <- fit[["changes"]][["unknownPast"]]
-  if (length(variables) == 0 || mean(restsOnGrowth(fit)) < 0.1) return(NULL)
-  paste0("Animals of unknown age are taken to have had their first values of ", listed(ticked(variables)), " all ",
-         "their life before entry, though those values come and go. That can bias the slope. Give `episodes` earlier ",
-         "rows for them, or check the slope on the animals of known age.")
+  settings <- fit$settings
+  if (length(variables) == 0 || (settings$model == "EX" && settings$shape != "bathtub" && !isSighted(fit))) return(NULL)
+  if (mean(restsOnOwnPast(fit)) < 0.05) return(NULL)
+  paste0("Animals of unknown age", if (isSighted(fit)) ", and immigrants,", " are taken to have had their first ",
+         "values of ", listed(ticked(variables)), " all their life before entry, though those values come and go. ",
+         "That can bias the slope. Check it on the natives of known age.")
+}
+
+stoppedChangesDoubt <- function(fit) {
+  variables <- fit[["changes"]][["stopsAtLoss"]]
+  if (length(variables) == 0) return(NULL)
+  paste0("Within the interval of a loss, ", listed(ticked(variables)), " seems to change only while the animal lives. ",
+         "The fit allows for a loss before such a change, which biases the slope. If an animal was seen alive then, ",
+         "move its `lastAge` up to the change and shorten its `departWithin` to match.")
 }

@@ -154,3 +154,18 @@ misfitDoubt <- function(who, settings) {
   if (length(who) == 0) return(NULL)
   paste("The hazard cannot follow the ages at which", listed(who), "were lost.", tryingAdvice(otherHazards(settings)))
 }
+
+# Where only the young go unsexed, having no sex says that an animal is young, which the likelihood does not use.
+immatureDoubt <- function(fit) {
+  records <- fit$records
+  if (is.null(records[["ageAbove"]]) || !anyNA(records$sex)) return(NULL)
+  unknown <- hasUnknownAge(records)
+  unsexed <- is.na(records$sex)
+  young <- records$lastAge[unsexed & !unknown]
+  sexed <- records$lastAge[!unsexed & !unknown]
+  if (sum(unsexed & unknown) < max(10, 0.03 * sum(unknown)) || min(length(young), length(sexed)) < 10) return(NULL)
+  if (stats::median(young) >= stats::quantile(sexed, 0.1)) return(NULL)
+  paste0("Among animals of known age only the young are unsexed, yet ", number(sum(unsexed & unknown)), " unsexed ",
+         "animals count as of any age. That can bias the sexes' difference. Give bounds for the ages of the immature, ",
+         "and the least age of the rest.")
+}

@@ -182,9 +182,8 @@ fitStudy <- function(study, sampler) {
   for (refits in 0:2) {
     inflow <- measuredInflow(sampled$fit)
     unmarked <- measuredUnmarked(sampled$fit)
-    tolerance <- if (refits == 0) 0.1 else 0.3
-    revised <- withInflow(study, inflow, tolerance)
-    revised <- withUnmarked(revised %||% study, unmarked, tolerance) %||% revised
+    revised <- withInflow(study, inflow, tolerance = 0.1)
+    revised <- withUnmarked(revised %||% study, unmarked, tolerance = 0.1) %||% revised
     if (is.null(revised) || refits == 2) break
     study <- revised
     sampled <- suppressMessages(suppressWarnings(sampleDispersal(study, sampler), classes = "deadOrGoneWarning"))
@@ -193,7 +192,8 @@ fitStudy <- function(study, sampler) {
   fit$inflow <- inflow
   withDoubts(finishFit(fit, sampler), list(
     originDoubt(fit), inflowDoubt(fit), firstSurveyDoubt(fit, unmarked), lateLevelsDoubt(fit), ownPastDoubt(fit),
-    startAgeDoubt(fit), lateReportsDoubt(fit), dispersalDoubts(fit, sampled$trace)
+    stoppedChangesDoubt(fit), startAgeDoubt(fit), lateReportsDoubt(fit), immatureDoubt(fit),
+    dispersalDoubts(fit, sampled$trace)
   ))
 }
 

@@ -31,12 +31,18 @@ withMeanRow <- function(values) {
   rows
 }
 
+# Whether each record's likelihood weighs its age over a wide range. A sighted immigrant may have come long ago.
+restsOnOwnPast <- function(study) {
+  records <- study$records
+  arrived <- wasSeenArriving(records, study$settings)
+  if (isSighted(study)) return(hasUnknownAge(records) | arrived)
+  hasUnknownAge(records) & !arrived & !flagOf(records, "later")
+}
+
 # The variables of animals' own tables whose first values say little of the past. Even their earliest rows differ
-# between the animals of unknown age.
+# between the animals whose age they weigh.
 variablesOfUnknownPast <- function(spells, own, study) {
-  unknown <- hasUnknownAge(study$records) & !wasSeenArriving(study$records, study$settings) &
-    !flagOf(study$records, "later")
-  first <- which(!duplicated(spells$record) & unknown[spells$record])
+  first <- which(!duplicated(spells$record) & restsOnOwnPast(study)[spells$record])
   Filter(function(name) length(unique(spells$table[[name]][first])) > 1, own)
 }
 

@@ -37,7 +37,22 @@ episodeSpells <- function(episodes, table, everyone, formulas, study) {
   spells$table[variables] <- lapply(values, rowsOf, isNew)
   calendar <- unlist(lapply(Filter(isCalendar, tables), function(each) names(each$values)))
   spells <- withWatchedTimes(spells, span, study$records[["animal"]], calendar)
-  c(spells, list(unknownPast = variablesOfUnknownPast(spells, setdiff(variables, calendar), study)))
+  own <- setdiff(variables, calendar)
+  c(spells, list(unknownPast = variablesOfUnknownPast(spells, own, study),
+                 stopsAtLoss = variablesStoppingAtLoss(spells, own, study)))
+}
+
+# The variables whose changes within the interval of a loss crowd into its start, as they do if only the living can
+# change. Changes that go on regardless are spread about evenly.
+variablesStoppingAtLoss <- function(spells, own, study) {
+  if (isSighted(study)) return(NULL)
+  record <- spells$record
+  place <- (spells$at - study$records$lastAge[record]) / lossIntervals(study$records, study$settings)[record]
+  Filter(function(name) {
+    values <- spells$table[[name]]
+    places <- place[which(c(FALSE, values[-1] != values[-length(values)]) & place > 0 & place < 1)]
+    length(places) >= 10 && mean(places) < min(0.42, 0.5 - 0.5 / sqrt(length(places)))
+  }, own)
 }
 
 isCalendar <- function(episodes) !"id" %in% names(episodes$keys) && episodes$clock != "fromAge"
@@ -212,7 +227,7 @@ withChanges <- function(study, spells, pattern) {
                                                                     cumsum(counts) - counts + 1L)
   replace(study, "changes",
           list(list(at = spells$at[!isFirst], pattern = pattern[!isFirst], variables = spells$variables,
-                    unknownPast = spells$unknownPast)))
+                    unknownPast = spells$unknownPast, stopsAtLoss = spells$stopsAtLoss)))
 }
 
 # The records without the changes that come before a later start age.

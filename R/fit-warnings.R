@@ -59,6 +59,10 @@
 #' If some were younger, the curve is biased, and no check can see it. State their least age if they had reached it. If
 #' they may not have, give them a finite greatest age: each then counts from when it was surely old enough.
 #'
+#' @section Only the young are unsexed:
+#' An unsexed animal of unknown age counts as of any age. If it could not be sexed because it was immature, say so with
+#' bounds on its age, and give the sexed ones their least age.
+#'
 #' @section Reports of deaths stop short:
 #' `reportedUntil` lies beyond the time at which reports ceased, so the years after it look free of deaths. Lower it.
 #'
@@ -73,7 +77,12 @@
 #'
 #' @section Covariates before entry are unknown:
 #' An animal's unknown age is weighed by its survival before entry, under the first values of its own `episodes`. If
-#' those come and go, the slope may be biased. Give earlier rows, or check the slope on the animals of known age.
+#' those come and go, the slope may be biased. The same holds for immigrants in sighting histories. Give
+#' earlier rows, or check the slope on the natives of known age.
+#'
+#' @section A covariate changes only while the animal lives:
+#' A loss may lie anywhere in its interval, also before a change of the animal's own covariates. If changes are noted
+#' only in living animals, the interval should start at the last of them. The fit warns where they crowd into its start.
 #'
 #' @section Many die within one interval:
 #' In [fitCompetingRisks()], a death known only within `departWithin` is censoring at the interval's middle to the other

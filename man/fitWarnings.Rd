@@ -75,6 +75,23 @@ Animals of unknown origin are shared out by how many arrive for each that leaves
 sighting histories, that cannot be measured and is taken as 1. Give \code{arrivedEarlier} for those that you can.
 }
 
+\section{Animals of unknown age count as having reached the start age}{
+
+If some were younger, the curve is biased, and no check can see it. State their least age if they had reached it. If
+they may not have, give them a finite greatest age: each then counts from when it was surely old enough.
+}
+
+\section{Only the young are unsexed}{
+
+An unsexed animal of unknown age counts as of any age. If it could not be sexed because it was immature, say so with
+bounds on its age, and give the sexed ones their least age.
+}
+
+\section{Reports of deaths stop short}{
+
+\code{reportedUntil} lies beyond the time at which reports ceased, so the years after it look free of deaths. Lower it.
+}
+
 \section{The first survey found far fewer, or more}{
 
 An unmarked animal's age rests on its chance of having been missed before. If the first survey's count does not suit
@@ -91,7 +108,14 @@ met, or leave the term out.
 \section{Covariates before entry are unknown}{
 
 An animal's unknown age is weighed by its survival before entry, under the first values of its own \code{episodes}. If
-those come and go, the slope may be biased. Give earlier rows, or check the slope on the animals of known age.
+those come and go, the slope may be biased. The same holds for immigrants in sighting histories. Give
+earlier rows, or check the slope on the natives of known age.
+}
+
+\section{A covariate changes only while the animal lives}{
+
+A loss may lie anywhere in its interval, also before a change of the animal's own covariates. If changes are noted
+only in living animals, the interval should start at the last of them. The fit warns where they crowd into its start.
 }
 
 \section{Many die within one interval}{

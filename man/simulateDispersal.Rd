@@ -70,7 +70,8 @@ has no \code{c}.}
 where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
 
 \item{censusInterval}{If above 0, each animal is checked this often from its first detection, and \code{lastAge} is the
-last check at which it was present. With several values, each animal has one of them as its \code{departWithin}.}
+last check at which it was present. With several values, each animal has one of them as its \code{departWithin}.
+It cannot be combined with a \code{studyLength}.}
 
 \item{studyLength}{If finite, births are spread evenly over a study this long and as long again before it. That
 gives late entry and censoring, and leaves out animals that were gone before the study began.}

@@ -26,7 +26,7 @@ summarise <- function(result) {
   data.frame(animals = result$animals, sharpestSd = 100 * min((estimates$sd / estimates$truth)[lives]),
              largestZ = z[which.max(abs(z))], leastP = min(result$checks$p))
 }
-verdicts <- vapply(results, `[[`, "", "verdict")
+verdicts <- vapply(seq_along(results), function(k) verdictOf(designs[k, ], results[[k]]), "")
 showTable("The sd of the sharpest life expectancy is in percent, and z is the error in posterior sds",
           cbind(designs, verdict = verdicts, do.call(rbind, lapply(results, summarise)),
                 seconds = round(vapply(results, `[[`, 1, "seconds"))))

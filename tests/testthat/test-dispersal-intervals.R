@@ -71,3 +71,22 @@ test_that("the simulator gives each animal its own interval, and the published l
   expectRecovery(fieldFit(animals, 1.75, "bathtub", draws = 600), animals, c("a0[f]", "natalShape[m]"))
   expectRefusal(fitDispersal(animals, 1.75, likelihood = "published"), "no `departWithin`")
 })
+
+test_that("changes that only the living can have are warned of, and the remedy gives the true slope", {
+  withr::local_seed(1)
+  lame <- round(rexp(3000, 0.4), 1) + 0.05
+  luck <- rexp(3000)
+  dies <- ifelse(luck < 0.3 * lame, luck / 0.3, lame + (luck - 0.3 * lame) / (0.3 * exp(0.5)))
+  animals <- deadAt(floor(dies), id = 1:3000, departWithin = 1)
+  fitWith <- function(animals, noted) {
+    states <- data.frame(id = c(1:3000, which(noted)), fromAge = c(numeric(3000), lame[noted]))
+    fieldFit(animals, model = "EX", covariates = ~ lame, episodes = transform(states, lame = (fromAge > 0) + 0))
+  }
+  expect_match(fitWith(animals, lame < dies)$warnings, "only while the animal lives", all = FALSE)
+  seen <- pmax(floor(dies), lame * (lame < dies))
+  mended <- transform(animals, lastAge = seen, departWithin = floor(dies) + 1 - seen)
+  for (fit in list(fitWith(mended, lame < dies), fitWith(animals, lame > 0))) {
+    expect_length(fit$warnings, 0)
+    expectNear(posteriorMeans(fit)[["beta[lame]"]], 0.5, 0.1)
+  }
+})

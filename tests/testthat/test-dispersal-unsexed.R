@@ -41,3 +41,13 @@ test_that("an unsexed animal whose leaving is confirmed is of the sex that leave
   expectNear(log_lik(fit)[1, 1], log(0.48 * 0.3 * maleSurvival(3) * leavingDensity(3)), 1e-8)
   expect_equal(unlist(fates(fit)[1, c("probDispersed", "probFemale")], use.names = FALSE), c(1, 0))
 })
+
+test_that("unsexed animals of unknown age are warned of only where the unsexed are young", {
+  animals <- withr::with_seed(1, watchedPopulation(80, 8, males = 0.5))
+  warned <- function(unsexed) {
+    animals$sex[unsexed] <- NA
+    paste(fieldFit(withoutAges(animals, animals$standing), draws = 20)$warnings, collapse = " ")
+  }
+  expect_match(warned(animals$lastAge < 3), "only the young are unsexed")
+  expect_no_match(warned(animals$id %% 4 == 0), "only the young")
+})

@@ -89,11 +89,16 @@ injuries <- function(lives, world, clock) {
              lame = c(dateOf(lives$injured) <= dateOf(lives$met), rep(TRUE, length(later))) + 0)
 }
 
-# Where the data cannot give the right number: which designs, and what a warning or refusal must say of the cause.
+# Where the data cannot give the right number: which designs, and what a warning or refusal must say of the cause. It
+# `excuses` all results, unless that picks some by name.
 fieldExcuses <- list(
   list(applies = function(d) d$losses == "sightings" & d$start == "unknownOrigin" & d$startAge == "leaving",
        says = "`originUnknown` needs a `startAge`"),
   list(applies = function(d) d$startAge == "weaning" & (d$losses != "exact" | d$births == "year"),
-       says = "were watched between `startAge`"),
-  list(applies = function(d) d$covariates == "own" & d$births == "unknown", says = "their first values of `lame`")
+       says = "were watched between `startAge`", excuses = "at 0.5"),
+  list(applies = function(d) d$covariates == "own" & (d$births == "unknown" | d$losses == "sightings"),
+       says = "their first values of `lame`"),
+  list(applies = function(d) d$covariates == "own" & d$losses %in% c("census", "year"),
+       says = "only while the animal lives"),
+  list(applies = function(d) d$births == "unknown" & d$sexing == "maturity", says = "only the young are unsexed")
 )

@@ -94,11 +94,13 @@ runDesign <- function(design, births, seed, ...) {
 
 # A right model fails checkFit() in 1 design of 20, so a check counts as failed only beyond the chance of 1 in 1,000.
 verdictOf <- function(design, result) {
-  causes <- vapply(Filter(function(excuse) excuse$applies(design), fieldExcuses), `[[`, "", "says")
-  namesCause <- function(texts) any(unlist(lapply(causes, grepl, texts, fixed = TRUE)))
-  if (!is.null(result[["refusal"]])) return(if (namesCause(result$refusal)) "refused" else "WRONG")
+  said <- Filter(function(excuse) {
+    excuse$applies(design) && any(grepl(excuse$says, c(result[["refusal"]], result$warned), fixed = TRUE))
+  }, fieldExcuses)
+  if (!is.null(result[["refusal"]])) return(if (length(said) > 0) "refused" else "WRONG")
   estimates <- result$estimates
-  isRight <- all(abs(estimates$mean - estimates$truth) < 3 * estimates$sd) &&
-    all(result$checks$p > 0.001 / nrow(result$checks))
-  if (namesCause(result$warned)) "warned" else if (isRight) "right" else "WRONG"
+  faults <- c(estimates$quantity[abs(estimates$mean - estimates$truth) >= 3 * estimates$sd],
+              result$checks$check[result$checks$p < 0.001 / nrow(result$checks)])
+  for (excuse in said) faults <- faults[!grepl(paste0(".*", excuse[["excuses"]]), faults)]
+  if (length(faults) > 0) "WRONG" else if (length(said) > 0) "warned" else "right"
 }

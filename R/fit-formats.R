@@ -32,7 +32,10 @@ outdatedBeforeVersion4 <- function(fit) {
   if (inherits(fit, "competingRisksFit") && length(fit$parts) > 2) {
     return(correctedSince("priors made many rare causes add up to too much mortality"))
   }
-  if (!inherits(fit, "dispersalFit")) return(NULL)
+  if (inherits(fit, "dispersalFit")) outdatedDispersal(fit)
+}
+
+outdatedDispersal <- function(fit) {
   records <- fit$records
   settings <- fit$settings
   isUncertain <- hasAgeBounds(records, settings)
@@ -41,7 +44,7 @@ outdatedBeforeVersion4 <- function(fit) {
     "covariates did not change within the interval of a loss" = changes && settings$censusInterval > 0,
     "uncertain ages took the first value of a changing covariate for the whole past" = changes && isUncertain,
     "spells of one animal each had an uncertain age of their own" = isUncertain && !is.null(records[["animal"]]),
-    "entry at `startAge` ignored the bounds of ages" = isUncertain && settings$startAge > 0 && !isSighted(fit) &&
+    "entry at `startAge` ignored the bounds of ages" = isUncertain && !isSighted(fit) && settings$startAge > 0 &&
       any(records$firstAge - records$ageBelow < settings$startAge & hasUncertainAge(records) & !hasUnknownAge(records))
   )
   if (any(faults)) correctedSince(names(which(faults))[1])

@@ -234,7 +234,8 @@ checkLevels <- function(levels, argument) {
     checkLevelCount(length(values), name, argument)
     cautionOnLookalikes(values, name)
     numeric <- !is.na(suppressWarnings(as.numeric(sub(",", ".", values, fixed = TRUE))))
-    if (name != "time" && length(values) > 10 && mean(numeric) > 0.8 && !all(grepl("^[0-9]+$", values))) {
+    # The surveys' times are a factor of our own making.
+    if (all(name != "time", length(values) > 10, mean(numeric) > 0.8) && !all(grepl("^[0-9]+$", values))) {
       refuse(ticked(name), " in ", ticked(argument), " looks like a number but is text",
              if (!all(numeric)) paste0(", because of ", listed(quoted(values[!numeric]))),
              ". Make it numeric, or recode it as named classes.")

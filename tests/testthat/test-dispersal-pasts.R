@@ -3,8 +3,9 @@ test_that("before its entry, an animal of unknown age has the table's earlier ro
   years <- data.frame(year = 1998:2001, rain = c(1, -2, 3, 0.5))
   fit <- fitAtKnown(records, covariates = ~ rain, episodes = years, values = c("beta[rain]" = 0.4))
   risks <- risksOf(fit, c(mean(years$rain), years$rain))
-  over <- function(curve, age) areaAcross(function(shift) curve(femaleSiler, age + shift, -2:1 + shift, risks),
-                                          0, 35, 1:2)
+  over <- function(curve, age) {
+    areaAcross(function(shift) curve(femaleSiler, age + shift, -2:1 + shift, risks), 0, 35, 1:2)
+  }
   expectNear(log_lik(fit)[1, 1], log(0.1 * over(steppedDying, 2) / over(steppedSurvival, 0)), 1e-6)
 })
 
@@ -53,8 +54,9 @@ test_that("an animal's spells share one shift of age", {
   risks <- risksOf(fit, spells$rank)
   native <- function(shift) 0.1 * steppedDying(femaleSiler, 5 + shift, 2 + shift, risks[1:2])
   arriving <- function(age) leavingDensity(age) * maleSurvival(age)^risks[3]
-  immigrant <- function(shift) 0.2 * leavingDensity(3 + shift) *
-    steppedDying(maleSiler, 7 + shift, 4 + shift, risks[3:4])
+  immigrant <- function(shift) {
+    0.2 * leavingDensity(3 + shift) * steppedDying(maleSiler, 7 + shift, 4 + shift, risks[3:4])
+  }
   expected <- c(areaAcross(native, 0, 40) / area(function(age) silerSurvival(femaleSiler, age)^risks[1], 0, 45),
                 areaAcross(immigrant, -1, 1) / 2 / area(arriving, 1.5, 40))
   expectNear(log_lik(fit)[1, ], log(expected), 1e-6)

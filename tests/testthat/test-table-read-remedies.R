@@ -2,7 +2,7 @@
 
 # Reads again with the remedy that follows `pattern` in an error, a warning or a note.
 pastedAfter <- function(reader, data, pattern, arguments, ...) {
-  said <- tryCatch(with(told(reader(data, ...)), paste(warned, noted)), deadOrGoneError = conditionMessage)
+  said <- tryCatch(toString(told(reader(data, ...))[c("warned", "noted")]), deadOrGoneError = conditionMessage)
   testthat::expect_match(said, pattern)
   remedy <- proposedIn(substring(said, regexpr(pattern, said)), arguments)
   told(do.call(reader, c(list(data), utils::modifyList(list(...), remedy))))$value

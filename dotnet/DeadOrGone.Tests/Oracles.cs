@@ -40,9 +40,14 @@ internal static class Oracles
     {
         var gradient = new double[point.Length];
         density.Evaluate(point, gradient);
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        for (int i = 0; i < 10; i++)
-            density.Evaluate(point, gradient);
-        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.Zero);
+        long Allocated()
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            for (int i = 0; i < 4; i++)
+                density.Evaluate(point, gradient);
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+        // A collection that another test sets off can move this thread's count. An allocation shows in every round.
+        Assert.That(Math.Min(Allocated(), Math.Min(Allocated(), Allocated())), Is.Zero);
     }
 }

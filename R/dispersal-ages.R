@@ -21,8 +21,9 @@ ages <- function(fit, level = 0.95) {
   fit <- openDispersalFit(fit)
   tails <- (1 + c(-1, 1) * checkShare(level)) / 2
   summaries <- ageSummaries(fit, matrix(tails, nrow(fit$records), 2, byrow = TRUE), 200)
-  waits <- outer(lossIntervals(fit$records, fit$settings), c(0.5, tails))
-  summaries[, 4:6] <- summaries[, 4:6] + waits
+  starts <- pmax(summaries[, 4:6, drop = FALSE], 0)
+  ends <- pmax(summaries[, 4:6, drop = FALSE] + lossIntervals(fit$records, fit$settings), 0)
+  summaries[, 4:6] <- starts + (ends - starts) * rep(c(0.5, tails), each = nrow(starts))
   colnames(summaries) <- paste0(rep(c("firstAge", "lastAge"), each = 3), c("", "Lower", "Upper"))
   data.frame(id = fit$records$id, summaries)
 }
@@ -30,6 +31,7 @@ ages <- function(fit, level = 0.95) {
 hasLatentAges <- function(fit) isSighted(fit) || hasAgeBounds(fit$records, fit$settings)
 
 # Records by values: the mean first age and its quantiles at each record's `shares`, then the same for the last age.
+# That is below 0 where the interval of a loss starts before the birth.
 ageSummaries <- function(fit, shares, draws) {
   stated <- unname(as.matrix(fit$records[rep(c("firstAge", "lastAge"), each = 1 + ncol(shares))]))
   if (!hasLatentAges(fit)) return(stated)
@@ -41,19 +43,20 @@ ageSummaries <- function(fit, shares, draws) {
   # An animal's last spell is conditioned on the others, so its shift is that of all.
   last <- perAnimal(seq_along(animal), animal, TRUE, fit$records$lastAge)[animal]
   shifts <- (summaries - stated)[last, rep(ncol(stated) / 2 + seq_len(ncol(stated) / 2), 2), drop = FALSE]
-  isBirth <- flagOf(fit$records, "fromBirth") & col(stated) <= ncol(stated) / 2
-  pmax(stated + shifts, 0) * !isBirth
+  isEntry <- col(stated) <= ncol(stated) / 2
+  ifelse(isEntry, pmax(stated + shifts, 0) * !flagOf(fit$records, "fromBirth"), stated + shifts)
 }
 
-# The records with ages from their posteriors, at quantiles that are spread evenly whatever the records' order.
+# The records with ages from their posteriors, at quantiles that are spread evenly whatever the records' order. The
+# interval of a loss is `shortened` by the part that lies before the entry.
 imputedRecords <- function(fit, draws = 50) {
   records <- fit$records
   if (!hasLatentAges(fit)) return(records)
   rank <- order(order(records$group, records$sex, records$immigrant, records$fate, records$lastAge, records$firstAge,
                       method = "radix"))
   imputed <- ageSummaries(fit, matrix((rank * 0.6180339887) %% 1), draws)
-  replace(records, c("firstAge", "lastAge"),
-          list(imputed[, 2], pmax(imputed[, 4], imputed[, 2], fit$settings$startAge)))
+  last <- pmax(imputed[, 4], imputed[, 2], fit$settings$startAge)
+  replace(records, c("firstAge", "lastAge", "shortened"), list(imputed[, 2], last, last - imputed[, 4]))
 }
 
 # What print() says of uncertain ages and sightings.
@@ -108,5 +111,6 @@ observationMethods <- function(fit) {
 # Each record's posterior mean age when it was last seen.
 lastSeenAges <- function(fit) {
   means <- ageSummaries(fit, matrix(0, nrow(fit$records), 0), 50)
-  if (isSighted(fit)) means[, 1] + (fit$records$lastSeen - fit$records$entry) * fit$survey$step else means[, 2]
+  if (isSighted(fit)) means[, 1] + (fit$records$lastSeen - fit$records$entry) * fit$survey$step else
+    pmax(means[, 2], 0)
 }

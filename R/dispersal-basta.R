@@ -70,7 +70,7 @@ scaledHazard <- function(hazard, logRisk, model) {
     values <- hazard[, name]
     hazard[, name] <- switch(
       name, a0 = values + logRisk, c = values * exp(logRisk), b2 = values / exp(logRisk),
-      b0 = switch(model, EX = values * exp(logRisk), WE = values, values + logRisk),
+      b0 = switch(EXPR = model, EX = values * exp(logRisk), WE = values, values + logRisk),
       b1 = if (model == "WE") values * exp(logRisk / hazard[, "b0"]) else values, values
     )
   }

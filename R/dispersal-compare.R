@@ -8,7 +8,10 @@ compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes
     arguments <- c(hazard, list(..., seed = seed))
     if (inherits(data, "dispersalFit")) return(refitted(openDispersalFit(data), arguments, NULL))
     # Among several families, `b0` and `b1` are the Gompertz hazard's.
-    if (length(unique(hazards$model)) > 1) arguments <- inFamily(arguments, "GO", hazard$model)
+    if (length(unique(hazards$model)) > 1) {
+      arguments <- inFamily(arguments, "GO", hazard$model)
+      arguments$negativeSenescence <- list(...)[["negativeSenescence"]]
+    }
     do.call(function(...) fitDispersal(data, ..., progress = FALSE), arguments, quote = TRUE)
   }
   bar <- if (checkFlag(progress) &&

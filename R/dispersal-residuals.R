@@ -15,7 +15,9 @@ residualSample <- function(fit, most = Inf, draws = 200) {
   }
   records <- if (hasHiddenAges) imputedRecords(imputing) else imputing$records
   records$female <- if (anyNA(records$sex)) hiddenStates(fit)$female else as.double(records$sex == "f")
-  moved <- records$lastAge - stated$lastAge
+  shortened <- records[["shortened"]] %||% 0
+  moved <- records$lastAge - shortened - stated$lastAge
+  widths <- pmax(widths - shortened, 1e-6 * widths)
   unknown <- ifelse(hasUnknownAge(stated), NA, 0)
   records[c("record", "departed", "arrived", "lastFate", "statedFirst", "statedLast", "seenAge", "lostWithin",
             "lastAge")] <- list(

@@ -108,7 +108,7 @@ withSharedLevels <- function(settings, causes) {
     list(a0 = priorNormal(1 + logRate, 1.5 * wider),
          c = if (isCalibrated) priorGamma(0.8 / causes, 0.8 * settings$timeScale) else
            priorGamma(1 / causes, settings$timeScale / 2.4)),
-    switch(settings$model, EX = list(b0 = priorLogNormal(log(2) + logRate, 1.5 * wider)),
+    switch(EXPR = settings$model, EX = list(b0 = priorLogNormal(log(2) + logRate, 1.5 * wider)),
            WE = list(b1 = priorLogNormal(log(1.5) + logRate, 0.7 * wider)),
            list(b0 = if (isCalibrated) priorNormal(logRate - 1.25, 1.25 * wider) else
              priorNormal(logRate - 1.5, 2 * wider)))

@@ -63,6 +63,9 @@ test_that("own intervals, and births and deaths known to the year, give the true
                       deathDate = ifelse(born + dies < 2015, floor(born + dies), NA))
   fit <- fieldFit(silently(asLifeHistories(years, studyEnd = 2014)), shape = "bathtub")
   expectNear(predict(fit, "survival", ages = 1)$mean, exp(-infantHazard(1)), 0.015)
+  expectPasses(fit)
+  sameYear <- which(years$deathDate == years$birthDate)
+  expectNear(mean(ages(fit)$lastAge[sameYear]), mean(dies[sameYear]), 0.1)
 })
 
 test_that("the simulator gives each animal its own interval, and the published likelihood refuses one", {

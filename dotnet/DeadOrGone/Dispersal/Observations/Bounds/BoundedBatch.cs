@@ -74,7 +74,10 @@ internal sealed class BoundedBatch : Batch
         foreach (BoundedRow row in _rows)
         {
             Mixed mixed = Evaluate(row, work);
-            AgeTallies own = tallies[row.Result] ??= new(TallyAbout(row, row.Row.Entry), TallyAbout(row, row.Row.Exit));
+            AgeTallies own = tallies[row.Result] ??= new(
+                TallyAbout(row, row.Row.Entry, 0),
+                TallyAbout(row, row.Row.Exit, -row.Row.Within)
+            );
             for (int sex = 0; sex < 2; sex++)
             {
                 for (int k = 0; k < row.Outcomes[sex]?.Length; k++)
@@ -88,13 +91,15 @@ internal sealed class BoundedBatch : Batch
         }
     }
 
-    /// <summary>An animal born after its date of entry enters at age 0.</summary>
-    private static AgeTally TallyAbout(BoundedRow row, double age) =>
+    /// <summary>An animal born after its date of entry enters at age 0, but the interval of its loss may start earlier.</summary>
+    private static AgeTally TallyAbout(BoundedRow row, double age, double least) =>
         new([
             .. from bins in row.Bins
             from bin in bins.Run
             let gap = age - bins.Stated
-            select gap + bin.Centre < 0 ? default : new AgeBin(Math.Max(0, gap + bin.From), bin.Width, gap + bin.Centre),
+            select gap + bin.Centre < least
+                ? new AgeBin(least, 0, least)
+                : new AgeBin(Math.Max(least, gap + bin.From), bin.Width, gap + bin.Centre),
         ]);
 
     /// <summary>The log of the pieces' sum. Sets each one's share of it.</summary>

@@ -4,7 +4,8 @@ files <- list.files(folders, "[.]R(md)?$", recursive = TRUE, full.names = TRUE)
 
 # lintr reads one file at a time, so it is told the names that tests and scripts get from their helpers.
 library(testthat)
-for (statement in do.call(c, lapply(grep("/(helper-.*|common|panel)[.]R$|/peers/|/field/", files, value = TRUE), parse))) {
+helpers <- grep("/(helper-.*|common|panel)[.]R$|/peers/|/field/", files, value = TRUE)
+for (statement in do.call(c, lapply(helpers, parse))) {
   if (identical(statement[[1]], quote(`<-`))) assign(as.character(statement[[2]]), function(...) NULL)
 }
 

@@ -29,7 +29,8 @@ internal static class UnknownOrigin
 
         RecordForm divisor = native.Divisor
             ?? native.Map(branch => new Branch((branch.Entry ?? default) with { Presence = 1 }, null))
-                with { Power = -1 };
+                with
+            { Power = -1 };
         RecordForm outcome = native.Map(branch => branch with { Entry = null });
         return outcome with
         {

@@ -45,7 +45,8 @@ internal sealed class UnknownSex
     {
         if (Counts(record))
             return AmongNatives(record.FirstAge + record.AgeAbove, record.OriginUnknown, given)
-                with { Watch = given.Watch };
+                with
+            { Watch = given.Watch };
         if (record.Sex != Sex.Unknown)
             return given;
         // An arrival's density for one sex cannot be set against a probability for the other.

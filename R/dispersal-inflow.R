@@ -33,7 +33,7 @@ measuredInflow <- function(fit) {
 countedMoves <- function(fit) {
   records <- fit$records
   settings <- fit$settings
-  states <- callCore("dispersal.fates", requestAtDraws(withDraws(fit, spacedDraws(fit, 10))))
+  states <- hiddenStates(fit)
   isFirst <- is.na(stayEnds(records)$previous)
   oldest <- metAges(records) + usesAgeBounds(settings) * boundsOf(records, "ageAbove") * hasUnknownAge(records)
   list(female = states$female,

@@ -43,7 +43,7 @@ dispersalStudy <- function(data, settings, options) {
 
 # The columns that could name the animals that die together, for checkFit(), and each record's `.row` in the data.
 clusterColumns <- function(table, used) {
-  spare <- table[setdiff(names(table), c(used, sightingColumns, ".animal", ".resumes", "freq"))]
+  spare <- table[setdiff(names(table), c(used, sightingColumns, ".animal", "freq"))]
   isLabel <- function(column) is.atomic(column) && is.null(dim(column)) && anyDuplicated(column) > 0
   list2DF(c(Filter(isLabel, spare[names(spare) != ".row"]), spare[".row"]))
 }

@@ -22,10 +22,7 @@ fitFromVersion1 <- function(fit) {
   replace(upgrade(fit), "formatVersion", 2L)
 }
 
-outdatedWarning <- function(what) {
-  paste0("This fit was made by version 0.1.0, whose ", what, ". That has since been corrected. Fit it again; see ",
-         "news(package = \"DeadOrGoneR\").")
-}
+outdatedWarning <- function(what) correctedSince(what, "version 0.1.0")
 
 # A warning for a fit whose data mix features in a way that has since been corrected.
 outdatedBeforeVersion4 <- function(fit) {
@@ -50,8 +47,8 @@ outdatedDispersal <- function(fit) {
   if (any(faults)) correctedSince(names(which(faults))[1])
 }
 
-correctedSince <- function(what) {
-  paste0("This fit was made by an earlier version, whose ", what, ". That has since been corrected. Fit it again; see ",
+correctedSince <- function(what, maker = "an earlier version") {
+  paste0("This fit was made by ", maker, ", whose ", what, ". That has since been corrected. Fit it again; see ",
          "news(package = \"DeadOrGoneR\").")
 }
 

@@ -36,12 +36,10 @@ checkSpells <- function(records, by, read) {
   spells
 }
 
-# Adds each record's `animal`, and whether it `resumes` a stay that was only interrupted, and so is no arrival.
+# Adds each record's `animal`, and gives all its spells the sex that any of them has.
 withAnimals <- function(table, spells) {
   if (!is.null(spells)) {
     table$.animal <- spells$animal
-    table$.resumes <- replace(logical(nrow(table)), spells$row,
-                              table$fate[spells$previous] == "alive" & table$immigrant[spells$previous])
     table$sex <- perAnimal(table$sex, spells$animal, !is.na(table$sex))[spells$animal]
   }
   repeatedByFreq(table)

@@ -98,7 +98,7 @@ test_that("both simulators' animals of unknown origin are recovered, and every m
                                           hazards))
   birds <- do.call(simulateSightings, c(list(3000, 8, 0.7, unknownAge = 0, originUnknown = TRUE), hazards))
   for (data in list(animals, birds)) {
-    fit <- fieldFit(data, 1.75, draws = 600)
+    fit <- fieldFit(data, 1.75, draws = 2000)
     expectRecovery(fit, data, c("b0[m]", "natalShape[m]"))
     expect_match(paste(modelMethods(fit)$text, collapse = " "), "may be natives or immigrants")
     expectDraws(plot(fit, "fates"))

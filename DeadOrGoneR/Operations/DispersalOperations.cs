@@ -1,6 +1,9 @@
 using System.Runtime.CompilerServices;
 using DeadOrGone;
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Fitting;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Sampling;
 using DeadOrGoneR.Abi;
 using static DeadOrGoneR.Operations.StudyMessages;

@@ -57,7 +57,7 @@ internal static class EncounterOperations
         ILogDensity Posterior() => space.Posterior(new EncounterLikelihood(model));
 
         control.Expect(settings.Iterations);
-        Approximation[] modes = new ModeSearch(Posterior(), settings.Stream(0, -1), control)
+        NormalApproximation[] modes = new ModeSearch(Posterior(), settings.Stream(0, -1), control)
         {
             Scatter = space.Scatter,
         }.From(space.Unconstrain(Search(model, request, control).Start(null)));

@@ -1,5 +1,6 @@
 using DeadOrGone;
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Prediction;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGoneR.Abi;

@@ -1,5 +1,8 @@
-using DeadOrGone.Dispersal;
-using DeadOrGone.Dispersal.Observations.Sightings;
+using DeadOrGone.Hazards;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGoneR.Abi;
 
 namespace DeadOrGoneR.Operations;

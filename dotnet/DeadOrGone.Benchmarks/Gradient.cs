@@ -1,5 +1,8 @@
 using BenchmarkDotNet.Attributes;
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Approximation;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
@@ -32,7 +35,7 @@ public class Gradient
             study
         )[0];
         (_posterior, _point, _ages) = (
-            model.Posterior(model.Batches(model.SeparateAges(model.Blocks))),
+            model.Posterior(model.Batches(new Separation(model.Settings).Of(model.Blocks))),
             model.Layout.Space.Start(),
             Simd.Pack(ages)
         );

@@ -1,4 +1,6 @@
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Hazards;
 using static DeadOrGone.Tests.Dispersal.DispersalLikelihoodTests;
 using static DeadOrGone.Tests.Dispersal.UncertainAgeTests;

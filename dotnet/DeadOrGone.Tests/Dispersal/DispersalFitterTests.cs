@@ -1,4 +1,9 @@
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Approximation;
+using DeadOrGone.Dispersal.Fitting;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
@@ -21,7 +26,7 @@ public class DispersalFitterTests
 
         double[][] draws = [.. fit.Chains.SelectMany(chain => chain.Draws)];
         Block[] compressed = new Compression(fit.Model, draws[..8], 3e-4, new RunControl()).Apply(
-            fit.Model.SeparateAges(fit.Model.Blocks)
+            new Separation(fit.Model.Settings).Of(fit.Model.Blocks)
         );
         (Batch[] few, Batch[] all) = (fit.Model.Batches(compressed), fit.Model.Batches(fit.Model.Blocks));
         var likelihood = new DispersalLikelihood(fit.Model, []);

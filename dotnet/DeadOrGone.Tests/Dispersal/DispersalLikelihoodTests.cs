@@ -1,4 +1,8 @@
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Approximation;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
@@ -140,7 +144,7 @@ public class DispersalLikelihoodTests
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
         double Total(IReadOnlyList<Block> blocks) =>
             new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks));
-        Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-8));
+        Assert.That(Total(new Separation(model.Settings).Of(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-8));
     }
 
     [Test]
@@ -167,7 +171,7 @@ public class DispersalLikelihoodTests
         DispersalModel model = DispersalModel
             .Split(Base with { Hazard = form, CensusInterval = census }, new Study(records, Covariates.None))
             .Single();
-        ILogDensity posterior = model.Posterior(model.Batches(model.SeparateAges(model.Blocks)));
+        ILogDensity posterior = model.Posterior(model.Batches(new Separation(model.Settings).Of(model.Blocks)));
         var gradient = new double[posterior.Dimension];
         double[] start = model.Layout.Space.Start();
         double[] best = Enumerable
@@ -209,7 +213,7 @@ public class DispersalLikelihoodTests
     internal static void AssertGradients(DispersalModel model)
     {
         var rng = new Rng(1);
-        foreach (IReadOnlyList<Block> blocks in new[] { model.Blocks, model.SeparateAges(model.Blocks) })
+        foreach (IReadOnlyList<Block> blocks in new[] { model.Blocks, new Separation(model.Settings).Of(model.Blocks) })
         {
             ILogDensity posterior = model.Posterior(model.Batches(blocks));
             for (int point = 0; point < 3; point++)

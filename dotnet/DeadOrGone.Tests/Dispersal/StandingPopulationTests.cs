@@ -1,4 +1,7 @@
-using DeadOrGone.Dispersal;
+using DeadOrGone.Dispersal.Approximation;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Records;
 using static DeadOrGone.Tests.Dispersal.DispersalLikelihoodTests;
 using static DeadOrGone.Tests.Dispersal.UncertainAgeTests;
 
@@ -25,7 +28,7 @@ public class StandingPopulationTests
         double[] theta = [.. model.Layout.Space.Parameters.Select(p => p.Name == "beta[mass]" ? 0.4 : p.Start)];
         double Total(IReadOnlyList<Block> blocks) =>
             new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(2, 2, 0, 2)));
-        Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-4));
+        Assert.That(Total(new Separation(model.Settings).Of(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-4));
     }
 
     private static DispersalModel ModelOf(bool sighted, bool relaxed, double startAge)

@@ -1,5 +1,9 @@
-using DeadOrGone.Dispersal;
-using DeadOrGone.Dispersal.Observations.Sightings;
+using DeadOrGone.Dispersal.Approximation;
+using DeadOrGone.Dispersal.Fitting;
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Model;
+using DeadOrGone.Dispersal.Observations;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
@@ -71,7 +75,7 @@ public class UncertainAgeTests
         double[] theta = [.. model.Layout.Space.Parameters.Select(parameter => parameter.Start)];
         double Total(IReadOnlyList<Block> blocks) =>
             new DispersalLikelihood(model, []).Total(theta, model.Batches(blocks, new(3, 3, 0)));
-        Assert.That(Total(model.SeparateAges(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-6));
+        Assert.That(Total(new Separation(model.Settings).Of(model.Blocks)), Is.EqualTo(Total(model.Blocks)).Within(1e-6));
     }
 
     [Test]

@@ -230,7 +230,7 @@ public class ChainTests
     {
         var settings = new SamplerSettings(Chains: 4, Draws: 8000, Warmup: 500, Seed: 1);
         var control = new RunControl();
-        Approximation[] modes = new ModeSearch(target, settings.Stream(0, -1), control)
+        NormalApproximation[] modes = new ModeSearch(target, settings.Stream(0, -1), control)
         {
             Scatter = rng => Oracles.Near(new double[target.Dimension], rng, 3),
         }.From(new double[target.Dimension]);

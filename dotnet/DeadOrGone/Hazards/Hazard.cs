@@ -89,7 +89,7 @@ public sealed class Hazard
     /// <summary>The same for animals whose parameters differ.</summary>
     /// <param name="rows">Each vector's place in the modifiers.</param>
     /// <param name="modifiers">For each parameter, or null.</param>
-    public ReadOnlySpan<HazardValue> Evaluate(ReadOnlySpan<Lanes> t, ReadOnlySpan<int> rows, Modifier?[] modifiers)
+    public ReadOnlySpan<HazardValue> Evaluate(ReadOnlySpan<Lanes> t, ReadOnlySpan<int> rows, LinearPredictor?[] modifiers)
     {
         int stride = _gradient.Length;
         Span<HazardValue> values = _values.Reserve(t.Length),
@@ -110,7 +110,7 @@ public sealed class Hazard
         return values;
     }
 
-    public void Gather(ReadOnlySpan<HazardValue> weights, ReadOnlySpan<int> rows, Modifier?[] modifiers)
+    public void Gather(ReadOnlySpan<HazardValue> weights, ReadOnlySpan<int> rows, LinearPredictor?[] modifiers)
     {
         ReadOnlySpan<HazardValue> derivatives = _derivatives.Span;
         int stride = _gradient.Length;

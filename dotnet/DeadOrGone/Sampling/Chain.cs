@@ -12,7 +12,7 @@ public sealed record SamplerSettings(int Chains, int Draws, int Warmup, int Seed
 
 /// <param name="Density">Makes one for each chain.</param>
 /// <param name="Stream">Gives each chain's.</param>
-public sealed record Problem(Func<int, ILogDensity> Density, Approximation[] Modes, Func<int, Rng> Stream)
+public sealed record Problem(Func<int, ILogDensity> Density, NormalApproximation[] Modes, Func<int, Rng> Stream)
 {
     /// <summary>Each chain's. They need a single mode.</summary>
     public IReadOnlyList<IHidden>? Hidden { get; init; }

@@ -22,7 +22,7 @@ internal sealed class ChainRun
 
     public ChainRun(Problem problem, int chain, SamplerSettings settings, RunControl control)
     {
-        (ILogDensity density, Approximation[] modes) = (problem.Density(chain), problem.Modes);
+        (ILogDensity density, NormalApproximation[] modes) = (problem.Density(chain), problem.Modes);
         (_settings, _control, _rng, _hidden) = (settings, control, problem.Stream(chain), problem.Hidden?[chain]);
         _samplers =
         [

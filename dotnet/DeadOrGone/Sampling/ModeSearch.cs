@@ -26,19 +26,19 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
     public Func<double[], IEnumerable<double[]>>? Mirrors { get; init; }
 
     /// <summary>The modes, heaviest first.</summary>
-    public Approximation[] From(double[] start)
+    public NormalApproximation[] From(double[] start)
     {
         Explore(start);
         return Separate();
     }
 
     /// <summary>The modes that lie near the peaks of a search on a cheaper density.</summary>
-    public Approximation[] From(double[] start, ModeSearch rough)
+    public NormalApproximation[] From(double[] start, ModeSearch rough)
     {
         rough.Explore(start);
         foreach (Peak peak in rough.Distinct(ShallowValley / 30).Take(MostModes + 2))
         {
-            Matrix<double> spread = Approximation.At(_density, peak.Point, control).Spread;
+            Matrix<double> spread = NormalApproximation.At(_density, peak.Point, control).Spread;
             if (double.IsFinite(spread.FrobeniusNorm()))
                 Climb(peak.Point, (spread * spread).ToRowArrays());
         }
@@ -46,7 +46,7 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
     }
 
     /// <summary>The modes that some starts lead to.</summary>
-    public Approximation[] Near(double[][] starts)
+    public NormalApproximation[] Near(double[][] starts)
     {
         foreach (double[] start in starts)
             Climb(start);
@@ -91,10 +91,10 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
         return distinct;
     }
 
-    private Approximation[] Separate()
+    private NormalApproximation[] Separate()
     {
-        List<Approximation> modes = Distinct(ShallowValley)
-            .ConvertAll(peak => Approximation.At(_density, peak.Point, control));
+        List<NormalApproximation> modes = Distinct(ShallowValley)
+            .ConvertAll(peak => NormalApproximation.At(_density, peak.Point, control));
         if (modes.Count == 0)
             throw new InputException(
                 "No parameters could be found at which these data are possible. Check the units of the data against "

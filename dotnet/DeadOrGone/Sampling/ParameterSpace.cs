@@ -137,8 +137,8 @@ public sealed class ParameterSpace
             );
 
     /// <summary>From modes that were found with every effect at 0: the space in which to sample, and the modes in it.</summary>
-    public (ParameterSpace Space, Approximation[] Modes) Standardised(
-        Approximation[] modes,
+    public (ParameterSpace Space, NormalApproximation[] Modes) Standardised(
+        NormalApproximation[] modes,
         ILikelihood likelihood,
         Rng rng,
         RunControl control
@@ -157,7 +157,7 @@ public sealed class ParameterSpace
                 .Maximise(LeadingDensity.Of(space.Posterior(likelihood), []), AwayFromZero(best), 1e-2, control)
                 .Point;
         }
-        double[] WithBestSpreads(Approximation mode) =>
+        double[] WithBestSpreads(NormalApproximation mode) =>
             [.. mode.Mode.Select((z, k) => _leading[k].Transform == Transform.Spread ? best[k] : z)];
         return (
             space,

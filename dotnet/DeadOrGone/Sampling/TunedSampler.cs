@@ -25,7 +25,7 @@ internal sealed class TunedSampler
     private StepSize _stepSize;
     private double? _correction;
 
-    public TunedSampler(ILogDensity density, Approximation mode, SamplerSettings settings, Rng rng, RunControl control)
+    public TunedSampler(ILogDensity density, NormalApproximation mode, SamplerSettings settings, Rng rng, RunControl control)
     {
         _given = (density, settings, rng, control);
         _sampler = new Nuts(

@@ -127,5 +127,5 @@ internal sealed class SpatialChain
     }
 
     private Metric MetricAt(double[] point) =>
-        new(Approximation.At(_conditional, point, _control).Spread, point.Length);
+        new(NormalApproximation.At(_conditional, point, _control).Spread, point.Length);
 }

@@ -27,7 +27,7 @@ public static class SpatialFitter
     private static SpatialDraws[] FitOrdinary(SpatialModel model, SamplerSettings settings, RunControl control)
     {
         OrdinaryLikelihood[] likelihoods = control.Map(settings.Chains, _ => new OrdinaryLikelihood(model));
-        (ParameterSpace space, Approximation[] modes) = Modes(model, likelihoods[0], settings, control);
+        (ParameterSpace space, NormalApproximation[] modes) = Modes(model, likelihoods[0], settings, control);
         Chain[] chains = Sample(
             new Problem(c => space.Posterior(likelihoods[c]), modes, c => settings.Stream(0, c)),
             space,
@@ -55,7 +55,7 @@ public static class SpatialFitter
                 grid,
                 settings.Stream(1, c)
             ));
-            (ParameterSpace space, Approximation[] modes) = Modes(model, likelihoods[0], settings, control);
+            (ParameterSpace space, NormalApproximation[] modes) = Modes(model, likelihoods[0], settings, control);
             (RectangleLikelihood coarse, RectangleLikelihood fine) = (
                 new(model, grid, new Rng(0)),
                 new(model, grid.Finer().Finer(), new Rng(0))
@@ -91,7 +91,7 @@ public static class SpatialFitter
         return null;
     }
 
-    private static (ParameterSpace, Approximation[]) Modes(
+    private static (ParameterSpace, NormalApproximation[]) Modes(
         SpatialModel model,
         ILikelihood likelihood,
         SamplerSettings settings,

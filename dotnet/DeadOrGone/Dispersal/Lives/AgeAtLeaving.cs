@@ -11,8 +11,8 @@ namespace DeadOrGone.Dispersal.Lives;
 internal sealed class AgeAtLeaving(
     int slot,
     int stayersSlot = -1,
-    Modifier? stretch = null,
-    Modifier? oddsOfStaying = null
+    LinearPredictor? stretch = null,
+    LinearPredictor? oddsOfStaying = null
 )
 {
     private readonly Scratch<Lanes> _shrunk = new(),
@@ -114,7 +114,7 @@ internal sealed class AgeAtLeaving(
         Span<Lanes> shrunk = _shrunk.Reserve(u.Length),
             logShrunk = _logShrunk.Reserve(u.Length);
         for (int i = 0; i < u.Length; i++)
-            (shrunk[i], logShrunk[i]) = (u[i] / stretch!.Factors[rows[i]], logU[i] - stretch.Predictors[rows[i]]);
+            (shrunk[i], logShrunk[i]) = (u[i] / stretch!.Factors[rows[i]], logU[i] - stretch.Values[rows[i]]);
         Gamma.Evaluate(shrunk, logShrunk, tails);
         for (int i = 0; i < u.Length; i++)
             tails[i].Hazard /= stretch!.Factors[rows[i]];

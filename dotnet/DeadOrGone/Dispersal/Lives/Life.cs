@@ -25,7 +25,7 @@ internal struct LifeValue
 internal sealed class Life
 {
     private readonly LifeSlots _slots;
-    private readonly Traits _traits;
+    private readonly LinearPredictors _traits;
     private readonly Hazard _hazard;
     private readonly AgeAtLeaving?[] _leaving;
     private readonly IArrivals? _arrivals;
@@ -33,7 +33,7 @@ internal sealed class Life
     private readonly Scratch<LifeValue> _values = new();
     private readonly Scratch<HazardValue> _byHazard = new();
 
-    public Life(DispersalSettings settings, LifeSlots slots, Traits traits)
+    public Life(LifeSettings settings, LifeSlots slots, LinearPredictors traits)
     {
         (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
         AgeAtLeaving? natal =

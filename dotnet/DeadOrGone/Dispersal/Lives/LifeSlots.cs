@@ -3,6 +3,21 @@ using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal.Lives;
 
+/// <summary>What a life may have beside its hazard of death.</summary>
+[Flags]
+public enum LifeParts
+{
+    None = 0,
+    Natal = 1,
+    Stayers = 2,
+    OwnArrivals = 4,
+    Secondary = 8,
+    OutsideRisk = 16,
+
+    /// <summary>The density of an immigrant's age at arrival.</summary>
+    Arrivals = 32,
+}
+
 /// <summary>Where a life's parameters start in θ. Absent ones are at −1.</summary>
 public sealed record LifeSlots(
     int Hazard,
@@ -14,33 +29,55 @@ public sealed record LifeSlots(
     bool HasArrivals
 )
 {
-    /// <summary>Adds the parameters that the given stages need.</summary>
+    /// <summary>Adds a life's parameters to θ.</summary>
     /// <param name="add">Appends parameters to θ, and returns the place of the first.</param>
-    public static LifeSlots Add(
-        DispersalSettings settings,
-        IReadOnlyCollection<Stage> stages,
-        bool hasArrivals,
-        Exposure exposure,
-        Func<IEnumerable<Parameter>, int> add
-    )
+    public static LifeSlots Add(LifeSettings settings, LifeParts parts, Func<IEnumerable<Parameter>, int> add)
     {
-        bool AtRisk(Leaving leaving) => stages.Any(stage => stage.Leaving == leaving);
-        int GammaIf(bool needed, string name) => needed ? add(Gamma(name, settings.Hazard.TimeScale)) : -1;
-        int OneIf(bool needed, Parameter parameter) => needed ? add([parameter]) : -1;
+        int GammaIf(LifeParts part, string name) => parts.HasFlag(part) ? add(Gamma(name, settings.Hazard.TimeScale)) : -1;
+        int OneIf(LifeParts part, Parameter parameter) => parts.HasFlag(part) ? add([parameter]) : -1;
         return new LifeSlots(
-            add(new Hazard(settings.Hazard).Parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p)),
-            GammaIf(AtRisk(Leaving.Natal) || (hasArrivals && !settings.OwnArrivals), "natal"),
-            OneIf(settings.Stayers && AtRisk(Leaving.Natal), Parameter.Probability("stayers") with { Start = 0.2 }),
-            GammaIf(AtRisk(Leaving.Arrival) || (hasArrivals && settings.OwnArrivals), "arrival"),
-            GammaIf(AtRisk(Leaving.Secondary), "secondary"),
-            // Cohort curves need the risk wherever animals leave, so it stays even if only its prior informs it.
-            OneIf(
-                settings.OutsideRisk is null && (AtRisk(Leaving.Natal) || stages.Any(stage => stage.Away)),
-                new Parameter("outsideRisk", Transform.Log, 1, 1, Prior.LogNormal(1, 0.5))
-            ),
-            hasArrivals
+            add(new Hazard(settings.Hazard).Parameters),
+            GammaIf(LifeParts.Natal, "natal"),
+            OneIf(LifeParts.Stayers, Parameter.Probability("stayers") with { Start = 0.2 }),
+            GammaIf(LifeParts.OwnArrivals, "arrival"),
+            GammaIf(LifeParts.Secondary, "secondary"),
+            OneIf(LifeParts.OutsideRisk, new Parameter("outsideRisk", Transform.Log, 1, 1, Prior.LogNormal(1, 0.5))),
+            parts.HasFlag(LifeParts.Arrivals)
         );
     }
+
+    /// <summary>The parts that animals at these stages inform.</summary>
+    public static LifeParts Needed(LifeSettings settings, IReadOnlyCollection<Stage> stages, bool hasArrivals)
+    {
+        bool AtRisk(Leaving leaving) => stages.Any(stage => stage.Leaving == leaving);
+        static LifeParts If(bool needed, LifeParts part) => needed ? part : LifeParts.None;
+        return If(AtRisk(Leaving.Natal) || (hasArrivals && !settings.OwnArrivals), LifeParts.Natal)
+            | If(settings.Stayers && AtRisk(Leaving.Natal), LifeParts.Stayers)
+            | If(AtRisk(Leaving.Arrival) || (hasArrivals && settings.OwnArrivals), LifeParts.OwnArrivals)
+            | If(AtRisk(Leaving.Secondary), LifeParts.Secondary)
+            // Cohort curves need the risk wherever animals leave, so it stays even if only its prior informs it.
+            | If(
+                settings.OutsideRisk is null && (AtRisk(Leaving.Natal) || stages.Any(stage => stage.Away)),
+                LifeParts.OutsideRisk
+            )
+            | If(hasArrivals, LifeParts.Arrivals);
+    }
+
+    /// <summary>The parts whose parameters a fit has. The density of arriving is not among them.</summary>
+    /// <param name="has">Whether the fit has a parameter of this name, for the life's sex and group.</param>
+    public static LifeParts Fitted(LifeSettings settings, Func<string, bool> has) =>
+        Enum.GetValues<LifeParts>()
+            .Where(part =>
+            {
+                List<Parameter> parameters = [];
+                Add(settings, part, own =>
+                {
+                    parameters.AddRange(own);
+                    return 0;
+                });
+                return part != LifeParts.Arrivals && parameters.TrueForAll(parameter => has(parameter.Name));
+            })
+            .Aggregate((all, part) => all | part);
 
     private static Parameter[] Gamma(string name, double timeScale) =>
         [

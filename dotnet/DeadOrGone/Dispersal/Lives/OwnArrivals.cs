@@ -5,7 +5,7 @@ namespace DeadOrGone.Dispersal.Lives;
 
 /// <summary>Arrival ages follow a gamma of their own, above the earliest age at which one counts. Survival plays no part.</summary>
 /// <param name="slot">Where its shape and rate are in θ.</param>
-internal sealed class OwnArrivals(DispersalSettings settings, int slot) : IArrivals
+internal sealed class OwnArrivals(LifeSettings settings, int slot) : IArrivals
 {
     private readonly AgeAtLeaving _age = new(slot);
     private readonly double _head = settings.EarliestArrival - settings.MinDispersalAge;

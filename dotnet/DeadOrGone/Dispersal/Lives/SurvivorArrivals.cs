@@ -11,7 +11,7 @@ namespace DeadOrGone.Dispersal.Lives;
 internal sealed class SurvivorArrivals : IArrivals
 {
     private const double NegligibleLog = 27;
-    private readonly DispersalSettings _settings;
+    private readonly LifeSettings _settings;
     private readonly AgeAtLeaving _leaving;
     private readonly GammaTail _natal;
     private readonly int _hazardSlot;
@@ -30,7 +30,7 @@ internal sealed class SurvivorArrivals : IArrivals
         _logMassByLogRisk,
         _pendingWeight;
 
-    public SurvivorArrivals(DispersalSettings settings, AgeAtLeaving natal, int hazardSlot)
+    public SurvivorArrivals(LifeSettings settings, AgeAtLeaving natal, int hazardSlot)
     {
         (_settings, _leaving, _natal, _hazardSlot) = (settings, natal, natal.Gamma, hazardSlot);
         _hazard = new Hazard(settings.Hazard);

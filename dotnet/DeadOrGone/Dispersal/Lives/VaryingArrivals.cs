@@ -10,7 +10,7 @@ internal sealed class VaryingArrivals : IArrivals
     private readonly AgeAtLeaving _natal,
         _ownNatal;
     private readonly SurvivorArrivals _integral;
-    private readonly Traits _traits;
+    private readonly LinearPredictors _traits;
     private readonly int[] _slots;
 
     /// <summary>The hazard's parameters, then the gamma's: those of the sex, those of one animal, and derivatives in each.</summary>
@@ -23,7 +23,7 @@ internal sealed class VaryingArrivals : IArrivals
         _massByLogRisk;
     private bool _hasGradient;
 
-    public VaryingArrivals(DispersalSettings settings, AgeAtLeaving natal, int hazardSlot, Traits traits)
+    public VaryingArrivals(LifeSettings settings, AgeAtLeaving natal, int hazardSlot, LinearPredictors traits)
     {
         int count = new Hazard(settings.Hazard).Parameters.Count;
         (_natal, _ownNatal, _traits) = (natal, new AgeAtLeaving(count), traits);
@@ -74,7 +74,7 @@ internal sealed class VaryingArrivals : IArrivals
             for (int k = 0; weight[lane] != 0 && k < _own.Length; k++)
             {
                 double byOwn = -weight[lane] * _massByOwn[k];
-                Modifier? modifier = ModifierOf(k);
+                LinearPredictor? modifier = ModifierOf(k);
                 _gradient[k] += modifier?.Multiplies == true ? byOwn * _own[k] / _theta[k] : byOwn;
                 if (modifier is not null)
                     Flat(modifier.Gradient)[at.Row * Lanes.Count + lane] +=
@@ -91,14 +91,14 @@ internal sealed class VaryingArrivals : IArrivals
             gradient[_slots[k]] += _gradient[k];
     }
 
-    private Modifier? ModifierOf(int k) =>
+    private LinearPredictor? ModifierOf(int k) =>
         k == _own.Length - 1 ? _traits.TimeToLeaving
         : k == _own.Length - 2 ? null
         : _traits.HazardParameters?[k];
 
     private (Lanes U, Lanes LogStretch) Shrunk(in Arrival at) =>
         _traits.TimeToLeaving is { } stretch
-            ? (at.U / stretch.Factors[at.Row], stretch.Predictors[at.Row])
+            ? (at.U / stretch.Factors[at.Row], stretch.Values[at.Row])
             : (at.U, default);
 
     /// <summary>Sets the integral for one animal, unless the last one had the same parameters.</summary>

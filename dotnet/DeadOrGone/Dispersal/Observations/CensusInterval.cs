@@ -1,17 +1,9 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Observations;
-
-/// <summary>How a departure's census interval is integrated.</summary>
-public enum Census : byte
-{
-    None,
-    Smooth,
-    SingularStart,
-    AcrossMinDispersalAge,
-}
 
 /// <summary>The ages at which a departure may have happened, with their weights.</summary>
 internal static class CensusInterval

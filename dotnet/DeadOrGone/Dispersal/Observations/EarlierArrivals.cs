@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using MathNet.Numerics.Integration;
 using static DeadOrGone.Numerics.Simd;
 

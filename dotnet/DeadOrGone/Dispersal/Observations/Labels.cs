@@ -1,27 +1,7 @@
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Dispersal.Observations;
-
-/// <summary>The chance of something that is recorded about an animal. Each probability is followed by its complement.</summary>
-public enum Label : byte
-{
-    Found,
-    NotFound,
-    Confirmed,
-    NotConfirmed,
-    FlagDeath,
-    NoFlagDeath,
-    FlagLeave,
-    NoFlagLeave,
-    FlagDeathImmigrant,
-    NoFlagDeathImmigrant,
-    FoundMarked,
-    NotFoundMarked,
-    Female,
-    Male,
-    Always,
-    Never,
-}
 
 /// <summary>The chances of one sex's labels, and the gradient gathered in them. An instance serves one thread.</summary>
 internal sealed class Labels
@@ -76,8 +56,6 @@ internal sealed class Labels
         return [.. Names.Select((name, i) => used.Contains(i) ? add([Parameter.Probability(name)]) : -1)];
     }
 
-    public static Label Complement(Label label) => (Label)((int)label ^ 1);
-
     /// <summary>Takes new parameters and clears the gradient.</summary>
     public void Assign(ReadOnlySpan<double> theta)
     {
@@ -106,7 +84,7 @@ internal sealed class Labels
     {
         if (!IsFinding(label))
             return default;
-        Lanes byLogit = ((int)label % 2 == 0 ? weight : -weight) * Modified(Complement(label), factor);
+        Lanes byLogit = ((int)label % 2 == 0 ? weight : -weight) * Modified(label.Complement(), factor);
         _byLogit[(int)label & ~1] += byLogit;
         return byLogit;
     }

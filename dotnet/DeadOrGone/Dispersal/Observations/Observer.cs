@@ -23,7 +23,7 @@ internal struct ReadingValue
 
 /// <summary>Turns one life's curves into readings, and the readings' weights back into that life's adjoints.</summary>
 /// <param name="finding">Multiplies each animal's odds that its death is found.</param>
-internal sealed class Observer(Life life, Labels labels, Modifier? finding)
+internal sealed class Observer(Life life, Labels labels, LinearPredictor? finding)
 {
     /// <summary>
     /// The most that conditioning on entry may add to a log factor. Far out, where hazards saturate and rounding swamps
@@ -37,7 +37,7 @@ internal sealed class Observer(Life life, Labels labels, Modifier? finding)
 
     public Labels Labels => labels;
 
-    public Modifier? Finding => finding;
+    public LinearPredictor? Finding => finding;
 
     /// <summary>The values from the last forward pass.</summary>
     public Span<ReadingValue> Values => _values.Span;

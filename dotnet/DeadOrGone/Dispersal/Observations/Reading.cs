@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Observations;
 
@@ -20,16 +21,16 @@ internal sealed class Reading(Stage stage, Lanes[] t, Lanes[] u, double presence
 /// <summary>One way in which a row could have come about: a weight times a product of readings of one sex's life.</summary>
 /// <param name="Share">A label whose chance multiplies it.</param>
 /// <param name="LogWeight">A known factor for each row, such as a quadrature weight.</param>
-internal sealed record Addend(Sex Sex, Label Share, Reading[] Readings, Lanes[]? LogWeight = null)
+internal sealed record MixtureComponent(Sex Sex, Label Share, Reading[] Readings, Lanes[]? LogWeight = null)
 {
     /// <summary>In this way, an animal of unknown origin is an immigrant.</summary>
     public bool IsEarlier { get; init; }
 }
 
 /// <summary>A weighted sum of curves. Every observation is a product of such sums, each to the power 1 or −1.</summary>
-internal sealed record Sum(double Power, Addend[] Addends)
+internal sealed record Sum(double Power, MixtureComponent[] Components)
 {
-    public bool IsPlain => Addends is [{ LogWeight: null }];
+    public bool IsPlain => Components is [{ LogWeight: null }];
 
     /// <summary>The sums of some rows of one form.</summary>
     /// <param name="row">Where the rows start in their batch.</param>
@@ -49,7 +50,7 @@ internal sealed record Sum(double Power, Addend[] Addends)
                 Arrives = terms.Arrived,
                 Row = row,
             };
-        IEnumerable<Addend> Ways(Branch? branch, Sex sex)
+        IEnumerable<MixtureComponent> ComponentsOf(Branch? branch, Sex sex)
         {
             if (branch is null)
                 return [];
@@ -64,22 +65,22 @@ internal sealed record Sum(double Power, Addend[] Addends)
                 before.Add(At(Everywhere(settings.StartAge), new EntryForm(new Stage(Leaving.Natal), -1)));
             Lanes[]? WithShare(Lanes[]? logWeight) =>
                 branch.KnownShare == 1 ? logWeight : Shifted(logWeight ?? Everywhere(0), Math.Log(branch.KnownShare));
-            IEnumerable<Addend> own = branch.Exit is not ExitForm exit
-                ? [new Addend(sex, share, [.. before], WithShare(null))]
+            IEnumerable<MixtureComponent> own = branch.Exit is not ExitForm exit
+                ? [new MixtureComponent(sex, share, [.. before], WithShare(null))]
                 : CensusInterval
                     .Nodes(exit, Shifted(exits, -settings.StartAge), Shifted(exits, -settings.MinDispersalAge), withins)
-                    .Select(node => new Addend(
+                    .Select(node => new MixtureComponent(
                         sex,
                         share,
                         [.. before, new(node.Stage, node.T, node.U, 1, exit.Ending) { Row = row }],
                         WithShare(node.LogWeight)
                     ));
-            return own.Concat(Ways(branch.Earlier, sex).Select(addend => addend with { IsEarlier = true }));
+            return own.Concat(ComponentsOf(branch.Earlier, sex).Select(component => component with { IsEarlier = true }));
         }
 
         return
         [
-            new Sum(form.Power, [.. Ways(form.Female, Sex.Female), .. Ways(form.Male, Sex.Male)]),
+            new Sum(form.Power, [.. ComponentsOf(form.Female, Sex.Female), .. ComponentsOf(form.Male, Sex.Male)]),
             .. form.Divisor is null ? [] : Of(form.Divisor, entries, exits, withins, row, settings),
         ];
     }

@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Observations;
 
@@ -11,8 +12,8 @@ internal sealed class Readings
     /// <param name="sums">Each sum with its rows' weights.</param>
     public Readings(Sex sex, (Sum Sum, Lanes[] Weights)[] sums)
     {
-        IEnumerable<Addend> Own(Sum sum) => sum.Addends.Where(addend => addend.Sex == sex);
-        Reading[] all = [.. sums.SelectMany(each => Own(each.Sum)).SelectMany(addend => addend.Readings).Distinct()];
+        IEnumerable<MixtureComponent> Own(Sum sum) => sum.Components.Where(component => component.Sex == sex);
+        Reading[] all = [.. sums.SelectMany(each => Own(each.Sum)).SelectMany(component => component.Readings).Distinct()];
         Arrivals = [.. all.Select(reading => reading.Arrivals).OfType<EarlierArrivals>()];
         all = [.. all, .. Arrivals.SelectMany(arrivals => arrivals.Parts)];
         (Ages, Share) = (new Ages(all), Label.Female + (byte)sex);
@@ -30,8 +31,8 @@ internal sealed class Readings
         }
         foreach ((Sum sum, Lanes[] weights) in sums.Where(each => each.Sum.IsPlain))
         {
-            foreach (Addend addend in Own(sum))
-                AddPlain(addend, Array.ConvertAll(weights, weight => sum.Power * weight));
+            foreach (MixtureComponent component in Own(sum))
+                AddPlain(component, Array.ConvertAll(weights, weight => sum.Power * weight));
         }
         if (all.Any(reading => reading.Ending?.PriorWeighted == true))
             PriorOfLeaving = [.. Ages.T.Zip(Ages.U, PublishedWeight.At)];
@@ -40,7 +41,7 @@ internal sealed class Readings
     /// <summary>Each sex's, or null for one that no sum reads.</summary>
     public static Readings?[] BySex((Sum Sum, Lanes[] Weights)[] sums) =>
         Array.ConvertAll([Sex.Female, Sex.Male], sex =>
-            sums.Any(each => each.Sum.Addends.Any(addend => addend.Sex == sex)) ? new Readings(sex, sums) : null
+            sums.Any(each => each.Sum.Components.Any(component => component.Sex == sex)) ? new Readings(sex, sums) : null
         );
 
     public Ages Ages { get; }
@@ -61,15 +62,15 @@ internal sealed class Readings
     /// <summary>How often the plain products count this sex's share.</summary>
     public Lanes SexCounts { get; private set; }
 
-    private void AddPlain(Addend addend, Lanes[] weights)
+    private void AddPlain(MixtureComponent component, Lanes[] weights)
     {
-        foreach (Reading reading in addend.Readings)
+        foreach (Reading reading in component.Readings)
         {
             weights.CopyTo(Weights, reading.Point);
             foreach (ref Point point in Points.AsSpan(reading.Point, reading.Length))
                 point = point with { IsPlain = true };
         }
-        if (addend.Share != Label.Always)
+        if (component.Share != Label.Always)
             SexCounts = weights.Aggregate(SexCounts, (count, weight) => count + weight);
     }
 

@@ -1,3 +1,5 @@
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Observations;
@@ -12,7 +14,7 @@ internal sealed class RecordBatch : Batch
     /// <summary>The sums that are not plain products, with their rows' weights.</summary>
     private readonly (Sum Sum, Lanes[] Weights)[] _mixed;
 
-    private RecordBatch(List<(PlacedBlock Placed, int From, int Count)> parts, DispersalModel model)
+    private RecordBatch(List<(PlacedBlock Placed, int From, int Count)> parts, StudyDesign design)
     {
         (Group, Rows) = (parts[0].Placed.Block.Group, parts.Sum(part => part.Count));
         List<int> patterns = [];
@@ -39,10 +41,10 @@ internal sealed class RecordBatch : Batch
             _slices[p] = new Slice(
                 start + from,
                 weights,
-                Sum.Of(block.Form, entries, exits, withins, firstVector, model.Settings)
+                Sum.Of(block.Form, entries, exits, withins, firstVector, design.Settings)
             );
         }
-        SetPatterns([.. patterns], model.Covariates);
+        Design = new DesignRows([.. patterns], design.Covariates);
         (Sum Sum, Lanes[] Weights)[] sums =
         [
             .. _slices.SelectMany(slice => slice.Sums.Select(sum => (sum, slice.Weights))),
@@ -50,7 +52,7 @@ internal sealed class RecordBatch : Batch
         (_readings, _mixed) = (Readings.BySex(sums), Array.FindAll(sums, each => !each.Sum.IsPlain));
     }
 
-    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model)
+    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, StudyDesign design)
     {
         List<(PlacedBlock, int, int)> parts = [];
         int points = 0;
@@ -64,14 +66,14 @@ internal sealed class RecordBatch : Batch
                 int count = Math.Min(longest, rows - from);
                 if (points > 0 && points + count * readings > PointsPerBatch)
                 {
-                    yield return new RecordBatch(parts, model);
+                    yield return new RecordBatch(parts, design);
                     (parts, points) = ([], 0);
                 }
                 parts.Add((placed, from, count));
                 points += count * readings;
             }
         }
-        yield return new RecordBatch(parts, model);
+        yield return new RecordBatch(parts, design);
     }
 
     internal override double Forward(Workspace work, RowResults? results)

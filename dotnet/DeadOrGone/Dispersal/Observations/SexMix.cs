@@ -1,3 +1,5 @@
+using DeadOrGone.Dispersal.Records;
+
 namespace DeadOrGone.Dispersal.Observations;
 
 /// <summary>A number for each sex.</summary>

@@ -1,3 +1,5 @@
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
@@ -12,30 +14,30 @@ internal sealed class Summation(Observer?[] observers)
     /// <summary>Adds the sum's log, times its power, to each row's.</summary>
     public void Add(Sum sum, Lanes[] weights, Span<Lanes> logs)
     {
-        Addend[] addends = sum.Addends;
+        MixtureComponent[] components = sum.Components;
         int rows = weights.Length;
-        Span<Lanes> shares = _shares.Reserve(addends.Length * rows);
-        for (int a = 0; a < addends.Length; a++)
-            LogOf(addends[a], shares.Slice(a * rows, rows));
+        Span<Lanes> shares = _shares.Reserve(components.Length * rows);
+        for (int a = 0; a < components.Length; a++)
+            LogOf(components[a], shares.Slice(a * rows, rows));
         for (int i = 0; i < rows; i++)
             logs[i] += Vector.MinNative(All(Observer.LargestGain), sum.Power * Normalise(shares[i..], rows));
-        for (int a = 0; a < addends.Length; a++)
-            Weigh(addends[a], sum.Power, weights, shares.Slice(a * rows, rows));
+        for (int a = 0; a < components.Length; a++)
+            Weigh(components[a], sum.Power, weights, shares.Slice(a * rows, rows));
     }
 
     /// <summary>From the sum last added: the chance of being of this sex, and of that together with having left.</summary>
     public (Lanes Chance, Lanes Left) States(Sum sum, Sex sex, int vector)
     {
-        int rows = _shares.Span.Length / sum.Addends.Length;
+        int rows = _shares.Span.Length / sum.Components.Length;
         Lanes chance = default,
             left = default;
-        for (int a = 0; a < sum.Addends.Length; a++)
+        for (int a = 0; a < sum.Components.Length; a++)
         {
-            if (sum.Addends[a].Sex != sex)
+            if (sum.Components[a].Sex != sex)
                 continue;
             Lanes share = _shares.Span[a * rows + vector];
             chance += share;
-            foreach (Reading reading in sum.Addends[a].Readings)
+            foreach (Reading reading in sum.Components[a].Readings)
                 left += share * observers[(int)sex]!.Left(reading, vector);
         }
         return (chance, left);
@@ -45,8 +47,8 @@ internal sealed class Summation(Observer?[] observers)
     public Lanes Immigrant(Sum sum, int vector)
     {
         Lanes chance = default;
-        for (int a = 0, rows = _shares.Span.Length / sum.Addends.Length; a < sum.Addends.Length; a++)
-            chance += sum.Addends[a].IsEarlier ? _shares.Span[a * rows + vector] : default;
+        for (int a = 0, rows = _shares.Span.Length / sum.Components.Length; a < sum.Components.Length; a++)
+            chance += sum.Components[a].IsEarlier ? _shares.Span[a * rows + vector] : default;
         return chance;
     }
 
@@ -70,14 +72,14 @@ internal sealed class Summation(Observer?[] observers)
         return peak + Log(total);
     }
 
-    private void LogOf(Addend addend, Span<Lanes> logs)
+    private void LogOf(MixtureComponent component, Span<Lanes> logs)
     {
-        Observer observer = observers[(int)addend.Sex]!;
-        Lanes share = addend.Share == Label.Always ? default : All(observer.Labels.LogOfShare(addend.Share));
-        Lanes[]? known = addend.LogWeight;
+        Observer observer = observers[(int)component.Sex]!;
+        Lanes share = component.Share == Label.Always ? default : All(observer.Labels.LogOfShare(component.Share));
+        Lanes[]? known = component.LogWeight;
         for (int i = 0; i < logs.Length; i++)
             logs[i] = known is null ? share : share + known[i];
-        foreach (Reading reading in addend.Readings)
+        foreach (Reading reading in component.Readings)
         {
             ReadOnlySpan<ReadingValue> values = observer.Values.Slice(reading.Point, logs.Length);
             for (int i = 0; i < logs.Length; i++)
@@ -85,18 +87,18 @@ internal sealed class Summation(Observer?[] observers)
         }
     }
 
-    private void Weigh(Addend addend, double power, Lanes[] weights, ReadOnlySpan<Lanes> shares)
+    private void Weigh(MixtureComponent component, double power, Lanes[] weights, ReadOnlySpan<Lanes> shares)
     {
-        Observer observer = observers[(int)addend.Sex]!;
+        Observer observer = observers[(int)component.Sex]!;
         Span<ReadingValue> values = observer.Values;
         Lanes total = default;
         for (int i = 0; i < weights.Length; i++)
         {
             Lanes weight = power * weights[i] * shares[i];
             total += weight;
-            foreach (Reading reading in addend.Readings)
+            foreach (Reading reading in component.Readings)
                 values[reading.Point + i].Weight += weight;
         }
-        observer.Labels.Gather(addend.Share, total);
+        observer.Labels.Gather(component.Share, total);
     }
 }

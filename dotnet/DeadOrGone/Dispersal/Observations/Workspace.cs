@@ -1,5 +1,4 @@
 using DeadOrGone.Dispersal.Lives;
-using DeadOrGone.Dispersal.Observations.Sightings;
 using DeadOrGone.Numerics;
 
 namespace DeadOrGone.Dispersal.Observations;

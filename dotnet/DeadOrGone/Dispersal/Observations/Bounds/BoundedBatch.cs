@@ -1,3 +1,6 @@
+using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
+
 namespace DeadOrGone.Dispersal.Observations.Bounds;
 
 /// <summary>Rows whose ages are known within bounds, each a ratio of integrals over its shift. Exact rows whose covariates change have one node.</summary>
@@ -13,15 +16,15 @@ internal sealed class BoundedBatch : Batch
     {
         (Group, Rows, _vectors) = (group, layout.Rows.Count, layout.VectorsUsed);
         (_rows, _integrals) = ([.. layout.Rows], [.. layout.Integrals]);
-        SetSharedPatterns(layout.Patterns, covariates);
+        Design = DesignRows.OnePerVector(layout.Patterns, covariates);
         _readings = Readings.BySex(Array.ConvertAll(_integrals, integral => (integral.Sum, Array.Empty<Lanes>())));
         _mostPieces = _rows.SelectMany(row => row.Outcomes.Concat(row.Entries)).Max(pieces => pieces?.Length) ?? 0;
     }
 
-    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model, Resolution level)
+    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, StudyDesign design, Resolution level)
     {
-        var shifts = new Shifts(model.Settings, level);
-        (BoundedLayout layout, int group) = (new(shifts, model.Settings), 0);
+        var shifts = new Shifts(design.Settings, level);
+        (BoundedLayout layout, int group) = (new(shifts, design.Settings), 0);
         foreach ((Block block, int start) in blocks)
         {
             group = block.Group;
@@ -29,13 +32,13 @@ internal sealed class BoundedBatch : Batch
             {
                 if (!layout.HasRoomFor(block.Rows[r]))
                 {
-                    yield return new BoundedBatch(group, layout, model.Covariates);
-                    layout = new(shifts, model.Settings);
+                    yield return new BoundedBatch(group, layout, design.Covariates);
+                    layout = new(shifts, design.Settings);
                 }
                 layout.Add(block, r, start + r);
             }
         }
-        yield return new BoundedBatch(group, layout, model.Covariates);
+        yield return new BoundedBatch(group, layout, design.Covariates);
     }
 
     internal override double Forward(Workspace work, RowResults? results)

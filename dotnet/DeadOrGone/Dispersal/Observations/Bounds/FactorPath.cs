@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Observations.Bounds;
 

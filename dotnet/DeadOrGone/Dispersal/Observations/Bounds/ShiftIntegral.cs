@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Observations.Bounds;
@@ -74,7 +75,7 @@ internal sealed class ShiftIntegral
             return (known[(sex, factor, key)] = (equal ?? part, Read(factor, part, leaves, settings))).Reading;
         }
         List<int> bins = [];
-        List<Addend> addends = [];
+        List<MixtureComponent> components = [];
         // Ages only rise along the factors, so the count of those that may leave tells which they are.
         // With shifts alone along the lanes, every wait reuses the readings of the factors before the departure.
         bool byWait = factors.Length > 1 && nodes.Any(node => node.Bin != nodes[0].Bin);
@@ -91,10 +92,10 @@ internal sealed class ShiftIntegral
             Flat(logWeights)[part.Length..].Fill(double.NegativeInfinity);
             equal = null;
             Reading[] readings = Array.ConvertAll(factors, factor => Reused(factor, part, alike.Key.Leaving));
-            addends.Add(new Addend(sex, Label.Always, readings, logWeights));
+            components.Add(new MixtureComponent(sex, Label.Always, readings, logWeights));
             bins.AddRange([.. part.Select(node => node.Bin), .. new int[Padded(part.Length) - part.Length]]);
         }
-        (Sex, Sum, _bins, _first) = (sex, new Sum(1, [.. addends]), [.. bins], vectors);
+        (Sex, Sum, _bins, _first) = (sex, new Sum(1, [.. components]), [.. bins], vectors);
         vectors += bins.Count / Lanes.Count;
     }
 
@@ -110,12 +111,12 @@ internal sealed class ShiftIntegral
         Lanes peaks = All(double.MinValue),
             masses = default;
         int at = 0;
-        foreach (Addend addend in Sum.Addends)
+        foreach (MixtureComponent component in Sum.Components)
         {
-            for (int i = 0; i < addend.LogWeight!.Length; i++)
+            for (int i = 0; i < component.LogWeight!.Length; i++)
             {
-                Lanes log = addend.LogWeight[i];
-                foreach (Reading reading in addend.Readings)
+                Lanes log = component.LogWeight[i];
+                foreach (Reading reading in component.Readings)
                     log += values[reading.Point + i].Log;
                 peaks = Vector.MaxNative(peaks, shares[at++] = log);
             }
@@ -135,11 +136,11 @@ internal sealed class ShiftIntegral
     {
         Span<ReadingValue> values = observer.Values;
         int at = _first;
-        foreach (Addend addend in Sum.Addends)
+        foreach (MixtureComponent component in Sum.Components)
         {
-            for (int i = 0; i < addend.LogWeight!.Length; i++, at++)
+            for (int i = 0; i < component.LogWeight!.Length; i++, at++)
             {
-                foreach (Reading reading in addend.Readings)
+                foreach (Reading reading in component.Readings)
                     values[reading.Point + i].Weight += weight * batchShares[at];
             }
         }
@@ -149,10 +150,10 @@ internal sealed class ShiftIntegral
     {
         Lanes left = default;
         int at = _first;
-        foreach (Addend addend in Sum.Addends)
+        foreach (MixtureComponent component in Sum.Components)
         {
-            for (int i = 0; i < addend.LogWeight!.Length; i++)
-                left += batchShares[at++] * observer.Left(addend.Readings[^1], i);
+            for (int i = 0; i < component.LogWeight!.Length; i++)
+                left += batchShares[at++] * observer.Left(component.Readings[^1], i);
         }
         return Vector.Sum(left);
     }

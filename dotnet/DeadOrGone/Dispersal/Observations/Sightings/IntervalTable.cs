@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
@@ -31,13 +32,13 @@ internal sealed class IntervalTable
         bool arrives,
         (int Youngest, int Oldest) ages,
         int row,
-        DispersalModel model,
+        StudyDesign design,
         Resolution level,
         ArenaPlan plan
     )
     {
-        DispersalSettings settings = model.Settings;
-        double step = model.Survey!.Step,
+        DispersalSettings settings = design.Settings;
+        double step = design.Survey!.Step,
             start = settings.StartAge,
             alpha = settings.MinDispersalAge;
         (_unborn, _count, _arrives) = (Padded(Math.Max(0, -ages.Youngest)), ages.Oldest + 1, arrives);

@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
@@ -7,12 +8,12 @@ namespace DeadOrGone.Dispersal.Observations.Sightings;
 /// <summary>The sighting histories of animals that have the same covariates, and so share their lattices.</summary>
 internal sealed class SightingBatch : Batch
 {
-    private readonly (Member Member, int Way)[] _rows;
+    private readonly (Member Member, int Distinct)[] _rows;
     private readonly Term[] _terms;
     private readonly PlacedTerm[] _placed;
-    private readonly Way[] _ways;
-    private readonly (int Way, double Weight)[] _mixedWays;
-    private readonly Lattice[] _lattices;
+    private readonly DistinctHistory[] _ways;
+    private readonly (int Distinct, double Weight)[] _mixedWays;
+    private readonly CohortRecursion[] _lattices;
     private readonly Ages?[] _ages;
     private readonly Chances[] _chances;
 
@@ -26,11 +27,11 @@ internal sealed class SightingBatch : Batch
         _tablesEnd,
         _length;
 
-    private SightingBatch(int group, Member[] members, DispersalModel model, Resolution level)
+    private SightingBatch(int group, Member[] members, StudyDesign design, Resolution level)
     {
-        Survey survey = model.Survey!;
+        Survey survey = design.Survey!;
         (Group, Rows, _step, _occasions) = (group, members.Length, survey.Step, survey.Occasions);
-        var ways = new Ways(model, level);
+        var ways = new DistinctHistories(design, level);
         _rows = Array.ConvertAll(members, member => (member, ways.Add(member.Form, member.History)));
         (_terms, _ways) = ([.. ways.Terms], [.. ways.Distinct]);
 
@@ -61,16 +62,16 @@ internal sealed class SightingBatch : Batch
             ],
             distinct = [.. patterns.Distinct()],
             rows = Array.ConvertAll(patterns, pattern => Array.IndexOf(distinct, pattern));
-        SetSharedPatterns(distinct, model.Covariates);
+        Design = DesignRows.OnePerVector(distinct, design.Covariates);
         _lattices =
         [
             .. _terms
                 .GroupBy(term => term.Kind)
-                .Select(alike => new Lattice(
+                .Select(alike => new CohortRecursion(
                     [.. alike],
                     rows,
                     ChancesOf((int)alike.Key.Sex),
-                    model,
+                    design,
                     level,
                     plan,
                     sheets
@@ -87,14 +88,14 @@ internal sealed class SightingBatch : Batch
         (_mixedWays, _sexCounts) = AddUpWeights();
     }
 
-    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, DispersalModel model, Resolution level) =>
+    public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, StudyDesign design, Resolution level) =>
         from placed in blocks
         from member in placed.Block.Rows.Select(
             (row, r) =>
                 new Member(placed.Block.Form, row, (SightingHistory)placed.Block.Details[row.Detail], placed.Start + r)
         )
         group member by (placed.Block.Group, member.Row.Pattern, member.History.CovariatesKey) into alike
-        select new SightingBatch(alike.Key.Group, [.. alike], model, level);
+        select new SightingBatch(alike.Key.Group, [.. alike], design, level);
 
     internal override double Forward(Workspace work, RowResults? results)
     {
@@ -111,7 +112,7 @@ internal sealed class SightingBatch : Batch
             if (observer.Finding is not null)
                 observer.Labels.Modify(observer.Finding.Factors[0]);
         }
-        foreach (Lattice lattice in _lattices)
+        foreach (CohortRecursion lattice in _lattices)
         {
             Observer observer = work.Sexes[(int)lattice.Kind.Sex]!;
             foreach (IntervalTable table in lattice.Tables)
@@ -174,7 +175,7 @@ internal sealed class SightingBatch : Batch
                 continue;
             Observer observer = work.Sexes[sex]!;
             Span<LifeValue> byCurves = work.LifeAdjoints.Reserve(ages.T.Length);
-            foreach (Lattice lattice in _lattices)
+            foreach (CohortRecursion lattice in _lattices)
             {
                 if ((int)lattice.Kind.Sex != sex)
                     continue;
@@ -197,7 +198,7 @@ internal sealed class SightingBatch : Batch
         {
             if (ofWay[index] is null)
             {
-                Way way = _ways[index];
+                DistinctHistory way = _ways[index];
                 AgeTallies own = ofWay[index] = tallies[member.Result] ?? NewTallies(way);
                 Mixed mixed = Evaluate(way, work, values);
                 for (int sex = 0; sex < 2; sex++)
@@ -222,7 +223,7 @@ internal sealed class SightingBatch : Batch
         }
     }
 
-    private AgeTallies NewTallies(Way way)
+    private AgeTallies NewTallies(DistinctHistory way)
     {
         int earliest = _terms[Math.Max(way.Female.Outcome, way.Male.Outcome)].EarliestBirth;
         AgeBin At(int age) => new(age * _step, 0, age * _step);
@@ -242,7 +243,7 @@ internal sealed class SightingBatch : Batch
 
     private Chances ChancesOf(int sex) => _chances[Math.Min(sex, _chances.Length - 1)];
 
-    private Lattice LatticeOf(Term term) => Array.Find(_lattices, lattice => lattice.Kind == term.Kind)!;
+    private CohortRecursion LatticeOf(Term term) => Array.Find(_lattices, lattice => lattice.Kind == term.Kind)!;
 
     /// <summary>Sums all that is linear in logs once and for all, and returns the ways that are not.</summary>
     private ((int, double)[] MixedWays, BySex SexCounts) AddUpWeights()
@@ -257,7 +258,7 @@ internal sealed class SightingBatch : Batch
                 Between(member, unused, counts, member.Row.Weight);
         }
         BySex sexCounts = default;
-        foreach ((Way way, double weight) in _ways.Zip(ofWay).Where(each => each.First.IsPlain))
+        foreach ((DistinctHistory way, double weight) in _ways.Zip(ofWay).Where(each => each.First.IsPlain))
         {
             int sex = way.Female.Outcome >= 0 ? 0 : 1;
             counts[_logs + way[sex].Outcome] += weight;
@@ -272,9 +273,9 @@ internal sealed class SightingBatch : Batch
     private double Between(Member member, Arena values, Arena adjoints, double weight)
     {
         Sex sex = member.Form.Female is null ? Sex.Male : Sex.Female;
-        return Ways.Between(
+        return DistinctHistories.Between(
             member.History,
-            Ways.PresentUntil(member.Form[sex]!, member.History),
+            DistinctHistories.PresentUntil(member.Form[sex]!, member.History),
             ChancesOf((int)sex),
             values,
             adjoints,
@@ -282,7 +283,7 @@ internal sealed class SightingBatch : Batch
         );
     }
 
-    private Mixed Evaluate(in Way way, Workspace work, Arena values)
+    private Mixed Evaluate(in DistinctHistory way, Workspace work, Arena values)
     {
         BySex outcomes = default,
             entries = default;
@@ -294,12 +295,12 @@ internal sealed class SightingBatch : Batch
                 own.Entry < 0 ? 0 : values[_logs + own.Entry]
             );
             if (way.Between is not null)
-                outcomes[sex] += Ways.Between(way.Between, _terms[own.Outcome].Time, ChancesOf(sex), values, default);
+                outcomes[sex] += DistinctHistories.Between(way.Between, _terms[own.Outcome].Time, ChancesOf(sex), values, default);
         }
         return way.Mix.Join(outcomes, entries, work);
     }
 
-    private void Gather(in Way way, double weight, Workspace work, Arena values, Arena adjoints)
+    private void Gather(in DistinctHistory way, double weight, Workspace work, Arena values, Arena adjoints)
     {
         Mixed mixed = Evaluate(way, work, values);
         way.Mix.Gather(mixed, weight, work);
@@ -311,7 +312,7 @@ internal sealed class SightingBatch : Batch
             if (own.Entry >= 0)
                 adjoints[_logs + own.Entry] -= weight * mixed.OfEntry[sex];
             if (way.Between is not null)
-                Ways.Between(
+                DistinctHistories.Between(
                     way.Between,
                     _terms[own.Outcome].Time,
                     ChancesOf(sex),
@@ -326,7 +327,7 @@ internal sealed class SightingBatch : Batch
     {
         foreach ((Member member, int index) in _rows)
         {
-            ref readonly Way way = ref _ways[index];
+            ref readonly DistinctHistory way = ref _ways[index];
             Mixed mixed = Evaluate(way, work, values);
             results.LogLikelihood[member.Result] =
                 mixed.Log + (way.Between is null && !results.HasStates ? Between(member, values, default, 0) : 0);

@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 

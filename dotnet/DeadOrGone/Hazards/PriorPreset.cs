@@ -1,0 +1,8 @@
+namespace DeadOrGone.Hazards;
+
+public enum PriorPreset
+{
+    Weak,
+    Published,
+    Calibrated,
+}

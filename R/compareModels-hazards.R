@@ -47,7 +47,7 @@ compareDispersalFits <- function(fits, names) {
 scoredOutcomes <- function(fit) {
   records <- fit$records
   outcomes <- recordOutcomes(fit)
-  seen <- c(if (isSighted(fit)) c("ch", "entry", "markedAtBirth"),
+  seen <- c(intersect(c("ch", "entry", "markedAtBirth"), names(records)),
             if (hasAgeBounds(records, fit$settings)) intersect(c("ageBelow", "ageAbove"), names(records)))
   list(records$sex, as.list(records[c("firstAge", "lastAge", "fate", seen)]), bitwAnd(outcomes, bitwNot(8L)),
        flags = records$likelyDispersed & bitwAnd(outcomes, 16L) > 0,
@@ -66,14 +66,16 @@ unsharedSexTerms <- function(fits) {
     rows <- which(own & !Reduce(`&`, counted))
     if (length(rows) == 0) return(0)
     fit <- withDraws(fit, spacedDraws(fit, 100))
-    entries <- takeRows(fit$records, rows)
-    logs <- if (isSighted(fit)) madeUpLogLik(fit, entries, "alive", entries$entry) else entryLogLik(fit, entries)
+    logs <- entryLogLik(fit, takeRows(fit$records, rows))
     terms <- replace(numeric(length(own)), rows, log(colMeans(exp(logs))))
     as.vector(byAnimal(matrix(terms, 1), fit$records[["animal"]]))
   }, fits, counted)
 }
 
-entryLogLik <- function(fit, records) {
+entryLogLik <- function(fit, records) UseMethod("entryLogLik")
+
+#' @export
+entryLogLik.default <- function(fit, records) {
   records$lastAge <- ifelse(hasUnknownAge(records), records$firstAge, pmax(records$firstAge, fit$settings$startAge))
   records$fate <- "alive"
   matrix(callCore("dispersal.logLik", c(requestAtDraws(fit), list(others = recordsRequest(records, fit)))),

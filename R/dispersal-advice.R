@@ -1,17 +1,21 @@
 # What a fit says when the data cannot answer, or look as if a setting were wrong.
 
 adviseOnStudy <- function(study) {
-  if (!isSighted(study)) {
-    exact <- if (hasAgeBounds(study$records,
-                              study$settings)) recordsWhere(study$records, !hasUncertainAge(study$records)) else
-                              study$records
-    adviseOnHeap(exact, study$settings)
-    adviseOnRounding(exact, study$settings)
-  }
+  adviseOnAges(study)
   noteOnStartAge(study$records, study$settings)
   adviseOnFlags(study$records, study$settings)
   adviseOnUnits(study$records, study$settings)
   for (text in unseparatedWarning(study)) caution(text)
+}
+
+adviseOnAges <- function(study) UseMethod("adviseOnAges")
+
+#' @export
+adviseOnAges.default <- function(study) {
+  exact <- study$records
+  if (hasAgeBounds(exact, study$settings)) exact <- recordsWhere(exact, !hasUncertainAge(exact))
+  adviseOnHeap(exact, study$settings)
+  adviseOnRounding(exact, study$settings)
 }
 
 adviseOnHeap <- function(records, settings) {

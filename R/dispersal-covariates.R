@@ -115,7 +115,7 @@ withStandardSlopes <- function(study) {
   }
   study$covariates <- standard(study$covariates)
   if (length(study[["parts"]]) > 0) study$parts <- lapply(study$parts, standard)
-  if (isSighted(study)) study$survey$design <- standard(study$survey$design)
+  if (!is.null(study[["survey"]])) study$survey$design <- standard(study$survey$design)
   study
 }
 

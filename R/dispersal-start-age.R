@@ -2,19 +2,11 @@
 
 # The study without the records that end too young. Its attribute `kept` has the rows that remain.
 fromStartAge <- function(study) {
-  settings <- study$settings
   records <- study$records
-  started <- if (isSighted(study)) {
-    records <- enterSightings(records, study$survey$step, settings$startAge)
-    list(records = records, reaches = !is.na(records$entry))
-  } else if (settings$startAge > 0) {
-    enterAtStart(withArrivalsBeforeStart(records, settings), settings)
-  } else {
-    return(structure(study, kept = seq_len(nrow(records))))
-  }
+  started <- startedRecords(study)
   kept <- which(started$reaches)
   if (length(kept) == 0) {
-    refuse("No animal was seen at or after `startAge` = ", settings$startAge, "; the oldest `lastAge` is ",
+    refuse("No animal was seen at or after `startAge` = ", study$settings$startAge, "; the oldest `lastAge` is ",
            format(max(records$lastAge)), ". Lower `startAge`, or check the unit of age.")
   }
   study$records <- started$records
@@ -24,6 +16,15 @@ fromStartAge <- function(study) {
     study$dropped <- study$dropped + nrow(records) - length(kept)
   }
   structure(study, kept = kept)
+}
+
+# The `records` as they enter the model, and whether each `reaches` the start age.
+startedRecords <- function(study) UseMethod("startedRecords")
+
+#' @export
+startedRecords.default <- function(study) {
+  if (study$settings$startAge == 0) return(list(records = study$records, reaches = rep(TRUE, nrow(study$records))))
+  enterAtStart(withArrivalsBeforeStart(study$records, study$settings), study$settings)
 }
 
 # The model has no deaths before the start age, so an arrival that may lie before it can be no outcome.
@@ -88,15 +89,20 @@ startAgeDoubt <- function(fit) {
   records <- fit$records
   settings <- fit$settings
   if (settings$startAge < 0.05 * settings$timeScale) return(NULL)
-  least <- if (isSighted(fit)) pmax(records$firstSeen - records$maxBirth, 1) * fit$survey$step else metAges(records)
-  mayBeYoung <- hasUnknownAge(records) & least < settings$startAge * (1 - 1e-9) &
+  least <- leastAges(fit)
+  mayBeYoung <- hasUnknownAge(records) & least$ages < settings$startAge * (1 - 1e-9) &
     !(wasSeenArriving(records, settings) & settings$startAge <= settings$minDispersalAge)
   if (mean(mayBeYoung) < 0.05 || (settings$model == "EX" && settings$shape != "bathtub")) return(NULL)
   paste0("Animals of unknown age count as having reached `startAge` = ", format(settings$startAge), " when first ",
-         "seen. If some were younger, the curve is biased. ", if (isSighted(fit)) {
-           "Say that they had, in `maxBirth`; or if they may not have, give the earliest possible birth in `minBirth`."
-         } else {
-           paste("Say that they had, by adding that age to their `firstAge` and `lastAge`; or if they may not have,",
-                 "give the species' greatest age as their `ageAbove`.")
-         })
+         "seen. If some were younger, the curve is biased. ", least$remedy)
+}
+
+# The least `ages` that the animals can have had when first seen, and how a user would state others.
+leastAges <- function(fit) UseMethod("leastAges")
+
+#' @export
+leastAges.default <- function(fit) {
+  list(ages = metAges(fit$records),
+       remedy = paste("Say that they had, by adding that age to their `firstAge` and `lastAge`; or if they may not",
+                      "have, give the species' greatest age as their `ageAbove`."))
 }

@@ -8,6 +8,7 @@ dispersalStudy <- function(data, settings, options) {
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
   study <- list(records = recordsOf(table, !is.null(source$survey)), groups = NULL, settings = settings, dropped = 0)
   study$survey <- source$survey
+  study <- withSubclass(study)
   study$records <- withSimulatedOrigins(study$records, data)
   study <- fromStartAge(study)
   if (study$dropped > 0) {
@@ -38,8 +39,14 @@ dispersalStudy <- function(data, settings, options) {
   }
   study <- withCovariates(study, table, formulas, c("sex", source$by), "covariates",
                           episodeSpells(options$episodes, table, source$table, formulas, study))
-  if (isSighted(study)) withRecapture(study, table, options$recapture, options$recapturePeriods) else withOwnPast(study)
+  withObservation(study, table, options)
 }
+
+# Adds what the likelihood needs to know of how the animals were watched.
+withObservation <- function(study, table, options) UseMethod("withObservation")
+
+#' @export
+withObservation.default <- function(study, table, options) withOwnPast(study)
 
 # The columns that could name the animals that die together, for checkFit(), and each record's `.row` in the data.
 clusterColumns <- function(table, used) {

@@ -6,12 +6,6 @@ pastNeeded <- function(study, from) {
   records <- study$records
   settings <- study$settings
   reach <- 3 * settings$timeScale
-  if (isSighted(study)) {
-    weighs <- any(hasUncertainAge(records) | is.na(records$sex) | flagOf(records, "originUnknown"))
-    oldest <- max(min(records$minBirth), 1 - ceiling(reach / study$survey$step))
-    return(list(earliest = rep((if (weighs) min(oldest, 1) else 1) + 1e-6, nrow(records)),
-                averages = rep(weighs, nrow(records)), isCut = oldest > min(records$minBirth)))
-  }
   arrived <- wasSeenArriving(records, settings)
   amongUnsexed <- !records$immigrant &
     any(is.na(records$sex) & !records$immigrant & records$firstAge > settings$startAge)
@@ -31,12 +25,13 @@ withMeanRow <- function(values) {
   rows
 }
 
-# Whether each record's likelihood weighs its age over a wide range. A sighted immigrant may have come long ago.
-restsOnOwnPast <- function(study) {
+# Whether each record's likelihood weighs its age over a wide range.
+restsOnOwnPast <- function(study) UseMethod("restsOnOwnPast")
+
+#' @export
+restsOnOwnPast.default <- function(study) {
   records <- study$records
-  arrived <- wasSeenArriving(records, study$settings)
-  if (isSighted(study)) return(hasUnknownAge(records) | arrived)
-  hasUnknownAge(records) & !arrived & !flagOf(records, "later")
+  hasUnknownAge(records) & !wasSeenArriving(records, study$settings) & !flagOf(records, "later")
 }
 
 # The variables of animals' own tables whose first values say little of the past. Even their earliest rows differ

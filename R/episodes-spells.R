@@ -45,7 +45,6 @@ episodeSpells <- function(episodes, table, everyone, formulas, study) {
 # The variables whose changes within the interval of a loss crowd into its start, as they do if only the living can
 # change. Changes that go on regardless are spread about evenly.
 variablesStoppingAtLoss <- function(spells, own, study) {
-  if (isSighted(study)) return(NULL)
   record <- spells$record
   place <- (spells$at - study$records$lastAge[record]) / lossIntervals(study$records, study$settings)[record]
   Filter(function(name) {
@@ -74,21 +73,16 @@ withWatchedTimes <- function(spells, span, animal, calendar) {
 }
 
 # The span `from` and `to` that episodes must cover, and the end of the time at risk: `until`.
-followUp <- function(study) {
+followUp <- function(study) UseMethod("followUp")
+
+#' @export
+followUp.default <- function(study) {
   records <- study$records
   settings <- study$settings
-  if (!isSighted(study)) {
-    from <- ifelse(isShifted(records, settings), records$firstAge, pmax(records$firstAge, settings$startAge))
-    within <- lossIntervals(records, settings)
-    return(c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within,
-                  isIdle = FALSE, slack = 1e-9 * settings$timeScale), pastNeeded(study, from)))
-  }
-  last <- length(study$survey$times) - 1
-  from <- pmin(records$entry, last)
-  to <- pmax(firstKnown(records$fateTime, ifelse(records$fate == "alive", records$lastSeen - 1, last)), from)
-  # A value holds for the whole interval that starts under it.
-  c(list(from = from + 1e-6, to = to + 2e-6, until = to + 1, within = 0, isIdle = records$entry > last, slack = 1e-9),
-    pastNeeded(study, from))
+  from <- ifelse(isShifted(records, settings), records$firstAge, pmax(records$firstAge, settings$startAge))
+  within <- lossIntervals(records, settings)
+  c(list(from = from, to = records$lastAge + within, until = records$lastAge + within, within = within,
+         isIdle = FALSE, slack = 1e-9 * settings$timeScale), pastNeeded(study, from))
 }
 
 # How a table's times become follow-up: time = origin + unit * follow-up, with an origin for each record.

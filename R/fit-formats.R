@@ -13,7 +13,7 @@ openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of
   # Versions 3 and 4 only add elements, such as sightings and origins, that a fit may lack.
   if (fit$formatVersion < 4) fit$warnings <- c(fit$warnings, outdatedBeforeVersion4(fit))
   fit$formatVersion <- fitFormatVersion
-  fit
+  withSubclass(fit)
 }
 
 fitFromVersion1 <- function(fit) {

@@ -247,7 +247,8 @@ sampleDispersal <- function(study, sampler) {
   study$parameters <- parameters
   study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
                             refits = max(gather("refits")))
-  fit <- newFit("dispersalFit", study, lapply(parts, `[[`, "chains"), parameterLabels(study), sampler)
+  runs <- lapply(parts, `[[`, "chains")
+  fit <- withSubclass(newFit("dispersalFit", study, runs, parameterLabels(study), sampler))
   prior <- matrix(gather("parameters", "priorDraws"), ncol = sum(!isEffect(fit)))
   leading <- which(!isEffect(fit))
   for (design in designsOf(study)) {
@@ -268,27 +269,4 @@ parameterLabels <- function(study) {
   group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
   index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
   ifelse(is.na(index), parameters$name, paste0(parameters$name, "[", index, "]"))
-}
-
-dispersalRequest <- function(study) {
-  list(records = recordsRequest(study$records, study),
-       covariates = designRequest(c(list(hazard = study$covariates), study[["parts"]])),
-       changes = study[["changes"]][c("at", "pattern")],
-       settings = study$settings, survey = if (isSighted(study)) {
-         c(study$survey[names(study$survey) %in% c("step", "periods", "names", "bySex", "unmarked", "firstShift")],
-           list(design = designRequest(list(recapture = study$survey$design))))
-       })
-}
-
-recordsRequest <- function(records, study) {
-  ages <- if (isSighted(study)) sightingsRequest(records) else fittedAges(records, study$settings)
-  # The core counts occasions from 0.
-  changes <- if (!is.null(study[["changes"]])) {
-    c(records[c("firstChange", "changeCount")], list(changeMove = ages$lastAge - records$lastAge - isSighted(study)))
-  }
-  c(list(sex = pmin(match(records$sex, curveSexes), 2L), fate = match(records$fate, fateNames),
-         immigrant = records$immigrant,
-         likelyDispersed = records$likelyDispersed, group = records$group, pattern = records$pattern,
-         resumes = records[["resumes"]], later = records[["later"]]),
-    records[intersect(c(originRoles, "departWithin"), names(records))], ages, changes)
 }

@@ -20,13 +20,13 @@ defaultVariants <- function(fit) {
     list("priors twice as wide" = list(priors = priors)))
 }
 
-observationVariants <- function(fit) {
+observationVariants <- function(fit) UseMethod("observationVariants")
+
+#' @export
+observationVariants.default <- function(fit) {
   # A twentieth a year for an animal that lives about ten.
   rates <- if (any(restsOnGrowth(fit))) fit$settings$growthRate + c(-1, 1) * signif(0.5 / fit$settings$timeScale, 1)
-  survey <- fit[["survey"]]
-  isConstant <- isSighted(fit) && describedRecapture(survey) == "constant" && sum(survey$surveyed) %in% 3:60
-  c(stats::setNames(lapply(rates, function(rate) list(growthRate = rate)), sprintf("growthRate %g", rates)),
-    if (isConstant) list("recapture by time" = list(recapture = ~ time)))
+  stats::setNames(lapply(rates, function(rate) list(growthRate = rate)), sprintf("growthRate %g", rates))
 }
 
 leavingVariants <- function(fit) {
@@ -129,6 +129,7 @@ designArguments <- function(fit) {
 changedStudy <- function(fit, arguments, changed) {
   study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey", "parts",
                                     "changes", "extra"), names(fit))]
+  study <- withSubclass(study)
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"

@@ -1,7 +1,5 @@
 # From sighting histories to the records that are fitted. Their times count occasions, from 1.
 
-isSighted <- function(fit) !is.null(fit[["survey"]])
-
 checkSightingSettings <- function(settings) {
   lacking <- c("likelihood = \"published\"" = settings$likelihood == "published",
                censusInterval = settings$censusInterval > 0,
@@ -62,12 +60,6 @@ enterSightings <- function(table, step, startAge) {
   table$lastAge <- (firstKnown(table$fateTime + 0.5, table$lastSeen) - table$latestBirth) * step
   table$ageAbove <- (table$latestBirth - table$minBirth) * step
   table
-}
-
-sightingsRequest <- function(records) {
-  c(records[c("firstAge", "lastAge", "ageAbove", "ch", "minBirth", "markedAtBirth", "fateTime", "firstSeen", "entry",
-              "recapturePattern")],
-    list(maxBirth = records$latestBirth))
 }
 
 # Occasions after the last survey say that deaths were still reported. A run of them with no report belies that.

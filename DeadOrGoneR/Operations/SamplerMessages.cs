@@ -75,7 +75,7 @@ internal static class SamplerMessages
     public static Message Describe(ParameterSpace space)
     {
         var rng = new Rng(1);
-        double[] Leading(double[] theta) => space.HasEffects ? [.. space.LeadingPlaces.Select(i => theta[i])] : theta;
+        double[] Globals(double[] theta) => space.HasEffects ? [.. space.GlobalPlaces.Select(i => theta[i])] : theta;
         return new Message
         {
             { "name", space.Parameters.Select(p => p.Name).ToArray() },
@@ -85,7 +85,7 @@ internal static class SamplerMessages
                 Message.ColumnMajor([
                     .. Enumerable
                         .Range(0, PriorDraws)
-                        .Select(_ => Leading(space.DrawFromPrior(rng, withEffects: false))),
+                        .Select(_ => Globals(space.DrawFromPrior(rng, withEffects: false))),
                 ])
             },
         };

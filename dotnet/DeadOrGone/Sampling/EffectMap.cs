@@ -1,18 +1,25 @@
 using System.Numerics.Tensors;
+using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>Where a random term lies: its signed sd among the leading coordinates, and its effects in the point and in θ.</summary>
-internal readonly record struct EffectPlaces(int Spread, int InPoint, int InTheta, int Count);
+/// <summary>Where a random term or smooth lies: its signed sd in the point, its effects there and in θ.</summary>
+internal readonly record struct EffectPlaces(int Spread, int InPoint, int InTheta, int Count, bool IsSmooth);
 
 /// <summary>
 /// A normal approximation to what the data say of one term's effects u. Each has the log likelihood m u − I u²/2, where
-/// the pull m is linear in the leading coordinates. With all zeros, the data say nothing.
+/// the pull m is linear in the global coordinates. With all zeros, the data say nothing.
 /// </summary>
-/// <param name="Response">For each leading coordinate, each pull's slope in it; empty where that is 0.</param>
+/// <param name="Response">For each global coordinate, each pull's slope in it; empty where that is 0.</param>
 internal sealed record EffectEvidence(double[] Information, double[] Pull, double[] Centre, double[][] Response)
 {
+    /// <summary>
+    /// For a smooth, the eigenvectors Q of its information matrix. All else here is then about Qᵀu, whose elements the
+    /// data inform independently, and whose prior is that of u.
+    /// </summary>
+    public double[][]? Axes { get; init; }
+
     public static EffectEvidence None(int count) => new(new double[count], new double[count], [], []);
 }
 
@@ -31,7 +38,9 @@ internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
     private readonly double[] _pull = new double[Padded(places.Count)],
         _z = new double[Padded(places.Count)],
         _work = new double[Padded(places.Count)],
-        _byPull = new double[Padded(places.Count)];
+        _byPull = new double[Padded(places.Count)],
+        _rotated = new double[Padded(places.Count)];
+    private readonly SquareMatrix? _axes = evidence.Axes is null ? null : new SquareMatrix(evidence.Axes);
 
     /// <summary>Fills the effects in θ, and returns their log prior with the log Jacobian.</summary>
     public double Forward(ReadOnlySpan<double> point, Span<double> theta)
@@ -46,14 +55,15 @@ internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
             (sd * standard).CopyTo(_work, i);
             total += Log(shrink) - standard * standard;
         }
-        _work.AsSpan(0, places.Count).CopyTo(theta[places.InTheta..]);
+        _axes?.Multiply(_work, _rotated);
+        (_axes is null ? _work : _rotated).AsSpan(0, places.Count).CopyTo(theta[places.InTheta..]);
         return Vector.Sum(total) / 2;
     }
 
-    /// <summary>At the last point. Sets the gradient in z, and adds to that in the leading coordinates.</summary>
+    /// <summary>At the last point. Sets the gradient in z, and adds to that in the global coordinates.</summary>
     public void Backward(ReadOnlySpan<double> point, ReadOnlySpan<double> byTheta, Span<double> gradient)
     {
-        byTheta.Slice(places.InTheta, places.Count).CopyTo(_work);
+        ReadAlongAxes(byTheta);
         double sd = point[places.Spread];
         Lanes bySd = default;
         for (int i = 0; i < _z.Length; i += Lanes.Count)
@@ -82,17 +92,24 @@ internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
             );
     }
 
-    /// <summary>Sets z in a point whose leading coordinates are set already.</summary>
+    /// <summary>Sets z in a point whose global coordinates are set already.</summary>
     public void Inverse(ReadOnlySpan<double> theta, Span<double> point)
     {
         SetPull(point);
+        ReadAlongAxes(theta);
         double sd = point[places.Spread];
         for (int j = 0; j < places.Count; j++)
         {
             double shrink = 1 / (1 + sd * sd * _information[j]);
-            point[places.InPoint + j] =
-                sd == 0 ? 0 : (theta[places.InTheta + j] / sd - sd * shrink * _pull[j]) / Math.Sqrt(shrink);
+            point[places.InPoint + j] = sd == 0 ? 0 : (_work[j] / sd - sd * shrink * _pull[j]) / Math.Sqrt(shrink);
         }
+    }
+
+    /// <summary>Sets the working vector to Qᵀ × this term's part of a vector in the order of θ.</summary>
+    private void ReadAlongAxes(ReadOnlySpan<double> values)
+    {
+        values.Slice(places.InTheta, places.Count).CopyTo(_axes is null ? _work : _rotated);
+        _axes?.MultiplyTransposed(_rotated, _work);
     }
 
     private void SetPull(ReadOnlySpan<double> point)

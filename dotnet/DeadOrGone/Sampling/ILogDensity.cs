@@ -46,3 +46,27 @@ internal sealed class LeadingDensity : ILogDensity
         return value;
     }
 }
+
+/// <summary>A density with some coordinates held at given values. A standard normal about each takes its place.</summary>
+internal sealed class PinnedDensity(ILogDensity whole, (int Coordinate, double Value)[] pins) : ILogDensity
+{
+    private readonly double[] _point = new double[whole.Dimension];
+
+    public int Dimension => whole.Dimension;
+
+    public int Leading => whole.Leading;
+
+    public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
+    {
+        point.CopyTo(_point);
+        foreach ((int k, double value) in pins)
+            _point[k] = value;
+        double total = whole.Evaluate(_point, gradient);
+        foreach ((int k, double value) in pins)
+        {
+            gradient[k] = value - point[k];
+            total -= gradient[k] * gradient[k] / 2;
+        }
+        return total;
+    }
+}

@@ -21,7 +21,7 @@ public enum Transform
     /// <summary>θ = |z|: the sd of the effects that follow it. With a sign, its density is smooth through 0.</summary>
     Spread,
 
-    /// <summary>A random effect, which <see cref="EffectMap"/> standardises.</summary>
+    /// <summary>A random effect or a smooth's coefficient, which <see cref="EffectMap"/> standardises.</summary>
     Effect,
 
     /// <summary>A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.</summary>
@@ -49,6 +49,9 @@ public sealed record Parameter(string Name, Transform Transform, double Scale, d
 
     /// <summary>For the levels of one hazard's parts, which all hold the same instance.</summary>
     public Exposure? Exposure { get; init; }
+
+    /// <summary>For an sd: the effects that follow it are a smooth's coefficients, and not a factor's levels.</summary>
+    public bool IsSmooth { get; init; }
 
     public bool IsLevel => Transform >= Transform.Level;
 

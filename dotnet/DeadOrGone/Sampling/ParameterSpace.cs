@@ -11,16 +11,19 @@ public interface ILikelihood
 }
 
 /// <summary>
-/// Named, bounded parameters with their priors, and the map to them from unbounded space. A point has the leading
-/// coordinates first, in the order of θ, and then those of the random effects.
+/// Named, bounded parameters with their priors, and the map to them from unbounded space. A point has the global
+/// parameters first, in the order of θ, then the smooths' coefficients, and last the random effects.
 /// </summary>
 public sealed class ParameterSpace
 {
     private readonly Parameter[] _parameters,
-        _leading;
+        _globals;
 
-    /// <summary>Where each leading parameter is in θ.</summary>
+    /// <summary>Where each global parameter is in θ.</summary>
     private readonly int[] _places;
+
+    /// <summary>Where each coordinate of a point is in θ.</summary>
+    private readonly int[] _order;
     private readonly EffectPlaces[] _terms;
     private readonly EffectEvidence[] _evidence;
 
@@ -31,18 +34,32 @@ public sealed class ParameterSpace
     {
         _parameters = parameters;
         _places = [.. Enumerable.Range(0, Count).Where(i => parameters[i].Transform != Transform.Effect)];
-        _leading = Array.ConvertAll(_places, i => parameters[i]);
-        _terms =
+        // Effects may lie between a parameter and its partner in θ, and do not among the globals.
+        _globals =
         [
-            .. from k in Enumerable.Range(0, Leading)
-            where _leading[k].Transform == Transform.Spread
-            select new EffectPlaces(
-                k,
-                Leading + _places[k] - k,
-                _places[k] + 1,
-                (k + 1 < Leading ? _places[k + 1] : Count) - _places[k] - 1
+            .. _places.Select(
+                (i, k) =>
+                    parameters[i] with
+                    {
+                        PartnerOffset = Array.BinarySearch(_places, i + parameters[i].PartnerOffset) - k,
+                    }
             ),
         ];
+        List<EffectPlaces> terms = [];
+        List<int> order = [.. _places];
+        foreach (
+            int k in Enumerable
+                .Range(0, Globals)
+                .Where(k => _globals[k].Transform == Transform.Spread)
+                .OrderBy(k => !_globals[k].IsSmooth)
+        )
+        {
+            int count = (k + 1 < Globals ? _places[k + 1] : Count) - _places[k] - 1;
+            terms.Add(new EffectPlaces(k, order.Count, _places[k] + 1, count, _globals[k].IsSmooth));
+            order.AddRange(Enumerable.Range(_places[k] + 1, count));
+        }
+        (_terms, _order) = ([.. terms], [.. order]);
+        Leading = Globals + _terms.Where(term => term.IsSmooth).Sum(term => term.Count);
         _evidence = evidence ?? Array.ConvertAll(_terms, term => EffectEvidence.None(term.Count));
     }
 
@@ -50,14 +67,20 @@ public sealed class ParameterSpace
 
     public int Count => _parameters.Length;
 
-    /// <summary>The number of parameters that are not random effects.</summary>
-    public int Leading => _places.Length;
+    /// <summary>The number of parameters that are neither smooths' coefficients nor random effects.</summary>
+    public int Globals => _places.Length;
 
-    public IReadOnlyList<int> LeadingPlaces => _places;
+    /// <summary>The number of global parameters and smooths' coefficients: those that modes and the dense metric cover.</summary>
+    public int Leading { get; }
 
+    public IReadOnlyList<int> GlobalPlaces => _places;
+
+    /// <summary>Whether it has a random term or a smooth.</summary>
     public bool HasEffects => _terms.Length > 0;
 
-    /// <param name="logPriors">Filled with the leading parameters' log prior density at each point, if it is given.</param>
+    public bool HasRandomEffects => Count > Leading;
+
+    /// <param name="logPriors">Filled with the global parameters' log prior density at each point, if it is given.</param>
     public double[][] Constrain(IEnumerable<double[]> points, double[]? logPriors = null)
     {
         var posterior = new UnboundedPosterior(this, null);
@@ -80,7 +103,7 @@ public sealed class ParameterSpace
             .. Enumerable
                 .Range(0, spaced)
                 .Select(i => draws[(int)((long)i * draws.Length / spaced)])
-                .Concat(_places.SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! }))
+                .Concat(_order[..Leading].SelectMany(p => new[] { draws.MinBy(d => d[p])!, draws.MaxBy(d => d[p])! }))
                 .Distinct(),
         ];
 
@@ -91,8 +114,8 @@ public sealed class ParameterSpace
     {
         double[] point =
         [
-            .. new UnboundedMap(_leading).Inverse(Array.ConvertAll(_places, i => theta[i])),
-            .. new double[Count - Leading],
+            .. new UnboundedMap(_globals).Inverse(Array.ConvertAll(_places, i => theta[i])),
+            .. new double[Count - Globals],
         ];
         foreach (EffectMap map in Maps())
             map.Inverse(theta, point);
@@ -136,7 +159,31 @@ public sealed class ParameterSpace
                     ?? _evidence
             );
 
-    /// <summary>From modes that were found with every effect at 0: the space in which to sample, and the modes in it.</summary>
+    /// <summary>
+    /// The density for a first search for modes. Each smooth's sd is held at its start: before the coefficients are
+    /// standardised, the joint mode says little of it, and each of its signs would count as a mode.
+    /// </summary>
+    public ILogDensity SearchPosterior(ILikelihood likelihood) =>
+        Leading == Globals
+            ? Posterior(likelihood)
+            : new PinnedDensity(
+                Posterior(likelihood),
+                [.. _terms.Where(term => term.IsSmooth).Select(term => (term.Spread, _globals[term.Spread].Start))]
+            );
+
+    /// <summary>The parameters at some leading coordinates, with those of the random effects at 0.</summary>
+    public double[] AtLeading(double[] leading) => Constrain([WithZeros(leading)])[0];
+
+    /// <summary>Applies a function of coordinates in the order of θ to some leading coordinates.</summary>
+    public IEnumerable<double[]> InOrderOfTheta(double[] leading, Func<double[], IEnumerable<double[]>> images)
+    {
+        var ordered = new double[Count];
+        for (int k = 0; k < Leading; k++)
+            ordered[_order[k]] = leading[k];
+        return images(ordered).Select(image => Array.ConvertAll(_order[..Leading], i => image[i]));
+    }
+
+    /// <summary>From the modes of <see cref="SearchPosterior"/>: the space in which to sample, and the modes in it.</summary>
     public (ParameterSpace Space, NormalApproximation[] Modes) Standardised(
         NormalApproximation[] modes,
         ILikelihood likelihood,
@@ -146,19 +193,30 @@ public sealed class ParameterSpace
     {
         if (!HasEffects)
             return (this, modes);
+        const int FewestRounds = 4,
+            MostRounds = 30;
         double[] AwayFromZero(double[] leading) =>
-            [.. leading.Select((z, k) => _leading[k].Transform == Transform.Spread ? Math.Max(Math.Abs(z), 0.2) : z)];
+            [.. leading.Select((z, k) => IsSpread(k) ? Math.Max(Math.Abs(z), 0.2) : z)];
         (ParameterSpace space, double[] best) = (this, AwayFromZero(modes[0].Mode));
-        // With z at 0 the density is Laplace's approximation to that of the leading parameters.
-        for (int round = 0; round < 4; round++)
+        double height = double.NaN;
+        // With the effects standardised, the density is Laplace's approximation to that of the global parameters.
+        for (int round = 1; round <= MostRounds; round++)
         {
-            space = space.StandardisedAt([.. best, .. new double[Count - Leading]], likelihood, control);
-            best = Optimiser
-                .Maximise(LeadingDensity.Of(space.Posterior(likelihood), []), AwayFromZero(best), 1e-2, control)
-                .Point;
+            (ParameterSpace before, double[] theta) = (space, space.AtLeading(best));
+            space = before.StandardisedAt(WithZeros(best), likelihood, control);
+            Peak peak = Optimiser.Maximise(
+                LeadingDensity.Of(space.Posterior(likelihood), []),
+                space.WithSmoothsOf(theta, AwayFromZero(best)),
+                1e-2,
+                control
+            );
+            bool isSettled = Leading == Globals || Math.Abs(peak.Value - height) < 0.1;
+            (best, height) = (peak.Point, peak.Value);
+            if (round >= FewestRounds && isSettled)
+                break;
         }
         double[] WithBestSpreads(NormalApproximation mode) =>
-            [.. mode.Mode.Select((z, k) => _leading[k].Transform == Transform.Spread ? best[k] : z)];
+            space.WithSmoothsOf(AtLeading(mode.Mode), [.. mode.Mode.Select((z, k) => IsSpread(k) ? best[k] : z)]);
         return (
             space,
             new ModeSearch(space.Posterior(likelihood), rng, control).Near([
@@ -168,22 +226,35 @@ public sealed class ParameterSpace
         );
     }
 
+    private bool IsSpread(int coordinate) => coordinate < Globals && _globals[coordinate].Transform == Transform.Spread;
+
+    private double[] WithZeros(double[] leading) => [.. leading, .. new double[Count - leading.Length]];
+
+    /// <summary>The leading coordinates, with those of the smooths set to give the coefficients in θ.</summary>
+    private double[] WithSmoothsOf(double[] theta, double[] leading)
+    {
+        double[] point = WithZeros(leading);
+        foreach (EffectMap map in Maps())
+            map.Inverse(theta, point);
+        return point[..Leading];
+    }
+
     private EffectMap[] Maps() => [.. _terms.Zip(_evidence, (term, evidence) => new EffectMap(term, evidence))];
 
     private double LogPrior(ReadOnlySpan<double> theta, Span<double> gradient)
     {
         double total = 0;
-        for (int i = 0; i < _leading.Length; i++)
+        for (int i = 0; i < _globals.Length; i++)
         {
-            if (!_leading[i].PriorIsPerPrevious)
+            if (!_globals[i].PriorIsPerPrevious)
             {
-                (double own, gradient[i]) = _leading[i].Prior.LogDensity(theta[i]);
+                (double own, gradient[i]) = _globals[i].Prior.LogDensity(theta[i]);
                 total += own;
                 continue;
             }
-            int partner = i + _leading[i].PartnerOffset;
+            int partner = i + _globals[i].PartnerOffset;
             double unit = theta[partner];
-            (double value, double slope) = _leading[i].Prior.LogDensity(theta[i] / unit);
+            (double value, double slope) = _globals[i].Prior.LogDensity(theta[i] / unit);
             total += value - Math.Log(unit);
             gradient[i] = slope / unit;
             gradient[partner] -= (slope * theta[i] / unit + 1) / unit;
@@ -198,18 +269,18 @@ public sealed class ParameterSpace
         private readonly UnboundedMap _map;
         private readonly EffectMap[] _effects;
 
-        /// <summary>Without random effects, the leading parameters are θ itself.</summary>
-        private readonly double[] _leading,
-            _byLeading,
+        /// <summary>Without effects, the global parameters are θ itself.</summary>
+        private readonly double[] _globals,
+            _byGlobals,
             _byTheta;
 
         public UnboundedPosterior(ParameterSpace space, ILikelihood? likelihood)
         {
-            (_space, _likelihood, _map, _effects) = (space, likelihood, new UnboundedMap(space._leading), space.Maps());
-            (_leading, _byLeading) = (new double[space.Leading], new double[space.Leading]);
+            (_space, _likelihood, _map, _effects) = (space, likelihood, new UnboundedMap(space._globals), space.Maps());
+            (_globals, _byGlobals) = (new double[space.Globals], new double[space.Globals]);
             (Theta, _byTheta) = space.HasEffects
                 ? (new double[space.Count], new double[space.Count])
-                : (_leading, _byLeading);
+                : (_globals, _byGlobals);
         }
 
         public double[] Theta { get; }
@@ -219,15 +290,15 @@ public sealed class ParameterSpace
         public int Leading => _space.Leading;
 
         /// <summary>Fills θ, and returns the log prior densities in the sampler's coordinates.</summary>
-        public (double OfLeading, double OfEffects) Forward(ReadOnlySpan<double> point)
+        public (double OfGlobals, double OfEffects) Forward(ReadOnlySpan<double> point)
         {
-            double ofLeading = _map.Forward(point[..Leading], _leading) + _space.LogPrior(_leading, _byLeading),
+            double ofGlobals = _map.Forward(point[.._globals.Length], _globals) + _space.LogPrior(_globals, _byGlobals),
                 ofEffects = 0;
-            for (int k = 0; _effects.Length > 0 && k < _leading.Length; k++)
-                Theta[_space._places[k]] = _leading[k];
+            for (int k = 0; _effects.Length > 0 && k < _globals.Length; k++)
+                Theta[_space._places[k]] = _globals[k];
             foreach (EffectMap effects in _effects)
                 ofEffects += effects.Forward(point, Theta);
-            return (ofLeading, ofEffects);
+            return (ofGlobals, ofEffects);
         }
 
         public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
@@ -238,9 +309,9 @@ public sealed class ParameterSpace
             if (_effects.Length > 0)
                 Array.Clear(_byTheta);
             total += _likelihood!.LogLikelihood(Theta, _byTheta);
-            for (int k = 0; _effects.Length > 0 && k < _leading.Length; k++)
-                _byLeading[k] += _byTheta[_space._places[k]];
-            _map.Backward(_leading, _byLeading, gradient);
+            for (int k = 0; _effects.Length > 0 && k < _globals.Length; k++)
+                _byGlobals[k] += _byTheta[_space._places[k]];
+            _map.Backward(_globals, _byGlobals, gradient);
             foreach (EffectMap effects in _effects)
                 effects.Backward(point, _byTheta, gradient);
             return double.IsFinite(total + TensorPrimitives.Sum<double>(gradient)) ? total : double.NegativeInfinity;

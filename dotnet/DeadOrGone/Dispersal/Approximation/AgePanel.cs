@@ -1,3 +1,4 @@
+using DeadOrGone.Dispersal.Model;
 using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 
@@ -6,15 +7,23 @@ namespace DeadOrGone.Dispersal.Approximation;
 /// <summary>Sorted rows of one block that differ only in one age.</summary>
 internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, double Origin)
 {
-    public const int Order = 8;
+    /// <summary>The nodes of a Gauss rule, and of the smaller one that may serve between two breakpoints.</summary>
+    public const int Order = 8,
+        LowOrder = 4;
 
     /// <summary>Over this ratio of roots, no curve that a posterior holds is rough enough to trouble a rule of <see cref="Order"/> nodes.</summary>
     private const double Narrow = 1.15;
 
-    /// <summary>The block's runs of such rows.</summary>
-    public static IEnumerable<AgePanel> Of(Block block, DispersalSettings settings)
+    /// <summary>The block's runs of such rows. None spans a breakpoint, since a Gauss rule needs a smooth function.</summary>
+    public static IEnumerable<AgePanel> Of(Block block, DispersalSettings settings, double[] breakpoints)
     {
         Row[] rows = block.Rows;
+        double[] sorted = [.. breakpoints.Distinct().Order()];
+        // The search gives an age on a breakpoint a place of its own. A census interval is cut by one at either end.
+        (int, int) Piece(Row row) =>
+            block.Form.HasExit
+                ? (Array.BinarySearch(sorted, row.Exit), Array.BinarySearch(sorted, row.Exit + row.Within))
+                : (Array.BinarySearch(sorted, row.Entry), 0);
         for (int from = 0, to = 1; to <= rows.Length; to++)
         {
             if (
@@ -24,6 +33,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
                 && rows[to].Detail == rows[from].Detail
                 && !ChangesOnTheWay(block, rows[to])
                 && (!block.Form.HasExit || rows[to].Entry == rows[from].Entry)
+                && (sorted.Length == 0 || Piece(rows[to]) == Piece(rows[from]))
             )
                 continue;
             yield return Of(block, new ArraySegment<Row>(rows, from, to - from), settings);
@@ -32,12 +42,12 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
     }
 
     /// <summary>Replaces crowded, narrow panels by their rules without trying them, since that is all but exact.</summary>
-    public static Block Condensed(Block block, DispersalSettings settings)
+    public static Block Condensed(Block block, DispersalModel model)
     {
         if (block.Form.Kind != RecordKind.Exact || block.Rows.Length < 1000)
             return block;
         List<Row> kept = [];
-        foreach (AgePanel run in Of(block, settings))
+        foreach (AgePanel run in Of(block, model.Settings, Breakpoints(model, block)))
         {
             for (AgePanel rest = run; rest.Rows.Count > 0;)
             {
@@ -50,14 +60,16 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         return kept.Count < block.Rows.Length / 2 ? block with { Rows = [.. kept] } : block;
     }
 
+    public static double[] Breakpoints(DispersalModel model, Block block) => [];
+
     /// <summary>The Gauss rule in the root of the age. Null if the ages are too few.</summary>
-    public Row[]? Rule()
+    public Row[]? Rule(int order = Order)
     {
         double[] roots = new double[Rows.Count],
             weights = new double[Rows.Count];
         for (int i = 0; i < roots.Length; i++)
             (roots[i], weights[i]) = (Root(i), Rows[i].Weight);
-        if (GaussRule.For(roots, weights, Order) is not var (nodes, nodeWeights))
+        if (GaussRule.For(roots, weights, order) is not var (nodes, nodeWeights))
             return null;
         (Row first, Row last, bool byExit, double origin) = (Rows[0], Rows[^1], Block.Form.HasExit, Origin);
         return

@@ -23,33 +23,39 @@ public sealed class Compression(DispersalModel model, double[][] probes, double 
         if (block.Form.Kind is not (RecordKind.Exact or RecordKind.Bounded))
             return block;
         List<Row> kept = [];
-        foreach (AgePanel panel in AgePanel.Of(block, model.Settings))
-            Add(panel, null, kept);
+        double[] breakpoints = AgePanel.Breakpoints(model, block);
+        int[] orders = breakpoints.Length == 0 ? [AgePanel.Order] : [AgePanel.LowOrder, AgePanel.Order];
+        foreach (AgePanel panel in AgePanel.Of(block, model.Settings, breakpoints))
+            Add(panel, orders, null, kept);
         return kept.Count == block.Rows.Length ? block : block with { Rows = [.. kept] };
     }
 
+    /// <param name="orders">The sizes of the rules to try, smallest first.</param>
     /// <param name="exact">The panel's log likelihood at each probe, if it is known already.</param>
-    private void Add(AgePanel panel, double[]? exact, List<Row> kept)
+    private void Add(AgePanel panel, int[] orders, double[]? exact, List<Row> kept)
     {
+        for (int k = 0; k < orders.Length && orders[k] < panel.Rows.Count; k++)
+        {
+            control.ThrowIfCancelled();
+            exact ??= Sums(panel.Block, panel.Rows);
+            if (
+                panel.Rule(orders[k]) is Row[] rule
+                && Sums(panel.Block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance)
+            )
+            {
+                kept.AddRange(rule);
+                return;
+            }
+        }
         if (panel.Rows.Count <= AgePanel.Order)
         {
             kept.AddRange(panel.Rows.AsSpan());
             return;
         }
-        control.ThrowIfCancelled();
-        exact ??= Sums(panel.Block, panel.Rows);
-        if (
-            panel.Rule() is Row[] rule
-            && Sums(panel.Block, rule).Zip(exact).All(pair => Math.Abs(pair.First - pair.Second) <= panelTolerance)
-        )
-        {
-            kept.AddRange(rule);
-            return;
-        }
         (AgePanel younger, AgePanel older) = panel.Split(model.Settings);
         double[] ofYounger = Sums(panel.Block, younger.Rows);
-        Add(younger, ofYounger, kept);
-        Add(older, [.. exact.Zip(ofYounger, (all, part) => all - part)], kept);
+        Add(younger, orders, ofYounger, kept);
+        Add(older, orders, [.. exact!.Zip(ofYounger, (all, part) => all - part)], kept);
     }
 
     private double[] Sums(Block block, ReadOnlySpan<Row> rows)

@@ -31,13 +31,11 @@ internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl contr
         for (Resolution level = default; ;)
         {
             var likelihood = new DispersalLikelihood(model, model.Batches(rough, level));
-            ModeSearch search = Search(_space.Posterior(likelihood));
+            ModeSearch search = Search(likelihood);
             NormalApproximation[] modes = sample is null
                 ? search.From(_space.Start())
-                : search.From(_space.Start(), Search(model.Posterior(model.Batches(sample, level))));
-            double[][] thetas = _space.Constrain(
-                modes.Select(mode => (double[])[.. mode.Mode, .. new double[_space.Start().Length - mode.Mode.Length]])
-            );
+                : search.From(_space.Start(), Search(new(model, model.Batches(sample, level))));
+            double[][] thetas = Array.ConvertAll(modes, mode => _space.AtLeading(mode.Mode));
             int needed = _sums.Resolve(rough, thetas, level, 1).Narrowing;
             if (needed == level.Narrowing)
                 return (modes, likelihood, level);
@@ -45,13 +43,13 @@ internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl contr
         }
     }
 
-    private ModeSearch Search(ILogDensity density)
+    private ModeSearch Search(DispersalLikelihood likelihood)
     {
         int[] unsexed = [.. model.Blocks.Where(block => block.Form.IsMixture).Select(block => block.Group).Distinct()];
-        return new(density, rng, control)
+        return new(_space.SearchPosterior(likelihood), rng, control)
         {
             Scatter = _space.Scatter,
-            Mirrors = point => model.Layout.SwappedSexes(point, unsexed),
+            Mirrors = point => _space.InOrderOfTheta(point, ordered => model.Layout.SwappedSexes(ordered, unsexed)),
         };
     }
 }

@@ -62,7 +62,7 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
         Rng rng = settings.Stream(index, -1);
         ParameterSpace space = model.Layout.Space;
         Block[] full = new Separation(model.Settings).Of(model.Blocks),
-            condensed = Array.ConvertAll(full, block => AgePanel.Condensed(block, model.Settings));
+            condensed = Array.ConvertAll(full, block => AgePanel.Condensed(block, model));
         (NormalApproximation[] modes, DispersalLikelihood roughLikelihood, Resolution level) = new ModeFinder(
             model,
             rng,
@@ -146,8 +146,8 @@ public sealed class DispersalFitter(SamplerSettings settings, RunControl control
     /// <summary>Thinning costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
     private bool WorthThinning(SamplingTarget attempt) =>
         settings.Iterations >= 500
-        && (!attempt.Space.HasEffects || Array.Exists(attempt.Full, block => block.Form.Kind == RecordKind.Bounded))
-        && attempt.Space.Count <= (attempt.Space.HasEffects ? 40 : 100) * attempt.Model.Layout.Groups.Count
+        && (!attempt.Space.HasRandomEffects || Array.Exists(attempt.Full, block => block.Form.Kind == RecordKind.Bounded))
+        && attempt.Space.Count - attempt.Space.Leading + attempt.Space.Globals <= (attempt.Space.HasRandomEffects ? 40 : 100) * attempt.Model.Layout.Groups.Count
         && new FullSum(attempt.Model, control).Cost(attempt.Sampled)
             > Coreset.CheapEnough * attempt.Model.Layout.Groups.Count;
 

@@ -7,7 +7,7 @@ namespace DeadOrGone;
 public sealed class RunControl
 {
     private const int StackBytes = 2 << 20;
-    private readonly ConcurrentQueue<SharedWork> _shared = new();
+    private readonly ConcurrentQueue<ParallelWork> _shared = new();
     private volatile bool _cancelled;
     private long _done;
     private long _expected;
@@ -64,12 +64,12 @@ public sealed class RunControl
     public void Rotate(int count, Func<int, bool> slice)
     {
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, count));
-        SharedWork[] shared = [.. _shared];
+        ParallelWork[] shared = [.. _shared];
         int unfinished = count;
         OnThreads(shared.Length == 0 ? count : count * shared.Max(work => work.Parts), () =>
         {
             if (!waiting.TryDequeue(out int task))
-                return shared.Length > 0 && Volatile.Read(ref unfinished) > 0 && SharedWork.Help(shared);
+                return shared.Length > 0 && Volatile.Read(ref unfinished) > 0 && ParallelWork.Help(shared);
             if (slice(task))
                 waiting.Enqueue(task);
             else
@@ -79,7 +79,7 @@ public sealed class RunControl
     }
 
     /// <summary>Lets idle threads of <see cref="Rotate"/> help with this work, until the offers are withdrawn.</summary>
-    internal void Offer(SharedWork work) => _shared.Enqueue(work);
+    internal void Offer(ParallelWork work) => _shared.Enqueue(work);
 
     internal void WithdrawOffers() => _shared.Clear();
 

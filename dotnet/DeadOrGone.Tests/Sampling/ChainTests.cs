@@ -110,7 +110,7 @@ public class ChainTests
     }
 
     [Test]
-    public void StraighteningUndoesABananaExactly()
+    public void ATransportMapUndoesABananaExactly()
     {
         var banana = new Target(2, z =>
         {
@@ -128,7 +128,7 @@ public class ChainTests
                 .Select(_ => rng.Normal())
                 .Select(x => new[] { x, Math.Sqrt(1 + x * x) + 0.1 * rng.Normal() }),
         ];
-        Straightening map = StraighteningFit.Of(draws, 2)!;
+        TransportMap map = TransportMapFit.Of(draws, 2)!;
         double[][] straight = Array.ConvertAll(draws, map.Inverse);
         Assert.That(straight.Select(u => u[0] * u[0]).Covariance(straight.Select(u => u[1])), Is.Zero.Within(0.1));
 
@@ -146,7 +146,7 @@ public class ChainTests
                 [0, 0],
             ],
         };
-        var density = new StraightenedDensity(banana, map);
+        var density = new TransportedDensity(banana, map);
         double LogOverPlain(double[] u)
         {
             double Slope(int i, int j) => Oracles.Slope(x => density.Plain(j == 0 ? [x, u[1]] : [u[0], x])[i], u[j]);
@@ -160,11 +160,11 @@ public class ChainTests
     }
 
     [Test]
-    public void SharedWorkIsDoneOnceWhoeverTakesIt()
+    public void ParallelWorkIsDoneOnceWhoeverTakesIt()
     {
         var control = new RunControl { Cores = 3 };
         int[] done = new int[8];
-        var work = new SharedWork(done.Length, part => done[part]++);
+        var work = new ParallelWork(done.Length, part => done[part]++);
         control.Offer(work);
         int slices = 0;
         control.Rotate(1, _ =>

@@ -29,7 +29,7 @@ internal sealed class ChainRun
             .. modes.Select(
                 (mode, m) =>
                     new TunedSampler(
-                        modes.Length == 1 ? density : new ModeShare(density, modes, m),
+                        modes.Length == 1 ? density : new ModeComponent(density, modes, m),
                         mode,
                         settings,
                         _rng,

@@ -20,7 +20,7 @@ internal sealed class TunedSampler
         Matrix<double> Inverse,
         double LogVolume
     )> _shape;
-    private StraightenedDensity? _straightened;
+    private TransportedDensity? _straightened;
     private Nuts _sampler;
     private StepSize _stepSize;
     private double? _correction;
@@ -70,11 +70,11 @@ internal sealed class TunedSampler
         double[][] positions = [.. samplers.SelectMany(sampler => Settled(sampler._positions))],
             slopes = [.. samplers.SelectMany(sampler => Settled(sampler._slopes))];
         ILogDensity first = samplers[0]._given.Density;
-        Straightening? map = straighten ? StraighteningFit.Of(positions, first.Leading) : null;
+        TransportMap? map = straighten ? TransportMapFit.Of(positions, first.Leading) : null;
         Metric metric = samplers[0]._sampler.Metric;
         if (map is not null)
         {
-            var density = new StraightenedDensity(first, map);
+            var density = new TransportedDensity(first, map);
             positions = Array.ConvertAll(positions, map.Inverse);
             slopes = [.. positions.Zip(slopes, density.Gradient)];
             metric = metric.With(CreateMatrix.DenseIdentity<double>(first.Leading));
@@ -168,12 +168,12 @@ internal sealed class TunedSampler
         return transition;
     }
 
-    private void Adopt(Straightening? map, Metric metric)
+    private void Adopt(TransportMap? map, Metric metric)
     {
         (_sampler.Metric, _stepSize) = (metric, new StepSize(_stepSize.Settled, _given.Settings.TargetAcceptance));
         if (map is null)
             return;
-        _straightened = new StraightenedDensity(_given.Density, map);
+        _straightened = new TransportedDensity(_given.Density, map);
         _sampler = new Nuts(_straightened, map.Inverse(_sampler.Position), metric, _given.Rng, _given.Control);
     }
 }

@@ -34,7 +34,7 @@ internal sealed record SamplingTarget(
         Func<double[], double> Correction()
         {
             ILogDensity ValuesOf(Batch[] batches) =>
-                Space.Posterior(DispersalLikelihood.Shared(Model, batches, control, hasGradient: false));
+                Space.Posterior(DispersalLikelihood.InParallel(Model, batches, control, hasGradient: false));
             (ILogDensity target, ILogDensity guide, double[] unused) = (
                 ValuesOf(exact),
                 ValuesOf(steering),
@@ -42,7 +42,7 @@ internal sealed record SamplingTarget(
             );
             return point => target.Evaluate(point, unused) - guide.Evaluate(point, unused);
         }
-        return new(_ => Space.Posterior(DispersalLikelihood.Shared(Model, steering, control)), Modes, stream)
+        return new(_ => Space.Posterior(DispersalLikelihood.InParallel(Model, steering, control)), Modes, stream)
         {
             Correction = Guide is null ? null : Correction,
         };

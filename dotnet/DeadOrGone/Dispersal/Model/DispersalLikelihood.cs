@@ -46,7 +46,7 @@ public sealed class DispersalLikelihood : ILikelihood
     private bool HasGradient { get; init; } = true;
 
     /// <summary>In parts that threads can share. Each repeats the work on the parameters, so only many batches are worth many parts.</summary>
-    internal static ILikelihood Shared(
+    internal static ILikelihood InParallel(
         DispersalModel model,
         Batch[] batches,
         RunControl control,
@@ -71,7 +71,7 @@ public sealed class DispersalLikelihood : ILikelihood
                     HasGradient = hasGradient,
                 }),
         ];
-        return parts == 1 ? shares[0] : new SharedLikelihood(shares, model.Layout.Space.Count, control);
+        return parts == 1 ? shares[0] : new ParallelLikelihood(shares, model.Layout.Space.Count, control);
     }
 
     public double LogLikelihood(ReadOnlySpan<double> theta, Span<double> gradient)

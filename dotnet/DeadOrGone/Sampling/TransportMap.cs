@@ -10,7 +10,7 @@ namespace DeadOrGone.Sampling;
 /// </summary>
 /// <param name="Pivots">The coordinate that each step settles. No later step moves it.</param>
 /// <param name="Widening">For each step, its effect on the log widths of the later ones.</param>
-internal sealed record Straightening(
+internal sealed record TransportMap(
     double[] Centre,
     int[] Pivots,
     double[][] Linear,
@@ -50,7 +50,7 @@ internal sealed record Straightening(
 }
 
 /// <summary>A density in straightened coordinates. An instance serves one thread.</summary>
-internal sealed class StraightenedDensity : ILogDensity
+internal sealed class TransportedDensity : ILogDensity
 {
     private readonly ILogDensity _plain;
     private readonly SquareMatrix _linear,
@@ -68,7 +68,7 @@ internal sealed class StraightenedDensity : ILogDensity
         _second;
     private readonly int _count;
 
-    public StraightenedDensity(ILogDensity plain, Straightening map)
+    public TransportedDensity(ILogDensity plain, TransportMap map)
     {
         (_plain, _count) = (plain, map.Centre.Length);
         (_linear, _bent, _widening) = (new(map.Linear), new(map.Bent), new(map.Widening));

@@ -3,8 +3,8 @@ using MathNet.Numerics.Distributions;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>Fits a <see cref="Straightening"/> to draws, a step at a time, taking next the coordinate that most bends the rest.</summary>
-internal sealed class StraighteningFit
+/// <summary>Fits a <see cref="TransportMap"/> to draws, a step at a time, taking next the coordinate that most bends the rest.</summary>
+internal sealed class TransportMapFit
 {
     private const int MostCoordinates = 64;
     private const int DrawsPerCoordinate = 12;
@@ -20,7 +20,7 @@ internal sealed class StraighteningFit
     private readonly List<int> _open;
     private readonly int _draws;
 
-    private StraighteningFit(IReadOnlyList<double[]> draws, int count)
+    private TransportMapFit(IReadOnlyList<double[]> draws, int count)
     {
         (_draws, _open) = (draws.Count, [.. Enumerable.Range(0, count)]);
         _rest = [.. _open.Select(i => draws.Select(draw => draw[i]).ToArray())];
@@ -29,11 +29,11 @@ internal sealed class StraighteningFit
     }
 
     /// <summary>For the first coordinates. Null where the draws are too few or too alike.</summary>
-    public static Straightening? Of(IReadOnlyList<double[]> draws, int count)
+    public static TransportMap? Of(IReadOnlyList<double[]> draws, int count)
     {
         if (count > MostCoordinates || draws.Count < Math.Max(200, DrawsPerCoordinate * count))
             return null;
-        Straightening map = new StraighteningFit(draws, count).Fit();
+        TransportMap map = new TransportMapFit(draws, count).Fit();
         return
             map.Pivots.Index().All(step => map.Linear[step.Index][step.Item] > 1e-12)
             && draws.Take(5).All(draw => map.Inverse(draw).All(double.IsFinite))
@@ -41,10 +41,10 @@ internal sealed class StraighteningFit
             : null;
     }
 
-    private Straightening Fit()
+    private TransportMap Fit()
     {
         double[][] Square() => Array.ConvertAll(_centre, _ => new double[_centre.Length]);
-        var map = new Straightening(_centre, new int[_centre.Length], Square(), Square(), Square());
+        var map = new TransportMap(_centre, new int[_centre.Length], Square(), Square(), Square());
         for (int j = 0; j < _centre.Length; j++)
         {
             int pivot = map.Pivots[j] = _open.MaxBy(Bending);
@@ -53,7 +53,7 @@ internal sealed class StraighteningFit
             Regress(v, map.Linear[j], map.Bent[j]);
             for (int k = 0; k < j; k++)
                 map.Widening[k][j] = Narrow(v, _softened[k]);
-            _softened.Add(Array.ConvertAll(v, Straightening.Soft));
+            _softened.Add(Array.ConvertAll(v, TransportMap.Soft));
         }
         return map;
     }
@@ -77,7 +77,7 @@ internal sealed class StraighteningFit
     private double[] Unskewed(int pivot, double[] linear, double[] bent)
     {
         double[] sorted = [.. _rest[pivot]],
-            bends = Array.ConvertAll(_scores, Straightening.Bend);
+            bends = Array.ConvertAll(_scores, TransportMap.Bend);
         Array.Sort(sorted);
         double meanBend = Centre(bends),
             sd = Dot(sorted, _scores) / Dot(_scores, _scores),
@@ -90,14 +90,14 @@ internal sealed class StraighteningFit
                 );
         (linear[pivot], bent[pivot]) = (sd, skew);
         _centre[pivot] -= skew * meanBend;
-        return Array.ConvertAll(_rest[pivot], value => Straightening.Unbend(value + skew * meanBend, sd, skew));
+        return Array.ConvertAll(_rest[pivot], value => TransportMap.Unbend(value + skew * meanBend, sd, skew));
     }
 
     /// <summary>Takes out of the open coordinates what v and its bend explain.</summary>
     private void Regress(double[] v, double[] linear, double[] bent)
     {
         double[] line = [.. v],
-            bends = Array.ConvertAll(v, Straightening.Bend);
+            bends = Array.ConvertAll(v, TransportMap.Bend);
         (double meanLine, double meanBend) = (Centre(line), Centre(bends));
         double overlap = Dot(bends, line) / Dot(line, line);
         Subtract(bends, overlap, line);

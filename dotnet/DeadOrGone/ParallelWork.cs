@@ -6,7 +6,7 @@ namespace DeadOrGone;
 /// A job of a few microseconds or more, repeated often, in fixed parts that idle threads may take. Its owner does all that
 /// nobody has started, so it never waits for a thread that is asleep.
 /// </summary>
-internal sealed class SharedWork(int parts, Action<int> run)
+internal sealed class ParallelWork(int parts, Action<int> run)
 {
     private const int Done = 0,
         Open = 1,
@@ -21,13 +21,13 @@ internal sealed class SharedWork(int parts, Action<int> run)
     public int Parts => parts;
 
     /// <summary>Polls for a while, and does what it finds. Always true.</summary>
-    public static bool Help(SharedWork[] offers)
+    public static bool Help(ParallelWork[] offers)
     {
         bool found = false;
         for (int poll = 0; poll < PollsBeforeYield; poll++)
         {
             // From the far end, so that each part tends to stay with one thread and its cache.
-            foreach (SharedWork work in offers)
+            foreach (ParallelWork work in offers)
             {
                 for (int part = work.Parts - 1; part > 0; part--)
                     found |= work.TryPart(part);

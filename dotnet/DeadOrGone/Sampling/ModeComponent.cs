@@ -7,7 +7,7 @@ namespace DeadOrGone.Sampling;
 /// The parts add up to the density whatever the mixture, so sampling a part and a point together is exact
 /// (Pompe, Holmes and Łatuszyński 2020).
 /// </summary>
-internal sealed class ModeShare(ILogDensity density, NormalApproximation[] modes, int own) : ILogDensity
+internal sealed class ModeComponent(ILogDensity density, NormalApproximation[] modes, int own) : ILogDensity
 {
     private const double Freedom = 15;
     private readonly double[][][] _precisions = Array.ConvertAll(modes, mode =>

@@ -23,7 +23,7 @@ summariseDraws <- function(draws, level = 0.95) {
 #' @return A data frame with a row for each parameter: `parameter`, `mean`, `sd`, `lower`, `upper`, `rhat`, `essBulk`
 #'   and `essTail`. Fits of hazards add `likePrior`, which is `TRUE` where the posterior's interquartile range is over
 #'   70% of the prior's (on the log scale for a positive parameter): the data say little about it. Random
-#'   effects are left to [ranef()].
+#'   effects are left to [ranef()]. `summary()` also warns if the sampler struggled: see [convergence].
 #'
 #'   `coef()` gives the same table, with the parameters as row names too. `confint()` gives the credible
 #'   intervals and `vcov()` the posterior covariances. `nobs()` counts the fitted animals.
@@ -34,6 +34,12 @@ summariseDraws <- function(draws, level = 0.95) {
 #' coef(fit)["b1[m]", "mean"]
 #' @export
 summary.deadOrGoneFit <- function(object, level = 0.95, ...) {
+  table <- parameterTable(object, level, ...)
+  cautionOnDraws(c(trajectoryProblems(object), gapProblem(object)))
+  table
+}
+
+parameterTable <- function(object, level = 0.95, ...) {
   checkNoDots(...)
   draws <- mainDraws(object)
   shown <- which(!isEffect(object))
@@ -45,7 +51,7 @@ summary.deadOrGoneFit <- function(object, level = 0.95, ...) {
 #' @rdname summary.deadOrGoneFit
 #' @export
 coef.deadOrGoneFit <- function(object, level = 0.95, ...) {
-  table <- as.data.frame(summary.deadOrGoneFit(object, level, ...))
+  table <- as.data.frame(parameterTable(object, level, ...))
   rownames(table) <- table$parameter
   table
 }

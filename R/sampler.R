@@ -32,10 +32,20 @@ runSampler <- function(operation, request, sampler) {
 newFit <- function(class, fields, runs, labels, sampler) {
   draws <- matrix(unlist(lapply(runs, `[[`, "draws")), sampler$chains * sampler$draws, dimnames = list(NULL, labels))
   sampler[c("cores", "progress")] <- NULL
-  sampler$divergences <- Reduce(`+`, lapply(runs, `[[`, "divergences"))
-  sampler$gradients <- Reduce(`+`, lapply(runs, `[[`, "gradients"))
+  overParts <- function(name, combine) Reduce(combine, Filter(Negate(is.null), lapply(runs, `[[`, name)))
+  for (name in c("divergences", "gradients", "depthHits", "rejections")) sampler[[name]] <- overParts(name, `+`)
+  sampler$ebfmi <- overParts("ebfmi", function(one, other) pmin(one, other, na.rm = TRUE))
+  if (anyNA(sampler$ebfmi)) sampler$ebfmi <- nanAsNa(sampler$ebfmi)
   shared <- list(formatVersion = fitFormatVersion, draws = draws, sampler = sampler)
   structure(c(shared, fields), class = c(class, "deadOrGoneFit"))
+}
+
+# How the core's independent `parts` of a dispersal fit stood in for the sum over all records.
+approximationRecord <- function(parts) {
+  gather <- function(name) unlist(lapply(parts, `[[`, name))
+  layers <- intersect(c("compression", "coreset", "surrogate"), gather("layers"))
+  list(rows = sum(gather("rows")), error = max(gather("compressionError")), refits = max(gather("refits")),
+       route = if (length(layers) == 0) "full sum" else paste(layers, collapse = " + "))
 }
 
 diagnose <- function(draws, chains, cores = 1) {
@@ -70,23 +80,58 @@ convergenceProblems <- function(fit) {
     if (divergences > 0) {
       paste0(counted(divergences, "divergent transition"), " in ", number(nrow(fit$draws)), " draws. Raise ",
              "`targetAcceptance` (to 0.99, say); if they remain, use a simpler model or firmer priors.")
+    },
+    trajectoryProblems(fit)
+  )
+}
+
+# Older fits lack these figures, and have none of these problems.
+trajectoryProblems <- function(fit) {
+  sampler <- fit$sampler
+  draws <- nrow(fit$draws)
+  depthHits <- sum(sampler[["depthHits"]])
+  rejections <- sum(sampler[["rejections"]])
+  # A short chain's E-BFMI is mostly noise.
+  ebfmi <- if (sampler$draws >= 100) min(sampler[["ebfmi"]], Inf, na.rm = TRUE) else Inf
+  c(
+    if (depthHits > 0.01 * draws) {
+      paste0(number(depthHits), " of ", number(draws), " draws hit the limit of tree depth, so the chains move ",
+             "slowly. Raise `warmup`, or use a simpler model or firmer priors.")
+    },
+    if (ebfmi < 0.2) {
+      paste0("E-BFMI is ", format(signif(ebfmi, 2)), " in one chain, below 0.2, so the tails may be poorly explored. ",
+             "Raise `warmup`, or use firmer priors.")
+    },
+    if (rejections > 0.25 * draws) {
+      paste0(number(rejections), " of ", number(draws), " proposals from the surrogate likelihood were rejected. Fit ",
+             "again with `approximate = FALSE`.")
     }
   )
 }
 
-finishFit <- function(fit, sampler) {
-  fit$diagnostics <- diagnose(fit$draws, sampler$chains, sampler$cores)
-  problems <- convergenceProblems(fit)
+gapProblem <- function(fit) {
+  gap <- fit[["compression"]][["error"]]
+  if (is.null(gap) || isTRUE(gap <= 0.01)) return(NULL)
+  paste0("The sampled log likelihood is off by up to ", format(signif(gap, 2)), " at the draws, where 0.01 is ",
+         "allowed. Print the fit for the remedy.")
+}
+
+cautionOnDraws <- function(problems) {
   if (length(problems) > 0) {
     caution("The draws may not represent the posterior. See ?convergence.\n", paste0("* ", problems, collapse = "\n"),
             class = "deadOrGoneConvergenceWarning")
   }
+}
+
+finishFit <- function(fit, sampler) {
+  fit$diagnostics <- diagnose(fit$draws, sampler$chains, sampler$cores)
+  cautionOnDraws(convergenceProblems(fit))
   fit
 }
 
 #' When a fit warns about its draws
 #'
-#' Every Bayesian fit checks its own draws, and warns in three cases.
+#' Every Bayesian fit checks its own draws, and warns in these cases.
 #'
 #' * **R-hat above 1.01.** The chains disagree. Raise `warmup` and `draws`. If they still disagree, look at
 #'   `plot(fit, "traces")`: the chains may be stuck in different modes, and a simpler model or a firmer prior is the
@@ -94,8 +139,32 @@ finishFit <- function(fit, sampler) {
 #' * **Effective sample size below 400,** in the bulk or the tails. Means and intervals are then noisy. Raise `draws`.
 #' * **Divergent transitions.** The sampler met a bend too sharp even for a 64th of its step, and may have missed part
 #'   of the posterior. Raise `targetAcceptance`, which shortens the step.
+#' * **Over 1% of draws at the limit of tree depth,** which is 1,023 steps. The draws are valid, but the chains move
+#'   slowly. Some parameters are probably confounded.
+#' * **E-BFMI below 0.2** in a chain of at least 100 draws. This is the mean squared change of energy between draws over
+#'   the energy's variance. A low value means that the chain is slow to reach the tails.
+#' * **Over a quarter of the surrogate's proposals rejected.** The chains then often stand still. Use
+#'   `approximate = FALSE`.
 #'
-#' These warnings have the class `deadOrGoneConvergenceWarning`.
+#' These warnings have the class `deadOrGoneConvergenceWarning`. `summary()` repeats the last three, and warns of a gap
+#' above 0.01.
+#'
+#' `fit$sampler` holds each chain's `divergences`, `depthHits`, `rejections` and `ebfmi`. E-BFMI is `NA` for a spatial
+#' fit that samples hidden places. Fits saved by earlier releases hold only `divergences`.
+#'
+#' @section Approximation:
+#' [fitDispersal()] samples a likelihood of far fewer terms than there are records, unless `approximate = FALSE`.
+#' `fit$compression$route` is `"full sum"`, or names the layers that were used.
+#'
+#' * **Compression** replaces records that differ only in age by a few weighted ages (a Gauss rule).
+#' * A **coreset** is a few of the records, reweighted to give the log likelihood of all.
+#' * A **surrogate** is a rougher coreset. It only proposes draws, which the sampled likelihood accepts or rejects, so
+#'   it adds no error.
+#'
+#' The sampled log likelihood is then compared with the sum over all records, at 12 draws and at each parameter's
+#' extremes. A gap above 0.005 brings a finer fit. `fit$compression` holds the largest gap that is left (`error`), the
+#' number of `refits` and the number of terms (`rows`). Integrals over unknown ages are numerical on every route, and
+#' their error is part of the gap.
 #'
 #' @name convergence
 #' @examples

@@ -14,7 +14,10 @@ internal static class DispersalOperations
 {
     public static Message[] Fit(Message request, RunControl control)
     {
-        var fitter = new DispersalFitter(SamplerMessages.Settings(request.List("sampler")), control);
+        var fitter = new DispersalFitter(SamplerMessages.Settings(request.List("sampler")), control)
+        {
+            Approximation = new() { IsOn = !request.Has("approximate") || request.Flag("approximate") },
+        };
         DispersalModel[] models = TakeModels(request);
         Garbage.CollectAfter(models.Sum(model => model.Members.Sum(block => block.Records.Length)));
         return Array.ConvertAll(fitter.Fit(models), fit => new Message
@@ -26,7 +29,8 @@ internal static class DispersalOperations
             { "unexplainedLeavings", fit.Model.UnexplainedLeavings.Select(record => record + 1).ToArray() },
             { "unreadFlags", fit.Model.UnreadFlags.Select(record => record + 1).ToArray() },
             { "rows", fit.Rows },
-            { "compressionError", fit.CompressionError },
+            { "layers", fit.Route == default ? [] : fit.Route.ToString().ToLowerInvariant().Split(", ") },
+            { "compressionError", fit.LargestGap },
             { "refits", fit.Refits },
         });
     }

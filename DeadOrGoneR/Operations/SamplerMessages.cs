@@ -50,7 +50,10 @@ internal static class SamplerMessages
             { "draws", Message.ColumnMajor([.. chains.SelectMany(chain => chain.Draws)]) },
             { "modes", chains.SelectMany(chain => chain.Modes).Select(mode => mode + 1).ToArray() },
             { "logPrior", chains.SelectMany(chain => chain.LogPriors).ToArray() },
-            { "divergences", Array.ConvertAll(chains, chain => chain.Divergences) },
+            { "divergences", Array.ConvertAll(chains, chain => chain.Health.Divergences) },
+            { "depthHits", Array.ConvertAll(chains, chain => chain.Health.DepthHits) },
+            { "rejections", Array.ConvertAll(chains, chain => chain.Health.Rejections) },
+            { "ebfmi", Array.ConvertAll(chains, chain => chain.Health.Ebfmi) },
             { "gradients", Array.ConvertAll(chains, chain => (double)chain.Gradients) },
             { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
         };

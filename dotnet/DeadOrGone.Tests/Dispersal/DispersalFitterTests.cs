@@ -4,25 +4,26 @@ using DeadOrGone.Dispersal.Lives;
 using DeadOrGone.Dispersal.Model;
 using DeadOrGone.Dispersal.Observations;
 using DeadOrGone.Dispersal.Records;
-using DeadOrGone.Hazards;
-using DeadOrGone.Numerics;
 using DeadOrGone.Sampling;
 using MathNet.Numerics.Statistics;
 
 namespace DeadOrGone.Tests.Dispersal;
 
+[Category("AnyWidth")]
 public class DispersalFitterTests
 {
-    private const int Records = 30_000;
-    private static readonly SamplerSettings Settings = new(Chains: 2, Draws: 150, Warmup: 150, Seed: 1);
+    private static readonly SamplerSettings Short = new(Chains: 2, Draws: 150, Warmup: 150, Seed: 1);
+    private static readonly ApproximationSettings WithoutSurrogate = new() { WorthASurrogate = int.MaxValue },
+        WithSurrogate = new() { WorthASurrogate = 0 };
+    private static readonly SimulatedStudy Gompertz = new(2000) { HasMales = false, Shape = "simple" };
 
     [Test]
     public void ACompressedFitIsWithinAHundredthOfTheFullSumAtEveryDraw()
     {
-        DispersalFit fit = new DispersalFitter(Settings, new RunControl()).Fit([Model()]).Single();
-        Assert.That(fit.Rows, Is.LessThan(Records / 20));
-        Assert.That(fit.Refits, Is.Zero);
-        Assert.That(fit.CompressionError, Is.InRange(1e-12, DispersalFitter.Tolerance));
+        DispersalFit fit = Fit(new(30_000), new(), Short);
+        Assert.That((fit.Route, fit.Refits), Is.EqualTo((Route.Compression, 0)));
+        Assert.That(fit.Rows, Is.LessThan(1500));
+        Assert.That(fit.LargestGap, Is.InRange(1e-12, ApproximationSettings.AllowedGap));
 
         double[][] draws = [.. fit.Chains.SelectMany(chain => chain.Draws)];
         Block[] compressed = new Compression(fit.Model, draws[..8], 3e-4, new RunControl()).Apply(
@@ -36,69 +37,104 @@ public class DispersalFitterTests
         );
     }
 
-    [Test]
-    public void ACompressionThatIsTooCoarseIsCaughtAndRefitted()
+    [TestCase(Route.Compression, 0)]
+    [TestCase(Route.Coreset, 2)]
+    [TestCase(Route.Surrogate, 5)]
+    public void EachRouteAgreesWithTheFullSum(Route layer, int slopes)
     {
-        DispersalFit fit = new DispersalFitter(Settings, new RunControl()) { PanelTolerance = 1e6 }
-            .Fit([Model()])
-            .Single();
-        Assert.That(fit.Refits, Is.Positive);
-        Assert.That(fit.CompressionError, Is.LessThanOrEqualTo(DispersalFitter.Tolerance));
-    }
-
-    [Test]
-    public void AGuidedFitOfManyCovariatesHasTheKnownStandardErrors()
-    {
-        const int Animals = 4000,
-            Slopes = 5;
-        var rng = new Rng(1);
-        double[][] columns =
-        [
-            .. Enumerable.Range(0, Slopes).Select(_ => Oracles.Near(new double[Animals], rng, 1)),
-        ];
-        LifeHistory Animal(int i) =>
-            new(Sex.Female, 0, -5 * Math.Log(rng.NextDouble()) * Math.Exp(-0.3 * columns[0][i]), Fate.Dead)
-            {
-                Pattern = i,
-            };
-        Study study = new(
-            [.. Enumerable.Range(0, Animals).Select(Animal)],
-            new Covariates([.. columns.Select((_, k) => $"x{k}")], columns)
-        );
-        DispersalFit fit = new DispersalFitter(Settings with { Draws = 500 }, new RunControl()) { WorthAGuide = 0 }
-            .Fit(DispersalModel.Split(new(new HazardForm("GO", "bathtub", 10), double.PositiveInfinity), study))
-            .Single();
-        Assert.That(fit.WasGuided);
-        double error = 1 / Math.Sqrt(Animals);
-        for (int k = 0; k < Slopes; k++)
+        (SimulatedStudy study, SamplerSettings settings) = (Gompertz with { Slopes = slopes }, Short with { Draws = 1000 });
+        DispersalFit fit = Fit(study, layer == Route.Surrogate ? WithSurrogate : WithoutSurrogate, settings),
+            full = Fit(study, new() { IsOn = false }, settings with { Seed = 2 });
+        Assert.That(fit.Route & layer, Is.EqualTo(layer));
+        Assert.That((full.Route, full.LargestGap), Is.EqualTo((Route.FullSum, 0.0)));
+        Assert.That(full.Rows, Is.GreaterThanOrEqualTo(study.Records));
+        Assert.That(fit.Chains.Sum(chain => chain.Health.Rejections) > 0, Is.EqualTo(layer == Route.Surrogate));
+        var diagnostics = new Diagnostics(settings.Chains, settings.Draws);
+        double SquaredError(double[] draws) => draws.Variance() / diagnostics.Of(draws).BulkEss;
+        for (int p = 0; p < fit.Model.Layout.Space.Count; p++)
         {
-            double[] draws = [.. fit.Chains.SelectMany(c => c.Draws).Select(d => d[fit.Model.Layout.Beta + k])];
+            (double[] one, double[] other) = (Column(fit, p), Column(full, p));
+            Assert.That(
+                one.Average(),
+                Is.EqualTo(other.Average()).Within(4 * Math.Sqrt(SquaredError(one) + SquaredError(other)))
+            );
+            Assert.That(one.StandardDeviation(), Is.EqualTo(other.StandardDeviation()).Within(15).Percent);
+        }
+        // Each death gives a unit of information on the slope of a standard normal covariate.
+        double error = 1 / Math.Sqrt(study.Records);
+        for (int k = 0; k < slopes; k++)
+        {
+            double[] draws = Column(fit, fit.Model.Layout.Beta + k);
             Assert.That(draws.Average(), Is.EqualTo(k == 0 ? 0.3 : 0).Within(3.5 * error));
             Assert.That(draws.StandardDeviation(), Is.EqualTo(error).Within(15).Percent);
         }
     }
 
-    /// <summary>Deaths from three competing causes, and males that leave at a gamma age.</summary>
-    private static DispersalModel Model()
-    {
-        var rng = new Rng(1);
-        double Exponential() => -Math.Log(rng.NextDouble());
-        LifeHistory Animal(int i)
-        {
-            double juvenile = Exponential(),
-                leaving = i % 2 == 0 ? double.PositiveInfinity : 1.5 + Exponential() + Exponential();
-            double death = Math.Min(
-                juvenile < 0.5 ? -Math.Log(1 - 2 * juvenile) / 3 : 99,
-                Math.Min(12 * Exponential(), 4 * Math.Log(1 + 10 * Exponential()))
-            );
-            if (leaving < death && i % 4 == 1)
-                return new LifeHistory(Sex.Male, leaving, death, Fate.Missing, Immigrant: true);
-            return new LifeHistory(i % 2 == 0 ? Sex.Female : Sex.Male, 0, Math.Min(death, leaving), Fate.Missing);
-        }
+    [Test]
+    public void ACompressionThatIsTooCoarseIsRefitted() =>
+        AssertRefitted(Fit(new(30_000), new() { PanelTolerance = 1e6 }, Short), Route.Compression);
 
-        var settings = new DispersalSettings(new HazardForm("GO", "bathtub", 10), 1.5);
-        return DispersalModel
-            .Split(settings, new Study([.. Enumerable.Range(0, Records).Select(Animal)], Covariates.None))
-            .Single();
+    [Test]
+    public void ACoresetThatIsTooCoarseIsRefitted() =>
+        AssertRefitted(
+            Fit(Gompertz with { Slopes = 2 }, WithoutSurrogate with { CoresetTolerance = 10 }, Short),
+            Route.Coreset
+        );
+
+    [Test]
+    public void ASurrogateThatMisleadsIsDropped()
+    {
+        DispersalFit fit = Fit(Gompertz with { Slopes = 2 }, WithSurrogate with { SurrogateTolerance = 8 }, Short);
+        AssertRefitted(fit, Route.Coreset);
+        Assert.That(fit.Chains.Sum(chain => chain.Health.Rejections), Is.Zero);
     }
+
+    [Test]
+    public void AFullSumWhoseQuadratureIsTooCoarseIsRefitted()
+    {
+        LifeHistory[] records =
+        [
+            .. Enumerable
+                .Range(1, 40)
+                .Select(i => new LifeHistory(Sex.Female, 1, 1 + i * i / 40.0, Fate.Dead)
+                {
+                    AgeAbove = i % 2 == 0 ? double.PositiveInfinity : 0,
+                }),
+        ];
+        DispersalModel[] models = DispersalModel.Split(
+            Gompertz.Model().Settings,
+            new Study(records, Covariates.None)
+        );
+        var fitter = new DispersalFitter(Short, new RunControl())
+        {
+            Approximation = new() { IsOn = false, QuadratureTolerance = 1e6 },
+        };
+        AssertRefitted(fitter.Fit(models).Single(), Route.FullSum);
+    }
+
+    [Test]
+    public void NoPanelSpansABreakpoint()
+    {
+        DispersalModel model = Gompertz.Model();
+        Block deaths = new Separation(model.Settings).Of(model.Blocks).Single(block => block.Form.HasExit);
+        double onARecord = deaths.Rows[1500].Exit;
+        int younger = deaths.Rows.Count(row => row.Exit < 3);
+        Assert.That(
+            AgePanel.Of(deaths, model.Settings, [onARecord, 3]).Select(panel => panel.Rows.Count),
+            Is.EqualTo([younger, 1500 - younger, 1, 499])
+        );
+    }
+
+    private static void AssertRefitted(DispersalFit fit, Route route)
+    {
+        Assert.That(fit.Refits, Is.Positive);
+        Assert.That(fit.Route, Is.EqualTo(route));
+        Assert.That(fit.LargestGap, Is.LessThanOrEqualTo(ApproximationSettings.AllowedGap));
+    }
+
+    private static DispersalFit Fit(SimulatedStudy study, ApproximationSettings options, SamplerSettings settings) =>
+        new DispersalFitter(settings, new RunControl()) { Approximation = options }.Fit([study.Model()]).Single();
+
+    private static double[] Column(DispersalFit fit, int parameter) =>
+        [.. fit.Chains.SelectMany(chain => chain.Draws).Select(draw => draw[parameter])];
 }

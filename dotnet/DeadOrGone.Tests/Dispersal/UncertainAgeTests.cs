@@ -162,7 +162,7 @@ public class UncertainAgeTests
             .Fit(DispersalModel.Split(settings, new Study(records, new Covariates(["mass"], [mass]))))
             .Single();
         Assert.That(fit.Rows, Is.LessThan(records.Length / 5));
-        Assert.That(fit.CompressionError, Is.InRange(1e-12, DispersalFitter.Tolerance));
+        Assert.That(fit.LargestGap, Is.InRange(1e-12, ApproximationSettings.AllowedGap));
     }
 
     internal static Study BoundedStudy(DispersalSettings settings) =>

@@ -40,24 +40,24 @@ public class ChainTests
         }
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void RecoversASkewedTarget()
     {
         var logOfGamma = new Target(1, z => (0.5 * z[0] - Math.Exp(z[0]), [0.5 - Math.Exp(z[0])]));
         AssertFollows(Sample(logOfGamma).Select(draw => Math.Exp(draw[0])), x => Gamma.CDF(0.5, 1, x));
     }
 
-    [Test]
-    public void ACorrectedGuideGivesTheTrueDensity()
+    [Test, Category("AnyWidth")]
+    public void ACorrectedSurrogateGivesTheTrueDensity()
     {
-        var guide = new Target(1, z => (0.6 * z[0] - Math.Exp(z[0]), [0.6 - Math.Exp(z[0])]));
+        var surrogate = new Target(1, z => (0.6 * z[0] - Math.Exp(z[0]), [0.6 - Math.Exp(z[0])]));
         AssertFollows(
-            Sample(guide, correction: z => 0.2 * z[0]).Select(draw => Math.Exp(draw[0])),
+            Sample(surrogate, correction: z => 0.2 * z[0]).Select(draw => Math.Exp(draw[0])),
             x => Gamma.CDF(0.8, 1, x)
         );
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void RecoversAHeavyTailedTarget()
     {
         var student = new Target(2, z =>
@@ -71,7 +71,7 @@ public class ChainTests
         );
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void ModesThatNoChainCouldCrossBetweenGetTheirRightWeights()
     {
         var mixture = new Target(1, z =>
@@ -87,7 +87,57 @@ public class ChainTests
         );
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
+    public void ModesKeepTheirWeightsBesideHiddenVariables()
+    {
+        var settings = new SamplerSettings(Chains: 4, Draws: 3000, Warmup: 300, Seed: 1);
+        MixtureWithHidden[] densities = [.. Enumerable.Range(0, 4).Select(chain => new MixtureWithHidden(new(chain)))];
+        NormalApproximation[] modes = new ModeSearch(densities[0], new Rng(1), new RunControl()).Near([
+            [-3],
+            [3],
+        ]);
+        var problem = new Problem(c => densities[c], modes, c => settings.Stream(0, c)) { Hidden = densities };
+        Chain[] chains = Chain.Run([problem], settings, new RunControl())[0];
+        Assert.That(chains.SelectMany(c => c.Draws).Average(z => z[0] > 0 ? 1.0 : 0), Is.EqualTo(0.25).Within(0.02));
+        Assert.That(chains[0].Health.Ebfmi, Is.NaN);
+    }
+
+    [Test, Category("AnyWidth")]
+    public void HealthShowsHeavyTailsAndAPoorSurrogate()
+    {
+        static ChainHealth Health(Target target, Func<double[], double>? correction = null)
+        {
+            (var settings, var control) = (new SamplerSettings(1, 4000, 500, 1), new RunControl());
+            NormalApproximation[] modes = [NormalApproximation.At(target, new double[target.Dimension], control)];
+            var problem = new Problem(_ => target, modes, chain => settings.Stream(0, chain))
+            {
+                Correction = correction is null ? null : () => correction,
+            };
+            return Chain.Run([problem], settings, control)[0][0].Health;
+        }
+        var normal = new Target(10, z => (-z.Sum(x => x * x) / 2, [.. z.Select(x => -x)]));
+        var student = new Target(20, z =>
+        {
+            double spread = 3 + z.Sum(x => x * x);
+            return (-11.5 * Math.Log(spread), [.. z.Select(x => -23 * x / spread)]);
+        });
+        // For a normal in d dimensions, the energy and its change at a new momentum both have a variance of d.
+        ChainHealth sound = Health(normal);
+        Assert.That(sound.Ebfmi, Is.EqualTo(1).Within(0.1));
+        Assert.That((sound.DepthHits, sound.Rejections), Is.EqualTo((0, 0)));
+        Assert.That(Health(student).Ebfmi, Is.LessThan(0.2));
+        Assert.That(Health(normal, z => -20 * z[0] * z[0]).Rejections, Is.InRange(2500, 3600));
+    }
+
+    [Test, Category("AnyWidth")]
+    public void ATrajectoryThatIsCutShortSaysSo()
+    {
+        var normal = new Target(1, z => (-z[0] * z[0] / 2, [-z[0]]));
+        var sampler = new Nuts(normal, [0], new(CreateMatrix.DenseIdentity<double>(1)), new Rng(1), new RunControl());
+        Assert.That((sampler.Step(1e-4).HitMaxDepth, sampler.Step(0.1).HitMaxDepth), Is.EqualTo((true, false)));
+    }
+
+    [Test, Category("AnyWidth")]
     public void HalvedStepsReachTheNeckOfAFunnel()
     {
         // The first coordinate is Normal(0, 1.5), and is the log of the second's sd.
@@ -159,7 +209,7 @@ public class ChainTests
         Oracles.AssertGradientIsNumerical(density, [1.3, -0.7]);
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void ParallelWorkIsDoneOnceWhoeverTakesIt()
     {
         var control = new RunControl { Cores = 3 };
@@ -175,6 +225,7 @@ public class ChainTests
         Assert.That(done, Is.All.EqualTo(20_000));
     }
 
+    [Category("AnyWidth")]
     [TestCase(10, 0.3)]
     [TestCase(5000, 0.02)]
     [TestCase(301, 0.9)]
@@ -188,7 +239,7 @@ public class ChainTests
         );
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void StartsAreRetriedUntilOneIsPossible()
     {
         var beyondAWall = new Target(1, z =>
@@ -218,7 +269,7 @@ public class ChainTests
         Assert.That((whitened - CreateMatrix.DenseIdentity<double>(3)).L2Norm(), Is.LessThan(0.05));
     }
 
-    [Test]
+    [Test, Category("AnyWidth")]
     public void ACancelledRunStops()
     {
         var control = new RunControl { Cores = 2 };
@@ -244,7 +295,7 @@ public class ChainTests
             settings,
             control
         )[0];
-        Assert.That(chains.Sum(chain => chain.Divergences), Is.LessThan(10));
+        Assert.That(chains.Sum(chain => chain.Health.Divergences), Is.LessThan(10));
         return [.. chains.SelectMany(chain => chain.Draws)];
     }
 
@@ -256,6 +307,26 @@ public class ChainTests
             sorted.Select((x, rank) => Math.Abs(distribution(x) - (rank + 0.5) / sorted.Length)).Max(),
             Is.LessThan(0.0195)
         );
+    }
+
+    /// <summary>x is a mixture of two normals with weights 0.75 and 0.25, and the hidden h is Normal(x, 5).</summary>
+    private sealed class MixtureWithHidden(Rng rng) : ILogDensity, IHidden
+    {
+        private double _hidden;
+        private bool _isDue;
+
+        public int Dimension => 1;
+
+        public void RedrawAtNextPoint(bool isKept) => _isDue = true;
+
+        public double Evaluate(ReadOnlySpan<double> point, Span<double> gradient)
+        {
+            double x = point[0];
+            (_hidden, _isDue) = (_isDue ? x + 5 * rng.Normal() : _hidden, false);
+            (double left, double right) = (0.75 * Normal.PDF(-3, 0.2, x), 0.25 * Normal.PDF(3, 0.2, x));
+            gradient[0] = (left * (-3 - x) + right * (3 - x)) / 0.04 / (left + right) + (_hidden - x) / 25;
+            return Math.Log(left + right) + Normal.PDFLn(x, 5, _hidden);
+        }
     }
 
     private sealed record Target(int Dimension, Func<double[], (double Value, double[] Gradient)> At) : ILogDensity

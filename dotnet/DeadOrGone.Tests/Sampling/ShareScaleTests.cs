@@ -2,6 +2,7 @@ using DeadOrGone.Sampling;
 
 namespace DeadOrGone.Tests.Sampling;
 
+[Category("AnyWidth")]
 public class ShareScaleTests
 {
     [Test]

@@ -109,7 +109,7 @@ public class SmoothTests
         var diagnostics = new Diagnostics(settings.Chains, settings.Draws);
         double ess = Enumerable.Range(0, space.Count).Min(p => diagnostics.Of([.. draws.Select(d => d[p])]).BulkEss);
         TestContext.Out.WriteLine($"ESS {ess:F0} from {chains.Sum(chain => chain.Gradients)} gradients");
-        Assert.That((modes.Length, chains.Sum(chain => chain.Divergences)), Is.EqualTo((1, 0)));
+        Assert.That((modes.Length, chains.Sum(chain => chain.Health.Divergences)), Is.EqualTo((1, 0)));
         Assert.That(ess, Is.GreaterThan(leastEss));
         return draws;
     }

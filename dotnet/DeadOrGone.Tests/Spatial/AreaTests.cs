@@ -3,6 +3,7 @@ using DeadOrGone.Spatial;
 
 namespace DeadOrGone.Tests.Spatial;
 
+[Category("AnyWidth")]
 public class AreaTests
 {
     [Test]

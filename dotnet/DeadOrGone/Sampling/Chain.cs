@@ -14,18 +14,18 @@ public sealed record SamplerSettings(int Chains, int Draws, int Warmup, int Seed
 /// <param name="Stream">Gives each chain's.</param>
 public sealed record Problem(Func<int, ILogDensity> Density, NormalApproximation[] Modes, Func<int, Rng> Stream)
 {
-    /// <summary>Each chain's. They need a single mode.</summary>
+    /// <summary>Each chain's.</summary>
     public IReadOnlyList<IHidden>? Hidden { get; init; }
 
     /// <summary>
-    /// Where the density is only a cheap guide, this makes for each chain the log of the true density over the guide's.
-    /// It needs a single mode.
+    /// Where the density is only a surrogate, this makes for each chain the log of the target density over the
+    /// surrogate's. It needs a single mode.
     /// </summary>
     public Func<Func<double[], double>>? Correction { get; init; }
 }
 
 /// <summary>The kept draws of one chain, with what it cost.</summary>
-public sealed record Chain(double[][] Draws, int Divergences, long Gradients, double StepSize)
+public sealed record Chain(double[][] Draws, ChainHealth Health, long Gradients, double StepSize)
 {
     /// <summary>The mode to which each draw belongs.</summary>
     public int[] Modes { get; init; } = new int[Draws.Length];

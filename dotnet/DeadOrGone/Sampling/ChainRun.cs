@@ -14,9 +14,9 @@ internal sealed class ChainRun
     private readonly IHidden? _hidden;
     private readonly double[][] _draws;
     private readonly int[] _visited;
+    private readonly ChainHealth _health = new();
     private int _iteration,
         _current,
-        _divergences,
         _sweeps = 1;
     private long _gradients;
 
@@ -48,7 +48,7 @@ internal sealed class ChainRun
     }
 
     public Chain Result =>
-        new(_draws, _divergences, _gradients, _samplers[0].StepSize) { Modes = _visited, Sweeps = _sweeps };
+        new(_draws, _health, _gradients, _samplers[0].StepSize) { Modes = _visited, Sweeps = _sweeps };
 
     public static void Pool(ChainRun[] runs)
     {
@@ -62,7 +62,7 @@ internal sealed class ChainRun
         for (int m = 0; m < runs[0]._samplers.Length; m++)
             TunedSampler.Pool(
                 Array.ConvertAll(runs, run => run._samplers[m]),
-                straighten: runs[0]._samplers.Length == 1
+                mayTransport: runs[0]._samplers.Length == 1
             );
     }
 
@@ -79,8 +79,11 @@ internal sealed class ChainRun
                 Draw(_iteration - _settings.Warmup);
             for (int m = 0; _iteration < _settings.Warmup && m < _samplers.Length; m++)
             {
-                _gradients += _samplers[m].Learn().Gradients;
-                RedrawHidden(isKept: false);
+                // The hidden variables were last drawn to suit another mode.
+                if (_samplers.Length > 1)
+                    RedrawHidden(m, isKept: false);
+                _gradients += _samplers[m].WarmUp().Gradients;
+                RedrawHidden(m, isKept: false);
             }
             _control.Advance();
         }
@@ -89,6 +92,8 @@ internal sealed class ChainRun
 
     private void Draw(int i)
     {
+        if (i == 0 && _samplers.Length > 1)
+            RedrawHidden(_current, isKept: false);
         // Before the first draw the jumps find a mode by its weight, as warm-up found a point within each.
         for (int jump = 0, modes = _samplers.Length; modes > 1 && jump < (i == 0 ? 50 : 1); jump++)
         {
@@ -97,24 +102,25 @@ internal sealed class ChainRun
             if (i == 0)
                 _gradients += _samplers[_current].Step().Gradients;
         }
-        bool diverged = false;
-        for (int sweep = 1; sweep <= _sweeps; sweep++)
+        Span<Transition> steps = stackalloc Transition[_sweeps];
+        for (int sweep = 0; sweep < _sweeps; sweep++)
         {
-            Transition transition = _samplers[_current].Step();
-            (_gradients, diverged) = (_gradients + transition.Gradients, diverged || transition.Divergent);
-            RedrawHidden(isKept: sweep == _sweeps);
+            steps[sweep] = _samplers[_current].Step();
+            _gradients += steps[sweep].Gradients;
+            RedrawHidden(_current, isKept: sweep == _sweeps - 1);
         }
-        if (diverged)
-            _divergences++;
+        _health.Add(steps);
+        if (_hidden is null)
+            _health.AddEnergy(steps[0].Energy, _current);
         (_draws[i], _visited[i]) = (_samplers[_current].Position, _current);
     }
 
-    private void RedrawHidden(bool isKept)
+    private void RedrawHidden(int mode, bool isKept)
     {
         if (_hidden is null)
             return;
         _hidden.RedrawAtNextPoint(isKept);
-        _samplers[0].Refresh();
+        _samplers[mode].Refresh();
         _gradients++;
     }
 }

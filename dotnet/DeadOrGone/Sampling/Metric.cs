@@ -84,12 +84,12 @@ public sealed class Metric
         Matrix<double> middle = (root * ofDraws * root).MapEigenvalues(value =>
             Math.Sqrt(Math.Sqrt(Math.Max(value, PriorDraws)))
         );
-        Matrix<double> fisher = root.Solve(middle);
+        Matrix<double> fisher = root.Solve(middle),
+            covariance = ofDraws / (draws.Count + PriorDraws);
+        if (Ablation.Uses(Technique.GradientsInMetric))
+            covariance = 0.5 * (fisher.TransposeAndMultiply(fisher) + covariance);
         return new Metric(
-            Factor
-                * (0.5 * (fisher.TransposeAndMultiply(fisher) + ofDraws / (draws.Count + PriorDraws))).MapEigenvalues(
-                    Math.Sqrt
-                ),
+            Factor * covariance.MapEigenvalues(Math.Sqrt),
             RefittedScales(draws, gradients),
             Mean(draws, _whole)
         );

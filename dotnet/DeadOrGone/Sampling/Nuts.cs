@@ -2,7 +2,19 @@ using DeadOrGone.Numerics;
 
 namespace DeadOrGone.Sampling;
 
-public readonly record struct Transition(double Acceptance, int Gradients, bool Divergent);
+/// <param name="Energy">The Hamiltonian at the chosen state.</param>
+/// <param name="HitMaxDepth">The trajectory was cut short before it turned.</param>
+public readonly record struct Transition(
+    double Acceptance,
+    int Gradients,
+    bool Divergent,
+    double Energy,
+    bool HitMaxDepth
+)
+{
+    /// <summary>The step was made on a surrogate, and the target density refused it.</summary>
+    public bool WasRejected { get; init; }
+}
 
 /// <summary>The multinomial No-U-Turn sampler (Hoffman and Gelman 2014; Betancourt 2017).</summary>
 /// <remarks>
@@ -16,7 +28,7 @@ public sealed class Nuts
     private const int MostHalvings = 6;
 
     /// <summary>The change of energy beyond which a step is halved.</summary>
-    private const double LargestSlip = 4;
+    private const double LargestEnergyError = 4;
     private readonly ILogDensity _density;
     private readonly Rng _rng;
     private readonly RunControl _control;
@@ -50,6 +62,8 @@ public sealed class Nuts
 
     public Metric Metric { get; set; }
 
+    private bool SolvesNormalMotion => Metric.IsCentred && Ablation.Uses(Technique.ExactNormalMotion);
+
     public double[] Position => _whole.Choice.Position[.._dimension];
 
     public double[] Gradient => _whole.Choice.Gradient[.._dimension];
@@ -82,7 +96,8 @@ public sealed class Nuts
         _turn = Turn(stepSize);
         Begin();
         bool lastWasForward = true;
-        for (int depth = 0; depth < MaxDepth; depth++)
+        int depth = 0;
+        for (; depth < MaxDepth; depth++)
         {
             bool forward = _rng.NextDouble() < 0.5;
             // A tree's "last" end is the one that grows.
@@ -94,7 +109,7 @@ public sealed class Nuts
             if (!Join(_whole, _extension, favourExtension: true) && !IsShort(depth + 1, stepSize))
                 break;
         }
-        return new Transition(_acceptanceSum / _steps, _gradients, _divergent);
+        return new Transition(_acceptanceSum / _steps, _gradients, _divergent, _whole.Choice.Energy, depth == MaxDepth);
     }
 
     private void Begin()
@@ -103,7 +118,7 @@ public sealed class Nuts
             _forward.Momentum[i] = _rng.Normal();
         _forward.State.CopyFrom(_whole.Choice);
         Metric.Whiten(_forward.State.Gradient, _forward.Force);
-        if (Metric.IsCentred)
+        if (SolvesNormalMotion)
             Metric.Offset(_forward.State.Position, _move, _forward.Offset);
         else
             Array.Clear(_forward.Offset);
@@ -128,19 +143,19 @@ public sealed class Nuts
         // The step size is tuned on whole steps alone.
         if (edge.Energy < double.PositiveInfinity)
             _acceptanceSum += edge.Energy < _startEnergy ? 1 : Math.Exp(_startEnergy - edge.Energy);
-        if (!(Math.Abs(edge.Energy - _before.Energy) <= LargestSlip) && !Retake(edge, step))
+        if (!(Math.Abs(edge.Energy - _before.Energy) <= (Ablation.Uses(Technique.StepHalving) ? LargestEnergyError : 1000)) && !Retake(edge, step))
             return false;
         tree.SetToLeaf(edge, _startEnergy - edge.Energy);
         return true;
     }
 
     /// <summary>A normal distribution needs a time of π to turn. A sooner turn is that of one narrow direction alone.</summary>
-    private bool IsShort(int depth, double step) => Metric.IsCentred && (1 << depth) * Math.Abs(step) < Math.PI;
+    private bool IsShort(int depth, double step) => SolvesNormalMotion && (1 << depth) * Math.Abs(step) < Math.PI;
 
     /// <summary>Takes a step in the fewest parts that hold the energy. False unless the way back would need just as many.</summary>
     private bool Retake(Edge edge, double step)
     {
-        for (int halvings = 1; halvings <= MostHalvings; halvings++)
+        for (int halvings = 1; halvings <= MostHalvings && Ablation.Uses(Technique.StepHalving); halvings++)
         {
             if (!Crosses(_before, edge, step, halvings))
                 continue;
@@ -161,10 +176,10 @@ public sealed class Nuts
         to.CopyFrom(from);
         for (int i = 0; i < 1 << halvings && double.IsFinite(to.Energy); i++)
             Leapfrog(to, part, Turn(Math.Abs(part)));
-        return Math.Abs(to.Energy - from.Energy) <= LargestSlip;
+        return Math.Abs(to.Energy - from.Energy) <= LargestEnergyError;
     }
 
-    private (double Sin, double Cos) Turn(double length) => Metric.IsCentred ? Math.SinCos(length) : (length, 1);
+    private (double Sin, double Cos) Turn(double length) => SolvesNormalMotion ? Math.SinCos(length) : (length, 1);
 
     /// <summary>Appends the extension to the tree. False if the whole, or either half with one more point, has turned.</summary>
     private bool Join(Tree tree, Tree extension, bool favourExtension)
@@ -183,10 +198,14 @@ public sealed class Nuts
         return straight;
     }
 
+    /// <summary>
+    /// In whitened offsets x with force f: half a kick by the residual f + x, the rotation (x, p) → (x cos ε + p sin ε,
+    /// p cos ε − x sin ε), and half a kick. Without a centre, x is 0 and this is the ordinary leapfrog step.
+    /// </summary>
     private void Leapfrog(Edge edge, double step, (double Sin, double Cos) turn)
     {
         _control.ThrowIfCancelled();
-        (double sin, double cos, double pull) = (Math.CopySign(turn.Sin, step), turn.Cos, Metric.IsCentred ? 1 : 0);
+        (double sin, double cos, double pull) = (Math.CopySign(turn.Sin, step), turn.Cos, SolvesNormalMotion ? 1 : 0);
         for (int i = 0; i < _move.Length; i += Lanes.Count)
         {
             Lanes offset = new(edge.Offset, i),
@@ -220,6 +239,7 @@ public sealed class Nuts
         return Vector.Sum(squares) / 2 - edge.State.LogDensity;
     }
 
+    /// <summary>The no-U-turn criterion: ρ · p > 0 at both ends, where ρ is the sum of the momenta.</summary>
     private static bool IsStraight(double[] sum, double[] more, double[] oneEnd, double[] otherEnd)
     {
         Lanes one = default,
@@ -250,6 +270,9 @@ public sealed class Nuts
         public double[] Position { get; } = new double[size];
         public double[] Gradient { get; } = new double[size];
         public double LogDensity { get; set; }
+
+        /// <summary>With the momentum that it had when it joined a tree.</summary>
+        public double Energy { get; set; }
 
         public void CopyFrom(State other)
         {
@@ -292,6 +315,7 @@ public sealed class Nuts
         public void SetToLeaf(Edge edge, double logWeight)
         {
             Choice.CopyFrom(edge.State);
+            Choice.Energy = edge.Energy;
             Copy(edge.Momentum, First);
             Copy(edge.Momentum, Last);
             Copy(edge.Momentum, Sum);

@@ -191,7 +191,7 @@ public sealed class ParameterSpace
         RunControl control
     )
     {
-        if (!HasEffects)
+        if (!HasEffects || !Ablation.Uses(Technique.StandardisedEffects))
             return (this, modes);
         const int FewestRounds = 4,
             MostRounds = 30;

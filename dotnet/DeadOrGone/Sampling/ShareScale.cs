@@ -16,6 +16,8 @@ internal readonly struct ShareScale(Parameter level)
 
     public (double Logit, double Slope, double LogSlopeGradient) Forward(double z)
     {
+        if (!Ablation.Uses(Technique.ShareScale))
+            return (z, 1, 0);
         if (_wall == 0)
         {
             double root = Math.Sqrt(1 + z * z / 4),
@@ -30,6 +32,8 @@ internal readonly struct ShareScale(Parameter level)
 
     public double Inverse(double logit)
     {
+        if (!Ablation.Uses(Technique.ShareScale))
+            return logit;
         if (_wall == 0)
             return logit * Math.Sqrt(2 / (1 + Math.Sqrt(1 + logit * logit)));
         double softplus = Scalar.Softplus(logit) / _wall;

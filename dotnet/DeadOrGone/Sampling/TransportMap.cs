@@ -49,7 +49,7 @@ internal sealed record TransportMap(
     }
 }
 
-/// <summary>A density in straightened coordinates. An instance serves one thread.</summary>
+/// <summary>A density in the coordinates u of a transport map. An instance serves one thread.</summary>
 internal sealed class TransportedDensity : ILogDensity
 {
     private readonly ILogDensity _plain;

@@ -13,14 +13,14 @@ internal sealed class TunedSampler
     private static readonly (double From, int Steps)[] Tails = [(7, 20), (4.5, 5)];
     private readonly (ILogDensity Density, SamplerSettings Settings, Rng Rng, RunControl Control) _given;
     private readonly List<double[]> _positions = [],
-        _slopes = [];
+        _gradients = [];
     private readonly Lazy<(
         Vector<double> Centre,
         Matrix<double> Root,
         Matrix<double> Inverse,
         double LogVolume
     )> _shape;
-    private TransportedDensity? _straightened;
+    private TransportedDensity? _transported;
     private Nuts _sampler;
     private StepSize _stepSize;
     private double? _correction;
@@ -52,7 +52,7 @@ internal sealed class TunedSampler
 
     public double StepSize => _stepSize.Settled;
 
-    public double[] Position => _straightened?.Plain(_sampler.Position) ?? _sampler.Position;
+    public double[] Position => _transported?.Plain(_sampler.Position) ?? _sampler.Position;
 
     /// <summary>That of the slowest coordinate in warm-up.</summary>
     public double AutocorrelationTime =>
@@ -62,42 +62,43 @@ internal sealed class TunedSampler
     public static int Explored(SamplerSettings settings) => (int)(0.6 * settings.Warmup);
 
     /// <summary>Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.</summary>
-    /// <param name="straighten">Jumps between modes need linear coordinates.</param>
-    public static void Pool(TunedSampler[] samplers, bool straighten)
+    /// <param name="mayTransport">Jumps between modes need linear coordinates.</param>
+    public static void Pool(TunedSampler[] samplers, bool mayTransport)
     {
         if (samplers[0]._positions.Count < 10)
             return;
         double[][] positions = [.. samplers.SelectMany(sampler => Settled(sampler._positions))],
-            slopes = [.. samplers.SelectMany(sampler => Settled(sampler._slopes))];
+            gradients = [.. samplers.SelectMany(sampler => Settled(sampler._gradients))];
         ILogDensity first = samplers[0]._given.Density;
-        TransportMap? map = straighten ? TransportMapFit.Of(positions, first.Leading) : null;
+        TransportMap? map =
+            mayTransport && Ablation.Uses(Technique.TransportMap) ? TransportMapFit.Of(positions, first.Leading) : null;
         Metric metric = samplers[0]._sampler.Metric;
         if (map is not null)
         {
             var density = new TransportedDensity(first, map);
             positions = Array.ConvertAll(positions, map.Inverse);
-            slopes = [.. positions.Zip(slopes, density.Gradient)];
+            gradients = [.. positions.Zip(gradients, density.Gradient)];
             metric = metric.With(CreateMatrix.DenseIdentity<double>(first.Leading));
         }
-        metric = metric.Refit(positions, slopes);
+        metric = metric.Refit(positions, gradients);
         foreach (TunedSampler sampler in samplers)
             sampler.Adopt(map, metric);
     }
 
     /// <summary>One iteration of warm-up.</summary>
-    public Transition Learn()
+    public Transition WarmUp()
     {
         Transition transition = Step(_stepSize.Current);
         _stepSize.Learn(transition.Acceptance);
         if (_positions.Count == Explored(_given.Settings))
             return transition;
         _positions.Add(_sampler.Position);
-        _slopes.Add(_sampler.Gradient);
+        _gradients.Add(_sampler.Gradient);
         if (
             _positions.Count >= 10
             && Array.Exists(WindowEnds, share => (int)(share * _given.Settings.Warmup) == _positions.Count)
         )
-            Adopt(null, _sampler.Metric.Refit(Settled(_positions), Settled(_slopes)));
+            Adopt(null, _sampler.Metric.Refit(Settled(_positions), Settled(_gradients)));
         return transition;
     }
 
@@ -109,7 +110,10 @@ internal sealed class TunedSampler
 
     public void Refresh() => _sampler.Refresh();
 
-    /// <summary>Proposes the point that lies in this mode as the other sampler's lies in its own. True if that is accepted.</summary>
+    /// <summary>
+    /// A Metropolis jump from the other sampler's mode to this one: y = centre + Σ^½ Σ′^−½ (x − centre′), where the primes
+    /// mark the other's. True if it is accepted.
+    /// </summary>
     public bool TakeOver(TunedSampler other, Rng rng)
     {
         var (from, to) = (other._shape.Value, _shape.Value);
@@ -132,7 +136,7 @@ internal sealed class TunedSampler
     private Transition Step(double stepSize)
     {
         Transition transition = Move(stepSize);
-        double remoteness = _sampler.Remoteness();
+        double remoteness = Ablation.Uses(Technique.TailSteps) ? _sampler.Remoteness() : 0;
         foreach ((double from, int steps) in Tails)
         {
             for (int step = 0; step < steps && remoteness > from; step++)
@@ -153,7 +157,10 @@ internal sealed class TunedSampler
         return transition;
     }
 
-    /// <summary>A step is reversible under the guide, so a Metropolis test on the correction alone makes it exact (Liu 2001).</summary>
+    /// <summary>
+    /// A step x → y is reversible under the surrogate, so accepting it with chance min(1, exp(c(y) − c(x))) makes it exact,
+    /// where c is the correction (the surrogate transition method of Liu 2001).
+    /// </summary>
     private Transition Move(double stepSize)
     {
         if (_correction is not double current)
@@ -162,10 +169,12 @@ internal sealed class TunedSampler
         Transition transition = _sampler.Step(stepSize);
         double proposed = Correction!(Position);
         if (Math.Log(_given.Rng.NextDouble()) < proposed - current || !double.IsFinite(current))
+        {
             _correction = proposed;
-        else
-            _sampler.MoveTo(before);
-        return transition;
+            return transition;
+        }
+        _sampler.MoveTo(before);
+        return transition with { WasRejected = true };
     }
 
     private void Adopt(TransportMap? map, Metric metric)
@@ -173,7 +182,7 @@ internal sealed class TunedSampler
         (_sampler.Metric, _stepSize) = (metric, new StepSize(_stepSize.Settled, _given.Settings.TargetAcceptance));
         if (map is null)
             return;
-        _straightened = new TransportedDensity(_given.Density, map);
-        _sampler = new Nuts(_straightened, map.Inverse(_sampler.Position), metric, _given.Rng, _given.Control);
+        _transported = new TransportedDensity(_given.Density, map);
+        _sampler = new Nuts(_transported, map.Inverse(_sampler.Position), metric, _given.Rng, _given.Control);
     }
 }

@@ -31,7 +31,7 @@ internal sealed class UnboundedMap
         [
             .. Enumerable
                 .Range(0, parameters.Length)
-                .Where(i => parameters[i].IsLevel)
+                .Where(i => parameters[i].IsLevel && Ablation.Uses(Technique.SummedLevels))
                 .GroupBy(i => parameters[i].Exposure)
                 .SelectMany(levels =>
                     levels

@@ -56,20 +56,19 @@ internal sealed class SpatialChain
         (double stepSize, int sweeps) = WarmUp(settings);
         var draws = new double[settings.Draws][];
         var states = new HiddenState[settings.Draws];
-        int divergences = 0;
+        var health = new ChainHealth();
+        var steps = new Transition[sweeps];
         for (int i = 0; i < settings.Draws; i++)
         {
-            bool diverged = false;
             for (int sweep = 0; sweep < sweeps; sweep++)
-                diverged |= Sweep(stepSize).Divergent;
-            if (diverged)
-                divergences++;
+                steps[sweep] = Sweep(stepSize);
+            health.Add(steps);
             _conditional.Evaluate(draws[i] = _sampler.Position, _scratch);
             states[i] = _paths.State();
             _control.Advance();
         }
         return new SpatialDraws(
-            new Chain(draws, divergences, _gradients, stepSize) { Sweeps = sweeps }.Constrained(_space),
+            new Chain(draws, health, _gradients, stepSize) { Sweeps = sweeps }.Constrained(_space),
             states
         );
     }

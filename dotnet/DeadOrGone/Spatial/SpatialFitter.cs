@@ -68,16 +68,9 @@ public static class SpatialFitter
                     ) <= tolerance
                 );
 
-            if (
-                !Holds(
-                    space.Constrain([
-                        [.. modes[0].Mode, .. new double[space.Count - space.Leading]],
-                    ]),
-                    Tolerance / 5
-                )
-            )
+            if (!Holds(modes.Select(mode => space.AtLeading(mode.Mode)), Tolerance / 5))
                 continue;
-            var problem = new Problem(c => space.Posterior(likelihoods[c]), modes[..1], c => settings.Stream(0, c))
+            var problem = new Problem(c => space.Posterior(likelihoods[c]), modes, c => settings.Stream(0, c))
             {
                 Hidden = likelihoods,
             };

@@ -44,7 +44,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
     /// <summary>Replaces crowded, narrow panels by their rules without trying them, since that is all but exact.</summary>
     public static Block Condensed(Block block, DispersalModel model)
     {
-        if (block.Form.Kind != RecordKind.Exact || block.Rows.Length < 1000)
+        if (block.Form.Kind != RecordKind.Exact || block.Rows.Length < 1000 || !Ablation.Uses(Technique.Condensing))
             return block;
         List<Row> kept = [];
         foreach (AgePanel run in Of(block, model.Settings, Breakpoints(model, block)))
@@ -62,7 +62,10 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
 
     public static double[] Breakpoints(DispersalModel model, Block block) => [];
 
-    /// <summary>The Gauss rule in the root of the age. Null if the ages are too few.</summary>
+    /// <summary>
+    /// The Gauss rule of the rows' own weights: Σ wᵢ f(xᵢ) is kept for each polynomial f of degree below 2 × order, where
+    /// x = √(age − origin). Null if the ages are too few.
+    /// </summary>
     public Row[]? Rule(int order = Order)
     {
         double[] roots = new double[Rows.Count],

@@ -7,7 +7,8 @@ namespace DeadOrGone.Dispersal.Approximation;
 
 /// <summary>
 /// Replaces rows that differ in several ways, such as covariates or bounds, by a few of them with new weights. Those give
-/// the same log likelihood at every probe, so a gradient's cost follows the model's roughness and not the data's size.
+/// the same log likelihood at every probe, so a gradient's cost follows the model's roughness and not the data's size:
+/// Σ over the chosen rows of w′ᵢ ℓᵢ(θ) = Σ over all rows of wᵢ ℓᵢ(θ), for each probe θ, with every w′ᵢ > 0.
 /// </summary>
 /// <param name="probe">Draws parameters from where the result must be right.</param>
 /// <param name="tolerance">For the total over all the blocks.</param>
@@ -19,8 +20,9 @@ internal sealed class Coreset(
     RunControl control
 )
 {
-    /// <summary>Up to this cost, in readings, a gradient is cheap enough as it is.</summary>
-    public const int CheapEnough = 1500;
+    /// <summary>In readings: the cost of a row that is pooled with other dear ones, and of a pool that is left whole.</summary>
+    private const int DearRow = 6,
+        CheapPool = 100;
     private const int FewestProbes = 48,
         MostProbes = 1100,
         MostCandidates = 2000;
@@ -38,7 +40,7 @@ internal sealed class Coreset(
                         block.Form.Kind,
                         block.Form.Female is null,
                         block.Form.Male is null,
-                        _full.CostOfRow(block) > 6
+                        _full.CostOfRow(block) > DearRow
                     )
                 )
                 .Select(pool => pool.ToArray()),
@@ -46,7 +48,7 @@ internal sealed class Coreset(
         return
         [
             .. pools.SelectMany(pool =>
-                _full.Cost(pool) < 100 ? pool : Thin(pool, tolerance / Math.Sqrt(pools.Length))
+                _full.Cost(pool) < CheapPool ? pool : Reduce(pool, tolerance / Math.Sqrt(pools.Length))
             ),
         ];
     }
@@ -61,13 +63,13 @@ internal sealed class Coreset(
         }
     }
 
-    private Block[] Thin(Block[] pool, double allowed)
+    private Block[] Reduce(Block[] pool, double allowed)
     {
         (int Block, int Row, double Weight)[] candidates = Candidates(pool);
         int[][] places = Array.ConvertAll(pool, block => Enumerable.Repeat(-1, block.Rows.Length).ToArray());
         foreach ((int place, (int b, int r, _)) in candidates.Index())
             places[b][r] = place;
-        // The total weight is kept too, and logs are taken against the first probe's, which removes what they share.
+        // The total weight is kept too, and logs are taken against the first probe's, which removes their common part.
         List<double[]> functions = [Array.ConvertAll(candidates, _ => 1.0)];
         List<double> sums = [pool.Sum(block => block.Rows.Sum(row => row.Weight))];
         int most = (int)(0.8 * candidates.Length);
@@ -98,7 +100,7 @@ internal sealed class Coreset(
                 control
             );
             if (rule is [])
-                return ThinInParts(pool, allowed);
+                return ReduceInParts(pool, allowed);
             if (rule is not null)
                 return
                 [
@@ -118,16 +120,16 @@ internal sealed class Coreset(
     }
 
     /// <summary>In a smaller part more of the rows are candidates, and once all are, a rule is sure to exist.</summary>
-    private Block[] ThinInParts(Block[] pool, double allowed)
+    private Block[] ReduceInParts(Block[] pool, double allowed)
     {
         int rows = pool.Sum(block => block.Rows.Length),
             parts = Math.Min(8, (rows + MostCandidates - 1) / MostCandidates);
         if (parts == 1)
             return pool;
-        Block[] thinned =
+        Block[] reduced =
         [
             .. from part in control.Map(parts, k =>
-                Thin(
+                Reduce(
                     [
                         .. pool.Select(block => block with { Rows = [.. block.Rows.Where((_, r) => r % parts == k)] })
                             .Where(block => block.Rows.Length > 0),
@@ -142,7 +144,7 @@ internal sealed class Coreset(
                 Rows = [.. alike.SelectMany(block => block.Rows).Order()],
             },
         ];
-        return thinned.Sum(block => block.Rows.Length) < rows / 2 ? Thin(thinned, allowed) : thinned;
+        return reduced.Sum(block => block.Rows.Length) < rows / 2 ? Reduce(reduced, allowed) : reduced;
     }
 
     /// <summary>The rows that may be chosen, with the weight that each stands for. Those whose logs vary most are likeliest.</summary>

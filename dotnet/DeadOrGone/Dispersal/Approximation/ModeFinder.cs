@@ -24,7 +24,7 @@ internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl contr
             SearchedRows / (double)model.Blocks.Sum(block => block.Rows.Length)
         );
         Block[]? sample =
-            share > 0.5
+            share > 0.5 || !Ablation.Uses(Technique.SearchOnASample)
                 ? null
                 : coarse.Apply(new Separation(model.Settings).Of([.. model.Blocks.Select(block => block.Sample(share))]));
         // Wide panels put ripples in the likelihood of a narrow age at arrival, and a mode may be one of those.

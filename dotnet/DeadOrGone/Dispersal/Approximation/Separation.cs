@@ -3,7 +3,10 @@ using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Approximation;
 
-/// <summary>Gives the same likelihood with each record cut into factors, each a function of one age where that can be.</summary>
+/// <summary>
+/// Gives exactly the same likelihood with each record cut into factors of one age where that can be. A death at x after
+/// an entry at a, h(x) S(x) / S(a), becomes a row for h(x) S(x) and a row for 1 / S(a).
+/// </summary>
 internal sealed class Separation(DispersalSettings settings)
 {
     private const double NoAge = 1e18;
@@ -11,7 +14,7 @@ internal sealed class Separation(DispersalSettings settings)
     public Block[] Of(IEnumerable<Block> blocks) =>
         [
             .. blocks
-                .SelectMany(Factors)
+                .SelectMany(block => Ablation.Uses(Technique.Separation) ? Factors(block) : [block])
                 .GroupBy(part => (part.Group, part.Form))
                 .Select(parts =>
                 {

@@ -46,7 +46,7 @@ internal sealed class RiskPolynomial
     {
         (_middle, _reach) = ((range.Lowest + range.Highest) / 2, (range.Highest - range.Lowest) / 2);
         double needed = _reach > 0 ? 3 - LogOfError / Math.Asinh(Math.PI / 2 / _reach) : double.NaN;
-        Nodes = needed < MostNodes ? (int)needed : int.MaxValue;
+        Nodes = needed < MostNodes && Ablation.Uses(Technique.RiskPolynomial) ? (int)needed : int.MaxValue;
     }
 
     public double RiskAt(int node) => Math.Exp(_middle + _reach * Basis[node][1]);

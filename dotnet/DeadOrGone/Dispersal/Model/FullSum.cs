@@ -3,10 +3,10 @@ using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Model;
 
-/// <summary>Evaluates many rows at many parameters, a share of rows at a time, so that they are never all laid out at once.</summary>
+/// <summary>Evaluates many rows at many parameters, a chunk of rows at a time, so that they are never all laid out at once.</summary>
 internal sealed class FullSum(DispersalModel model, RunControl control)
 {
-    private const int CostPerShare = 16_000;
+    private const int CostPerChunk = 16_000;
 
     /// <summary>About what a row costs, in readings.</summary>
     public int CostOfRow(Block block) =>
@@ -14,7 +14,7 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         {
             RecordKind.Bounded => block.Rows is [.., { Within: > 0 }] ? 200 : 70,
             RecordKind.Changing => 40,
-            // Rows that share their covariates share their work.
+            // Rows with equal covariates are worked out together.
             RecordKind.Sighted => HasManyLattices ? 200 : 0,
             _ => Sum.Readings(block.Form) * (block.Form.IsMixture ? 2 : 1)
                 + (
@@ -33,10 +33,10 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         Action<int, int, int, ReadOnlySpan<double>>? visit = null
     )
     {
-        List<(int Block, int From, int To)[]> shares = Shares(blocks);
-        double[][] parts = control.Map(shares.Count, s =>
+        List<(int Block, int From, int To)[]> chunks = Chunks(blocks);
+        double[][] parts = control.Map(chunks.Count, s =>
         {
-            Block[] own = Array.ConvertAll(shares[s], part =>
+            Block[] own = Array.ConvertAll(chunks[s], part =>
                 blocks[part.Block] with
                 {
                     Rows = blocks[part.Block].Rows[part.From..part.To],
@@ -52,8 +52,8 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
                 totals[p] = likelihood.Total(thetas[p], batches, results);
                 for (int b = 0; visit is not null && b < own.Length; b++)
                     visit(
-                        shares[s][b].Block,
-                        shares[s][b].From,
+                        chunks[s][b].Block,
+                        chunks[s][b].From,
                         p,
                         results!.LogLikelihood.AsSpan(starts[b], own[b].Rows.Length)
                     );
@@ -123,26 +123,26 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
             .Distinct()
             .Count() > 60;
 
-    private List<(int Block, int From, int To)[]> Shares(IReadOnlyList<Block> blocks)
+    private List<(int Block, int From, int To)[]> Chunks(IReadOnlyList<Block> blocks)
     {
-        List<(int, int, int)[]> shares = [];
+        List<(int, int, int)[]> chunks = [];
         List<(int, int, int)> parts = [];
         long cost = 0;
         foreach ((int b, Block block) in blocks.Index())
         {
             int each = CostOfRow(block),
-                longest = each == 0 ? block.Rows.Length : CostPerShare / each;
+                longest = each == 0 ? block.Rows.Length : CostPerChunk / each;
             for (int from = 0; from < block.Rows.Length; from += longest)
             {
                 int to = Math.Min(block.Rows.Length, from + longest);
                 parts.Add((b, from, to));
                 cost += (to - from) * each;
-                if (cost < CostPerShare / 2)
+                if (cost < CostPerChunk / 2)
                     continue;
-                shares.Add([.. parts]);
+                chunks.Add([.. parts]);
                 (parts, cost) = ([], 0);
             }
         }
-        return parts.Count > 0 ? [.. shares, [.. parts]] : shares;
+        return parts.Count > 0 ? [.. chunks, [.. parts]] : chunks;
     }
 }

@@ -37,4 +37,4 @@ R_LIBS="$work/library-x64" Rscript tests/platforms/fits.R save "$work/fits.rds"
 onArm "$home/bin/R" CMD INSTALL --preclean --clean --no-docs --no-byte-compile --no-test-load --library="$work/library" .
 
 onArm "$home/bin/Rscript" tests/platforms/fits.R compare "$work/fits.rds" portable
-onArm "$home/bin/Rscript" tools/test.R '^(dispersal-likelihood|encounters-reference|sampler|table-read|competing-risks)$'
+onArm "$home/bin/Rscript" tools/test.R '^(dispersal-likelihood|fitCauseSpecific-reference|sampler|table-read|fitCompetingRisks)$'

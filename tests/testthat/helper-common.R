@@ -107,8 +107,10 @@ fileOf <- function(lines, extension = ".csv", encoding = "UTF-8", lineEnd = "\n"
 expectDraws <- function(plot) {
   testthat::expect_s3_class(plot, "ggplot")
   withr::local_pdf(NULL)
-  testthat::expect_silent(print(plot))
-  testthat::expect_gt(sum(vapply(ggplot2::ggplot_build(plot)$data, nrow, 1L)), 0)
+  # The steps of print(), so that the plot is built only once.
+  built <- testthat::expect_silent(ggplot2::ggplot_build(plot))
+  testthat::expect_silent(grid::grid.draw(ggplot2::ggplot_gtable(built)))
+  testthat::expect_gt(sum(vapply(built$data, nrow, 1L)), 0)
 }
 
 # Everything that `code` tells the user, beside its value.

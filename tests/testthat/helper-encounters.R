@@ -1,17 +1,19 @@
 # The forward algorithm over the full state space, as an oracle. `q(age)` gives each cause's mortality, `p(age)` is
 # recapture, and `r` each cause's recovery, with codes 2, 3 and so on.
 forwardLogLik <- function(ch, freq, q, p, r) {
-  sum(abs(freq) * mapply(function(events, removed) {
-    first <- match(1, events)
-    last <- if (removed) max(which(events > 0)) else length(events)
-    state <- c(1, 0 * r, 0)
-    for (t in seq_len(last - first)) {
-      state <- c(state[1] * c(1 - sum(q(t - 1)), q(t - 1)), sum(state[-1]))
-      event <- events[first + t]
-      state <- state * if (event == 0) c(1 - p(t), 1 - r, 1) else c(p(t), r, 0) * (seq_along(state) == event)
-    }
-    log(sum(state))
-  }, lapply(strsplit(ch, ""), as.integer), freq < 0))
+  events <- do.call(rbind, lapply(strsplit(ch, ""), as.integer))
+  first <- max.col(events == 1, "first")
+  last <- ifelse(freq < 0, max.col(events > 0, "last"), ncol(events))
+  # A row for each history. The columns are alive, just dead of each cause, and long dead.
+  state <- outer(rep(1, length(ch)), c(1, 0 * r, 0))
+  for (t in seq_len(max(last - first))) {
+    open <- which(first + t <= last)
+    before <- state[open, , drop = FALSE]
+    moved <- cbind(outer(before[, 1], c(1 - sum(q(t - 1)), q(t - 1))), rowSums(before[, -1, drop = FALSE]))
+    byEvent <- rbind(c(1 - p(t), 1 - r, 1), diag(c(p(t), r, 0)))
+    state[open, ] <- moved * byEvent[events[cbind(open, first[open] + t)] + 1, , drop = FALSE]
+  }
+  sum(abs(freq) * log(rowSums(state)))
 }
 
 # The snow goose study's size: 46,000 birds, 43 occasions, senescence from age 14, and two years without banding.

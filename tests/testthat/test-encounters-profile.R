@@ -7,6 +7,7 @@ fitHunted <- function(data, ...) {
 }
 
 test_that("a slope's interval covers when recovery lands on a boundary", {
+  skipUnlessLongRun()
   rows <- do.call(rbind, lapply(1:150, function(seed) summary(fitHunted(hunted(seed)))[3, c("lower", "upper")]))
   rows <- rows[!is.na(rows$lower), ]
   expect_gte(nrow(rows), 30)

@@ -28,7 +28,8 @@ test_that("mixed field studies come out right or say why not, and one that is fi
   verdictOf <- function(k) {
     study$runDesign(designs[k, ], 4000, k, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
   }
-  expect_identical(vapply(1:4, verdictOf, ""), c("right", "right", "warned", "right"))
+  expect_identical(vapply(c(1, 3, 4), verdictOf, ""), c("right", "warned", "right"))
+  if (isLongRun()) expect_identical(verdictOf(2), "right")
   study$fieldFactors$covariates$fixed$slopes <- c(mass = -0.1)
   expect_identical(verdictOf(1), "WRONG")
 })

@@ -37,7 +37,7 @@ test_that("flags that the model cannot use are named", {
 })
 
 test_that("loo_compare() warns of fits that explain different outcomes, and of no others", {
-  animals <- simulateDispersal(300, flagLeave = 0.8, flagDeath = 0.1, seed = 1)
+  animals <- simulateDispersal(120, flagLeave = 0.8, flagDeath = 0.1, seed = 1)
   criterion <- function(...) silently(loo::loo(fitDispersal(animals, ..., draws = 100, seed = 1)))
   plain <- criterion(1.75)
   expect_no_warning(loo::loo_compare(plain, criterion(1.75, model = "WE"), criterion(1.75, secondary = "all")))

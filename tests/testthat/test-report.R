@@ -55,6 +55,8 @@ test_that("the R Markdown template renders", {
   skip_if_not_installed("survival")
   withr::local_dir(withr::local_tempdir())
   rmarkdown::draft("analysis.Rmd", "analysis", "DeadOrGoneR", create_dir = FALSE, edit = FALSE)
+  # Drawing the traces of full chains takes most of the time.
+  if (!isLongRun()) writeLines(sub("seed = 1", "draws = 50, seed = 1", readLines("analysis.Rmd")), "analysis.Rmd")
   expect_match(pageOf(rmarkdown::render("analysis.Rmd", quiet = TRUE, envir = new.env())), "Life expectancy at age 0")
 })
 

@@ -1,16 +1,21 @@
-test_that("each default variant changes one thing, and a variant agrees with its own fit", {
-  animals <- simulateDispersal(1000, stayers = 0.3, found = 0.3, seed = 1)
-  fit <- quietly(fitDispersal(animals, 1.75, draws = 500, seed = 1))
-  table <- sensitivity(fit)
+test_that("each default variant changes one thing", {
+  table <- sensitivity(briefFit(simulateDispersal(150, stayers = 0.3, found = 0.3, seed = 1)))
   expect_identical(unique(table$variant), c("original", "stayers", "own arrivals", "stayers and own arrivals",
                                             "outsideRisk 1.5", "secondary all", "Weibull hazard",
                                             "priors twice as wide"))
+  expect_true(all(is.finite(table$mean)))
+  expect_output(print(table), "own arrivals")
+  expectDraws(plot(table))
+})
+
+test_that("a variant agrees with its own fit", {
+  animals <- simulateDispersal(1000, stayers = 0.3, found = 0.3, seed = 1)
+  fit <- quietly(fitDispersal(animals, 1.75, draws = 500, seed = 1))
+  table <- sensitivity(fit, stayers = defaultVariants(fit)$stayers)
   alone <- quietly(fitDispersal(animals, 1.75, stayers = TRUE, draws = 500, seed = 1))
   rows <- table[table$variant == "stayers", ]
   expect_equal(rows$mean, lifeExpectancy(alone)$mean)
   expect_equal(rows$shift, (rows$mean - lifeExpectancy(fit)$mean) / lifeExpectancy(fit)$sd)
-  expect_output(print(table), "own arrivals")
-  expectDraws(plot(table))
 
   skip_if_not_installed("loo")
   gain <- suppressWarnings(loo::loo(alone)$pointwise[, "elpd_loo"] - loo::loo(fit)$pointwise[, "elpd_loo"])

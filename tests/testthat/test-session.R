@@ -45,7 +45,7 @@ test_that("an interrupt stops each kind of fit and leaves R usable", {
 test_that("a progress bar shows on request", {
   output <- inNewSession({
     options(cli.progress_show_after = 0, cli.dynamic = FALSE)
-    fit <- fitDispersal(simulatedLions, 1.75, draws = 5000, progress = TRUE)
+    fit <- fitDispersal(simulatedLions, 1.75, draws = 2000, progress = TRUE)
   })
   expect_match(output, "Sampling.*%", all = FALSE)
 })

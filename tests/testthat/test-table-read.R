@@ -103,7 +103,7 @@ test_that("arbitrary and damaged bytes give a result or a refusal from every rea
                   readLines(system.file("extdata", "field-dates.csv", package = "DeadOrGoneR")))
   readers <- list(readLifeHistories, readCaptures, readEncounters, readEncounters, eventsToLifeHistories,
                   readLifeHistories)
-  for (trial in 1:600) {
+  for (trial in seq_len(if (isLongRun()) 600 else 180)) {
     kind <- trial %% length(samples) + 1
     bytes <- charToRaw(paste(samples[[kind]], collapse = "\n"))
     damaged <- sample(length(bytes), if (trial %% 5 == 0) length(bytes) else sample(4, 1))

@@ -99,7 +99,7 @@ test_that("the paper's arrays give the draws that a table gives, whatever the co
 })
 
 test_that("calibration ranks are uniform", {
-  ranks <- unlist(withr::with_seed(1, lapply(1:60, function(replicate) {
+  ranks <- unlist(withr::with_seed(1, lapply(seq_len(if (isLongRun()) 60 else 25), function(replicate) {
     data <- simulateFromSpatialPrior()
     ranksOf(silently(fitUnderSpatialPrior(data)), attr(data, "truth")$parameters)
   })))

@@ -82,7 +82,7 @@ test_that("compressed records give the full log likelihood", {
 })
 
 test_that("calibration ranks are uniform", {
-  ranks <- withr::with_seed(1, lapply(1:100, function(replicate) {
+  ranks <- withr::with_seed(1, lapply(seq_len(if (isLongRun()) 100 else 25), function(replicate) {
     data <- simulateFromDispersalPrior(100)
     ranksOf(suppressWarnings(suppressMessages(fitUnderDispersalPrior(data))), attr(data, "truth")$parameters)
   }))

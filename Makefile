@@ -6,15 +6,20 @@ export DOTNET_NOLOGO := 1
 
 version := $(shell sed -n 's/^Version: //p' DESCRIPTION)
 tarball := DeadOrGoneR_$(version).tar.gz
+bareTarball := .build/bare/$(tarball)
 solution := dotnet/DeadOrGone.slnx
 inLibrary := R_LIBS="$(CURDIR)/.build/library$${R_LIBS:+:$$R_LIBS}"
 inCurrentR := sh tools/current-r.sh
+# Tests and linters run most code once, so compiling it does not pay. A larger heap spares most garbage collections.
+quickR := R_ENABLE_JIT=0 R_NSIZE=6M R_VSIZE=256M
 # The files of tests that meet users' text, options and locales.
-readerTests := read|layouts|histories|spatial-input|conditions
-printingTests := report|fit-methods|saved-formats|dispersal-results
+readerTests := read|layouts|eventsToLifeHistories|conditions
+printingTests := report|fit-methods|fit-formats|dispersal-results
+studies := long-tests pairs dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration \
+  spatial long-moves cause-specific
 
 .PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution sources \
-  repository site test-arm64 test-windows test-processors test-install test-slurm test-locale test-current-r \
+  cores repository site test-arm64 test-windows test-processors test-install test-slurm test-locale test-current-r \
   check-current-r current-library
 .NOTPARALLEL:
 
@@ -35,17 +40,18 @@ test-core: solution
 	done
 
 test-r: setup-test library
-	$(inLibrary) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
+	$(quickR) $(inLibrary) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
 
 test-locale: setup-test library
-	LC_ALL=C DEADORGONER_TEST_MARK=, $(inLibrary) Rscript tools/test.R '$(or $(ONLY),$(readerTests)|$(printingTests))'
+	LC_ALL=C DEADORGONER_TEST_MARK=, $(quickR) $(inLibrary) \
+	  Rscript tools/test.R '$(or $(ONLY),$(readerTests)|$(printingTests))'
 
 test-current-r: current-library
-	$(inCurrentR) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
+	$(quickR) $(inCurrentR) Rscript tools/test.R $(if $(ONLY),'$(ONLY)')
 
 check-current-r: current-library
-	$(inCurrentR) Rscript tools/test.R '$(readerTests)'
-	$(inCurrentR) Rscript tools/examples.R
+	$(quickR) $(inCurrentR) Rscript tools/test.R '$(readerTests)'
+	$(quickR) $(inCurrentR) Rscript tools/examples.R
 
 test-arm64: setup-arm64
 	sh tests/platforms/arm64.sh
@@ -63,18 +69,22 @@ test-install: setup-install repository
 test-slurm: setup-slurm library
 	$(inLibrary) sh tests/platforms/slurm.sh
 
+# Building the solution has run the analysers and the rules of style, so only the layout of the C# is left.
 lint: setup-test solution library
-	$(inLibrary) Rscript tools/lint.R
-	dotnet format $(solution) --verify-no-changes --no-restore
+	$(quickR) $(inLibrary) Rscript tools/lint.R
+	for folder in dotnet DeadOrGoneR; do dotnet format whitespace $$folder --folder --verify-no-changes || exit 1; done
 	$$(R CMD config CC) $$(R CMD config --cppflags) -Wall -Wextra -Werror -fsyntax-only src/*.c tests/platforms/*.c
 
-# The tests are left to `make test`, and building the tarball has run the vignettes.
-check: setup-test tarball
-	cd .build && _R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual --no-tests --no-vignettes $(tarball)
-	! grep -E '^Status:.*(WARNING|ERROR)' .build/DeadOrGoneR.Rcheck/00check.log
+# The vignettes and R CMD check use the library and the log of its install. The tests are left to `make test`.
+check: setup-test library
+	rm -rf .build/check && mkdir .build/check && tar -xzf $(bareTarball) -C .build/check
+	$(quickR) $(inLibrary) Rscript tools/vignettes.R .build/check/DeadOrGoneR
+	cd .build/check && _R_CHECK_FORCE_SUGGESTS_=false $(quickR) R CMD check --no-manual --no-tests --no-vignettes \
+	  $(CHECK_FLAGS) --library=../library --install=check:../install.log DeadOrGoneR
+	! grep -E '^Status:.*(WARNING|ERROR)' .build/check/DeadOrGoneR.Rcheck/00check.log
 
 bench: setup-bench library
-	for script in $(or $(ONLY),stan basta effects scaling machine reading layouts jags encounters); do \
+	for script in $(or $(ONLY),stan basta effects scaling layers machine reading layouts jags encounters); do \
 	  $(inLibrary) Rscript bench/$$script.R || exit 1; \
 	done
 
@@ -82,7 +92,7 @@ bench-kernels:
 	dotnet run --project dotnet/DeadOrGone.Benchmarks --configuration Release -- --filter '*'
 
 validate: setup-test library
-	for script in $(or $(ONLY),pairs dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration spatial long-moves cause-specific); do \
+	for script in $(or $(ONLY),$(studies)); do \
 	  $(inLibrary) Rscript validation/$$script.R || exit 1; \
 	done
 
@@ -92,9 +102,12 @@ repository: setup-repository tarball
 site: setup-site library
 	$(inLibrary) Rscript tools/site.R
 
-tarball: setup-demo sources
-	sh tools/build-core.sh .build/cores
+tarball: cores sources
 	cd .build && R CMD build sources
+
+# Fills the cache, from which each install then takes them.
+cores: setup-demo
+	sh tools/build-core.sh .build/cores
 
 # R CMD build would copy all of .build before it left it out.
 sources:
@@ -102,15 +115,16 @@ sources:
 	tar -cf - --exclude=./.build --exclude=./.git --exclude=./inst/core --exclude='*.o' --exclude='*.so' . | \
 	  tar -xf - -C .build/sources
 
-library: setup-demo
-	mkdir -p .build/library
-	R CMD INSTALL --library=.build/library .
+# Installed from a tarball that lacks only the built vignettes, so the tests see no file that does not ship.
+library: cores sources
+	mkdir -p .build/library .build/bare
+	cd .build/bare && R CMD build --no-build-vignettes ../sources
+	_R_SHLIB_BUILD_OBJECTS_SYMBOL_TABLES_=TRUE $(quickR) R CMD INSTALL --library=.build/library $(bareTarball) \
+	  >.build/install.log 2>&1; status=$$?; cat .build/install.log; exit $$status
 
 # The cores do not depend on R's version, so only the host is compiled again.
-current-library: setup-current-r library sources
-	rm -rf .build/current-sources && cp -R .build/sources .build/current-sources
-	cp -R .build/library/DeadOrGoneR/core .build/current-sources/inst/core
-	$(inCurrentR) R CMD INSTALL --no-configure .build/current-sources
+current-library: setup-current-r library
+	$(inCurrentR) R CMD INSTALL --no-byte-compile $(bareTarball)
 
 solution:
 	dotnet build $(solution) --configuration Release --verbosity quiet --disable-build-servers

@@ -13,7 +13,7 @@ fi
 
 if [ "$1" = setup ]; then
   packages="r-base r-cli r-ggplot2 r-posterior r-withr r-knitr r-rmarkdown r-future r-future.apply r-loo r-readxl
-    r-survival r-bayesplot r-callr r-coda r-lme4 r-nlme r-rstantools r-sf r-testthat"
+    r-survival r-bayesplot r-callr r-coda r-lme4 r-mgcv r-nlme r-rstantools r-sf r-testthat"
   # Solving afresh gives the newest R that all the packages were built for. What is already here is only linked again.
   # shellcheck disable=SC2086
   micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge $packages

@@ -10,25 +10,6 @@ namespace DeadOrGoneR.Operations;
 /// <summary>Curves and lifespans, which R asks for so that no hazard is written twice.</summary>
 internal static class HazardOperations
 {
-    public static HazardForm Form(Message settings) =>
-        new(
-            settings.Text("model"),
-            settings.Text("shape"),
-            settings.Double("timeScale"),
-            settings.Has("negativeSenescence") && settings.Flag("negativeSenescence")
-        );
-
-    public static Message Describe(Message request)
-    {
-        var hazard = new Hazard(Form(request.List("settings")));
-        return new Message
-        {
-            { "parameters", hazard.Parameters.Select(p => p.Name).ToArray() },
-            { "positive", hazard.Parameters.Select(p => p.IsPositive ? 1 : 0).ToArray() },
-            { "components", hazard.Components.ToArray() },
-        };
-    }
-
     public static double[] Ages(Message request, RunControl control) =>
         ForEachAnimal(request, "cumulative", (hazard, cumulative) => AgeAtDeath.At(hazard, cumulative, control));
 
@@ -44,7 +25,7 @@ internal static class HazardOperations
     public static object Curve(Message request, RunControl control)
     {
         Message settings = request.List("settings");
-        var curves = new Curves(Form(settings), settings.Double("startAge"), settings.Double("minDispersalAge"))
+        var curves = new Curves(StudyMessages.Form(settings), settings.Double("startAge"), settings.Double("minDispersalAge"))
         {
             Component = request.Has("component") ? request.Indices("component")[0] : 0,
             Width = request.Has("width") ? request.Double("width") : 0,
@@ -70,7 +51,7 @@ internal static class HazardOperations
     public static Message Lifespans(Message request, RunControl control)
     {
         Message settings = request.List("settings");
-        var hazard = new Hazard(Form(settings));
+        var hazard = new Hazard(StudyMessages.Form(settings));
         var integrator = new LifespanIntegrator(hazard);
         var cohort = new Cohort(hazard.Form, settings.Double("startAge"), settings.Double("minDispersalAge"));
         double age = request.Double("age") - settings.Double("startAge");
@@ -94,7 +75,7 @@ internal static class HazardOperations
     /// <summary>The hazard's parameters are one set for all the values, or a row for each.</summary>
     private static double[] ForEachAnimal(Message request, string name, Func<Hazard, double[], double[]> convert)
     {
-        var hazard = new Hazard(Form(request.List("settings")));
+        var hazard = new Hazard(StudyMessages.Form(request.List("settings")));
         double[] values = request.Doubles(name);
         double[][] thetas = request.Rows("hazard", request.Doubles("hazard").Length / hazard.Parameters.Count);
         return

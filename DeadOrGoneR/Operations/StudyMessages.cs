@@ -13,7 +13,7 @@ internal static class StudyMessages
     /// <param name="table">The name of the records in the request.</param>
     public static Study Study(Message request, string table = "records")
     {
-        var study = new Study(Records(request.List(table)), Covariates(request.List("covariates")))
+        var study = new Study(Records(request.List(table)), Covariates(request.List("covariates"), request.List("settings").Double("startAge")))
         {
             Changes = request.Has("changes") ? Changes(request.List("changes"), request.List(table)) : [],
         };
@@ -26,7 +26,7 @@ internal static class StudyMessages
                 survey.Double("step"),
                 survey.Indices("periods"),
                 survey.Texts("names"),
-                Covariates(survey.List("design")),
+                Covariates(survey.List("design"), 0),
                 survey.Flag("bySex")
             )
             {
@@ -40,8 +40,12 @@ internal static class StudyMessages
     public static DispersalSettings Settings(Message request)
     {
         Message settings = request.List("settings");
-        return new(HazardOperations.Form(settings), settings.Double("minDispersalAge"))
+        return new(Form(settings), settings.Double("minDispersalAge"))
         {
+            DeathAtBirth = settings.Has("deathAtBirth") && settings.Flag("deathAtBirth"),
+            Splines = Array.ConvertAll(Lists(settings, "knots"), Spline),
+            NamedCauses = Array.ConvertAll(Lists(settings, "causes"), cause => Cause(cause, settings.Double("timeScale"))),
+            HasOther = !settings.Has("hasOther") || settings.Flag("hasOther"),
             StartAge = settings.Double("startAge"),
             CensusInterval = settings.Double("censusInterval"),
             FemalesDisperse = settings.Text("dispersingSex") != "m",
@@ -51,7 +55,7 @@ internal static class StudyMessages
             Secondary = settings.Choice<Secondary>("secondary"),
             ProbFemale = settings.Has("probFemale") ? settings.Double("probFemale") : null,
             Stayers = settings.Has("stayers") && settings.Flag("stayers"),
-            OwnArrivals = settings.Has("arrivals") && settings.Text("arrivals") == "own",
+            OwnArrivals = settings.Has("arrivals") && settings.Text("arrivals") != "natal",
             OutsideRisk =
                 !settings.Has("outsideRisk") ? 1
                 : double.IsNaN(settings.Double("outsideRisk")) ? null
@@ -65,14 +69,74 @@ internal static class StudyMessages
         };
     }
 
-    private static Covariates Covariates(Message covariates) =>
+    /// <param name="timeScale">For a cause, which has none of its own.</param>
+    public static HazardForm Form(Message settings, double? timeScale = null) =>
+        new(
+            settings.Text("model"),
+            settings.Has("shape") ? settings.Text("shape") : "simple",
+            timeScale ?? settings.Double("timeScale"),
+            settings.Has("negativeSenescence") && settings.Flag("negativeSenescence")
+        )
+        {
+            ClassStarts = settings.Has("classBreaks") ? [settings.Double("startAge"), .. settings.Doubles("classBreaks")] : [0],
+        };
+
+    public static Covariates Covariates(Message covariates, double startAge) =>
         new(covariates.Texts("names"), [.. covariates.List("columns").Select(c => (double[])c.Value!)])
         {
             Parts = covariates.Texts("parts"),
-            Random = Array.ConvertAll(covariates.Lists("random"), term => new RandomTerm(
-                term.Texts("names"),
-                term.Indices("index")
-            )),
+            Random = Array.ConvertAll(covariates.Lists("random"), term =>
+                new RandomTerm(term.Texts("names"), term.Indices("index"), PartOf(term))
+            ),
+            Smooths = Array.ConvertAll(Lists(covariates, "smooths"), smooth =>
+                new Smooth(smooth.Text("sd"), smooth.Texts("names"), PartOf(smooth), smooth.Has("cycle") ? Columns(smooth, "cycle") : null)
+                {
+                    InSeason = smooth.Has("cycleWeight") ? smooth.Doubles("cycleWeight") : null,
+                }
+            ),
+            AgeCurves = Array.ConvertAll(Lists(covariates, "ageCurves"), curve =>
+                new AgeCurve(
+                    PartOf(curve),
+                    (Sex)curve.Indices("sex")[0],
+                    curve.Indices("group")[0],
+                    curve.Texts("names"),
+                    new(Array.ConvertAll(curve.Doubles("edges"), age => age - startAge), Columns(curve, "values"))
+                )
+            ),
+            AgeSteps = Array.ConvertAll(Lists(covariates, "ageSteps"), steps => new AgeSteps(PartOf(steps), steps.Doubles("breaks"))),
+        };
+
+    private static Message[] Lists(Message message, string name) => message.Has(name) ? message.Lists(name) : [];
+
+    private static string PartOf(Message term) => term.Has("part") ? term.Text("part") : "hazard";
+
+    /// <summary>The columns of a matrix that has one for each of the term's names.</summary>
+    private static double[][] Columns(Message term, string matrix) =>
+        [.. term.Doubles(matrix).Chunk(term.Doubles(matrix).Length / term.Texts("names").Length)];
+
+    private static SplineBasis Spline(Message knots)
+    {
+        double[] ages = knots.Doubles("ages");
+        return new(
+            knots.Text("use") switch
+            {
+                "death" => Leaving.None,
+                "leaving" => Leaving.Natal,
+                _ => Leaving.Arrival,
+            },
+            (Sex)knots.Indices("sex")[0],
+            knots.Indices("group")[0],
+            CubicBasis.PenalisedSpline(Array.ConvertAll(ages, age => age - ages[0]))
+        );
+    }
+
+    private static Cause Cause(Message cause, double timeScale) =>
+        new(cause.Text("name"), Form(cause, timeScale))
+        {
+            Sexes = cause.Has("sexes") ? Array.ConvertAll(cause.Indices("sexes"), sex => (Sex)sex) : [Sex.Female, Sex.Male],
+            From = cause.Has("from") ? cause.Double("from") : 0,
+            To = cause.Has("to") ? cause.Double("to") : double.PositiveInfinity,
+            Reported = cause.Has("reported") ? cause.Double("reported") : null,
         };
 
     /// <summary>Each record points to its run of the changes, and says how far their ages must be moved.</summary>
@@ -109,7 +173,9 @@ internal static class StudyMessages
         bool[]? later = Flags("later"),
             resumes = Flags("resumes"),
             earlier = Flags("arrivedEarlier"),
-            unknown = Flags("originUnknown");
+            unknown = Flags("originUnknown"),
+            tracked = Flags("tracked");
+        int[]? cause = table.Has("cause") ? table.Integers("cause") : null;
         double[]? below = Ages("ageBelow"),
             above = Ages("ageAbove"),
             within = Ages("departWithin"),
@@ -126,6 +192,8 @@ internal static class StudyMessages
                 Resumes = resumes?[i] == true,
                 ArrivedEarlier = earlier?[i] == true,
                 OriginUnknown = unknown?[i] == true,
+                Tracked = tracked?[i] == true,
+                Cause = (short)Math.Max(cause?[i] ?? 0, Report.Unidentified),
                 DepartWithin = within?[i] ?? double.NaN,
                 MetAge = met?[i] ?? double.NaN,
             };

@@ -4,20 +4,31 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "GO": exp(b0 + b1 t).</summary>
-public readonly struct Gompertz(Lanes b0, Lanes b1) : IHazardTerm<Gompertz>
+public readonly struct Gompertz(Lanes b0, Lanes b1) : IHazardFormula<Gompertz>
 {
     private readonly LogLinear _hazard = new(b0, b1);
 
     public double Steepness => Math.Abs(_hazard.Slope[0]);
 
-    public static Parameter[] Parameters(double timeScale) =>
-        [
-            new("b0", Transform.LogLevel, 1, -1.5 - Math.Log(timeScale), Prior.Normal(-1.5 - Math.Log(timeScale), 2)),
-            new("b1", Transform.Log, 1 / timeScale, 3 / timeScale, Prior.LogNormal(3 / timeScale, 0.7)),
-        ];
+    public static HazardFamily Family { get; } =
+        new("GO", "Gompertz", form => new FormulaTerm<Gompertz>("senescent", Parameters(form)))
+        {
+            Roles = ("b0", "b1", ""),
+            HasGompertzSlope = true,
+            BathtubName = "Siler",
+        };
 
-    public static Parameter SlopeOfEitherSign(double timeScale) =>
-        new("b1", Transform.Identity, 1 / timeScale, 1 / timeScale, Prior.Normal(0, 6 / timeScale));
+    public static Parameter[] Parameters(HazardForm form)
+    {
+        (double scale, double level) = (form.TimeScale, -1.5 - Math.Log(form.TimeScale));
+        return
+        [
+            new("b0", Transform.LogLevel, 1, level, Prior.Normal(level, 2)),
+            form.NegativeSenescence
+                ? new("b1", Transform.Identity, 1 / scale, 1 / scale, Prior.Normal(0, 6 / scale))
+                : new("b1", Transform.Log, 1 / scale, 3 / scale, Prior.LogNormal(3 / scale, 0.7)),
+        ];
+    }
 
     public static Gompertz From(ReadOnlySpan<Lanes> theta) => new(theta[0], theta[1]);
 

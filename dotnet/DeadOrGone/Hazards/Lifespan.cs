@@ -8,7 +8,7 @@ public readonly record struct Lifespan(double Expectancy, double Entropy, double
 public sealed class LifespanIntegrator(Hazard hazard)
 {
     private const double NegligibleLogSurvival = -32;
-    private readonly HalfLineNodes _nodes = new(hazard);
+    private readonly HalfLineNodes _nodes = new();
 
     /// <param name="risk">The factor by which covariates multiply the hazard.</param>
     public Lifespan At(double age, double risk)
@@ -18,18 +18,20 @@ public sealed class LifespanIntegrator(Hazard hazard)
             area = default,
             logArea = default,
             squareArea = default;
-        _nodes.Lay(age, Math.Min(hazard.LongestQuadratureScale, 2 / soon), 1);
-        while (risk * (atStart - _nodes.Values[^1].Cumulative)[Lanes.Count - 1] > NegligibleLogSurvival)
+        _nodes.Lay(Math.Min(hazard.LongestQuadratureScale, 2 / soon), 1, []);
+        ReadOnlySpan<HazardValue> Values() =>
+            hazard.Evaluate((Lanes[])[.. Enumerable.Range(0, _nodes.Vectors).Select(i => _nodes.At(i).Distance + All(age))]);
+        while (risk * (atStart - Values()[^1].Cumulative)[Lanes.Count - 1] > NegligibleLogSurvival)
         {
             if (!_nodes.Extend())
                 return new Lifespan(double.PositiveInfinity, double.NaN, double.NaN);
         }
-        ReadOnlySpan<HazardValue> values = _nodes.Values;
+        ReadOnlySpan<HazardValue> values = hazard.Values;
         for (int i = 0; i < values.Length; i++)
         {
             Lanes logSurvival = Vector.MaxNative(All(-300), risk * (atStart - values[i].Cumulative));
             Lanes survival = Exp(logSurvival),
-                weighted = survival * Exp(_nodes.LogWeight(i));
+                weighted = survival * Exp(_nodes.At(i).LogWeight);
             area += weighted;
             logArea += weighted * logSurvival;
             squareArea += weighted * survival;

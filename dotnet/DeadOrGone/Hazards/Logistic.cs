@@ -5,12 +5,19 @@ using static DeadOrGone.Numerics.Simd;
 namespace DeadOrGone.Hazards;
 
 /// <summary>BaSTA's "LO": a Gompertz hazard with gamma frailty of variance b2, which levels off at b1 / b2.</summary>
-public readonly struct Logistic(Gompertz baseline, Lanes b2) : IHazardTerm<Logistic>
+public readonly struct Logistic(Gompertz baseline, Lanes b2) : IHazardFormula<Logistic>
 {
     public double Steepness => baseline.Steepness;
 
-    public static Parameter[] Parameters(double timeScale) =>
-        [.. Gompertz.Parameters(timeScale), new("b2", Transform.Softplus, 0.2, 0.3, Prior.Normal(0, 1))];
+    public static HazardFamily Family { get; } =
+        new("LO", "Logistic", form => new FormulaTerm<Logistic>(
+            "senescent",
+            [.. Gompertz.Parameters(form), new("b2", Transform.Softplus, 0.2, 0.3, Prior.Normal(0, 1))]
+        ))
+        {
+            Roles = ("b0", "b1", "b2"),
+            HasGompertzSlope = true,
+        };
 
     public static Logistic From(ReadOnlySpan<Lanes> theta) => new(Gompertz.From(theta), theta[2]);
 

@@ -16,6 +16,19 @@ public sealed class GradedPanels(double width, double shrink, int grading)
         _farShrink = Math.Pow(shrink, 0.6),
         _first = shrink * width / 2 / Math.Pow(8, grading);
 
+    /// <summary>A range cut at those of some points that lie within it by more than rounding.</summary>
+    public static IEnumerable<(double From, double To)> Pieces(double from, double to, IEnumerable<double> points)
+    {
+        double slack = 1e-9 * (to - from);
+        foreach (double point in points.Where(point => point < to - slack).Order())
+        {
+            if (point > from + slack)
+                yield return (from, from = point);
+        }
+        if (from < to)
+            yield return (from, to);
+    }
+
     /// <summary>The nodes and weights from one point to a later one.</summary>
     /// <param name="singular">At or before <paramref name="from"/>.</param>
     /// <param name="fading">Panels widen with the distance past this point, as the integrand dies away.</param>

@@ -10,6 +10,14 @@ public sealed class LinearPredictor(bool multiplies)
 
     public bool Multiplies => multiplies;
 
+    /// <summary>Whether anything acts on it. Otherwise it is 0 for every animal.</summary>
+    public bool Varies { get; init; }
+
+    /// <summary>With <see cref="Highest"/>, bounds on it over all animals.</summary>
+    public double Lowest { get; set; }
+
+    public double Highest { get; set; }
+
     public Span<Lanes> Values => _predictors.Span;
 
     /// <summary>exp(η), if it multiplies.</summary>
@@ -17,20 +25,19 @@ public sealed class LinearPredictor(bool multiplies)
 
     public Span<Lanes> Gradient => _gradient.Span;
 
-    /// <summary>Makes room, with the predictors and the gradient at 0. Fill the predictors, then <see cref="Settle"/>.</summary>
+    /// <summary>Makes room, with the predictors and the gradient at 0. Add to the predictors, then <see cref="Settle"/>.</summary>
     public void Reset(int vectors)
     {
         _predictors.Reserve(vectors).Clear();
         _gradient.Reserve(vectors).Clear();
     }
 
-    /// <param name="varies">False if every predictor is still 0.</param>
-    public void Settle(bool varies)
+    public void Settle()
     {
         Span<Lanes> predictors = Values,
             factors = _factors.Reserve(multiplies ? predictors.Length : 0);
         for (int i = 0; i < factors.Length; i++)
-            factors[i] = varies ? Simd.Exp(predictors[i]) : Lanes.One;
+            factors[i] = Varies ? Simd.Exp(predictors[i]) : Lanes.One;
     }
 
     public Lanes Apply(double parameter, int row) =>

@@ -60,7 +60,7 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         return kept.Count < block.Rows.Length / 2 ? block with { Rows = [.. kept] } : block;
     }
 
-    public static double[] Breakpoints(DispersalModel model, Block block) => [];
+    public static double[] Breakpoints(DispersalModel model, Block block) => [.. model.Breakpoints(block)];
 
     /// <summary>
     /// The Gauss rule of the rows' own weights: Σ wᵢ f(xᵢ) is kept for each polynomial f of degree below 2 × order, where

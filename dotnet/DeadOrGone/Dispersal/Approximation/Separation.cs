@@ -47,7 +47,7 @@ internal sealed class Separation(DispersalSettings settings)
 
     private IEnumerable<Block> Factors(Block block)
     {
-        if (block.Form is { Kind: RecordKind.Changing, IsMixture: false, HasUnknownOrigin: false })
+        if (block.Form is { Kind: RecordKind.Changing, IsMixture: false, HasUnknownOrigin: false } && !settings.LeavingChanges)
             return Episodes(block).Where(part => part.Rows.Length > 0);
         if (block.Form.Kind != RecordKind.Bounded)
             return block.Form.Kind != RecordKind.Exact

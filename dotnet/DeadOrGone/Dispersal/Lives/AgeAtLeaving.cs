@@ -1,14 +1,19 @@
+using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Lives;
 
-/// <summary>A gamma age at leaving, past the minimum age. It gathers the gradient of whatever is computed from it.</summary>
-/// <param name="slot">Where its shape and rate are in θ.</param>
-/// <param name="stayersSlot">Where the share that never leaves is, or −1 if all leave.</param>
-/// <param name="stretch">Multiplies each animal's time to leaving.</param>
+/// <summary>
+/// An age u at leaving, past the minimum age. With the move's cumulative hazard H, a stretch s and a share ω of stayers,
+/// the chance of not having left is ω + (1 − ω) exp(−H(u / s)). It gathers the gradient of whatever is computed from it.
+/// </summary>
+/// <param name="slot">Where the move's parameters start in θ.</param>
+/// <param name="stayersSlot">Where ω is, or −1 if all leave.</param>
+/// <param name="stretch">Each animal's s.</param>
 /// <param name="oddsOfStaying">Multiplies each animal's odds of never leaving.</param>
 internal sealed class AgeAtLeaving(
+    MoveTerm move,
     int slot,
     int stayersSlot = -1,
     LinearPredictor? stretch = null,
@@ -17,108 +22,107 @@ internal sealed class AgeAtLeaving(
 {
     private readonly Scratch<Lanes> _shrunk = new(),
         _logShrunk = new();
-    private readonly Scratch<GammaValue> _tails = new();
-    private readonly Scratch<Lanes> _logTailsByStayers = new();
+    private readonly Scratch<HazardValue> _hazards = new(),
+        _byHazards = new();
+    private readonly Scratch<Home> _homes = new();
     private double _stayers;
-    private Lanes _byShape,
-        _byRate,
-        _byLogitOfStayers;
+    private Lanes _byLogitOfStayers;
 
-    public GammaTail Gamma { get; } = new();
+    public MoveTerm Move => move;
 
-    public int Slot => slot;
-
-    /// <summary>Takes new parameters and clears the gradient. False for absurd ones, which no prior gives weight to.</summary>
+    /// <inheritdoc cref="HazardTerm.Assign"/>
     public bool Assign(ReadOnlySpan<double> theta)
     {
-        if (theta[slot] is not (> 1e-4 and < GammaTail.LargestShape))
-            return false;
-        Gamma.Set(theta[slot], theta[slot + 1]);
-        _stayers = stayersSlot < 0 ? 0 : theta[stayersSlot];
-        (_byShape, _byRate, _byLogitOfStayers) = (default, default, default);
-        return true;
+        (_stayers, _byLogitOfStayers) = (stayersSlot < 0 ? 0 : theta[stayersSlot], default);
+        return move.Assign(theta[slot..]);
     }
 
     /// <summary>Multiplies presence by the chance of not having left, and sets the rate of leaving.</summary>
-    public void Apply(ReadOnlySpan<Lanes> u, ReadOnlySpan<Lanes> logU, ReadOnlySpan<int> rows, Span<LifeValue> values)
+    public void Apply(HazardAges ages, Span<LifeValue> values)
     {
-        Span<GammaValue> tails = _tails.Reserve(u.Length);
-        if (stretch is null)
-            Gamma.Evaluate(u, logU, tails);
-        else
-            EvaluateStretched(u, logU, rows, tails);
-        if (stayersSlot >= 0)
-            MixInStayers(tails, rows);
-        for (int i = 0; i < tails.Length; i++)
+        ReadOnlySpan<int> rows = ages.Rows;
+        Span<HazardValue> hazards = _hazards.Reserve(ages.T.Length);
+        Span<Home> homes = _homes.Reserve(stayersSlot < 0 ? 0 : hazards.Length);
+        Span<Lanes> shrunk = _shrunk.Reserve(stretch is null ? 0 : hazards.Length),
+            logShrunk = _logShrunk.Reserve(shrunk.Length);
+        for (int i = 0; i < shrunk.Length; i++)
+            (shrunk[i], logShrunk[i]) = Shrunk(ages.T[i], ages.LogT[i], rows[i]);
+        move.Add(stretch is null ? ages : new(shrunk) { LogT = logShrunk }, hazards, isFirst: true);
+        for (int i = 0; i < hazards.Length; i++)
         {
-            values[i].LogPresent += tails[i].LogTail;
-            values[i].Leaving = tails[i].Hazard;
+            Lanes rate = stretch is null ? hazards[i].Rate : hazards[i].Rate / stretch.Factors[rows[i]],
+                logHome = -hazards[i].Cumulative;
+            if (stayersSlot >= 0)
+            {
+                (Lanes stayers, Lanes leavers) = Shares(rows[i]);
+                Lanes tail = Exp(logHome),
+                    home = MulAdd(leavers, tail, stayers),
+                    perHome = Lanes.One / home;
+                homes[i] = new(leavers * tail * perHome, (Lanes.One - tail) * perHome);
+                (rate, logHome) = (rate * homes[i].YetToLeave, Log(home));
+            }
+            values[i].LogPresent += logHome;
+            values[i].Leaving = rate;
         }
     }
 
     /// <summary>Gathers the gradient at the ages last applied.</summary>
-    public void Gather(
-        ReadOnlySpan<Lanes> u,
-        ReadOnlySpan<Lanes> logU,
-        ReadOnlySpan<int> rows,
-        ReadOnlySpan<LifeValue> adjoints
-    )
+    public void Gather(HazardAges ages, ReadOnlySpan<LifeValue> adjoints)
     {
-        if (stretch is not null)
+        ReadOnlySpan<int> rows = ages.Rows;
+        ReadOnlySpan<HazardValue> hazards = _hazards.Span;
+        Span<HazardValue> byHazards = _byHazards.Reserve(hazards.Length);
+        for (int i = 0; i < hazards.Length; i++)
         {
-            u = _shrunk.Span;
-            logU = _logShrunk.Span;
+            Lanes byRate = stretch is null ? adjoints[i].Leaving : adjoints[i].Leaving / stretch.Factors[rows[i]],
+                byCumulative = -adjoints[i].LogPresent;
+            if (stayersSlot >= 0)
+            {
+                (Lanes stayers, Lanes leavers) = Shares(rows[i]);
+                (Lanes yetToLeave, Lanes logByStayers) = _homes.Span[i];
+                Lanes byLogRate = (byRate *= yetToLeave) * hazards[i].Rate,
+                    byLogit = stayers * ((adjoints[i].LogPresent - byLogRate) * logByStayers * leavers - byLogRate);
+                byCumulative = yetToLeave * byCumulative - byLogRate * (Lanes.One - yetToLeave);
+                _byLogitOfStayers += byLogit;
+                oddsOfStaying?.Gradient[rows[i]] += byLogit;
+            }
+            (byHazards[i].Rate, byHazards[i].Cumulative) = (byRate, byCumulative);
+            if (stretch is null)
+                continue;
+            // d log h / d log u = d log g / d log u + u h
+            Lanes u = _shrunk.Span[i],
+                h = hazards[i].Rate;
+            stretch.Gradient[rows[i]] -= h * (byCumulative * u + byRate * (Lanes.One + move.DensityElasticity(u) + u * h));
         }
-        ReadOnlySpan<GammaValue> tails = _tails.Span;
-        (Lanes byShape, Lanes byRate) = (_byShape, _byRate);
-        Lanes mean = All(Gamma.Shape / Gamma.Rate),
-            offset = All(Gamma.ShapeScoreOffset);
-        for (int i = 0; i < tails.Length; i++)
-        {
-            // log h = log g − log Ḡ
-            Lanes onDensity = adjoints[i].Leaving * tails[i].Hazard,
-                onTail = adjoints[i].LogPresent - onDensity;
-            byShape = MulAdd(onTail, tails[i].LogTailByShape, MulAdd(onDensity, logU[i] + offset, byShape));
-            Lanes own = MulAdd(onTail, tails[i].LogTailByRate, onDensity * (mean - u[i]));
-            byRate += own;
-            stretch?.Gradient[rows[i]] -= Gamma.Rate * own;
-        }
-        (_byShape, _byRate) = (byShape, byRate);
-        if (stayersSlot >= 0)
-            GatherStayers(rows, adjoints);
+        move.Gather(stretch is null ? ages : new(_shrunk.Span) { LogT = _logShrunk.Span }, byHazards);
     }
 
-    /// <summary>Gathers the gradient of weight × the gamma's log density.</summary>
-    public void GatherDensity(Lanes weight, Lanes u, Lanes logU)
+    /// <summary>The log density of the age at leaving, among those that leave.</summary>
+    public Lanes LogDensity(in Arrival at)
     {
-        _byShape = MulAdd(weight, logU + All(Gamma.ShapeScoreOffset), _byShape);
-        _byRate = MulAdd(weight, All(Gamma.Shape / Gamma.Rate) - u, _byRate);
+        if (stretch is null)
+            return move.LogDensity(at.U, at.LogU);
+        (Lanes u, Lanes logU) = Shrunk(at.U, at.LogU, at.Row);
+        return move.LogDensity(u, logU) - stretch.Values[at.Row];
+    }
+
+    /// <summary>Gathers the gradient of weight × that.</summary>
+    public void GatherDensity(in Arrival at, Lanes weight)
+    {
+        (Lanes u, Lanes logU) = stretch is null ? (at.U, at.LogU) : Shrunk(at.U, at.LogU, at.Row);
+        move.GatherDensity(weight, u, logU);
+        stretch?.Gradient[at.Row] -= weight * (Lanes.One + move.DensityElasticity(u));
     }
 
     public void AddGradientTo(Span<double> gradient)
     {
-        gradient[slot] += Vector.Sum(_byShape);
-        gradient[slot + 1] += Vector.Sum(_byRate);
+        move.AddGradientTo(gradient[slot..]);
         if (stayersSlot >= 0)
             gradient[stayersSlot] += Vector.Sum(_byLogitOfStayers) / (_stayers * (1 - _stayers));
     }
 
-    /// <summary>Stretching the time divides the gamma's rate.</summary>
-    private void EvaluateStretched(
-        ReadOnlySpan<Lanes> u,
-        ReadOnlySpan<Lanes> logU,
-        ReadOnlySpan<int> rows,
-        Span<GammaValue> tails
-    )
-    {
-        Span<Lanes> shrunk = _shrunk.Reserve(u.Length),
-            logShrunk = _logShrunk.Reserve(u.Length);
-        for (int i = 0; i < u.Length; i++)
-            (shrunk[i], logShrunk[i]) = (u[i] / stretch!.Factors[rows[i]], logU[i] - stretch.Values[rows[i]]);
-        Gamma.Evaluate(shrunk, logShrunk, tails);
-        for (int i = 0; i < u.Length; i++)
-            tails[i].Hazard /= stretch!.Factors[rows[i]];
-    }
+    private (Lanes U, Lanes LogU) Shrunk(Lanes u, Lanes logU, int row) =>
+        (u / stretch!.Factors[row], logU - stretch.Values[row]);
 
     private (Lanes Stayers, Lanes Leavers) Shares(int row)
     {
@@ -129,35 +133,6 @@ internal sealed class AgeAtLeaving(
         return (stayers * perTotal, (1 - _stayers) * perTotal);
     }
 
-    /// <summary>Turns the tail Ḡ into ω + (1 − ω) Ḡ. Only the share of it that has yet to leave answers to the gamma.</summary>
-    private void MixInStayers(Span<GammaValue> tails, ReadOnlySpan<int> rows)
-    {
-        Span<Lanes> byStayers = _logTailsByStayers.Reserve(tails.Length);
-        for (int i = 0; i < tails.Length; i++)
-        {
-            GammaValue gamma = tails[i];
-            (Lanes stayers, Lanes leavers) = Shares(rows[i]);
-            Lanes tail = Exp(gamma.LogTail),
-                yetToLeave = leavers * tail,
-                home = stayers + yetToLeave,
-                perHome = Lanes.One / home,
-                share = yetToLeave * perHome;
-            tails[i] = new(Log(home), share * gamma.Hazard, share * gamma.LogTailByShape, share * gamma.LogTailByRate);
-            byStayers[i] = (Lanes.One - tail) * perHome;
-        }
-    }
-
-    private void GatherStayers(ReadOnlySpan<int> rows, ReadOnlySpan<LifeValue> adjoints)
-    {
-        ReadOnlySpan<GammaValue> tails = _tails.Span;
-        ReadOnlySpan<Lanes> byStayers = _logTailsByStayers.Span;
-        for (int i = 0; i < tails.Length; i++)
-        {
-            (Lanes stayers, Lanes leavers) = Shares(rows[i]);
-            Lanes onDensity = adjoints[i].Leaving * tails[i].Hazard,
-                byLogit = stayers * ((adjoints[i].LogPresent - onDensity) * byStayers[i] * leavers - onDensity);
-            _byLogitOfStayers += byLogit;
-            oddsOfStaying?.Gradient[rows[i]] += byLogit;
-        }
-    }
+    /// <summary>Of those still at home, the share that will leave; and the derivative of their log number in ω.</summary>
+    private readonly record struct Home(Lanes YetToLeave, Lanes LogByStayers);
 }

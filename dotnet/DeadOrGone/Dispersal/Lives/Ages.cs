@@ -9,7 +9,7 @@ public enum Leaving : byte
     Natal,
     Secondary,
 
-    /// <summary>The age at which an immigrant arrives, where that has a gamma of its own.</summary>
+    /// <summary>The age at which an immigrant arrives, where that has a hazard of its own.</summary>
     Arrival,
 }
 
@@ -46,6 +46,8 @@ internal class AgeRun(Stage stage, Lanes[] t, Lanes[] u)
 /// <summary>Runs of ages that are evaluated together, ordered so that each function takes one pass.</summary>
 internal sealed class Ages
 {
+    /// <summary>An age past the start at which nobody has died, not even at birth. Curves there show a move alone.</summary>
+    public const double BeforeAnyDeath = 1e-200;
     private readonly int[] _starts = new int[5];
 
     public Ages(IEnumerable<AgeRun> runs)

@@ -10,12 +10,18 @@ internal sealed class DesignRows
     {
         Vectors = patterns.Length / Lanes.Count;
         Columns = Array.ConvertAll(covariates.Columns, column => Simd.Pack(Array.ConvertAll(patterns, p => column[p])));
+        InSeason = Array.ConvertAll(covariates.Smooths, smooth =>
+            smooth.Cycle is null ? [] : Simd.Pack(Array.ConvertAll(patterns, p => smooth.InSeason?[p] ?? 1))
+        );
         Levels = Array.ConvertAll(covariates.Random, term => Array.ConvertAll(patterns, p => term.Levels[p]));
     }
 
     public int Vectors { get; }
 
     public Lanes[][] Columns { get; }
+
+    /// <summary>For each smooth, its <see cref="Smooth.InSeason"/>.</summary>
+    public Lanes[][] InSeason { get; }
 
     /// <summary>For each random term, each lane's level.</summary>
     public int[][] Levels { get; }

@@ -1,22 +1,25 @@
+using DeadOrGone.Hazards;
+
 namespace DeadOrGone.Dispersal.Lives;
 
-/// <summary>An immigrant's place at one vector of arrival ages.</summary>
+/// <summary>One vector of immigrants' ages at arrival.</summary>
 /// <param name="U">Age past the minimum dispersal age.</param>
-/// <param name="Risk">The factor by which covariates multiply the hazard.</param>
-/// <param name="Cumulative">The cumulative hazard of death at home, before that factor.</param>
-/// <param name="Row">Its place in the traits.</param>
-internal readonly record struct Arrival(Lanes U, Lanes LogU, Lanes Risk, Lanes Cumulative, int Row);
+/// <param name="Row">Its place among the linear predictors.</param>
+internal readonly record struct Arrival(Lanes U, Lanes LogU, int Row);
 
 /// <summary>The density of the ages at which immigrants arrive. Each assumption about it is one of these.</summary>
 internal interface IArrivals
 {
-    /// <summary>Takes new parameters and clears the gradient. False for absurd ones.</summary>
-    bool Assign(ReadOnlySpan<double> theta, LogRisks range);
+    /// <summary>Whether the density is to be multiplied by survival to that age, which the life has at hand.</summary>
+    bool NeedsSurvival => false;
+
+    /// <inheritdoc cref="HazardTerm.Assign"/>
+    bool Assign(ReadOnlySpan<double> theta);
 
     Lanes LogDensity(in Arrival at);
 
-    /// <summary>Gathers the gradient of weight × the log density, and returns the part that goes through the arguments.</summary>
-    (Lanes ByCumulative, Lanes ByLogRisk) Gather(in Arrival at, Lanes weight);
+    /// <summary>Gathers the gradient of weight × the log density.</summary>
+    void Gather(in Arrival at, Lanes weight);
 
     void AddGradientTo(Span<double> gradient);
 }

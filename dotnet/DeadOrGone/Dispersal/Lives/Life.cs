@@ -1,6 +1,5 @@
 using DeadOrGone.Hazards;
 using DeadOrGone.Numerics;
-using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Lives;
 
@@ -24,128 +23,117 @@ internal struct LifeValue
 /// </summary>
 internal sealed class Life
 {
-    private readonly LifeSlots _slots;
-    private readonly LinearPredictors _traits;
-    private readonly Hazard _hazard;
     private readonly AgeAtLeaving?[] _leaving;
     private readonly IArrivals? _arrivals;
     private readonly OutsideRisk? _outside;
+    private readonly DeathAtBirth? _atBirth;
     private readonly Scratch<LifeValue> _values = new();
-    private readonly Scratch<HazardValue> _byHazard = new();
 
-    public Life(LifeSettings settings, LifeSlots slots, LinearPredictors traits)
+    /// <param name="settings">Those of its own sex and group, from <see cref="LifeSettings.Of"/>.</param>
+    public Life(LifeSettings settings, LifeSlots slots, LinearPredictors predictors)
     {
-        (_slots, _traits, _hazard) = (slots, traits, new Hazard(settings.Hazard));
+        Mortality = new Mortality(settings, slots.Causes, predictors);
         AgeAtLeaving? natal =
-            slots.Natal < 0 ? null : new(slots.Natal, slots.Stayers, traits.TimeToLeaving, traits.OddsOfStaying);
-        static AgeAtLeaving? Plain(int slot) => slot < 0 ? null : new(slot);
-        _leaving = [null, natal, Plain(slots.Secondary), Plain(slots.OwnArrivals)];
+            slots.Natal < 0
+                ? null
+                : new(settings.NewMove(Leaving.Natal), slots.Natal, slots.Stayers, predictors.TimeToLeaving, predictors.OddsOfStaying);
+        AgeAtLeaving? Plain(Leaving move, int slot) => slot < 0 ? null : new(settings.NewMove(move), slot);
+        _leaving = [null, natal, Plain(Leaving.Secondary, slots.Secondary), Plain(Leaving.Arrival, slots.OwnArrivals)];
         _arrivals =
             !slots.HasArrivals ? null
             : settings.Published ? new PublishedArrivals(natal!)
             : settings.OwnArrivals ? new OwnArrivals(settings, slots.OwnArrivals)
-            : traits is not { HazardParameters: null, TimeToLeaving: null }
-                ? new VaryingArrivals(settings, natal!, slots.Hazard, traits)
-            : new SurvivorArrivals(settings, natal!, slots.Hazard);
-        _outside = settings.OutsideRisk == 1 ? null : new OutsideRisk(slots.OutsideRisk, settings.OutsideRisk ?? 1);
+            : predictors.ShiftsHazards || predictors.TimeToLeaving is not null
+                ? new VaryingArrivals(new(settings, slots, predictors), natal!, predictors.TimeToLeaving)
+            : new SurvivorArrivals(new(settings, slots, predictors), natal!);
+        _outside = settings.OutsideRisk == 1 ? null : new(slots.OutsideRisk, settings.OutsideRisk ?? 1, Mortality);
+        _atBirth = slots.DeathAtBirth < 0 ? null : new(slots.DeathAtBirth, Mortality);
+        Jumps = [.. Mortality.Hazards.SelectMany(hazard => hazard.Jumps).Distinct().Order()];
+        double[] ofMoves = [.. _leaving.SelectMany(age => age?.Move.Knots ?? [])];
+        Breakpoints =
+        [
+            .. Jumps
+                .Concat(Mortality.Hazards.SelectMany(hazard => hazard.Knots))
+                .Concat(ofMoves.Select(u => u + settings.MinDispersalAge - settings.StartAge).Where(t => t > 0))
+                .Distinct()
+                .Order(),
+        ];
     }
+
+    public Mortality Mortality { get; }
+
+    /// <summary>The ages past the start age at which a hazard jumps, in order.</summary>
+    public double[] Jumps { get; }
+
+    /// <summary>Those, and the ages at which one has a knot.</summary>
+    public double[] Breakpoints { get; }
 
     /// <summary>The values at the ages last evaluated.</summary>
     public ReadOnlySpan<LifeValue> Values => _values.Span;
 
     /// <summary>Takes new parameters and clears the gradient. False for absurd ones, which no prior gives weight to.</summary>
-    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
+    public bool Assign(ReadOnlySpan<double> theta)
     {
-        _hazard.Assign(theta[_slots.Hazard..]);
         _outside?.Assign(theta);
+        _atBirth?.Assign(theta);
         foreach (AgeAtLeaving? leaving in _leaving)
         {
             if (leaving?.Assign(theta) == false)
                 return false;
         }
-        return _arrivals?.Assign(theta, range) ?? true;
+        return Mortality.Assign(theta) && (_arrivals?.Assign(theta) ?? true);
     }
 
     public void Evaluate(Ages ages)
     {
-        ReadOnlySpan<Lanes> risk = _traits.Risk.Factors;
         Span<LifeValue> values = _values.Reserve(ages.T.Length);
-        ReadOnlySpan<HazardValue> hazard = _traits.HazardParameters is { } own
-            ? _hazard.Evaluate(ages.T, ages.Rows, own)
-            : _hazard.Evaluate(ages.T);
-        int[] rows = ages.Rows;
-        for (int at = 0; at < values.Length; at++)
-        {
-            Lanes factor = risk[rows[at]];
-            ref LifeValue value = ref values[at];
-            value.LogPresent = -factor * hazard[at].Cumulative;
-            value.Dying = factor * hazard[at].Rate;
-            value.Leaving = default;
-        }
-        _outside?.Apply(ages, values);
+        Mortality.Evaluate(ages, values);
+        bool needsSurvival = _arrivals?.NeedsSurvival == true;
         foreach (int at in ages.Arrivals)
-            values[at].LogArriving = _arrivals!.LogDensity(ArrivalAt(ages, at, risk[rows[at]]));
+            values[at].LogArriving = _arrivals!.LogDensity(ArrivalAt(ages, at)) + (needsSurvival ? values[at].LogPresent : default);
+        _outside?.Apply(ages, values);
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Arrival; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Apply(
-                    ages.U.AsSpan(from, count),
-                    ages.LogU.AsSpan(from, count),
-                    rows.AsSpan(from),
-                    values[from..]
-                );
+                _leaving[(int)kind]!.Apply(PastMinimum(ages, from, count), values[from..]);
         }
+        _atBirth?.Apply(ages, values);
     }
 
-    /// <summary>Gathers a total's gradient from its derivatives in the last values. Adds that in each row's traits.</summary>
-    public void Gather(Ages ages, ReadOnlySpan<LifeValue> adjoints)
+    /// <summary>
+    /// Gathers a total's gradient from its derivatives in the last values, which it overwrites. Adds that in each row's
+    /// linear predictors.
+    /// </summary>
+    public void Gather(Ages ages, Span<LifeValue> adjoints)
     {
-        ReadOnlySpan<Lanes> risk = _traits.Risk.Factors;
-        Span<Lanes> byLogRisk = _traits.Risk.Gradient;
-        Span<HazardValue> byHazard = _byHazard.Reserve(ages.T.Length);
-        ReadOnlySpan<HazardValue> hazard = _hazard.Values;
-        int[] rows = ages.Rows;
-        for (int at = 0; at < byHazard.Length; at++)
-        {
-            Lanes factor = risk[rows[at]],
-                byRate = factor * adjoints[at].Dying,
-                byCumulative = -factor * adjoints[at].LogPresent;
-            byHazard[at].Rate = byRate;
-            byHazard[at].Cumulative = byCumulative;
-            byLogRisk[rows[at]] += MulAdd(byCumulative, hazard[at].Cumulative, byRate * hazard[at].Rate);
-        }
-        _outside?.Gather(ages, hazard, byHazard, byLogRisk);
-        foreach (int at in ages.Arrivals)
-        {
-            var through = _arrivals!.Gather(ArrivalAt(ages, at, risk[rows[at]]), adjoints[at].LogArriving);
-            byHazard[at].Cumulative += through.ByCumulative;
-            byLogRisk[rows[at]] += through.ByLogRisk;
-        }
-        if (_traits.HazardParameters is { } own)
-            _hazard.Gather(byHazard, rows, own);
-        else
-            _hazard.Gather(byHazard);
+        _atBirth?.Gather(ages, adjoints);
         for (Leaving kind = Leaving.Natal; kind <= Leaving.Arrival; kind++)
         {
             if (ages.AtRiskOf(kind) is (int from, > 0 and int count))
-                _leaving[(int)kind]!.Gather(
-                    ages.U.AsSpan(from),
-                    ages.LogU.AsSpan(from),
-                    rows.AsSpan(from),
-                    adjoints[from..]
-                );
+                _leaving[(int)kind]!.Gather(PastMinimum(ages, from, count), adjoints[from..]);
         }
+        _outside?.Gather(ages, Values, adjoints);
+        bool needsSurvival = _arrivals?.NeedsSurvival == true;
+        foreach (int at in ages.Arrivals)
+        {
+            _arrivals!.Gather(ArrivalAt(ages, at), adjoints[at].LogArriving);
+            adjoints[at].LogPresent += needsSurvival ? adjoints[at].LogArriving : default;
+        }
+        Mortality.Gather(ages, adjoints);
     }
 
     public void AddGradientTo(Span<double> gradient)
     {
-        _hazard.AddGradientTo(gradient[_slots.Hazard..]);
+        Mortality.AddGradientTo(gradient);
         _arrivals?.AddGradientTo(gradient);
         _outside?.AddGradientTo(gradient);
+        _atBirth?.AddGradientTo(gradient);
         foreach (AgeAtLeaving? leaving in _leaving)
             leaving?.AddGradientTo(gradient);
     }
 
-    private Arrival ArrivalAt(Ages ages, int at, Lanes risk) =>
-        new(ages.U[at], ages.LogU[at], risk, _hazard.Values[at].Cumulative, ages.Rows[at]);
+    private static Arrival ArrivalAt(Ages ages, int at) => new(ages.U[at], ages.LogU[at], ages.Rows[at]);
+
+    private static HazardAges PastMinimum(Ages ages, int from, int count) =>
+        new(ages.U.AsSpan(from, count)) { LogT = ages.LogU.AsSpan(from, count), Rows = ages.Rows.AsSpan(from, count) };
 }

@@ -19,8 +19,10 @@ public enum LifeParts
 }
 
 /// <summary>Where a life's parameters start in θ. Absent ones are at −1.</summary>
+/// <param name="Causes">Those of each of <see cref="LifeSettings.Causes"/>.</param>
 public sealed record LifeSlots(
-    int Hazard,
+    int[] Causes,
+    int DeathAtBirth,
     int Natal,
     int Stayers,
     int OwnArrivals,
@@ -30,18 +32,35 @@ public sealed record LifeSlots(
 )
 {
     /// <summary>Adds a life's parameters to θ.</summary>
+    /// <param name="settings">Those of its own sex and group.</param>
     /// <param name="add">Appends parameters to θ, and returns the place of the first.</param>
     public static LifeSlots Add(LifeSettings settings, LifeParts parts, Func<IEnumerable<Parameter>, int> add)
     {
-        int GammaIf(LifeParts part, string name) => parts.HasFlag(part) ? add(Gamma(name, settings.Hazard.TimeScale)) : -1;
-        int OneIf(LifeParts part, Parameter parameter) => parts.HasFlag(part) ? add([parameter]) : -1;
+        Cause?[] causes = settings.Causes();
+        int OfCause(Cause? cause) =>
+            cause is null
+                ? -1
+                : add(
+                    new Hazard(cause.Hazard).Parameters.Select(p =>
+                        PresetPriors.Apply(p, settings.PriorPreset, cause.Hazard, cause.Name is null ? 1 : causes[1..].Count(own => own is not null)) with
+                        {
+                            Name = cause.Qualified(p.Name),
+                        }
+                    )
+                );
+        int MoveIf(LifeParts part, Leaving move) =>
+            parts.HasFlag(part)
+                ? add(settings.NewMove(move).Parameters.Select(p => PresetPriors.Apply(p, settings.PriorPreset, settings.Hazard)))
+                : -1;
+        int OneIf(bool needed, Parameter parameter) => needed ? add([parameter]) : -1;
         return new LifeSlots(
-            add(new Hazard(settings.Hazard).Parameters),
-            GammaIf(LifeParts.Natal, "natal"),
-            OneIf(LifeParts.Stayers, Parameter.Probability("stayers") with { Start = 0.2 }),
-            GammaIf(LifeParts.OwnArrivals, "arrival"),
-            GammaIf(LifeParts.Secondary, "secondary"),
-            OneIf(LifeParts.OutsideRisk, new Parameter("outsideRisk", Transform.Log, 1, 1, Prior.LogNormal(1, 0.5))),
+            Array.ConvertAll(causes, OfCause),
+            OneIf(settings.DeathAtBirth, Parameter.Probability("deathAtBirth") with { Start = 0.1 }),
+            MoveIf(LifeParts.Natal, Leaving.Natal),
+            OneIf(parts.HasFlag(LifeParts.Stayers), Parameter.Probability("stayers") with { Start = 0.2 }),
+            MoveIf(LifeParts.OwnArrivals, Leaving.Arrival),
+            MoveIf(LifeParts.Secondary, Leaving.Secondary),
+            OneIf(parts.HasFlag(LifeParts.OutsideRisk), new("outsideRisk", Transform.Log, 1, 1, Prior.LogNormal(1, 0.5))),
             parts.HasFlag(LifeParts.Arrivals)
         );
     }
@@ -78,13 +97,4 @@ public sealed record LifeSlots(
                 return part != LifeParts.Arrivals && parameters.TrueForAll(parameter => has(parameter.Name));
             })
             .Aggregate((all, part) => all | part);
-
-    private static Parameter[] Gamma(string name, double timeScale) =>
-        [
-            new(name + "Shape", Transform.Log, 1, 3, Prior.LogNormal(4, 1)),
-            new(name + "Rate", Transform.Rate, timeScale, 9 / timeScale, Prior.LogNormal(4 / timeScale, 1))
-            {
-                PriorIsPerPrevious = true,
-            },
-        ];
 }

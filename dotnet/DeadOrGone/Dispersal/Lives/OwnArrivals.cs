@@ -1,40 +1,45 @@
-using DeadOrGone.Numerics;
+using DeadOrGone.Hazards;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Lives;
 
-/// <summary>Arrival ages follow a gamma of their own, above the earliest age at which one counts. Survival plays no part.</summary>
-/// <param name="slot">Where its shape and rate are in θ.</param>
+/// <summary>
+/// Arrival ages have a hazard of their own, and survival plays no part: the density is g(u) exp(H(u₀)), above the
+/// earliest age u₀ at which an arrival counts.
+/// </summary>
+/// <param name="slot">Where its parameters start in θ.</param>
 internal sealed class OwnArrivals(LifeSettings settings, int slot) : IArrivals
 {
-    private readonly AgeAtLeaving _age = new(slot);
-    private readonly double _head = settings.EarliestArrival - settings.MinDispersalAge;
-    private GammaValue _beyondHead;
+    private readonly MoveTerm _move = settings.NewMove(Leaving.Arrival);
+    private readonly Lanes[] _earliest = [All(settings.EarliestArrival - settings.MinDispersalAge)],
+        _logEarliest = [All(Math.Log(settings.EarliestArrival - settings.MinDispersalAge))];
+    private HazardValue _atEarliest;
     private Lanes _weight;
 
-    public bool Assign(ReadOnlySpan<double> theta, LogRisks range)
+    private HazardAges Earliest => new(_earliest) { LogT = _logEarliest };
+
+    public bool Assign(ReadOnlySpan<double> theta)
     {
-        if (!_age.Assign(theta))
+        if (!_move.Assign(theta[slot..]))
             return false;
         _weight = default;
-        if (_head > 0)
-            _age.Gamma.Evaluate([All(_head)], [All(Math.Log(_head))], new Span<GammaValue>(ref _beyondHead));
+        if (_earliest[0] != Lanes.Zero)
+            _move.Add(Earliest, new(ref _atEarliest), isFirst: true);
         return true;
     }
 
-    public Lanes LogDensity(in Arrival at) => _age.Gamma.LogDensity(at.U, at.LogU) - _beyondHead.LogTail;
+    public Lanes LogDensity(in Arrival at) => _move.LogDensity(at.U, at.LogU) + _atEarliest.Cumulative;
 
-    public (Lanes ByCumulative, Lanes ByLogRisk) Gather(in Arrival at, Lanes weight)
+    public void Gather(in Arrival at, Lanes weight)
     {
-        _age.GatherDensity(weight, at.U, at.LogU);
+        _move.GatherDensity(weight, at.U, at.LogU);
         _weight += weight;
-        return default;
     }
 
     public void AddGradientTo(Span<double> gradient)
     {
-        _age.AddGradientTo(gradient);
-        gradient[slot] -= Vector.Sum(_weight * _beyondHead.LogTailByShape);
-        gradient[slot + 1] -= Vector.Sum(_weight * _beyondHead.LogTailByRate);
+        if (_earliest[0] != Lanes.Zero)
+            _move.Gather(Earliest, [new(default, _weight)]);
+        _move.AddGradientTo(gradient[slot..]);
     }
 }

@@ -3,9 +3,6 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Lives;
 
-/// <summary>Bounds on the log of the factor on every animal's hazard.</summary>
-internal readonly record struct LogRisks(double Lowest, double Highest);
-
 /// <summary>
 /// Chebyshev's polynomial in the log risk for the log of a mean of exp(−risk × x). That function is analytic within π/2 of
 /// the real line, which fixes the degree that is needed.
@@ -42,9 +39,9 @@ internal sealed class RiskPolynomial
 
     private double[][] Basis => Bases[Nodes].Value;
 
-    public void Span(LogRisks range)
+    public void Span(double lowest, double highest)
     {
-        (_middle, _reach) = ((range.Lowest + range.Highest) / 2, (range.Highest - range.Lowest) / 2);
+        (_middle, _reach) = ((lowest + highest) / 2, (highest - lowest) / 2);
         double needed = _reach > 0 ? 3 - LogOfError / Math.Asinh(Math.PI / 2 / _reach) : double.NaN;
         Nodes = needed < MostNodes && Ablation.Uses(Technique.RiskPolynomial) ? (int)needed : int.MaxValue;
     }
@@ -68,9 +65,9 @@ internal sealed class RiskPolynomial
     }
 
     /// <summary>The function and its slope. Notes the weight that a total gives the function there.</summary>
-    public (Lanes Value, Lanes Slope) At(Lanes risk, Lanes weight)
+    public (Lanes Value, Lanes Slope) At(Lanes logRisk, Lanes weight)
     {
-        Lanes x = (Log(risk) - All(_middle)) / _reach,
+        Lanes x = (logRisk - All(_middle)) / _reach,
             twice = x + x,
             before = x,
             term = Lanes.One,

@@ -14,7 +14,7 @@ public sealed class DispersalLikelihood : ILikelihood
     private readonly Workspace[] _groups;
     private readonly Observer[] _observers;
     private readonly Recapture? _recapture;
-    private readonly Regression _predictors;
+    private readonly Regression _regression;
     private readonly int[]? _sources;
     private readonly double[] _expanded,
         _byExpanded;
@@ -22,22 +22,29 @@ public sealed class DispersalLikelihood : ILikelihood
     public DispersalLikelihood(DispersalModel model, Batch[] batches)
     {
         (_batches, _sources) = (batches, model.Layout.Sources);
-        _predictors = new Regression(model.Settings, model.Covariates, model.CovariateExtent, model.Layout.Beta);
+        _regression = new Regression(model.Settings, model.Covariates, model.CovariateExtent, model.Layout.Beta);
         (_expanded, _byExpanded) = (new double[_sources?.Length ?? 0], new double[_sources?.Length ?? 0]);
-        LinearPredictors traits = _predictors.LinearPredictors;
+        LinearPredictors predictors = _regression.LinearPredictors;
         _recapture = model.Survey is null ? null : new Recapture(model.Survey, model.Layout.Recapture);
         _groups = new Workspace[model.Layout.Groups.Keys.Max() + 1];
         foreach ((int group, GroupSlots slots) in model.Layout.Groups)
         {
-            Observer?[] sexes = Array.ConvertAll(slots.Sexes, sex =>
-                sex is null
-                    ? null
-                    : new Observer(
-                        new Life(model.Settings, sex.Life, traits),
-                        new Labels([.. sex.Labels, slots.ProbFemale], model.Settings.ProbFemale ?? 0.5),
-                        traits.OddsOfFinding
-                    )
-            );
+            Observer? ObserverOf(SexSlots? sex, int index)
+            {
+                if (sex is null)
+                    return null;
+                LifeSettings settings = model.Settings.Of((Sex)index, group);
+                var life = new Life(settings, sex.Life, predictors);
+                return new(
+                    life,
+                    new Labels([.. sex.Labels, slots.ProbFemale], model.Settings.ProbFemale ?? 0.5),
+                    predictors.OddsOfFinding,
+                    life.Mortality.IsByCause
+                        ? new CauseReports(settings, sex.Found, model.Layout.Reports, life.Mortality, predictors.OddsOfFinding)
+                        : null
+                );
+            }
+            Observer?[] sexes = [.. slots.Sexes.Select(ObserverOf)];
             _groups[group] = new Workspace(sexes, _recapture);
         }
         _observers = [.. model.Layout.Groups.Keys.SelectMany(group => _groups[group].Sexes).OfType<Observer>()];
@@ -96,12 +103,13 @@ public sealed class DispersalLikelihood : ILikelihood
         {
             total += Forward(batch, null);
             batch.Backward(_groups[batch.Group]);
-            _predictors.Gather(batch.Design, gradient);
+            _regression.Gather(batch.Design, gradient);
         }
         foreach (Observer observer in _observers)
         {
             observer.Life.AddGradientTo(gradient);
             observer.Labels.AddGradientTo(gradient);
+            observer.Reports?.AddGradientTo(gradient);
         }
         _recapture?.AddGradientTo(gradient);
         return total;
@@ -128,6 +136,9 @@ public sealed class DispersalLikelihood : ILikelihood
         return total;
     }
 
+    /// <inheritdoc cref="CauseReports.Doubled"/>
+    internal void Double(int cause) => Array.ForEach(_observers, observer => observer.Reports!.Doubled = cause);
+
     private bool Assign(ReadOnlySpan<double> theta)
     {
         if (_sources is not null)
@@ -136,12 +147,13 @@ public sealed class DispersalLikelihood : ILikelihood
                 _expanded[slot] = theta[_sources[slot]];
             theta = _expanded;
         }
-        LogRisks range = _predictors.Assign(theta);
+        _regression.Assign(theta);
         _recapture?.Assign(theta);
         foreach (Observer observer in _observers)
         {
             observer.Labels.Assign(theta);
-            if (!observer.Life.Assign(theta, range))
+            observer.Reports?.Assign(theta);
+            if (!observer.Life.Assign(theta))
                 return false;
         }
         return true;
@@ -149,7 +161,7 @@ public sealed class DispersalLikelihood : ILikelihood
 
     private double Forward(Batch batch, RowResults? results)
     {
-        _predictors.Fill(batch.Design);
+        _regression.Fill(batch.Design);
         return batch.Forward(_groups[batch.Group], results);
     }
 }

@@ -15,10 +15,15 @@ public sealed class DispersalModel
     private readonly List<int> _unexplainedLeavings = [];
     private readonly List<int> _unreadFlags = [];
     private readonly Dictionary<int, GroupRules> _rules;
+    private readonly Dictionary<(int Group, Sex Sex), double[]> _breakpoints = [];
+    private readonly StudyDesign _design;
 
     /// <param name="like">A model whose rules and parameters this one takes in place of its own.</param>
     private DispersalModel(DispersalSettings settings, Study study, int[][] groups, DispersalModel? like = null)
     {
+        settings = settings with { LeavingChanges = study.ChangesOn("dispersal", "stayers") };
+        if (study.Survey is not null && settings.NamedCauses.Length == 0 && study.ChangesOn("found"))
+            throw new InputException("In sighting histories the formula for `found` cannot change over time. Use fixed covariates there.");
         (Settings, Covariates, Survey) = (settings, study.Covariates, study.Survey);
         CovariateExtent = Covariates.Extent();
         _rules = like?._rules
@@ -29,6 +34,19 @@ public sealed class DispersalModel
         foreach (int[] group in groups)
             AddGroup(study, group);
         Layout = like?.Layout ?? new ParameterLayout(settings, _blocks, Covariates, Survey);
+        var predictors = new LinearPredictors(settings, Covariates, Layout.Beta);
+        // With causes, the chance that a death is found changes at the minimum dispersal age.
+        List<double> jumps = settings.NamedCauses.Length > 0 ? [settings.MinDispersalAge] : [];
+        foreach ((int group, GroupSlots slots) in Layout.Groups)
+        {
+            foreach ((int sex, SexSlots? own) in slots.Sexes.Index().Where(each => each.Item is not null))
+            {
+                var life = new Life(settings.Of((Sex)sex, group), own!.Life, predictors);
+                _breakpoints[(group, (Sex)sex)] = Array.ConvertAll(life.Breakpoints, t => settings.StartAge + t);
+                jumps.AddRange(life.Jumps.Select(t => settings.StartAge + t));
+            }
+        }
+        _design = new StudyDesign(settings, Covariates, Survey) { Jumps = [.. jumps.Where(double.IsFinite).Distinct().Order()] };
     }
 
     public DispersalSettings Settings { get; }
@@ -69,7 +87,7 @@ public sealed class DispersalModel
 
     /// <summary>One model a group, or one in all where shared parameters tie the groups together.</summary>
     public static DispersalModel[] Split(DispersalSettings settings, Study study) =>
-        !study.Covariates.IsEmpty || study.Survey is not null || settings.Shared.Count > 0
+        !study.Covariates.IsEmpty || study.Survey is not null || settings.Shared.Count > 0 || settings.NamedCauses.Length > 0
             ? [new(settings, study, study.Groups())]
             : Array.ConvertAll(study.Groups(), group => new DispersalModel(settings, study, [group]));
 
@@ -85,7 +103,6 @@ public sealed class DispersalModel
     /// <param name="level">How finely unknown ages are summed out.</param>
     public Batch[] Batches(IReadOnlyList<Block> blocks, Resolution level = default)
     {
-        var design = new StudyDesign(Settings, Covariates, Survey);
         return
         [
             .. blocks
@@ -94,12 +111,28 @@ public sealed class DispersalModel
                 .SelectMany(alike =>
                     alike.Key.Kind switch
                     {
-                        RecordKind.Exact => RecordBatch.Lay(alike, design),
-                        RecordKind.Bounded or RecordKind.Changing => BoundedBatch.Lay(alike, design, level),
-                        _ => SightingBatch.Lay(alike, design, level),
+                        RecordKind.Exact => RecordBatch.Lay(alike, _design),
+                        RecordKind.Bounded or RecordKind.Changing => BoundedBatch.Lay(alike, _design, level),
+                        _ => SightingBatch.Lay(alike, _design, level),
                     }
                 ),
         ];
+    }
+
+    /// <summary>The ages at which the likelihood of a block's rows is not smooth. A row at such an age lies past it.</summary>
+    public IEnumerable<double> Breakpoints(Block block)
+    {
+        double slack = 1e-12 * Settings.Hazard.TimeScale;
+        IEnumerable<double> ofLives = new[] { Sex.Female, Sex.Male }
+            .Where(sex => block.Form[sex] is not null)
+            .SelectMany(sex => _breakpoints[(block.Group, sex)]);
+        // The end of a loss's interval meets a jump too. Where the intervals differ, rows have no Gauss rule to spoil.
+        double[] waits = _design.Jumps.Length == 0 ? [] : [.. block.Rows.Select(row => row.Within).Distinct().Take(8)];
+        return ofLives
+            .Concat(_design.Jumps.SelectMany(age => waits.Select(wait => age - wait)))
+            .Concat(Settings.DeathAtBirth ? [Settings.StartAge + 2 * slack] : [])
+            .Select(age => age - slack)
+            .Distinct();
     }
 
     public ILogDensity Posterior(Batch[] batches) => Layout.Space.Posterior(new DispersalLikelihood(this, batches));

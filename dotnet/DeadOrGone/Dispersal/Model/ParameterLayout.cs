@@ -7,7 +7,7 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Dispersal.Model;
 
 /// <summary>Where one sex's parameters are in θ: those of its life, and those of how it is seen.</summary>
-public sealed record SexSlots(LifeSlots Life, int[] Labels);
+public sealed record SexSlots(LifeSlots Life, int[] Labels, int[] Found);
 
 public sealed record GroupSlots(SexSlots?[] Sexes, int ProbFemale);
 
@@ -32,19 +32,28 @@ public sealed class ParameterLayout
         _settings = settings;
         Groups = blocks.GroupBy(block => block.Group).ToDictionary(g => g.Key, g => AddGroup(g.Key, [.. g]));
         var all = new Owner(Sex.Unknown, -1);
+        Reports = ReportSlots.Add(
+            settings,
+            blocks.Select(block => (block.Form.Female ?? block.Form.Male)!.Exit?.Ending?.Report).OfType<Report>(),
+            parameters => Add(all, parameters)
+        );
         Beta = Add(all, covariates.Parameters());
         Recapture = survey is null
             ? -1
             : Add(all, survey.Names.Select(Parameter.Probability).Concat(survey.Design.Parameters()));
         Space = new ParameterSpace(_parameters);
         Sources = settings.Shared.Count == 0 ? null : [.. _sources];
-        foreach (string part in covariates.Parts.Where(part => part != "hazard"))
-            Require(part == "dispersal" ? "natalRate" : part, $"`covariates` has a formula for `{part}`");
+        string natal = settings.NewMove(Leaving.Natal).Parameters[1].Name;
+        // R has checked the parts of causes and of classes of age against the hazards.
+        foreach (string part in covariates.PartsActedOn.Where(part => part != "hazard" && !part.AsSpan().ContainsAny(':', '@')))
+            Require(part == "dispersal" ? natal : part, $"`covariates` has a formula for `{part}`");
         foreach (string name in settings.Shared)
             Require(name, $"`share` names `{name}`");
     }
 
     public IReadOnlyDictionary<int, GroupSlots> Groups { get; }
+
+    public ReportSlots Reports { get; }
 
     public int Beta { get; }
 
@@ -60,11 +69,12 @@ public sealed class ParameterLayout
     /// <summary>For each group with unsexed natives, the point with its sexes' hazards swapped: either may own them.</summary>
     public IEnumerable<double[]> SwappedSexes(double[] point, IEnumerable<int> groups)
     {
-        int count = new Hazard(_settings.Hazard).Parameters.Count;
-        foreach (GroupSlots slots in groups.Select(group => Groups[group]))
+        foreach (int group in groups.Where(_ => _settings.HasOther))
         {
+            GroupSlots slots = Groups[group];
+            int count = new[] { Sex.Female, Sex.Male }.Min(sex => new Hazard(_settings.Of(sex, group).Hazard).Parameters.Count);
             double[] swapped = [.. point];
-            (int female, int male) = (slots.Sexes[0]!.Life.Hazard, slots.Sexes[1]!.Life.Hazard);
+            (int female, int male) = (slots.Sexes[0]!.Life.Causes[0], slots.Sexes[1]!.Life.Causes[0]);
             for (int k = 0; k < count; k++)
                 (swapped[_sources[male + k]], swapped[_sources[female + k]]) = (
                     point[_sources[female + k]],
@@ -102,7 +112,7 @@ public sealed class ParameterLayout
                     Transform.Log,
                     parameter.Start,
                     parameter.Start,
-                    Prior.LogNormal(16 / _settings.Hazard.TimeScale, Math.Sqrt(2))
+                    parameter.PriorIsPerPrevious ? Prior.LogNormal(16 / _settings.Hazard.TimeScale, Math.Sqrt(2)) : parameter.Prior
                 ),
             _ => parameter,
         };
@@ -143,7 +153,7 @@ public sealed class ParameterLayout
                 .Where(entry => entry.TiesToExit),
         ];
         double start = _settings.StartAge;
-        var exposure = new Exposure(
+        Exposure NewExposure() => new(
             blocks.SelectMany(block =>
                 block.Rows.Select(row =>
                 {
@@ -157,8 +167,13 @@ public sealed class ParameterLayout
             ),
             _settings.Hazard.TimeScale
         );
-        int AddOwn(IEnumerable<Parameter> parameters) =>
-            Add(owner, parameters.Select(p => p.IsLevel ? p with { Exposure = exposure } : p));
+        int AddOwn(IEnumerable<Parameter> parameters)
+        {
+            // The levels that hold one instance are those of one cause.
+            Exposure? exposure = null;
+            return Add(owner, parameters.Select(p => p.IsLevel ? p with { Exposure = exposure ??= NewExposure() } : p));
+        }
+        Ending[] endings = [.. branches.Select(branch => branch.Exit?.Ending).OfType<Ending>()];
         LifeParts parts = LifeSlots.Needed(
             _settings,
             [
@@ -168,8 +183,9 @@ public sealed class ParameterLayout
             arrivals.Any(entry => entry.Arrived)
         );
         return new SexSlots(
-            LifeSlots.Add(_settings, parts, AddOwn),
-            Labels.AddSlots(branches.Select(branch => branch.Exit?.Ending).OfType<Ending>(), AddOwn)
+            LifeSlots.Add(_settings.Of(owner.Sex, owner.Group), parts, AddOwn),
+            Labels.AddSlots(endings, AddOwn),
+            CauseReports.AddSlots(endings.Select(ending => ending.Report).OfType<Report>(), AddOwn)
         );
     }
 
@@ -209,12 +225,11 @@ public sealed class ParameterLayout
 
     private Parameter WithPrior(Parameter parameter, Sex sex)
     {
-        Prior? chosen = _settings.Priors.GetValueOrDefault(
-            $"{parameter.Name}[{(sex == Sex.Female ? "f" : sex == Sex.Male ? "m" : "")}]"
-        )
-            ?? _settings.Priors.GetValueOrDefault(parameter.Name)
-            ?? _settings.Priors.GetValueOrDefault(parameter.Name.Split('[')[0])
-            ?? PresetPriors.For(parameter.Name, _settings.PriorPreset, _settings.Hazard);
+        (string name, string own) = (parameter.Name, sex == Sex.Female ? "f" : sex == Sex.Male ? "m" : "");
+        Prior? chosen =
+            _settings.Priors.GetValueOrDefault(name.EndsWith(']') ? $"{name[..^1]},{own}]" : $"{name}[{own}]")
+            ?? _settings.Priors.GetValueOrDefault(name)
+            ?? _settings.Priors.GetValueOrDefault(name.Split('[')[0]);
         Parameter stated = chosen is null ? parameter : parameter.With(chosen);
         return stated with { Prior = stated.Prior.Widened(_settings.PriorSpread) };
     }

@@ -28,9 +28,9 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         var matrix = new double[checked(_draws * _records)];
         Visit(
             _ => _draws,
-            (share, draw, results) =>
+            (chunk, draw, results) =>
             {
-                foreach ((int record, int row) in share.Members)
+                foreach ((int record, int row) in chunk.Members)
                     matrix[record * _draws + draw] = results.LogLikelihood[row];
             },
             hasStates: false
@@ -46,10 +46,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             Immigrant = new double[_records],
         };
         int DrawsFor(RecordForm form) => IsUncertain(form) ? _draws : 1;
-        Visit(DrawsFor, (share, _, results) =>
+        Visit(DrawsFor, (chunk, _, results) =>
         {
-            double weight = 1.0 / DrawsFor(share.Block.Form);
-            foreach ((int record, int row) in share.Members)
+            double weight = 1.0 / DrawsFor(chunk.Block.Form);
+            foreach ((int record, int row) in chunk.Members)
             {
                 states.Left[record] += weight * (results.Left[0][row] + results.Left[1][row]);
                 states.Unseen[record] += weight * (results.Unseen[0][row] + results.Unseen[1][row]);
@@ -64,6 +64,13 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         };
     }
 
+    /// <summary>Records × causes, column by column: the chance of having died of each, averaged over the draws.</summary>
+    public double[] MeanDeaths() => Deaths(_records, (record, _, _) => record, 1.0 / _draws);
+
+    /// <summary>Draws × sexes × groups × causes, column by column: the expected number of deaths among the records.</summary>
+    public double[] DeathCounts(int groups) =>
+        Deaths(_draws * 2 * groups, (_, draw, stratum) => stratum * _draws + draw, 1);
+
     /// <summary>One joint draw of each record's states for each posterior draw: draws × records, column by column.</summary>
     public States<int> ImputedStates(int seed)
     {
@@ -71,10 +78,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         var states = new States<int>(new int[cells], new int[models[0].Survey is null ? 0 : cells], new int[cells]);
         Visit(
             _ => _draws,
-            (share, draw, results) =>
+            (chunk, draw, results) =>
             {
-                var rng = new Rng(seed, (long)share.Members[0].Record * _draws + draw);
-                foreach ((int record, int row) in share.Members)
+                var rng = new Rng(seed, (long)chunk.Members[0].Record * _draws + draw);
+                foreach ((int record, int row) in chunk.Members)
                 {
                     (int sex, int at) = (rng.NextDouble() < results.Female[row] ? 0 : 1, record * _draws + draw);
                     double chance =
@@ -95,15 +102,52 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         var summaries = new T?[_records];
         Visit(
             form => form.Kind <= RecordKind.Changing ? 0 : _draws,
-            (share, draw, _) =>
+            (chunk, draw, _) =>
             {
-                foreach ((int record, int row) in draw == _draws - 1 ? share.Members : [])
-                    summaries[record] = summarise(record, share.Tallies![row]!);
+                foreach ((int record, int row) in draw == _draws - 1 ? chunk.Members : [])
+                    summaries[record] = summarise(record, chunk.Tallies![row]!);
             },
             hasStates: false,
             talliesAges: true
         );
         return summaries;
+    }
+
+    /// <summary>A likelihood is linear in each cause's deaths, so doubling them raises it by their share of it.</summary>
+    /// <param name="cellOf">The place within a cause's column, from a record, a draw, and 2 × group + sex.</param>
+    private double[] Deaths(int cells, Func<int, int, int, int> cellOf, double weight)
+    {
+        int causes = models[0].Settings.NamedCauses.Length + 1;
+        var sums = new double[checked(cells * causes)];
+        Visit(
+            form => (form.Female ?? form.Male)!.Exit?.Ending?.CanDie == true ? _draws : 0,
+            (chunk, draw, results) =>
+            {
+                (double[] logs, double[] female) = ([.. results.LogLikelihood], [.. results.Female]);
+                var chances = new double[2 * logs.Length];
+                for (int cause = 0; cause < causes; cause++)
+                {
+                    chunk.Likelihood!.Double(cause);
+                    chunk.Likelihood.Total(draws[chunk.Model][draw], chunk.Batches!, results);
+                    for (int row = 0; row < chunk.Block.Rows.Length; row++)
+                    {
+                        double ratio = Math.Exp(results.LogLikelihood[row] - logs[row]);
+                        chances[2 * row] = Math.Max(0, ratio * results.Female[row] - female[row]);
+                        chances[2 * row + 1] = Math.Max(0, ratio * (1 - results.Female[row]) - (1 - female[row]));
+                    }
+                    lock (sums)
+                    {
+                        foreach ((int record, int row) in chunk.Members)
+                        {
+                            for (int sex = 0; sex < 2; sex++)
+                                sums[cause * cells + cellOf(record, draw, 2 * chunk.Block.Group + sex)] += weight * chances[2 * row + sex];
+                        }
+                    }
+                }
+                chunk.Likelihood!.Double(-1);
+            }
+        );
+        return sums;
     }
 
     private static bool IsUncertain(RecordForm form) =>
@@ -114,43 +158,48 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             && (ending.CanLeave || form.Kind == RecordKind.Sighted)
         );
 
-    /// <summary>Evaluates every share of rows at as many of the draws as its form needs.</summary>
+    /// <summary>Evaluates every chunk of rows at as many of the draws as its form needs.</summary>
     private void Visit(
         Func<RecordForm, int> drawsFor,
-        Action<Share, int, RowResults> use,
+        Action<Chunk, int, RowResults> use,
         bool hasStates = true,
         bool talliesAges = false
     )
     {
         Resolution[] levels = [.. models.Select(LevelOf)];
-        Share[] shares =
+        Chunk[] chunks =
         [
             .. models.SelectMany(
                 (model, m) =>
                     model.Blocks.SelectMany(
-                        (block, b) => drawsFor(block.Form) == 0 ? [] : Shares(m, block, model.Members[b])
+                        (block, b) => drawsFor(block.Form) == 0 ? [] : Chunks(m, block, model.Members[b])
                     )
             ),
         ];
-        control.Map(shares.Length, s =>
+        control.Map(chunks.Length, s =>
         {
-            int rows = Simd.Padded(shares[s].Block.Rows.Length);
-            Share share = shares[s] with { Tallies = talliesAges ? new AgeTallies?[rows] : null };
-            var likelihood = new DispersalLikelihood(models[share.Model], []);
-            Batch[] batches = models[share.Model].Batches([share.Block], levels[share.Model]);
+            int rows = Simd.Padded(chunks[s].Block.Rows.Length);
+            var likelihood = new DispersalLikelihood(models[chunks[s].Model], []);
+            Batch[] batches = models[chunks[s].Model].Batches([chunks[s].Block], levels[chunks[s].Model]);
+            Chunk chunk = chunks[s] with
+            {
+                Tallies = talliesAges ? new AgeTallies?[rows] : null,
+                Likelihood = likelihood,
+                Batches = batches,
+            };
             var results = new RowResults(rows, hasStates);
-            for (int draw = 0; draw < drawsFor(share.Block.Form); draw++)
+            for (int draw = 0; draw < drawsFor(chunk.Block.Form); draw++)
             {
                 control.ThrowIfCancelled();
                 if (
                     double.IsNaN(
-                        likelihood.Total(draws[share.Model][draw], batches, talliesAges ? null : results, share.Tallies)
+                        likelihood.Total(draws[chunk.Model][draw], batches, talliesAges ? null : results, chunk.Tallies)
                     )
                 )
                     throw new InputException(
                         $"Draw {draw + 1} holds parameters that are out of range. Fit the model again."
                     );
-                use(share, draw, results);
+                use(chunk, draw, results);
             }
             return true;
         });
@@ -165,7 +214,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
         return new FullSum(model, control).Resolve(model.Blocks, spaced, default, Tolerance * weight, rowByRow: true);
     }
 
-    private static IEnumerable<Share> Shares(int model, Block block, (int[] Records, int[] Rows) members)
+    private static IEnumerable<Chunk> Chunks(int model, Block block, (int[] Records, int[] Rows) members)
     {
         int most = block.Form.Kind is RecordKind.Bounded or RecordKind.Changing ? 128 : 2048;
         return members
@@ -174,7 +223,7 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
             .Select(part =>
             {
                 int from = part.Key * most;
-                return new Share(
+                return new Chunk(
                     model,
                     block with
                     {
@@ -186,5 +235,10 @@ public sealed class Pointwise(DispersalModel[] models, double[][][] draws, RunCo
     }
 
     /// <summary>One task's rows, and the records that they stand for.</summary>
-    private sealed record Share(int Model, Block Block, (int Record, int Row)[] Members, AgeTallies?[]? Tallies = null);
+    private sealed record Chunk(int Model, Block Block, (int Record, int Row)[] Members, AgeTallies?[]? Tallies = null)
+    {
+        public DispersalLikelihood? Likelihood { get; init; }
+
+        public Batch[]? Batches { get; init; }
+    }
 }

@@ -9,7 +9,11 @@ internal readonly record struct PlacedBlock(Block Block, int Start);
 
 /// <summary>What every batch of a model is laid out from.</summary>
 /// <param name="Survey">Null unless the records are sighting histories.</param>
-internal sealed record StudyDesign(DispersalSettings Settings, Covariates Covariates, Survey? Survey);
+internal sealed record StudyDesign(DispersalSettings Settings, Covariates Covariates, Survey? Survey)
+{
+    /// <summary>The ages at which some hazard or reporting rate jumps, in order. Every quadrature ends a panel there.</summary>
+    public double[] Jumps { get; init; } = [];
+}
 
 /// <summary>Rows of one group that are evaluated together. Threads share it, and each brings its own workspace.</summary>
 public abstract class Batch

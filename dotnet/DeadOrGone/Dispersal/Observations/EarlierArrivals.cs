@@ -29,8 +29,7 @@ internal sealed class EarlierArrivals
     /// <param name="u">Ages past the minimum dispersal age.</param>
     public static Reading At(Lanes[] u, EntryForm entry, int row, bool sharesRow, DispersalSettings settings)
     {
-        // Nobody has died by this age, so a reading at it gives the move alone.
-        Lanes[] unaged = Array.ConvertAll(u, _ => All(1e-200 * settings.Hazard.TimeScale));
+        Lanes[] unaged = Array.ConvertAll(u, _ => All(Ages.BeforeAnyDeath));
         Stage moving = new(entry.ArrivedBy),
             away = new(entry.Stage.Leaving, Away: true);
         bool isNatal = entry.ArrivedBy == Leaving.Natal;

@@ -1,4 +1,5 @@
 using DeadOrGone.Dispersal.Lives;
+using DeadOrGone.Dispersal.Records;
 using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
@@ -13,6 +14,9 @@ internal struct ReadingValue
     /// <summary>What that was before <see cref="EarlierArrivals"/> replaced it.</summary>
     public Lanes LogBeforeArrivals;
 
+    /// <summary>The rate of the deaths that the ending may be.</summary>
+    public Lanes Dying;
+
     /// <summary>The log factor's derivatives in the rates of dying and of leaving.</summary>
     public Lanes ByDying,
         ByLeaving;
@@ -23,7 +27,7 @@ internal struct ReadingValue
 
 /// <summary>Turns one life's curves into readings, and the readings' weights back into that life's adjoints.</summary>
 /// <param name="finding">Multiplies each animal's odds that its death is found.</param>
-internal sealed class Observer(Life life, Labels labels, LinearPredictor? finding)
+internal sealed class Observer(Life life, Labels labels, LinearPredictor? finding, CauseReports? reports)
 {
     /// <summary>
     /// The most that conditioning on entry may add to a log factor. Far out, where hazards saturate and rounding swamps
@@ -36,6 +40,9 @@ internal sealed class Observer(Life life, Labels labels, LinearPredictor? findin
     public Life Life => life;
 
     public Labels Labels => labels;
+
+    /// <summary>Null in a model without causes.</summary>
+    public CauseReports? Reports => reports;
 
     public LinearPredictor? Finding => finding;
 
@@ -70,8 +77,11 @@ internal sealed class Observer(Life life, Labels labels, LinearPredictor? findin
                     Lanes prior = readings.PriorOfLeaving[at];
                     (onDeath, onLeaving) = (onDeath - onDeath * prior, onLeaving * prior);
                 }
-                Lanes either = MulAdd(onDeath, curve.Dying, onLeaving * curve.Leaving),
-                    perEither = Lanes.One / either;
+                Lanes dying = point.Ending.Report is Report report ? reports!.At(report, readings.Ages, at) : curve.Dying,
+                    either = MulAdd(onDeath, dying, onLeaving * curve.Leaving),
+                    // A cause's hazard is 0 outside its ages, and such a node has no weight.
+                    perEither = Lanes.One / Vector.MaxNative(either, All(1e-290));
+                value.Dying = dying;
                 value.ByDying = onDeath * perEither;
                 value.ByLeaving = onLeaving * perEither;
                 log += Log(either);
@@ -116,7 +126,12 @@ internal sealed class Observer(Life life, Labels labels, LinearPredictor? findin
             adjoint.LogArriving = weight;
             if (!point.Departs)
                 continue;
-            died = MulAdd(byDying, curves[at].Dying, died);
+            if (point.Ending.Report is Report report)
+            {
+                reports!.Gather(report, readings.Ages, at, byDying);
+                adjoint.Dying = default;
+            }
+            died = MulAdd(byDying, values[at].Dying, died);
             left = MulAdd(byLeaving, curves[at].Leaving, left);
             if (finding is not null && readings.Ages.Rows[at] is int row)
                 finding.Gradient[row] += labels.GatherModified(

@@ -35,8 +35,9 @@ internal sealed record Sum(double Power, MixtureComponent[] Components)
     /// <summary>The sums of some rows of one form.</summary>
     /// <param name="row">Where the rows start in their batch.</param>
     public static Sum[] Of(RecordForm form, Lanes[] entries, Lanes[] exits, Lanes[] withins, int row,
-        DispersalSettings settings)
+        StudyDesign design)
     {
+        DispersalSettings settings = design.Settings;
         Lanes[] Shifted(Lanes[] values, double by) => Array.ConvertAll(values, value => value + new Lanes(by));
         Lanes[] Everywhere(double value) => Shifted(new Lanes[entries.Length], value);
         Reading At(Lanes[] ages, EntryForm terms) =>
@@ -68,7 +69,7 @@ internal sealed record Sum(double Power, MixtureComponent[] Components)
             IEnumerable<MixtureComponent> own = branch.Exit is not ExitForm exit
                 ? [new MixtureComponent(sex, share, [.. before], WithShare(null))]
                 : CensusInterval
-                    .Nodes(exit, Shifted(exits, -settings.StartAge), Shifted(exits, -settings.MinDispersalAge), withins)
+                    .Nodes(exit, Shifted(exits, -settings.StartAge), Shifted(exits, -settings.MinDispersalAge), withins, design)
                     .Select(node => new MixtureComponent(
                         sex,
                         share,
@@ -81,7 +82,7 @@ internal sealed record Sum(double Power, MixtureComponent[] Components)
         return
         [
             new Sum(form.Power, [.. ComponentsOf(form.Female, Sex.Female), .. ComponentsOf(form.Male, Sex.Male)]),
-            .. form.Divisor is null ? [] : Of(form.Divisor, entries, exits, withins, row, settings),
+            .. form.Divisor is null ? [] : Of(form.Divisor, entries, exits, withins, row, design),
         ];
     }
 

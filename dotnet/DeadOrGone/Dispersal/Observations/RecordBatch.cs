@@ -41,7 +41,7 @@ internal sealed class RecordBatch : Batch
             _slices[p] = new Slice(
                 start + from,
                 weights,
-                Sum.Of(block.Form, entries, exits, withins, firstVector, design.Settings)
+                Sum.Of(block.Form, entries, exits, withins, firstVector, design)
             );
         }
         Design = new DesignRows([.. patterns], design.Covariates);

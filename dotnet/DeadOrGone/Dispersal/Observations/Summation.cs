@@ -65,7 +65,7 @@ internal sealed class Summation(Observer?[] observers)
         for (int at = 0; at < logs.Length; at += stride)
             peak = Vector.MaxNative(peak, logs[at]);
         for (int at = 0; at < logs.Length; at += stride)
-            total += logs[at] = Exp(logs[at] - peak);
+            total += logs[at] = ExpAbove(logs[at] - peak, -700);
         Lanes perTotal = Lanes.One / total;
         for (int at = 0; at < logs.Length; at += stride)
             logs[at] *= perTotal;

@@ -39,13 +39,14 @@ public sealed record DispersalSettings(HazardForm Hazard, double MinDispersalAge
     /// <summary>Multiplies the number of earlier immigrants beside that of natives: for females and males in each group.</summary>
     public double[] ImmigrantWeights { get; init; } = [];
 
+    /// <summary>Whether some animal's covariates of leaving change as it ages. The model sets it.</summary>
+    public bool LeavingChanges { get; init; }
+
     /// <summary>Null to estimate it.</summary>
     public double? ProbFemale { get; init; }
 
     /// <summary>The names of the parameters that have one value for all sexes and groups.</summary>
     public IReadOnlyCollection<string> Shared { get; init; } = [];
-
-    public PriorPreset PriorPreset { get; init; }
 
     /// <summary>How many times wider than stated every prior is.</summary>
     public double PriorSpread { get; init; } = 1;

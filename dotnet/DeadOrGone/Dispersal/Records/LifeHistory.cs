@@ -47,6 +47,12 @@ public readonly record struct LifeHistory(
     /// <summary>It was there when first met, and may be a native or an immigrant.</summary>
     public bool OriginUnknown { get; init; }
 
+    /// <summary>Its ending is always confirmed, as with a working collar.</summary>
+    public bool Tracked { get; init; }
+
+    /// <summary>Of a death: its place among <see cref="LifeSettings.Causes"/>, or <see cref="Report.Unidentified"/>.</summary>
+    public short Cause { get; init; }
+
     /// <summary>The stated age at which its origin was settled: that of its arrival, or of its being found there.</summary>
     public double OriginAge => double.IsNaN(MetAge) ? FirstAge : MetAge;
 

@@ -12,6 +12,9 @@ public readonly record struct Ending(
     bool PriorWeighted = false
 )
 {
+    /// <summary>If set, it stands in for found × μ.</summary>
+    public Report? Report { get; init; }
+
     public static Ending Death { get; } = new(Label.Always, Label.Never);
 
     public bool CanDie => Found != Label.Never && DeathFlag != Label.Never;

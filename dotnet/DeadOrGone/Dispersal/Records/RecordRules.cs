@@ -11,6 +11,7 @@ public enum Outcomes
     Arrival = 4,
     Sex = 8,
     Flag = 16,
+    Cause = 32,
 }
 
 /// <summary>Decides which terms of the likelihood each record of one group contributes. docs/dispersal-model.md gives the rules.</summary>
@@ -22,7 +23,7 @@ public sealed class RecordRules
     private readonly bool[] _hasOwnArrivals = new bool[2];
     private readonly bool _hasArrivalsAcrossStart;
     private readonly UnknownSex? _unknownSex;
-    private readonly Dictionary<int, RecordForm> _forms = [];
+    private readonly Dictionary<long, RecordForm> _forms = [];
 
     public RecordRules(DispersalSettings settings, LifeHistory[] group)
     {
@@ -42,10 +43,12 @@ public sealed class RecordRules
                     && Array.Exists(group, r => MayBe(r) && r.Immigrant && r.Flagged && r.Fate == Fate.Missing)
                 );
             _hasConfirmedLeaving[(int)sex] = Array.Exists(group, r =>
-                r.Fate == Fate.Dispersed && MayBe(r) && AtRisk(r, sex) != Leaving.None
+                r is { Fate: Fate.Dispersed, Tracked: false } && MayBe(r) && AtRisk(r, sex) != Leaving.None
             );
         }
     }
+
+    private bool HasCauses => _settings.NamedCauses.Length > 0;
 
     private enum Zone
     {
@@ -67,21 +70,23 @@ public sealed class RecordRules
     public double EntryAge(in LifeHistory record) =>
         IsBounded(record) ? record.FirstAge : Math.Max(record.FirstAge, _settings.StartAge);
 
-    /// <summary>The last age, with a departure exactly at the start age moved off the density's spike.</summary>
-    public double ExitAge(in LifeHistory record) =>
-        record.LastAge == _settings.StartAge
-        && record.Fate != Fate.Alive
-        && !_settings.Published
-        && LossInterval(record) == 0
-        && !IsBounded(record)
-            ? _settings.StartAge + _settings.Hazard.TimeScale / 2000
-            : record.LastAge;
+    /// <summary>The last age. At the start age a density may have a spike, so all but deaths at birth are moved off it.</summary>
+    public double ExitAge(in LifeHistory record)
+    {
+        if (record.LastAge != _settings.StartAge || _settings.Published || LossInterval(record) > 0 || IsBounded(record))
+            return record.LastAge;
+        if (record.Fate == Fate.Alive)
+            return record.LastAge + (_settings.DeathAtBirth ? 1e-9 * _settings.Hazard.TimeScale : 0);
+        bool mayDieAtBirth = record is { Fate: Fate.Missing } or { Fate: Fate.Dead, Cause: <= 0 };
+        return record.LastAge + (_settings.DeathAtBirth && mayDieAtBirth ? 0 : _settings.Hazard.TimeScale / 2000);
+    }
 
     /// <summary>Records of one form share one instance of it.</summary>
     public RecordForm FormOf(in LifeHistory record)
     {
         // The key holds everything about a record that the rules below look at.
-        int key = (int)record.Sex + 1 + 3 * ((int)record.Fate + 4 * ((int)ZoneOf(record) + 3 * (int)CensusOf(record)));
+        long key = (int)record.Sex + 1 + 3 * ((int)record.Fate + 4 * ((int)ZoneOf(record) + 3 * (int)CensusOf(record)));
+        key += 256 * (record.Fate == Fate.Dead ? record.Cause + 1 : 0);
         foreach (
             bool flag in (ReadOnlySpan<bool>)
                 [
@@ -100,6 +105,8 @@ public sealed class RecordRules
                     record.ArrivedEarlier,
                     record.OriginUnknown,
                     double.IsFinite(record.AgeAbove),
+                    record.Tracked,
+                    record.LastAge - record.AgeBelow < _settings.MinDispersalAge,
                 ]
         )
         {
@@ -127,7 +134,7 @@ public sealed class RecordRules
 
     /// <summary>What the likelihood explains of a record. Fits can be ranked only where these agree.</summary>
     public Outcomes OutcomesOf(in LifeHistory record) =>
-        OutcomesOf(FormOf(record), !_settings.Published && ZoneOf(record) == Zone.Old)
+        OutcomesOf(FormOf(record), !_settings.Published && (HasCauses || ZoneOf(record) == Zone.Old))
         | (ReadsFlag(record) ? Outcomes.Flag : 0);
 
     internal static Outcomes OutcomesOf(RecordForm form, bool labelled)
@@ -136,6 +143,7 @@ public sealed class RecordRules
         bool departs = (form.Female?.Exit?.Ending ?? form.Male?.Exit?.Ending) is not null;
         return (departs ? Outcomes.Departure : 0)
             | (departs && labelled ? Outcomes.Fate : 0)
+            | ((form.Female ?? form.Male)!.Exit?.Ending?.Report?.Cause > Report.Unseen ? Outcomes.Cause : 0)
             | (ExplainsArrival(form.Female) || ExplainsArrival(form.Male) ? Outcomes.Arrival : 0)
             | (!form.IsMixture && (form.Female ?? form.Male)!.CountsSex ? Outcomes.Sex : 0);
     }
@@ -234,7 +242,13 @@ public sealed class RecordRules
                 ? new ExitForm(stage, null, Census.None)
                 : new ExitForm(
                     stage,
-                    _settings.Published ? PublishedEnding(fate, risk) : ExactEnding(record, sex, fate, risk),
+                    _settings.Published ? PublishedEnding(fate, risk) : Report.ByCause(
+                        ExactEnding(record, sex, fate, risk),
+                        record,
+                        _settings,
+                        ZoneOf(record) != Zone.Old || record.LastAge - record.AgeBelow < _settings.MinDispersalAge,
+                        !IsTooYoungToLeave(record)
+                    ),
                     CensusOf(record)
                 )
         )
@@ -285,12 +299,16 @@ public sealed class RecordRules
     private Ending ExactEnding(in LifeHistory record, Sex sex, Fate fate, Leaving risk)
     {
         if (fate == Fate.Dispersed)
-            return new Ending(Label.Never, Label.Confirmed);
+            return new Ending(Label.Never, record.Tracked ? Label.Always : Label.Confirmed);
+        if (fate == Fate.Dead && record.Tracked)
+            return Ending.Death;
         Label unconfirmed =
             risk == Leaving.None ? Label.Never
             : _hasConfirmedLeaving[(int)sex] ? Label.NotConfirmed
             : Label.Always;
-        // Labels are modelled only past the minimum dispersal age, so an interval that begins before it is summed over them.
+        // Without causes, labels are modelled only past the minimum dispersal age, and an earlier loss is summed over them.
+        if (ZoneOf(record) != Zone.Old && HasCauses)
+            return fate == Fate.Dead ? new Ending(Label.Found, Label.Never) : new Ending(Label.NotFound, unconfirmed);
         if (ZoneOf(record) != Zone.Old && !IsTooYoungToLeave(record) && _settings.ForHiddenStates)
             return fate == Fate.Dead ? Ending.Death : new Ending(Label.NotFound, unconfirmed);
         if (ZoneOf(record) != Zone.Old)

@@ -21,8 +21,9 @@ internal sealed class SightingRules
         {
             for (Sex sex = Sex.Female; sex <= Sex.Male; sex++)
             {
-                _hasDeaths[(int)sex] |= record.Fate == Fate.Dead && (record.Sex == sex || record.Sex == Sex.Unknown);
-                _hasLeavings[(int)sex] |= record.Fate == Fate.Dispersed && CanLeave(record, history, sex);
+                _hasDeaths[(int)sex] |= settings.NamedCauses.Length > 0
+                    || (record is { Fate: Fate.Dead, Tracked: false } && (record.Sex == sex || record.Sex == Sex.Unknown));
+                _hasLeavings[(int)sex] |= record is { Fate: Fate.Dispersed, Tracked: false } && CanLeave(record, history, sex);
             }
         }
     }
@@ -89,11 +90,16 @@ internal sealed class SightingRules
             : Label.Always;
         Ending? ending = record.Fate switch
         {
-            Fate.Dead => new Ending(found, Label.Never),
+            Fate.Dead => new Ending(record.Tracked ? Label.Always : found, Label.Never),
             Fate.Missing => new Ending(found.Complement(), unconfirmed),
-            Fate.Dispersed when CanLeave(record, history, sex) => new Ending(Label.Never, Label.Confirmed),
+            Fate.Dispersed when CanLeave(record, history, sex) => new Ending(Label.Never, record.Tracked ? Label.Always : Label.Confirmed),
             _ => null,
         };
+        if (ending is Ending plain)
+        {
+            bool mayBeYoung = (history.Last - history.LatestBirth) * _step < _settings.MinDispersalAge;
+            ending = Report.ByCause(plain, record, _settings, mayBeYoung, MayBeOld(history, history.FateTime + 1));
+        }
         bool arrived = stage.Away && history.FirstSeen == history.Entry && MayBeOld(history, history.Entry);
         return new Branch(new EntryForm(stage, -1, arrived), new ExitForm(stage, ending, Census.None));
     }

@@ -23,7 +23,7 @@ internal sealed class BoundedBatch : Batch
 
     public static IEnumerable<Batch> Lay(IEnumerable<PlacedBlock> blocks, StudyDesign design, Resolution level)
     {
-        var shifts = new Shifts(design.Settings, level);
+        var shifts = new Shifts(design.Settings, design.Jumps, level);
         (BoundedLayout layout, int group) = (new(shifts, design.Settings), 0);
         foreach ((Block block, int start) in blocks)
         {
@@ -129,6 +129,18 @@ internal sealed class BoundedBatch : Batch
         return peak + Math.Log(mass);
     }
 
+    /// <summary>
+    /// A narrow density of arrivals can put a spike on a node, and so make a false mode at which the quadrature gives a
+    /// chance of arriving above 1. From the log x of that chance, this is the log of the divisor that takes the excess
+    /// out, with its slope: 0 up to x = 0, and then x³ / (x² + δ²), which joins it with two continuous derivatives.
+    /// </summary>
+    internal static (double Value, double Slope) Excess(double x)
+    {
+        const double delta = 1e-3;
+        double share = x > 0 ? x * x / (x * x + delta * delta) : 0;
+        return (share > 0 ? x * share : 0, share * (3 - 2 * share));
+    }
+
     private static void Weigh(Piece[]? pieces, ReadOnlySpan<double> shares, double weight, Span<double> weights)
     {
         for (int k = 0; k < pieces?.Length; k++)
@@ -150,9 +162,8 @@ internal sealed class BoundedBatch : Batch
                 -Observer.LargestGain,
                 Add(row.Entries[sex], work.Values.Span, PieceShares(work, 2 + sex))
             );
-            // The chance of arriving divides only where a spike on a node puts it above 1, as at a false mode.
-            if (row.Arrived && entries[sex] <= 0)
-                (entries[sex], PieceShares(work, 2 + sex)[0]) = (0, 0);
+            if (row.Arrived)
+                (entries[sex], PieceShares(work, 2 + sex)[0]) = Excess(entries[sex]);
         }
         return row.Mix.Join(outcomes, entries, work);
     }

@@ -13,7 +13,7 @@ internal readonly record struct Piece(int Integral, double LogFactor, int FirstB
 /// <param name="Outcomes">For each sex, the chance of all that was seen of it.</param>
 /// <param name="Entries">For each sex, the chance of being present at entry, or of arriving within the bounds.</param>
 /// <param name="Bins">Runs of bins, each with the stated age that turns it into shifts.</param>
-/// <param name="Arrived">The entries are the chance of arriving within the bounds.</param>
+/// <param name="Arrived">The entries are the chance of arriving within bounds that leave some ages out. With none left out it is 1, and divides like any other.</param>
 internal sealed record BoundedRow(
     Row Row,
     int Result,
@@ -95,7 +95,7 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
 
         Piece[]?[] outcomes = new Piece[]?[2],
             entries = new Piece[]?[2];
-        var path = new FactorPath(row, bounds, PlaceOf);
+        var path = new FactorPath(row, bounds, PlaceOf, settings.LeavingChanges);
         for (Sex sex = Sex.Female; sex <= Sex.Male; sex++)
         {
             if (form[sex] is { Exit: not null } departs)
@@ -127,6 +127,7 @@ internal sealed class BoundedLayout(Shifts shifts, DispersalSettings settings)
                 entries,
                 [([.. ownBins], 0), .. ofExit.Select(panel => (Quadrature(panel).Bins, row.Exit))],
                 (form.Female ?? form.Male)!.Entry is { Arrived: true, Role: ArrivalRole.Outcome }
+                    && !(double.IsInfinity(bounds.Above) && row.Entry - bounds.Below <= settings.EarliestArrival)
             )
         );
     }

@@ -5,7 +5,7 @@ namespace DeadOrGone.Dispersal.Observations.Bounds;
 
 /// <summary>The factors that take one row from its origin, through each change of its covariates, to its entry or its exit.</summary>
 /// <param name="placeOf">Gives a row of the covariates its place in the batch.</param>
-internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> placeOf)
+internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> placeOf, bool leavingChanges)
 {
     /// <summary>The chance of being present at the entry.</summary>
     public Factor[] ToEntry(Branch branch) =>
@@ -41,12 +41,12 @@ internal sealed class FactorPath(Row row, AgeBounds bounds, Func<int, int> place
                     Row = PlaceAfter(0),
                 }
             );
-        // A change of covariates swaps one survival curve for another, and leaves the age at leaving alone.
-        Stage dying = last.Stage with { Leaving = Leaving.None };
+        // A change of covariates swaps one curve of presence for another. Leaving cancels unless they act on it.
+        Stage stage = leavingChanges ? last.Stage : last.Stage with { Leaving = Leaving.None };
         for (int k = 0; k < changes; k++)
         {
-            factors.Add(new(bounds.Changes[k].At, dying, 1) { Row = PlaceAfter(k) });
-            factors.Add(new(bounds.Changes[k].At, dying, -1) { Row = PlaceAfter(k + 1) });
+            factors.Add(new(bounds.Changes[k].At, stage, 1) { Row = PlaceAfter(k) });
+            factors.Add(new(bounds.Changes[k].At, stage, -1) { Row = PlaceAfter(k + 1) });
         }
         return [.. factors, last with { Row = PlaceAfter(changes) }];
     }

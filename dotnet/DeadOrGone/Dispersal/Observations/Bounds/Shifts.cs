@@ -33,7 +33,8 @@ internal readonly record struct ShiftNode(int Bin, double Shift, double Wait, do
 internal sealed record ShiftRange(ShiftNode[] Own, double Least, double SharedFrom, double Most);
 
 /// <summary>The quadrature over a row's shift. Its panels end wherever an age meets the start age or the minimum dispersal age.</summary>
-internal sealed class Shifts(DispersalSettings settings, Resolution level)
+/// <param name="jumps">Ages at which they end too.</param>
+internal sealed class Shifts(DispersalSettings settings, double[] jumps, Resolution level)
 {
     private readonly GradedPanels _panels = level.Panels(settings.Hazard.TimeScale / 2);
     private readonly GaussLegendreRule _census = new(0, 1, 4 + 2 * level.Waits + level.Grading);
@@ -102,7 +103,11 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
                     stated + range.Least
                 )
             )
-            .SelectMany(panels => panels);
+            .SelectMany(panels => panels)
+            .SelectMany(panel =>
+                GradedPanels.Pieces(panel.From, panel.To, jumps.SelectMany(age => new[] { age - wait, age }))
+                    .Select(piece => panel with { From = piece.From, To = piece.To })
+            );
     }
 
     /// <summary>A panel's ages, as shifts of a stated age of 0. The stable age distribution is taken from its start.</summary>
@@ -154,12 +159,12 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             [
                 .. ages.Concat(bounds.Changes.Select(change => change.At)).Select(age => settings.StartAge - age),
                 .. mayLeave || prior != ShiftPrior.Present ? ages.Select(age => settings.MinDispersalAge - age) : [],
-            ],
-            cuts = [from, .. kinks.Where(kink => kink > from + slack && kink < to - slack).Distinct().Order(), to];
+            ];
         double Singular(double edge) =>
             Math.Min(edge, kinks.Where(kink => kink <= edge + slack).DefaultIfEmpty(double.NegativeInfinity).Max());
-        return cuts.Zip(cuts.Skip(1), (edge, next) => _panels.Over(edge, next, Singular(edge), from))
-            .SelectMany(nodes => nodes);
+        return GradedPanels
+            .Pieces(from, to, kinks.Concat(jumps.SelectMany(jump => ages.Select(age => jump - age))))
+            .SelectMany(piece => _panels.Over(piece.From, piece.To, Singular(piece.From), from));
     }
 
     /// <summary>Ages below the start age count for nothing.</summary>
@@ -169,11 +174,11 @@ internal sealed class Shifts(DispersalSettings settings, Resolution level)
             toLeaving = mayLeave ? settings.MinDispersalAge - exit.Age - node.Shift : double.PositiveInfinity,
             from = Math.Max(exit.ShortestWait, toStart),
             to = exit.LongestWait;
-        IEnumerable<(double Node, double Weight)> waits =
-            from >= to ? []
-            : toLeaving <= from ? _panels.Panel(_census, from, to, Math.Max(toStart, toLeaving))
-            : toLeaving >= to ? _panels.Panel(_census, from, to, toStart)
-            : _panels.Panel(_census, from, toLeaving, toStart).Concat(_panels.Panel(_census, toLeaving, to, toLeaving));
+        IEnumerable<(double Node, double Weight)> waits = GradedPanels
+            .Pieces(from, to, jumps.Select(age => age - exit.Age - node.Shift).Append(toLeaving))
+            .SelectMany(piece =>
+                _panels.Panel(_census, piece.From, piece.To, toLeaving <= piece.From ? Math.Max(toStart, toLeaving) : toStart)
+            );
         return waits.Select(
             (wait, k) => node with { Wait = wait.Node, Weight = node.Weight * wait.Weight, WaitPlace = k }
         );

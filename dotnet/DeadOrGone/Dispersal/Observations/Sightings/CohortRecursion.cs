@@ -58,6 +58,7 @@ internal sealed class CohortRecursion
                 times => new IntervalTable(
                     Kind.Stage,
                     _arrived,
+                    [.. terms.Select(term => term.Ending.Report).OfType<Report>().Distinct()],
                     (Youngest(times.Min()), Math.Max(0, times.Max() - earliestBirth)),
                     times.Key,
                     design,
@@ -108,7 +109,7 @@ internal sealed class CohortRecursion
             term.LatestBirth - term.EarliestBirth + 1,
             term.FirstSeen is int first ? Row(_unseen, first) + cohort : -1,
             Row(sheet, term.Time) + cohort,
-            ends ? TableAt(term.Time).Dies + age : -1,
+            ends ? TableAt(term.Time).DiesAs(term.Ending) + age : -1,
             ends ? TableAt(term.Time).Leaves + age : -1,
             term.Ending
         );
@@ -178,7 +179,7 @@ internal sealed class CohortRecursion
                 bool stops = term.Course == Course.Present || (term.HasTail && t == _to);
                 double chance =
                     !stops
-                        ? onDeath * values[TableAt(t).Dies + t - birth]
+                        ? onDeath * values[TableAt(t).DiesAs(term.Ending) + t - birth]
                             + onLeaving * values[TableAt(t).Leaves + t - birth]
                     : term.Course == Course.EndsUnseen ? 0
                     : 1;
@@ -269,7 +270,7 @@ internal sealed class CohortRecursion
         for (int t = _to - 1; t >= tail.From; t--)
         {
             (int own, int present) = (Row(tail.Sheet, t), Row(_present, t));
-            (int dies, int leaves) = (TableAt(t).Dies + Age(t), TableAt(t).Leaves + Age(t));
+            (int dies, int leaves) = (TableAt(t).DiesAs(tail.Ending) + Age(t), TableAt(t).Leaves + Age(t));
             double missed = values[_chances.Missed + t + 1];
             for (int c = 0; c < _cohorts; c += Lanes.Count)
             {
@@ -287,7 +288,7 @@ internal sealed class CohortRecursion
         for (int t = tail.From; t < _to; t++)
         {
             (int own, int present) = (Row(tail.Sheet, t), Row(_present, t));
-            (int dies, int leaves) = (TableAt(t).Dies + Age(t), TableAt(t).Leaves + Age(t));
+            (int dies, int leaves) = (TableAt(t).DiesAs(tail.Ending) + Age(t), TableAt(t).Leaves + Age(t));
             double missed = values[_chances.Missed + t + 1];
             Lanes byMissed = default;
             for (int c = 0; c < _cohorts; c += Lanes.Count)

@@ -25,11 +25,15 @@ internal sealed class IntervalTable
     private readonly (AgeRun Run, int[] Ages, Lanes[] Weights)[] _nodes;
     private readonly bool _arrives;
 
+    /// <summary>For each kind of report: the chance of such a death, and the integral of its rate.</summary>
+    private readonly (Report Report, int Chance, int Integral)[] _reports;
+
     /// <param name="ages">The youngest and the oldest age at which an interval may start.</param>
     /// <param name="row">Which of the batch's vectors holds the covariates that apply.</param>
     public IntervalTable(
         Stage stage,
         bool arrives,
+        Report[] reports,
         (int Youngest, int Oldest) ages,
         int row,
         StudyDesign design,
@@ -45,6 +49,7 @@ internal sealed class IntervalTable
         int Column() => plan.Take(_unborn + _count + 3 * Lanes.Count) + _unborn;
         (Present, Stays, Dies, Leaves, Arrives, Arrived) = (Column(), Column(), Column(), Column(), Column(), Column());
         (_logPresent, _dying, _leaving) = (Column(), Column(), Column());
+        _reports = Array.ConvertAll(reports, report => (report, Column(), Column()));
         AgeRun Run(IEnumerable<double> at, bool old, bool withArrivals = false) =>
             new(
                 old ? stage : stage with { Leaving = Leaving.None },
@@ -63,21 +68,19 @@ internal sealed class IntervalTable
         bool leaves = stage.Leaving != Leaving.None;
         double earliest = settings.EarliestArrival + 1e-9 * step;
         int firstOld = Math.Min(_count, edges.Count(age => age <= earliest) - 1);
-        _firstSplit = leaves ? firstOld : _count;
+        _firstSplit = reports.Length > 0 ? 0 : leaves ? firstOld : _count;
         var panels = level.Panels(Math.Min(settings.Hazard.TimeScale / 2, 2 * step));
         (AgeRun, int[], Lanes[]) Nodes(bool old, IEnumerable<int> over)
         {
             (int Age, double Node, double Weight)[] nodes =
             [
                 .. from age in over
+                from piece in old
+                    ? GradedPanels.Pieces(Math.Max(edges[age], alpha), edges[age + 1], design.Jumps)
+                    : GradedPanels.Pieces(edges[age], Math.Min(alpha, edges[age + 1]), design.Jumps)
                 from node in old
-                    ? panels.Over(
-                        Math.Max(edges[age], alpha),
-                        edges[age + 1],
-                        settings.EarliestArrival,
-                        start + settings.Hazard.TimeScale
-                    )
-                    : panels.Over(edges[age], Math.Min(alpha, edges[age + 1]), start)
+                    ? panels.Over(piece.From, piece.To, settings.EarliestArrival, start + settings.Hazard.TimeScale)
+                    : panels.Over(piece.From, piece.To, start)
                 select (age, node.Node, node.Weight),
             ];
             return (
@@ -86,10 +89,11 @@ internal sealed class IntervalTable
                 Pack([.. nodes.Select(node => node.Weight)])
             );
         }
-        IEnumerable<int> older = Enumerable.Range(firstOld, leaves || arrives ? _count - firstOld : 0);
+        IEnumerable<int> older = Enumerable.Range(firstOld, leaves || arrives || reports.Length > 0 ? _count - firstOld : 0),
+            younger = reports.Length > 0 ? Enumerable.Range(0, Math.Min(firstOld + 1, _count)) : older.Take(leaves ? 1 : 0);
         _nodes =
         [
-            Nodes(false, older.Take(leaves ? 1 : 0).Where(age => age >= ages.Youngest)),
+            Nodes(false, younger.Where(age => age >= ages.Youngest)),
             Nodes(true, older.Where(age => age >= ages.Youngest)),
         ];
     }
@@ -112,9 +116,21 @@ internal sealed class IntervalTable
     /// <summary>The integral up to that age of the density of arriving over the chance of being present.</summary>
     public int Arrived { get; }
 
-    /// <summary>The arena must hold zeros here.</summary>
-    public void Forward(ReadOnlySpan<LifeValue> curves, Arena values)
+    /// <summary>The chance of a death that this ending may be, before its label.</summary>
+    public int DiesAs(in Ending ending)
     {
+        foreach ((Report report, int chance, _) in _reports)
+        {
+            if (report == ending.Report)
+                return chance;
+        }
+        return Dies;
+    }
+
+    /// <summary>The arena must hold zeros here.</summary>
+    public void Forward(Observer observer, Ages read, Arena values)
+    {
+        ReadOnlySpan<LifeValue> curves = observer.Life.Values;
         for (int e = 0; e < 2; e++)
         {
             for (int i = 0; i < _edges[e].Length; i++)
@@ -128,6 +144,8 @@ internal sealed class IntervalTable
                 Lanes present = weights[i] * Fall(curve.LogPresent - All(values[_logPresent + ages[i]]));
                 values[_dying + ages[i]] += Vector.Sum(present * curve.Dying);
                 values[_leaving + ages[i]] += Vector.Sum(present * curve.Leaving);
+                foreach ((Report report, _, int integral) in _reports)
+                    values[integral + ages[i]] += Vector.Sum(present * observer.Reports!.At(report, read, run.Point + i));
                 if (run.Arrives)
                     values[Arrives + ages[i]] += Vector.Sum(
                         weights[i] * Arriving(curve, values[_logPresent + ages[i] + 1])
@@ -140,7 +158,7 @@ internal sealed class IntervalTable
         {
             Lanes log = values.Load(_logPresent + age),
                 stays = Fall(values.Load(_logPresent + age + 1) - log);
-            (Lanes ofDeath, Lanes ofLeaving, _) = Split(values, age);
+            (Lanes ofDeath, Lanes ofLeaving, Lanes perLoss) = Split(values, age);
             values.Store(
                 Present + age,
                 ExpAbove(Vector.MinNative(log - All(values[_logPresent]), Lanes.Zero), LeastLogPresence)
@@ -148,6 +166,8 @@ internal sealed class IntervalTable
             values.Store(Stays + age, stays);
             values.Store(Dies + age, (Lanes.One - stays) * ofDeath);
             values.Store(Leaves + age, (Lanes.One - stays) * ofLeaving);
+            foreach ((_, int chance, int integral) in _reports)
+                values.Store(chance + age, (Lanes.One - stays) * perLoss * values.Load(integral + age));
         }
         for (int age = 0; _arrives && age < _count; age++)
         {
@@ -157,8 +177,9 @@ internal sealed class IntervalTable
     }
 
     /// <summary>Sets the life's adjoints at this table's ages.</summary>
-    public void Backward(ReadOnlySpan<LifeValue> curves, Arena values, Arena adjoints, Span<LifeValue> byCurves)
+    public void Backward(Observer observer, Ages read, Arena values, Arena adjoints, Span<LifeValue> byCurves)
     {
+        ReadOnlySpan<LifeValue> curves = observer.Life.Values;
         for (int age = _count - 1; _arrives && age >= 0; age--)
         {
             double present = values[Present + age + 1],
@@ -176,8 +197,16 @@ internal sealed class IntervalTable
                 byFall = stays * (adjoints.Load(Stays + age) - byDies * ofDeath - byLeaves * ofLeaving),
                 byShare = (Lanes.One - stays) * (byLeaves - byDies) * perLoss,
                 byLog = adjoints.Load(Present + age) * values.Load(Present + age);
-            adjoints.Store(_dying + age, -byShare * ofLeaving);
-            adjoints.Store(_leaving + age, byShare * ofDeath);
+            Lanes byLosses = default;
+            foreach ((_, int chance, int integral) in _reports)
+            {
+                Lanes byShareOfLosses = adjoints.Load(chance + age) * perLoss;
+                adjoints.Store(integral + age, byShareOfLosses * (Lanes.One - stays));
+                byFall -= byShareOfLosses * stays * values.Load(integral + age);
+                byLosses -= byShareOfLosses * values.Load(chance + age);
+            }
+            adjoints.Store(_dying + age, byLosses - byShare * ofLeaving);
+            adjoints.Store(_leaving + age, byLosses + byShare * ofDeath);
             adjoints.Add(_logPresent + age, byLog - byFall);
             adjoints.Add(_logPresent + age + 1, byFall + adjoints.Load(Arrives + age) * values.Load(Arrives + age));
             adjoints[_logPresent] -= Vector.Sum(byLog);
@@ -194,6 +223,12 @@ internal sealed class IntervalTable
                     ? adjoints[Arrives + ages[i]] * weights[i] * Arriving(curve, values[_logPresent + ages[i] + 1])
                     : default;
                 by.LogPresent = MulAdd(by.Dying, curve.Dying, by.Leaving * curve.Leaving) - by.LogArriving;
+                foreach ((Report report, _, int integral) in _reports)
+                {
+                    Lanes byRate = adjoints[integral + ages[i]] * present;
+                    by.LogPresent += byRate * observer.Reports!.At(report, read, run.Point + i);
+                    observer.Reports.Gather(report, read, run.Point + i, byRate);
+                }
             }
         }
         for (int e = 0; e < 2; e++)

@@ -116,7 +116,7 @@ internal sealed class SightingBatch : Batch
         {
             Observer observer = work.Sexes[(int)lattice.Kind.Sex]!;
             foreach (IntervalTable table in lattice.Tables)
-                table.Forward(observer.Life.Values, values);
+                table.Forward(observer, _ages[(int)lattice.Kind.Sex]!, values);
             lattice.Forward(observer.Labels, values);
         }
         for (int k = 0; k < _placed.Length; k++)
@@ -181,7 +181,7 @@ internal sealed class SightingBatch : Batch
                     continue;
                 lattice.Backward(observer.Labels, values, adjoints);
                 foreach (IntervalTable table in lattice.Tables)
-                    table.Backward(observer.Life.Values, values, adjoints, byCurves);
+                    table.Backward(observer, ages, values, adjoints, byCurves);
             }
             observer.Life.Gather(ages, byCurves);
             observer.Finding?.Gradient[0] += observer.Labels.GatherModified(observer.Finding.Factors[0]);

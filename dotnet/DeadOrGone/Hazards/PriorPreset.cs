@@ -1,8 +1,0 @@
-namespace DeadOrGone.Hazards;
-
-public enum PriorPreset
-{
-    Weak,
-    Published,
-    Calibrated,
-}

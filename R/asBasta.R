@@ -96,10 +96,8 @@ bastaParameters <- function(fit, profiles, hazardNames, categories) {
   gamma <- fit$draws[, slopeColumns(fit), drop = FALSE]
   strata <- strataLabels(fit, profiles)
   centres <- if (ncol(gamma) > 0) centresOf(fit$covariates, strata) else matrix(0, nrow(strata), 0)
-  hazards <- lapply(seq_along(categories), function(k) {
-    scaledHazard(`colnames<-`(profiles$requests[[k]]$hazard, hazardNames), -as.vector(gamma %*% centres[k, ]),
-                 fit$settings$model)
-  })
+  hazards <- Map(function(draws, k) scaledHazard(draws, -as.vector(gamma %*% centres[k, ]), fit$settings$model),
+                 hazardDraws(fit, profiles), seq_along(categories))
   byParameter <- lapply(hazardNames, function(name) vapply(hazards, function(own) own[, name], numeric(nrow(gamma))))
   theta <- do.call(cbind, byParameter)
   colnames(theta) <- if (length(categories) == 1) hazardNames else

@@ -10,19 +10,23 @@
 #' @param ages The ages at which hazards are compared. By default a few round ones. Life expectancy is at `startAge`.
 #' @return A data frame of class `deadOrGoneContrast`: the other labels, `level`, `against`, `measure`
 #'   (`"lifeExpectancy"` or `"hazard"`), `age`, `type` (`"difference"` or `"ratio"`), `mean`, `lower`, `upper`, and
-#'   `probHigher`, the chance that `level` has the higher value. `plot()` draws the ratios.
+#'   `probHigher`, the chance that `level` has the higher value. `plot()` draws the ratios. With `draws = TRUE` it is a
+#'   plain data frame, with `.draw` and `value` in place of the last four.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' contrast(fit, by = "sex", ages = c(1, 5))
 #' plot(contrast(fit, ages = 1:9))
 #' @export
-contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away")) {
+contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"),
+                     draws = FALSE, average = FALSE) {
   where <- checkChoice(where)
+  level <- levelUnlessDraws(level, draws)
   fit <- openDispersalFit(fit)
   checkArgument(by, isText(by), "the name of one variable", "by")
-  profiles <- profilesOf(fit, newdata %||% contrastedAnimals(fit, by), where = where)
+  profiles <- profilesOf(fit, newdata %||% contrastedAnimals(fit, by, checkFlag(average)), where = where,
+                         average = average)
   if (by %in% reservedColumns && !by %in% names(profiles$labels)) by <- paste0("covariate.", by)
-  if (by %in% c("sex", groupColumns(fit))) noteOwnMeans(fit, newdata)
+  if (by %in% c("sex", groupColumns(fit))) noteOwnMeans(fit, newdata, average)
   if (!by %in% names(profiles$labels)) {
     refuse("`by` is ", quoted(by), ", and it must be ",
            listed(quoted(unique(c(names(profiles$labels), covariateNames(fit)))), 10, "or"),
@@ -38,32 +42,30 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
   oldest <- min(vapply(profiles$requests, ageWhenDead, 1))
   ages <- checkAges(ages %||% Filter(function(age) age > start && age <= oldest, pretty(c(start, oldest), 4)),
                     fit$settings)
-  draws <- lapply(profiles$requests, contrastedDraws, ages)
-  table <- do.call(rbind, Map(function(first, second) {
-    both <- summariseDraws(cbind(draws[[second]] - draws[[first]], draws[[second]] / draws[[first]]), level)
-    results <- data.frame(level = as.character(profiles$labels[[by]][second]),
-                          against = as.character(profiles$labels[[by]][first]),
-                          measure = c("lifeExpectancy", rep("hazard", length(ages))), age = c(start, ages),
-                          type = rep(c("difference", "ratio"), each = length(ages) + 1),
-                          both[c("mean", "lower", "upper")],
-                          probHigher = colMeans(draws[[second]] > draws[[first]]))
-    cbind(besideResults(takeRows(others, rep(first, nrow(results))), names(results)), results)
+  values <- lapply(profiles$requests, contrastedDraws, ages)
+  levels <- as.character(profiles$labels[[by]])
+  table <- stackTables(takeRows(others, pairs[, 1]), Map(function(first, second) {
+    keys <- data.frame(level = levels[second], against = levels[first],
+                       measure = c("lifeExpectancy", rep("hazard", length(ages))), age = c(start, ages),
+                       type = rep(c("difference", "ratio"), each = length(ages) + 1))
+    results <- resultTable(keys, cbind(values[[second]] - values[[first]], values[[second]] / values[[first]]), level)
+    if (draws) results else cbind(results, probHigher = colMeans(values[[second]] > values[[first]]))
   }, pairs[, 1], pairs[, 2]))
+  if (draws) return(table)
   structure(table, row.names = seq_len(nrow(table)), class = c("deadOrGoneContrast", "deadOrGoneSummary", "data.frame"),
             by = by, level = level)
 }
 
 # Draws by life expectancy and then the hazard at each age. There is no life expectancy where survival never reaches 0.
 contrastedDraws <- function(request, ages) {
-  lives <- lifespanDraws(request, request$settings$startAge)[, 1]
-  if (anyNA(request$logRisk)) return(matrix(NA_real_, length(lives), 1 + length(ages)))
+  lives <- curveDraws(request, "expectancy", request$settings$startAge)
   if (any(is.infinite(lives))) withDoubts(NULL, endlessSurvival("some animals"))
-  cbind(if (any(is.infinite(lives))) NA_real_ else lives,
-        matrix(callCore("hazard.curve", c(request, list(curve = "mortality", ages = as.double(ages)))), length(lives)))
+  cbind(if (any(is.infinite(lives))) NA_real_ else lives, curveDraws(request, "mortality", ages))
 }
 
-# Typical animals that differ only in one covariate, or NULL if `by` is none. Other factors stay apart.
-contrastedAnimals <- function(fit, by) {
+# Typical animals that differ only in one covariate, or NULL if `by` is none. Other factors stay apart, unless
+# they are to be averaged over.
+contrastedAnimals <- function(fit, by, average) {
   if (by %in% c("sex", names(fit$groups))) return(NULL)
   for (term in fit$covariates[["random"]]) if (identical(term$variables, by)) return(term$levels)
   typical <- lapply(Filter(function(design) by %in% design$recipe$variables, partsOf(fit)), `[[`, "typical")
@@ -74,7 +76,7 @@ contrastedAnimals <- function(fit, by) {
     if (length(extra) == 0) first else merge(first, unique(second[extra]), by = NULL)
   }
   animals <- Reduce(crossed, all, typical[[1]]$table)
-  animals <- unique(animals[setdiff(names(animals), c("sex", names(fit$groups)))])
+  animals <- unique(animals[if (average) by else setdiff(names(animals), c("sex", names(fit$groups)))])
   if (by %in% typical[[1]]$numeric) rbind(animals, replace(animals, by, list(animals[[by]] + 1))) else animals
 }
 

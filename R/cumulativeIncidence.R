@@ -19,8 +19,8 @@
 #' cumulativeIncidence(fit, ages = c(1, 5))
 #' plot(fit)
 #' @export
-cumulativeIncidence <- function(fit, ages = NULL, newdata = NULL, level = 0.95) {
-  predict(openRisksFit(fit), "incidence", ages, newdata, level)
+cumulativeIncidence <- function(fit, ages = NULL, newdata = NULL, level = 0.95, draws = FALSE, average = FALSE) {
+  predict(openRisksFit(fit), "incidence", ages, newdata, level, draws = draws, average = average)
 }
 
 openRisksFit <- function(fit) openFit(fit, "competingRisksFit", "fitCompetingRisks()")
@@ -28,53 +28,41 @@ openRisksFit <- function(fit) openFit(fit, "competingRisksFit", "fitCompetingRis
 #' @rdname cumulativeIncidence
 #' @export
 predict.competingRisksFit <- function(object, type = c("incidence", "mortality"), ages = NULL, newdata = NULL,
-                                      level = 0.95, ...) {
+                                      level = 0.95, ..., draws = FALSE, average = FALSE) {
   checkNoDots(...)
   fit <- openRisksFit(object)
   type <- checkChoice(type)
-  level <- checkShare(level)
+  level <- levelUnlessDraws(level, draws)
   ages <- checkAges(ages %||% seq(fit$startAge, max(fit$records$lastAge), length.out = 101), fit)
   table <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
-  result <- do.call(rbind, lapply(seq_len(nrow(table)), function(row) {
-    requests <- lapply(fit$parts, causeRequest, takeRows(table, row), unlist(lapply(fit$parts, covariateNames)))
-    if (anyNA(unlist(lapply(requests, `[[`, "logRisk")))) cautionOnUndetermined(row)
-    curves <- if (type == "incidence") incidenceCurves(requests, ages, level) else
-      lapply(requests, curveOf, "mortality", ages, level)
-    cbind(besideResults(takeRows(table, rep(row, length(ages) * length(curves))),
-                        c("cause", "aalenJohansen", resultColumns)),
-          cause = rep(names(curves), each = length(ages)), do.call(rbind, unname(curves)))
+  own <- if (checkFlag(average)) ownAnimals(fit$parts, 1, 1)
+  known <- unlist(lapply(fit$parts, covariateNames))
+  result <- stackTables(besideResults(table, c("aalenJohansen", resultColumns)), lapply(seq_len(nrow(table)), function(k) {
+    requests <- Map(causeRequest, fit$parts, list(takeRows(table, k)), list(known), own$patterns %||% list(NULL),
+                    list(own$weights))
+    if (!all(vapply(requests, isDetermined, TRUE))) cautionOnUndetermined(k)
+    if (type == "incidence") incidenceCurves(requests, ages, level) else
+      stackTables(data.frame(cause = names(requests)), lapply(requests, curveOf, "mortality", ages, level))
   }))
-  if (type == "incidence") result$aalenJohansen <- aalenJohansen(fit, ages)
-  `rownames<-`(result, NULL)
+  if (type == "incidence") result$aalenJohansen <- rep(aalenJohansen(fit, ages), each = if (draws) nrow(fit$draws) else 1)
+  result
 }
 
-causeRequest <- function(part, animal, known = character()) {
+# The lifeRequest() of one cause, for an `animal`, or for the mean of the animals with these `patterns` and `weights`.
+causeRequest <- function(part, animal, known = character(), patterns = NULL, weights = NULL) {
   # Another cause's columns are no slip of this one's.
-  given <- if (all(names(animal) %in% known)) intersect(names(animal),
-                                                        unlist(lapply(partsOf(part),
-                                                                      function(design) design$recipe$variables))) else
-                                                                      names(animal)
-  withPredictors(stratumRequest(part, 1, 1), lapply(predictorDraws(part, animal, given), as.vector))
+  given <- if (all(names(animal) %in% known)) intersect(names(animal), covariateNames(part)) else names(animal)
+  lifeRequest(part, 1, 1, animals = typicalRows(part, animal, given, partly = !is.null(patterns))(1),
+              averaged = if (!is.null(patterns)) averagedRows(part, patterns, weights, animal, given))
 }
 
-# Within each short step, deaths are shared out by each cause's part of the cumulative hazard.
 incidenceCurves <- function(requests, ages, level) {
-  start <- requests[[1]]$settings$startAge
-  grid <- sort(unique(c(ages, start + (max(ages) - start) * seq(0, 1, length.out = 201)^2)))
-  draws <- length(requests[[1]]$logRisk)
-  checkCells(as.double(length(grid)) * draws * length(requests), "The curves' draws", "Ask for fewer ages.")
-  cumulative <- lapply(requests, function(request) {
-    matrix(callCore("hazard.curve", c(request, list(curve = "cumulative", ages = grid))), draws)
-  })
-  steps <- function(values) values[, -1, drop = FALSE] - values[, -length(grid), drop = FALSE]
-  total <- Reduce(`+`, cumulative)
-  deathsPerHazard <- -steps(exp(-total)) / pmax(steps(total), 1e-300)
-  lapply(cumulative, function(own) {
-    incidence <- cbind(0, steps(own) * deathsPerHazard)
-    for (k in seq_along(grid)[-1]) incidence[, k] <- incidence[, k] + incidence[, k - 1]
-    data.frame(age = ages,
-               summariseDraws(incidence[, match(ages, grid), drop = FALSE], level)[c("mean", "lower", "upper")])
-  })
+  keys <- data.frame(cause = rep(names(requests), each = length(ages)), age = ages)
+  checkCurveSize(requests[[1]], keys$age)
+  reply <- callCore("life.incidence", list(causes = unname(requests), ages = as.double(ages), level = level))
+  unknown <- if (all(vapply(requests, isDetermined, TRUE))) 0 else NA_real_
+  if (is.null(level)) drawsTable(keys, matrix(reply + unknown, ncol = nrow(keys))) else
+    cbind(keys, lapply(reply, `+`, unknown))
 }
 
 # Cause by cause, at each age. NA beyond the data, or without the survival package.

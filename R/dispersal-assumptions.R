@@ -34,7 +34,7 @@ checkAssumptions <- function(settings) {
 }
 
 adviseOnAssumptions <- function(fit) {
-  if (hasOwnArrivals(fit$settings) && !"arrivalShape" %in% fit$parameters$name) {
+  if (hasOwnArrivals(fit$settings) && !fitsMove(fit, "arrival")) {
     note("No immigrant of the dispersing sex arrived past `minDispersalAge` and `startAge`, so arrivals = \"own\" ",
          "changes nothing.")
   }
@@ -65,21 +65,4 @@ assumptionMethods <- function(settings) {
              describedOutsideRisk(settings), ".")
     },
     cohortCaption(settings))
-}
-
-# Draws of the factor on the hazard away from home. NULL where it is 1, or the sex never leaves.
-outsideRiskDraws <- function(fit, sex, group) {
-  risk <- outsideRiskOf(fit$settings)
-  if (identical(risk, 1) || !curveSexes[sex] %in% dispersingSexes(fit$settings)) return(NULL)
-  if (is.na(risk)) as.vector(parameterDraws(fit, "outsideRisk", sex, group)) else rep(risk, nrow(fit$draws))
-}
-
-# A request whose curves of death are those of the whole cohort, or of an animal at home or away.
-atPlace <- function(request, where) {
-  if (where == "cohort" || is.null(request[["outsideRisk"]])) return(request)
-  for (name in intersect(c("logRisk", "laterLogRisks"), if (where == "away") names(request))) {
-    request[[name]] <- request[[name]] + log(request$outsideRisk)
-  }
-  request$outsideRisk <- NULL
-  request
 }

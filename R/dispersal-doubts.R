@@ -7,8 +7,7 @@ dispersalDoubts <- function(fit, trace) {
   who <- stratumNames(fit, profiles)
   sample <- residualSample(fit, 5000, 60)
   strata <- Map(stratumRecords, list(sample), profiles$sex, profiles$group)
-  lives <- vapply(profiles$requests, function(request) lifespanDraws(request, fit$settings$startAge)[, 1],
-                  numeric(length(rows)))
+  lives <- do.call(cbind, lapply(profiles$requests, curveDraws, "expectancy", fit$settings$startAge))
   endless <- colSums(is.infinite(lives)) > 0
   outliving <- !endless & unlist(Map(outlivesStudy, profiles$requests, strata))
   results <- cbind(log(lives), fit$draws[rows, slopeColumns(fit), drop = FALSE])
@@ -96,10 +95,15 @@ unsettledDoubt <- function(fit) {
 
 leavingIsVague <- function(request) {
   settings <- request$settings
-  if (is.null(request$gamma) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
-  meanAge <- settings$minDispersalAge + request$gamma[, 1] / request$gamma[, 2]
-  stats::sd(log(meanAge)) > 0.2 || (!is.null(request$stayers) && stats::sd(request$stayers) > 0.2)
+  if (!hasMove(request) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
+  since <- c(0, settings$timeScale * 10^seq(-3, 3, length.out = 120))
+  notLeft <- exp(-curveDraws(request, "cumulativeLeaving", settings$minDispersalAge + since))
+  leaving <- -diff(t(notLeft))
+  meanAge <- settings$minDispersalAge + colSums(leaving * midpoints(since)) / colSums(leaving)
+  isTRUE(stats::sd(log(meanAge)) > 0.2 || stats::sd(notLeft[, length(since)]) > 0.2)
 }
+
+midpoints <- function(values) (values[-1] + values[-length(values)]) / 2
 
 vagueLeavingDoubt <- function(who) {
   if (length(who) == 0) return(NULL)
@@ -108,8 +112,7 @@ vagueLeavingDoubt <- function(who) {
 }
 
 outlivesStudy <- function(request, records) {
-  nrow(records) > 0 && !anyNA(request$logRisk) &&
-    curveOf(request, "survival", max(records$exit))$mean > 0.2
+  nrow(records) > 0 && isTRUE(mean(curveDraws(request, "survival", max(records$exit))) > 0.2)
 }
 
 endlessSurvival <- function(who) {
@@ -143,7 +146,7 @@ misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
   published <- settings$likelihood == "published"
   if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, isSighted(sample$fit), disperses & published)) return(FALSE)
   # In few classes, heaps of rounded ages even out, and only the hazard's broad shape is judged.
-  counts <- countDepartures(records, stratumRequest(sample$fit, sex, group), classes = 6)
+  counts <- countDepartures(records, lifeRequest(sample$fit, sex, group), classes = 6)
   if (length(counts$observed) < 3) return(FALSE)
   present <- presenceByClass(counts)
   max(abs(present$observed - present$expected)) > (if (any(disperses, published)) 0.1 else tolerance) &&

@@ -45,21 +45,18 @@ countedMoves <- function(fit) {
 # arrival, that must be scaled to the share that lives to leave.
 arrivalScale <- function(fit, request, sex, group) {
   settings <- fit$settings
-  own <- stratumRequest(fit, sex, group, "arrival")$gamma
-  isOwn <- !is.null(own) && any(wasSeenArriving(fit$records, settings) & fit$records$group == group &
-                                  fit$records$sex %in% curveSexes[sex])
+  isOwn <- hasMove(request, "arrival") &&
+    any(wasSeenArriving(fit$records, settings) & fit$records$group == group & fit$records$sex %in% curveSexes[sex])
   if (!isSighted(fit) && !isOwn) return(1)
   earliest <- max(settings$minDispersalAge, settings$startAge)
   ages <- earliest + 3 * settings$timeScale * (0:200 / 200)^2
-  hazards <- lapply(cumulativeHazards(atPlace(request, "home"), ages), colMeans)
-  middle <- function(values) (values[-1] + values[-length(values)]) / 2
-  leaving <- -diff(exp(hazards$leaving[1] - hazards$leaving)) * exp(-middle(hazards$dying))
+  hazards <- lapply(cumulativeHazards(request, ages), colMeans)
+  leaving <- -diff(exp(hazards$leaving[1] - hazards$leaving)) * exp(-midpoints(hazards$dying))
   if (isSighted(fit)) return(sum(leaving))
-  natal <- colMeans(request$gamma)
-  staying <- mean(request[["stayers"]] %||% 0)
-  beyond <- function(gamma) stats::pgamma(earliest - settings$minDispersalAge, gamma[1], gamma[2], lower.tail = FALSE)
-  (staying + (1 - staying) * beyond(natal)) * sum(leaving * exp(-settings$growthRate * middle(ages))) /
-    beyond(colMeans(own))
+  notYet <- function(move) {
+    exp(-curveDraws(replace(atCentre(request, mean), "move", move), "cumulativeLeaving", earliest)[1])
+  }
+  notYet("natal") * sum(leaving * exp(-settings$growthRate * midpoints(ages))) / notYet("arrival")
 }
 
 # The study with the weights that a fit of it measured, or NULL if those that it had are within `tolerance`

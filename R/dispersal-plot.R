@@ -184,7 +184,7 @@ kaplanMeier <- function(records, settings) {
 
 plotDispersalAges <- function(fit, level) {
   types <- c(Natal = "dispersal", Secondary = "secondaryDispersal")
-  has <- c(hasMoves(fit), "secondaryShape" %in% fit$parameters$name)
+  has <- c(hasMoves(fit), fitsMove(fit, "secondary"))
   curves <- predictedCurves(fit, if (any(has)) types[has] else types, level)
   curves$panel <- inOrder(paste0(ifelse(curves$move == "arrival", "Arrival", paste(curves$panel, "dispersal")),
                                  if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
@@ -196,7 +196,7 @@ plotDispersalAges <- function(fit, level) {
                   caption = paste(caption, collapse = "\n"))
 }
 
-hasMoves <- function(fit) any(c("natalShape", "arrivalShape") %in% fit$parameters$name)
+hasMoves <- function(fit) fitsMove(fit, "natal") || fitsMove(fit, "arrival")
 
 plotFates <- function(fit) {
   records <- cbind(fit$records, left = fates(fit)$probDispersed)

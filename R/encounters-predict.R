@@ -11,6 +11,9 @@
 #'   default, each combination at which some animal is known to have been alive.
 #' @param level The confidence or credible level.
 #' @param ... Not used.
+#' @param draws `TRUE` for a long table of the draws, with `.draw` and `value` in place of their summary. A
+#'   maximum-likelihood fit gives 4,000 draws from its normal approximation, the same ones in every call.
+#' @inheritParams predict.spatialFit
 #' @return A data frame: the variables, `cause` (for mortality and recovery), `estimate`, `se`, `lower`, `upper`. For a
 #'   Bayesian fit these are the posterior mean, sd and quantiles. `plot()` returns a ggplot object.
 #' @examples
@@ -19,18 +22,19 @@
 #' plot(fit, pooled = poolCauses(fit))
 #' @export
 predict.causeSpecificFit <- function(object, type = c("mortality", "survival", "recapture", "recovery"), newdata = NULL,
-                                     level = 0.95, ...) {
+                                     level = 0.95, ..., draws = FALSE, average = FALSE) {
   checkNoDots(...)
   fit <- openEncounterFit(object)
   type <- checkChoice(type)
-  level <- checkShare(level)
+  level <- levelUnlessDraws(level, draws)
   newdata <- checkNewdata(newdata)
-  tables <- lapply(processesFor(fit, type), predictProcess, fit, newdata, level)
+  tables <- lapply(processesFor(fit, type), predictProcess, fit, newdata, level, checkFlag(average))
   columns <- unique(unlist(lapply(tables, names)))
   result <- do.call(rbind, lapply(tables, function(table) replace(table, setdiff(columns, names(table)), NA)))
   if (type == "survival") {
     result <- result[result$cause == "total", ]
-    result[c("estimate", "lower", "upper")] <- 1 - result[c("estimate", "upper", "lower")]
+    if (draws) result$value <- 1 - result$value else
+      result[c("estimate", "lower", "upper")] <- 1 - result[c("estimate", "upper", "lower")]
   }
   if (type %in% c("survival", "recapture")) result$cause <- NULL
   `rownames<-`(result, NULL)
@@ -56,34 +60,62 @@ shownRows <- function(process) {
   known[distinctRows(flatColumns(c(takeRows(process$table, known), list(known * 0))))$first]
 }
 
-predictProcess <- function(process, fit, newdata, level) {
-  known <- shownRows(process)
-  formulas <- if (is.null(newdata)) {
-    lapply(process$formulas, function(formula) {
-      list(matrix = formula$matrix[known, , drop = FALSE], fixed = formula$fixed[known], slots = formula$slots)
-    })
-  } else {
-    Map(formulaForNewData, process$formulas, names(process$formulas),
-        MoreArgs = list(table = completeVariables(newdata, fit$model), fixed = fit$model$fixed[[process$part]]))
-  }
-  table <- newdata %||% takeRows(process$table, known)
+predictProcess <- function(process, fit, newdata, level, average) {
+  rows <- predictedRows(process, fit, newdata, average)
+  formulas <- rows$formulas
   causes <- c(names(formulas), if (process$part == "mortality") "total")
   chancesAt <- function(eta) {
     chances <- linkChances(process$link, eta, lapply(formulas, `[[`, "fixed"))
     if (process$part == "mortality") cbind(chances, rowSums(chances)) else chances
   }
-  intervals <- (if (fit$method == "ml") deltaIntervals else posteriorIntervals)(fit, formulas, chancesAt, level)
-  undetermined <- which(!Reduce(`&`, lapply(formulas, function(formula) formula$determined %||% TRUE)))
+  intervals <- if (fit$method == "ml") deltaIntervals(fit, rows, chancesAt, level %||% 0.95) else
+    stats::setNames(summariseDraws(values <- chanceDraws(fit$draws, rows, chancesAt), level %||% 0.95), chanceColumns[-1])
+  isDetermined <- Reduce(`&`, lapply(formulas, function(formula) formula$determined %||% TRUE))
+  undetermined <- which(rows$mean(as.double(!isDetermined)) > 0)
   cautionOnUndetermined(undetermined)
-  intervals[rep(seq_len(nrow(table)), length(causes)) %in% undetermined, ] <- NA
-  if (onBoundary(fit)) intervals <- profileChances(intervals, fit, formulas, process$link, chancesAt, level)
+  key <- rep(seq_len(nrow(rows$keys)), length(causes))
+  intervals[key %in% undetermined, ] <- NA
+  if (onBoundary(fit) && !average && !is.null(level)) {
+    intervals <- profileChances(intervals, fit, formulas, process$link, chancesAt, level)
+  }
+  intervals <- withoutImpossible(intervals, process$link)
+  keys <- cbind(besideResults(takeRows(rows$keys, key), chanceColumns), cause = rep(causes, each = nrow(rows$keys)))
+  if (!is.null(level)) return(cbind(keys, intervals))
+  if (fit$method == "ml") values <- chanceDraws(normalDraws(fit), rows, chancesAt)
+  values[, is.na(intervals$se)] <- NA
+  drawsTable(keys, values)
+}
+
+# The `keys` of a prediction, the design rows of its `formulas`, and the `mean` that takes those rows to the keys.
+predictedRows <- function(process, fit, newdata, average) {
+  known <- shownRows(process)
+  keys <- newdata %||% takeRows(process$table, known)
+  rows <- list(keys = keys, table = keys, mean = identity)
+  if (average) {
+    histories <- fit$histories
+    recipes <- Filter(length, lapply(process$formulas, `[[`, "recipe"))
+    rows <- averagingTable(keys, !is.null(newdata), histories$strata,
+                           sumsBy(histories$count, histories$stratum, nrow(histories$strata)), recipes)
+  }
+  rows$formulas <- if (is.null(newdata) && identical(names(rows$keys), names(keys))) {
+    rows[c("keys", "mean")] <- list(keys, identity)
+    lapply(process$formulas, function(formula) {
+      list(matrix = formula$matrix[known, , drop = FALSE], fixed = formula$fixed[known], slots = formula$slots)
+    })
+  } else {
+    Map(formulaForNewData, process$formulas, names(process$formulas),
+        MoreArgs = list(table = completeVariables(rows$table, fit$model), fixed = fit$model$fixed[[process$part]]))
+  }
+  rows
+}
+
+withoutImpossible <- function(intervals, link) {
   impossible <- which(intervals$estimate < -1e-9 | intervals$estimate > 1 + 1e-9)
   if (length(impossible) > 0) {
-    caution("Beyond the data, the ", process$link, " link gives probabilities outside 0 to 1. Those are NA.")
+    caution("Beyond the data, the ", link, " link gives probabilities outside 0 to 1. Those are NA.")
     intervals[impossible, ] <- NA
   }
-  cbind(besideResults(takeRows(table, rep(seq_len(nrow(table)), length(causes))), chanceColumns),
-        cause = rep(causes, each = nrow(table)), intervals)
+  intervals
 }
 
 chanceColumns <- c("cause", "estimate", "se", "lower", "upper")
@@ -101,20 +133,23 @@ formulaForNewData <- function(formula, cause, table, fixed) {
   list(matrix = matrix, fixed = values, slots = formula$slots, determined = determined)
 }
 
-deltaIntervals <- function(fit, formulas, chancesAt, level) {
+deltaIntervals <- function(fit, rows, chancesAt, level) {
+  formulas <- rows$formulas
   eta <- lapply(formulas, function(formula) as.vector(formula$matrix %*% fit$coefficients[formula$slots]))
   estimate <- as.vector(chancesAt(eta))
   gradients <- matrix(0, length(estimate), length(fit$labels))
   for (k in seq_along(formulas)) {
     moved <- function(step) chancesAt(replace(eta, k, list(eta[[k]] + step)))
-    rows <- rep_len(seq_along(eta[[k]]), length(estimate))
     slots <- formulas[[k]]$slots
     slope <- as.vector(moved(1e-5) - moved(-1e-5)) / 2e-5
-    gradients[, slots] <- gradients[, slots] + slope * formulas[[k]]$matrix[rows, ]
+    gradients[, slots] <- gradients[, slots] + slope * formulas[[k]]$matrix[rep_len(seq_along(eta[[k]]), length(slope)), ]
   }
-  doubt <- doubtsAbout(gradients, fit$information)
   isFixed <- rowSums(gradients != 0) == 0 & estimate %in% c(0, 1, unlist(lapply(formulas, `[[`, "fixed"))) &
     rep_len(Reduce(`|`, lapply(formulas, function(formula) !is.na(formula$fixed))), length(estimate))
+  meanOf <- function(values) as.vector(rows$mean(matrix(values, length(eta[[1]]))))
+  estimate <- meanOf(estimate)
+  isFixed <- meanOf(as.double(!isFixed)) == 0
+  doubt <- doubtsAbout(matrix(meanOf(gradients), length(estimate)), fit$information)
   inner <- pmin(pmax(estimate, 1e-12), 1 - 1e-12)
   se <- ifelse(doubt$flat | doubt$weak | (pmin(inner, 1 - inner) < 1e-7 & !isFixed), NA, sqrt(pmax(doubt$variance, 0)))
   reach <- stats::qnorm((1 + level) / 2) * se / (inner * (1 - inner))
@@ -122,11 +157,20 @@ deltaIntervals <- function(fit, formulas, chancesAt, level) {
   data.frame(estimate, se, lower = bound(-1), upper = bound(1))
 }
 
-posteriorIntervals <- function(fit, formulas, chancesAt, level) {
-  rows <- nrow(formulas[[1]]$matrix)
-  checkCells(4 * as.double(rows) * nrow(fit$draws) * length(formulas), "The predictions' draws", "Give fewer rows.")
-  predictors <- lapply(formulas, function(formula) formula$matrix %*% t(fit$draws[, formula$slots, drop = FALSE]))
-  chances <- chancesAt(predictors)
-  table <- do.call(rbind, apply(chances, 2, function(chance) summariseDraws(t(matrix(chance, rows)), level)))
-  stats::setNames(table, c("estimate", "se", "lower", "upper"))
+# Draws by the keys of each cause in turn.
+chanceDraws <- function(coefficients, rows, chancesAt) {
+  count <- nrow(rows$formulas[[1]]$matrix)
+  checkCells(4 * as.double(count) * nrow(coefficients) * length(rows$formulas), "The predictions' draws",
+             "Give fewer rows.")
+  chances <- chancesAt(lapply(rows$formulas, function(formula) {
+    tcrossprod(formula$matrix, coefficients[, formula$slots, drop = FALSE])
+  }))
+  do.call(cbind, lapply(seq_len(ncol(chances)), function(k) t(rows$mean(matrix(chances[, k], count)))))
+}
+
+# Draws by coefficients, in opposite pairs about the maximum. The seed is fixed, so that two results can be combined.
+normalDraws <- function(fit, count = 4000) {
+  spread <- eigen(fit$information$covariance, symmetric = TRUE)
+  normals <- withSeed(1, matrix(stats::rnorm(count / 2 * length(spread$values)), count / 2))
+  sweep(rbind(normals, -normals) %*% (t(spread$vectors) * sqrt(pmax(spread$values, 0))), 2, fit$coefficients, `+`)
 }

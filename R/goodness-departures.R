@@ -59,7 +59,7 @@ kindsOf <- function(records, request) {
   }))$index
   lapply(split(seq_along(kind), kind), function(rows) {
     means <- as.list(colMeans(shifts[rows, , drop = FALSE]))
-    list(rows = rows, request = withPredictors(request, means, request[["move"]] %||% "natal"))
+    list(rows = rows, request = withShifts(request, means))
   })
 }
 
@@ -94,8 +94,7 @@ meanHazards <- function(records, request, oldest) {
 
 # The hazards of a native at `home` and of an immigrant `away`, at a risk of 1.
 lossRequests <- function(fit, sex, group) {
-  list(home = atPlace(stratumRequest(fit, sex, group), "home"),
-       away = c(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"), move = "secondary"))
+  list(home = lifeRequest(fit, sex, group, "home"), away = lifeRequest(fit, sex, group, "away", "secondary"))
 }
 
 centralDraw <- function(fit) {
@@ -130,7 +129,7 @@ stratumRecords <- function(sample, sex, group, immigrant = c(FALSE, TRUE)) {
 }
 
 # Classes with about equal numbers of events. Edges lie between recorded ages, so that none cuts a heap in two.
-ageClasses <- function(ages, weights, from, to, most) {
+eventClasses <- function(ages, weights, from, to, most) {
   count <- min(most, floor(sum(weights) / 10))
   if (count < 2) return(c(from, to))
   sorted <- order(ages)
@@ -147,13 +146,6 @@ weightAtRisk <- function(grid, entry, exit, weight) {
     c(0, cumsum((weight * ages)[sorted]))[below] + grid * (sum(weight) - c(0, cumsum(weight[sorted]))[below])
   }
   pmax(diff(timeUpTo(exit) - timeUpTo(entry)) / diff(grid), 0)
-}
-
-# Draws by ages of the cumulative hazards of dying and of leaving.
-cumulativeHazards <- function(request, ages) {
-  lapply(c(dying = "cumulative", leaving = "cumulativeLeaving"), function(curve) {
-    matrix(callCore("hazard.curve", c(request, list(curve = curve, ages = ages))), length(request$logRisk))
-  })
 }
 
 hazardSteps <- function(request, grid) lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
@@ -173,7 +165,7 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
   times <- (records$exit - records$origin)[events]
   if (sinceEntry) span <- c(0, max(records$exit - records$origin))
   if (span[2] == 0) return(NULL)
-  edges <- ageClasses(times, records$weight[events], span[1], span[2], classes)
+  edges <- eventClasses(times, records$weight[events], span[1], span[2], classes)
   class <- replace(integer(nrow(records)), events, findInterval(times, edges, left.open = TRUE, all.inside = TRUE))
   counts <- if (sinceEntry) expectedSinceEntry(records, request, edges, grid) else
     expectedByAge(records, request, edges, grid, weighDying, weighLeaving)

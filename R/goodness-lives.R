@@ -24,7 +24,7 @@ checkedStratum <- function(sample, sex, group) {
   c(lossRequests(fit, sex, group),
     list(records = stratumRecords(sample, sex, group), settings = fit$settings,
          disperses = leavesHome(fit$settings, curveSexes[sex]),
-         arrival = stratumRequest(fit, sex, group, "arrival")$gamma, found = parameterDraws(fit, "found", sex, group)))
+         found = parameterDraws(fit, "found", sex, group)))
 }
 
 recordsWhere <- function(records, kept) takeRows(records, which(kept))
@@ -46,12 +46,12 @@ checkArrivals <- function(stratum) {
   }
   arrivals <- recordsWhere(stratum$records, stratum$records$arrived & stratum$records$origin >= earliest)
   if (nrow(arrivals) < 5) return(NULL)
-  edges <- ageClasses(arrivals$firstAge, arrivals$weight, earliest, max(arrivals$firstAge), 10)
+  edges <- eventClasses(arrivals$firstAge, arrivals$weight, earliest, max(arrivals$firstAge), 10)
   count <- length(edges) - 1
   if (count < 2) return(NULL)
   class <- findInterval(arrivals$firstAge, edges, all.inside = TRUE)
   expected <- overKinds(arrivals, stratum$home, function(some, own) {
-    nrow(some) * arrivalShares(replace(stratum, "home", list(own)), edges, some$risk)
+    nrow(some) * arrivalShares(own, edges, some$risk)
   })
   shared <- if (is.null(arrivals[["cluster"]])) sharedInTies(arrivals$statedFirst, arrivals$weight, class, count) else
     sharedInClusters(scale(inClasses(1, class, count), scale = FALSE), arrivals$cluster)
@@ -61,16 +61,16 @@ checkArrivals <- function(stratum) {
 }
 
 # Draws by classes. The last class has no end. Arrivals of natives' kind are thinned by death, at each of a few risks.
-arrivalShares <- function(stratum, edges, risks) {
-  own <- !is.null(stratum$arrival)
-  request <- replace(stratum$home, c("gamma", "stayers"), list(stratum$arrival %||% stratum$home$gamma, NULL))
+arrivalShares <- function(request, edges, risks) {
+  own <- hasMove(request, "arrival")
+  if (own) request$move <- "arrival"
   last <- edges[length(edges) - 1]
   grid <- unique(c(stats::approx(utils::head(edges, -1), n = 12 * (length(edges) - 2) + 1)$y,
-                   last + (edges[length(edges)] + 2 * stratum$settings$timeScale - last) * (1:80 / 80)^2))
-  hazards <- cumulativeHazards(request, grid)
-  notYet <- exp(hazards$leaving[, 1] - hazards$leaving)
-  leaving <- notYet - cbind(notYet[, -1], 0)
-  dying <- (hazards$dying + hazards$dying[, c(seq_along(grid)[-1], length(grid))]) / 2 - hazards$dying[, 1]
+                   last + (edges[length(edges)] + 2 * request$settings$timeScale - last) * (1:80 / 80)^2))
+  left <- curveDraws(request, "cumulativeLeaving", c(grid, farAge(request$settings)))
+  leaving <- -t(diff(t(exp(left[, 1] - left))))
+  dying <- curveDraws(request, "cumulative", grid)
+  dying <- (dying + dying[, c(seq_along(grid)[-1], length(grid))]) / 2 - dying[, 1]
   class <- findInterval(grid + 1e-9 * diff(range(edges)), edges, all.inside = TRUE)
   levels <- if (own) 0 else unique(stats::quantile(risks, (1:9 - 0.5) / 9, names = FALSE))
   Reduce(`+`, lapply(levels, function(risk) {
@@ -95,8 +95,8 @@ checkConfirmedDeaths <- function(stratum) {
   old <- recordsWhere(old, old$exit > from)
   if (nrow(old) == 0) return(NULL)
   old$entry <- pmax(old$entry, from)
-  old$risk <- old$risk * ifelse(old$immigrant, exp(mean(stratum$away$logRisk)),
-                                1) * old$finding / (1 + mean(stratum$found) * (old$finding - 1))
+  old$risk <- old$risk * ifelse(old$immigrant, exp(mean(log(awayRatios(stratum$home)))), 1) *
+    old$finding / (1 + mean(stratum$found) * (old$finding - 1))
   counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
                             weighDying = as.vector(stratum$found))
   mayLeaveAgain <- any(old$immigrant) && stratum$settings$secondary != "all"
@@ -111,7 +111,7 @@ checkConfirmedDeaths <- function(stratum) {
 fitChecksOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   Map(function(part, cause) {
     sample <- residualSample(part, mostCheckedRecords)
-    counts <- countDepartures(stratumRecords(sample, 1, 1), stratumRequest(sample$fit, 1, 1), 10)
+    counts <- countDepartures(stratumRecords(sample, 1, 1), lifeRequest(sample$fit, 1, 1), 10)
     if (is.null(counts)) return(NULL)
     newCheck("incidence", counts, spanLabels(counts$edges), "age at death",
              paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(part$settings))), data.frame(cause),

@@ -32,19 +32,19 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
       releaseCounts(outcomes[[outcome]], outcomes$kind[kept], some[[outcome]], classify(some), some)
     }
   }
-  byAge <- function(some) ageClassesOf((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
+  byAge <- function(some) wholeValueClasses((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
   lost <- leavingAdvice(stratum) %||% hazardAdvice(stratum$settings)
   unmarked <- own & !(releases$isFirst & releases$markedAtBirth)
   list(
     check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
     check("immigrants' presence", count("vanished", own & releases$immigrant,
-                                        function(some) ageClassesOf((some$time - some$entry) * survey$step)),
+                                        function(some) wholeValueClasses((some$time - some$entry) * survey$step)),
           "time since entry",
           c(lost, if (stratum$disperses &&
                         stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
     if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
     check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1],
-                             function(some) ageClassesOf(survey$times[some$time + 1], most = 15)),
+                             function(some) wholeValueClasses(survey$times[some$time + 1], most = 15)),
           "occasion", recaptureAdvice(survey)),
     if (any(unmarked & releases$isFirst) && any(unmarked & !releases$isFirst)) {
       check("transients", count("vanished", unmarked,
@@ -112,7 +112,7 @@ releaseCounts <- function(chances, kind, happened, class, releases) {
 }
 
 # Classes of whole values with about equal numbers. Ages that are only lower bounds get classes of their own.
-ageClassesOf <- function(values, isBound = FALSE, most = 8) {
+wholeValueClasses <- function(values, isBound = FALSE, most = 8) {
   isBound <- rep_len(isBound, length(values))
   classes <- character(length(values))
   for (bound in unique(isBound)) {
@@ -133,7 +133,7 @@ ageClassesOf <- function(values, isBound = FALSE, most = 8) {
 # Immigrants of known birth by their age when first seen. A class's chance is that of a history with those bounds.
 arrivalCounts <- function(fit, arrivals) {
   age <- arrivals$entry - arrivals$latestBirth
-  class <- if (nrow(arrivals) > 0) ageClassesOf(age * fit$survey$step)
+  class <- if (nrow(arrivals) > 0) wholeValueClasses(age * fit$survey$step)
   if (nlevels(class) < 2) return(NULL)
   youngest <- c(1, tapply(age, class, min)[-1], Inf)
   expected <- vapply(seq_len(nlevels(class)), function(k) {

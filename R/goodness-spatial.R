@@ -101,7 +101,7 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   paths <- withSeed(1, releasedPaths(fit, waits$releases))
   mArray <- mArrayOf(waits$steps, waits$observed)
   distances <- stats::na.omit(waits$releases$distance[which(waits$releases$lag <= waits$releases$lags)])
-  edges <- if (fit$kernel != "none") ageClasses(distances, rep(1, length(distances)), 0, max(distances, 0), 8)
+  edges <- if (fit$kernel != "none") eventClasses(distances, rep(1, length(distances)), 0, max(distances, 0), 8)
   if (length(edges) < 3) edges <- NULL
   scales <- unboundedScales(fit)
   draws <- mapply(function(scale, k) scale$linkfun(fit$draws[, k]), scales, seq_along(scales))

@@ -51,8 +51,14 @@ klStrata <- function(fits) {
   list(
     stratum = unlist(stratum, use.names = FALSE),
     label = if (length(fits) == 1) stratum[[1]] else paste0(rep(names, lengths(stratum)), ": ", unlist(stratum)),
-    hazard = lapply(unlist(lapply(profiles, `[[`, "requests"), recursive = FALSE), `[[`, "hazard")
+    hazard = unlist(Map(hazardDraws, fits, profiles), recursive = FALSE)
   )
+}
+
+# For each profile, the draws of its hazard's parameters.
+hazardDraws <- function(fit, profiles) {
+  names <- hazardOf(fit$settings)$parameters
+  Map(function(sex, group) `colnames<-`(parameterDraws(fit, names, sex, group), names), profiles$sex, profiles$group)
 }
 
 calibrate <- function(k, calibration) {

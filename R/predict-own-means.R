@@ -50,16 +50,6 @@ unsetOwnMeans <- function(fit, given) {
   own[names(own) %in% names(which(isUnset))]
 }
 
-# `predictors` has, for each part, draws by profiles, which are of these `strata`.
-atOwnMeans <- function(predictors, fit, strata, given) {
-  own <- unsetOwnMeans(fit, given)
-  for (part in names(own)) {
-    slopes <- fit$draws[, slopeColumns(fit, partsOf(fit)[[part]]), drop = FALSE]
-    predictors[[part]] <- predictors[[part]] + tcrossprod(slopes, own[[part]]$offsets[strata, , drop = FALSE])
-  }
-  predictors
-}
-
 ownMeansCaption <- function(fit, given = NULL) {
   variables <- unique(unlist(lapply(unsetOwnMeans(fit, given), `[[`, "variables")))
   if (length(variables) > 0) {
@@ -68,7 +58,7 @@ ownMeansCaption <- function(fit, given = NULL) {
   }
 }
 
-noteOwnMeans <- function(fit, newdata) {
-  caption <- ownMeansCaption(fit, names(newdata))
+noteOwnMeans <- function(fit, newdata, average = FALSE) {
+  caption <- if (!isTRUE(average)) ownMeansCaption(fit, names(newdata))
   if (!is.null(caption)) note(caption, " To compare them at one value, give it in `newdata`.")
 }

@@ -103,10 +103,39 @@ recaptureDraws <- function(fit, newdata = NULL) {
        draws = unname(stats::plogis(logit)))
 }
 
-predictRecapture <- function(fit, newdata, level) {
-  if (!isSighted(fit)) refuse("Only a fit to sighting histories has a chance of recapture. See ?readSightings.")
-  chances <- recaptureDraws(fit, checkNewdata(newdata, nrow(fit$draws) * length(fit$survey$times)))
-  cbind(chances$labels, summariseDraws(chances$draws, level)[c("mean", "lower", "upper")])
+# The same as the mean over all animals, or those of each sex where the formula names it.
+meanRecaptureDraws <- function(fit) {
+  survey <- fit$survey
+  design <- survey$design
+  records <- recordsWhere(fit$records, !flagOf(fit$records, "later") & !(survey$bySex & is.na(fit$records$sex)))
+  sex <- if (survey$bySex) match(records$sex, curveSexes) else rep(1, nrow(records))
+  # The design has a row for each occasion, within each sex, within each pattern.
+  before <- length(survey$times) * ((records$recapturePattern - 1) * (1 + survey$bySex) + pmin(sex, 2) - 1)
+  grid <- expand.grid(occasion = recaptureOccasions(survey), sex = sort(unique(sex)))
+  slopes <- fit$draws[, slopeColumns(fit, design), drop = FALSE]
+  draws <- do.call(cbind, Map(function(occasion, own) {
+    kinds <- distinctRows(list(before[sex == own]))
+    rows <- before[sex == own][kinds$first] + occasion
+    checkCells(as.double(length(rows)) * nrow(fit$draws), "The average", "Round or group the covariates.")
+    logit <- stats::qlogis(fit$draws[, survey$names[survey$periods[occasion]]]) +
+      tcrossprod(slopes, matrix(vapply(design$columns, `[`, as.double(rows), rows), length(rows)))
+    for (term in design[["random"]]) logit <- logit + fit$draws[, term$names[1 + term$index[rows]], drop = FALSE]
+    stats::plogis(logit) %*% tabulate(kinds$index) / length(kinds$index)
+  }, grid$occasion, grid$sex))
+  list(labels = data.frame(sex = curveSexes[grid$sex], time = survey$times[grid$occasion])[c(survey$bySex, TRUE)],
+       draws = draws)
+}
+
+predictRecapture <- function(fit, newdata, level, average = FALSE) {
+  if (!inherits(fit, "sightingsFit")) {
+    refuse("Only a fit to sighting histories has a chance of recapture. See ?readSightings.")
+  }
+  if (checkFlag(average) && !is.null(newdata)) {
+    refuse("The average chance of recapture is over the study's own animals. Leave out `newdata` or `average`.")
+  }
+  chances <- if (average) meanRecaptureDraws(fit) else
+    recaptureDraws(fit, checkNewdata(newdata, nrow(fit$draws) * length(fit$survey$times)))
+  resultTable(chances$labels, chances$draws, level)
 }
 
 plotRecapture <- function(fit, level) {

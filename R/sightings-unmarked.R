@@ -81,7 +81,7 @@ presenceByOrigin <- function(fit, request, sex, group, oldest) {
   natives <- exp(-home$dying - home$leaving)[1 + seq_len(oldest)] *
     (seq_len(oldest) * fit$survey$step >= settings$startAge * (1 - 1e-9))
   if (!leavesHome(settings, curveSexes[sex])) return(list(natives = natives, immigrants = numeric(oldest)))
-  away <- meanHazards(atPlace(stratumRequest(fit, sex, group, "secondary"), "away"))
+  away <- meanHazards(lossRequests(fit, sex, group)$away)
   lost <- pmin(away$dying + away$leaving, 1e6)[-1]
   arrived <- -diff(exp(-home$leaving)) * exp(-home$dying[-1] - settings$growthRate * (ages[-1] - fit$survey$step))
   list(natives = natives, immigrants = vapply(seq_len(oldest) - 1, function(stay) {

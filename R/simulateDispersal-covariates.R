@@ -74,19 +74,14 @@ foundChances <- function(chances, lives, design) {
 
 # Each animal's "cumulative" hazard at an age, or the "ages" at which that reaches a value, at a risk of 1.
 throughHazard <- function(result, lives, design, values) {
-  names <- names(design$hazards$f)
+  varying <- intersect(names(design$slopes), names(design$hazards$f))
+  rising <- if (length(varying) > 0) hazardOf(replace(design$settings, "negativeSenescence", FALSE))$positive == 1
   for (sex in unique(lives$sex)) {
     own <- which(lives$sex == sex)
-    request <- list(settings = design$settings, hazard = design$hazards[[sex]])
-    varying <- intersect(names(design$slopes), names)
-    if (length(varying) > 0) {
-      # The simulator lets a Gompertz slope be below 0, but a fit's slopes act on the log of a positive one.
-      request$settings$negativeSenescence <- isTRUE(request$hazard["b1"] <= 0)
-      request$hazard <- matrix(request$hazard, length(own), length(names), byrow = TRUE)
-      request <- withPredictors(c(request, logRisk = 0),
-                                sapply(varying, shiftOf, lives[own, ], design, simplify = FALSE))
-    }
-    values[own] <- callCore(paste0("hazard.", result), c(request, list(ages = values[own], cumulative = values[own])))
+    request <- withShifts(trueRequest(design, sex), lapply(stats::setNames(nm = varying), shiftOf, lives[own, ], design))
+    # The simulator lets a hazard fall with age, but a fit's slopes act on the log of a parameter that is above 0.
+    if (length(varying) > 0) request$settings$negativeSenescence <- any(design$hazards[[sex]][rising] <= 0)
+    values[own] <- callCore(paste0("life.", result), c(request, list(values = values[own])))
   }
   values
 }

@@ -119,11 +119,7 @@ lifeDesign <- function(given) {
 longestLife <- function(design) {
   cumulative <- 10 * exp(2 * sqrt(sum(c(unlist(design$slopes), design$changing, design$yearly, design$spreads)^2))) /
     min(1, design$outsideRisk)
-  longest <- max(vapply(design$hazards,
-                        function(hazard) {
-                          callCore("hazard.ages",
-                                   list(settings = design$settings, hazard = hazard, cumulative = cumulative))
-                        }, 1))
+  longest <- max(vapply(sexes, function(sex) callCore("life.ages", c(trueRequest(design, sex), values = cumulative)), 1))
   if (longest > 1e6) refuse("Under this hazard some animals never die, so ages have no stable distribution.")
   longest
 }
@@ -166,10 +162,14 @@ checkGamma <- function(x, name = deparse(substitute(x))) {
   unname(checkArgument(x, ok, "a shape and a rate, both above 0", name))
 }
 
-trueCurve <- function(design, sex, curve, ages) {
-  request <- c(list(settings = design$settings, hazard = design$hazards[[sex]], logRisk = 0),
-               if (leavesHome(design$settings, sex)) c(list(gamma = design$natal), design[c("stayers", "outsideRisk")]))
-  callCore("hazard.curve", c(request, list(curve = curve, ages = as.double(ages))))
+# The lifeRequest() of one draw: a sex's true hazard, and any `others` of its parameters.
+trueRequest <- function(design, sex, others = NULL) {
+  values <- c(design$hazards[[sex]], others)
+  observation <- list(censusInterval = 0, likelihood = "exact", expert = "ignore", secondary = "none",
+                      priorPreset = "weak", priors = list())
+  truth <- list(settings = c(design$settings, design["outsideRisk"], observation), draws = t(values),
+                parameters = list(name = names(values), sex = 0, group = numeric(length(values))), covariates = NULL)
+  lifeRequest(truth, match(sex, sexes), 1)
 }
 
 # Each animal's sex, covariates, and ages at natal dispersal and death.
@@ -294,5 +294,8 @@ dispersalTruth <- function(design) {
   })
   list(parameters = c(unlist(ownValues), probFemale = design$probFemale, trueSlopes(design)),
        hazard = hazardName(design$settings),
-       lifeExpectancy = vapply(sexes, function(sex) trueCurve(design, sex, "expectancy", 0), 1))
+       lifeExpectancy = vapply(sexes, function(sex) {
+         leaving <- if (design$outsideRisk != 1) c(gamma("natal"), stayers = if (design$stayers > 0) design$stayers)
+         curveDraws(trueRequest(design, sex, leaving), "expectancy", 0)[1]
+       }, 1))
 }

@@ -9,6 +9,8 @@ openSpatialFit <- function(fit, needsKernel = TRUE) {
 #' @param object The result of [fitSpatialCJS()].
 #' @param type Which formula to evaluate.
 #' @param newdata The variables that the formula uses. By default, each combination in the data.
+#' @param average `TRUE` for the mean over the numeric covariates and random effects of the animals in each class, with
+#'   each animal once. What `newdata` gives is not averaged over.
 #' @inheritParams predict.dispersalFit
 #' @return A data frame: the formula's variables, `parameter`, `mean`, `sd`, `lower`, `upper`.
 #' @examples
@@ -17,17 +19,26 @@ openSpatialFit <- function(fit, needsKernel = TRUE) {
 #' predict(fit)
 #' @export
 predict.spatialFit <- function(object, type = c("survival", "recapture", "movement"), newdata = NULL, level = 0.95,
-                               ...) {
+                               ..., draws = FALSE, average = FALSE) {
   checkNoDots(...)
   type <- checkChoice(type)
   fit <- openSpatialFit(object, type == "movement")
-  table <- checkNewdata(newdata) %||% fit$submodels[[type]]$table
-  result <- do.call(rbind, lapply(if (type == "movement") paste0("sigma", toupper(fit$axes)) else type, function(part) {
-    cbind(besideResults(table, c("parameter", intervalColumns)), parameter = part,
-          summariseDraws(spatialRateDraws(fit, part, table), level))
-  }))
-  cautionOnUndetermined(which(is.na(result$mean[seq_len(nrow(table))])))
-  result
+  level <- levelUnlessDraws(level, draws)
+  submodel <- fit$submodels[[type]]
+  keys <- checkNewdata(newdata) %||% submodel$table
+  rows <- list(keys = keys, table = keys, mean = identity)
+  if (checkFlag(average)) {
+    # Every animal is at risk in the last interval.
+    animals <- takeRows(submodel$table, submodel$tableIndex[stats::na.omit(fit$pattern) * (length(fit$occasions) - 1)])
+    rows <- averagingTable(keys, !is.null(newdata), animals[setdiff(names(animals), c("time", "Time"))],
+                           rep(1, nrow(animals)), list(submodel$recipe))
+  }
+  parts <- if (type == "movement") paste0("sigma", toupper(fit$axes)) else type
+  values <- lapply(parts, function(part) t(rows$mean(t(spatialRateDraws(fit, part, rows$table)))))
+  cautionOnUndetermined(which(is.na(values[[1]][1, ])))
+  keys <- besideResults(rows$keys, c("parameter", intervalColumns))
+  do.call(rbind, Map(function(values, parameter) resultTable(cbind(keys, parameter), values, level, intervalColumns),
+                     values, parts))
 }
 
 #' Emigration and distances moved

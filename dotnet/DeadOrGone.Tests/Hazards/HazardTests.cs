@@ -16,7 +16,7 @@ public class HazardTests
     ];
 
     [TestCaseSource(nameof(Forms))]
-    public void TheCumulativeHazardIntegratesTheRateAndCanBeInverted(HazardForm form)
+    public void TheCumulativeHazardIntegratesTheRate(HazardForm form)
     {
         var hazard = new Hazard(form);
         hazard.Assign([.. hazard.Parameters.Select(parameter => parameter.Start)]);
@@ -29,20 +29,6 @@ public class HazardTests
                     .Within(1e-7)
                     .Percent
             );
-            Assert.That(AgeAtDeath.At(hazard, [cumulative], new RunControl())[0], Is.EqualTo(age).Within(1e-7).Percent);
         }
-    }
-
-    [Test]
-    public void AWeibullLifespanHasItsClosedForm([Values(0.5, 1, 3, 12)] double shape)
-    {
-        var hazard = new Hazard(new HazardForm("WE", "simple", 10));
-        hazard.Assign([shape, 0.2]);
-        Lifespan lifespan = new LifespanIntegrator(hazard).At(0, 1);
-        Assert.That(
-            new[] { lifespan.Expectancy, lifespan.Entropy, lifespan.Gini },
-            Is.EqualTo(new[] { 5 * SpecialFunctions.Gamma(1 + 1 / shape), 1 / shape, 1 - Math.Pow(2, -1 / shape) })
-                .Within(1e-6)
-        );
     }
 }

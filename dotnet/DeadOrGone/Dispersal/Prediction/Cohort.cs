@@ -1,195 +1,146 @@
 using DeadOrGone.Dispersal.Lives;
-using DeadOrGone.Hazards;
-using DeadOrGone.Numerics;
-using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Prediction;
 
-/// <summary>A cohort at one age.</summary>
-/// <param name="HazardFactor">The mean, over the living, of the factor on the hazard at home.</param>
-/// <param name="Remaining">Set only if it was asked for.</param>
-public readonly record struct CohortValue(double LogSurvival, double HazardFactor, Lifespan Remaining);
-
 /// <summary>
-/// The survival of a birth cohort whose leavers run another risk, or whose risk steps. It is stepped through age in panels, and each panel
-/// adds those that leave in it to those alive away. docs/dispersal-model.md gives the integral.
+/// Survival and its integrals, by walking a cohort through age in panels whose width adapts to their error.
+/// docs/dispersal-model.md gives the integrals.
 /// </summary>
-public sealed class Cohort(HazardForm form, double startAge, double minDispersalAge)
+internal sealed class Cohort
 {
-    private const double Negligible = 1e-14;
-    private const double Extinct = 1e-130;
+    private const double Tolerance = 1e-8;
     private const double LargestFall = 3;
-    private const int Points = PanelRule.Order + 1;
-    private readonly Hazard _hazard = new(form);
-    private readonly GammaTail _gamma = new();
-    private readonly Lanes[] _t = new Lanes[Vectors(Points)],
-        _u = new Lanes[Vectors(Points)],
-        _logU = new Lanes[Vectors(Points)];
-    private readonly GammaValue[] _tails = new GammaValue[Vectors(Points)];
-    private readonly Point[] _points = new Point[Points];
-    private CurveDraw _draw = null!;
-    private RiskPath _path = null!;
-    private Point _here;
-    private double _leavingFrom,
-        _age,
-        _away;
+    private const double NegligibleLogSurvival = -32;
+    private const double ExtinctLogSurvival = -300;
 
-    private double Alive => Math.Exp(-_here.Cumulative) * _here.NotLeft + _away;
+    /// <summary>Beyond this, rounding swamps a panel's fall, and the life that remains is taken as exponential.</summary>
+    private const double UnresolvedLogSurvival = -1e7;
+
+    /// <summary>Survival may step down between the start age and this age past it.</summary>
+    private const double JustPastStart = 1e-100;
+
+    private readonly FittedLife _life;
+    private readonly CohortPanel _panel;
+    private readonly bool _isMixed;
+    private readonly double _timeScale;
+    private readonly double[] _ages;
+    private readonly int[] _order;
+    private readonly Areas[] _areasBefore;
+    private double[]? _breakpoints;
+    private CohortState _here;
+    private double _width;
 
     /// <param name="ages">Past the start age, in any order.</param>
-    public CohortValue[] At(CurveDraw draw, double[] ages, bool withLifespans)
+    public Cohort(FittedLife life, double[] ages)
     {
-        Start(draw);
-        int[] order = [.. Enumerable.Range(0, ages.Length).OrderBy(i => ages[i])];
-        var values = new CohortValue[ages.Length];
-        var before = new Areas[ages.Length];
-        foreach (int i in order)
+        (_life, _panel, _ages, _isMixed) = (life, new CohortPanel(life), ages, life.IsMixed);
+        _timeScale = life.Description.Settings.Hazard.TimeScale;
+        _order = [.. Enumerable.Range(0, ages.Length).OrderBy(i => ages[i])];
+        (States, Remaining, _areasBefore) = (new CohortState[ages.Length], new Areas[ages.Length], new Areas[ages.Length]);
+    }
+
+    /// <summary>The cohort at each age.</summary>
+    public CohortState[] States { get; }
+
+    /// <summary>The integrals from each age on. The plain one is infinite where survival never reaches 0.</summary>
+    public Areas[] Remaining { get; }
+
+    /// <summary>Sets <see cref="States"/>, for the life's present draw and animal.</summary>
+    public void Walk()
+    {
+        _breakpoints ??= Breakpoints();
+        (_here, _width) = (_panel.First(), _timeScale / 4);
+        foreach (int i in _order)
         {
-            before[i] = Walk(ages[i], Extinct);
-            double factor = 1 + (draw.OutsideRisk - 1) * _away / Alive;
-            // Once all are as good as dead, the mix of the living is taken to hold.
-            double beyond = _age < ages[i] ? CumulativeAt(ages[i]) - _here.Cumulative : 0;
-            values[i] = new CohortValue(Math.Log(Alive) - factor * beyond, factor, default);
+            double floor = _here.LogSurvival + NegligibleLogSurvival;
+            _areasBefore[i] = WalkTo(_ages[i], _isMixed ? Math.Min(floor, ExtinctLogSurvival) : floor, _isMixed);
+            States[i] = _here = _here.Age < _ages[i] ? _panel.Skip(_here, _ages[i]) : _here;
         }
-        if (!withLifespans)
-            return values;
-        double floor = Alive * Negligible;
-        Areas after = Walk(1e9 * form.TimeScale, floor);
-        foreach (int i in order.Reverse())
+    }
+
+    /// <summary>Sets <see cref="Remaining"/> too.</summary>
+    public void WalkToTheEnd()
+    {
+        Walk();
+        double floor = _here.LogSurvival + NegligibleLogSurvival;
+        Areas after = WalkTo(1e9 * _timeScale, floor, false);
+        if (_here.LogSurvival > floor && _here.LogSurvival > UnresolvedLogSurvival)
+            after = new(double.PositiveInfinity, double.NaN, double.NaN);
+        for (int k = _order.Length - 1; k >= 0; k--)
         {
-            Lifespan endless = new(double.PositiveInfinity, double.NaN, double.NaN);
-            values[i] = values[i] with { Remaining = Alive > floor ? endless : Life(ages[i], values[i], after) };
-            after = after.Plus(before[i]);
+            int i = _order[k];
+            Remaining[i] = after = States[i].LogSurvival > UnresolvedLogSurvival + 100 ? after : Exponential(States[i]);
+            if (k > 0 && double.IsFinite(after.Plain))
+                after = _areasBefore[i].Plus(after, States[i].LogSurvival - States[_order[k - 1]].LogSurvival);
         }
-        return values;
     }
 
-    private Lifespan Life(double age, CohortValue at, Areas after)
+    private Areas Exponential(in CohortState at)
     {
-        double alive = Math.Exp(at.LogSurvival);
-        return alive > Extinct
-            ? new(
-                after.Plain / alive,
-                at.LogSurvival - after.TimesLog / after.Plain,
-                1 - after.Squared / (after.Plain * alive)
-            )
-            : new LifespanIntegrator(_hazard).At(age, _path.RiskAt(age) * at.HazardFactor);
+        double span = 1e-8 * at.Age,
+            mean = span / (at.LogSurvival - _panel.Skip(at, at.Age + span).LogSurvival);
+        mean = double.IsFinite(mean) ? mean : 0;
+        return new(mean, -mean, mean / 2);
     }
 
-    private void Start(CurveDraw draw)
+    private double[] Breakpoints()
     {
-        _draw = draw;
-        _hazard.Assign(draw.Hazard);
-        _path = new RiskPath(draw, _hazard);
-        _leavingFrom = draw.IsMixed ? minDispersalAge - startAge : double.PositiveInfinity;
-        if (draw.IsMixed)
-            _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
-        _age = 0;
-        Evaluate(0);
-        _here = new Point(0, 0, _points[^1].NotLeft);
-        _away = 1 - _here.NotLeft;
+        LifeSettings settings = _life.Description.Settings;
+        double leavingFrom = _isMixed ? settings.MinDispersalAge - settings.StartAge : 0;
+        return [.. _life.Life.Breakpoints.Concat(_life.Description.Steps).Append(leavingFrom).Order()];
     }
 
-    /// <summary>Steps on to an age, or until survival is below the floor. Returns the integrals over the way.</summary>
-    private Areas Walk(double to, double floor)
+    /// <summary>Walks on to an age, or until log survival is below the floor. Returns the integrals over the way.</summary>
+    /// <param name="followsFew">Keeps the relative error small even once few are left.</param>
+    private Areas WalkTo(double to, double floor, bool followsFew)
     {
         Areas areas = default;
-        while (_age < to && Alive > floor)
+        double atStart = _here.LogSurvival;
+        if (_here.Age == 0 && to > 0)
+            _here = _panel.Skip(_here, JustPastStart);
+        while (_here.Age < to && _here.LogSurvival > Math.Max(floor, UnresolvedLogSurvival))
         {
-            double end = Math.Min(_age < _leavingFrom ? Math.Min(to, _leavingFrom) : to, _age + WidestStep());
-            foreach (double step in _path.Steps)
-                end = step > _age ? Math.Min(end, step) : end;
-            Evaluate(end - _age);
-            for (int tries = 0; tries < 40 && !(Fall() <= LargestFall); tries++)
+            double fallen = atStart - _here.LogSurvival,
+                limit = Math.Min(to, NextBreakpoint());
+            CrossPanel(limit, followsFew ? 0 : fallen, followsFew ? 0 : areas.Plain * Math.Exp(fallen));
+            areas = areas.Plus(_panel.Areas, -fallen);
+            _here = _panel.State;
+        }
+        return areas;
+    }
+
+    private double NextBreakpoint()
+    {
+        foreach (double age in _breakpoints!)
+        {
+            if (age > _here.Age)
+                return age;
+        }
+        return double.PositiveInfinity;
+    }
+
+    /// <summary>Crosses the widest panel that is accurate enough. Late ones add little, so they may be rougher.</summary>
+    /// <param name="fallen">The fall of log survival so far.</param>
+    /// <param name="areaSoFar">The integral of survival so far, for each animal now alive.</param>
+    private void CrossPanel(double limit, double fallen, double areaSoFar)
+    {
+        double least = 1e-14 * _here.Age + 1e-30 * _timeScale;
+        for (double shrink = 0.5; ; shrink = Math.Max(shrink / 2, 0.1))
+        {
+            double end = Math.Min(limit, _here.Age + _width),
+                width = end - _here.Age;
+            _panel.Cross(_here, end);
+            // Survival's integral is off by less than the error times the width. The life that remains sets its scale.
+            double allowed = Tolerance * (areaSoFar + Math.Min(_timeScale, width / Math.Abs(_panel.Fall))) / width,
+                excess = _panel.Error / (allowed + 1e-14 * (_here.Dying + _here.DyingAway)),
+                room = (LargestFall + fallen) / Math.Abs(_panel.Fall);
+            if ((excess <= 1 && room >= 1) || width <= least)
             {
-                end = (_age + end) / 2;
-                Evaluate(end - _age);
+                double growth = Math.Min(excess < 1e-6 ? 3 : excess < 1e-3 ? 1.6 : 1.1, Math.Max(room, 1));
+                _width = Math.Max(_width, Math.Max(least, growth * width));
+                return;
             }
-            areas = areas.Plus(Step(end - _age));
-            _age = end;
+            _width = width * shrink;
         }
-        return areas;
-    }
-
-    private double Fall() => Math.Max(1, _draw.OutsideRisk) * (_points[^1].Cumulative - _here.Cumulative);
-
-    /// <summary>Panels grow from the ages at which a hazard may be singular, and stay narrow while animals leave.</summary>
-    private double WidestStep()
-    {
-        bool leaving = _age >= _leavingFrom;
-        double pastSingularity = leaving ? Math.Min(_age, _age - _leavingFrom) : _age;
-        double width = Math.Min(
-            2 * pastSingularity + 1e-4 * form.TimeScale,
-            _age > 20 * form.TimeScale ? _age / 4 : _hazard.LongestQuadratureScale
-        );
-        return leaving && _here.NotLeft - _draw.Stayers > Negligible
-            ? Math.Min(width, 1.5 * Math.Sqrt(Math.Max(_gamma.Shape, 1)) / _gamma.Rate)
-            : width;
-    }
-
-    /// <summary>The integral over leavers is taken by parts, since the density of leaving may be unbounded.</summary>
-    private Areas Step(double width)
-    {
-        double excess = _draw.OutsideRisk - 1,
-            homeSurvival = Math.Exp(-_here.Cumulative),
-            away = _away;
-        Span<double> left = stackalloc double[Points],
-            integrand = stackalloc double[Points];
-        for (int k = 0; k < Points; k++)
-        {
-            left[k] =
-                (_here.NotLeft - _points[k].NotLeft) * Math.Exp(excess * (_points[k].Cumulative - _here.Cumulative));
-            integrand[k] = left[k] * excess * _points[k].Rate * width;
-        }
-        Areas areas = default;
-        for (int k = 0; k < Points; k++)
-        {
-            double joined = homeSurvival * Math.Max(0, left[k] - PanelRule.IntegralUpTo(k, integrand));
-            away = (_away + joined) * Math.Exp(-_draw.OutsideRisk * (_points[k].Cumulative - _here.Cumulative));
-            if (k == PanelRule.Order)
-                break;
-            double alive = Math.Exp(-_points[k].Cumulative) * _points[k].NotLeft + away,
-                weighted = width * PanelRule.Weights[k] * alive;
-            areas = areas.Plus(new Areas(weighted, weighted * Math.Log(alive), weighted * alive));
-        }
-        (_here, _away) = (_points[^1], away);
-        return areas;
-    }
-
-    private double CumulativeAt(double age) => _path.Apply(All(age), _hazard.Evaluate(All(age))).Cumulative[0];
-
-    /// <summary>Fills the points of the next panel: its nodes, then its end.</summary>
-    private void Evaluate(double width)
-    {
-        bool leaving = _age >= _leavingFrom && _age + width > _leavingFrom;
-        for (int k = 0; k < Points; k++)
-        {
-            double step = width * (k < PanelRule.Order ? PanelRule.Nodes[k] : 1);
-            (Flat(_t)[k], Flat(_u)[k]) = (_age + step, _age - _leavingFrom + step);
-        }
-        ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(_t);
-        for (int i = 0; leaving && i < _u.Length; i++)
-            _logU[i] = Log(_u[i]);
-        if (leaving)
-            _gamma.Evaluate(_u, _logU, _tails);
-        for (int k = 0; k < Points; k++)
-        {
-            (int i, int lane) = Math.DivRem(k, Lanes.Count);
-            HazardValue own = _path.Apply(_t[i], hazard[i]);
-            _points[k] = new Point(
-                own.Rate[lane],
-                own.Cumulative[lane],
-                leaving ? _draw.Stayers + (1 - _draw.Stayers) * Math.Exp(_tails[i].LogTail[lane]) : 1
-            );
-        }
-    }
-
-    /// <summary>The hazard at home, its integral, and the chance of not having left.</summary>
-    private readonly record struct Point(double Rate, double Cumulative, double NotLeft);
-
-    /// <summary>The integrals of S, S log S and S².</summary>
-    private readonly record struct Areas(double Plain, double TimesLog, double Squared)
-    {
-        public Areas Plus(Areas other) => new(Plain + other.Plain, TimesLog + other.TimesLog, Squared + other.Squared);
     }
 }

@@ -1,6 +1,4 @@
 using DeadOrGone.Dispersal.Lives;
-using DeadOrGone.Hazards;
-using DeadOrGone.Numerics;
 using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Prediction;
@@ -10,144 +8,163 @@ public enum Curve
     Mortality,
     Survival,
     Density,
-    Component,
-    Dispersal,
-    Presence,
     IntervalSurvival,
-    Expectancy,
+
+    /// <summary>The density of the age at the description's move.</summary>
+    Dispersal,
+
+    /// <summary>The chance of being alive and not having made that move.</summary>
+    Presence,
+
+    /// <summary>The cumulative hazard of death. That of a cohort is the one at home.</summary>
     Cumulative,
     CumulativeLeaving,
+    Expectancy,
+
+    /// <summary>Four blocks of values: life expectancy, entropy, equality and the Gini coefficient.</summary>
+    Lifespan,
 }
 
-/// <summary>One draw of what a kind of animal's curves depend on. Gamma is a shape and a rate, or empty if it never leaves.</summary>
-/// <param name="OutsideRisk">Unless it is 1, curves of death are those of a whole cohort, leavers included.</param>
-public sealed record CurveDraw(double[] Hazard, double Risk, double[] Gamma, double Stayers = 0, double OutsideRisk = 1)
+/// <summary>Curves over age, composed from a life's hazards of dying and of leaving.</summary>
+public sealed class Curves(LifeDescription description, RunControl control)
 {
-    /// <summary>The ages past the start age at which the risk steps to each of <see cref="LaterRisks"/>.</summary>
-    public double[] Steps { get; init; } = [];
+    private readonly FittedLife _life = new(description);
 
-    public double[] LaterRisks { get; init; } = [];
-
-    public bool IsMixed => OutsideRisk != 1 && Gamma.Length > 0;
-}
-
-/// <summary>Curves over age, for each posterior draw.</summary>
-public sealed class Curves(HazardForm form, double startAge, double minDispersalAge)
-{
-    private readonly Hazard _hazard = new(form);
-    private readonly GammaTail _gamma = new();
-    private readonly Cohort _cohort = new(form, startAge, minDispersalAge);
-
-    /// <summary>Which part of the hazard <see cref="Curve.Component"/> is.</summary>
-    public int Component { get; init; }
+    /// <summary>Keeps one component of the hazard in <see cref="Curve.Mortality"/>.</summary>
+    public int? Component { get; init; }
 
     /// <summary>The span of age for <see cref="Curve.IntervalSurvival"/>.</summary>
     public double Width { get; init; }
 
-    /// <summary>For each age, the curve's value at each draw.</summary>
-    public double[][] Evaluate(Curve curve, double[] ages, CurveDraw[] draws, RunControl control)
+    /// <summary>For each age, the curve's mean over the animals at each draw.</summary>
+    public double[][] Evaluate(Curve curve, double[] ages)
     {
-        Lanes[] t = Pack([.. ages.Select(age => age - startAge)]),
-            row = new Lanes[t.Length];
-        var lifespans = new LifespanIntegrator(_hazard);
-        double[][] values = Array.ConvertAll(ages, _ => new double[draws.Length]);
-        for (int d = 0; d < draws.Length; d++)
+        double[] t = Array.ConvertAll(ages, age => age - description.Settings.StartAge);
+        Action<double[]> fill = curve switch
         {
-            control.ThrowIfCancelled();
-            CurveDraw draw = draws[d];
-            _hazard.Assign(draw.Hazard);
-            if (curve is Curve.Dispersal or Curve.Presence or Curve.CumulativeLeaving && draw.Gamma.Length > 0)
-                _gamma.Set(draw.Gamma[0], draw.Gamma[1]);
-            if (
-                (
-                    draw.IsMixed
-                    && curve is not (Curve.Dispersal or Curve.Presence or Curve.Cumulative or Curve.CumulativeLeaving)
-                ) || (draw.Steps.Length > 0 && curve == Curve.Expectancy)
-            )
-                FillForCohort(curve, t, ages.Length, draw, row);
-            else if (curve == Curve.Expectancy)
-                for (int i = 0; i < ages.Length; i++)
-                    Flat(row)[i] = lifespans.At(ages[i] - startAge, draw.Risk).Expectancy;
-            else
-                Fill(curve, t, draw, row);
-            Span<double> flat = Flat(row);
-            for (int i = 0; i < ages.Length; i++)
-                values[i][d] = flat[i];
-        }
-        return values;
+            Curve.Mortality => Mortality(t),
+            Curve.Survival => Exponentiated(LogSurvival(t)),
+            Curve.Density => Exponentiated(Joined(LogSurvival(t), Mortality(t), t, (log, rate) => log + Math.Log(rate))),
+            Curve.IntervalSurvival => Exponentiated(
+                Joined(LogSurvival(Array.ConvertAll(t, age => age + Width)), LogSurvival(t), t, (end, start) => end - start)
+            ),
+            Curve.Dispersal => Exponentiated(Read(new(description.Move), t, (rate, sum) => Log(rate) - sum)),
+            Curve.Presence => Exponentiated(LogPresence(t)),
+            Curve.Cumulative => Read(_life.Dying, t, (_, sum) => sum),
+            Curve.CumulativeLeaving => Read(new(description.Move), t, (_, sum) => sum),
+            _ => Lifespans(t),
+        };
+        return new AnimalMeans(_life).Of(curve == Curve.Lifespan ? 4 * t.Length : t.Length, fill, control);
     }
 
-    private void FillForCohort(Curve curve, Lanes[] t, int count, CurveDraw draw, Lanes[] row)
+    private static Action<double[]> Exponentiated(Action<double[]> logs)
     {
-        double[] ages = Flat(t)[..count].ToArray();
-        CohortValue[] cohort = _cohort.At(
-            draw,
-            curve == Curve.IntervalSurvival ? [.. ages, .. ages.Select(age => age + Width)] : ages,
-            curve == Curve.Expectancy
-        );
-        Fill(curve == Curve.Component ? curve : Curve.Mortality, t, draw, row);
-        Span<double> values = Flat(row);
-        for (int i = 0; i < count; i++)
+        Lanes[]? packed = null;
+        return values =>
         {
-            values[i] = curve switch
+            logs(values);
+            values.CopyTo(Flat(packed ??= Pack(values)));
+            for (int i = 0; i < packed.Length; i++)
+                packed[i] = ExpAbove(packed[i], -700);
+            Flat(packed)[..values.Length].CopyTo(values);
+        };
+    }
+
+    private static Action<double[]> Joined(
+        Action<double[]> first,
+        Action<double[]> second,
+        double[] t,
+        Func<double, double, double> join
+    )
+    {
+        double[] others = new double[t.Length];
+        return values =>
+        {
+            first(values);
+            second(others);
+            for (int i = 0; i < others.Length; i++)
+                values[i] = join(values[i], others[i]);
+        };
+    }
+
+    /// <param name="of">A function of the hazard and its integral.</param>
+    private Action<double[]> Read(Stage stage, double[] t, Func<Lanes, Lanes, Lanes> of)
+    {
+        var hazard = new PathHazard(_life, stage, t.Length);
+        (Lanes[] packed, Lanes[] results) = (Pack(t), Pack(t));
+        return values =>
+        {
+            hazard.Evaluate(packed);
+            for (int i = 0; i < results.Length; i++)
+                results[i] = of(hazard.Rate[i], hazard.Cumulative[i]);
+            Flat(results)[..t.Length].CopyTo(values);
+        };
+    }
+
+    private Action<double[]> LogSurvival(double[] t)
+    {
+        if (!_life.IsMixed)
+            return Read(_life.Dying, t, (_, sum) => -sum);
+        var cohort = new Cohort(_life, t);
+        return values =>
+        {
+            cohort.Walk();
+            for (int i = 0; i < t.Length; i++)
+                values[i] = cohort.States[i].LogSurvival;
+        };
+    }
+
+    private Action<double[]> LogPresence(double[] t)
+    {
+        Action<double[]> dying = Read(_life.Dying, t, (_, sum) => sum),
+            leaving = Read(new(description.Move), [.. t, 0], (_, sum) => sum);
+        double[] left = new double[t.Length + 1];
+        return values =>
+        {
+            dying(values);
+            leaving(left);
+            for (int i = 0; i < t.Length; i++)
+                values[i] = -values[i] - (left[i] - left[^1]);
+        };
+    }
+
+    /// <summary>A cohort's hazard is the mean of those at home and away, over the living.</summary>
+    private Action<double[]> Mortality(double[] t)
+    {
+        Action<double[]> atPlace = Read(_life.Dying, t, (rate, _) => rate),
+            away = Read(new(Leaving.None, Away: true), t, (rate, _) => rate);
+        Cohort? cohort = _life.IsMixed ? new(_life, t) : null;
+        double[] ratesAway = new double[t.Length];
+        return values =>
+        {
+            cohort?.Walk();
+            _life.Life.Mortality.Component = Component;
+            atPlace(values);
+            if (cohort is not null)
+                away(ratesAway);
+            _life.Life.Mortality.Component = null;
+            for (int i = 0; cohort is not null && i < t.Length; i++)
+                values[i] = cohort.States[i].Home * values[i] + cohort.States[i].Away * ratesAway[i];
+        };
+    }
+
+    /// <summary>e = ∫ S, H = −∫ S log S / e, equality = −log H, and Gini = 1 − ∫ S² / e.</summary>
+    private Action<double[]> Lifespans(double[] t)
+    {
+        var cohort = new Cohort(_life, t);
+        return values =>
+        {
+            cohort.WalkToTheEnd();
+            for (int i = 0; i < t.Length; i++)
             {
-                Curve.Survival => Math.Exp(cohort[i].LogSurvival),
-                Curve.Density => Math.Exp(Math.Log(values[i] * cohort[i].HazardFactor) + cohort[i].LogSurvival),
-                Curve.IntervalSurvival => Math.Exp(cohort[count + i].LogSurvival - cohort[i].LogSurvival),
-                Curve.Expectancy => cohort[i].Remaining.Expectancy,
-                _ => values[i] * cohort[i].HazardFactor,
-            };
-        }
-    }
-
-    private void Fill(Curve curve, Lanes[] t, CurveDraw draw, Lanes[] row)
-    {
-        var path = new RiskPath(draw, _hazard);
-        ReadOnlySpan<HazardValue> hazard = _hazard.Evaluate(t, curve == Curve.Component ? Component : null);
-        Lanes start = All(startAge - minDispersalAge);
-        for (int i = 0; i < t.Length; i++)
-        {
-            (Lanes rate, Lanes cumulative) = path.Apply(t[i], hazard[i]);
-            Lanes logSurvival = -cumulative,
-                u = t[i] + start;
-            row[i] = curve switch
-            {
-                Curve.Mortality or Curve.Component => rate,
-                Curve.Density => ExpOrZero(Log(rate) + logSurvival),
-                Curve.Dispersal => Vector.ConditionalSelect(
-                    Vector.GreaterThan(u, Lanes.Zero),
-                    (1 - draw.Stayers) * ExpOrZero(_gamma.LogDensity(u, Log(u))),
-                    Lanes.Zero
-                ),
-                Curve.IntervalSurvival => logSurvival,
-                Curve.Cumulative => -logSurvival,
-                Curve.CumulativeLeaving => draw.Gamma.Length > 0 ? -LogStay(u, draw) : default,
-                Curve.Presence when draw.Gamma.Length > 0 => ExpOrZero(
-                    logSurvival + LogStay(u, draw) - LogStay(start, draw)
-                ),
-                _ => ExpOrZero(logSurvival),
-            };
-        }
-        if (curve != Curve.IntervalSurvival)
-            return;
-        hazard = _hazard.Evaluate(Array.ConvertAll(t, age => age + All(Width)));
-        for (int i = 0; i < t.Length; i++)
-            row[i] = ExpOrZero(-path.Apply(t[i] + All(Width), hazard[i]).Cumulative - row[i]);
-    }
-
-    private static Lanes ExpOrZero(Lanes log) => ExpAbove(log, -700);
-
-    private Lanes LogStay(Lanes u, CurveDraw draw)
-    {
-        var atRisk = Vector.GreaterThan(u, Lanes.Zero);
-        if (!Vector.AnyWhereAllBitsSet(atRisk))
-            return default;
-        u = Vector.ConditionalSelect(atRisk, u, All(1 / _gamma.Rate));
-        Span<GammaValue> value = stackalloc GammaValue[1];
-        _gamma.Evaluate([u], [Log(u)], value);
-        Lanes logTail = value[0].LogTail;
-        if (draw.Stayers > 0)
-            logTail = Log(All(draw.Stayers) + (1 - draw.Stayers) * Exp(logTail));
-        return Vector.ConditionalSelect(atRisk, logTail, Lanes.Zero);
+                Areas areas = cohort.Remaining[i];
+                values[i] = areas.Plain;
+                if (values.Length == t.Length)
+                    continue;
+                values[t.Length + i] = -areas.TimesLog / areas.Plain;
+                values[2 * t.Length + i] = -Math.Log(values[t.Length + i]);
+                values[3 * t.Length + i] = 1 - areas.Squared / areas.Plain;
+            }
+        };
     }
 }

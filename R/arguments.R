@@ -63,21 +63,3 @@ checkNoDots <- function(...) {
   refuse("Unused argument", if (any(nzchar(names))) paste0(" ", listed(ticked(names[nzchar(names)]))),
          ". Check the spelling against the help page.")
 }
-
-chooseSeed <- function(seed) {
-  if (is.null(seed)) sample.int(.Machine$integer.max, 1) else checkCount(seed, -.Machine$integer.max)
-}
-
-withSeed <- function(seed, code) {
-  useDecimalPoint()
-  if (is.null(seed)) code else withr::with_seed(chooseSeed(seed), code)
-}
-
-`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
-
-# The arguments' names, or else the expressions that were passed.
-modelNames <- function(fits, expressions) {
-  written <- vapply(expressions, function(x) substr(deparse(x, nlines = 1), 1, 40), "")
-  names <- names(fits) %||% rep("", length(fits))
-  unname(ifelse(nzchar(names), names, written))
-}

@@ -1,6 +1,6 @@
 # Hazards of the dispersal model, fitted and ranked by how well they predict an animal that was left out.
 
-compareHazards <- function(data, ..., models = c("EX", "GO", "WE", "LO"), shapes = c("simple", "Makeham", "bathtub"),
+compareHazards <- function(data, ..., models = closedFormModels(), shapes = c("simple", "Makeham", "bathtub"),
                            model = models, shape = shapes, seed = NULL, progress = interactive()) {
   hazards <- hazardGrid(model, shape)
   seed <- if (inherits(data, "dispersalFit")) seed %||% data$sampler$seed else chooseSeed(seed)
@@ -85,13 +85,14 @@ entryLogLik.default <- function(fit, records) {
 hazardKeys <- function(table) table[["name"]] %||% paste(table$model, table$shape, sep = ".")
 
 hazardGrid <- function(models, shapes) {
-  among <- function(values, argument, name) {
+  among <- function(values, choices, name) {
     checkArgument(values, is.character(values) && length(values) > 0, "one or more names", name)
-    unique(vapply(values, checkChoice, "", eval(formals(fitDispersal)[[argument]]), name, USE.NAMES = FALSE))
+    unique(vapply(values, checkChoice, "", choices, name, USE.NAMES = FALSE))
   }
-  grid <- expand.grid(shape = among(shapes, "shape", "shapes"), model = among(models, "model", "models"),
-                      stringsAsFactors = FALSE)[2:1]
-  grid[!(grid$model == "EX" & grid$shape == "Makeham" & "simple" %in% grid$shape), ]
+  grid <- expand.grid(shape = among(shapes, defaultArguments()$shape, "shapes"),
+                      model = among(models, closedFormModels(), "models"), stringsAsFactors = FALSE)[2:1]
+  # A constant added to a constant hazard is no new model.
+  grid[!(familyOf(grid$model)$ageing == "" & grid$shape == "Makeham" & "simple" %in% grid$shape), ]
 }
 
 # The `fit`, each animal's `elpd` and `pLoo`, and any `problems`. Warnings about this fit go there, and not to the user.
@@ -172,14 +173,13 @@ plot.modelComparison <- function(x, ...) {
   survival <- curves[curves$panel == "Survival", ]
   alive <- survival$mean[matchRows(curves, survival[c("who", "age")])] >= 0.05
   curves <- withoutSpikes(curves[alive, ], rowKeys(curves[alive, c("label", "panel", "who")]))
-  colours <- if (is.null(rows[["name"]])) safeColours[match(rows$model, c("GO", "WE", "LO", "EX"))] else
-    rep_len(safeColours, nrow(rows))
+  colours <- if (is.null(rows[["name"]])) match(rows$model, hazardFamilies()$code) else seq_len(nrow(rows))
   ggplot2::ggplot(curves, ggplot2::aes(.data$age)) +
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), curves[curves$label == labels[1], ],
                          fill = "grey85") +
     ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
     ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
-    ggplot2::scale_colour_manual(values = colours) +
+    ggplot2::scale_colour_manual(values = rep_len(safeColours, max(colours))[colours]) +
     ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
     ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
     ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,

@@ -18,21 +18,6 @@ checkOutsideRisk <- function(outsideRisk) {
                           "outsideRisk"))
 }
 
-checkAssumptions <- function(settings) {
-  relaxed <- c(stayers = hasStayers(settings), arrivals = hasOwnArrivals(settings),
-               outsideRisk = hasOutsideRisk(settings))
-  if (!any(relaxed)) return(invisible())
-  named <- listed(ticked(names(which(relaxed))), last = "or")
-  if (settings$likelihood == "published") {
-    refuse("The papers' model has no ", named, ", so the published likelihood does not define it. Use ",
-           "likelihood = \"exact\".")
-  }
-  if (is.infinite(settings$minDispersalAge)) {
-    refuse("With minDispersalAge = Inf nobody leaves, so there is no use for ", named, ". Leave that out, or give ",
-           "the youngest age at which an animal can leave.")
-  }
-}
-
 adviseOnAssumptions <- function(fit) {
   if (hasOwnArrivals(fit$settings) && !fitsMove(fit, "arrival")) {
     note("No immigrant of the dispersing sex arrived past `minDispersalAge` and `startAge`, so arrivals = \"own\" ",

@@ -34,14 +34,14 @@ partArgument <- function(argument, part, formulas) {
   if (identical(names(formulas), "hazard")) argument else paste0(argument, "$", part)
 }
 
-checkShared <- function(share, settings) {
+checkSharedParameters <- function(share, settings) {
   if (length(share) == 0) return(NULL)
-  known <- c(hazardOf(c(settings, timeScale = 1))$parameters,
-             setdiff(parameterNames, c("a0", "a1", "c", "b0", "b1", "b2")), "outsideRisk", "probFemale")
+  hazard <- hazardOf(c(settings, timeScale = 1))$parameters
+  known <- c(hazard, dispersalParameters, "outsideRisk", "probFemale")
   checkArgument(share, is.character(share) && !anyNA(share), "names of parameters, such as \"b1\"", "share")
   if (!all(share %in% known)) {
     refuse("`share` names ", listed(ticked(setdiff(share, known))), ", which this model lacks. Its hazard has ",
-           listed(ticked(hazardOf(c(settings, timeScale = 1))$parameters), Inf), ".")
+           listed(ticked(hazard), Inf), ".")
   }
   unique(share)
 }
@@ -49,7 +49,8 @@ checkShared <- function(share, settings) {
 # Whether each sex and group has a value of its own for what a part's formula acts on.
 hasOwnLevel <- function(part, settings) {
   if (length(settings[["share"]]) == 0) return(TRUE)
-  levels <- intersect(c("a0", "c", if (settings$model == "WE") "b1" else "b0"), hazardOf(settings)$parameters)
+  hazard <- hazardOf(settings)
+  levels <- hazard$parameters[hazard$levels == 1]
   !all(switch(part, hazard = levels, dispersal = "natalRate", part) %in% settings$share)
 }
 

@@ -63,29 +63,6 @@ checkAgeBounds <- function(records, settings) {
     refuse("ageBounds = FALSE takes stated ages as exact, and ", counted(length(unknown), "animal"), " (",
            listed(quoted(records$id[unknown])), ") had none. Leave out either that argument or those animals.")
   }
-  if (settings$likelihood == "published" && hasAgeBounds(records, settings)) {
-    refuse("The papers' model has no uncertain ages, so the published likelihood does not define `ageBelow` and ",
-           "`ageAbove`. Use likelihood = \"exact\", or ageBounds = FALSE.")
-  }
-}
-
-checkRecordKinds <- function(records, settings) {
-  if (settings$likelihood == "published") {
-    lacking <- c(departWithin = hasLossIntervals(records, settings), originUnknown = any(records[["originUnknown"]]),
-                 arrivedEarlier = any(records[["arrivedEarlier"]]))
-    if (any(lacking)) {
-      refuse("The papers' model has no ", listed(ticked(names(which(lacking))), last = "or"), ", so the published ",
-             "likelihood does not define it. Use likelihood = \"exact\", or leave that column out.")
-    }
-  }
-  if (!any(records[["originUnknown"]]) || !any(mayBeEither(records, settings))) return(invisible())
-  if (settings$secondary %in% c("censor", "flagged")) {
-    refuse("secondary = ", quoted(settings$secondary), " reads the flags of immigrants, and an animal with ",
-           "`originUnknown` may not be one. Use secondary = \"all\" or \"none\".")
-  }
-  if (!is.null(records[["ch"]]) && settings$startAge > settings$minDispersalAge) {
-    refuse("In sighting histories, `originUnknown` needs a `startAge` no later than `minDispersalAge`. Lower it.")
-  }
 }
 
 # A fit that was saved without this setting kept no bounds.

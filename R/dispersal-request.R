@@ -6,7 +6,8 @@ dispersalRequest <- function(study) UseMethod("dispersalRequest")
 dispersalRequest.default <- function(study) {
   list(records = recordsRequest(study$records, study),
        covariates = designRequest(c(list(hazard = study$covariates), study[["parts"]])),
-       changes = study[["changes"]][c("at", "pattern")], settings = study$settings)
+       changes = study[["changes"]][c("at", "pattern")], settings = study$settings,
+       approximate = !isFALSE(study$settings[["approximate"]]))
 }
 
 recordsRequest <- function(records, study) {

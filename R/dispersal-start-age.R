@@ -92,7 +92,7 @@ startAgeDoubt <- function(fit) {
   least <- leastAges(fit)
   mayBeYoung <- hasUnknownAge(records) & least$ages < settings$startAge * (1 - 1e-9) &
     !(wasSeenArriving(records, settings) & settings$startAge <= settings$minDispersalAge)
-  if (mean(mayBeYoung) < 0.05 || (settings$model == "EX" && settings$shape != "bathtub")) return(NULL)
+  if (mean(mayBeYoung) < 0.05 || hazardOf(settings)$isAgeless == 1) return(NULL)
   paste0("Animals of unknown age count as having reached `startAge` = ", format(settings$startAge), " when first ",
          "seen. If some were younger, the curve is biased. ", least$remedy)
 }

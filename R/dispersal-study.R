@@ -33,10 +33,8 @@ dispersalStudy <- function(data, settings, options) {
   study[c("records", "groups", "extra")] <- list(records, grouping$groups, clusterColumns(table, names(records)))
   attr(study, "kept") <- NULL
   formulas <- checkParts(options$covariates, settings, "covariates")
-  if (settings$likelihood == "published" && (any(names(formulas) != "hazard") || !is.null(options$episodes))) {
-    refuse("The published likelihood has no `episodes`, and no `covariates` but the hazard's. Use likelihood = ",
-           "\"exact\".")
-  }
+  checkCombinations(settings, c(episodes = !is.null(options$episodes),
+                                "covariates of other parts than the hazard" = any(names(formulas) != "hazard")))
   study <- withCovariates(study, table, formulas, c("sex", source$by), "covariates",
                           episodeSpells(options$episodes, table, source$table, formulas, study))
   withObservation(study, table, options)
@@ -66,14 +64,11 @@ animalsOf <- function(data, settings, options) {
   }
   if ((is.data.frame(data) || (is.matrix(data) && !inherits(data, "Surv"))) &&
         holdsSightings(as.data.frame(data), columns)) {
-    checkSightingSettings(settings)
+    checkCombinations(settings, c("sighting histories" = TRUE))
     return(sightedAnimals(data, options$by, replace(options, "reader", paste0(options$reader, "Sightings()"))))
   }
-  if (length(all.vars(checkFormula(options$recapture, "recapture"))) > 0 || !is.null(options$recapturePeriods)) {
-    refuse("`recapture` and `recapturePeriods` are for sighting histories, and these are life histories, in ",
-           "which nobody ",
-           "is missed. Leave them out, or see ?readSightings.")
-  }
+  checkCombinations(settings, c("life histories" = TRUE, recapturePeriods = !is.null(options$recapturePeriods),
+                                recapture = length(all.vars(checkFormula(options$recapture, "recapture"))) > 0))
   inspection <- viaReader(paste0(options$reader, "LifeHistories()"), {
     inspection <- inspectLifeHistories(data, options$by, settings$startAge, settings$timeScale,
                                        c(options[c("columns", "codes")], quiet = NA))
@@ -91,15 +86,16 @@ checkFittable <- function(table, settings) {
   }
   checkFarAges(table, settings)
   checkAgeBounds(table, settings)
-  checkRecordKinds(table, settings)
+  checkCombinations(settings, recordFeatures(table, settings))
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
            "column.")
   }
   atStart <- table$lastAge == settings$startAge & table$fate != "alive"
-  if (settings$likelihood == "published" && settings$model == "WE" && any(atStart)) {
-    refuse("The Weibull hazard is 0 or infinite at `startAge`, where ", counted(sum(atStart), "animal"), " departed (",
-           listed(quoted(table$id[atStart])), "). Use likelihood = \"exact\", or a slightly different `startAge`.")
+  if (settings$likelihood == "published" && any(atStart) && hazardOf(settings)$isSingular == 1) {
+    refuse("The ", familyOf(settings$model)$name, " hazard is 0 or infinite at `startAge`, where ",
+           counted(sum(atStart), "animal"), " departed (", listed(quoted(table$id[atStart])),
+           "). Use likelihood = \"exact\", or a slightly different `startAge`.")
   }
 }
 
@@ -113,12 +109,4 @@ groupRecords <- function(columns) {
   rownames(groups) <- NULL
   Map(cautionOnLookalikes, groups, names(groups))
   list(groups = groups, index = distinct$index)
-}
-
-# Equal rows get equal labels, and different rows different ones, even where a value holds the separator.
-groupLabels <- function(groups) {
-  if (ncol(groups) == 0) return(rep("", nrow(groups)))
-  joined <- function(separator) do.call(paste, c(unname(lapply(groups, as.character)), sep = separator))
-  keys <- joined("\r")
-  make.unique(joined(":")[!duplicated(keys)])[match(keys, unique(keys))]
 }

@@ -22,6 +22,18 @@ fitFromVersion1 <- function(fit) {
   replace(upgrade(fit), "formatVersion", 2L)
 }
 
+# For a fit that was saved without its arguments.
+argumentsOfSettings <- function(settings) {
+  arguments <- defaultArguments()
+  kept <- setdiff(intersect(modelArguments, names(settings)), "priors")
+  arguments[kept] <- settings[kept]
+  if (settings$dispersingSex == "all") arguments$dispersingSex <- "m"
+  if (is.na(outsideRiskOf(settings))) arguments$outsideRisk <- settings$priors$outsideRisk
+  arguments$priors <- dispersalPriors(settings$priorPreset, spread = settings[["priorSpread"]] %||% 1)
+  arguments$priors$single <- settings$priors[names(settings$priors) != "outsideRisk"]
+  arguments
+}
+
 outdatedWarning <- function(what) correctedSince(what, "version 0.1.0")
 
 # A warning for a fit whose data mix features in a way that has since been corrected.

@@ -122,8 +122,6 @@ allWarnings <- function(fit) {
   c(fit$warnings, if (is.null(fit$draws)) searchProblems(fit) else convergenceProblems(fit), failedChecks(fit))
 }
 
-spacedDraws <- function(fit, most) evenlySpread(seq_len(nrow(fit$draws)), most)
-
 # For each column of draws, whether the priors decide it. Raising the priors to a power moves a posterior moment by its
 # covariance with their log density; for a normal posterior, the variance's relative fall is the priors' share.
 ledByPriors <- function(draws, logPrior) {

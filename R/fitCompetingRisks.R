@@ -31,7 +31,7 @@
 fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simple", startAge = 0, priors = NULL,
                               chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL,
                               progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
-                              columns = NULL, codes = NULL) {
+                              columns = NULL, codes = NULL, approximate = TRUE) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   tracked <- viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes))
   tracked$.row <- seq_len(nrow(tracked))
@@ -49,8 +49,8 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   sampled <- Map(function(formula, cause, k) {
     settings <- list(
       minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "m", likelihood = "exact",
-      expert = "ignore", secondary = "none", censusInterval = 0,
-      model = byCause(model, c("GO", "EX", "WE", "LO"), cause, "model"),
+      expert = "ignore", secondary = "none", censusInterval = 0, approximate = checkFlag(approximate),
+      model = byCause(model, closedFormModels(), cause, "model"),
       shape = byCause(shape, c("simple", "Makeham", "bathtub"), cause, "shape")
     )
     settings <- withPriors(settings, priors)
@@ -61,7 +61,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   }, hazards, names(hazards), seq_along(hazards))
   parts <- lapply(sampled, `[[`, "fit")
   if (isTRUE(negativeSenescence) && !any(vapply(parts, function(part) part$settings$negativeSenescence, TRUE))) {
-    checkSlopeSign(replace(parts[[1]]$settings, "negativeSenescence", TRUE))
+    checkCombinations(replace(parts[[1]]$settings, "negativeSenescence", TRUE))
   }
 
   labels <- unlist(Map(function(part, cause) {
@@ -118,7 +118,7 @@ withSharedLevels <- function(settings, causes) {
 
 # In a bathtub the juvenile term is the one that falls, and a prior for positive numbers keeps the slope positive.
 slopeMayFall <- function(chosen, settings) {
-  if (!is.null(chosen)) return(checkFlag(chosen, "negativeSenescence") && settings$model %in% c("GO", "LO"))
+  if (!is.null(chosen)) return(checkFlag(chosen, "negativeSenescence") && familyOf(settings$model)$canFall)
   settings$model == "GO" && settings$shape != "bathtub" && (settings$priors[["b1"]]$family %||% "Normal") == "Normal"
 }
 

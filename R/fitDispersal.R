@@ -12,6 +12,20 @@
 #' natives leave, and that leaving does not change mortality. [checkFit()] tests the first two; `stayers`, `arrivals`
 #' and `outsideRisk` relax all three; and [sensitivity()] shows how much the answer rests on them.
 #'
+#' @section The arguments by subject:
+#' | subject | arguments |
+#' | --- | --- |
+#' | the data | `data`, `columns`, `codes`, `startAge`, `ageBounds`, `censusInterval` |
+#' | the hazard of death | `model`, `shape`, `negativeSenescence` |
+#' | leaving | `minDispersalAge`, `dispersingSex`, `expert`, `secondary`, `stayers`, `arrivals`, `outsideRisk` |
+#' | groups and covariates | `by`, `share`, `covariates`, `episodes` |
+#' | unknown sexes and ages | `probFemale`, `growthRate` |
+#' | sighting histories | `recapture`, `recapturePeriods` |
+#' | the posterior | `likelihood`, `priors` |
+#' | the computation | `chains`, `draws`, `warmup`, `targetAcceptance`, `approximate`, `seed`, `cores`, `progress` |
+#'
+#' [refusals] lists the combinations that cannot be fitted.
+#'
 #' @section Losses within an interval, and animals that were already there:
 #' Three optional columns of the data say what a field study often cannot see.
 #'
@@ -81,9 +95,9 @@
 #'   `"evidence"`: flags err both ways, at rates that are estimated.
 #' @param secondary Whether immigrants leave again. `"none"`: no. `"censor"`: flagged missing immigrants count as
 #'   alive. `"flagged"`: only the flagged may have left. `"all"`: any may have.
-#' @param model,shape The hazard, as in BaSTA. `model` is Gompertz, exponential, Weibull or logistic; `"Makeham"` adds
-#'   a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's `b0` is itself the constant, so it
-#'   has no `c`.
+#' @param model,shape The hazard, as in BaSTA. `model` is `"GO"` (Gompertz), `"EX"` (exponential), `"WE"` (Weibull) or
+#'   `"LO"` (logistic); `"Makeham"` adds a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's
+#'   `b0` is itself the constant, so it has no `c`.
 #' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter` or
 #'   `~ mass * sex + (1 | pride)`; or a list with a formula for each of several parts, such as
 #'   `list(b1 = ~ rank, dispersal = ~ mass)`. See [formulas]. Parameters hold at the mean of the design's columns.
@@ -113,13 +127,15 @@
 #'   that was already present is taken from the stable age distribution at that rate.
 #' @param recapture For sighting histories, a formula for the logit of the chance of a sighting, over the factor `time`,
 #'   the number `Time` since the first survey, `sex`, the groups and the animals' covariates. The first survey has the
-#'   second's chance, unless the counts of first sightings show otherwise. Sightings cannot be combined with `expert`,
-#'   `censusInterval`, flags or the published likelihood.
+#'   second's chance, unless the counts of first sightings show otherwise.
 #' @param recapturePeriods The times at which that chance changes, as in BaSTA's `recaptTrans`.
 #' @param share Names of parameters, such as `"b1"`, that have one value for all sexes and groups. Their draws have no
 #'   index.
 #' @param episodes A table of covariates that change with time, or a list of tables. See below.
-#' @return A fit of class `dispersalFit`, which can be saved with [saveRDS()].
+#' @param approximate Whether a large study's likelihood may be computed from fewer, weighted records, with its error
+#'   checked against the full sum. `FALSE` sums every record at every step, which is slower.
+#' @return A fit of class `dispersalFit`, and for sighting histories also `sightingsFit`. It can be saved with
+#'   [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
 #'   [lifeTable()], [fates()], [ages()], [compareModels()], [draws], [report()], [fitWarnings].
 #' @references Barthold JA, Packer C, Loveridge AJ, Macdonald DW, Colchero F (2016). Dead or gone? Bayesian inference
@@ -133,31 +149,37 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          dispersingSex = c("m", "f", "both"), likelihood = c("exact", "published"),
                          expert = c("ignore", "known", "possible", "evidence"),
                          secondary = c("none", "censor", "flagged", "all"),
-                         model = c("GO", "EX", "WE", "LO"), shape = c("bathtub", "Makeham", "simple"),
+                         model = "GO", shape = c("bathtub", "Makeham", "simple"),
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
                          targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
                          stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1, ageBounds = TRUE,
                          growthRate = 0, recapture = ~ 1, recapturePeriods = NULL, share = NULL,
-                         episodes = NULL) {
+                         episodes = NULL, approximate = TRUE) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
   settings <- dispersalSettings(mget(modelArguments))
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  fitStudy(dispersalStudy(data, settings, mget(dataArguments)), sampler)
+  fitStudy(dispersalStudy(data, settings, mget(dataArguments)), sampler, mget(modelArguments))
 }
 
-modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "model", "shape", "arrivals")
+modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "shape", "arrivals")
 
-modelArguments <- c(modelChoices, "minDispersalAge", "startAge", "censusInterval", "probFemale", "negativeSenescence",
-                    "stayers", "outsideRisk", "priors", "ageBounds", "growthRate", "share")
+modelArguments <- c(modelChoices, "model", "minDispersalAge", "startAge", "censusInterval", "probFemale",
+                    "negativeSenescence", "stayers", "outsideRisk", "priors", "ageBounds", "growthRate", "share",
+                    "approximate")
 
 dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods", "episodes")
+
+defaultArguments <- function() {
+  c(lapply(formals(fitDispersal)[setdiff(modelArguments, "minDispersalAge")], eval), minDispersalAge = Inf)
+}
 
 dispersalSettings <- function(given) {
   choices <- Map(checkChoice, given[modelChoices], lapply(formals(fitDispersal)[modelChoices], eval), modelChoices)
   settings <- c(choices, list(
+    model = checkModel(given$model), approximate = checkFlag(given$approximate, "approximate"),
     minDispersalAge = checkNumber(given$minDispersalAge, 0, infinite = TRUE, name = "minDispersalAge"),
     startAge = checkNumber(given$startAge, 0, name = "startAge"),
     censusInterval = checkNumber(given$censusInterval, 0, name = "censusInterval"),
@@ -167,15 +189,16 @@ dispersalSettings <- function(given) {
     ageBounds = checkFlag(given$ageBounds, "ageBounds"),
     growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
   ))
-  settings$share <- checkShared(given$share, settings)
-  checkSlopeSign(settings)
-  checkAssumptions(settings)
-  settings <- withPriors(checkPublished(settings), given$priors)
+  settings$share <- checkSharedParameters(given$share, settings)
+  checkCombinations(settings)
+  if (settings$likelihood == "published") settings$probFemale <- settings$probFemale %||% 0.5
+  settings <- withPriors(settings, given$priors)
   if (is.na(settings$outsideRisk)) settings$priors$outsideRisk <- given$outsideRisk
   settings
 }
 
-fitStudy <- function(study, sampler) {
+# The fit keeps `arguments`, the model's as they were given, so that it can be made again.
+fitStudy <- function(study, sampler, arguments) {
   adviseOnStudy(study)
   sampled <- sampleDispersal(study, sampler)
   # A few weights in the likelihood are counts that only a fit can make. They barely depend on themselves.
@@ -190,6 +213,7 @@ fitStudy <- function(study, sampler) {
   }
   fit <- sampled$fit
   fit$inflow <- inflow
+  fit$arguments <- arguments[modelArguments]
   withDoubts(finishFit(fit, sampler), list(
     originDoubt(fit), inflowDoubt(fit), firstSurveyDoubt(fit, unmarked), lateLevelsDoubt(fit), ownPastDoubt(fit),
     stoppedChangesDoubt(fit), startAgeDoubt(fit), lateReportsDoubt(fit), immatureDoubt(fit),
@@ -197,76 +221,9 @@ fitStudy <- function(study, sampler) {
   ))
 }
 
-checkSlopeSign <- function(settings) {
-  if (settings$negativeSenescence && !settings$model %in% c("GO", "LO")) {
-    refuse("`negativeSenescence` frees the sign of a Gompertz slope, and model = ", quoted(settings$model),
-           " has none. Leave it out; the Weibull hazard can fall without it.")
-  }
-}
-
-checkPublished <- function(settings) {
-  if (settings$likelihood == "exact") return(settings)
-  lacking <- c("expert = \"evidence\"" = settings$expert == "evidence",
-               "secondary = \"all\"" = settings$secondary == "all", "censusInterval" = settings$censusInterval > 0)
-  if (any(lacking)) {
-    refuse("The papers' model has no ", listed(ticked(names(which(lacking))), last = "or"),
-           ", so the published likelihood does not define it. Use likelihood = \"exact\".")
-  }
-  settings$probFemale <- settings$probFemale %||% 0.5
-  settings
-}
-
 withPriors <- function(settings, priors) {
   priors <- priors %||% dispersalPriors(if (settings$likelihood == "exact") "weak" else "published")
   checkClass(priors, "dispersalPriors", "dispersalPriors()")
   c(settings, list(priorPreset = priors$preset, priors = priors$single), timeScale = priors$timeScale,
     priorSpread = priors[["spread"]])
-}
-
-# About the most parameters that one group can have.
-mostPerGroup <- 24
-
-# The fit, and a `trace` of what the sampler saw in each independent part of it.
-sampleDispersal <- function(study, sampler) {
-  shared <- length(unlist(lapply(designsOf(study), `[[`, "names"))) + length(study[["survey"]]$names)
-  if (shared + length(c(study$settings$share, study$covariates[["random"]])) > 0 && mostPerGroup * nrow(study$groups) +
-        shared > limits$parameters) {
-    refuse("Covariates, recapture and `share` tie all groups into one model, which could have over ",
-           number(limits$parameters),
-           " parameters here. Use fewer groups or covariates.")
-  }
-  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
-  # What reading and checking have left behind would otherwise add to the core's peak of memory.
-  if (nrow(study$records) >= 5e5) gc(FALSE)
-  joined <- joinedSpells(study$records, study$settings)
-  request <- dispersalRequest(withStandardSlopes(replace(study, "records", list(joined))))
-  parts <- runSampler("dispersal.fit", request, sampler)
-  gather <- function(...) unlist(lapply(parts, `[[`, c(...)))
-  parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
-  if (study$settings$dispersingSex == "all") parameters$sex[parameters$sex > 0] <- 3L
-  study$parameters <- parameters
-  study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
-                            refits = max(gather("refits")))
-  runs <- lapply(parts, `[[`, "chains")
-  fit <- withSubclass(newFit("dispersalFit", study, runs, parameterLabels(study), sampler))
-  prior <- matrix(gather("parameters", "priorDraws"), ncol = sum(!isEffect(fit)))
-  leading <- which(!isEffect(fit))
-  for (design in designsOf(study)) {
-    slopes <- slopeColumns(fit, design)
-    fit$draws[, slopes] <- tcrossprod(fit$draws[, slopes, drop = FALSE], design$basis)
-    prior[, match(slopes, leading)] <- tcrossprod(prior[, match(slopes, leading), drop = FALSE], design$basis)
-  }
-  fit$widthOverPrior <- replace(rep(NA_real_, nrow(parameters)), leading,
-                                widthOverPrior(mainDraws(fit), prior, gather("parameters", "transform")[leading]))
-  adviseOnFit(fit, attr(joined, "kept")[gather("unexplainedLeavings")], attr(joined, "kept")[gather("unreadFlags")])
-  list(fit = fit,
-       trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))
-}
-
-parameterLabels <- function(study) {
-  parameters <- study$parameters
-  sex <- c(NA, curveSexes)[parameters$sex + 1]
-  group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
-  index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
-  ifelse(is.na(index), parameters$name, paste0(parameters$name, "[", index, "]"))
 }

@@ -89,8 +89,6 @@ sameValues <- function(first, second) {
   isTRUE(all.equal(plain(first), plain(second), tolerance = 1e-9))
 }
 
-attempted <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
-
 isRowwise <- function(call, value, table, env) {
   key <- as.matrix(xtfrm(if (is.matrix(value)) value[, 1] else value))
   rows <- unique(c(1, nrow(table), which.min(key), which.max(key)))

@@ -102,7 +102,8 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
   if ("outsideRisk" %in% names(given)) {
     refuse("Give that prior as fitDispersal(outsideRisk = ), which then estimates it.")
   }
-  unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% parameterNames |
+  known <- if (length(single) > 0) c(hazardParameterNames(), dispersalParameters)
+  unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
                                grepl("^(probFemale|(beta|recapture|sd)(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
@@ -112,11 +113,10 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
               spread = if (checkNumber(spread, 0.1, 10) != 1) as.double(spread)), class = "dispersalPriors")
 }
 
-# Those that each sex may have.
-parameterNames <- c("a0", "a1", "c", "b0", "b1", "b2", "natalShape", "natalRate", "secondaryShape", "secondaryRate",
-                    "found",
-                    "confirmed", "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape",
-                    "arrivalRate", "foundMarked")
+# Those that each sex may have, beside the hazard's.
+dispersalParameters <- c("natalShape", "natalRate", "secondaryShape", "secondaryRate", "found", "confirmed",
+                         "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate",
+                         "foundMarked")
 
 spreadPhrase <- function(settings, spread = settings[["priorSpread"]]) {
   if (!is.null(spread)) paste0(", all made ", format(spread), " times as wide")

@@ -1,17 +1,5 @@
 # From sighting histories to the records that are fitted. Their times count occasions, from 1.
 
-checkSightingSettings <- function(settings) {
-  lacking <- c("likelihood = \"published\"" = settings$likelihood == "published",
-               censusInterval = settings$censusInterval > 0,
-               expert = settings$expert != "ignore", "secondary = \"censor\"" = settings$secondary == "censor",
-               "secondary = \"flagged\"" = settings$secondary == "flagged")
-  if (any(lacking)) {
-    refuse("Sighting histories have no use for ", listed(ticked(names(which(lacking))), last = "or"),
-           ": departures are known ",
-           "only to the occasion, and a missing animal may still be there, so flags do not apply. Leave that out.")
-  }
-}
-
 # The table of animals, with the `times` of its occasions and whether each was `surveyed`.
 sightedAnimals <- function(data, by, options) {
   table <- viaReader(options$reader, convertSightings(data, columns = options$columns, codes = options$codes))

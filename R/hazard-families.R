@@ -1,0 +1,70 @@
+# What the core says of the families of hazard. R keeps no list of its own.
+
+# A row for each family: its `code` and `name`, what it can do, and the names of its parameters by role.
+hazardFamilies <- function() {
+  if (is.null(coreState$families)) {
+    families <- list2DF(callCore("hazard.families"))
+    flags <- c("takesShape", "canFall", "isClosedForm")
+    families[flags] <- lapply(families[flags], as.logical)
+    coreState$families <- families
+  }
+  coreState$families
+}
+
+familyOf <- function(model) lapply(hazardFamilies(), `[`, match(model, hazardFamilies()$code))
+
+closedFormModels <- function() hazardFamilies()$code[hazardFamilies()$isClosedForm]
+
+# As with match.arg(), several codes stand for the first: a caller may pass on its own default.
+checkModel <- function(model, name = "model") {
+  if (length(model) > 3 && all(model %in% closedFormModels())) model <- model[1]
+  checkChoice(model, closedFormModels(), name)
+}
+
+# The names of the parameters of every family with a formula.
+hazardParameterNames <- function() {
+  unique(unlist(lapply(closedFormModels(), function(model) {
+    hazardOf(c(dispersalSettings(replace(defaultArguments(), "model", model)), timeScale = 1))$parameters
+  })))
+}
+
+# The names that another family gives to the parameters with the same roles, or NA where it lacks one.
+namesInFamily <- function(names, from, to) {
+  roles <- function(model) unlist(familyOf(model)[c("level", "ageing", "plateau")], use.names = FALSE)
+  renamed <- ifelse(names %in% setdiff(roles(from), ""), roles(to)[match(names, roles(from))], names)
+  replace(renamed, renamed == "" & names != "", NA)
+}
+
+# Arguments that were meant for one family of hazard, as they apply to another.
+inFamily <- function(arguments, from, to) {
+  to <- checkModel(to)
+  if (from == to) return(arguments)
+  if (is.character(arguments[["share"]])) {
+    arguments$share <- as.vector(stats::na.omit(namesInFamily(arguments$share, from, to)))
+  }
+  if (is.list(arguments[["covariates"]]) && !is.null(names(arguments$covariates))) {
+    parts <- namesInFamily(names(arguments$covariates), from, to)
+    if (anyNA(parts)) {
+      refuse("`covariates` has a formula for ", listed(ticked(names(arguments$covariates)[is.na(parts)])),
+             ", and model = ", quoted(to), " has no such parameter.")
+    }
+    names(arguments$covariates) <- parts
+  }
+  # Families with a Gompertz slope mean the same by their parameters.
+  if (familyOf(from)$canFall && familyOf(to)$canFall) return(arguments)
+  if (isTRUE(arguments[["negativeSenescence"]])) arguments$negativeSenescence <- FALSE
+  if (inherits(arguments[["priors"]], "dispersalPriors")) {
+    single <- arguments$priors$single
+    parameters <- sub("^(beta\\[)?(\\w+).*", "\\2", names(single))
+    roles <- unlist(hazardFamilies()[c("level", "ageing", "plateau")])
+    arguments$priors$single <- single[!parameters %in% roles]
+  }
+  arguments
+}
+
+partsInFamily <- function(parts, from, to) {
+  renamed <- namesInFamily(names(parts), from, to)
+  stats::setNames(Map(function(design, old, new) {
+    replace(design, "names", list(paste0(new, substring(design$names, nchar(old) + 1))))
+  }, parts, names(parts), renamed), renamed)
+}

@@ -5,8 +5,9 @@ noCovariates <- list(names = character(), columns = list())
 # The centred design as its distinct rows, with each record's `pattern` among them and the `basis` of its priors.
 # `strata` names the columns whose combinations each have a hazard level of their own.
 # `prefix` goes before the names of its slopes. A row stands for `weights` animals. `means` replaces the animals' own
-# means of some variables.
-covariateDesign <- function(formula, table, strata, priors, argument, prefix = "", weights = NULL, means = NULL) {
+# means of some variables, and `isNumber` says of some whether a typical animal has their mean.
+covariateDesign <- function(formula, table, strata, priors, argument, prefix = "", weights = NULL, means = NULL,
+                            isNumber = NULL) {
   none <- c(noCovariates, list(pattern = rep(1L, nrow(table))))
   if (is.null(formula)) return(none)
   design <- newDesign(formula, table, argument, table$id, weights)
@@ -21,7 +22,8 @@ covariateDesign <- function(formula, table, strata, priors, argument, prefix = "
     as.vector(rowsum(weights, distinct$index)) / sum(weights)
   animals <- takeRows(table[design$recipe$variables], distinct$first)
   covariates <- list(names = paste0(prefix, colnames(design$matrix)[used]), recipe = design$recipe, used = used,
-                     typical = typicalAnimals(design, table, weights))
+                     typical = typicalAnimals(design, table, weights, isNumber),
+                     madeOf = lapply(used, function(k) Find(function(b) k %in% b$columns, design$blocks)$variables))
   moved <- animals
   for (name in intersect(names(means), covariates$typical$numeric)) {
     moved[[name]] <- moved[[name]] + means[[name]] - covariates$typical$table[[name]][1]
@@ -56,7 +58,7 @@ slopePriors <- function(names, priors) {
 stratumCentres <- function(covariates, animals, shares, strata) {
   keys <- animals[intersect(strata, names(animals))]
   keys <- takeRows(keys, distinctRows(keys, nrow(animals))$first)
-  rows <- lapply(seq_len(nrow(keys)), function(k) meanDesignRow(covariates$recipe, animals, shares, takeRows(keys, k)))
+  rows <- lapply(seq_len(nrow(keys)), function(k) meanDesignRows(covariates$recipe, animals, shares, takeRows(keys, k)))
   list(keys = keys, values = do.call(rbind, rows)[, covariates$used, drop = FALSE])
 }
 
@@ -78,18 +80,23 @@ refuseRedundant <- function(columns, argument, strata = "sex, `by`") {
          "other covariates, so its effect cannot be estimated. Take it out of ", ticked(argument), ".")
 }
 
+centredRows <- function(design, table, argument = "newdata") {
+  applyDesign(design$recipe, table, argument)[, design$used, drop = FALSE] - centresOf(design, table)
+}
+
 # Centred design rows for the animals in `table`, NA where the data do not determine them. Unless their covariates are
-# `given`, they are typical animals of their sex and group.
+# `given`, they are typical animals of their sex and group. A clock that the table lacks is typical in any case.
 centredCovariates <- function(covariates, table, given) {
   if (length(covariates$names) == 0 || (!given && is.null(covariates$typical))) {
     return(matrix(0, nrow(table), length(covariates$names)))
   }
-  rows <- if (given) list(applyDesign(covariates$recipe, table)) else lapply(seq_len(nrow(table)), function(k) {
-    own <- takeRows(table[intersect(c(names(covariates$centres$keys), covariates[["own"]]), names(table))], k)
-    meanDesignRow(covariates$recipe, covariates$typical$table, covariates$typical$shares, own)
-  })
-  x <- do.call(rbind, rows)[, covariates$used, drop = FALSE] - centresOf(covariates, table)
-  x[!unlist(lapply(rows, attr, "determined")), ] <- NA
+  recipe <- covariates$recipe
+  own <- c(names(covariates$centres$keys), covariates[["own"]], covariates[["clocks"]], if (given) recipe$variables)
+  if (given) checkHasVariables(table, setdiff(recipe$variables, covariates[["clocks"]]), "newdata")
+  rows <- if (all(recipe$variables %in% intersect(own, names(table)))) applyDesign(recipe, table) else
+    meanDesignRows(recipe, covariates$typical$table, covariates$typical$shares, table[intersect(own, names(table))])
+  x <- rows[, covariates$used, drop = FALSE] - centresOf(covariates, table)
+  x[!attr(rows, "determined"), ] <- NA
   x
 }
 
@@ -109,10 +116,7 @@ withStandardSlopes <- function(study) {
       study$settings$priors[[names(chosen)[k]]] <- rescaledPrior(chosen[[k]], design$basis[k, k])
     }
   }
-  standard <- function(design) {
-    if (length(design$names) > 0) design$columns <- flatColumns(list(do.call(cbind, design$columns) %*% design$basis))
-    design
-  }
+  standard <- function(design) replace(design, "isStandard", TRUE)
   study$covariates <- standard(study$covariates)
   if (length(study[["parts"]]) > 0) study$parts <- lapply(study$parts, standard)
   if (!is.null(study[["survey"]])) study$survey$design <- standard(study$survey$design)
@@ -121,12 +125,14 @@ withStandardSlopes <- function(study) {
 
 # Says what the default curves are for, or gives NULL.
 typicalCaption <- function(covariates) {
-  variables <- setdiff(covariates$recipe$variables, c(names(covariates$centres$keys), covariates[["own"]]))
+  variables <- setdiff(covariates$recipe$variables,
+                       c(names(covariates$centres$keys), covariates[["own"]], intersect("Age", covariates[["clocks"]])))
   if (length(variables) == 0) return(NULL)
   if (is.null(covariates$typical)) return("Curves hold each column of the design at its mean.")
   numeric <- intersect(variables, covariates$typical$numeric)
-  means <- vapply(covariates$typical$table[numeric], function(column) toString(format(rowsOf(column, 1), digits = 4)),
-                  "")
+  means <- vapply(numeric, function(name) {
+    toString(format(rowsOf(covariates$typical$table[[name]], 1), digits = 4 + (name == "Year")))
+  }, "")
   paste0("Curves hold ", listed(c(sprintf("%s at its mean (%s)", numeric, means),
                                   sprintf("%s at its average effect", setdiff(variables, numeric))), Inf), ".")
 }

@@ -18,16 +18,9 @@ checkParts <- function(covariates, settings, argument, others = c("dispersal", "
              if (part %in% intersect(names(needs), others)) paste0("It needs ", needs[[part]], ".") else
                paste0("Use ", listed(ticked(known), Inf, "or"), "."))
     }
-    checkPartFormula(covariates[[part]], part, partArgument(argument, part, covariates))
+    checkHazardFormula(covariates[[part]], partArgument(argument, part, covariates))
   }
   covariates
-}
-
-checkPartFormula <- function(formula, part, argument) {
-  checkHazardFormula(formula, argument)
-  if (part != "hazard" && hasRandomTerms(formula)) {
-    refuse(ticked(argument), " has a random term, and only `hazard` can. Move it there.")
-  }
 }
 
 partArgument <- function(argument, part, formulas) {
@@ -54,99 +47,24 @@ hasOwnLevel <- function(part, settings) {
   !all(switch(part, hazard = levels, dispersal = "natalRate", part) %in% settings$share)
 }
 
-# Adds the designs to a study whose animals are in `table`. `spells` splits them where a covariate changes.
-withCovariates <- function(study, table, formulas, strata, argument, spells = NULL) {
-  settings <- study$settings
-  hasPast <- any(spells$isPast)
-  watched <- if (hasPast) takeRows(spells$table, which(!spells$isPast)) else spells$table %||% table
-  checkPlannedSlopes(formulas, watched, nrow(study$groups), strata)
-  ofRecords <- if (length(formulas) > 0 && !is.null(table$.animal)) {
-    sharesOfAnimals(table$lastAge - table$firstAge, table$.animal)
-  }
-  designOf <- function(formula, part, table, weights = ofRecords, means = NULL) {
-    design <- covariateDesign(formula, table, if (hasOwnLevel(part, settings)) strata else character(), settings$priors,
-                              partArgument(argument, part, formulas), if (part == "hazard") "" else paste0(part, ","),
-                              weights, means)
-    if (!hasOwnLevel(part, settings)) design$own <- strata
-    design
-  }
-  split <- if (!is.null(formulas[["hazard"]])) splitFormula(formulas$hazard, partArgument(argument, "hazard", formulas))
-  hazard <- designOf(split$fixed, "hazard", watched, spells$weights %||% ofRecords, spells$calendarMeans)
-  others <- formulas[names(formulas) != "hazard"]
-  parts <- Filter(function(design) length(design$names) > 0, Map(designOf, others, names(others), list(table)))
-  random <- randomTerms(split$groups %||% list(), watched, partArgument(argument, "hazard", formulas), watched$id)
-  if (hasPast) {
-    hazard <- withPastRows(hazard, spells)
-    random <- lapply(random, function(term) replace(term, "index", list(levelsOfSpells(term, spells))))
-  }
-  keys <- c(list(hazard$pattern), lapply(parts, function(design) design$pattern[spells$record %||% TRUE]),
-            lapply(random, `[[`, "index"))
-  joint <- if (length(keys) == 1) list(index = hazard$pattern) else distinctRows(keys)
-  onJointRows <- function(design, key) {
-    if (length(keys) > 1) design$columns <- lapply(design$columns, `[`, key[joint$first])
-    design[names(design) != "pattern"]
-  }
-  study$covariates <- onJointRows(hazard, keys[[1]])
-  if (length(random) > 0) {
-    study$covariates$random <- lapply(random, function(term) {
-      replace(term, "index", list(replace(term$index, term$index == 0, NA)[joint$first]))
-    })
-  }
-  if (length(parts) > 0) study$parts <- Map(onJointRows, parts, keys[1 + seq_along(parts)])
-  if (is.null(spells)) replace(study, "records", list(list2DF(c(study$records, list(pattern = joint$index))))) else
-    withChanges(study, spells, joint$index)
-}
-
-# Each row's share of its animal's time, so that an animal counts once however many rows it has.
-sharesOfAnimals <- function(time, animal) {
-  time <- time + 1e-9 * (max(time) + 1e-9)
-  animal <- match(animal, unique(animal))
-  time / rowsum(time, animal, reorder = FALSE)[animal]
-}
-
-isEmptyDesign <- function(design) length(design$names) + length(design[["random"]]) == 0
+isEmptyDesign <- function(design) length(design$names) + length(design[["random"]]) + length(design[["season"]]) == 0
 
 randomNames <- function(design) unlist(lapply(design[["random"]], `[[`, "names"), use.names = FALSE)
 
 designFormula <- function(design) {
-  formulaOf(list(terms = design$recipe$terms %||% stats::as.formula("~ 1", baseenv()), random = design[["random"]]))
+  terms <- design$recipe$terms %||% stats::as.formula("~ 1", baseenv())
+  formulaOf(list(terms = terms, random = design[["random"]],
+                 smooths = c(design[["smooths"]], Filter(length, list(design[["season"]])))))
 }
 
 # The designs by part, the hazard's first.
 partsOf <- function(fit) Filter(Negate(isEmptyDesign), c(list(hazard = fit$covariates), fit[["parts"]]))
 
 covariateNames <- function(fit) {
-  unlist(lapply(partsOf(fit),
-                function(design) variablesOf(list(variables = design$recipe$variables, random = design[["random"]]))),
-         use.names = FALSE)
-}
-
-# What the core needs of some designs, which are named by their parts.
-designRequest <- function(designs) {
-  gather <- function(field) unlist(unname(lapply(designs, `[[`, field)), recursive = FALSE)
-  list(names = gather("names") %||% character(), columns = gather("columns") %||% list(),
-       parts = rep(names(designs), vapply(designs, function(design) length(design$names), 1L)),
-       random = unname(lapply(gather("random"), `[`, c("names", "index"))))
-}
-
-# Draws by rows of `table`, of the sum of the random effects that it names.
-effectDraws <- function(fit, design, table) {
-  Reduce(`+`, lapply(design[["random"]], function(term) {
-    draws <- fit$draws[, match(term$names[-1], fit$parameters$name)[levelsIn(term, table)], drop = FALSE]
-    replace(draws, is.na(draws), 0)
-  }), 0)
-}
-
-# For each part, draws by rows of `table` of its linear predictor. A design takes the table's values if it gives any of
-# its variables, and otherwise those of a typical animal.
-predictorDraws <- function(fit, table, given) {
-  designs <- partsOf(fit)
-  lapply(designs, function(design) {
-    # A column that no formula knows may be a misspelt one.
-    isGiven <- any(design$recipe$variables %in% given) || !all(given %in% c(covariateNames(fit), "fromAge", "path"))
-    tcrossprod(fit$draws[, slopeColumns(fit, design), drop = FALSE], centredCovariates(design, table, isGiven)) +
-      effectDraws(fit, design, table)
-  })
+  unlist(lapply(partsOf(fit), function(design) {
+    c(variablesOf(list(variables = design$recipe$variables, random = design[["random"]])),
+      if ("year" %in% design[["clocks"]]) "Year")
+  }), use.names = FALSE)
 }
 
 # A request for curves, moved by one draw of each part's predictor.
@@ -172,8 +90,9 @@ withPredictors <- function(request, predictors, gamma = "natal") {
 
 # Says what the default curves are for, or gives NULL.
 covariateCaption <- function(fit) {
-  terms <- names(fit$covariates[["random"]])
+  terms <- unique(unlist(lapply(partsOf(fit), function(design) names(design[["random"]]))))
   sentences <- c(unique(unlist(lapply(partsOf(fit), typicalCaption))), ownMeansCaption(fit),
+                 if (any(vapply(partsOf(fit), hasCalendarTerm, TRUE, "season"))) "Curves are averaged over the seasons.",
                  if (length(terms) > 0) paste0("Curves are for a random effect of 0 for ", listed(terms, Inf), "."))
   if (length(sentences) > 0) paste(sentences, collapse = " ")
 }
@@ -181,14 +100,19 @@ covariateCaption <- function(fit) {
 partLabels <- c(hazard = "the hazard", dispersal = "the time to natal dispersal", stayers = "the share of stayers",
                 found = "the chance that a death is found")
 
+partLabel <- function(part, settings) {
+  own <- partOfCause(part)
+  paste(c(if (own %in% names(partLabels)) partLabels[[own]] else own, causeOfPart(part, settings)$name),
+        collapse = " of ")
+}
+
 # Sentences on the formulas, for print() and a report's methods.
 covariateSentences <- function(fit) {
   designs <- partsOf(fit)
-  acts <- paste(ifelse(names(designs) %in% names(partLabels), partLabels[names(designs)], names(designs)),
-                "with the formula",
+  acts <- paste(vapply(names(designs), partLabel, "", fit$settings), "with the formula",
                 vapply(designs, function(design) writtenFormula(designFormula(design)), ""))
   share <- fit$settings[["share"]]
-  changing <- fit[["changes"]]$variables
+  changing <- setdiff(fit[["changes"]]$variables, c(".season", unlist(lapply(designs, `[[`, "clocks"))))
   c(if (length(designs) > 0) paste0("Covariates acted on ", listed(acts, Inf), "."),
     if (length(changing) > 0) paste0("The values of ", listed(changing, Inf), " changed over time."),
     if (length(share) > 0) paste0("All sexes and groups shared ", listed(share, Inf), "."), covariateCaption(fit))

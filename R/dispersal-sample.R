@@ -22,8 +22,7 @@ sampleDispersal <- function(study, sampler) {
   parameters <- data.frame(name = gather("parameters", "name"), sex = gather("sex"), group = gather("group"))
   if (study$settings$dispersingSex == "all") parameters$sex[parameters$sex > 0] <- 3L
   study$parameters <- parameters
-  study$compression <- list(rows = sum(gather("rows")), error = max(gather("compressionError")),
-                            refits = max(gather("refits")))
+  study$compression <- approximationRecord(parts)
   runs <- lapply(parts, `[[`, "chains")
   fit <- withSubclass(newFit("dispersalFit", study, runs, parameterLabels(study), sampler))
   prior <- matrix(gather("parameters", "priorDraws"), ncol = sum(!isEffect(fit)))

@@ -47,6 +47,8 @@ withOwnPast <- function(study) {
   kept <- stays$stay %in% stays$stay[stays$goesOn & remembersStay(records, study$settings)[stays$rows]]
   if (!any(kept)) return(study)
   rows <- stays$rows[kept]
+  study <- withUnsharedChanges(study)
+  records <- study$records
   changes <- study[["changes"]] %||% list(variables = character())
   if (is.null(records[["changeCount"]])) records[c("changeCount", "firstChange")] <- list(0L, 1L)
   # Each spell's first covariates hold from the end of the one before.

@@ -180,7 +180,9 @@ encounterFormula <- function(plan, animals) {
              ticked(plan$argument), " needs. Add that row, and check `firstOccasion`.")
     }
   }
-  design <- newDesign(plan$formula, table, plan$argument, weights = table$.marked, animals = animals)
+  split <- splitSmooths(plan$formula, plan$argument)
+  design <- newDesign(split$formula, table, plan$argument, weights = table$.marked, animals = animals)
+  design <- withSmoothEffects(design, split$calls, table$.marked, plan$argument)
   cautionOnIdleTerms(design$idle, plan$argument)
   matrix <- matrix(0, length(plan$fixed), ncol(design$matrix), dimnames = list(NULL, colnames(design$matrix)))
   matrix[is.na(plan$fixed), ] <- design$matrix

@@ -41,27 +41,35 @@ variablesOfUnknownPast <- function(spells, own, study) {
   Filter(function(name) length(unique(spells$table[[name]][first])) > 1, own)
 }
 
-# Adds to the hazard's design the rows of the spells before follow-up, and gives every spell its `pattern`. A class that
-# is averaged, or that no watched spell has, takes the average effect.
+# Adds to a design the rows of the spells before follow-up, and gives every spell its `pattern`.
 withPastRows <- function(design, spells) {
+  if (!any(spells$isPast)) return(design)
   pattern <- replace(integer(length(spells$isPast)), !spells$isPast, design$pattern)
   if (length(design$names) == 0) return(replace(design, "pattern", list(pmax(pattern, 1L))))
-  variables <- design$recipe$variables
-  past <- takeRows(spells$table[variables], which(spells$isPast))
-  classes <- setdiff(intersect(spells$variables, variables), design$typical$numeric)
+  past <- patternsOf(design, spells, which(spells$isPast))
+  design$pattern <- replace(pattern, spells$isPast, length(design$columns[[1]]) + past$index)
+  replace(design, "columns", list(Map(c, design$columns, flatColumns(list(unname(past$rowsAt(NULL)))))))
+}
+
+# The `index` of the `chosen` spells among their distinct rows, and `rowsAt(age)`, which centres those rows. A class
+# that is averaged, or that no watched spell has, takes the average effect.
+patternsOf <- function(design, spells, chosen) {
+  chosen[(spells[["isSpared"]] %||% FALSE)[chosen] %in% TRUE] <- match(FALSE, spells$isPast)
+  table <- takeRows(spells$table[design$recipe$variables], chosen)
+  classes <- setdiff(intersect(spells$variables, names(table)), design$typical$numeric)
   watched <- takeRows(spells$table[classes], which(!spells$isPast))
-  isUnknown <- Reduce(`|`, Map(function(name, seen) !past[[name]] %in% seen | spells$averaged[[name]][spells$isPast],
-                               classes, watched), logical(nrow(past)))
-  distinct <- distinctRows(c(flatColumns(past), list(isUnknown)))
-  past <- takeRows(past, distinct$first)
+  isUnknown <- Reduce(`|`, Map(function(name, seen) !table[[name]] %in% seen | spells$averaged[[name]][chosen],
+                               classes, watched), logical(nrow(table)))
+  distinct <- distinctRows(c(flatColumns(table), list(isUnknown)))
+  table <- takeRows(table, distinct$first)
   isUnknown <- isUnknown[distinct$first]
   kinds <- if (any(isUnknown)) distinctRows(watched) else list(first = 1L, index = 1L)
-  x <- Reduce(`+`, Map(function(row, share) {
-    for (name in classes) past[[name]][isUnknown] <- watched[[name]][row]
-    share * applyDesign(design$recipe, past, "episodes")[, design$used, drop = FALSE]
-  }, kinds$first, tabulate(kinds$index) / length(kinds$index))) - centresOf(design, past)
-  design$pattern <- replace(pattern, spells$isPast, length(design$columns[[1]]) + distinct$index)
-  replace(design, "columns", list(Map(c, design$columns, flatColumns(list(unname(x))))))
+  list(index = distinct$index, rowsAt = function(age) {
+    Reduce(`+`, Map(function(row, share) {
+      for (name in classes) table[[name]][isUnknown] <- watched[[name]][row]
+      share * centredRows(design, atAge(table, age), "episodes")
+    }, kinds$first, tabulate(kinds$index) / length(kinds$index)))
+  })
 }
 
 # A random term's level for every spell. Before follow-up it may be 0, for no effect.

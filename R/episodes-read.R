@@ -44,8 +44,7 @@ readEpisodeTable <- function(source, label, animals, used) {
 
 checkEpisodeColumns <- function(values, twice, label) {
   if (ncol(values) == 0) {
-    refuse("The formula for the hazard uses no column of ", ticked(label),
-           " that the data lack. Add one, as in covariates = ~ rank; ",
+    refuse("The formula uses no column of ", ticked(label), " that the data lack. Add one, as in covariates = ~ rank; ",
            "and if the data have a column of that name, remove it.")
   }
   if (length(twice) > 0) refuse(ticked(twice[1]), " is in both ", ticked(label), " and the data. Rename or remove one.")

@@ -3,17 +3,13 @@
 
 # A `table` with a row for each spell, the `record` that it belongs to, and where it starts: `at`. A spell that `isPast`
 # ends before the follow-up, and some of its variables may be `averaged`. The others have `weights`.
-episodeSpells <- function(episodes, table, everyone, formulas, study) {
+# `used` has the variables of all formulas that share the episodes.
+episodeSpells <- function(episodes, table, everyone, formulas, study, used = unlist(lapply(formulas, all.vars))) {
   if (is.null(episodes)) return(NULL)
-  tables <- readEpisodes(episodes, everyone, all.vars(formulas[["hazard"]]))
+  named <- unlist(lapply(formulas, all.vars), use.names = FALSE)
+  tables <- Filter(function(each) any(names(each$values) %in% named), readEpisodes(episodes, everyone, used))
+  if (length(tables) == 0) return(NULL)
   variables <- unique(unlist(lapply(tables, function(each) names(each$values))))
-  for (part in setdiff(names(formulas), "hazard")) {
-    misplaced <- setdiff(intersect(all.vars(formulas[[part]]), variables), names(table))
-    if (length(misplaced) > 0) {
-      refuse(ticked(misplaced[1]),
-             " comes from `episodes`, which only the formula for `hazard` can use. Move it there.")
-    }
-  }
   span <- followUp(study)
   steps <- lapply(tables, episodeSteps, table, span, study[["survey"]])
   gather <- function(name) unlist(lapply(steps, `[[`, name))
@@ -32,13 +28,13 @@ episodeSpells <- function(episodes, table, everyone, formulas, study) {
   differs <- function(column) c(TRUE, column[-1] != column[-length(column)])
   isNew <- which(Reduce(`|`, lapply(c(list(spells$record[kept]), flatColumns(values), averaged), differs)))
   spells <- c(lapply(spells, `[`, kept[isNew]), list(variables = variables, averaged = lapply(averaged, `[`, isNew)))
-  fixed <- intersect(c("id", "sex", names(study$groups), all.vars(formulas$hazard)), names(table))
+  fixed <- intersect(c("id", "sex", names(study$groups), named), names(table))
   spells$table <- takeRows(table[fixed], spells$record)
   spells$table[variables] <- lapply(values, rowsOf, isNew)
   calendar <- unlist(lapply(Filter(isCalendar, tables), function(each) names(each$values)))
   spells <- withWatchedTimes(spells, span, study$records[["animal"]], calendar)
   own <- setdiff(variables, calendar)
-  c(spells, list(unknownPast = variablesOfUnknownPast(spells, own, study),
+  c(spells, list(span = span, unknownPast = variablesOfUnknownPast(spells, own, study),
                  stopsAtLoss = variablesStoppingAtLoss(spells, own, study)))
 }
 
@@ -91,7 +87,6 @@ episodeClock <- function(episodes, table, survey) {
   if (is.null(survey) && clock == "fromAge") {
     return(list(origin = numeric(nrow(table)), unit = 1, start = episodes$start, end = episodes$end))
   }
-  year <- daysInUnit[["years"]]
   if (!is.null(survey)) {
     if (clock == "fromAge" && any(hasUncertainAge(table))) {
       refuse(ticked(episodes$label), " has `fromAge`, and the birth of ",
@@ -104,35 +99,10 @@ episodeClock <- function(episodes, table, survey) {
     origin <- if (clock == "fromAge") -survey$step * table$minBirth else rep(survey$times[1] - survey$step, nrow(table))
     return(list(origin = origin, unit = survey$step, start = times[[1]], end = times[[2]]))
   }
-  births <- birthDays(table, episodes$label)
-  opening <- function(years) {
-    if (births$isDecimal) (years - 1970) * year else as.double(as.Date(paste0(years, "-01-01"), "%Y-%m-%d"))
-  }
-  list(origin = births$days, unit = daysInUnit[[table[["ageUnit"]][1] %||% "years"]], isDated = TRUE,
-       start = if (clock == "year") opening(episodes$start) else episodes$start,
-       end = if (clock == "year") opening(episodes$start + 1) else episodes$end)
-}
-
-decimalYears <- function(days) {
-  clock <- as.POSIXlt(as.Date(days, "1970-01-01"))
-  1900 + clock$year + clock$yday / 366
-}
-
-birthDays <- function(table, label) {
-  where <- locateColumns(table, rolesFor("birthDate"))
-  if (length(where) == 0) {
-    refuse(ticked(label),
-           " goes by date, which needs each animal's date of birth. Add a column `birthDate` to the data, or use ",
-           "`fromAge`.")
-  }
-  read <- columnReader(table, c(where, id = match("id", names(table))))
-  isDecimal <- is.numeric(read$column("birthDate")) && areYears(stats::na.omit(read$column("birthDate")))
-  days <- if (isDecimal) (read$column("birthDate") - 1970) * daysInUnit[["years"]] else
-    as.vector(readDates(read, "birthDate", NULL)$birthDate)
-  read$log$add(whichEmpty(days), read$name("birthDate"), "is empty",
-               "Episodes by date need it: give the date at which the stated age is 0.")
-  reportProblems(read$log$all())
-  list(days = days, isDecimal = isDecimal)
+  births <- birthDays(table, episodes$label, ", or use `fromAge`")
+  list(origin = births$days, unit = daysInAge(table), isDated = TRUE,
+       start = if (clock == "year") yearOpenings(episodes$start, births$isDecimal) else episodes$start,
+       end = if (clock == "year") yearOpenings(episodes$start + 1, births$isDecimal) else episodes$end)
 }
 
 # For one table: each `record`'s `row`s, and where each starts to hold.
@@ -211,44 +181,4 @@ checkCover <- function(episodes, clock, rows, table, span) {
   spans <- paste0("id ", quoted(table$id[faulty]), " from ", shown[seq_along(faulty)], " to ",
                   shown[-seq_along(faulty)])
   refuse(ticked(episodes$label), " leaves a gap in the follow-up of ", listed(spans), ". Add rows that cover it.")
-}
-
-# Gives each record its first spell's pattern, and points it to its run of the study's `changes`.
-withChanges <- function(study, spells, pattern) {
-  isFirst <- !duplicated(spells$record)
-  counts <- tabulate(spells$record[!isFirst], nrow(study$records))
-  study$records[c("pattern", "changeCount", "firstChange")] <- list(pattern[isFirst], counts,
-                                                                    cumsum(counts) - counts + 1L)
-  replace(study, "changes",
-          list(list(at = spells$at[!isFirst], pattern = pattern[!isFirst], variables = spells$variables,
-                    unknownPast = spells$unknownPast, stopsAtLoss = spells$stopsAtLoss)))
-}
-
-# The records without the changes that come before a later start age.
-changesFromStart <- function(records, changes, startAge) {
-  record <- rep(seq_len(nrow(records)), records$changeCount)
-  early <- changes$at[sequence(records$changeCount, records$firstChange)] <= startAge &
-    !hasUncertainAge(records)[record]
-  passed <- tabulate(record[early], nrow(records))
-  records$pattern[passed > 0] <- changes$pattern[(records$firstChange + passed - 1)[passed > 0]]
-  replace(records, c("changeCount", "firstChange"), list(records$changeCount - passed, records$firstChange + passed))
-}
-
-# A record for each spell, as the checks count them. `moved` is how far each record's ages lie from the stated ones.
-# Changes before the entry only set the first covariates.
-splitAtChanges <- function(records, changes, moved) {
-  records$origin <- records$firstAge
-  if (is.null(changes)) return(records)
-  record <- rep(seq_len(nrow(records)), records$changeCount + 1)
-  later <- duplicated(record)
-  change <- sequence(records$changeCount + 1, records$firstChange - 1)[later]
-  at <- replace(rep(-Inf, length(record)), later, changes$at[change] + moved[record[later]])
-  pattern <- replace(records$pattern[record], later, changes$pattern[change])
-  kept <- which(!(c(later[-1], FALSE) & c(at[-1], 0) <= records$firstAge[record]))
-  later <- duplicated(record[kept])
-  spells <- replace(takeRows(records, record[kept]), "pattern", list(pattern[kept]))
-  at <- pmin(at[kept][later], spells$lastAge[later])
-  spells[later, c("firstAge", "arrived")] <- list(at, FALSE)
-  spells[duplicated(record[kept], fromLast = TRUE), c("lastAge", "fate", "departed")] <- list(at, "alive", FALSE)
-  spells
 }

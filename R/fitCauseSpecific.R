@@ -155,10 +155,11 @@ checkEvents <- function(events, model) {
 }
 
 fitEncounters <- function(table, model, method, sampler) {
-  random <- Filter(hasRandomTerms, c(model$mortality, model$recapture, model$recovery))
+  random <- Filter(function(formula) hasRandomTerms(formula) || length(splitSmooths(formula, "mortality")$calls) > 0,
+                   c(model$mortality, model$recapture, model$recovery))
   if (method == "ml" && length(random) > 0) {
-    refuse("The formula ", writtenFormula(random[[1]]),
-           " has a random term, which maximum likelihood cannot fit. Use method = \"bayes\".")
+    refuse("The formula ", writtenFormula(random[[1]]), " has a ", if (hasRandomTerms(random[[1]])) "random" else "smooth",
+           " term, which maximum likelihood cannot fit. Use method = \"bayes\".")
   }
   study <- encounterStudy(table, model)
   checkPossible(study)
@@ -255,7 +256,7 @@ sampleEncounters <- function(study, sampler) {
 withoutEffects <- function(study) {
   if (!any(isRandomColumn(study$labels))) return(study)
   model <- study$model
-  fixed <- function(formula) splitFormula(formula, "")$fixed
+  fixed <- function(formula) splitFormula(splitSmooths(formula, "")$formula, "")$fixed
   for (part in c("mortality", "recovery")) model[part] <- list(lapply(model[[part]], fixed))
   withoutTermWarnings(encounterStudy(study$data, replace(model, "recapture", list(fixed(model$recapture)))))
 }

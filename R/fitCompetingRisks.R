@@ -17,6 +17,7 @@
 #'   and total mortality does not depend on how finely causes are split. A single prior that you name is used as it is.
 #' @param negativeSenescence Whether a Gompertz slope may be below 0, as for a cause that strikes the young. By default
 #'   it may for `model = "GO"`, unless the shape is `"bathtub"` or `b1` has a prior for positive numbers.
+#' @param episodes A table of covariates that change with time, or a list of tables, as in [fitDispersal()].
 #' @inheritParams readKnownFates
 #' @inheritParams fitDispersal
 #' @return A fit of class `competingRisksFit`, with draws named like `b0[harvest]` and `beta[harvest,mass]`.
@@ -31,7 +32,7 @@
 fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simple", startAge = 0, priors = NULL,
                               chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL,
                               progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
-                              columns = NULL, codes = NULL, approximate = TRUE) {
+                              columns = NULL, codes = NULL, approximate = TRUE, episodes = NULL) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
   tracked <- viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes))
   tracked$.row <- seq_len(nrow(tracked))
@@ -55,7 +56,9 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     )
     settings <- withPriors(settings, priors)
     settings$negativeSenescence <- slopeMayFall(negativeSenescence, settings)
-    study <- causeStudy(table, cause, formula, settings)
+    study <- causeStudy(table, cause, formula, settings, function(formulas, study) {
+      episodeSpells(episodes, table, tracked, formulas, study, unlist(lapply(unlist(hazards), all.vars)))
+    })
     study$settings$priors <- withSharedLevels(study$settings, length(hazards))
     sampleDispersal(study, replace(sampler, "seed", (sampler$seed %% 2e9) + k))
   }, hazards, names(hazards), seq_along(hazards))
@@ -74,7 +77,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                  widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
   fields$records$animal <- table$.animal
   if (any(deathIntervals(table) > 0)) fields$records$departWithin <- deathIntervals(table)
-  runs <- lapply(parts, function(part) c(part["draws"], part$sampler[c("divergences", "gradients")]))
+  runs <- lapply(parts, function(part) c(part["draws"], part$sampler))
   withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
 }
 
@@ -164,7 +167,8 @@ longIntervalsDoubt <- function(parts) {
         "may be a few percent too low. For total mortality, fit all deaths as one cause.")
 }
 
-causeStudy <- function(table, cause, formula, settings) {
+# `spellsOf(formulas, study)` cuts the records where a covariate changes.
+causeStudy <- function(table, cause, formula, settings, spellsOf) {
   if (!cause %in% table$cause) caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
   if ("cause" %in% unlist(lapply(c(formula), all.vars))) refuse("`cause` is an outcome, so it cannot be a covariate.")
   settings$timeScale <- settings$timeScale %||%
@@ -177,8 +181,9 @@ causeStudy <- function(table, cause, formula, settings) {
   if (any(widths > 0)) records$departWithin <- widths * isOwn
   checkFittable(records, settings)
   argument <- paste0("hazards$", cause)
-  withCovariates(list(records = records, groups = data.frame(row.names = 1), settings = settings, dropped = 0), table,
-                 checkParts(formula, settings, argument, character()), character(), argument)
+  study <- list(records = records, groups = data.frame(row.names = 1), settings = settings, dropped = 0)
+  formulas <- checkParts(formula, settings, argument, character())
+  withCovariates(study, table, formulas, character(), argument, spellsOf(formulas, study))
 }
 
 #' @export

@@ -68,7 +68,7 @@
 #' In sighting histories `found` applies at every age, and is 0 for a sex with no reported death.
 #'
 #' @section Covariates that change:
-#' The values in a row of `episodes` hold from its start until the next row's, and enter the formula for the hazard.
+#' The values in a row of `episodes` hold from its start until the next row's, and may enter any formula.
 #'
 #' | columns | holds |
 #' | --- | --- |

@@ -28,9 +28,43 @@
 #' Each sex and group keeps its own parameters, which hold at the mean of the design's columns. Immigrants that arrive
 #' at natives' ages follow `dispersal` too; their own arrival ages, and secondary dispersal, do not.
 #'
+#' @section Age, years and seasons:
+#' The formula of any of those parts, and of a cause, may use these. A column of the data or of `episodes` with the same
+#' name wins.
+#'
+#' | term | is | as in |
+#' | --- | --- | --- |
+#' | `Age` | the animal's age at each moment | `~ density:I(Age < 1)` |
+#' | `Year` | calendar time as a decimal year | `~ Year`, a trend; `~ I(Year >= 2005)`, a ban |
+#' | `year` | the calendar year as a factor | `~ (1 \| year)` |
+#' | `s(x)` | a penalised spline in `Year`, `Age` or a covariate | `~ s(Year)`, `~ s(mass)` |
+#' | `season()` | a penalised curve over the year, with a yearly mean of 1 on the hazard | `~ season()` |
+#'
+#' The calendar needs a column `birthDate`, or `entryDate` for the date at `firstAge`; the readers keep them. Ages are
+#' then years, unless a column `ageUnit` says `"months"`, `"weeks"` or `"days"`. In sighting histories the occasions'
+#' times are the years, and each interval has the `Year` of its middle and the `year` of its start. `season()` is refused
+#' where dates are known only to the year. Age, birth cohort and year determine one another, so a formula that holds
+#' both the cohort and the year is refused if the hazard changes with age.
+#'
+#' Jumps, as in `I(Year >= 2005)` or `cut(Age, c(0, 1, 4, Inf))`, are placed exactly. A smooth change with `Year` is
+#' followed in 40 steps or more, and a season in 36. Before the study began, which matters only for unknown ages, `Year`
+#' has its first value. In a hazard, a term of `Age`, `sex` and the groups is followed as a curve, and keeps its last
+#' value past the oldest record. One that crosses `Age` smoothly with another covariate is followed in 12 classes of age.
+#' So is `Age` in any other part, where it needs exact ages.
+#'
+#' `s(x)` is the slope `beta[x]` plus a natural cubic spline on 12 knots, penalised by its squared second derivative.
+#' `season()` is a sum of 10 harmonics, whose sds fall as the frequency to the power -1.5. The coefficients of each are
+#' normal, with a half-Normal(0, 1) prior on their `sd[s(x)]` or `sd[season()]`; at an sd of 1 the curve's root mean
+#' square is 2. They are among the [draws], and `summary()` leaves them out. A smooth is a term by itself, and takes no
+#' interaction. `s(x)` also works in `fitCauseSpecific(method = "bayes")`.
+#'
+#' `predict(fit, "season")` and `predict(fit, "time")` give the factor on the hazard by `day` and by `Year`, and `plot()`
+#' draws them. Both multiply the default curves, which are for the mean `Year` of the time at risk, an average `year` and
+#' the average over the seasons. `newdata` may give `Year`.
+#'
 #' @section Random effects:
 #' `(1 | pride)` adds a normal effect for each level, with a half-Normal(0, 1) prior on its `sd[pride]`. Terms may
-#' cross, or nest as in `(1 | site/pride)`. They work in the `hazard` and in `recapture`, and in every formula of
+#' cross, or nest as in `(1 | site/pride)`. They work in every part and in `recapture`, and in every formula of
 #' [fitSpatialCJS()] and of `fitCauseSpecific(method = "bayes")`. Predictions are for an effect of 0, unless `newdata`
 #' names a level. See [ranef()].
 #'
@@ -221,7 +255,13 @@ specialTerms <- c(
 )
 
 checkSpecialTerms <- function(formula, argument) {
-  called <- function(code) if (is.call(code)) c(functionName(code), unlist(lapply(as.list(code)[-1], called)))
+  called <- function(code) {
+    if (isSmoothCall(code, environment(formula))) {
+      refuse(ticked(argument), " cannot hold ", deparse1(code), " there. A smooth is a term by itself, in the formulas ",
+             "that ?formulas lists. For any other curve, use a term such as splines::ns(x, 4).")
+    }
+    if (is.call(code)) c(functionName(code), unlist(lapply(as.list(code)[-1], called)))
+  }
   special <- intersect(sub("^frailty[.].*", "frailty", called(formula)), names(specialTerms))[1]
   if (is.na(special)) return(invisible())
   refuse(ticked(argument), " cannot hold ", if (special == "offset") "an ", special, "(). ", specialTerms[[special]])

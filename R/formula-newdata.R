@@ -3,8 +3,9 @@
 # The kept columns. The attribute `determined` is FALSE for a row that needs a column which the data could not estimate.
 applyDesign <- function(recipe, table, argument = "newdata") {
   rows <- applyFixedDesign(recipe, table, argument)
-  if (is.null(recipe[["random"]])) return(rows)
-  structure(cbind(rows, effectColumns(recipe$random, as.data.frame(table))), determined = attr(rows, "determined"))
+  if (is.null(c(recipe[["random"]], recipe[["smooths"]]))) return(rows)
+  structure(cbind(rows, effectColumns(recipe[["random"]], as.data.frame(table)),
+                  smoothEffectColumns(recipe[["smooths"]], rows)), determined = attr(rows, "determined"))
 }
 
 # The variables of its terms, the random ones too.
@@ -18,12 +19,16 @@ formulaOf <- function(recipe) {
     levels <- joinedBy(":", lapply(recipe$random[[name]]$variables, as.name))
     formula[[2]] <- call("+", formula[[2]], call("(", call("|", 1, levels)))
   }
-  formula
+  withSmoothCalls(formula, lapply(recipe[["smooths"]], `[[`, "call"))
+}
+
+checkHasVariables <- function(table, variables, argument) {
+  absent <- setdiff(variables, names(table))
+  if (length(absent) > 0) refuse(ticked(argument), " lacks ", listed(ticked(absent)), ", which the model uses.")
 }
 
 applyFixedDesign <- function(recipe, table, argument) {
-  absent <- setdiff(recipe$variables, names(table))
-  if (length(absent) > 0) refuse(ticked(argument), " lacks ", listed(ticked(absent)), ", which the model uses.")
+  checkHasVariables(table, recipe$variables, argument)
   table <- as.data.frame(table)[recipe$variables]
   for (name in names(recipe$kinds)) table[[name]] <- asKind(table[[name]], recipe$kinds[[name]], name, argument)
   frame <- designFrame(recipe$terms, table, argument, recipe$remembered)
@@ -95,8 +100,8 @@ convertedTime <- function(kind, values, isWords) {
 }
 
 # The animals of a default curve: numeric variables at their means, and each combination of the factors with its share.
-# A row of `table` counts as `weights` animals, which may be a fraction.
-typicalAnimals <- function(design, table, weights = NULL) {
+# A row of `table` counts as `weights` animals, which may be a fraction. `isNumber` settles the kind of some variables.
+typicalAnimals <- function(design, table, weights = NULL, isNumber = NULL) {
   recipe <- design$recipe
   weights <- weights %||% rep(1, nrow(table))
   table <- table[recipe$variables]
@@ -106,6 +111,7 @@ typicalAnimals <- function(design, table, weights = NULL) {
     mean(column) + sum(weights * as.double(unclass(column) - mean(unclass(column)))) / sum(weights)
   }
   isNumeric <- vapply(names(table), function(name) {
+    if (name %in% names(isNumber)) return(isNumber[[name]])
     values <- table[[name]]
     if (is.factor(values) || mode(values) != "numeric" || namesClasses(values, name, design$frame)) return(FALSE)
     moved <- takeRows(table, 1)
@@ -127,11 +133,14 @@ namesClasses <- function(values, name, frame) {
   any(vapply(classes, function(column) length(unique(column)) >= length(unique(values)), TRUE))
 }
 
-# The mean design row of some animals, once the variables in the one row `given` are set for all of them.
-meanDesignRow <- function(recipe, table, shares, given) {
-  for (name in intersect(names(given), recipe$variables)) table[[name]] <- rowsOf(given[[name]], rep(1, nrow(table)))
+# For each row of `given`, the mean design row of some animals once its variables are set for all of them.
+meanDesignRows <- function(recipe, table, shares, given) {
+  row <- rep(seq_len(nrow(given)), each = nrow(table))
+  table <- takeRows(table, rep(seq_len(nrow(table)), nrow(given)))
+  for (name in intersect(names(given), recipe$variables)) table[[name]] <- rowsOf(given[[name]], row)
   rows <- applyDesign(recipe, table)
-  structure(crossprod(shares, rows), determined = all(attr(rows, "determined")))
+  structure(rowsum(rows * shares, row), dimnames = list(NULL, colnames(rows)),
+            determined = !seq_len(nrow(given)) %in% row[!attr(rows, "determined")])
 }
 
 # A variable that shares its name with a column of a result is shown as covariate.<name>.

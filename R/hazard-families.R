@@ -65,6 +65,14 @@ inFamily <- function(arguments, from, to) {
 partsInFamily <- function(parts, from, to) {
   renamed <- namesInFamily(names(parts), from, to)
   stats::setNames(Map(function(design, old, new) {
-    replace(design, "names", list(paste0(new, substring(design$names, nchar(old) + 1))))
+    rename <- function(term) {
+      for (field in intersect(c("names", "sd"), names(term))) {
+        term[[field]] <- sub(paste0("^(sd\\[|effect\\[)?", old, ","), paste0("\\1", new, ","), term[[field]])
+      }
+      term
+    }
+    for (field in intersect(c("random", "smooths"), names(design))) design[[field]] <- lapply(design[[field]], rename)
+    if (!is.null(design[["season"]])) design$season <- rename(design$season)
+    rename(design)
   }, parts, names(parts), renamed), renamed)
 }

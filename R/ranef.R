@@ -22,7 +22,7 @@ ranef.deadOrGoneFit <- function(object, level = 0.95, ...) {
   checkNoDots(...)
   draws <- drawsOf(object)
   spreads <- startsWith(colnames(draws), "sd[")
-  effects <- which(isEffect(object))
+  effects <- which(isEffect(object) & !isSmoothSlope(colnames(draws)))
   if (length(effects) == 0) refuse("This fit has no random effects. Add a term such as (1 | pride) to a formula.")
   # Each term's effects follow its sd.
   term <- sub("^sd.(.*).$", "\\1", colnames(draws)[spreads])[cumsum(spreads)[effects]]
@@ -38,7 +38,8 @@ ranef.default <- function(object, ...) {
   do.call(nlme::ranef, list(object, ...), envir = baseenv())
 }
 
-isEffect <- function(fit) startsWith(colnames(fit$draws), "effect[")
+# The coefficients of a smooth are effects too: they are many, and their sd says what there is to say.
+isEffect <- function(fit) startsWith(colnames(fit$draws), "effect[") | isSmoothSlope(colnames(fit$draws))
 
 mainDraws <- function(fit) {
   draws <- drawsOf(fit)

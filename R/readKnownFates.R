@@ -3,9 +3,9 @@
 #' Reads tracked animals for [fitCompetingRisks()], which does this by itself unless you need the options here.
 #'
 #' Times are `firstAge` and `lastAge`, the survival package's `start` and `stop`, or dates. With a birth date they
-#' become ages; without one, time counts from each animal's start. A blank end is a collar that was still on at
-#' `studyEnd`. A death that is dated to the year or month gives `departWithin`, as in [readLifeHistories()]. The names
-#' of Movebank's reference data are known.
+#' become ages, and so they do with a `firstAge`, the age at collaring. With neither, time counts from each animal's
+#' start. A blank end is a collar that was still on at `studyEnd`. A death that is dated to the year or month gives
+#' `departWithin`, as in [readLifeHistories()]. The names of Movebank's reference data are known.
 #'
 #' @section Deaths and censoring:
 #' The `cause` is empty, "alive" or "censored" for an animal that was alive when last seen. A column `fate` or `status`
@@ -26,7 +26,8 @@
 #'   element `event` maps that column's codes to `"dead"` and `"alive"`.
 #' @param studyStart A date, or a year. Time before it does not count.
 #' @inheritParams readLifeHistories
-#' @return A data frame with `id`, `firstAge`, `lastAge`, `cause` and the other columns.
+#' @return A data frame with `id`, `firstAge`, `lastAge`, `cause` and the other columns. From dates it also keeps
+#'   `birthDate`, or `entryDate` where time counts from the start, so that [formulas] can use the calendar.
 #' @examples
 #' collars <- data.frame(start = c("2010-03-01", "2011-02-15"), end = c("2012-06-01", "2011-11-20"),
 #'                       fate = c("Wolf", "collar off"))
@@ -61,14 +62,15 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
   cause[is.na(cause) & (ages$statedFate %||% NA) %in% "dead"] <- "unknown"
   cautionOnUnusedDeaths(read, !is.na(cause), "event", ages$queried)
   cause[ages$fate %in% "alive"] <- NA
-  layout <- if (read$has("lastAge")) "ages" else if (read$has("birthDate")) "dates" else
-    paste("dates, as", options$unit, "from each start")
+  layout <- trackingLayout(read, options$unit)
   cautionOnCounts(table, where)
   cautionOnUnnamedSpells(table, where, ages$first, ages$last)
   cautionOnUnusedArguments(columns, NULL, names(where), layout)
   if (!is.null(codes$cause)) cautionOnUnusedArguments(NULL, codes["event"][!is.null(codes$event)], names(where), layout)
   records <- withOtherColumns(c(list(id = read$ids, firstAge = ages$first, lastAge = ages$last, cause = cause),
-                                readFreq(read), lossColumn(ages$within)), table, usedColumns(table, where, columns))
+                                readFreq(read), lossColumn(ages$within), ages$dates), table,
+                              usedColumns(table, where, columns))
+  records <- withBirthsLast(records, names(ages$dates))
   inside <- withoutOutsiders(records, read, ages$outside)
   records <- mendRoundedAges(inside$records, timeScaleOf(records$lastAge, 0), inside$read)
   checkAgeOrder(records, inside$read)
@@ -80,6 +82,13 @@ knownFates <- function(data, causes, columns = NULL, codes = NULL, dateFormat = 
   cautionOnTwoSexes(records)
   noteReading(layout, table, where, describeEndings(records, c(causes, unlist(codes))), quiet)
   records
+}
+
+trackingLayout <- function(read, unit) {
+  if (read$has("lastAge")) return("ages")
+  if (read$has("birthDate")) return("dates")
+  if (read$has("firstAge")) paste("dates, with the age in", unit, "at each start") else
+    paste("dates, as", unit, "from each start")
 }
 
 # The counts, and every word that was taken for a cause though neither we nor the user `named` it as one.
@@ -110,6 +119,7 @@ locateTrackingColumns <- function(table, shared, columns, codes) {
     if ("birthDate" %in% names(where) && areAllBlank(table[[where[["birthDate"]]]])) {
       where <- where[names(where) != "birthDate"]
     }
+    if (!"birthDate" %in% names(where)) where <- c(where, ageAtCollaring(table, where, columns))
     requireColumns(table, where, c(if (!"birthDate" %in% names(where)) "entryDate", "departDate"))
   } else {
     if (!"lastAge" %in% names(where)) where <- locate(Map(c, rolesFor("firstAge", "lastAge"), survivalRoles(table)))
@@ -117,6 +127,15 @@ locateTrackingColumns <- function(table, shared, columns, codes) {
   }
   if (!"event" %in% names(where)) requireColumns(table, where, "cause")
   if ("event" %in% c(names(columns), names(codes))) where else withoutOtherStatus(table, where)
+}
+
+# Beside dates, a column of numbers for the age at the start. Age classes in words are a covariate.
+ageAtCollaring <- function(table, where, columns) {
+  roles <- Map(c, rolesFor("firstAge"), list(c("ageAtCollaring", "collaringAge", "ageAtCollar", "ageCollared")))
+  found <- locateColumns(table, roles, columns[names(columns) == "firstAge"])
+  found <- found[!found %in% where]
+  isNamed <- "firstAge" %in% names(columns) || identical(names(table)[found], "firstAge")
+  if (length(found) == 1 && (isNamed || is.numeric(table[[found]]))) found
 }
 
 # Only Movebank's date of death is sure to be the animal's own, and more exact than the end. Others need `columns`.
@@ -165,7 +184,7 @@ timesOfTracked <- function(read, cause, options) {
   # An animal that was collared twice goes on counting from its first start.
   animal <- animalNumbers(read$ids)
   starts <- as.vector(dates$entryDate)
-  origin <- as.vector(dates$birthDate %||% perAnimal(starts, animal, TRUE, -starts)[animal])
+  origin <- as.vector(dates$birthDate %||% originsOfTracked(starts, animal, read, window$unit))
   half <- widthOf(dates$birthDate %||% origin) / 2
   lives <- list(
     birth = origin, earliest = origin - half, latest = origin + half, entry = entry, exit = as.vector(dates$departDate),
@@ -173,7 +192,23 @@ timesOfTracked <- function(read, cause, options) {
   )
   queried <- cautionOnUnusedEndings(read, lives, c("deathDate", "censorDate"), options$dateFormat)
   ages <- agesOfLives(lives, window)
-  c(ages, list(within = ages$extra$departWithin, statedFate = ends$fate, queried = queried))
+  kept <- ages$extra[intersect(c("birthDate", "ageUnit"), names(ages$extra))]
+  if (!read$has("birthDate") && !read$has("firstAge")) {
+    kept <- c(list(entryDate = kept$birthDate + round(ages$first * window$unit, 6)), kept[-1])
+  }
+  c(ages, list(within = ages$extra$departWithin, statedFate = ends$fate, queried = queried, dates = kept))
+}
+
+# The day from which each animal's time counts: its first start, less its age then if that is given.
+originsOfTracked <- function(starts, animal, read, unit) {
+  ofFirstStart <- function(values) perAnimal(values, animal, TRUE, -starts)[animal]
+  if (!read$has("firstAge")) return(ofFirstStart(starts))
+  ages <- read$numbers("firstAge")
+  first <- unique(ofFirstStart(seq_along(ages)))
+  read$log$add(first[isEmpty(ages[first]) | ages[first] %in% c(Inf, -Inf) | (ages[first] < 0) %in% TRUE],
+               read$name("firstAge"), "is empty or below 0",
+               "Give the age at the start, or count time from each start with columns = c(firstAge = NA).")
+  ofFirstStart(starts - unit * ages)
 }
 
 # A collar often runs on after a death. A death after the tracking ended is no part of it.

@@ -48,6 +48,31 @@ followUp.sightingsFit <- function(study) {
        averages = rep(weighsPast, nrow(records)), isCut = oldest > min(records$minBirth))
 }
 
+# Each interval between occasions is a step, and times are taken as years.
+#' @export
+calendarOf.sightingsFit <- function(study, table, spells, plans, uses) {
+  survey <- study$survey
+  if (uses[["season"]] && (survey$step > 0.4 || !areYears(survey$times))) {
+    refuse("season() in ", ticked(plans[[1]]$argument), " needs three or more occasions a year, with their times in ",
+           "years, such as 2001.25. Give those as `occasions` to readSightings(), or take season() out.")
+  }
+  opens <- survey$times[-length(survey$times)]
+  middle <- opens + survey$step / 2
+  perYear <- min(max(round(1 / survey$step), 1), 365)
+  list(origin = numeric(nrow(table)), unit = 1, slack = 1e-4, window = range(survey$times), runsToEnd = TRUE,
+       yearsOf = function(at) survey$times[1] + survey$step * (at - 1),
+       steps = data.frame(start = seq_along(opens), Year = middle, year = floor(opens + 1e-3),
+                          .season = round(middle %% 1, 6)),
+       cycle = (middle[1] + seq_len(perYear) / perYear) %% 1)
+}
+
+#' @export
+ageClock.sightingsFit <- function(study) {
+  records <- study$records
+  excess <- pmin(records$ageAbove, study$settings$timeScale) / 2
+  list(origin = excess - records$latestBirth * study$survey$step, unit = study$survey$step, isExact = FALSE)
+}
+
 # An immigrant may have come long before it was first seen.
 #' @export
 restsOnOwnPast.sightingsFit <- function(study) {

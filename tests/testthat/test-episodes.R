@@ -97,5 +97,4 @@ test_that("faulty episodes get an error with the place and the remedy", {
   refused(data.frame(year = 2000:2009, rank = 1:10), "needs each animal's date of birth")
   refused(data.frame(year = c(2000:2001, 2003:2009), rank = 1:9), "gap.*from 2002-01-01 to 2003-01-01",
           data = cbind(animals, birthDate = as.Date("2000-06-01")))
-  refused(good, "`rank` comes from `episodes`.*`hazard`", list(hazard = ~ rank, b1 = ~ rank))
 })

@@ -96,7 +96,6 @@ test_that("terms that cannot be fitted are refused with the remedy", {
   }
   refused(~ (mass | pride), "\\(mass \\| pride\\) is a random slope.*Write \\(1 \\| pride\\)")
   refused(~ mass * (1 | pride), "part of an interaction")
-  refused(list(b1 = ~ (1 | pride)), "`covariates\\$b1` has a random term.*Move it")
   refused(~ (1 | pride), "`pride`.*missing|missing.*`pride`", transform(prideAnimals(), pride = replace(pride, 3, NA)))
   refused(~ (1 | pride), "has 1 level", transform(prideAnimals(), pride = 1))
   expectRefusal(ranef(smallFit()), "no random effects")

@@ -1,0 +1,97 @@
+# `Age`, `Year` and `year` run on while an animal lives. Here a formula is examined for where its terms jump along one
+# of them, and whether they change in between.
+
+clockNames <- c("Age", "Year", "year")
+
+# The ways in which the `expressions` of a formula change as `clock` runs over the increasing `grid`: the places of
+# their `jumps`, and their `swings`: how often one that changes smoothly crosses its own range, or 0 if there is none.
+# `table` has the values of their other variables.
+courseAlong <- function(expressions, clock, grid, table, env, argument) {
+  course <- list(jumps = numeric(), swings = 0)
+  examine <- function(code, isTerm) {
+    if (!clock %in% all.vars(code)) return(invisible())
+    others <- table[setdiff(intersect(all.vars(code), names(table)), clock)]
+    rows <- which(!duplicated(distinctCodes(others, nrow(table))))
+    # A threshold of each animal's own is followed in even steps.
+    if (isTerm && length(rows) > 200) course$swings <<- max(course$swings, 1)
+    swings <- vapply(evenlySpread(rows, if (length(rows) > 200) 1 else 200), function(row) {
+      along <- valuesAlong(code, clock, takeRows(others, row), env)
+      values <- along(grid)
+      if (is.null(values)) return(1)
+      steps <- which(changesBetween(values))
+      if (is.numeric(values) && length(steps) > 0.2 * length(grid)) return(swingsOf(values))
+      checkFixedBreaks(code, along, grid, values, steps, argument)
+      if (length(rows) <= 200) course$jumps <<- c(course$jumps, bisected(along, grid[steps], grid[steps + 1]))
+      0
+    }, 1)
+    if (isTerm) course$swings <<- max(course$swings, swings)
+    # A smooth term may hold a jump, as in Year * (Year > 2005).
+    if (any(swings > 0)) lapply(Filter(is.call, as.list(code)[-1]), examine, FALSE)
+  }
+  lapply(expressions, examine, TRUE)
+  replace(course, "jumps", list(sort(unique(signif(course$jumps, 11)))))
+}
+
+distinctCodes <- function(table, rows) {
+  distinctRows(lapply(flatColumns(table), function(values) match(values, values)), rows)$index
+}
+
+# A function of the clock that gives an expression's values as a matrix, or NULL if it fails.
+valuesAlong <- function(code, clock, others, env) {
+  function(times) {
+    table <- takeRows(others, rep(1, length(times)))
+    table[[clock]] <- times
+    if (clock == "Year" && !is.null(table[["year"]])) table$year <- factor(floor(times))
+    values <- attempted(eval(code, table, env))
+    if (is.atomic(values) && NROW(values) == length(times)) {
+      matrix(if (is.factor(values)) as.character(values) else unclass(values), length(times))
+    }
+  }
+}
+
+rowsDiffer <- function(first, second) rowSums(first != second | is.na(first) != is.na(second), na.rm = TRUE) > 0
+
+changesBetween <- function(values) rowsDiffer(values[-1, , drop = FALSE], values[-nrow(values), , drop = FALSE])
+
+swingsOf <- function(values) {
+  max(1, apply(values, 2, function(each) sum(abs(diff(each))) / diff(range(each))), na.rm = TRUE)
+}
+
+# Where the values jump, between each of `lower` and `upper`.
+bisected <- function(along, lower, upper) {
+  if (length(lower) == 0) return(numeric())
+  before <- along(lower)
+  for (halving in 1:45) {
+    middle <- (lower + upper) / 2
+    isPast <- rowsDiffer(along(middle), before)
+    upper[isPast] <- middle[isPast]
+    lower[!isPast] <- middle[!isPast]
+  }
+  upper
+}
+
+# A term such as cut(Age, 3) would put its jumps where the sample is, and a clock has no sample.
+checkFixedBreaks <- function(code, along, grid, values, steps, argument) {
+  if (length(steps) == 0) return(invisible())
+  alone <- lapply(grid[steps[1] + 0:1], along)
+  if (identical(do.call(rbind, alone), values[steps[1] + 0:1, , drop = FALSE])) return(invisible())
+  refuse("In ", ticked(argument), ", the classes of ", deparse1(code), " depend on the sample. Give their limits as ",
+         "numbers, as in cut(Age, c(0, 1, 4, Inf)) or I(Year >= 2005).")
+}
+
+# The expressions that the `terms` of a formula are made of, for those terms whose variables pass `test`.
+termExpressions <- function(formula, test = function(variables) TRUE) {
+  terms <- stats::terms(formula, allowDotAsName = TRUE)
+  chosen <- vapply(termCalls(terms), function(term) test(all.vars(term)), TRUE)
+  if (!any(chosen)) return(list())
+  as.list(attr(terms, "variables"))[-1][rowSums(attr(terms, "factors")[, chosen, drop = FALSE]) > 0]
+}
+
+# The course of several `plans`' fixed terms together.
+courseOfPlans <- function(plans, clock, grid, table, ...) {
+  courses <- lapply(plans, function(plan) {
+    courseAlong(termExpressions(plan$fixed, ...), clock, grid, table, environment(plan$fixed), plan$argument)
+  })
+  list(jumps = sort(unique(unlist(lapply(courses, `[[`, "jumps")))),
+       swings = max(0, unlist(lapply(courses, `[[`, "swings"))))
+}

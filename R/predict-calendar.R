@@ -1,0 +1,91 @@
+# The factor by which the season or the year multiplies a hazard: predict(fit, "season") and predict(fit, "time").
+
+predictCalendar <- function(fit, type, newdata = NULL, level = 0.95) {
+  models <- if (inherits(fit, "competingRisksFit") && is.null(fit[["covariates"]])) fit$parts else list(fit)
+  tables <- unlist(lapply(seq_along(models), function(k) {
+    model <- models[[k]]
+    designs <- Filter(function(design) hasCalendarTerm(design, type), partsOf(model))
+    Map(function(design, part) {
+      factors <- if (type == "season") seasonFactors(model, design) else yearFactors(model, design, newdata)
+      cause <- names(models)[k] %||% causeOfPart(part, model$settings)$name %||% NA
+      data.frame(cause, part = partOfCause(part), factors$labels,
+                 summariseDraws(exp(factors$draws), level)[c("mean", "lower", "upper")], check.names = FALSE)
+    }, designs, names(designs))
+  }), recursive = FALSE)
+  if (length(tables) == 0) {
+    refuse("No formula of this fit has ", c(season = "season()", time = "`Year` or `year`")[[type]],
+           ". Add such a term: see ?formulas.")
+  }
+  table <- stackedTables(tables)
+  if (all(is.na(table$cause))) table$cause <- NULL
+  if (all(table$part == "hazard")) table$part <- NULL
+  table
+}
+
+hasCalendarTerm <- function(design, type) {
+  if (type == "season") !is.null(design[["season"]]) else any(c("Year", "year") %in% design[["clocks"]])
+}
+
+# A label that only some of the tables have is NA in the others.
+stackedTables <- function(tables) {
+  last <- intersect(c("day", "Year", "mean", "lower", "upper"), names(tables[[1]]))
+  columns <- c(setdiff(unlist(lapply(tables, names)), last), last)
+  table <- do.call(rbind, lapply(unname(tables), function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns]))
+  `rownames<-`(table, NULL)
+}
+
+seasonFactors <- function(fit, design) {
+  list(labels = data.frame(day = 1:365), draws = seasonDraws(fit, design$season, (1:365 - 0.5) / 365))
+}
+
+# Against the default curves, which are for the mean Year and an average year. A sex or group has rows of its own if a
+# term crosses it with the calendar.
+yearFactors <- function(fit, design, newdata) {
+  newdata <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
+  isDated <- vapply(design[["madeOf"]], function(variables) any(c("Year", "year") %in% variables), TRUE)
+  strata <- strataLabels(fit, strataOf(fit))
+  strata <- strata[strata$sex %in% (design[["sexes"]] %||% strata$sex), , drop = FALSE]
+  crossed <- setdiff(intersect(names(strata), unlist(design$madeOf[isDated])), names(newdata))
+  strata <- takeRows(strata, which(!duplicated(distinctCodes(strata[crossed], nrow(strata)))))
+  years <- if (is.null(newdata[["Year"]])) data.frame(Year = shownYears(design)) else data.frame(row.names = 1)
+  rows <- expand.grid(year = seq_len(nrow(years)), new = seq_len(nrow(newdata)), stratum = seq_len(nrow(strata)))
+  table <- list2DF(c(takeRows(strata[setdiff(names(strata), names(newdata))], rows$stratum),
+                     takeRows(newdata, rows$new), takeRows(years, rows$year)))
+  checkCells(as.double(nrow(table)) * nrow(fit$draws), "The predictions' draws", "Give `newdata` with fewer rows.")
+  dated <- table
+  if ("year" %in% design$clocks) dated$year <- floor(asKind(table$Year, numeric(), "Year", "newdata"))
+  predictorAt <- function(rows) {
+    given <- givesCovariates(fit, design, setdiff(names(newdata), names(strata)))
+    yearly <- list(random = Filter(function(term) "year" %in% term$variables, design[["random"]]))
+    slopeDraws(fit, design, centredCovariates(design, rows, given)) + effectDraws(fit, yearly, rows)
+  }
+  list(labels = table[union(c(crossed, names(newdata)), "Year")],
+       draws = predictorAt(dated) - predictorAt(table[setdiff(names(table), c("Year", "year"))]))
+}
+
+# The middle of each watched year where only `year` is used, and otherwise 200 times across the study.
+shownYears <- function(design) {
+  years <- design$watchedYears
+  if (!"Year" %in% design$clocks) return(years + 0.5)
+  times <- design$window[1] + diff(design$window) * (1:200 - 0.5) / 200
+  if ("year" %in% design$clocks) times[floor(times) %in% years] else times
+}
+
+plotCalendar <- function(fit, type, level = 0.95) {
+  table <- predictCalendar(fit, type, NULL, level)
+  table$.time <- table[[c(season = "day", time = "Year")[[type]]]]
+  kinds <- table[setdiff(names(table), c("day", "Year", ".time", resultColumns))]
+  kinds[] <- lapply(kinds, function(labels) replace(as.character(labels), is.na(labels), ""))
+  table$.kind <- inOrder(gsub("^:+|:+$", "", groupLabels(kinds)))
+  months <- as.POSIXlt(sprintf("2001-%02d-01", 1:12), tz = "UTC")$yday + 1
+  ggplot2::ggplot(table, ggplot2::aes(.data$.time, .data$mean, ymin = .data$lower, ymax = .data$upper)) +
+    ggplot2::geom_hline(yintercept = 1, colour = "grey60") +
+    ggplot2::geom_ribbon(ggplot2::aes(fill = .data$.kind), alpha = 0.2, na.rm = TRUE) +
+    ggplot2::geom_line(ggplot2::aes(colour = .data$.kind), linewidth = 0.6, na.rm = TRUE) +
+    (if (type == "season") ggplot2::scale_x_continuous(breaks = months, labels = month.abb)) +
+    ggplot2::expand_limits(y = 0) + plotStyle(nlevels(table$.kind)) +
+    ggplot2::labs(x = if (type == "time") "Year", y = "Factor on the hazard", colour = NULL, fill = NULL,
+                  caption = paste0("Posterior means with ", 100 * level, "% intervals, against ",
+                                   c(season = "the yearly mean", time = "the default curves")[[type]])) +
+    if (ncol(kinds) == 0) ggplot2::theme(legend.position = "none")
+}

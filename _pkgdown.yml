@@ -23,7 +23,7 @@ articles:
 reference:
   - title: Read your data
     contents: [readLifeHistories, eventsToLifeHistories, checkLifeHistories, readSightings, readCaptures, studyArea,
-               readEncounters, readKnownFates, simulatedLions]
+               readEncounters, readKnownFates, simulatedLions, simulatedPedigree]
   - title: Fit mortality with dispersal
     contents: [fitDispersal, dispersalPriors, priors, formulas]
   - title: Get its results

@@ -4,7 +4,7 @@
 \alias{convergence}
 \title{When a fit warns about its draws}
 \description{
-Every Bayesian fit checks its own draws, and warns in three cases.
+Every Bayesian fit checks its own draws, and warns in these cases.
 }
 \details{
 \itemize{
@@ -14,10 +14,37 @@ cure.
 \item \strong{Effective sample size below 400,} in the bulk or the tails. Means and intervals are then noisy. Raise \code{draws}.
 \item \strong{Divergent transitions.} The sampler met a bend too sharp even for a 64th of its step, and may have missed part
 of the posterior. Raise \code{targetAcceptance}, which shortens the step.
+\item \strong{Over 1\% of draws at the limit of tree depth,} which is 1,023 steps. The draws are valid, but the chains move
+slowly. Some parameters are probably confounded.
+\item \strong{E-BFMI below 0.2} in a chain of at least 100 draws. This is the mean squared change of energy between draws over
+the energy's variance. A low value means that the chain is slow to reach the tails.
+\item \strong{Over a quarter of the surrogate's proposals rejected.} The chains then often stand still. Use
+\code{approximate = FALSE}.
 }
 
-These warnings have the class \code{deadOrGoneConvergenceWarning}.
+These warnings have the class \code{deadOrGoneConvergenceWarning}. \code{summary()} repeats the last three, and warns of a gap
+above 0.01.
+
+\code{fit$sampler} holds each chain's \code{divergences}, \code{depthHits}, \code{rejections} and \code{ebfmi}. E-BFMI is \code{NA} for a spatial
+fit that samples hidden places. Fits saved by earlier releases hold only \code{divergences}.
 }
+\section{Approximation}{
+
+\code{\link[=fitDispersal]{fitDispersal()}} samples a likelihood of far fewer terms than there are records, unless \code{approximate = FALSE}.
+\code{fit$compression$route} is \code{"full sum"}, or names the layers that were used.
+\itemize{
+\item \strong{Compression} replaces records that differ only in age by a few weighted ages (a Gauss rule).
+\item A \strong{coreset} is a few of the records, reweighted to give the log likelihood of all.
+\item A \strong{surrogate} is a rougher coreset. It only proposes draws, which the sampled likelihood accepts or rejects, so
+it adds no error.
+}
+
+The sampled log likelihood is then compared with the sum over all records, at 12 draws and at each parameter's
+extremes. A gap above 0.005 brings a finer fit. \code{fit$compression} holds the largest gap that is left (\code{error}), the
+number of \code{refits} and the number of terms (\code{rows}). Integrals over unknown ages are numerical on every route, and
+their error is part of the gap.
+}
+
 \examples{
 fit <- suppressWarnings(fitDispersal(simulatedLions, 1.75, draws = 50, seed = 1))
 summary(fit)[c("parameter", "rhat", "essBulk", "essTail")]

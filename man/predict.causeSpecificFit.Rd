@@ -20,7 +20,9 @@
   type = c("mortality", "survival", "recapture", "recovery"),
   newdata = NULL,
   level = 0.95,
-  ...
+  ...,
+  draws = FALSE,
+  average = FALSE
 )
 }
 \arguments{
@@ -40,6 +42,12 @@ default, each combination at which some animal is known to have been alive.}
 \item{...}{Not used.}
 
 \item{object, x}{The result of \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}.}
+
+\item{draws}{\code{TRUE} for a long table of the draws, with \code{.draw} and \code{value} in place of their summary. A
+maximum-likelihood fit gives 4,000 draws from its normal approximation, the same ones in every call.}
+
+\item{average}{\code{TRUE} for the mean over the numeric covariates and random effects of the animals in each class, with
+each animal once. What \code{newdata} gives is not averaged over.}
 }
 \value{
 A data frame: the variables, \code{cause} (for mortality and recovery), \code{estimate}, \code{se}, \code{lower}, \code{upper}. For a

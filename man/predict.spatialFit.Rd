@@ -9,7 +9,9 @@
   type = c("survival", "recapture", "movement"),
   newdata = NULL,
   level = 0.95,
-  ...
+  ...,
+  draws = FALSE,
+  average = FALSE
 )
 }
 \arguments{
@@ -22,6 +24,11 @@
 \item{level}{The probability inside each central credible interval.}
 
 \item{...}{Not used.}
+
+\item{draws}{\code{TRUE} for a long table of the draws, with \code{.draw} and \code{value} in place of their summary.}
+
+\item{average}{\code{TRUE} for the mean over the numeric covariates and random effects of the animals in each class, with
+each animal once. What \code{newdata} gives is not averaged over.}
 }
 \value{
 A data frame: the formula's variables, \code{parameter}, \code{mean}, \code{sd}, \code{lower}, \code{upper}.

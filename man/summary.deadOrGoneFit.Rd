@@ -28,7 +28,7 @@
 A data frame with a row for each parameter: \code{parameter}, \code{mean}, \code{sd}, \code{lower}, \code{upper}, \code{rhat}, \code{essBulk}
 and \code{essTail}. Fits of hazards add \code{likePrior}, which is \code{TRUE} where the posterior's interquartile range is over
 70\% of the prior's (on the log scale for a positive parameter): the data say little about it. Random
-effects are left to \code{\link[=ranef]{ranef()}}.
+effects are left to \code{\link[=ranef]{ranef()}}. \code{summary()} also warns if the sampler struggled: see \link{convergence}.
 
 \code{coef()} gives the same table, with the parameters as row names too. \code{confint()} gives the credible
 intervals and \code{vcov()} the posterior covariances. \code{nobs()} counts the fitted animals.

@@ -5,7 +5,7 @@
 #' the Aalen-Johansen one is always for the whole sample, and puts a death within an interval at its middle.
 #'
 #' @param fit,object,x The result of [fitCompetingRisks()].
-#' @param type Cumulative incidence, or each cause's hazard.
+#' @param type Cumulative incidence, each cause's hazard, or the factor on it by `"season"` or `"time"`: see [formulas].
 #' @param ages The ages. By default 101 of them, up to the oldest in the data.
 #' @param newdata A data frame of covariate values.
 #' @inheritParams predict.dispersalFit
@@ -27,12 +27,13 @@ openRisksFit <- function(fit) openFit(fit, "competingRisksFit", "fitCompetingRis
 
 #' @rdname cumulativeIncidence
 #' @export
-predict.competingRisksFit <- function(object, type = c("incidence", "mortality"), ages = NULL, newdata = NULL,
-                                      level = 0.95, ..., draws = FALSE, average = FALSE) {
+predict.competingRisksFit <- function(object, type = c("incidence", "mortality", "season", "time"), ages = NULL,
+                                      newdata = NULL, level = 0.95, ..., draws = FALSE, average = FALSE) {
   checkNoDots(...)
   fit <- openRisksFit(object)
   type <- checkChoice(type)
   level <- levelUnlessDraws(level, draws)
+  if (type %in% calendarTypes) return(predictCalendar(fit, type, newdata, level))
   ages <- checkAges(ages %||% seq(fit$startAge, max(fit$records$lastAge), length.out = 101), fit)
   table <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
   own <- if (checkFlag(average)) ownAnimals(fit$parts, 1, 1)
@@ -52,8 +53,10 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality")
 causeRequest <- function(part, animal, known = character(), patterns = NULL, weights = NULL) {
   # Another cause's columns are no slip of this one's.
   given <- if (all(names(animal) %in% known)) intersect(names(animal), covariateNames(part)) else names(animal)
-  lifeRequest(part, 1, 1, animals = typicalRows(part, animal, given, partly = !is.null(patterns))(1),
-              averaged = if (!is.null(patterns)) averagedRows(part, patterns, weights, animal, given))
+  path <- withAgeSegments(part, animal)
+  c(lifeRequest(part, 1, 1, animals = typicalRows(part, path, given, partly = !is.null(patterns))(seq_len(nrow(path))),
+                averaged = if (!is.null(patterns)) averagedRows(part, patterns, weights, path, given)),
+    list(steps = pathSteps(part, path)))
 }
 
 incidenceCurves <- function(requests, ages, level) {

@@ -67,27 +67,6 @@ covariateNames <- function(fit) {
   }), use.names = FALSE)
 }
 
-# A request for curves, moved by one draw of each part's predictor.
-withPredictors <- function(request, predictors, gamma = "natal") {
-  unknown <- Reduce(`|`, lapply(predictors, is.na), FALSE)
-  predictors <- lapply(predictors, function(values) replace(values, is.na(values), 0))
-  request$logRisk <- replace(request$logRisk + (predictors[["hazard"]] %||% 0), unknown, NA)
-  if (all(names(predictors) == "hazard")) return(request)
-  hazard <- hazardOf(request$settings)
-  for (k in which(hazard$parameters %in% names(predictors))) {
-    shift <- predictors[[hazard$parameters[k]]]
-    request$hazard[, k] <- if (hazard$positive[k] == 1) request$hazard[, k] * exp(shift) else request$hazard[, k] +
-      shift
-  }
-  if (gamma == "natal" && !is.null(request$gamma)) {
-    request$gamma[, 2] <- request$gamma[, 2] / exp(predictors[["dispersal"]] %||% 0)
-  }
-  if (!is.null(request$stayers)) {
-    request$stayers <- stats::plogis(stats::qlogis(request$stayers) + (predictors[["stayers"]] %||% 0))
-  }
-  request
-}
-
 # Says what the default curves are for, or gives NULL.
 covariateCaption <- function(fit) {
   terms <- unique(unlist(lapply(partsOf(fit), function(design) names(design[["random"]]))))

@@ -16,6 +16,7 @@
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
 #'   * `"recapture"`: for sighting histories, the chance of a sighting on each occasion.
+#'   * `"season"`, `"time"`: the factor on the hazard over the year, and over the years.
 #' @param newdata For `"demorates"` and `"dispersal"`, the animals to draw, as in [predict.dispersalFit()].
 #' @inheritParams predict.dispersalFit
 #' @return A ggplot object.
@@ -26,7 +27,7 @@
 #' @export
 plot.dispersalFit <- function(x,
                               type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl",
-                                       "recapture"),
+                                       "recapture", "season", "time"),
                               level = 0.95, newdata = NULL, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
@@ -37,7 +38,7 @@ plot.dispersalFit <- function(x,
     demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
     densities = plotPanels(parameterCurves(fit, which(!isEffect(fit))), "Value", "Posterior density", columns = 4),
     fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
-    recapture = plotRecapture(fit, level)
+    recapture = plotRecapture(fit, level), plotCalendar(fit, type, level)
   )
 }
 

@@ -46,7 +46,8 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
                              covariateCaption(fit), cohortCaption(fit$settings)), collapse = " ")),
       quietLifeExpectancy(fit)
     ),
-    Curves = list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"), if (isSighted(fit)) plot(fit, "recapture")),
+    Curves = c(list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"), if (isSighted(fit)) plot(fit, "recapture")),
+               calendarPlots(fit)),
     "Fit to the data" = list(tryCatch(plot(fit, "gof"),
                                       deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",

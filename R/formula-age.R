@@ -96,6 +96,19 @@ withColumns <- function(design, rowsAt) {
   design
 }
 
+# The reverse: the design's columns at the age of one of its steps, or at NULL as they are kept.
+columnsAtAge <- function(design, age) {
+  steps <- design[["ageSteps"]]
+  if (is.null(age)) design$columns else replace(design$columns, steps$own, steps$columns[[match(age, steps$ages)]])
+}
+
+# Which columns are made of a clock, and otherwise of `known` variables alone.
+isOfClocks <- function(design, known) {
+  clocks <- design[["clocks"]]
+  if (is.null(clocks)) return(FALSE)
+  vapply(design$madeOf, function(variables) any(variables %in% clocks) && all(variables %in% c(clocks, known)), TRUE)
+}
+
 # Refuses terms that the hazard's own course with age already holds. `table` has a sample of `Age`s with their `weights`.
 checkAgeIdentified <- function(design, plan, table, weights, strata) {
   settings <- plan$settings

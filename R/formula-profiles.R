@@ -1,50 +1,34 @@
-# The covariates of the animals that predictions are for: rows of `newdata`, or typical animals.
-
-# The core's request for the covariates, with a pattern for each row of `table`. The user has `given` some of its
-# columns, and `offsets` may move each part's centred rows. The attribute `undetermined` marks rows that the data do not
-# determine.
-profileCovariates <- function(fit, table, given, offsets = NULL) {
-  undetermined <- logical(nrow(table))
-  designs <- Map(function(design, part) {
-    rows <- withYearLevels(design, table)
-    design <- withColumns(design, function(age) {
-      x <- centredCovariates(design, atAge(rows, age), givesCovariates(fit, design, given))
-      undetermined <<- undetermined | rowSums(is.na(x)) > 0
-      moved <- setdiff(seq_len(ncol(x)), design[["ageSteps"]]$own)
-      if (!is.null(offsets[[part]])) x[, moved] <- x[, moved] + offsets[[part]][, moved]
-      replace(x, is.na(x), 0)
-    })
-    design$random <- lapply(design[["random"]], function(term) replace(term, "index", list(levelsIn(term, rows))))
-    if (!is.null(design[["season"]])) design$season$phase <- rep(anySeason, nrow(table))
-    design
-  }, partsOf(fit), names(partsOf(fit)))
-  structure(designRequest(designs), undetermined = undetermined)
-}
+# What the formulas say of the animals that predictions and checks are for.
 
 atAge <- function(table, age) if (is.null(age)) table else replace(table, "Age", list(rep(age, nrow(table))))
 
-# A design takes a table's values if it gives any of its variables, and otherwise those of a typical animal. A column
-# that no formula knows may be a misspelt one.
+# A design takes a table's values if it gives any of its variables, and otherwise those of a typical animal.
 givesCovariates <- function(fit, design, given) {
-  any(setdiff(design$recipe$variables, design[["clocks"]]) %in% given) ||
-    !all(given %in% c(covariateNames(fit), "fromAge", "path"))
+  any(setdiff(design$recipe$variables, design[["clocks"]]) %in% given) || hasStrangers(fit, given)
 }
 
-# Where a formula has only `year`, a `Year` stands for it.
-withYearLevels <- function(design, table) {
-  isWanted <- identical(intersect(c("Year", "year"), design[["clocks"]]), "year") && is.null(table[["year"]])
+# A column that no formula knows may be a misspelt one.
+hasStrangers <- function(fit, given) !all(given %in% c(covariateNames(fit), "fromAge", "path"))
+
+# Where the formulas have only `year`, a `Year` stands for it.
+withYearLevels <- function(fit, table) {
+  clocks <- unlist(lapply(partsOf(fit), `[[`, "clocks"))
+  isWanted <- "year" %in% clocks && !"Year" %in% clocks && is.null(table[["year"]])
   if (isWanted && is.numeric(table[["Year"]])) table$year <- floor(table$Year)
   table
 }
 
-# For each part, draws by rows of `table` of its linear predictor, averaged over the seasons.
-predictorDraws <- function(fit, table, given) {
-  lapply(partsOf(fit), function(design) {
-    rows <- withYearLevels(design, table)
-    slopeDraws(fit, design, centredCovariates(design, rows, givesCovariates(fit, design, given))) +
-      effectDraws(fit, design, rows)
-  })
+# The segments of one animal's path, cut further where `Age` changes a part other than a hazard.
+withAgeSegments <- function(fit, path) {
+  edges <- unlist(unique(lapply(partsOf(fit), `[[`, "ageEdges")))
+  if (is.null(edges)) return(path)
+  own <- c(fit$settings$startAge, path[["fromAge"]][-1])
+  starts <- sort(unique(c(own, edges[edges > own[1] & edges < max(edges)])))
+  replace(takeRows(path, findInterval(starts, own)), c("fromAge", "Age"),
+          list(starts, classMiddles(edges)[findInterval(starts, edges, all.inside = TRUE)]))
 }
+
+pathSteps <- function(fit, path) if (nrow(path) > 1) path$fromAge[-1] - fit$settings$startAge
 
 # Draws by rows of the centred design `x`, of its slopes and smooths. Only the smooths of `curved` columns count.
 slopeDraws <- function(fit, design, x, curved = seq_len(ncol(x))) {
@@ -76,4 +60,20 @@ patternPredictors <- function(fit) {
     season <- if (!is.null(design[["season"]])) seasonDraws(atMean, design$season, design$season$phase)
     as.vector(Reduce(`+`, Filter(length, c(list(slopes, season), effects))))
   })
+}
+
+# Spells of the checks cut where a hazard's terms of age step, with their `risk` multiplied by those terms.
+withAgeStepRisks <- function(spells, fit) {
+  design <- fit$covariates
+  steps <- design[["ageSteps"]]
+  if (is.null(steps)) return(spells)
+  kept <- c("pattern", "origin")
+  spells[paste0(".", kept)] <- spells[kept]
+  spells[c("pattern", "firstChange", "changeShift", "changeCount")] <-
+    list(1L, 1L, 0, findInterval(spells$lastAge, steps$breaks, left.open = TRUE))
+  spells <- splitAtChanges(spells, list(at = steps$breaks, pattern = 1L + seq_along(steps$breaks)), numeric(nrow(spells)))
+  slopes <- colMeans(fit$draws[, slopeColumns(fit)[steps$own], drop = FALSE])
+  risks <- do.call(cbind, lapply(steps$columns, function(columns) exp(do.call(cbind, columns) %*% slopes)))
+  spells$risk <- spells$risk * risks[cbind(spells$.pattern, spells$pattern)]
+  replace(spells, kept, spells[paste0(".", kept)])
 }

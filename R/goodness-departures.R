@@ -31,22 +31,11 @@ residualSample <- function(fit, most = Inf, draws = 200) {
 }
 
 withRisks <- function(records, fit) {
-  means <- meanPredictors(fit)
+  means <- patternPredictors(fit)
   records$risk <- exp(means[["hazard"]] %||% 0)[if (is.null(means[["hazard"]])) 1 else records$pattern]
   records$finding <- exp(means[["found"]] %||% 0)[if (is.null(means[["found"]])) 1 else records$pattern]
   records$shifts <- do.call(cbind, lapply(means[setdiff(names(means), c("hazard", "found"))], `[`, records$pattern))
-  records
-}
-
-# For each part, each pattern's predictor at the posterior mean.
-meanPredictors <- function(fit) {
-  lapply(partsOf(fit), function(design) {
-    slopes <- colMeans(fit$draws[, slopeColumns(fit, design), drop = FALSE])
-    effects <- lapply(design[["random"]], function(term) {
-      log(colMeans(exp(fit$draws[, match(term$names[-1], fit$parameters$name), drop = FALSE])))[term$index]
-    })
-    unname(Reduce(`+`, c(Map(`*`, design$columns, slopes), effects)))
-  })
+  withAgeStepRisks(records, fit)
 }
 
 # A few kinds of animal, where covariates do more than multiply the hazard. Each has its `rows` and `request`.

@@ -19,17 +19,22 @@ averagedRows <- function(fit, patterns, weights, path, given) {
   designs <- lifeDesigns(fit)
   segment <- rep(seq_len(nrow(path)), length(patterns))
   patterns <- rep(patterns, each = nrow(path))
+  path <- withYearLevels(fit, path)
   rows <- lapply(designs, function(design) {
-    x <- vapply(design$columns, `[`, numeric(length(patterns)), patterns)
-    dim(x) <- c(length(patterns), length(design$names))
-    isSet <- columnsSetBy(design, given, names(path))
-    if (any(isSet)) x[, isSet] <- centredCovariates(design, completedByTypical(path, design), TRUE)[segment, isSet]
-    x
+    # Age and the calendar are no animal's own.
+    isSet <- columnsSetBy(design, union(given, intersect(design[["clocks"]], names(path))),
+                          c(names(path), design[["clocks"]])) | isOfClocks(design, names(path))
+    function(age) {
+      x <- do.call(cbind, lapply(columnsAtAge(design, age), `[`, patterns)) %||% matrix(0, length(patterns), 0)
+      if (!any(isSet)) return(x)
+      x[, isSet] <- centredCovariates(design, atAge(completedByTypical(path, design), age), TRUE)[segment, isSet]
+      x
+    }
   })
   levels <- lapply(designs, function(design) {
     lapply(design[["random"]], function(term) {
-      if (all(term$variables %in% names(path)) && any(term$variables %in% given)) levelsIn(term, path)[segment] else
-        term$index[patterns]
+      isSet <- all(term$variables %in% names(path)) && any(term$variables %in% given)
+      if (isSet || any(term$variables %in% design[["clocks"]])) levelsIn(term, path)[segment] else term$index[patterns]
     })
   })
   animalRows(fit, rows, levels, weights)
@@ -64,7 +69,7 @@ typicalRow <- function(design) {
 }
 
 completedByTypical <- function(table, design) {
-  absent <- setdiff(design$recipe$variables, names(table))
+  absent <- setdiff(design$recipe$variables, c(names(table), design[["clocks"]]))
   cbind(table, takeRows(typicalRow(design)[absent], rep(1, nrow(table))))
 }
 

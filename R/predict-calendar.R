@@ -1,22 +1,26 @@
 # The factor by which the season or the year multiplies a hazard: predict(fit, "season") and predict(fit, "time").
 
+calendarTypes <- c("season", "time")
+
+# The fits that hold the designs: one for each cause, where those were fitted apart.
+modelsOf <- function(fit) if (is.null(fit[["covariates"]])) fit$parts else list(fit)
+
 predictCalendar <- function(fit, type, newdata = NULL, level = 0.95) {
-  models <- if (inherits(fit, "competingRisksFit") && is.null(fit[["covariates"]])) fit$parts else list(fit)
+  models <- modelsOf(fit)
   tables <- unlist(lapply(seq_along(models), function(k) {
     model <- models[[k]]
     designs <- Filter(function(design) hasCalendarTerm(design, type), partsOf(model))
     Map(function(design, part) {
       factors <- if (type == "season") seasonFactors(model, design) else yearFactors(model, design, newdata)
       cause <- names(models)[k] %||% causeOfPart(part, model$settings)$name %||% NA
-      data.frame(cause, part = partOfCause(part), factors$labels,
-                 summariseDraws(exp(factors$draws), level)[c("mean", "lower", "upper")], check.names = FALSE)
+      resultTable(cbind(cause, part = partOfCause(part), factors$labels), exp(factors$draws), level)
     }, designs, names(designs))
   }), recursive = FALSE)
   if (length(tables) == 0) {
     refuse("No formula of this fit has ", c(season = "season()", time = "`Year` or `year`")[[type]],
            ". Add such a term: see ?formulas.")
   }
-  table <- stackedTables(tables)
+  table <- boundByColumn(tables)
   if (all(is.na(table$cause))) table$cause <- NULL
   if (all(table$part == "hazard")) table$part <- NULL
   table
@@ -27,8 +31,8 @@ hasCalendarTerm <- function(design, type) {
 }
 
 # A label that only some of the tables have is NA in the others.
-stackedTables <- function(tables) {
-  last <- intersect(c("day", "Year", "mean", "lower", "upper"), names(tables[[1]]))
+boundByColumn <- function(tables) {
+  last <- intersect(c("day", "Year", "mean", "lower", "upper", ".draw", "value"), names(tables[[1]]))
   columns <- c(setdiff(unlist(lapply(tables, names)), last), last)
   table <- do.call(rbind, lapply(unname(tables), function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns]))
   `rownames<-`(table, NULL)
@@ -69,6 +73,12 @@ shownYears <- function(design) {
   if (!"Year" %in% design$clocks) return(years + 0.5)
   times <- design$window[1] + diff(design$window) * (1:200 - 0.5) / 200
   if ("year" %in% design$clocks) times[floor(times) %in% years] else times
+}
+
+# Those that a report shows.
+calendarPlots <- function(fit) {
+  designs <- unlist(lapply(modelsOf(fit), partsOf), recursive = FALSE)
+  lapply(Filter(function(type) any(vapply(designs, hasCalendarTerm, TRUE, type)), calendarTypes), plotCalendar, fit = fit)
 }
 
 plotCalendar <- function(fit, type, level = 0.95) {

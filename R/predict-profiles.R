@@ -20,6 +20,11 @@ profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", av
   profile <- rep(seq_len(nrow(labels)), if (is.null(paths)) 1 else 1 + vapply(later, nrow, 1L))
   segments <- takeRows(labels, profile)
   if (anyDuplicated(profile)) segments[duplicated(profile), names(later[[1]])] <- do.call(rbind, later)
+  if (length(unlist(lapply(partsOf(fit), `[[`, "ageEdges"))) > 0) {
+    cut <- lapply(unname(split(seq_along(profile), profile)), function(rows) withAgeSegments(fit, takeRows(segments, rows)))
+    profile <- rep(seq_along(cut), vapply(cut, nrow, 1L))
+    segments <- do.call(rbind, cut)
+  }
   typical <- typicalRows(fit, segments, given, pairs$stratum[profile], partly = average)
   requests <- Map(function(rows, sex, group) {
     averaged <- if (average) {
@@ -27,7 +32,7 @@ profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", av
       averagedRows(fit, own$patterns[[1]], own$weights, takeRows(segments, rows), given)
     }
     c(lifeRequest(fit, sex, group, where, move, typical(rows), averaged),
-      list(steps = if (length(rows) > 1) segments$fromAge[rows[-1]] - fit$settings$startAge))
+      list(steps = pathSteps(fit, takeRows(segments, rows))))
   }, unname(split(seq_along(profile), profile)), strata$sex, strata$group)
   if (length(given) > 0) cautionOnUndetermined(pairs$row[!vapply(requests, isDetermined, TRUE)])
   if (!is.null(paths)) labels <- labels[setdiff(names(labels), c("fromAge", paths$changing))]
@@ -48,16 +53,19 @@ givenVariables <- function(fit, newdata, labels) {
 # may give only some.
 typicalRows <- function(fit, table, given, strata = NULL, partly = FALSE) {
   designs <- lifeDesigns(fit)
-  # A column that no formula knows may be a misspelt one.
-  hasStranger <- !all(given %in% c(covariateNames(fit), "fromAge", "path"))
+  table <- withYearLevels(fit, table)
   own <- if (!is.null(strata)) unsetOwnMeans(fit, given)
   x <- Map(function(design, part) {
-    isGiven <- hasStranger || any(design$recipe$variables %in% given)
-    if (partly && isGiven && !hasStranger) table <- completedByTypical(table, design)
-    centredCovariates(design, table, isGiven) + (own[[part]]$offsets[strata, , drop = FALSE] %||% 0)
+    isGiven <- givesCovariates(fit, design, given)
+    if (partly && isGiven && !hasStrangers(fit, given)) table <- completedByTypical(table, design)
+    offsets <- own[[part]]$offsets[strata, , drop = FALSE] %||% 0
+    plain <- centredCovariates(design, table, isGiven) + offsets
+    function(age) if (is.null(age)) plain else centredCovariates(design, atAge(table, age), isGiven)
   }, designs, names(designs))
   levels <- lapply(designs, function(design) lapply(design[["random"]], levelsIn, table))
-  function(rows) animalRows(fit, lapply(x, rowsOf, rows), lapply(levels, lapply, `[`, rows))
+  function(rows) {
+    animalRows(fit, lapply(x, function(rowsAt) function(age) rowsOf(rowsAt(age), rows)), lapply(levels, lapply, `[`, rows))
+  }
 }
 
 # The sexes and groups that have curves.

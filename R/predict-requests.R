@@ -31,17 +31,25 @@ lifeDesigns <- function(fit) {
   designs[names(designs) != "found"]
 }
 
-# Some animals' covariates, as the core takes them. For each part, `rows` has their centred design rows, and `levels`
-# their level of each random term. A row that the data do not determine is NA.
+# Some animals' covariates as the core takes them, averaged over the seasons. For each part, `rows` has a function of
+# age that gives their centred design rows, and `levels` their level of each random term. A row that the data do not
+# determine is NA. A part without `rows` keeps only its curves in age.
 animalRows <- function(fit, rows = list(), levels = list(), weights = 1) {
   designs <- lifeDesigns(fit)
+  isDetermined <- TRUE
   designs <- Map(function(design, part) {
-    x <- rows[[part]] %||% matrix(0, 1, length(design$names))
-    design$columns <- lapply(seq_len(ncol(x)), function(k) replace(x[, k], is.na(x[, k]), 0))
+    if (is.null(rows[[part]])) {
+      design$smooths <- Filter(function(smooth) smooth$column %in% design[["ageCurves"]]$own, design[["smooths"]])
+    }
+    design <- withColumns(design, function(age) {
+      x <- if (is.null(rows[[part]])) matrix(0, 1, length(design$names)) else rows[[part]](age)
+      isDetermined <<- isDetermined && !anyNA(x)
+      replace(x, is.na(x), 0)
+    })
     design$random <- Filter(length, Map(withLevels, design[["random"]], levels[[part]] %||% list(NA)))
-    design
+    design[names(design) != "season"]
   }, designs, names(designs))
-  c(designRequest(designs), list(weights = weights, isDetermined = !anyNA(rows, recursive = TRUE)))
+  c(designRequest(designs), list(weights = weights, isDetermined = isDetermined))
 }
 
 # A random term cut down to the levels in `index`, or NULL if that names none.

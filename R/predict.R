@@ -6,6 +6,7 @@
 #'   `"secondaryDispersal"`), the juvenile, constant and senescent parts of the hazard (`"components"`), or a native's
 #'   chance of being alive and still in the study area (`"presence"`). For sighting histories, `"recapture"` gives the
 #'   chance of a sighting at each `time`, with the variables of its formula in place of sex, group and age.
+#'   `"season"` and `"time"` give the factor on the hazard for each `day` or `Year`: see [formulas].
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
 #'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas]. That
@@ -30,7 +31,7 @@
 #' @export
 predict.dispersalFit <- function(object,
                                  type = c("mortality", "survival", "density", "dispersal", "components",
-                                          "secondaryDispersal", "presence", "recapture"),
+                                          "secondaryDispersal", "presence", "recapture", "season", "time"),
                                  ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), ...,
                                  draws = FALSE, average = FALSE) {
   checkNoDots(...)
@@ -39,6 +40,7 @@ predict.dispersalFit <- function(object,
   level <- levelUnlessDraws(level, draws)
   where <- checkChoice(where)
   if (type %in% c("dispersal", "secondaryDispersal")) return(predictMoves(fit, type, ages, newdata, level, average))
+  if (type %in% calendarTypes) return(predictCalendar(fit, type, newdata, level))
   if (type == "recapture") return(predictRecapture(fit, newdata, level, average))
   if (!is.null(ages)) checkAges(ages, fit$settings)
   if (type == "presence" && where == "away") refuse("\"presence\" is a native's at home. Leave out `where`.")

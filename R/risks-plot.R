@@ -1,10 +1,12 @@
 #' @rdname cumulativeIncidence
 #' @export
-plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces", "densities"), level = 0.95, ...) {
+plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces", "densities", "season", "time"),
+                                   level = 0.95, ...) {
   checkNoDots(...)
   fit <- openRisksFit(x)
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
+  if (type %in% calendarTypes) return(plotCalendar(fit, type, level))
   curves <- predict(fit, type, plottedAges(fit$startAge, max(fit$records$lastAge)), level = level)
   curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
   curves <- withoutSpikes(curves, curves$cause)

@@ -18,7 +18,7 @@ typicalCaptions <- function(fit) unique(unlist(lapply(fit$parts, covariateCaptio
 reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   list("Cumulative incidence" = list("The chance of having died of each cause, with 95% intervals:",
                                      cumulativeIncidence(fit, max(fit$records$lastAge)), plot(fit)),
-       Hazards = list(plot(fit, "mortality")))
+       Hazards = c(list(plot(fit, "mortality")), calendarPlots(fit)))
 }
 
 #' @export

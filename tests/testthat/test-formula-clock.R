@@ -54,7 +54,7 @@ test_that("a trend and a threshold in Year agree with glm()", {
   hazard <- function(...) predict(fit, "mortality", 1, ...)$mean
   expectNear(hazard(newdata = data.frame(Year = mean)), hazard(), 1e-9)
   expectNear(hazard(newdata = data.frame(Year = 2001, x = 1)), 0.3, 0.06)
-  expect_output(print(fit), "Year\\s+at\\s+its\\s+mean\\s+\\(2007")
+  expect_output(print(fit), paste0("mean\\s+\\(", round(mean, 1)))
 })
 
 test_that("age classes, and an effect on one of them, agree with glm()", {

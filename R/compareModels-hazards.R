@@ -1,6 +1,6 @@
 # Hazards of the dispersal model, fitted and ranked by how well they predict an animal that was left out.
 
-compareHazards <- function(data, ..., models = closedFormModels(), shapes = c("simple", "Makeham", "bathtub"),
+compareHazards <- function(data, ..., models = namedModels(), shapes = c("simple", "Makeham", "bathtub"),
                            model = models, shape = shapes, seed = NULL, progress = interactive()) {
   hazards <- hazardGrid(model, shape)
   seed <- if (inherits(data, "dispersalFit")) seed %||% data$sampler$seed else chooseSeed(seed)
@@ -90,7 +90,9 @@ hazardGrid <- function(models, shapes) {
     unique(vapply(values, checkChoice, "", choices, name, USE.NAMES = FALSE))
   }
   grid <- expand.grid(shape = among(shapes, defaultArguments()$shape, "shapes"),
-                      model = among(models, closedFormModels(), "models"), stringsAsFactors = FALSE)[2:1]
+                      model = among(models, namedModels(), "models"), stringsAsFactors = FALSE)[2:1]
+  grid$shape[!familyOf(grid$model)$takesShape] <- "simple"
+  grid <- unique(grid)
   # A constant added to a constant hazard is no new model.
   grid[!(familyOf(grid$model)$ageing == "" & grid$shape == "Makeham" & "simple" %in% grid$shape), ]
 }

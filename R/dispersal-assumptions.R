@@ -2,7 +2,7 @@
 
 hasStayers <- function(settings) isTRUE(settings[["stayers"]])
 
-hasOwnArrivals <- function(settings) identical(settings[["arrivals"]], "own")
+hasOwnArrivals <- function(settings) !identical(settings[["arrivals"]] %||% "natal", "natal")
 
 # NA where it is estimated.
 outsideRiskOf <- function(settings) settings[["outsideRisk"]] %||% 1

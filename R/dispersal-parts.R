@@ -41,7 +41,7 @@ checkSharedParameters <- function(share, settings) {
 
 # Whether each sex and group has a value of its own for what a part's formula acts on.
 hasOwnLevel <- function(part, settings) {
-  if (length(settings[["share"]]) == 0) return(TRUE)
+  if (length(settings[["share"]]) == 0 || (part == "hazard" && isFlexible(settings))) return(TRUE)
   hazard <- hazardOf(settings)
   levels <- hazard$parameters[hazard$levels == 1]
   !all(switch(part, hazard = levels, dispersal = "natalRate", part) %in% settings$share)

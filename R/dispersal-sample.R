@@ -1,18 +1,21 @@
 # Runs the sampler on a study, and names what comes back.
 
-# About the most parameters that one group can have.
+# About the most parameters that one group can have, beside those of splines and classes.
 mostPerGroup <- 24
 
 # The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
+  study$settings$knots <- splineKnots(study)
+  perGroup <- mostPerGroup + 2 * length(study$settings[["classBreaks"]]) +
+    sum(4 + lengths(lapply(study$settings[["knots"]], `[[`, "ages"))) / nrow(study$groups)
   shared <- length(unlist(lapply(designsOf(study), `[[`, "names"))) + length(study[["survey"]]$names)
-  if (shared + length(c(study$settings$share, study$covariates[["random"]])) > 0 && mostPerGroup * nrow(study$groups) +
+  if (shared + length(c(study$settings$share, study$covariates[["random"]])) > 0 && perGroup * nrow(study$groups) +
         shared > limits$parameters) {
     refuse("Covariates, recapture and `share` tie all groups into one model, which could have over ",
            number(limits$parameters),
            " parameters here. Use fewer groups or covariates.")
   }
-  checkDrawCount(sampler, mostPerGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
+  checkDrawCount(sampler, perGroup * nrow(study$groups) + shared + length(randomNames(study$covariates)))
   # What reading and checking have left behind would otherwise add to the core's peak of memory.
   if (nrow(study$records) >= 5e5) gc(FALSE)
   joined <- joinedSpells(study$records, study$settings)
@@ -44,5 +47,7 @@ parameterLabels <- function(study) {
   sex <- c(NA, curveSexes)[parameters$sex + 1]
   group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
   index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
-  ifelse(is.na(index), parameters$name, paste0(parameters$name, "[", index, "]"))
+  # A name such as rate[1-2] has its brackets already.
+  opened <- ifelse(endsWith(parameters$name, "]"), sub("]$", ",", parameters$name), paste0(parameters$name, "["))
+  ifelse(is.na(index), parameters$name, paste0(opened, index, "]"))
 }

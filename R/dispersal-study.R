@@ -86,6 +86,9 @@ checkFittable <- function(table, settings) {
   }
   checkFarAges(table, settings)
   checkAgeBounds(table, settings)
+  if (settings$model == "classes") {
+    checkClassesWatched(settings$classBreaks, oldestAges(table, "lastAge") + lossIntervals(table, settings))
+  }
   checkCombinations(settings, recordFeatures(table, settings))
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",

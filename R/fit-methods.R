@@ -39,12 +39,21 @@ summary.deadOrGoneFit <- function(object, level = 0.95, ...) {
   table
 }
 
+# The draws that a summary describes. A spline's hazard at a few ages stands for its parameters.
+reportedDraws <- function(fit) {
+  draws <- mainDraws(fit)
+  isSpline <- isSplineParameter(colnames(draws))
+  if (any(isSpline)) cbind(splineDraws(openFit(fit)), draws[, !isSpline, drop = FALSE]) else draws
+}
+
 parameterTable <- function(object, level = 0.95, ...) {
   checkNoDots(...)
-  draws <- mainDraws(object)
-  shown <- which(!isEffect(object))
-  table <- data.frame(parameter = colnames(draws), summariseDraws(draws, level), takeRows(object$diagnostics, shown))
-  if (!is.null(object$widthOverPrior)) table$likePrior <- object$widthOverPrior[shown] > 0.7
+  draws <- reportedDraws(object)
+  own <- match(colnames(draws), colnames(object$draws))
+  diagnostics <- takeRows(object$diagnostics, own)
+  if (anyNA(own)) diagnostics[is.na(own), ] <- diagnose(draws[, is.na(own), drop = FALSE], object$sampler$chains)
+  table <- data.frame(parameter = colnames(draws), summariseDraws(draws, level), diagnostics)
+  if (!is.null(object$widthOverPrior)) table$likePrior <- replace(object$widthOverPrior[own] > 0.7, is.na(own), FALSE)
   structure(table, class = c("deadOrGoneSummary", "data.frame"))
 }
 
@@ -71,7 +80,7 @@ confint.deadOrGoneFit <- function(object, parm, level = 0.95, ...) {
 
 #' @rdname summary.deadOrGoneFit
 #' @export
-vcov.deadOrGoneFit <- function(object, ...) stats::cov(mainDraws(object))
+vcov.deadOrGoneFit <- function(object, ...) stats::cov(reportedDraws(object))
 
 #' A fit's draws, for other packages
 #'

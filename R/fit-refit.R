@@ -3,7 +3,10 @@
 # The arguments that would make this fit again, apart from its data.
 fitArguments <- function(fit) {
   arguments <- fit[["arguments"]] %||% argumentsOfSettings(fit$settings)
-  arguments[modelChoices] <- dispersalSettings(arguments)[modelChoices]
+  arguments <- c(arguments, defaultArguments()[setdiff(modelArguments, names(arguments))])
+  # A flexible hazard has no use for `shape`, which another may need.
+  choices <- setdiff(modelChoices, if (isFlexible(fit$settings)) "shape")
+  arguments[choices] <- dispersalSettings(arguments)[choices]
   arguments$priors <- arguments$priors %||% dispersalPriors(fit$settings$priorPreset)
   arguments$priors$timeScale <- fit$settings$timeScale
   c(arguments, designArguments(fit),
@@ -18,6 +21,7 @@ refitted <- function(fit, changes, cores) {
     arguments[c("priors", "probFemale")] <- list(NULL)
   }
   arguments <- inFamily(arguments, fit$settings$model, changes[["model"]] %||% arguments$model)
+  if (identical(changes[["leaving"]], "spline")) arguments[c("stayers", "arrivals")] <- list(FALSE, "spline")
   arguments[names(changes)] <- changes
   if ("data" %in% names(changes)) return(do.call(fitDispersal, arguments))
   sampler <- arguments[intersect(names(formals(samplerSettings)), names(arguments))]

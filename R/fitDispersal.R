@@ -15,9 +15,9 @@
 #' @section The arguments by subject:
 #' | subject | arguments |
 #' | --- | --- |
-#' | the data | `data`, `columns`, `codes`, `startAge`, `ageBounds`, `censusInterval` |
-#' | the hazard of death | `model`, `shape`, `negativeSenescence` |
-#' | leaving | `minDispersalAge`, `dispersingSex`, `expert`, `secondary`, `stayers`, `arrivals`, `outsideRisk` |
+#' | the data | `data`, `columns`, `codes`, `startAge`, `ageBounds`, `censusInterval`, `expert` |
+#' | the hazard of death | `model`, `shape`, `negativeSenescence`, `deathAtBirth` |
+#' | leaving | `minDispersalAge`, `dispersingSex`, `leaving`, `stayers`, `arrivals`, `secondary`, `outsideRisk` |
 #' | groups and covariates | `by`, `share`, `covariates`, `episodes` |
 #' | unknown sexes and ages | `probFemale`, `growthRate` |
 #' | sighting histories | `recapture`, `recapturePeriods` |
@@ -97,7 +97,8 @@
 #'   alive. `"flagged"`: only the flagged may have left. `"all"`: any may have.
 #' @param model,shape The hazard, as in BaSTA. `model` is `"GO"` (Gompertz), `"EX"` (exponential), `"WE"` (Weibull) or
 #'   `"LO"` (logistic); `"Makeham"` adds a constant `c`, and `"bathtub"` a falling juvenile term too. The exponential's
-#'   `b0` is itself the constant, so it has no `c`.
+#'   `b0` is itself the constant, so it has no `c`. For a hazard of any shape, `model` is `"spline"` or
+#'   [ageClasses()].
 #' @param covariates A one-sided formula of columns that multiply the hazard of death, such as `~ mass + litter` or
 #'   `~ mass * sex + (1 | pride)`; or a list with a formula for each of several parts, such as
 #'   `list(b1 = ~ rank, dispersal = ~ mass)`. See [formulas]. Parameters hold at the mean of the design's columns.
@@ -118,7 +119,8 @@
 #' @param columns,codes Other names for columns and codes, as in [asLifeHistories()].
 #' @param stayers Whether a share of the dispersing sex never leaves. That share is estimated.
 #' @param arrivals `"natal"`: immigrants arrive at the ages at which natives leave. `"own"`: their ages at arrival have
-#'   a gamma of their own, and so no longer tell when natives leave.
+#'   a gamma of their own, and so no longer tell when natives leave. `"spline"`: their own hazard is a spline, which is
+#'   the default with `leaving = "spline"`.
 #' @param outsideRisk The factor on the hazard of death of an animal that has left its birthplace, and so of an
 #'   immigrant of the dispersing sex. With one of the [priors] it is estimated, but the data say little about it unless
 #'   many fates are confirmed. Unless it is 1, curves and life expectancy are those of a whole birth cohort.
@@ -134,6 +136,8 @@
 #' @param episodes A table of covariates that change with time, or a list of tables. See below.
 #' @param approximate Whether a large study's likelihood may be computed from fewer, weighted records, with its error
 #'   checked against the full sum. `FALSE` sums every record at every step, which is slower.
+#' @param leaving The age at natal dispersal: a `"gamma"`, or one whose hazard is a `"spline"`. See [ageClasses()].
+#' @param deathAtBirth Whether a share dies at exactly `startAge`, as the stillborn do. That share is estimated.
 #' @return A fit of class `dispersalFit`, and for sighting histories also `sightingsFit`. It can be saved with
 #'   [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
@@ -153,9 +157,9 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          covariates = NULL, censusInterval = 0, probFemale = NULL, priors = NULL,
                          chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
                          targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
-                         stayers = FALSE, arrivals = c("natal", "own"), outsideRisk = 1, ageBounds = TRUE,
-                         growthRate = 0, recapture = ~ 1, recapturePeriods = NULL, share = NULL,
-                         episodes = NULL, approximate = TRUE) {
+                         stayers = FALSE, arrivals = c("natal", "own", "spline"), outsideRisk = 1,
+                         ageBounds = TRUE, growthRate = 0, recapture = ~ 1, recapturePeriods = NULL, share = NULL,
+                         episodes = NULL, approximate = TRUE, leaving = c("gamma", "spline"), deathAtBirth = FALSE) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
@@ -164,11 +168,11 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
   fitStudy(dispersalStudy(data, settings, mget(dataArguments)), sampler, mget(modelArguments))
 }
 
-modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "shape", "arrivals")
+modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "shape", "arrivals", "leaving")
 
 modelArguments <- c(modelChoices, "model", "minDispersalAge", "startAge", "censusInterval", "probFemale",
                     "negativeSenescence", "stayers", "outsideRisk", "priors", "ageBounds", "growthRate", "share",
-                    "approximate")
+                    "approximate", "deathAtBirth")
 
 dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods", "episodes")
 
@@ -177,9 +181,13 @@ defaultArguments <- function() {
 }
 
 dispersalSettings <- function(given) {
+  if (length(given$arrivals) > 1 && identical(given$arrivals[1:2], c("natal", "own"))) {
+    given$arrivals <- if (identical(given$leaving, "spline")) "spline" else "natal"
+  }
   choices <- Map(checkChoice, given[modelChoices], lapply(formals(fitDispersal)[modelChoices], eval), modelChoices)
   settings <- c(choices, list(
-    model = checkModel(given$model), approximate = checkFlag(given$approximate, "approximate"),
+    approximate = checkFlag(given$approximate, "approximate"),
+    deathAtBirth = checkFlag(given$deathAtBirth, "deathAtBirth"),
     minDispersalAge = checkNumber(given$minDispersalAge, 0, infinite = TRUE, name = "minDispersalAge"),
     startAge = checkNumber(given$startAge, 0, name = "startAge"),
     censusInterval = checkNumber(given$censusInterval, 0, name = "censusInterval"),
@@ -189,6 +197,8 @@ dispersalSettings <- function(given) {
     ageBounds = checkFlag(given$ageBounds, "ageBounds"),
     growthRate = checkNumber(given$growthRate, -10, 10, name = "growthRate")
   ))
+  hazard <- hazardSettings(given$model, settings$shape, settings$startAge)
+  settings[names(hazard)] <- hazard
   settings$share <- checkSharedParameters(given$share, settings)
   checkCombinations(settings)
   if (settings$likelihood == "published") settings$probFemale <- settings$probFemale %||% 0.5

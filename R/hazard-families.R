@@ -15,10 +15,14 @@ familyOf <- function(model) lapply(hazardFamilies(), `[`, match(model, hazardFam
 
 closedFormModels <- function() hazardFamilies()$code[hazardFamilies()$isClosedForm]
 
+# Those that a user gives by their codes.
+namedModels <- function() setdiff(hazardFamilies()$code, "classes")
+
 # As with match.arg(), several codes stand for the first: a caller may pass on its own default.
 checkModel <- function(model, name = "model") {
   if (length(model) > 3 && all(model %in% closedFormModels())) model <- model[1]
-  checkChoice(model, closedFormModels(), name)
+  if (identical(model, "classes")) refuse("For classes of age, give their breaks, as in model = ageClasses(c(1, 2, 4)).")
+  checkChoice(model, namedModels(), name)
 }
 
 # The names of the parameters of every family with a formula.
@@ -37,13 +41,15 @@ namesInFamily <- function(names, from, to) {
 
 # Arguments that were meant for one family of hazard, as they apply to another.
 inFamily <- function(arguments, from, to) {
-  to <- checkModel(to)
+  to <- hazardSettings(to, "simple", 0)$model
   if (from == to) return(arguments)
   if (is.character(arguments[["share"]])) {
     arguments$share <- as.vector(stats::na.omit(namesInFamily(arguments$share, from, to)))
+    if (!familyOf(to)$isClosedForm) arguments$share <- setdiff(arguments$share, hazardParameterNames())
   }
   if (is.list(arguments[["covariates"]]) && !is.null(names(arguments$covariates))) {
     parts <- namesInFamily(names(arguments$covariates), from, to)
+    if (!familyOf(to)$isClosedForm) parts[parts %in% hazardParameterNames()] <- NA
     if (anyNA(parts)) {
       refuse("`covariates` has a formula for ", listed(ticked(names(arguments$covariates)[is.na(parts)])),
              ", and model = ", quoted(to), " has no such parameter.")
@@ -57,6 +63,7 @@ inFamily <- function(arguments, from, to) {
     single <- arguments$priors$single
     parameters <- sub("^(beta\\[)?(\\w+).*", "\\2", names(single))
     roles <- unlist(hazardFamilies()[c("level", "ageing", "plateau")])
+    if (!familyOf(to)$isClosedForm) roles <- hazardParameterNames()
     arguments$priors$single <- single[!parameters %in% roles]
   }
   arguments

@@ -69,6 +69,10 @@ print.deadOrGonePrior <- function(x, ...) {
 #' | `b1` (`"WE"`) | LogNormal(log(1.5/T), 0.7) | as weak |
 #' | `natalShape`, `arrivalShape`, `secondaryShape` | LogNormal(log 4, 1) | 8, 2 |
 #' | `natalRate`, `arrivalRate`, `secondaryRate` | LogNormal(log(4 shape/T), 1) | 2, 1 |
+#' | `rate` of an age class | LogNormal(log(2.5/T), 2) | |
+#' | `splineLevel`, the mean of a spline's log | Normal(log(2/T), 2) | |
+#' | `splineSlope`, half its trend over all ages | Normal(0, 2) | |
+#' | `splineSd`, a quarter of its sd about that trend | half-Normal(0, 1) | |
 #' | probabilities | Uniform(0, 1) | as weak |
 #' | `b1` under `negativeSenescence` | Normal(0, 6/T) | 0.01, 0.25, not cut |
 #' | `beta` | Normal(0, 1/sd of the covariate); see [formulas] | as weak |
@@ -102,9 +106,9 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
   if ("outsideRisk" %in% names(given)) {
     refuse("Give that prior as fitDispersal(outsideRisk = ), which then estimates it.")
   }
-  known <- if (length(single) > 0) c(hazardParameterNames(), dispersalParameters)
+  known <- if (length(single) > 0) c(hazardParameterNames(), dispersalParameters, splineParameters)
   unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
-                               grepl("^(probFemale|(beta|recapture|sd)(\\[.+\\])?)$", names(single)))]
+                               grepl("^(probFemale|(beta|recapture|sd|rate)(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
   }
@@ -113,10 +117,12 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
               spread = if (checkNumber(spread, 0.1, 10) != 1) as.double(spread)), class = "dispersalPriors")
 }
 
+splineParameters <- c(outer(c("spline", "natalSpline", "arrivalSpline"), c("Level", "Slope", "Sd"), paste0))
+
 # Those that each sex may have, beside the hazard's.
 dispersalParameters <- c("natalShape", "natalRate", "secondaryShape", "secondaryRate", "found", "confirmed",
                          "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate",
-                         "foundMarked")
+                         "deathAtBirth", "foundMarked")
 
 spreadPhrase <- function(settings, spread = settings[["priorSpread"]]) {
   if (!is.null(spread)) paste0(", all made ", format(spread), " times as wide")

@@ -22,7 +22,7 @@ ranef.deadOrGoneFit <- function(object, level = 0.95, ...) {
   checkNoDots(...)
   draws <- drawsOf(object)
   spreads <- startsWith(colnames(draws), "sd[")
-  effects <- which(isEffect(object) & !isSmoothSlope(colnames(draws)))
+  effects <- which(startsWith(colnames(draws), "effect["))
   if (length(effects) == 0) refuse("This fit has no random effects. Add a term such as (1 | pride) to a formula.")
   # Each term's effects follow its sd.
   term <- sub("^sd.(.*).$", "\\1", colnames(draws)[spreads])[cumsum(spreads)[effects]]
@@ -39,7 +39,10 @@ ranef.default <- function(object, ...) {
 }
 
 # The coefficients of a smooth are effects too: they are many, and their sd says what there is to say.
-isEffect <- function(fit) startsWith(colnames(fit$draws), "effect[") | isSmoothSlope(colnames(fit$draws))
+isEffect <- function(fit) {
+  names <- colnames(fit$draws)
+  startsWith(names, "effect[") | isSmoothSlope(names) | isSplineCoefficient(names)
+}
 
 mainDraws <- function(fit) {
   draws <- drawsOf(fit)

@@ -13,9 +13,11 @@ defaultVariants <- function(fit) {
   settings <- fit$settings
   priors <- fitArguments(fit)$priors
   priors$spread <- min(2 * (priors[["spread"]] %||% 1), 10)
-  family <- if (settings$model == "GO") "WE" else "GO"
+  families <- c(if (settings$model == "GO") "WE" else "GO",
+                if (settings$likelihood == "exact" && !hasSplineOfDeath(settings)) "spline")
   c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit), observationVariants(fit),
-    stats::setNames(list(list(model = family)), paste(familyOf(family)$name, "hazard")),
+    stats::setNames(lapply(families, function(model) list(model = model)),
+                    paste(sub("Spline", "spline", familyOf(families)$name), "hazard")),
     list("priors twice as wide" = list(priors = priors)))
 }
 
@@ -40,8 +42,8 @@ leavingVariants <- function(fit) {
   secondary <- stats::setNames(lapply(secondary, function(each) list(secondary = each)),
                                sprintf("secondary %s", secondary))
   if (!exact) return(secondary)
-  stayers <- list(list(stayers = !hasStayers(settings)))
-  names(stayers) <- if (hasStayers(settings)) "no stayers" else "stayers"
+  stayers <- if (leavesBySpline(settings)) list("gamma leaving" = list(leaving = "gamma", stayers = TRUE)) else
+    stats::setNames(list(list(stayers = !hasStayers(settings))), if (hasStayers(settings)) "no stayers" else "stayers")
   arrivals <- if (hasOwnArrivals(settings)) "natal" else "own"
   arrivals <- stats::setNames(list(list(arrivals = arrivals)), paste(arrivals, "arrivals"))
   both <- stats::setNames(list(c(stayers[[1]], arrivals[[1]])), paste(names(stayers), "and", names(arrivals)))

@@ -44,6 +44,10 @@ ones are those of Barthold et al. (2016), and assume years.
    \code{b1} (\code{"WE"}) \tab LogNormal(log(1.5/T), 0.7) \tab as weak \cr
    \code{natalShape}, \code{arrivalShape}, \code{secondaryShape} \tab LogNormal(log 4, 1) \tab 8, 2 \cr
    \code{natalRate}, \code{arrivalRate}, \code{secondaryRate} \tab LogNormal(log(4 shape/T), 1) \tab 2, 1 \cr
+   \code{rate} of an age class \tab LogNormal(log(2.5/T), 2) \tab  \cr
+   \code{splineLevel}, the mean of a spline's log \tab Normal(log(2/T), 2) \tab  \cr
+   \code{splineSlope}, half its trend over all ages \tab Normal(0, 2) \tab  \cr
+   \code{splineSd}, a quarter of its sd about that trend \tab half-Normal(0, 1) \tab  \cr
    probabilities \tab Uniform(0, 1) \tab as weak \cr
    \code{b1} under \code{negativeSenescence} \tab Normal(0, 6/T) \tab 0.01, 0.25, not cut \cr
    \code{beta} \tab Normal(0, 1/sd of the covariate); see \link{formulas} \tab as weak \cr

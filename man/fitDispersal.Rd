@@ -30,7 +30,7 @@ fitDispersal(
   columns = NULL,
   codes = NULL,
   stayers = FALSE,
-  arrivals = c("natal", "own"),
+  arrivals = c("natal", "own", "spline"),
   outsideRisk = 1,
   ageBounds = TRUE,
   growthRate = 0,
@@ -38,7 +38,9 @@ fitDispersal(
   recapturePeriods = NULL,
   share = NULL,
   episodes = NULL,
-  approximate = TRUE
+  approximate = TRUE,
+  leaving = c("gamma", "spline"),
+  deathAtBirth = FALSE
 )
 }
 \arguments{
@@ -65,7 +67,8 @@ alive. \code{"flagged"}: only the flagged may have left. \code{"all"}: any may h
 
 \item{model, shape}{The hazard, as in BaSTA. \code{model} is \code{"GO"} (Gompertz), \code{"EX"} (exponential), \code{"WE"} (Weibull) or
 \code{"LO"} (logistic); \code{"Makeham"} adds a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's
-\code{b0} is itself the constant, so it has no \code{c}.}
+\code{b0} is itself the constant, so it has no \code{c}. For a hazard of any shape, \code{model} is \code{"spline"} or
+\code{\link[=ageClasses]{ageClasses()}}.}
 
 \item{covariates}{A one-sided formula of columns that multiply the hazard of death, such as \code{~ mass + litter} or
 \code{~ mass * sex + (1 | pride)}; or a list with a formula for each of several parts, such as
@@ -99,7 +102,8 @@ more, threads share the gradients of a large model. It does not change the draws
 \item{stayers}{Whether a share of the dispersing sex never leaves. That share is estimated.}
 
 \item{arrivals}{\code{"natal"}: immigrants arrive at the ages at which natives leave. \code{"own"}: their ages at arrival have
-a gamma of their own, and so no longer tell when natives leave.}
+a gamma of their own, and so no longer tell when natives leave. \code{"spline"}: their own hazard is a spline, which is
+the default with \code{leaving = "spline"}.}
 
 \item{outsideRisk}{The factor on the hazard of death of an animal that has left its birthplace, and so of an
 immigrant of the dispersing sex. With one of the \link{priors} it is estimated, but the data say little about it unless
@@ -123,6 +127,10 @@ index.}
 
 \item{approximate}{Whether a large study's likelihood may be computed from fewer, weighted records, with its error
 checked against the full sum. \code{FALSE} sums every record at every step, which is slower.}
+
+\item{leaving}{The age at natal dispersal: a \code{"gamma"}, or one whose hazard is a \code{"spline"}. See \code{\link[=ageClasses]{ageClasses()}}.}
+
+\item{deathAtBirth}{Whether a share dies at exactly \code{startAge}, as the stillborn do. That share is estimated.}
 }
 \value{
 A fit of class \code{dispersalFit}, and for sighting histories also \code{sightingsFit}. It can be saved with
@@ -145,9 +153,9 @@ and \code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivit
 \section{The arguments by subject}{
 \tabular{ll}{
    subject \tab arguments \cr
-   the data \tab \code{data}, \code{columns}, \code{codes}, \code{startAge}, \code{ageBounds}, \code{censusInterval} \cr
-   the hazard of death \tab \code{model}, \code{shape}, \code{negativeSenescence} \cr
-   leaving \tab \code{minDispersalAge}, \code{dispersingSex}, \code{expert}, \code{secondary}, \code{stayers}, \code{arrivals}, \code{outsideRisk} \cr
+   the data \tab \code{data}, \code{columns}, \code{codes}, \code{startAge}, \code{ageBounds}, \code{censusInterval}, \code{expert} \cr
+   the hazard of death \tab \code{model}, \code{shape}, \code{negativeSenescence}, \code{deathAtBirth} \cr
+   leaving \tab \code{minDispersalAge}, \code{dispersingSex}, \code{leaving}, \code{stayers}, \code{arrivals}, \code{secondary}, \code{outsideRisk} \cr
    groups and covariates \tab \code{by}, \code{share}, \code{covariates}, \code{episodes} \cr
    unknown sexes and ages \tab \code{probFemale}, \code{growthRate} \cr
    sighting histories \tab \code{recapture}, \code{recapturePeriods} \cr

@@ -10,11 +10,13 @@
 \tabular{lll}{
    with \tab these are refused \tab remedy \cr
    \code{negativeSenescence} \tab a hazard without a Gompertz slope \tab Leave it out; the Weibull hazard can fall without it. \cr
-   \code{likelihood = "published"} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{expert = "evidence"}, \code{secondary = "all"}, \code{censusInterval} \tab Use likelihood = "exact". \cr
+   \code{likelihood = "published"} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{expert = "evidence"}, \code{secondary = "all"}, \code{censusInterval}, \code{model = "spline"}, \code{ageClasses()}, \code{leaving = "spline"}, \code{deathAtBirth} \tab Use likelihood = "exact". \cr
    \code{likelihood = "published"} \tab uncertain ages \tab Use likelihood = "exact", or ageBounds = FALSE. \cr
    \code{likelihood = "published"} \tab \code{departWithin}, \code{originUnknown}, \code{arrivedEarlier} \tab Use likelihood = "exact", or leave that column out. \cr
    \code{likelihood = "published"} \tab \code{episodes}, covariates of other parts than the hazard \tab Use likelihood = "exact". \cr
-   \code{minDispersalAge = Inf} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk} \tab Leave that out, or give the youngest age at which an animal can leave. \cr
+   \code{leaving = "spline"} \tab \code{stayers} \tab Leave out \code{stayers}. \cr
+   sighting histories \tab \code{deathAtBirth} \tab Leave it out, or give the first interval a hazard of its own with ageClasses(). \cr
+   \code{minDispersalAge = Inf} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{leaving = "spline"} \tab Leave that out, or give the youngest age at which an animal can leave. \cr
    sighting histories \tab \code{likelihood = "published"}, \code{censusInterval}, \code{expert}, \code{secondary = "censor"}, \code{secondary = "flagged"} \tab Leave that out. \cr
    life histories \tab \code{recapture}, \code{recapturePeriods} \tab Leave them out, or see ?readSightings. \cr
    animals that may be natives or immigrants \tab \code{secondary = "censor"}, \code{secondary = "flagged"} \tab Use secondary = "all" or "none". \cr

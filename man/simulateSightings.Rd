@@ -72,7 +72,8 @@ study.}
 
 \item{model, shape}{The hazard, as in BaSTA. \code{model} is \code{"GO"} (Gompertz), \code{"EX"} (exponential), \code{"WE"} (Weibull) or
 \code{"LO"} (logistic); \code{"Makeham"} adds a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's
-\code{b0} is itself the constant, so it has no \code{c}.}
+\code{b0} is itself the constant, so it has no \code{c}. For a hazard of any shape, \code{model} is \code{"spline"} or
+\code{\link[=ageClasses]{ageClasses()}}.}
 
 \item{beta}{Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
 where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}

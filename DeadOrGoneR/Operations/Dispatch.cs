@@ -36,6 +36,7 @@ internal static class Dispatch
             "dispersal.leftOut" => DispersalOperations.LeftOut(request, control),
             "dispersal.outcomes" => DispersalOperations.Outcomes(request),
             "dispersal.fates" => DispersalOperations.Fates(request, control),
+            "dispersal.deaths" => DispersalOperations.Deaths(request, control),
             "dispersal.ages" => DispersalOperations.Ages(request, control),
             "spatial.fit" => SpatialOperations.Fit(request, control),
             "spatial.deviance" => SpatialOperations.Deviance(request, control),

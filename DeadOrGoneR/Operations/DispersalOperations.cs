@@ -70,6 +70,13 @@ internal static class DispersalOperations
             : Describe(pointwise.MeanStates());
     }
 
+    /// <summary>Each record's chance of each cause, or with `byDraw` each draw's number of deaths in each sex and group.</summary>
+    public static double[] Deaths(Message request, RunControl control)
+    {
+        Pointwise pointwise = AtDraws(request, Settings(request) with { ForHiddenStates = true }, control);
+        return request.Has("byDraw") ? pointwise.DeathCounts(request.Integer("groupCount")) : pointwise.MeanDeaths();
+    }
+
     /// <summary>Records × values: the mean age at entry and its quantiles at each record's shares, then the same at departure.</summary>
     public static double[] Ages(Message request, RunControl control)
     {

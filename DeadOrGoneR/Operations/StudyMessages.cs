@@ -44,7 +44,7 @@ internal static class StudyMessages
         {
             DeathAtBirth = settings.Has("deathAtBirth") && settings.Flag("deathAtBirth"),
             Splines = Array.ConvertAll(Lists(settings, "knots"), Spline),
-            NamedCauses = Array.ConvertAll(Lists(settings, "causes"), cause => Cause(cause, settings.Double("timeScale"))),
+            NamedCauses = Array.ConvertAll(Lists(settings, "causes"), cause => Cause(cause, settings)),
             HasOther = !settings.Has("hasOther") || settings.Flag("hasOther"),
             StartAge = settings.Double("startAge"),
             CensusInterval = settings.Double("censusInterval"),
@@ -69,17 +69,21 @@ internal static class StudyMessages
         };
     }
 
-    /// <param name="timeScale">For a cause, which has none of its own.</param>
-    public static HazardForm Form(Message settings, double? timeScale = null) =>
-        new(
-            settings.Text("model"),
-            settings.Has("shape") ? settings.Text("shape") : "simple",
-            timeScale ?? settings.Double("timeScale"),
-            settings.Has("negativeSenescence") && settings.Flag("negativeSenescence")
+    /// <param name="hazard">The settings themselves, or one of their causes.</param>
+    public static HazardForm Form(Message settings, Message? hazard = null)
+    {
+        hazard ??= settings;
+        return new(
+            hazard.Text("model"),
+            hazard.Has("shape") ? hazard.Text("shape") : "simple",
+            settings.Double("timeScale"),
+            hazard.Has("negativeSenescence") && hazard.Flag("negativeSenescence")
         )
         {
-            ClassStarts = settings.Has("classBreaks") ? [settings.Double("startAge"), .. settings.Doubles("classBreaks")] : [0],
+            ClassStarts = hazard.Has("classBreaks") ? [settings.Double("startAge"), .. hazard.Doubles("classBreaks")] : [0],
+            Basis = hazard.Has("knotAges") ? Basis(hazard.Doubles("knotAges")) : null,
         };
+    }
 
     public static Covariates Covariates(Message covariates, double startAge) =>
         new(covariates.Texts("names"), [.. covariates.List("columns").Select(c => (double[])c.Value!)])
@@ -114,10 +118,8 @@ internal static class StudyMessages
     private static double[][] Columns(Message term, string matrix) =>
         [.. term.Doubles(matrix).Chunk(term.Doubles(matrix).Length / term.Texts("names").Length)];
 
-    private static SplineBasis Spline(Message knots)
-    {
-        double[] ages = knots.Doubles("ages");
-        return new(
+    private static SplineBasis Spline(Message knots) =>
+        new(
             knots.Text("use") switch
             {
                 "death" => Leaving.None,
@@ -126,12 +128,13 @@ internal static class StudyMessages
             },
             (Sex)knots.Indices("sex")[0],
             knots.Indices("group")[0],
-            CubicBasis.PenalisedSpline(Array.ConvertAll(ages, age => age - ages[0]))
+            Basis(knots.Doubles("ages"))
         );
-    }
 
-    private static Cause Cause(Message cause, double timeScale) =>
-        new(cause.Text("name"), Form(cause, timeScale))
+    private static CubicBasis Basis(double[] ages) => CubicBasis.PenalisedSpline(Array.ConvertAll(ages, age => age - ages[0]));
+
+    private static Cause Cause(Message cause, Message settings) =>
+        new(cause.Text("name"), Form(settings, cause))
         {
             Sexes = cause.Has("sexes") ? Array.ConvertAll(cause.Indices("sexes"), sex => (Sex)sex) : [Sex.Female, Sex.Male],
             From = cause.Has("from") ? cause.Double("from") : 0,

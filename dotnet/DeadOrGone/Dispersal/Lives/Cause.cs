@@ -17,5 +17,8 @@ public sealed record Cause(string? Name, HazardForm Hazard)
     public double? Reported { get; init; }
 
     /// <summary>A parameter's name among those of all causes.</summary>
-    public string Qualified(string parameter) => Name is null ? parameter : $"{parameter}[{Name}]";
+    public string Qualified(string parameter) =>
+        Name is null ? parameter
+        : parameter.EndsWith(']') ? $"{parameter[..^1]},{Name}]"
+        : $"{parameter}[{Name}]";
 }

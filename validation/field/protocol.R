@@ -4,7 +4,9 @@
 ordinaryProtocol <- list(
   # Who is followed, and what can be told of those that were there at the start.
   followsStanding = FALSE, knowsOrigin = TRUE, births = "exact", losses = "exact", sexedAt = 0, seasons = FALSE,
-  found = 0.3, confirmed = 0.1, columns = character(), episodes = function(lives, world, clock) NULL
+  found = 0.3, confirmed = 0.1, columns = character(), episodes = function(lives, world, clock) NULL,
+  # The chances that deaths of some causes are `reported` and that a carcass is `identified`, and the share with collars.
+  reported = c(), identified = 1, collared = 0
 )
 
 dateOf <- function(time) {
@@ -18,10 +20,24 @@ written <- function(time, format = "%Y-%m-%d") {
   format(unique(dates), format)[match(dates, unique(dates))]
 }
 
+withCollars <- function(lives, protocol) {
+  lives$collared <- if (protocol$collared > 0) stats::runif(nrow(lives)) < protocol$collared else FALSE
+  lives
+}
+
 reportedFates <- function(lives, protocol) {
-  chance <- stats::runif(nrow(lives))
+  chance <- stats::runif(nrow(lives)) * !lives$collared
+  found <- c(protocol$reported, protocol$found)[match(lives$cause, names(protocol$reported),
+                                                      length(protocol$reported) + 1)]
   ifelse(lives$left < lives$died, ifelse(chance < protocol$confirmed, "dispersed", "missing"),
-         ifelse(chance < protocol$found, "dead", "missing"))
+         ifelse(chance < found, "dead", "missing"))
+}
+
+withCauses <- function(sheet, lives, world, protocol) {
+  if (protocol$collared > 0) sheet$collared <- lives$collared
+  if (length(world$causes) == 0) return(sheet)
+  named <- ifelse(stats::runif(nrow(lives)) < protocol$identified, sub("other", "natural", lives$cause), "unknown")
+  cbind(sheet, cause = ifelse(sheet$fate == "dead", named, NA))
 }
 
 originColumns <- function(lives, standing, protocol) {
@@ -33,7 +49,7 @@ originColumns <- function(lives, standing, protocol) {
 watchLives <- function(lives, world, protocol, youngest) {
   censuses <- seq(world$opens + 0.5, world$closes)
   end <- if (protocol$losses == "census") max(censuses) else world$closes - 1e-6
-  lives <- lives[lives$came < end & (protocol$followsStanding | lives$came >= world$opens), ]
+  lives <- withCollars(lives[lives$came < end & (protocol$followsStanding | lives$came >= world$opens), ], protocol)
   lives$met <- pmax(lives$came, world$opens)
   isLost <- lives$went < end
   lives$seen <- ifelse(!isLost, end, switch(
@@ -47,6 +63,7 @@ watchLives <- function(lives, world, protocol, youngest) {
     fate = ifelse(isLost, reportedFates(lives, protocol), "alive"),
     originColumns(lives, lives$came < world$opens, protocol), lives[protocol$columns]
   )
+  sheet <- withCauses(sheet, lives, world, protocol)
   if (protocol$losses == "census") {
     sheet$maxDeathDate <- ifelse(isLost, written(censuses[findInterval(pmin(lives$went, end), censuses) + isLost]), NA)
     # A young that no census saw was lost at some time since its birth, which may be known only roughly.
@@ -81,7 +98,7 @@ withNewSeason <- function(sheet, lives, time) {
   split <- which(lives$met < time - 0.01 & lives$seen > time + 0.01)
   later <- replace(sheet[split, ], "entryDate", written(time))
   sheet[split, c("departDate", "fate")] <- list(written(time), "alive")
-  sheet[split, intersect(c("minDeathDate", "maxDeathDate"), names(sheet))] <- NA
+  sheet[split, intersect(c("minDeathDate", "maxDeathDate", "cause"), names(sheet))] <- NA
   rbind(sheet, later)
 }
 
@@ -89,6 +106,7 @@ withNewSeason <- function(sheet, lives, time) {
 surveyLives <- function(lives, world, protocol, youngest) {
   years <- seq(world$opens, world$closes - 1)
   effort <- rep_len(c(0.35, 0.7, 0.5, 0.8, 0.45, 0.6), length(years))
+  lives <- withCollars(lives, protocol)
   n <- nrow(lives)
   seen <- vapply(seq_along(years), function(k) {
     lives$came < years[k] & lives$went > years[k] & stats::runif(n) < effort[k]
@@ -109,5 +127,5 @@ surveyLives <- function(lives, world, protocol, youngest) {
     if (protocol$knowsOrigin) originColumns(lives, FALSE, protocol) else originColumns(lives, !marked, protocol),
     lives[protocol$columns]
   )
-  list(sheet = animals[kept, ], seen = seen[kept, ], years = years, lives = lives[kept, ])
+  list(sheet = withCauses(animals, lives, world, protocol)[kept, ], seen = seen[kept, ], years = years, lives = lives[kept, ])
 }

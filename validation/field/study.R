@@ -61,7 +61,7 @@ estimatesOf <- function(fit, plan, perYear) {
   lives <- lapply(unique(c(plan$startAge, 3)), function(age) {
     life <- lifeExpectancy(fit, age * perYear, newdata = if (!is.null(plan$typical)) as.data.frame(plan$typical))
     data.frame(quantity = paste("life of", life$sex, "at", age), mean = life$mean / perYear, sd = life$sd / perYear,
-               truth = vapply(plan$world[life$sex], yearsLeft, 1, age))
+               truth = vapply(life$sex, yearsLeft, 1, plan$world, age))
   })
   slopes <- as.matrix(fit)[, sprintf("beta[%s]", names(plan$slopes)), drop = FALSE]
   rbind(do.call(rbind, lives), data.frame(quantity = names(plan$slopes), mean = colMeans(slopes),

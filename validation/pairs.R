@@ -1,6 +1,7 @@
 # The virtual field study: every pair of the levels in field/factors.R, from a world through a sheet to a verdict.
 source("validation/common.R")
-for (file in list.files("validation/field", full.names = TRUE)) source(file)
+files <- file.path("validation", "field", c("world.R", "protocol.R", "factors.R", "study.R"))
+for (file in files) source(file)
 
 births <- as.numeric(Sys.getenv("BIRTHS", 60000))
 set.seed(1)
@@ -9,7 +10,7 @@ folder <- file.path(".build", "validation", paste0("pairs-", births))
 dir.create(folder, showWarnings = FALSE, recursive = TRUE)
 
 results <- future.apply::future_lapply(seq_len(nrow(designs)), function(k) {
-  for (file in list.files("validation/field", full.names = TRUE)) source(file, local = TRUE)
+  for (file in files) source(file, local = TRUE)
   path <- file.path(folder, paste0(paste(designs[k, ], collapse = "-"), ".rds"))
   if (!file.exists(path)) {
     time <- system.time(result <- runDesign(designs[k, ], births, k, chains = 1, draws = 400, warmup = 200, cores = 1))

@@ -1,7 +1,7 @@
 # A slice of `make validate ONLY=pairs`, which lies beside the tests in a checkout.
 fieldStudy <- function() {
-  files <- list.files(test_path("..", "..", "validation", "field"), full.names = TRUE)
-  skip_if(length(files) == 0, "the virtual field study is absent")
+  files <- test_path("..", "..", "validation", "field", c("world.R", "protocol.R", "factors.R", "study.R"))
+  skip_if_not(all(file.exists(files)), "the virtual field study is absent")
   study <- new.env(parent = globalenv())
   for (file in files) sys.source(file, study)
   study

@@ -1,5 +1,65 @@
-# What each layer of approximation and each technique of the sampler gains, measured by switching it off.
-# The switches are in the core, so this needs the .NET SDK. Arguments name the techniques to measure; by default all.
-arguments <- c("run", "--project", "dotnet/DeadOrGone.Benchmarks", "--configuration", "Release", "--", "layers")
-# Fully optimised code from the first call, as in the installed core.
-quit(status = system2("dotnet", c(arguments, commandArgs(TRUE)), env = "DOTNET_TieredCompilation=0"))
+# What each layer of approximation and each technique of the sampler gains, measured by switching it off on fits that
+# were chosen to favour it. Arguments name the techniques to measure; by default all.
+source("bench/common.R")
+source("tests/testthat/helper-siler.R")
+source("tests/testthat/helper-calibration.R")
+
+births <- function(n, slopes = 0, ...) {
+  beta <- if (slopes > 0) stats::setNames(c(0.3, -0.2, 0.1, 0.2, 0)[seq_len(slopes)], paste0("x", seq_len(slopes)))
+  list(simulateDispersal(n, beta = beta, seed = 1, ...), 1.75,
+       covariates = if (slopes > 0) stats::reformulate(names(beta)))
+}
+fromThePrior <- function(seed) {
+  set.seed(seed)
+  list(simulateFromDispersalPrior(), 1, priors = dispersalPriors(timeScale = 10))
+}
+lions <- serengetiLions()
+ofTheSampler <- c("SummedLevels", "ShareScale", "GradientsInMetric", "TransportMap", "ExactNormalMotion", "StepHalving",
+                  "TailSteps")
+
+# Each has the arguments of a fit for a seed, the number of seeds, and the techniques to switch off.
+cases <- list(
+  "lions from age 1" = list(function(seed) list(lions, 1.5, startAge = 1), 6, ofTheSampler),
+  "300 births from the prior" = list(fromThePrior, 12, ofTheSampler),
+  "50,000 births" = list(function(seed) births(50000), 3, c(ofTheSampler[2:5], "Compression")),
+  "20,000 births, late entries" = list(function(seed) births(20000, studyLength = 8), 1, "Separation"),
+  "4,000 births, ages within bounds" = list(function(seed) births(4000, ageError = 0.5, studyLength = 8), 1,
+                                            "Compression"),
+  "500,000 births" = list(function(seed) births(500000), 1, "Condensing"),
+  "4,000 births, a covariate" = list(function(seed) births(4000, 1), 1, c("Coreset", "RiskPolynomial")),
+  "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, "Surrogate"),
+  "200,000 births, two covariates" = list(function(seed) births(200000, 2), 1,
+                                          c("SearchOnASample", "CoresetBehindSurrogate")),
+  "1,000 births in 8 prides" = list(function(seed) {
+    list(simulateDispersal(1000, effects = list(pride = c(levels = 8, sd = 0.7)), seed = seed), 1.75,
+         covariates = ~ (1 | pride))
+  }, 1, "StandardisedEffects")
+)
+
+measure <- function(arguments, seed, without) {
+  DeadOrGoneR:::callCore("sampler.ablate", list(without = without))
+  run <- timed(do.call(fitDispersal, c(arguments, cores = 1, seed = seed)))
+  ess <- min(run$value$diagnostics[c("essBulk", "essTail")])
+  c(seconds = run$cpu, time = run$cpu / ess, gradients = sum(run$value$sampler$gradients) / ess,
+    warned = length(DeadOrGoneR:::convergenceProblems(run$value)) > 0)
+}
+
+# The fits of one seed follow each other, so that a drift in the machine's speed falls on all.
+compare <- function(name, arguments, seeds, techniques) {
+  if (length(commandArgs(TRUE)) > 0) techniques <- intersect(techniques, commandArgs(TRUE))
+  if (length(techniques) == 0) return(NULL)
+  runs <- simplify2array(lapply(seq_len(seeds), function(seed) {
+    vapply(c("None", techniques), measure, numeric(4), arguments = arguments(seed), seed = seed)
+  }))
+  do.call(rbind, lapply(techniques, function(off) {
+    ratios <- function(cost) runs[cost, off, ] / runs[cost, "None", ]
+    data.frame(off, fit = name, seeds, seconds = mean(runs["seconds", "None", ]), time = exp(mean(log(ratios("time")))),
+               gradients = exp(mean(log(ratios("gradients")))), worstSeed = max(ratios("gradients")),
+               warnedWith = sum(runs["warned", "None", ]), warnedWithout = sum(runs["warned", off, ]))
+  }))
+}
+
+for (name in names(cases)) {
+  table <- do.call(compare, c(name, cases[[name]]))
+  if (!is.null(table)) showTable("Cost of an effective draw without a technique, over that with it", table)
+}

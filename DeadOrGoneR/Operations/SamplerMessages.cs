@@ -58,6 +58,9 @@ internal static class SamplerMessages
             { "stepSize", Array.ConvertAll(chains, chain => chain.StepSize) },
         };
 
+    /// <summary>For benchmarks: every later fit in this process goes without one technique.</summary>
+    public static int Ablate(Message request) => (int)(Ablation.Without = request.Choice<Technique>("without"));
+
     public static Message Diagnose(Message request, RunControl control)
     {
         (double[] draws, int chains, int rows) = (

@@ -4,12 +4,6 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
-if (args is ["layers", ..])
-{
-    DeadOrGone.Benchmarks.Layers.Run(args[1..]);
-    return;
-}
-
 // In process, so that DOTNET_MaxVectorTBitWidth picks the width that is measured.
 Console.WriteLine($"{Lanes.Count} doubles to a vector");
 BenchmarkSwitcher

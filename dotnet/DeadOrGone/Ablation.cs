@@ -1,7 +1,7 @@
 namespace DeadOrGone;
 
 /// <summary>What makes a fit fast without changing its posterior. docs/performance.md gives the gain of each.</summary>
-internal enum Technique
+public enum Technique
 {
     None,
     Separation,
@@ -22,8 +22,8 @@ internal enum Technique
     TailSteps,
 }
 
-/// <summary>Lets a benchmark measure a technique by switching it off. Nothing else sets this.</summary>
-internal static class Ablation
+/// <summary>Lets bench/layers.R measure a technique by switching it off. Nothing else sets this.</summary>
+public static class Ablation
 {
     public static Technique Without { get; set; }
 

@@ -49,7 +49,8 @@ compare <- function(name, arguments, seeds, techniques) {
   if (length(commandArgs(TRUE)) > 0) techniques <- intersect(techniques, commandArgs(TRUE))
   if (length(techniques) == 0) return(NULL)
   runs <- simplify2array(lapply(seq_len(seeds), function(seed) {
-    vapply(c("None", techniques), measure, numeric(4), arguments = arguments(seed), seed = seed)
+    given <- arguments(seed)
+    vapply(c("None", techniques), measure, numeric(4), arguments = given, seed = seed)
   }))
   do.call(rbind, lapply(techniques, function(off) {
     ratios <- function(cost) runs[cost, off, ] / runs[cost, "None", ]

@@ -22,6 +22,7 @@ internal static class Dispatch
             "lanes" => Lanes.Count,
             "cores" => Environment.ProcessorCount,
             "draws.diagnose" => SamplerMessages.Diagnose(request, control),
+            "sampler.ablate" => SamplerMessages.Ablate(request),
             "table.read" => TableOperations.Read(request, control),
             "table.lines" => TableOperations.Lines(request),
             "table.numbers" => TableOperations.Numbers(request),

@@ -5,7 +5,7 @@ using DeadOrGoneR.Abi;
 
 namespace DeadOrGoneR.Operations;
 
-/// <summary>The parts of requests and replies that all samplers share.</summary>
+/// <summary>The parts of requests and replies that are common to all samplers.</summary>
 internal static class SamplerMessages
 {
     private const int PriorDraws = 2000;

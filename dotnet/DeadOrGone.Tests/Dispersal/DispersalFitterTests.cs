@@ -42,7 +42,8 @@ public class DispersalFitterTests
     [TestCase(Route.Surrogate, 5)]
     public void EachRouteAgreesWithTheFullSum(Route layer, int slopes)
     {
-        (SimulatedStudy study, SamplerSettings settings) = (Gompertz with { Slopes = slopes }, Short with { Draws = 1000 });
+        SimulatedStudy study = Gompertz with { Slopes = slopes };
+        SamplerSettings settings = Short with { Draws = 1000 };
         DispersalFit fit = Fit(study, layer == Route.Surrogate ? WithSurrogate : WithoutSurrogate, settings),
             full = Fit(study, new() { IsOn = false }, settings with { Seed = 2 });
         Assert.That(fit.Route & layer, Is.EqualTo(layer));

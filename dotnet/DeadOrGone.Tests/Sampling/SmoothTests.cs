@@ -64,8 +64,9 @@ public class SmoothTests
             Slope("slope"),
             .. Term("second", Coefficients, isSmooth: true),
         ]);
+        IEnumerable<double> Site(int i) => effects.Select((_, j) => i % 10 == j ? 1.0 : 0);
         double[] Row(int i) =>
-            [1, 0, .. effects.Select((_, j) => i % 10 == j ? 1.0 : 0), 0, .. Basis(x[i]), x[i] - 0.5, 0, .. Basis(y[i])];
+            [1, 0, .. Site(i), 0, .. Basis(x[i]), x[i] - 0.5, 0, .. Basis(y[i])];
         var model = new PoissonRegression(
             [.. Enumerable.Range(0, Cells).Select(Row)],
             [.. x.Select((at, i) => Math.Sin(9 * at) + 0.5 * Math.Cos(14 * y[i]) + effects[i % 10])],
@@ -122,13 +123,17 @@ public class SmoothTests
             .Select(j => Parameter.Effect($"{name}[{j}]"))
             .Prepend(Parameter.Spread(name) with { IsSmooth = isSmooth });
 
-    /// <summary>Cubic B-splines on [0, 1], summed twice so that the coefficients are their second differences.</summary>
+    /// <summary>
+    /// Cubic B-splines on [0, 1], summed twice so that the coefficients are their second differences.
+    /// </summary>
     private static double[] Basis(double x)
     {
         static double Cubic(double distance) =>
             (Math.Pow(Math.Max(0, 2 - distance), 3) - 4 * Math.Pow(Math.Max(0, 1 - distance), 3)) / 6;
         double Summed(int j, double at) =>
-            Enumerable.Range(j + 2, Coefficients - j).Sum(k => (k - j - 1) * Cubic(Math.Abs(at * (Coefficients - 1) + 1 - k)));
+            Enumerable
+                .Range(j + 2, Coefficients - j)
+                .Sum(k => (k - j - 1) * Cubic(Math.Abs(at * (Coefficients - 1) + 1 - k)));
         return [.. Enumerable.Range(0, Coefficients).Select(j => Summed(j, x) - x * Summed(j, 1))];
     }
 

@@ -87,7 +87,9 @@ public class SummedPathsTests
         }
     }
 
-    /// <summary>Two kinds of animal that differ in survival and movement, with recapture that differs between two periods.</summary>
+    /// <summary>
+    /// Two kinds of animal that differ in survival and movement, with recapture that differs between two periods.
+    /// </summary>
     private static SpatialModel Simulated(int axes, int animals)
     {
         var rng = new Rng(7);

@@ -3,7 +3,9 @@ namespace DeadOrGone.Sampling;
 /// <summary>The signs of trouble in one chain's kept draws. Each count is of draws.</summary>
 public sealed class ChainHealth
 {
-    /// <summary>For each mode: Σ (Eₙ − Eₙ₋₁)² with its count, and the running mean and Σ (Eₙ − mean)² with theirs.</summary>
+    /// <summary>
+    /// For each mode: Σ (Eₙ − Eₙ₋₁)² with its count, and the running mean and Σ (Eₙ − mean)² with theirs.
+    /// </summary>
     private readonly Dictionary<int, (double Steps, int Pairs, double Mean, double Squares, int Count)> _energies = [];
     private (int Mode, double Energy) _last = (-1, 0);
 
@@ -38,7 +40,9 @@ public sealed class ChainHealth
         Rejections += wasRejected ? 1 : 0;
     }
 
-    /// <summary>Only where the density stays the same from draw to draw, as it does not with hidden variables.</summary>
+    /// <summary>
+    /// Only where the density stays the same from draw to draw, as it does not with hidden variables.
+    /// </summary>
     public void AddEnergy(double energy, int mode)
     {
         var sums = _energies.GetValueOrDefault(mode);

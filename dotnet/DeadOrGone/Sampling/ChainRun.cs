@@ -2,7 +2,10 @@ using DeadOrGone.Numerics;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>One chain, run a little at a time. With several modes each has its own sampler, and jumps between them weigh them rightly.</summary>
+/// <summary>
+/// One chain, run a little at a time. With several modes each has its own sampler, and jumps between them weigh them
+/// rightly.
+/// </summary>
 internal sealed class ChainRun
 {
     private const int Slices = 40;
@@ -94,7 +97,7 @@ internal sealed class ChainRun
     {
         if (i == 0 && _samplers.Length > 1)
             RedrawHidden(_current, isKept: false);
-        // Before the first draw the jumps find a mode by its weight, as warm-up found a point within each.
+        // Warm-up ran within each mode, so the choice of mode gets its own burn-in before the first draw.
         for (int jump = 0, modes = _samplers.Length; modes > 1 && jump < (i == 0 ? 50 : 1); jump++)
         {
             int other = (_current + 1 + (int)(_rng.NextDouble() * (modes - 1))) % modes;

@@ -7,8 +7,12 @@ namespace DeadOrGone.Sampling;
 /// <summary>NaN where the draws are constant, not finite or too few.</summary>
 public readonly record struct Mixing(double Rhat, double BulkEss, double TailEss);
 
-/// <summary>Rank-normalised split R-hat and effective sample sizes (Vehtari et al. 2021), for chains of one length.</summary>
-/// <remarks>R's posterior package gives the same numbers, but on one thread and in a third of a whole fit's time.</remarks>
+/// <summary>
+/// Rank-normalised split R-hat and effective sample sizes (Vehtari et al. 2021), for chains of one length.
+/// </summary>
+/// <remarks>
+/// R's posterior package gives the same numbers, but on one thread and in a third of a whole fit's time.
+/// </remarks>
 public sealed class Diagnostics
 {
     /// <summary>Most chains forget within a few steps. Past this lag a Fourier transform is the cheaper way.</summary>
@@ -109,7 +113,9 @@ public sealed class Diagnostics
 
         public double Rhat => Math.Sqrt((_n - 1.0) / _n * (1 + varianceOfMeans / Autocovariance(0)));
 
-        /// <summary>Sums autocorrelations in pairs while they stay positive, and lets no pair exceed the one before.</summary>
+        /// <summary>
+        /// Sums autocorrelations in pairs while they stay positive, and lets no pair exceed the one before.
+        /// </summary>
         public double Ess()
         {
             if (_n < 3 || double.IsNaN(varianceOfMeans))
@@ -158,7 +164,10 @@ public sealed class Diagnostics
         }
     }
 
-    /// <summary>That of a first-order autoregression with the same autocorrelation at lag 1, which is crude but steady.</summary>
+    /// <summary>
+    /// The largest over the coordinates of (1 + ρ) / (1 − ρ), for the autocorrelation ρ at lag 1. It is crude but
+    /// steady.
+    /// </summary>
     internal static double SlowestAutocorrelationTime(List<double[]> draws) =>
         Enumerable.Range(0, draws[0].Length).Max(p =>
         {

@@ -9,7 +9,7 @@ internal readonly record struct EffectPlaces(int Spread, int InPoint, int InThet
 
 /// <summary>
 /// A normal approximation to what the data say of one term's effects u. Each has the log likelihood m u − I u²/2, where
-/// the pull m is linear in the global coordinates. With all zeros, the data say nothing.
+/// m, the pull, is the score at u = 0, and is linear in the global coordinates. With all zeros, the data say nothing.
 /// </summary>
 /// <param name="Response">For each global coordinate, each pull's slope in it; empty where that is 0.</param>
 internal sealed record EffectEvidence(double[] Information, double[] Pull, double[] Centre, double[][] Response)
@@ -24,9 +24,9 @@ internal sealed record EffectEvidence(double[] Information, double[] Pull, doubl
 }
 
 /// <summary>
-/// Gives one term's effects from coordinates z that are standard normal under that approximation, whatever the sd σ. With
-/// w = 1/(1 + σ² I), u = σ (σ w m + √w z). That is the non-centred form where σ is small and the centred one where it is
-/// large, and it is an exact change of variables however poor the approximation. An instance serves one thread.
+/// Gives one term's effects from coordinates z that are standard normal under that approximation, whatever the sd σ.
+/// With w = 1/(1 + σ² I), u = σ (σ w m + √w z). That is the non-centred form where σ is small and the centred one where
+/// it is large, and it is an exact change of variables however poor the approximation. An instance serves one thread.
 /// </summary>
 internal sealed class EffectMap(EffectPlaces places, EffectEvidence evidence)
 {

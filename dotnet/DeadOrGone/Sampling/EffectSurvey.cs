@@ -30,7 +30,9 @@ internal sealed class EffectSurvey
     /// <summary>(H + P)⁻¹ for the coefficients of all the smooths together.</summary>
     private readonly Matrix<double>? _smoothCovariance;
 
-    /// <param name="plain">The posterior in the non-centred form, in which z is the effect itself at an sd of 1.</param>
+    /// <param name="plain">
+    /// The posterior in the non-centred form, in which z is the effect itself at an sd of 1.
+    /// </param>
     /// <param name="theta">The parameters at the point.</param>
     public EffectSurvey(ILogDensity plain, EffectPlaces[] terms, double[] point, double[] theta, RunControl control)
     {

@@ -5,10 +5,14 @@ public interface ILogDensity
 {
     int Dimension { get; }
 
-    /// <summary>How many of the first coordinates need a dense metric. The rest are near independent standard normals.</summary>
+    /// <summary>
+    /// How many of the first coordinates need a dense metric. The rest are near independent standard normals.
+    /// </summary>
     int Leading => Dimension;
 
-    /// <summary>The log density up to a constant, filling the gradient. Not finite where the point is impossible.</summary>
+    /// <summary>
+    /// The log density up to a constant, filling the gradient. Not finite where the point is impossible.
+    /// </summary>
     double Evaluate(ReadOnlySpan<double> point, Span<double> gradient);
 }
 
@@ -47,7 +51,9 @@ internal sealed class LeadingDensity : ILogDensity
     }
 }
 
-/// <summary>A density with some coordinates held at given values. A standard normal about each takes its place.</summary>
+/// <summary>
+/// A density with some coordinates held at given values. A standard normal about each takes its place.
+/// </summary>
 internal sealed class PinnedDensity(ILogDensity whole, (int Coordinate, double Value)[] pins) : ILogDensity
 {
     private readonly double[] _point = new double[whole.Dimension];

@@ -4,7 +4,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>A metric Σ = L Lᵀ, held as L: dense for the leading coordinates, and diagonal for any others. Momenta live in the space that L whitens.</summary>
+/// <summary>
+/// A metric Σ = L Lᵀ, held as L: dense for the leading coordinates, and diagonal for any others. Momenta live in the
+/// space that L whitens.
+/// </summary>
 public sealed class Metric
 {
     private const double PriorDraws = 5;
@@ -69,8 +72,9 @@ public sealed class Metric
     }
 
     /// <summary>
-    /// The mean of Cov(draws) and the Σ that solves Σ Cov(gradient) Σ = Cov(draws), both shrunk towards this metric as if
-    /// by a few more draws. The second is exact for a Gaussian after few draws; the first reaches further into long tails.
+    /// The mean of Cov(draws) and the Σ that solves Σ Cov(gradient) Σ = Cov(draws), both shrunk towards this metric as
+    /// if by a few more draws. The second is exact for a Gaussian after few draws; the first reaches further into long
+    /// tails.
     /// </summary>
     public Metric Refit(IReadOnlyList<double[]> draws, IReadOnlyList<double[]> gradients)
     {

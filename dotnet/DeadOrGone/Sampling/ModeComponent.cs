@@ -3,7 +3,8 @@ using System.Numerics.Tensors;
 namespace DeadOrGone.Sampling;
 
 /// <summary>
-/// One mode's part of a density: the density times that mode's share of a mixture of t distributions, one on each mode.
+/// One mode's part of a density: the density times that mode's share of a mixture of t distributions, one on each mode:
+/// pₘ(x) = p(x) tₘ(x) / Σₖ tₖ(x).
 /// The parts add up to the density whatever the mixture, so sampling a part and a point together is exact
 /// (Pompe, Holmes and Łatuszyński 2020).
 /// </summary>

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>Finds the modes of a density that hold real mass and that a chain could not be trusted to cross between.</summary>
+/// <summary>
+/// Finds the modes of a density that hold real mass and that a chain could not be trusted to cross between.
+/// </summary>
 public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
 {
     private const int NearSearches = 3;
@@ -11,7 +13,9 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
     private const int MostAttempts = 100;
     private const int MostModes = 4;
 
-    /// <summary>A normal approximation misjudges mass, so modes are kept down to a two-hundredth of the heaviest.</summary>
+    /// <summary>
+    /// A normal approximation misjudges mass, so modes are kept down to a two-hundredth of the heaviest.
+    /// </summary>
     private const double LightestLogMass = -5.3;
 
     /// <summary>A chain crosses a valley that is shallower than this by itself.</summary>
@@ -78,7 +82,9 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
             _peaks.Add(peak);
     }
 
-    /// <summary>The peaks that are not far below the highest, and that a valley so deep parts from every higher one.</summary>
+    /// <summary>
+    /// The peaks that are not far below the highest, and that a valley so deep parts from every higher one.
+    /// </summary>
     private List<Peak> Distinct(double depth)
     {
         List<Peak> distinct = [];

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>A normal approximation at a mode of the leading coordinates. It gives chains their starts and their first metric.</summary>
+/// <summary>
+/// A normal approximation at a mode of the leading coordinates. It gives chains their starts and their first metric.
+/// </summary>
 /// <param name="Height">The log density there.</param>
 /// <param name="LogMass">The log of the approximation's integral, up to a constant.</param>
 public sealed record NormalApproximation(double[] Mode, Matrix<double> Spread, double Height, double LogMass)

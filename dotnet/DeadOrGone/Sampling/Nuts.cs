@@ -143,16 +143,24 @@ public sealed class Nuts
         // The step size is tuned on whole steps alone.
         if (edge.Energy < double.PositiveInfinity)
             _acceptanceSum += edge.Energy < _startEnergy ? 1 : Math.Exp(_startEnergy - edge.Energy);
-        if (!(Math.Abs(edge.Energy - _before.Energy) <= (Ablation.Uses(Technique.StepHalving) ? LargestEnergyError : 1000)) && !Retake(edge, step))
+        // Without halving, a step is judged by Stan's limit for a divergence.
+        double allowed = Ablation.Uses(Technique.StepHalving) ? LargestEnergyError : 1000;
+        if (!(Math.Abs(edge.Energy - _before.Energy) <= allowed) && !Retake(edge, step))
             return false;
         tree.SetToLeaf(edge, _startEnergy - edge.Energy);
         return true;
     }
 
-    /// <summary>A normal distribution needs a time of π to turn. A sooner turn is that of one narrow direction alone.</summary>
+    /// <summary>
+    /// In a standard normal a trajectory turns at time π. A sooner U-turn is that of one narrow direction, and is
+    /// ignored.
+    /// </summary>
     private bool IsShort(int depth, double step) => SolvesNormalMotion && (1 << depth) * Math.Abs(step) < Math.PI;
 
-    /// <summary>Takes a step in the fewest parts that hold the energy. False unless the way back would need just as many.</summary>
+    /// <summary>
+    /// Takes a step again in the fewest halvings that keep the energy error small. False unless the reverse step needs
+    /// just as many, as reversibility requires.
+    /// </summary>
     private bool Retake(Edge edge, double step)
     {
         for (int halvings = 1; halvings <= MostHalvings && Ablation.Uses(Technique.StepHalving); halvings++)
@@ -181,7 +189,9 @@ public sealed class Nuts
 
     private (double Sin, double Cos) Turn(double length) => SolvesNormalMotion ? Math.SinCos(length) : (length, 1);
 
-    /// <summary>Appends the extension to the tree. False if the whole, or either half with one more point, has turned.</summary>
+    /// <summary>
+    /// Appends the extension to the tree. False if the whole, or either half with one more point, has turned.
+    /// </summary>
     private bool Join(Tree tree, Tree extension, bool favourExtension)
     {
         double logWeight = Scalar.LogSumExp(tree.LogWeight, extension.LogWeight);

@@ -6,7 +6,9 @@ namespace DeadOrGone.Sampling;
 public sealed record Peak(double[] Point, double Value, bool Converged);
 
 /// <summary>Climbs a log density by BFGS.</summary>
-/// <remarks>MathNet's minimisers throw when a trial point is impossible; these models need a search that steps back.</remarks>
+/// <remarks>
+/// MathNet's minimisers throw when a trial point is impossible; these models need a search that steps back.
+/// </remarks>
 public static class Optimiser
 {
     private const int MostIterations = 2000;
@@ -29,7 +31,7 @@ public static class Optimiser
             trialGradient = new double[n];
         double[] direction = new double[n],
             change = new double[n],
-            bent = new double[n];
+            product = new double[n];
         double value = density.Evaluate(point, gradient);
         if (!double.IsFinite(value))
             return new Peak(point, double.NegativeInfinity, false);
@@ -60,7 +62,7 @@ public static class Optimiser
 
             TensorPrimitives.Multiply<double>(direction, step, direction);
             TensorPrimitives.Subtract<double>(gradient, trialGradient, change);
-            UpdateInverse(inverse, direction, change, bent);
+            UpdateInverse(inverse, direction, change, product);
             (point, trial, gradient, trialGradient) = (trial, point, trialGradient, gradient);
             (lastGain, value) = (trialValue - value, trialValue);
         }
@@ -100,23 +102,26 @@ public static class Optimiser
         return 0.5 * (curvature + curvature.Transpose());
     }
 
-    private static void UpdateInverse(double[][] inverse, double[] step, double[] change, double[] bent)
+    /// <summary>
+    /// BFGS: B ← (I − s yᵀ/sᵀy) B (I − y sᵀ/sᵀy) + s sᵀ/sᵀy, for the step s and the gradient's fall y.
+    /// </summary>
+    private static void UpdateInverse(double[][] inverse, double[] step, double[] change, double[] product)
     {
         double curvature = TensorPrimitives.Dot<double>(step, change);
         if (!(curvature > 1e-10 * TensorPrimitives.Norm<double>(step) * TensorPrimitives.Norm<double>(change)))
             return;
         for (int i = 0; i < step.Length; i++)
-            bent[i] = TensorPrimitives.Dot<double>(inverse[i], change);
-        double stretch = 1 + TensorPrimitives.Dot<double>(change, bent) / curvature;
+            product[i] = TensorPrimitives.Dot<double>(inverse[i], change);
+        double stretch = 1 + TensorPrimitives.Dot<double>(change, product) / curvature;
         for (int i = 0; i < step.Length; i++)
         {
             TensorPrimitives.MultiplyAdd<double>(
                 step,
-                (stretch * step[i] - bent[i]) / curvature,
+                (stretch * step[i] - product[i]) / curvature,
                 inverse[i],
                 inverse[i]
             );
-            TensorPrimitives.MultiplyAdd<double>(bent, -step[i] / curvature, inverse[i], inverse[i]);
+            TensorPrimitives.MultiplyAdd<double>(product, -step[i] / curvature, inverse[i], inverse[i]);
         }
     }
 }

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>A sum of likelihoods that idle threads help with. It adds them in one order, whoever worked them out.</summary>
+/// <summary>
+/// A sum of likelihoods that idle threads help with. It adds them in one order, whoever worked them out.
+/// </summary>
 internal sealed class ParallelLikelihood : ILikelihood
 {
     /// <summary>Room after a part's results, so that no two parts write to one cache line.</summary>

@@ -24,7 +24,9 @@ public enum Transform
     /// <summary>A random effect or a smooth's coefficient, which <see cref="EffectMap"/> standardises.</summary>
     Effect,
 
-    /// <summary>A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.</summary>
+    /// <summary>
+    /// A constant hazard θ. For this and the next two, z is the log of the hazard's mean over the exposure.
+    /// </summary>
     Level,
 
     /// <summary>θ in the hazard exp(θ + scale × next × t), where next is the next parameter.</summary>

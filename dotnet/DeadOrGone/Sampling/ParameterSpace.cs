@@ -70,7 +70,9 @@ public sealed class ParameterSpace
     /// <summary>The number of parameters that are neither smooths' coefficients nor random effects.</summary>
     public int Globals => _places.Length;
 
-    /// <summary>The number of global parameters and smooths' coefficients: those that modes and the dense metric cover.</summary>
+    /// <summary>
+    /// The number of global parameters and smooths' coefficients: those that modes and the dense metric cover.
+    /// </summary>
     public int Leading { get; }
 
     public IReadOnlyList<int> GlobalPlaces => _places;
@@ -80,7 +82,9 @@ public sealed class ParameterSpace
 
     public bool HasRandomEffects => Count > Leading;
 
-    /// <param name="logPriors">Filled with the global parameters' log prior density at each point, if it is given.</param>
+    /// <param name="logPriors">
+    /// Filled with the global parameters' log prior density at each point, if it is given.
+    /// </param>
     public double[][] Constrain(IEnumerable<double[]> points, double[]? logPriors = null)
     {
         var posterior = new UnboundedPosterior(this, null);
@@ -97,7 +101,9 @@ public sealed class ParameterSpace
         ];
     }
 
-    /// <summary>The draws at which to check an approximation: evenly spaced ones, and those at which some parameter is extreme.</summary>
+    /// <summary>
+    /// The draws at which to check an approximation: evenly spaced ones, and those at which some parameter is extreme.
+    /// </summary>
     public double[][] Representatives(double[][] draws, int spaced) =>
         [
             .. Enumerable
@@ -143,7 +149,9 @@ public sealed class ParameterSpace
 
     public ILogDensity Posterior(ILikelihood likelihood) => new UnboundedPosterior(this, likelihood);
 
-    /// <summary>The same parameters, with the effects standardised by what the data say near a point of this space.</summary>
+    /// <summary>
+    /// The same parameters, with the effects standardised by what the data say near a point of this space.
+    /// </summary>
     public ParameterSpace StandardisedAt(double[] point, ILikelihood likelihood, RunControl control) =>
         !HasEffects
             ? this
@@ -183,7 +191,9 @@ public sealed class ParameterSpace
         return images(ordered).Select(image => Array.ConvertAll(_order[..Leading], i => image[i]));
     }
 
-    /// <summary>From the modes of <see cref="SearchPosterior"/>: the space in which to sample, and the modes in it.</summary>
+    /// <summary>
+    /// From the modes of <see cref="SearchPosterior"/>: the space in which to sample, and the modes in it.
+    /// </summary>
     public (ParameterSpace Space, NormalApproximation[] Modes) Standardised(
         NormalApproximation[] modes,
         ILikelihood likelihood,

@@ -6,11 +6,14 @@ namespace DeadOrGone.Sampling;
 /// <remarks>
 /// A constant level trades with the others along a line, right down to 0, and a logit would bend that ridge into a long
 /// tail. So its share is linear in z above a soft wall at 0: −log(1 − share) = wall × softplus(z / (4 wall)). Other
-/// levels have priors on their logs. Their logit is z √(1 + z² / 4), which gives a share that piles up at 0 a normal tail.
+/// levels have priors on their logs. Their logit is z √(1 + z² / 4), which gives a share that piles up at 0 a normal
+/// tail.
 /// </remarks>
 internal readonly struct ShareScale(Parameter level)
 {
-    /// <summary>More animals make a thinner ridge, which needs a narrower wall. It is 0 for a level without one.</summary>
+    /// <summary>
+    /// More animals make a thinner ridge, which needs a narrower wall. It is 0 for a level without one.
+    /// </summary>
     private readonly double _wall =
         level.Transform == Transform.Level ? Math.Min(0.15, 2.5 / Math.Sqrt(level.Exposure?.Animals ?? 0)) : 0;
 

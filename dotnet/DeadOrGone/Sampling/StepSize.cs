@@ -1,6 +1,9 @@
 namespace DeadOrGone.Sampling;
 
-/// <summary>Tunes a step size towards a mean acceptance, by dual averaging.</summary>
+/// <summary>
+/// Tunes a step size towards a mean acceptance, by dual averaging (Hoffman and Gelman 2014): log ε = log ε₀ − √n ×
+/// mean(target − acceptance) / γ.
+/// </summary>
 public sealed class StepSize(double initial, double targetAcceptance)
 {
     private const double Shrinkage = 0.15;

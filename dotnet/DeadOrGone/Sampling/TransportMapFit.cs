@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>Fits a <see cref="TransportMap"/> to draws, a step at a time, taking next the coordinate that most bends the rest.</summary>
+/// <summary>
+/// Fits a <see cref="TransportMap"/> to draws, a step at a time, taking next the coordinate that most bends the rest.
+/// </summary>
 internal sealed class TransportMapFit
 {
     private const int MostCoordinates = 64;
@@ -129,7 +131,9 @@ internal sealed class TransportMapFit
         return slope;
     }
 
-    /// <summary>An estimate within about three standard errors of 0 is taken for noise, and a larger one is kept nearly whole.</summary>
+    /// <summary>
+    /// An estimate within about three standard errors of 0 is taken for noise, and a larger one is kept nearly whole.
+    /// </summary>
     private static double Shrunk(double estimate, double variance) =>
         estimate * Math.Max(0, 1 - 8 * variance / (estimate * estimate + double.Epsilon));
 

@@ -6,7 +6,9 @@ namespace DeadOrGone.Sampling;
 /// <summary>NUTS at one mode, with the coordinates, metric and step size that its warm-up finds.</summary>
 internal sealed class TunedSampler
 {
-    /// <summary>The shares of warm-up at which the metric is refitted. After <see cref="Explored"/> only the step size is tuned.</summary>
+    /// <summary>
+    /// The shares of warm-up at which the metric is refitted. After <see cref="Explored"/> only the step size is tuned.
+    /// </summary>
     private static readonly double[] WindowEnds = [0.1, 0.25];
 
     /// <summary>Tails, by the sds at which they begin, and the extra steps that each gets.</summary>
@@ -25,7 +27,13 @@ internal sealed class TunedSampler
     private StepSize _stepSize;
     private double? _correction;
 
-    public TunedSampler(ILogDensity density, NormalApproximation mode, SamplerSettings settings, Rng rng, RunControl control)
+    public TunedSampler(
+        ILogDensity density,
+        NormalApproximation mode,
+        SamplerSettings settings,
+        Rng rng,
+        RunControl control
+    )
     {
         _given = (density, settings, rng, control);
         _sampler = new Nuts(
@@ -61,7 +69,9 @@ internal sealed class TunedSampler
     /// <summary>The iterations of warm-up after which the chains pool what they have seen.</summary>
     public static int Explored(SamplerSettings settings) => (int)(0.6 * settings.Warmup);
 
-    /// <summary>Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.</summary>
+    /// <summary>
+    /// Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.
+    /// </summary>
     /// <param name="mayTransport">Jumps between modes need linear coordinates.</param>
     public static void Pool(TunedSampler[] samplers, bool mayTransport)
     {
@@ -111,8 +121,8 @@ internal sealed class TunedSampler
     public void Refresh() => _sampler.Refresh();
 
     /// <summary>
-    /// A Metropolis jump from the other sampler's mode to this one: y = centre + Σ^½ Σ′^−½ (x − centre′), where the primes
-    /// mark the other's. True if it is accepted.
+    /// A Metropolis jump from the other sampler's mode to this one: y = centre + Σ^½ Σ′^−½ (x − centre′), where the
+    /// primes mark the other's. True if it is accepted.
     /// </summary>
     public bool TakeOver(TunedSampler other, Rng rng)
     {
@@ -130,8 +140,9 @@ internal sealed class TunedSampler
     private static List<double[]> Settled(List<double[]> rows) => rows[(rows.Count / 5)..];
 
     /// <summary>
-    /// The metric suits the bulk, and a chain can linger in a far tail. There it takes extra steps that may not leave the
-    /// tail. They keep the posterior as it is, and soon bring the chain to the tail's near end, where its mass lies.
+    /// The metric suits the bulk, and a chain can linger in a far tail. There it takes extra steps that may not leave
+    /// the tail. They keep the posterior as it is, and soon bring the chain to the tail's near end, where its mass
+    /// lies.
     /// </summary>
     private Transition Step(double stepSize)
     {
@@ -158,8 +169,8 @@ internal sealed class TunedSampler
     }
 
     /// <summary>
-    /// A step x → y is reversible under the surrogate, so accepting it with chance min(1, exp(c(y) − c(x))) makes it exact,
-    /// where c is the correction (the surrogate transition method of Liu 2001).
+    /// A step x → y is reversible under the surrogate, so accepting it with chance min(1, exp(c(y) − c(x))) makes it
+    /// exact, where c is the correction (the surrogate transition method of Liu 2001).
     /// </summary>
     private Transition Move(double stepSize)
     {

@@ -16,7 +16,9 @@ internal sealed class UnboundedMap
     private readonly ShareScale[] _scales;
     private readonly (double Slope, double LogSlopeGradient)[] _stretch;
 
-    /// <summary>Pairs of levels: each split takes its first one's share out of the total that the second one carries.</summary>
+    /// <summary>
+    /// Pairs of levels: each split takes its first one's share out of the total that the second one carries.
+    /// </summary>
     private readonly (int Part, int Remainder)[] _splits;
     private readonly double[] _z,
         _shares,
@@ -80,7 +82,9 @@ internal sealed class UnboundedMap
         return logJacobian;
     }
 
-    /// <summary>The gradient in z of a function of θ plus the log Jacobian, at the last point. Overwrites the gradient in θ.</summary>
+    /// <summary>
+    /// The gradient in z of a function of θ plus the log Jacobian, at the last point. Overwrites the gradient in θ.
+    /// </summary>
     public void Backward(ReadOnlySpan<double> theta, Span<double> byTheta, Span<double> gradient)
     {
         for (int i = 0; i < _z.Length; i++)

@@ -26,7 +26,9 @@ public sealed class Rectangle(double left, double right, double bottom, double t
         (left + across * (right - left), bottom + up * (top - bottom));
 }
 
-/// <summary>A grid of values over a box, with a border so that any point, however far out, finds one without a branch.</summary>
+/// <summary>
+/// A grid of values over a box, with a border so that any point, however far out, finds one without a branch.
+/// </summary>
 internal sealed class Raster(double left, double bottom, double cellWidth, double cellHeight, int columns, int rows)
 {
     private readonly byte[] _cells = new byte[(columns + 2) * (rows + 2)];

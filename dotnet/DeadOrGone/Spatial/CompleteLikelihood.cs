@@ -60,7 +60,9 @@ internal sealed class CompleteLikelihood : ILikelihood
             scale.PassOn(theta, gradient);
     }
 
-    /// <summary>Tallies the intervals up to each animal's last sighting, with every miss as a failure to recapture it.</summary>
+    /// <summary>
+    /// Tallies the intervals up to each animal's last sighting, with every miss as a failure to recapture it.
+    /// </summary>
     public void TallyKnownLives(SpatialModel model)
     {
         foreach (Track track in model.Tracks)

@@ -5,7 +5,9 @@ namespace DeadOrGone.Spatial;
 /// <summary>The mean length of a move, by quadrature over the kernel itself.</summary>
 public sealed class Distances(KernelKind kind)
 {
-    /// <summary>Even in the log of the step, from far inside the peak to far out in the heaviest tail allowed.</summary>
+    /// <summary>
+    /// Even in the log of the step, from far inside the peak to far out in the heaviest tail allowed.
+    /// </summary>
     private static readonly double[] Nodes = [.. Enumerable.Range(0, 88).Select(k => Math.Exp(-13 + 0.3 * k))];
     private static readonly Lanes[] PackedNodes = Pack(Nodes);
     private readonly Kernel _kernel = Kernel.Create(kind, []);

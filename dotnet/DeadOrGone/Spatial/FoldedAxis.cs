@@ -2,7 +2,10 @@ using MathNet.Numerics.Integration;
 
 namespace DeadOrGone.Spatial;
 
-/// <summary>Gauss–Legendre nodes along one side of a rectangle. All that is summed on them is symmetric, so only one half is kept.</summary>
+/// <summary>
+/// Gauss–Legendre nodes along one side of a rectangle. All that is summed on them is symmetric, so only one half is
+/// kept.
+/// </summary>
 internal sealed class FoldedAxis
 {
     private readonly double _centre;

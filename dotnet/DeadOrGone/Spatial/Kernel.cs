@@ -13,7 +13,9 @@ public enum KernelKind
     None,
 }
 
-/// <summary>The distribution of a step along one axis at scale 1, and a tally of the steps taken under each design row.</summary>
+/// <summary>
+/// The distribution of a step along one axis at scale 1, and a tally of the steps taken under each design row.
+/// </summary>
 public abstract class Kernel
 {
     private const int BufferLength = 64;
@@ -54,7 +56,9 @@ public abstract class Kernel
 
     public abstract void Tally(int row, double move);
 
-    /// <summary>The sum of log density − log peak over a row's steps, and its derivatives in the log scale and in 1/df.</summary>
+    /// <summary>
+    /// The sum of log density − log peak over a row's steps, and its derivatives in the log scale and in 1/df.
+    /// </summary>
     public abstract (double Value, double ByLogScale, double ByShape) Fit(int row, double scale);
 
     protected abstract void Fill(Span<double> steps, Rng rng);

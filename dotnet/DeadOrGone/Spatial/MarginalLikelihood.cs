@@ -115,7 +115,10 @@ public sealed class MarginalLikelihood(SpatialModel model, Rng rng, RunControl c
         return log;
     }
 
-    /// <summary>With heavy tails one step does the work. Any of them may, so the weight is their densities' harmonic mean.</summary>
+    /// <summary>
+    /// With heavy tails one step covers most of the move. Any of them may, so the weight is their densities' harmonic
+    /// mean.
+    /// </summary>
     private double CloseAtOnce((double X, double Y) missing, int from, int to)
     {
         double log = 0;
@@ -149,7 +152,9 @@ public sealed class MarginalLikelihood(SpatialModel model, Rng rng, RunControl c
         return dead + alive;
     }
 
-    /// <summary>The log of the weights' mean, corrected for the bias of taking a log. Leaves the weights as shares.</summary>
+    /// <summary>
+    /// The log of the weights' mean, corrected for the bias of taking a log. Leaves the weights as shares.
+    /// </summary>
     private Estimate LogMean(int count)
     {
         if (count == 1)

@@ -9,7 +9,7 @@ internal sealed class NormalStep(FoldedAxis axis)
     private readonly Lanes[] _nodes = Pack(axis.Nodes),
         _weights = Pack([.. axis.Weights, .. new double[Padded(axis.Nodes.Length) - axis.Nodes.Length]]);
 
-    /// <summary>From each row's node to the share of the side that each column's stands for.</summary>
+    /// <summary>The chance of a step from node i to node j: the step's density times j's quadrature weight.</summary>
     public Lanes[] Chances { get; } = NewMatrix(axis);
 
     public Lanes[] Transposed { get; } = NewMatrix(axis);
@@ -19,7 +19,8 @@ internal sealed class NormalStep(FoldedAxis axis)
 
     public void Set(double scale)
     {
-        // Narrower steps would make nonsense of the sums. The check against a finer grid shows whether the posterior has any.
+        // Narrower steps would make nonsense of the sums. The check against a finer grid shows whether the posterior
+        // has any.
         double perScale = 1 / Math.Max(scale, axis.Narrowest),
             peak = perScale * Constants.InvSqrt2Pi,
             follows = scale > axis.Narrowest ? 1 : 0;

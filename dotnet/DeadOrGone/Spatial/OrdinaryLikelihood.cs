@@ -9,7 +9,9 @@ internal sealed class OrdinaryLikelihood : ILikelihood
     private readonly SpatialModel _model;
     private readonly CompleteLikelihood _rates;
 
-    /// <summary>For each covariate pattern, the animals last seen at each occasion, and the first occasion that has any.</summary>
+    /// <summary>
+    /// For each covariate pattern, the animals last seen at each occasion, and the first occasion that has any.
+    /// </summary>
     private readonly (int Pattern, int From, int[] Counts)[] _lastSeen;
     private readonly double[] _knownAlive,
         _neverSeenAgain;
@@ -38,7 +40,9 @@ internal sealed class OrdinaryLikelihood : ILikelihood
         ];
     }
 
-    /// <summary>Where nearly every animal has covariates of its own, sampling the deaths is cheaper than summing them out.</summary>
+    /// <summary>
+    /// Where nearly every animal has covariates of its own, sampling the deaths is cheaper than summing them out.
+    /// </summary>
     public static bool Suits(SpatialModel model) =>
         model.Kernel == KernelKind.None
         && (long)model.Survival.Rows.Length * model.Gaps.Length <= 10L * model.Tracks.Length + 2000;

@@ -33,7 +33,9 @@ internal sealed class Paths
     private readonly (int First, int LastSeen, int LastAlive, int End)[] _animals;
     private readonly (int From, int To)[] _gaps;
 
-    /// <summary>Animals whose first or last capture has no position, with their first and last stops that have, or −1.</summary>
+    /// <summary>
+    /// Animals whose first or last capture has no position, with their first and last stops that have, or −1.
+    /// </summary>
     private readonly List<(int Animal, int FirstLocated, int LastLocated)> _looseEnds = [];
     private readonly (double X, double Y, bool Inside)[] _proposal;
 
@@ -80,7 +82,9 @@ internal sealed class Paths
         }
     }
 
-    /// <summary>Draws every life after its last sighting afresh, whatever it was before, and tallies the paths.</summary>
+    /// <summary>
+    /// Draws every life after its last sighting afresh, whatever it was before, and tallies the paths.
+    /// </summary>
     public void Complete()
     {
         _likelihood.ClearTallies();
@@ -155,7 +159,9 @@ internal sealed class Paths
         }
     }
 
-    /// <summary>Lives the animal on from its last sighting until one life goes unseen, which is an exact draw.</summary>
+    /// <summary>
+    /// Simulates lives after the last sighting until one goes unseen. This is rejection sampling, and exact.
+    /// </summary>
     private void RedrawEnd(int a, int tries)
     {
         (_, int lastSeen, _, int end) = _animals[a];
@@ -186,7 +192,9 @@ internal sealed class Paths
         }
     }
 
-    /// <summary>Walks in from both sightings, and lets one step, chosen at random, close the distance that remains.</summary>
+    /// <summary>
+    /// Simulates steps inwards from both sightings. One step, chosen at random, covers the distance that remains.
+    /// </summary>
     private void RedrawGap(int from, int to)
     {
         int closing = from + 1 + (int)(_rng.NextDouble() * (to - from));
@@ -261,7 +269,9 @@ internal sealed class Paths
         (s > _animals[a].First ? LogStep(s, x - _stops[s - 1].X, y - _stops[s - 1].Y) : 0)
         + (s < _animals[a].LastAlive ? LogStep(s + 1, _stops[s + 1].X - x, _stops[s + 1].Y - y) : 0);
 
-    /// <summary>Notes a new hidden position, and returns its chance of what was seen there over the old one's.</summary>
+    /// <summary>
+    /// Notes a new hidden position, and returns its chance of what was seen there over the old one's.
+    /// </summary>
     private double Propose(int s, double x, double y)
     {
         ref Stop stop = ref _stops[s];

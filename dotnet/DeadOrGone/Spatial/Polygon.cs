@@ -1,6 +1,9 @@
 namespace DeadOrGone.Spatial;
 
-/// <summary>Rings under the even-odd rule, so a ring inside another is a hole. A raster answers for all but the cells on an edge.</summary>
+/// <summary>
+/// Rings under the even-odd rule, so a ring inside another is a hole. A raster answers for all but the cells on an
+/// edge.
+/// </summary>
 public sealed class Polygon : Area
 {
     private const int Resolution = 512;

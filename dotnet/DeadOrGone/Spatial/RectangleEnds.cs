@@ -6,7 +6,8 @@ namespace DeadOrGone.Spatial;
 /// <summary>
 /// The log chance that no animal is seen again after its last sighting, for normal steps in a rectangle. An animal that
 /// is seen again has a last sighting, so χ(t) = 1 − Σ over later s of survival × recapture × (steps from t to s) χ(s).
-/// Those steps are one normal step on each axis. χ is kept on a grid, with x along the rows, and its log is interpolated.
+/// Those steps are one normal step on each axis. χ is kept on a grid, with x along the rows, and its log is
+/// interpolated.
 /// </summary>
 internal sealed class RectangleEnds
 {

@@ -19,7 +19,10 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         _missed,
         _scratch;
 
-    /// <summary>The steps between sightings on neighbouring occasions: their number in each row, and their squares along each axis.</summary>
+    /// <summary>
+    /// The steps between sightings on neighbouring occasions: their number in each row, and their squares along each
+    /// axis.
+    /// </summary>
     private readonly double[] _directSteps;
     private readonly double[][] _directSquares;
 
@@ -98,7 +101,9 @@ internal sealed class RectangleLikelihood : ILikelihood, IHidden
         _redraw = default;
     }
 
-    /// <summary>Fills in the positions that were summed out, offers a whole new path, and draws which misses were looked for.</summary>
+    /// <summary>
+    /// Fills in the positions that were summed out, offers a whole new path, and draws which misses were looked for.
+    /// </summary>
     private void RedrawGap(int from, int to)
     {
         for (int start = from, s = from + 1; s <= to; s++)

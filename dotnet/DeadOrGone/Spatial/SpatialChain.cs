@@ -4,8 +4,8 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Spatial;
 
 /// <summary>
-/// Alternates between the hidden paths and one NUTS step on the parameters. The less the captures tell of the paths, the
-/// more slowly that mixes, so warm-up also chooses how many such sweeps make one draw.
+/// Alternates between the hidden paths and one NUTS step on the parameters. The less the captures tell of the paths,
+/// the more slowly that mixes, so warm-up also chooses how many such sweeps make one draw.
 /// </summary>
 internal sealed class SpatialChain
 {
@@ -114,7 +114,9 @@ internal sealed class SpatialChain
         _paths.Update();
     }
 
-    /// <summary>Suits the coordinates of any random effects to the present paths, and returns the point in them.</summary>
+    /// <summary>
+    /// Suits the coordinates of any random effects to the present paths, and returns the point in them.
+    /// </summary>
     private double[] Standardise(double[] point)
     {
         if (!_space.HasEffects)

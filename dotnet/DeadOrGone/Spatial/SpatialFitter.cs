@@ -4,7 +4,9 @@ using DeadOrGone.Sampling;
 namespace DeadOrGone.Spatial;
 
 /// <summary>What a draw of the hidden paths shows.</summary>
-/// <param name="Deviance">−2 log of the chance of the sightings and their places given the paths, as JAGS counts it.</param>
+/// <param name="Deviance">
+/// −2 log of the chance of the sightings and their places given the paths, as JAGS counts it.
+/// </param>
 /// <param name="Living">At each occasion, the living animals that were marked before it.</param>
 /// <param name="Outside">Those of them that are outside the area.</param>
 public sealed record HiddenState(double Deviance, double[] Living, double[] Outside);
@@ -45,7 +47,7 @@ public static class SpatialFitter
         });
     }
 
-    /// <summary>Null if the grid that holds the error would cost more than sampling the paths.</summary>
+    /// <summary>Null if a grid that is accurate enough would cost more than sampling the paths.</summary>
     private static SpatialDraws[]? FitInRectangle(SpatialModel model, SamplerSettings settings, RunControl control)
     {
         for (EndGrid grid = EndGrid.For(model); grid.IsCheap; grid = grid.Finer())

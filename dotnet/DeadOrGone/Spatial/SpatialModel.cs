@@ -7,8 +7,12 @@ namespace DeadOrGone.Spatial;
 /// <param name="Pattern">Which combination of covariates it has.</param>
 public sealed record Track(int Pattern, int[] Occasions, double[] X, double[] Y);
 
-/// <summary>A formula: its distinct design rows, the row of each covariate pattern and interval, and its parameters.</summary>
-/// <param name="ByLevel">The parameters are the rates of a factor's levels themselves, and not coefficients on the link scale.</param>
+/// <summary>
+/// A formula: its distinct design rows, the row of each covariate pattern and interval, and its parameters.
+/// </summary>
+/// <param name="ByLevel">
+/// The parameters are the rates of a factor's levels themselves, and not coefficients on the link scale.
+/// </param>
 public sealed record Submodel(Design Design, int[][] Rows, bool ByLevel, Parameter[] Parameters);
 
 /// <summary>The data and structure of a spatial Cormack–Jolly–Seber model.</summary>

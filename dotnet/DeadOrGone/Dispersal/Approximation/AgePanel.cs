@@ -11,10 +11,15 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
     public const int Order = 8,
         LowOrder = 4;
 
-    /// <summary>Over this ratio of roots, no curve that a posterior holds is rough enough to trouble a rule of <see cref="Order"/> nodes.</summary>
+    /// <summary>
+    /// Over this ratio of roots, no curve that a posterior holds is rough enough to trouble a rule of
+    /// <see cref="Order"/> nodes.
+    /// </summary>
     private const double Narrow = 1.15;
 
-    /// <summary>The block's runs of such rows. None spans a breakpoint, since a Gauss rule needs a smooth function.</summary>
+    /// <summary>
+    /// The block's runs of such rows. None spans a breakpoint, since a Gauss rule needs a smooth function.
+    /// </summary>
     public static IEnumerable<AgePanel> Of(Block block, DispersalSettings settings, double[] breakpoints)
     {
         Row[] rows = block.Rows;
@@ -41,7 +46,9 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         }
     }
 
-    /// <summary>Replaces crowded, narrow panels by their rules without trying them, since that is all but exact.</summary>
+    /// <summary>
+    /// Replaces crowded, narrow panels by their rules without trying them, since that is all but exact.
+    /// </summary>
     public static Block Condensed(Block block, DispersalModel model)
     {
         if (block.Form.Kind != RecordKind.Exact || block.Rows.Length < 1000 || !Ablation.Uses(Technique.Condensing))
@@ -63,8 +70,8 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
     public static double[] Breakpoints(DispersalModel model, Block block) => [.. model.Breakpoints(block)];
 
     /// <summary>
-    /// The Gauss rule of the rows' own weights: Σ wᵢ f(xᵢ) is kept for each polynomial f of degree below 2 × order, where
-    /// x = √(age − origin). Null if the ages are too few.
+    /// The Gauss rule of the rows' own weights: Σ wᵢ f(xᵢ) is kept for each polynomial f of degree below 2 × order,
+    /// where x = √(age − origin). Null if the ages are too few.
     /// </summary>
     public Row[]? Rule(int order = Order)
     {
@@ -113,7 +120,9 @@ internal readonly record struct AgePanel(Block Block, ArraySegment<Row> Rows, do
         );
     }
 
-    /// <summary>The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.</summary>
+    /// <summary>
+    /// The terms are roughest at their youngest age, and the root of the age past it spreads the nodes to suit.
+    /// </summary>
     private double Root(int i) => Math.Sqrt((Block.Form.HasExit ? Rows[i].Exit : Rows[i].Entry) - Origin);
 
     /// <summary>At least one.</summary>

@@ -13,7 +13,9 @@ public enum Route
 /// <summary>Whether to approximate, and the error in the log likelihood to which each layer is built.</summary>
 public sealed record ApproximationSettings
 {
-    /// <summary>The gap that brings a refit: half of the 0.01 that is promised, since only some draws are checked.</summary>
+    /// <summary>
+    /// The gap that brings a refit: half of the 0.01 that is promised, since only some draws are checked.
+    /// </summary>
     public const double AllowedGap = 0.005;
 
     /// <summary>A surrogate that is this far off at the draws may have hidden a tail, and is dropped.</summary>

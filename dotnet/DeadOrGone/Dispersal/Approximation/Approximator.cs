@@ -15,12 +15,16 @@ internal sealed class Approximator(ApproximationSettings options, SamplerSetting
 {
     private const int ProbesOfAMode = 8;
 
-    /// <summary>The probes' sds over those of the normal approximation: for compression, and for the pilot run.</summary>
+    /// <summary>
+    /// The probes' sds over those of the normal approximation: for compression, and for the pilot run.
+    /// </summary>
     private const double WideProbes = 2.5,
         NarrowProbes = 0.8;
     private const double PilotTolerance = 0.1;
 
-    /// <summary>A coreset costs about as much as a thousand gradients, and needs many rows for each parameter.</summary>
+    /// <summary>
+    /// A coreset costs about as much as a thousand gradients, and needs many rows for each parameter.
+    /// </summary>
     private const int CoresetIterations = 500,
         CoresetParameters = 100,
         CoresetParametersWithEffects = 40;
@@ -32,8 +36,8 @@ internal sealed class Approximator(ApproximationSettings options, SamplerSetting
     private const double LeastSurrogateGain = 1.5;
 
     /// <summary>
-    /// The rows behind a surrogate are read once a draw. A surrogate of this many rows shows that a fine coreset would be
-    /// slow to find, so all the rows are kept unless they cost this many times more.
+    /// The rows behind a surrogate are read once a draw. A surrogate of this many rows shows that a fine coreset would
+    /// be slow to find, so all the rows are kept unless they cost this many times more.
     /// </summary>
     private const int LargeSurrogate = 250,
         AffordableCorrection = 80;
@@ -44,7 +48,8 @@ internal sealed class Approximator(ApproximationSettings options, SamplerSetting
         Rng rng = sampler.Stream(index, -1);
         Block[] full = new Separation(model.Settings).Of(model.Blocks),
             condensed = Array.ConvertAll(full, block => AgePanel.Condensed(block, model));
-        // The modes only start the chains, so they are sought on a rough likelihood whether or not the fit is approximate.
+        // The modes only start the chains, so they are sought on a rough likelihood whether or not the fit is
+        // approximate.
         (NormalApproximation[] modes, DispersalLikelihood rough, Resolution level) = new ModeFinder(
             model,
             rng,
@@ -152,7 +157,10 @@ internal sealed class Approximator(ApproximationSettings options, SamplerSetting
             surrogate is not null
             && (
                 !Ablation.Uses(Technique.CoresetBehindSurrogate)
-                || (RowCount(surrogate) > LargeSurrogate && sums.Cost(all) < AffordableCorrection * sums.Cost(surrogate))
+                || (
+                    RowCount(surrogate) > LargeSurrogate
+                    && sums.Cost(all) < AffordableCorrection * sums.Cost(surrogate)
+                )
             );
         Block[] sampled = keepsAll ? all : CoresetWithin(settings.CoresetTolerance);
         if (surrogate is not null && sums.Cost(sampled) <= LeastSurrogateGain * sums.Cost(surrogate))

@@ -5,15 +5,17 @@ using DeadOrGone.Dispersal.Records;
 namespace DeadOrGone.Dispersal.Approximation;
 
 /// <summary>
-/// Replaces runs of rows that differ only in age by their Gauss rules. A panel of ages is halved until its rule
-/// gives the panel's log likelihood at every probe, so a gradient's cost follows the model's roughness, not the data's size.
+/// Replaces runs of rows that differ only in age by their Gauss rules. A panel of ages is halved until its rule gives
+/// the panel's log likelihood at every probe, so a gradient's cost follows the model's roughness, not the data's size.
 /// </summary>
 /// <param name="probes">Parameters at which each panel must be right.</param>
 public sealed class Compression(DispersalModel model, double[][] probes, double panelTolerance, RunControl control)
 {
     private readonly DispersalLikelihood _likelihood = new(model, []);
 
-    /// <summary>How finely unknown ages are summed out. Too coarse a sum is ragged in the stated age, and hardly compresses.</summary>
+    /// <summary>
+    /// How finely unknown ages are summed out. Too coarse a sum is ragged in the stated age, and hardly compresses.
+    /// </summary>
     public Resolution Level { get; init; }
 
     public Block[] Apply(Block[] blocks) => Array.ConvertAll(blocks, Compress);

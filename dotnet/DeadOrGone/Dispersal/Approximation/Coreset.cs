@@ -6,9 +6,9 @@ using DeadOrGone.Numerics;
 namespace DeadOrGone.Dispersal.Approximation;
 
 /// <summary>
-/// Replaces rows that differ in several ways, such as covariates or bounds, by a few of them with new weights. Those give
-/// the same log likelihood at every probe, so a gradient's cost follows the model's roughness and not the data's size:
-/// Σ over the chosen rows of w′ᵢ ℓᵢ(θ) = Σ over all rows of wᵢ ℓᵢ(θ), for each probe θ, with every w′ᵢ > 0.
+/// Replaces rows that differ in several ways, such as covariates or bounds, by a few of them with new weights. Those
+/// give the same log likelihood at every probe, so a gradient's cost follows the model's roughness and not the data's
+/// size: Σ over the chosen rows of w′ᵢ ℓᵢ(θ) = Σ over all rows of wᵢ ℓᵢ(θ), for each probe θ, with every w′ᵢ > 0.
 /// </summary>
 /// <param name="probe">Draws parameters from where the result must be right.</param>
 /// <param name="tolerance">For the total over all the blocks.</param>
@@ -20,7 +20,9 @@ internal sealed class Coreset(
     RunControl control
 )
 {
-    /// <summary>In readings: the cost of a row that is pooled with other dear ones, and of a pool that is left whole.</summary>
+    /// <summary>
+    /// In readings: the cost of a row that is pooled with other dear ones, and of a pool that is left whole.
+    /// </summary>
     private const int DearRow = 6,
         CheapPool = 100;
     private const int FewestProbes = 48,
@@ -147,7 +149,9 @@ internal sealed class Coreset(
         return reduced.Sum(block => block.Rows.Length) < rows / 2 ? Reduce(reduced, allowed) : reduced;
     }
 
-    /// <summary>The rows that may be chosen, with the weight that each stands for. Those whose logs vary most are likeliest.</summary>
+    /// <summary>
+    /// The rows that may be chosen, with the weight that each stands for. Those whose logs vary most are likeliest.
+    /// </summary>
     private (int Block, int Row, double Weight)[] Candidates(Block[] pool)
     {
         int rows = pool.Sum(block => block.Rows.Length);

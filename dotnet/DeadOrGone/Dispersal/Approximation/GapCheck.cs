@@ -41,7 +41,9 @@ internal sealed class GapCheck
 
     public bool NeedsRefit { get; }
 
-    /// <summary>Condensing errs so little that a few draws tell how much, and the rest are spared the full sum.</summary>
+    /// <summary>
+    /// Condensing errs so little that a few draws tell how much, and the rest are spared the full sum.
+    /// </summary>
     private double GapToFullSum()
     {
         (Block[] full, Block[] condensed, Resolution finer) = (_target.Full, _target.Condensed, _target.Level.Next());

@@ -9,15 +9,21 @@ namespace DeadOrGone.Dispersal.Approximation;
 /// <summary>Finds a model's modes on a rough likelihood.</summary>
 internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl control)
 {
-    /// <summary>The search for modes runs on a sample of a large study: this cost, but at least this many rows.</summary>
+    /// <summary>
+    /// The search for modes runs on a sample of a large study: this cost, but at least this many rows.
+    /// </summary>
     private const int SearchedCost = 3000,
         SearchedRows = 400;
+
+    /// <summary>The errors allowed in each panel of ages, and in the quadrature over unknown ages.</summary>
+    private const double PanelTolerance = 0.01,
+        QuadratureTolerance = 1;
     private readonly ParameterSpace _space = model.Layout.Space;
     private readonly FullSum _sums = new(model, control);
 
     public (NormalApproximation[] Modes, DispersalLikelihood Rough, Resolution Level) Modes(Block[] condensed)
     {
-        var coarse = new Compression(model, _space.Constrain([_space.Start()]), 0.01, control);
+        var coarse = new Compression(model, _space.Constrain([_space.Start()]), PanelTolerance, control);
         Block[] rough = coarse.Apply(condensed);
         double share = Math.Max(
             SearchedCost / (double)_sums.Cost(rough),
@@ -26,7 +32,7 @@ internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl contr
         Block[]? sample =
             share > 0.5 || !Ablation.Uses(Technique.SearchOnASample)
                 ? null
-                : coarse.Apply(new Separation(model.Settings).Of([.. model.Blocks.Select(block => block.Sample(share))]));
+                : coarse.Apply(new Separation(model.Settings).Of(model.Blocks.Select(block => block.Sample(share))));
         // Wide panels put ripples in the likelihood of a narrow age at arrival, and a mode may be one of those.
         for (Resolution level = default; ;)
         {
@@ -36,7 +42,7 @@ internal sealed class ModeFinder(DispersalModel model, Rng rng, RunControl contr
                 ? search.From(_space.Start())
                 : search.From(_space.Start(), Search(new(model, model.Batches(sample, level))));
             double[][] thetas = Array.ConvertAll(modes, mode => _space.AtLeading(mode.Mode));
-            int needed = _sums.Resolve(rough, thetas, level, 1).Narrowing;
+            int needed = _sums.Resolve(rough, thetas, level, QuadratureTolerance).Narrowing;
             if (needed == level.Narrowing)
                 return (modes, likelihood, level);
             level = level with { Narrowing = Math.Min(needed, level.Narrowing + 2) };

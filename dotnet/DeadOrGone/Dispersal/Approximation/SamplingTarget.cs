@@ -21,7 +21,9 @@ internal sealed record SamplingTarget(
     /// <summary>Block for block, <see cref="Full"/> with its crowded ages condensed.</summary>
     public Block[] Condensed { get; init; } = Full;
 
-    /// <summary>The rows whose posterior the draws follow. <see cref="GapCheck"/> compares them with the full sum.</summary>
+    /// <summary>
+    /// The rows whose posterior the draws follow. <see cref="GapCheck"/> compares them with the full sum.
+    /// </summary>
     public Block[] Sampled { get; init; } = Full;
 
     /// <summary>Fewer rows, on which NUTS makes proposals that <see cref="Sampled"/> accepts or rejects.</summary>

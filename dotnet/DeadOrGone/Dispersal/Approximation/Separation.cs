@@ -30,7 +30,7 @@ internal sealed class Separation(DispersalSettings settings)
                                 details[count] = exit
                                     ? part.Details[row.Detail]
                                     : ((AgeBounds)part.Details[row.Detail]).UpTo(row.Entry);
-                            // An age that plays no part is put where it bounds no shift.
+                            // An unused age is set so high that it limits no shift of an uncertain age.
                             rows[count++] = row with
                             {
                                 Entry = entry ? row.Entry : NoAge,
@@ -64,13 +64,16 @@ internal sealed class Separation(DispersalSettings settings)
             .Where(part => part.Rows.Length > 0);
     }
 
-    /// <summary>The entry has the first covariates and the exit the last. Each change gives survival under the old over that under the new.</summary>
+    /// <summary>
+    /// The entry has the first covariates and the exit the last. A change at age c gives the factor S_old(c) /
+    /// S_new(c).
+    /// </summary>
     private static IEnumerable<Block> Episodes(Block block)
     {
         RecordForm whole = block.Form with { Kind = RecordKind.Exact };
         ExitForm exit = (whole.Female ?? whole.Male)!.Exit!.Value;
         Change[] ChangesOf(Row row) => ((AgeBounds)block.Details[row.Detail]).Changes;
-        // An entry that has a past, or a third age, of its own is no function of one age.
+        // An entry with earlier changes, or with an unknown origin, is no function of one age.
         bool keepsEntry = whole.Divisor?.HasUnknownOrigin == true;
         ILookup<bool, Row> kept = block.Rows.ToLookup(row => keepsEntry || ChangesOf(row)[0].At < row.Entry);
         List<Row> firsts = [], before = [], after = [], lasts = [], spanning = [];
@@ -106,7 +109,10 @@ internal sealed class Separation(DispersalSettings settings)
             .. factors.Select(form => new Block(block.Group, form, [.. form.HasExit ? lasts : firsts])),
             AtChanges(1, before),
             AtChanges(-1, after),
-            new(block.Group, factors[0] with { Kind = RecordKind.Changing }, [.. spanning]) { Details = [.. inIntervals] },
+            new(block.Group, factors[0] with { Kind = RecordKind.Changing }, [.. spanning])
+            {
+                Details = [.. inIntervals],
+            },
             block with { Rows = [.. kept[true]] },
         ];
     }

@@ -6,7 +6,9 @@ namespace DeadOrGone.Dispersal.Fitting;
 
 /// <summary>The draws of one model on its parameters' own scales.</summary>
 /// <param name="Rows">The terms of the sampled likelihood.</param>
-/// <param name="LargestGap">Between the sampled log likelihood and the full sum, over the draws that were checked.</param>
+/// <param name="LargestGap">
+/// Between the sampled log likelihood and the full sum, over the draws that were checked.
+/// </param>
 public sealed record DispersalFit(
     DispersalModel Model,
     Chain[] Chains,

@@ -3,12 +3,14 @@ using DeadOrGone.Dispersal.Records;
 
 namespace DeadOrGone.Dispersal.Model;
 
-/// <summary>Evaluates many rows at many parameters, a chunk of rows at a time, so that they are never all laid out at once.</summary>
+/// <summary>
+/// Evaluates many rows at many parameters, a chunk of rows at a time, so that they are never all laid out at once.
+/// </summary>
 internal sealed class FullSum(DispersalModel model, RunControl control)
 {
     private const int CostPerChunk = 16_000;
 
-    /// <summary>About what a row costs, in readings.</summary>
+    /// <summary>About what a row costs, in readings: evaluations of a life's curves at one age.</summary>
     public int CostOfRow(Block block) =>
         block.Form.Kind switch
         {
@@ -25,7 +27,9 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
     public long Cost(IEnumerable<Block> blocks) => blocks.Sum(block => (long)block.Rows.Length * CostOfRow(block));
 
     /// <summary>The log likelihood at each set of parameters.</summary>
-    /// <param name="visit">Given the place of a block and that of a row, a set's place, and the logs from that row on.</param>
+    /// <param name="visit">
+    /// Given the place of a block and that of a row, a set's place, and the logs from that row on.
+    /// </param>
     public double[] Totals(
         IReadOnlyList<Block> blocks,
         double[][] thetas,
@@ -63,7 +67,9 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         return [.. thetas.Select((_, p) => parts.Sum(part => part[p]))];
     }
 
-    /// <summary>The coarsest resolution, from the one given, whose totals a further step of any kind confirms.</summary>
+    /// <summary>
+    /// The coarsest resolution, from the one given, whose totals a further step of any kind confirms.
+    /// </summary>
     /// <param name="rowByRow">Rows' errors of opposite sign do not cancel.</param>
     public Resolution Resolve(
         IReadOnlyList<Block> blocks,
@@ -83,7 +89,9 @@ internal sealed class FullSum(DispersalModel model, RunControl control)
         if (some.Length == 0)
             return level;
         double[][] Terms(Resolution at) =>
-            rowByRow ? RowTerms(some, thetas, at) : Array.ConvertAll(Totals(some, thetas, at), total => new[] { total });
+            rowByRow
+                ? RowTerms(some, thetas, at)
+                : Array.ConvertAll(Totals(some, thetas, at), total => new[] { total });
         double[][] coarse = Terms(level);
         // The step that changes most goes first, since the wrong kind mends an error slowly and at great cost.
         while (true)

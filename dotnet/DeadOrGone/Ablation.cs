@@ -16,10 +16,7 @@ public enum Technique
     ShareScale,
     GradientsInMetric,
     StandardisedEffects,
-    TransportMap,
-    ExactNormalMotion,
     StepHalving,
-    TailSteps,
 }
 
 /// <summary>Lets bench/layers.R measure a technique by switching it off. Nothing else sets this.</summary>

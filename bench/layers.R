@@ -13,27 +13,31 @@ fromThePrior <- function(seed) {
   set.seed(seed)
   list(simulateFromDispersalPrior(), 1, priors = dispersalPriors(timeScale = 10))
 }
-lions <- serengetiLions()
-ofTheSampler <- c("SummedLevels", "ShareScale", "GradientsInMetric", "TransportMap", "ExactNormalMotion", "StepHalving",
-                  "TailSteps")
+manyCovariates <- function(seed) {
+  set.seed(seed)
+  animals <- data.frame(id = 1:300, sex = "f", firstAge = 0, lastAge = 4 * log1p(10 * stats::rexp(300)), fate = "dead",
+                        matrix(stats::rnorm(300 * 40), 300))
+  list(animals, Inf, shape = "simple", covariates = stats::reformulate(paste0("X", 1:40)))
+}
+prides <- function(seed) {
+  list(simulateDispersal(500, effects = list(pride = c(levels = 8, sd = 0.7)), seed = seed), 1.75,
+       covariates = ~ (1 | pride))
+}
 
 # Each has the arguments of a fit for a seed, the number of seeds, and the techniques to switch off.
 cases <- list(
-  "lions from age 1" = list(function(seed) list(lions, 1.5, startAge = 1), 6, ofTheSampler),
-  "300 births from the prior" = list(fromThePrior, 12, ofTheSampler),
-  "50,000 births" = list(function(seed) births(50000), 3, c(ofTheSampler[2:5], "Compression")),
-  "20,000 births, late entries" = list(function(seed) births(20000, studyLength = 8), 1, "Separation"),
-  "4,000 births, ages within bounds" = list(function(seed) births(4000, ageError = 0.5, studyLength = 8), 1,
-                                            "Compression"),
+  "40,000 births, late entries" = list(function(seed) births(40000, studyLength = 8), 2,
+                                       c("Separation", "Compression")),
   "500,000 births" = list(function(seed) births(500000), 1, "Condensing"),
-  "4,000 births, a covariate" = list(function(seed) births(4000, 1), 1, c("Coreset", "RiskPolynomial")),
-  "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, "Surrogate"),
-  "200,000 births, two covariates" = list(function(seed) births(200000, 2), 1,
+  "4,000 births, a covariate" = list(function(seed) births(4000, 1), 1, "Coreset"),
+  "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, c("Surrogate", "RiskPolynomial")),
+  "60,000 births, four covariates" = list(function(seed) births(60000, 4), 1,
                                           c("SearchOnASample", "CoresetBehindSurrogate")),
-  "1,000 births in 8 prides" = list(function(seed) {
-    list(simulateDispersal(1000, effects = list(pride = c(levels = 8, sd = 0.7)), seed = seed), 1.75,
-         covariates = ~ (1 | pride))
-  }, 1, "StandardisedEffects")
+  "50,000 births" = list(function(seed) births(50000), 1, "ShareScale"),
+  "300 births from the prior" = list(fromThePrior, 12, "StepHalving"),
+  "lions from age 1" = list(function(seed) list(serengetiLions(), 1.5, startAge = 1), 2, "SummedLevels"),
+  "300 deaths, 40 covariates" = list(manyCovariates, 1, "GradientsInMetric"),
+  "500 births in 8 prides" = list(prides, 1, "StandardisedEffects")
 )
 
 measure <- function(arguments, seed, without) {
@@ -55,7 +59,7 @@ compare <- function(name, arguments, seeds, techniques) {
   do.call(rbind, lapply(techniques, function(off) {
     ratios <- function(cost) runs[cost, off, ] / runs[cost, "None", ]
     data.frame(off, fit = name, seeds, seconds = mean(runs["seconds", "None", ]), time = exp(mean(log(ratios("time")))),
-               gradients = exp(mean(log(ratios("gradients")))), worstSeed = max(ratios("gradients")),
+               gradients = exp(mean(log(ratios("gradients")))),
                warnedWith = sum(runs["warned", "None", ]), warnedWithout = sum(runs["warned", off, ]))
   }))
 }

@@ -28,7 +28,10 @@ ages <- function(fit, level = 0.95) {
   data.frame(id = fit$records$id, summaries)
 }
 
-hasLatentAges <- function(fit) isSighted(fit) || hasAgeBounds(fit$records, fit$settings)
+hasLatentAges <- function(fit) UseMethod("hasLatentAges")
+
+#' @export
+hasLatentAges.default <- function(fit) hasAgeBounds(fit$records, fit$settings)
 
 # Records by values: the mean first age and its quantiles at each record's `shares`, then the same for the last age.
 # That is below 0 where the interval of a loss starts before the birth.
@@ -60,15 +63,12 @@ imputedRecords <- function(fit, draws = 50) {
 }
 
 # What print() says of uncertain ages and sightings.
-observationLines <- function(fit) {
-  survey <- fit[["survey"]]
+observationLines <- function(fit) UseMethod("observationLines")
+
+#' @export
+observationLines.default <- function(fit) {
   counts <- uncertaintyCounts(fit$records)
-  c(if (isSighted(fit)) {
-    paste0("Sightings on ", sum(survey$surveyed), " occasions from ",
-           paste(range(survey$times[survey$surveyed]), collapse = " to "),
-           "; recapture ", describedRecapture(survey), "; ", counted(sum(fit$records$markedAtBirth), "animal"),
-           " marked at birth.")
-  }, if (!is.null(counts)) {
+  c(if (!is.null(counts)) {
     paste0("Records: ", counts, "; ",
            if (usesAgeBounds(fit$settings)) paste("growth rate", format(fit$settings$growthRate)) else
              "stated ages taken as exact", ".")
@@ -91,17 +91,12 @@ recordKindSentences <- function(fit) {
   }, inflowSentence(fit), unmarkedSentences(fit[["survey"]]))
 }
 
-observationMethods <- function(fit) {
+observationMethods <- function(fit) UseMethod("observationMethods")
+
+#' @export
+observationMethods.default <- function(fit) {
   counts <- uncertaintyCounts(fit$records)
-  marked <- sum(fit$records[["markedAtBirth"]])
-  c(if (isSighted(fit)) {
-    c(paste0("Animals were looked for on ", sum(fit$survey$surveyed),
-             " occasions, and the chance of seeing one that was present was ",
-             describedRecapture(fit$survey), "."),
-      paste0(if (marked > 0) paste0("The ", counted(marked, "animal"),
-                                    " marked at birth entered then, and any other") else "Each animal",
-             " entered at its first sighting."))
-  }, if (!is.null(counts)) {
+  c(if (!is.null(counts)) {
     paste0("There were ", counts, ". ", if (!usesAgeBounds(fit$settings)) "We took their stated ages as exact." else
       paste0("We summed those ages out, over the stable age distribution at a growth rate of ",
              format(fit$settings$growthRate), "."))
@@ -109,8 +104,10 @@ observationMethods <- function(fit) {
 }
 
 # Each record's posterior mean age when it was last seen.
-lastSeenAges <- function(fit) {
-  means <- ageSummaries(fit, matrix(0, nrow(fit$records), 0), 50)
-  if (isSighted(fit)) means[, 1] + (fit$records$lastSeen - fit$records$entry) * fit$survey$step else
-    pmax(means[, 2], 0)
-}
+lastSeenAges <- function(fit) UseMethod("lastSeenAges")
+
+#' @export
+lastSeenAges.default <- function(fit) pmax(meanAges(fit)[, 2], 0)
+
+# Records by the posterior mean first and last age.
+meanAges <- function(fit) ageSummaries(fit, matrix(0, nrow(fit$records), 0), 50)

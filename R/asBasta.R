@@ -103,7 +103,7 @@ bastaParameters <- function(fit, profiles, hazardNames, categories) {
   colnames(theta) <- if (length(categories) == 1) hazardNames else
     paste0(rep(hazardNames, each = length(categories)), ".", categories)
   if (ncol(gamma) > 0) colnames(gamma) <- paste0("gamma.", bastaSafe(fit$covariates$names))
-  Filter(length, list(theta = theta, gamma = gamma, pi = if (isSighted(fit)) bastaRecapture(fit)))
+  Filter(length, list(theta = theta, gamma = gamma, pi = if (hasRecapture(fit)) bastaRecapture(fit)))
 }
 
 # A column for each run of occasions with one chance, averaged over the kinds of animal.
@@ -125,11 +125,11 @@ bastaModel <- function(fit, blocks, categories) {
     modelSpecs = c(
       model = fit$settings$model, shape = fit$settings$shape, "min. age" = fit$settings$startAge,
       "Covar. structure" = structure, Categorical = paste(categorical, collapse = ", "),
-      Continuous = paste(continuous, collapse = ", "), DataType = if (isSighted(fit)) "CMR" else "census"
+      Continuous = paste(continuous, collapse = ", "), DataType = if (hasRecapture(fit)) "CMR" else "census"
     ),
     fullpar = structure(lapply(blocks, function(block) list(len = ncol(block), names = colnames(block))),
                         class = c(if (length(continuous) > 0) "theGam" else "theta", "noLambda",
-                                  if (isSighted(fit)) "pi" else "noPi", "noEta")),
+                                  if (hasRecapture(fit)) "pi" else "noPi", "noEta")),
     covs = list(cat = numbered(categorical), con = numbered(continuous), class = structure)
   )
 }
@@ -178,7 +178,7 @@ bastaKl <- function(fit, profiles, hazardNames, categories) {
 bastaCurves <- function(fit, profiles) {
   start <- fit$settings$startAge
   ages <- seq(start, max(vapply(profiles$requests, ageWhenDead, 1, 0.995)), length.out = 300)
-  if (fit$settings$model == "WE") ages[1] <- mean(ages[1:2])
+  if (hazardOf(fit$settings)$isSingular == 1) ages[1] <- mean(ages[1:2])
   bands <- function(curve) {
     lapply(profiles$requests, function(request) {
       structure(t(curveOf(request, curve, ages)[-1]), dimnames = list(c("Mean", "2.5%", "97.5%"), NULL))
@@ -186,7 +186,7 @@ bastaCurves <- function(fit, profiles) {
   }
   surv <- bands("survival")
   states <- fates(withDraws(fit, spacedDraws(fit, 500)))
-  if (isSighted(fit)) fit$records <- imputedRecords(fit)
+  if (hasRecapture(fit)) fit$records <- imputedRecords(fit)
   sample <- residualSample(fit)
   tables <- Map(function(sex, group) imputedLifeTable(sample, sex, group, states), profiles$sex, profiles$group)
   list(x = ages - start, mort = bands("mortality"), surv = surv,

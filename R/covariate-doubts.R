@@ -27,10 +27,9 @@ lateLevelsDoubt <- function(fit) {
 # An animal's own values before its entry weigh its unknown age, and are taken to have been its first ones.
 ownPastDoubt <- function(fit) {
   variables <- fit[["changes"]][["unknownPast"]]
-  settings <- fit$settings
-  if (length(variables) == 0 || (settings$model == "EX" && settings$shape != "bathtub" && !isSighted(fit))) return(NULL)
+  if (length(variables) == 0 || (hazardOf(fit$settings)$isAgeless == 1 && seesAllMoves(fit))) return(NULL)
   if (mean(restsOnOwnPast(fit)) < 0.05) return(NULL)
-  paste0("Animals of unknown age", if (isSighted(fit)) ", and immigrants,", " are taken to have had their first ",
+  paste0("Animals of unknown age", if (!seesAllMoves(fit)) ", and immigrants,", " are taken to have had their first ",
          "values of ", listed(ticked(variables)), " all their life before entry, though those values come and go. ",
          "That can bias the slope. Check it on the natives of known age.")
 }

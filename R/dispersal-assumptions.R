@@ -44,7 +44,10 @@ cohortCaption <- function(settings) {
 
 assumptionMethods <- function(settings) {
   c(if (hasStayers(settings)) "We estimated the share of animals that never disperse.",
-    if (hasOwnArrivals(settings)) "Immigrants' ages at arrival had a gamma distribution of their own.",
+    if (hasOwnArrivals(settings)) {
+      paste("Immigrants' ages at arrival had a", if (settings$arrivals == "own") "gamma" else "spline",
+            "distribution of their own.")
+    },
     if (hasOutsideRisk(settings)) {
       paste0("Once an animal had left its birthplace, its hazard of death was multiplied by ",
              describedOutsideRisk(settings), ".")

@@ -35,11 +35,6 @@ dispersalDoubts <- function(fit, trace) {
 
 ownPriors <- "give priors that you can defend"
 
-stratumNames <- function(fit, profiles) {
-  groups <- groupLabels(fit$groups)[profiles$group]
-  paste0(tolower(sexLabels[profiles$labels$sex]), ifelse(nzchar(groups), paste0(" in ", quoted(groups)), ""))
-}
-
 # A stray young animal or two do not make a study of the young.
 unwatchedDoubt <- function(strata, who, settings) {
   watchedFrom <- vapply(strata, function(records) {
@@ -56,7 +51,7 @@ unwatchedDoubt <- function(strata, who, settings) {
 # A constant hazard with no leaving is the same at every age, so nothing rests on the ages.
 restsOnGrowth <- function(fit) {
   settings <- fit$settings
-  ageless <- settings$model == "EX" && settings$shape != "bathtub" && is.infinite(settings$minDispersalAge)
+  ageless <- hazardOf(settings)$isAgeless == 1 && is.infinite(settings$minDispersalAge)
   arrived <- wasSeenArriving(fit$records, settings)
   !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") +
     boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived
@@ -72,11 +67,11 @@ growthDoubt <- function(fit) {
 # A prior that keeps the Gompertz slope above 0 finds ageing in animals that have none.
 ageingDoubt <- function(fit, trace) {
   settings <- fit$settings
-  if (any(settings$shape != "simple", settings$model != "GO", settings$negativeSenescence, nrow(fit$draws) < 200)) {
-    return(NULL)
-  }
+  family <- familyOf(settings$model)
+  onlyRises <- family$canFall && family$plateau == "" && settings$shape == "simple" && !isTRUE(settings[["negativeSenescence"]])
+  if (!onlyRises || nrow(fit$draws) < 200) return(NULL)
   raised <- unlist(lapply(trace, function(part) {
-    slopes <- fit$draws[, fit$parameters$name == "b1" & fit$parameters$group %in% part$groups, drop = FALSE]
+    slopes <- fit$draws[, fit$parameters$name == family$ageing & fit$parameters$group %in% part$groups, drop = FALSE]
     colnames(slopes)[which(stats::cov(scale(slopes), part$logPrior) > 1)]
   }))
   if (length(raised) == 0) return(NULL)
@@ -102,8 +97,6 @@ leavingIsVague <- function(request) {
   meanAge <- settings$minDispersalAge + colSums(leaving * midpoints(since)) / colSums(leaving)
   isTRUE(stats::sd(log(meanAge)) > 0.2 || stats::sd(notLeft[, length(since)]) > 0.2)
 }
-
-midpoints <- function(values) (values[-1] + values[-length(values)]) / 2
 
 vagueLeavingDoubt <- function(who) {
   if (length(who) == 0) return(NULL)
@@ -139,12 +132,15 @@ termsTradeOff <- function(fits) {
 }
 
 # For a sex that disperses, a smaller gap may be a fault of the assumptions about leaving, and not of the hazard.
-misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) {
+misfitsGrossly <- function(sample, records, sex, group, tolerance = 0.04) UseMethod("misfitsGrossly", sample$fit)
+
+#' @export
+misfitsGrossly.default <- function(sample, records, sex, group, tolerance = 0.04) {
   settings <- sample$fit$settings
   disperses <- leavesHome(settings, curveSexes[sex])
   if (disperses) records <- takeRows(records, which(!records$immigrant))
   published <- settings$likelihood == "published"
-  if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, isSighted(sample$fit), disperses & published)) return(FALSE)
+  if (any(nrow(records) == 0, nrow(sample$fit$draws) < 30, disperses & published)) return(FALSE)
   # In few classes, heaps of rounded ages even out, and only the hazard's broad shape is judged.
   counts <- countDepartures(records, lifeRequest(sample$fit, sex, group), classes = 6)
   if (length(counts$observed) < 3) return(FALSE)

@@ -20,14 +20,18 @@ measuredInflow <- function(fit) {
   do.call(rbind, lapply(needed, function(k) {
     share <- (records$group == profiles$group[k]) * (if (sex[k] == "f") moves$female else 1 - moves$female)
     counts <- c(arrivals = sum(share * moves$arrived), leavings = sum(share * moves$left))
-    # Sightings miss arrivals and leavings at different rates, so their counts give no ratio.
-    isMeasured <- !isSighted(fit) && min(counts) >= fewestMoves
+    isMeasured <- seesAllMoves(fit) && min(counts) >= fewestMoves
     ratio <- if (isMeasured) counts[[1]] / counts[[2]] else 1
     data.frame(sex = profiles$sex[k], group = profiles$group[k], as.list(counts), ratio,
                error = if (isMeasured) sqrt(sum(1 / counts)) else NA,
                weight = ratio * arrivalScale(fit, profiles$requests[[k]], profiles$sex[k], profiles$group[k]))
   }))
 }
+
+seesAllMoves <- function(fit) UseMethod("seesAllMoves")
+
+#' @export
+seesAllMoves.default <- function(fit) TRUE
 
 # For each record: whether it `arrived` in the study, its chance of having `left` as a native, and of being `female`.
 countedMoves <- function(fit) {
@@ -43,20 +47,28 @@ countedMoves <- function(fit) {
 
 # The core counts natives' own leavings as the arrivals of a ratio of 1. Where it has only a density of the ages at
 # arrival, that must be scaled to the share that lives to leave.
-arrivalScale <- function(fit, request, sex, group) {
+arrivalScale <- function(fit, request, sex, group) UseMethod("arrivalScale")
+
+#' @export
+arrivalScale.default <- function(fit, request, sex, group) {
   settings <- fit$settings
   isOwn <- hasMove(request, "arrival") &&
     any(wasSeenArriving(fit$records, settings) & fit$records$group == group & fit$records$sex %in% curveSexes[sex])
-  if (!isSighted(fit) && !isOwn) return(1)
-  earliest <- max(settings$minDispersalAge, settings$startAge)
-  ages <- earliest + 3 * settings$timeScale * (0:200 / 200)^2
-  hazards <- lapply(cumulativeHazards(request, ages), colMeans)
-  leaving <- -diff(exp(hazards$leaving[1] - hazards$leaving)) * exp(-midpoints(hazards$dying))
-  if (isSighted(fit)) return(sum(leaving))
+  if (!isOwn) return(1)
+  leavers <- livingLeavers(request)
   notYet <- function(move) {
-    exp(-curveDraws(replace(atCentre(request, mean), "move", move), "cumulativeLeaving", earliest)[1])
+    exp(-curveDraws(replace(atCentre(request, mean), "move", move), "cumulativeLeaving", leavers$from)[1])
   }
-  notYet("natal") * sum(leaving * exp(-settings$growthRate * midpoints(ages))) / notYet("arrival")
+  notYet("natal") * sum(leavers$chances * exp(-settings$growthRate * leavers$ages)) / notYet("arrival")
+}
+
+# The `chances` of living to leave at each of some `ages`, for a native that has not left by the age `from`.
+livingLeavers <- function(request) {
+  settings <- request$settings
+  ages <- max(settings$minDispersalAge, settings$startAge) + 3 * settings$timeScale * (0:200 / 200)^2
+  hazards <- lapply(cumulativeHazards(request, ages), colMeans)
+  list(from = ages[1], ages = midpoints(ages),
+       chances = -diff(exp(hazards$leaving[1] - hazards$leaving)) * exp(-midpoints(hazards$dying)))
 }
 
 # The study with the weights that a fit of it measured, or NULL if those that it had are within `tolerance`
@@ -84,7 +96,7 @@ inflowSentence <- function(fit) {
 inflowDoubt <- function(fit) {
   assumed <- fit[["inflow"]][is.na(fit[["inflow"]]$error), ]
   if (NROW(assumed) == 0 || sum(mayBeEither(fit$records, fit$settings)) < manyStanding(fit)) return(NULL)
-  paste0("The study ", if (isSighted(fit)) "cannot count arrivals and leavings from sightings" else
+  paste0("The study ", if (!seesAllMoves(fit)) "cannot count arrivals and leavings from sightings" else
            "has too few arrivals or leavings to compare", ", so the ",
          listed(sub("^all ", "", inflowNames(fit, assumed))),
          " with `originUnknown` are shared out as if as many arrive as leave. If a third as many arrive, life ",
@@ -114,9 +126,8 @@ originDoubt <- function(fit) {
   settings <- fit$settings
   if (any(originRoles %in% names(records)) || settings$likelihood == "published") return(NULL)
   if (sum(oldestAges(records, "firstAge") > settings$minDispersalAge & !records$immigrant) < 5) return(NULL)
-  met <- if (isSighted(fit)) (records$firstSeen - records$latestBirth) * fit$survey$step else metAges(records)
   isNative <- !records$immigrant & mayDisperse(records, settings)
-  isLate <- met + boundsOf(records, "ageAbove") > settings$minDispersalAge & !flagOf(records, "markedAtBirth")
+  isLate <- statedMetAges(fit) + boundsOf(records, "ageAbove") > settings$minDispersalAge & !flagOf(records, "markedAtBirth")
   standing <- isNative & isLate & is.na(stayEnds(records)$previous)
   followed <- records$lastAge[isNative & !isLate[stayEnds(records)$first] & records$lastAge > settings$minDispersalAge]
   if (sum(standing) < manyStanding(fit) && sum(records$lastAge[standing] > max(followed, 0)) < 5) return(NULL)
@@ -125,3 +136,9 @@ originDoubt <- function(fit) {
          "immigrated earlier, life expectancy is far too high. Add a column `originUnknown`: TRUE where you cannot ",
          "tell, and FALSE for known natives.")
 }
+
+# Each animal's stated age when it was first met.
+statedMetAges <- function(fit) UseMethod("statedMetAges")
+
+#' @export
+statedMetAges.default <- function(fit) metAges(fit$records)

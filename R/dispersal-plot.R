@@ -141,11 +141,10 @@ plotFancy <- function(fit, level) {
     ggplot2::labs(caption = curveCaption(fit, level))
 }
 
-plotPresence <- function(fit, level) {
-  if (isSighted(fit)) {
-    checks <- checkFit(fit)
-    return(plot(checks[endsWith(checks$check, "presence"), ]))
-  }
+plotPresence <- function(fit, level) UseMethod("plotPresence")
+
+#' @export
+plotPresence.default <- function(fit, level) {
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
   caption <- c(curveCaption(fit, level, cohort = FALSE),

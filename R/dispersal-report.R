@@ -29,11 +29,7 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
 # The fit's own warnings say why a life expectancy is absent.
 quietLifeExpectancy <- function(fit, ...) suppressWarnings(lifeExpectancy(fit, ...), classes = "deadOrGoneFitWarning")
 
-hazardName <- function(settings) {
-  if (settings$model == "GO" && settings$shape == "bathtub") return("Siler")
-  family <- c(GO = "Gompertz", EX = "Exponential", WE = "Weibull", LO = "Logistic")[[settings$model]]
-  if (settings$shape == "simple") family else paste0(family, "-", settings$shape)
-}
+hazardName <- function(settings) hazardOf(c(settings, timeScale = 1))$label
 
 #' @export
 reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
@@ -46,8 +42,8 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
                              covariateCaption(fit), cohortCaption(fit$settings)), collapse = " ")),
       quietLifeExpectancy(fit)
     ),
-    Curves = c(list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"), if (isSighted(fit)) plot(fit, "recapture")),
-               calendarPlots(fit)),
+    Curves = c(list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"),
+                    if (hasRecapture(fit)) plot(fit, "recapture")), calendarPlots(fit)),
     "Fit to the data" = list(tryCatch(plot(fit, "gof"),
                                       deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
@@ -63,12 +59,12 @@ fatesSection <- function(fit) {
   table <- data.frame(fit$records[c("id", "sex")], lastAge = lastSeenAges(fit),
                       fit$groups[fit$records$group, , drop = FALSE],
                       states["probDispersed"], check.names = FALSE)[missing, ]
-  present <- if (isSighted(fit)) sprintf(", %.0f to be still present,", sum(states$probAlive[missing])) else ""
+  present <- if (hasRecapture(fit)) sprintf(", %.0f to be still present,", sum(states$probAlive[missing])) else ""
   total <- sprintf("Of %s, %.0f are expected to have left%s and the rest to have died.",
                    counted(nrow(table), "missing animal"),
                    sum(table$probDispersed), present)
   if (!any(table$probDispersed > 0)) {
-    return(if (isSighted(fit)) total else "Under this model no missing animal can have left.")
+    return(if (hasRecapture(fit)) total else "Under this model no missing animal can have left.")
   }
   list(total,
        plot(fit, "fates"), "These are the most likely to have left; `fates()` lists every animal.",
@@ -84,7 +80,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, isSighted(fit)), assumptionMethods(settings),
+    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)), assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {
       paste0("Each departure was taken to lie within a census interval of ", format(settings$censusInterval),
@@ -116,7 +112,9 @@ leavingMethods <- function(settings, sighted) {
   }
   c(
     paste0("A missing ", c(m = "male", f = "female", both = "animal", all = "animal")[[settings$dispersingSex]],
-           " could have died or dispersed (Barthold et al. 2016), with a gamma-distributed age at dispersal from age ",
+           " could have died or dispersed (Barthold et al. 2016), with ",
+           if (identical(settings[["leaving"]], "spline")) "a spline hazard of" else "a gamma-distributed age at",
+           " dispersal from age ",
            format(settings$minDispersalAge), "."),
     if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed.",
     c(ignore = "Expert flags of likely dispersers were ignored for natives.",

@@ -20,16 +20,11 @@
 fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   fit <- openDispersalFit(fit)
   ids <- fit$records$id
-  # A leaving that the model cannot explain counts as alive.
-  stopped <- fit$records$fate %in% c("alive", "dispersed")
   if (!checkFlag(draws)) {
     states <- callCore("dispersal.fates", requestAtDraws(fit))
     table <- data.frame(id = ids, probDispersed = states$left, probFemale = if (isSexless(fit)) NA_real_ else
                           states$female)
-    if (isSighted(fit)) {
-      table$probAlive <- ifelse(stopped, 1 - states$left, states$unseen)
-      table$probDead <- ifelse(stopped, 0, pmax(1 - states$left - states$unseen, 0))
-    }
+    table <- withOverlooked(fit, table, states)
     if (any(fit$records[["originUnknown"]])) table$probImmigrant <- pmax(states$immigrant, fit$records$immigrant)
     return(table)
   }
@@ -38,9 +33,14 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
   table <- data.frame(.draw = seq_len(nrow(fit$draws)), id = rep(ids, each = nrow(fit$draws)),
                       dispersed = states$left == 1L,
                       sex = if (isSexless(fit)) "all" else sexes[2L - states$female])
-  if (isSighted(fit)) table$alive <- states$unseen == 1L | (rep(stopped, each = nrow(fit$draws)) & !table$dispersed)
-  table
+  withOverlooked(fit, table, states)
 }
+
+# Adds to a table of fates whether each animal may still be there unseen.
+withOverlooked <- function(fit, table, states) UseMethod("withOverlooked")
+
+#' @export
+withOverlooked.default <- function(fit, table, states) table
 
 #' @export
 pointwiseLogLik.dispersalFit <- function(fit) { # nolint: object_name_linter.

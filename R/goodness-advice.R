@@ -11,9 +11,13 @@ remedies <- function(...) {
 }
 
 otherHazards <- function(settings) {
-  onlyRises <- settings$model %in% c("GO", "LO") && settings$shape != "bathtub" && !isTRUE(settings$negativeSenescence)
-  c(if (settings$shape != "bathtub") "shape = \"bathtub\"", if (onlyRises) "negativeSenescence = TRUE",
-    sprintf("model = \"%s\"", setdiff(c("WE", "GO", "LO"), settings$model)[1:2]))
+  family <- familyOf(settings$model)
+  isBathtub <- settings$shape == "bathtub"
+  # First the families that differ most from a Gompertz.
+  ageing <- hazardFamilies()[hazardFamilies()$ageing != "", ]
+  c(if (family$takesShape && !isBathtub) "shape = \"bathtub\"",
+    if (family$canFall && !isBathtub && !isTRUE(settings$negativeSenescence)) "negativeSenescence = TRUE",
+    sprintf("model = \"%s\"", setdiff(ageing$code[order(ageing$canFall)], settings$model)[1:2]))
 }
 
 otherOutsideRisk <- function(settings) {
@@ -58,7 +62,7 @@ arrivalAdvice <- function(stratum, ages, mayBeGuessed = FALSE) {
 # The ways in which a hazard's fit could ask less of its data.
 simplifications <- function(fit) {
   c(if (nrow(fit$groups) > 1) "pool groups", if (fit$settings$shape != "simple") "take a simpler `shape`",
-    if (fit$settings$shape == "simple" && fit$settings$model != "EX") "take a simpler `model`",
+    if (fit$settings$shape == "simple" && hazardOf(fit$settings)$isAgeless == 0) "take a simpler `model`",
     if (length(partsOf(fit)) > 0) "take a simpler formula")
 }
 

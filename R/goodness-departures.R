@@ -6,7 +6,7 @@ residualSample <- function(fit, most = Inf, draws = 200) {
   fit$records <- stated <- spreadRecords(fit$records, most)
   outcomes <- recordOutcomes(fit)
   widths <- lossIntervals(stated, fit$settings) * bitwAnd(outcomes, 1L)
-  hasHiddenAges <- !isSighted(fit) && hasLatentAges(fit)
+  hasHiddenAges <- hasHiddenLives(fit) && hasLatentAges(fit)
   # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
   if (hasHiddenAges) fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
   imputing <- if (hasHiddenAges) withDraws(fit, 1) else fit
@@ -24,11 +24,17 @@ residualSample <- function(fit, most = Inf, draws = 200) {
     seq_along(widths), bitwAnd(outcomes, 1L) > 0, bitwAnd(outcomes, 4L) > 0, stated$fate, stated$firstAge + unknown,
     stated$lastAge + unknown, records$lastAge, widths, records$lastAge + widths
   )
-  spells <- splitAtChanges(records, if (!isSighted(fit)) fit[["changes"]], moved)
+  spells <- splitAtChanges(records, changesByAge(fit), moved)
   # Where a life is cut into rows can depend on how it went on, so time counts from the start of the stay.
   spells$origin <- records$firstAge[stayEnds(stated)$first][spells$record]
   list(fit = withDraws(fit, spacedDraws(fit, draws)), records = placeLosses(withRisks(spells, fit), fit))
 }
+
+# The changes of covariates, where they are timed by each animal's age.
+changesByAge <- function(fit) UseMethod("changesByAge")
+
+#' @export
+changesByAge.default <- function(fit) fit[["changes"]]
 
 withRisks <- function(records, fit) {
   means <- patternPredictors(fit)
@@ -91,19 +97,6 @@ centralDraw <- function(fit) {
   ranks <- matrix(apply(mainDraws(withDraws(fit, rows)), 2, rank), length(rows))
   rows[which.min(rowSums((ranks - mean(ranks))^2))]
 }
-
-# A large study is represented by whole animals, spread evenly over its ages.
-spreadRecords <- function(records, most) {
-  if (nrow(records) <= most) return(records)
-  ordered <- order(records$group, records$lastAge, records$firstAge, records$sex, records$fate, method = "radix")
-  animal <- records[["animal"]]
-  if (!is.null(animal)) ordered <- ordered[!duplicated(animal[ordered], fromLast = TRUE)]
-  most <- min(most, length(ordered))
-  chosen <- ordered[floor(seq(0.5, most) * length(ordered) / most) + 1]
-  takeRows(records, if (is.null(animal)) chosen else which(animal %in% animal[chosen]))
-}
-
-withDraws <- function(fit, rows) replace(fit, "draws", list(fit$draws[rows, , drop = FALSE]))
 
 # The records that may be of one sex and group, weighted by their chance of being so.
 stratumRecords <- function(sample, sex, group, immigrant = c(FALSE, TRUE)) {
@@ -203,8 +196,6 @@ sharedDepartures <- function(records, request, edges, class, weighLeaving) {
   expected <- reached[, -1, drop = FALSE] - reached[, -length(edges), drop = FALSE]
   sharedInClusters(centredResiduals(inClasses(records$weight, class, count), expected), records$cluster, records$record)
 }
-
-sumsBy <- function(values, index, count) as.vector(rowsum(c(values, numeric(count)), c(index, seq_len(count))))
 
 # The share still present at the end of each class, as fitted and as the counts would have it.
 presenceByClass <- function(counts) {

@@ -1,9 +1,11 @@
 # What was not seen of each life, imputed from the fit: sex, origin, age, and the time of a loss within its interval.
 # Each is drawn given those before it, so that under a right model the completed lives follow the model too.
 
-hasHiddenLives <- function(fit) {
-  !isSighted(fit) &&
-    (hasLatentAges(fit) || hasLossIntervals(fit$records, fit$settings) || any(fit$records[["originUnknown"]]))
+hasHiddenLives <- function(fit) UseMethod("hasHiddenLives")
+
+#' @export
+hasHiddenLives.default <- function(fit) {
+  hasLatentAges(fit) || hasLossIntervals(fit$records, fit$settings) || any(fit$records[["originUnknown"]])
 }
 
 # Quantiles that are spread evenly over like records whatever their order.

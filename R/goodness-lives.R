@@ -4,7 +4,6 @@ mostCheckedRecords <- 50000
 
 #' @export
 fitChecksOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
-  if (isSighted(fit)) return(sightingChecks(fit))
   sample <- residualSample(fit, if (hasLatentAges(fit)) 10000 else mostCheckedRecords)
   profiles <- profilesOf(sample$fit)
   who <- stratumNames(fit, profiles)
@@ -26,8 +25,6 @@ checkedStratum <- function(sample, sex, group) {
          disperses = leavesHome(fit$settings, curveSexes[sex]),
          found = parameterDraws(fit, "found", sex, group)))
 }
-
-recordsWhere <- function(records, kept) takeRows(records, which(kept))
 
 checkNatives <- function(stratum) {
   natives <- recordsWhere(stratum$records, !stratum$records$immigrant)

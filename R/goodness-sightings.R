@@ -1,7 +1,8 @@
 # The checks of a fit to sighting histories. Each sighting releases an animal, and what follows is compared with its
 # chance given the history so far. That is a ratio of the likelihoods of two made-up histories.
 
-sightingChecks <- function(fit) {
+#' @export
+fitChecksOf.sightingsFit <- function(fit) { # nolint: object_name_linter.
   fit <- withDraws(fit, spacedDraws(fit, 100))
   profiles <- profilesOf(fit)
   who <- stratumNames(fit, profiles)

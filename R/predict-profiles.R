@@ -120,3 +120,8 @@ matchProfiles <- function(labels, newdata) {
   })
   list(stratum = unlist(strata), row = rep(seq_along(strata), lengths(strata)))
 }
+
+stratumNames <- function(fit, profiles) {
+  groups <- groupLabels(fit$groups)[profiles$group]
+  paste0(tolower(sexLabels[profiles$labels$sex]), ifelse(nzchar(groups), paste0(" in ", quoted(groups)), ""))
+}

@@ -126,10 +126,13 @@ meanRecaptureDraws <- function(fit) {
        draws = draws)
 }
 
+hasRecapture <- function(fit) UseMethod("hasRecapture")
+
+#' @export
+hasRecapture.default <- function(fit) FALSE
+
 predictRecapture <- function(fit, newdata, level, average = FALSE) {
-  if (!inherits(fit, "sightingsFit")) {
-    refuse("Only a fit to sighting histories has a chance of recapture. See ?readSightings.")
-  }
+  if (!hasRecapture(fit)) refuse("Only a fit to sighting histories has a chance of recapture. See ?readSightings.")
   if (checkFlag(average) && !is.null(newdata)) {
     refuse("The average chance of recapture is over the study's own animals. Leave out `newdata` or `average`.")
   }

@@ -3,8 +3,14 @@
 
 # The `share` that stays unmarked, beside that of earlier cohorts, and the `shift` on the logit of the first survey's
 # chance. Each is left at its default unless the counts reject that. NULL if no age rests on them.
-measuredUnmarked <- function(fit) {
-  if (!isSighted(fit) || sum(restsOnFirstSighting(fit)) < 20) return(NULL)
+measuredUnmarked <- function(fit) UseMethod("measuredUnmarked")
+
+#' @export
+measuredUnmarked.default <- function(fit) NULL
+
+#' @export
+measuredUnmarked.sightingsFit <- function(fit) {
+  if (sum(restsOnFirstSighting(fit)) < 20) return(NULL)
   strata <- unmarkedStrata(fit)
   if (length(strata) == 0) return(NULL)
   deviance <- function(share, shift) sum(vapply(strata, firstSightingDeviance, 1, share, shift))

@@ -77,8 +77,9 @@ internal sealed class Cohort
 
     private Areas Exponential(in CohortState at)
     {
-        double span = 1e-8 * at.Age,
-            mean = span / (at.LogSurvival - _panel.Skip(at, at.Age + span).LogSurvival);
+        // The span is wide enough for its fall to outweigh rounding, and narrow enough for the hazard to be constant.
+        double span = 1e-7 * at.Age,
+            mean = span / -_panel.Skip(at with { LogSurvival = 0 }, at.Age + span).LogSurvival;
         mean = double.IsFinite(mean) ? mean : 0;
         return new(mean, -mean, mean / 2);
     }

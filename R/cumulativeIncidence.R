@@ -38,15 +38,16 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality",
   table <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
   own <- if (checkFlag(average)) ownAnimals(fit$parts, 1, 1)
   known <- unlist(lapply(fit$parts, covariateNames))
-  result <- stackTables(besideResults(table, c("aalenJohansen", resultColumns)), lapply(seq_len(nrow(table)), function(k) {
+  labels <- besideResults(table, c("aalenJohansen", resultColumns))
+  result <- stackTables(labels, lapply(seq_len(nrow(table)), function(k) {
     requests <- Map(causeRequest, fit$parts, list(takeRows(table, k)), list(known), own$patterns %||% list(NULL),
                     list(own$weights))
     if (!all(vapply(requests, isDetermined, TRUE))) cautionOnUndetermined(k)
     if (type == "incidence") incidenceCurves(requests, ages, level) else
       stackTables(data.frame(cause = names(requests)), lapply(requests, curveOf, "mortality", ages, level))
   }))
-  if (type == "incidence") result$aalenJohansen <- rep(aalenJohansen(fit, ages), each = if (draws) nrow(fit$draws) else 1)
-  result
+  if (type != "incidence") return(result)
+  cbind(result, aalenJohansen = rep(aalenJohansen(fit, ages), each = if (draws) nrow(fit$draws) else 1))
 }
 
 # The lifeRequest() of one cause, for an `animal`, or for the mean of the animals with these `patterns` and `weights`.

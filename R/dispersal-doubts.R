@@ -7,7 +7,7 @@ dispersalDoubts <- function(fit, trace) {
   who <- stratumNames(fit, profiles)
   sample <- residualSample(fit, 5000, 60)
   strata <- Map(stratumRecords, list(sample), profiles$sex, profiles$group)
-  lives <- do.call(cbind, lapply(profiles$requests, curveDraws, "expectancy", fit$settings$startAge))
+  lives <- do.call(cbind, lapply(profiles$requests, curveDraws, "expectancy", fit$settings$startAge, isRough = TRUE))
   endless <- colSums(is.infinite(lives)) > 0
   outliving <- !endless & unlist(Map(outlivesStudy, profiles$requests, strata))
   results <- cbind(log(lives), fit$draws[rows, slopeColumns(fit), drop = FALSE])
@@ -68,7 +68,8 @@ growthDoubt <- function(fit) {
 ageingDoubt <- function(fit, trace) {
   settings <- fit$settings
   family <- familyOf(settings$model)
-  onlyRises <- family$canFall && family$plateau == "" && settings$shape == "simple" && !isTRUE(settings[["negativeSenescence"]])
+  onlyRises <- family$canFall && family$plateau == "" && settings$shape == "simple" &&
+    !isTRUE(settings[["negativeSenescence"]])
   if (!onlyRises || nrow(fit$draws) < 200) return(NULL)
   raised <- unlist(lapply(trace, function(part) {
     slopes <- fit$draws[, fit$parameters$name == family$ageing & fit$parameters$group %in% part$groups, drop = FALSE]

@@ -127,7 +127,8 @@ originDoubt <- function(fit) {
   if (any(originRoles %in% names(records)) || settings$likelihood == "published") return(NULL)
   if (sum(oldestAges(records, "firstAge") > settings$minDispersalAge & !records$immigrant) < 5) return(NULL)
   isNative <- !records$immigrant & mayDisperse(records, settings)
-  isLate <- statedMetAges(fit) + boundsOf(records, "ageAbove") > settings$minDispersalAge & !flagOf(records, "markedAtBirth")
+  isLate <- statedMetAges(fit) + boundsOf(records, "ageAbove") > settings$minDispersalAge &
+    !flagOf(records, "markedAtBirth")
   standing <- isNative & isLate & is.na(stayEnds(records)$previous)
   followed <- records$lastAge[isNative & !isLate[stayEnds(records)$first] & records$lastAge > settings$minDispersalAge]
   if (sum(standing) < manyStanding(fit) && sum(records$lastAge[standing] > max(followed, 0)) < 5) return(NULL)

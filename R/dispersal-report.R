@@ -80,7 +80,8 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)), assumptionMethods(settings),
+    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
+    assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {
       paste0("Each departure was taken to lie within a census interval of ", format(settings$censusInterval),

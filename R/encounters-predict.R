@@ -12,7 +12,8 @@
 #' @param level The confidence or credible level.
 #' @param ... Not used.
 #' @param draws `TRUE` for a long table of the draws, with `.draw` and `value` in place of their summary. A
-#'   maximum-likelihood fit gives 4,000 draws from its normal approximation, the same ones in every call.
+#'   maximum-likelihood fit gives 4,000 draws from its normal approximation on the logit scale, the same ones in every
+#'   call. They match the delta method's intervals, so a draw's causes add up to its total only roughly.
 #' @inheritParams predict.spatialFit
 #' @return A data frame: the variables, `cause` (for mortality and recovery), `estimate`, `se`, `lower`, `upper`. For a
 #'   Bayesian fit these are the posterior mean, sd and quantiles. `plot()` returns a ggplot object.
@@ -68,8 +69,8 @@ predictProcess <- function(process, fit, newdata, level, average) {
     chances <- linkChances(process$link, eta, lapply(formulas, `[[`, "fixed"))
     if (process$part == "mortality") cbind(chances, rowSums(chances)) else chances
   }
-  intervals <- if (fit$method == "ml") deltaIntervals(fit, rows, chancesAt, level %||% 0.95) else
-    stats::setNames(summariseDraws(values <- chanceDraws(fit$draws, rows, chancesAt), level %||% 0.95), chanceColumns[-1])
+  summary <- (if (fit$method == "ml") deltaIntervals else posteriorIntervals)(fit, rows, chancesAt, level %||% 0.95)
+  intervals <- summary$intervals
   isDetermined <- Reduce(`&`, lapply(formulas, function(formula) formula$determined %||% TRUE))
   undetermined <- which(rows$mean(as.double(!isDetermined)) > 0)
   cautionOnUndetermined(undetermined)
@@ -81,7 +82,7 @@ predictProcess <- function(process, fit, newdata, level, average) {
   intervals <- withoutImpossible(intervals, process$link)
   keys <- cbind(besideResults(takeRows(rows$keys, key), chanceColumns), cause = rep(causes, each = nrow(rows$keys)))
   if (!is.null(level)) return(cbind(keys, intervals))
-  if (fit$method == "ml") values <- chanceDraws(normalDraws(fit), rows, chancesAt)
+  values <- summary$draws()
   values[, is.na(intervals$se)] <- NA
   drawsTable(keys, values)
 }
@@ -133,6 +134,7 @@ formulaForNewData <- function(formula, cause, table, fixed) {
   list(matrix = matrix, fixed = values, slots = formula$slots, determined = determined)
 }
 
+# The `intervals` of the keys of each cause in turn, and a function that gives their `draws`.
 deltaIntervals <- function(fit, rows, chancesAt, level) {
   formulas <- rows$formulas
   eta <- lapply(formulas, function(formula) as.vector(formula$matrix %*% fit$coefficients[formula$slots]))
@@ -142,35 +144,43 @@ deltaIntervals <- function(fit, rows, chancesAt, level) {
     moved <- function(step) chancesAt(replace(eta, k, list(eta[[k]] + step)))
     slots <- formulas[[k]]$slots
     slope <- as.vector(moved(1e-5) - moved(-1e-5)) / 2e-5
-    gradients[, slots] <- gradients[, slots] + slope * formulas[[k]]$matrix[rep_len(seq_along(eta[[k]]), length(slope)), ]
+    each <- rep_len(seq_along(eta[[k]]), length(slope))
+    gradients[, slots] <- gradients[, slots] + slope * formulas[[k]]$matrix[each, ]
   }
   isFixed <- rowSums(gradients != 0) == 0 & estimate %in% c(0, 1, unlist(lapply(formulas, `[[`, "fixed"))) &
     rep_len(Reduce(`|`, lapply(formulas, function(formula) !is.na(formula$fixed))), length(estimate))
   meanOf <- function(values) as.vector(rows$mean(matrix(values, length(eta[[1]]))))
   estimate <- meanOf(estimate)
   isFixed <- meanOf(as.double(!isFixed)) == 0
-  doubt <- doubtsAbout(matrix(meanOf(gradients), length(estimate)), fit$information)
+  gradients <- matrix(meanOf(gradients), length(estimate))
+  doubt <- doubtsAbout(gradients, fit$information)
   inner <- pmin(pmax(estimate, 1e-12), 1 - 1e-12)
   se <- ifelse(doubt$flat | doubt$weak | (pmin(inner, 1 - inner) < 1e-7 & !isFixed), NA, sqrt(pmax(doubt$variance, 0)))
   reach <- stats::qnorm((1 + level) / 2) * se / (inner * (1 - inner))
   bound <- function(sign) ifelse(isFixed, estimate, stats::plogis(stats::qlogis(inner) + sign * reach))
-  data.frame(estimate, se, lower = bound(-1), upper = bound(1))
+  # Normal on the logit of each probability, as the intervals are. Normal coefficients would leave a curved ridge.
+  draws <- function() {
+    checkCells(4000 * as.double(length(estimate)), "The predictions' draws", "Give fewer rows.")
+    logits <- tcrossprod(gradients / (inner * (1 - inner)), normalErrors(fit, 4000)) + stats::qlogis(inner)
+    t(replace(stats::plogis(logits), isFixed, estimate[isFixed]))
+  }
+  list(intervals = data.frame(estimate, se, lower = bound(-1), upper = bound(1)), draws = draws)
 }
 
-# Draws by the keys of each cause in turn.
-chanceDraws <- function(coefficients, rows, chancesAt) {
+posteriorIntervals <- function(fit, rows, chancesAt, level) {
   count <- nrow(rows$formulas[[1]]$matrix)
-  checkCells(4 * as.double(count) * nrow(coefficients) * length(rows$formulas), "The predictions' draws",
+  checkCells(4 * as.double(count) * nrow(fit$draws) * length(rows$formulas), "The predictions' draws",
              "Give fewer rows.")
   chances <- chancesAt(lapply(rows$formulas, function(formula) {
-    tcrossprod(formula$matrix, coefficients[, formula$slots, drop = FALSE])
+    tcrossprod(formula$matrix, fit$draws[, formula$slots, drop = FALSE])
   }))
-  do.call(cbind, lapply(seq_len(ncol(chances)), function(k) t(rows$mean(matrix(chances[, k], count)))))
+  values <- do.call(cbind, lapply(seq_len(ncol(chances)), function(k) t(rows$mean(matrix(chances[, k], count)))))
+  list(intervals = stats::setNames(summariseDraws(values, level), chanceColumns[-1]), draws = function() values)
 }
 
-# Draws by coefficients, in opposite pairs about the maximum. The seed is fixed, so that two results can be combined.
-normalDraws <- function(fit, count = 4000) {
+# Draws by coefficients, of their errors, in opposite pairs. The seed is fixed, so that results can be combined.
+normalErrors <- function(fit, count) {
   spread <- eigen(fit$information$covariance, symmetric = TRUE)
   normals <- withSeed(1, matrix(stats::rnorm(count / 2 * length(spread$values)), count / 2))
-  sweep(rbind(normals, -normals) %*% (t(spread$vectors) * sqrt(pmax(spread$values, 0))), 2, fit$coefficients, `+`)
+  rbind(normals, -normals) %*% (t(spread$vectors) * sqrt(pmax(spread$values, 0)))
 }

@@ -115,7 +115,8 @@ cumulativeHazards <- function(request, ages) {
 # For each draw, the hazard of death away over that at home.
 awayRatios <- function(request) {
   age <- request$settings$startAge + request$settings$timeScale
-  as.vector(curveDraws(atPlace(request, "away"), "mortality", age) / curveDraws(atPlace(request, "home"), "mortality", age))
+  hazard <- function(where) curveDraws(atPlace(request, where), "mortality", age)[, 1]
+  hazard("away") / hazard("home")
 }
 
 # An age by which all that will ever leave have left.

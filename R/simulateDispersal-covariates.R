@@ -78,7 +78,8 @@ throughHazard <- function(result, lives, design, values) {
   rising <- if (length(varying) > 0) hazardOf(replace(design$settings, "negativeSenescence", FALSE))$positive == 1
   for (sex in unique(lives$sex)) {
     own <- which(lives$sex == sex)
-    request <- withShifts(trueRequest(design, sex), lapply(stats::setNames(nm = varying), shiftOf, lives[own, ], design))
+    shifts <- lapply(stats::setNames(nm = varying), shiftOf, lives[own, ], design)
+    request <- withShifts(trueRequest(design, sex), shifts)
     # The simulator lets a hazard fall with age, but a fit's slopes act on the log of a parameter that is above 0.
     if (length(varying) > 0) request$settings$negativeSenescence <- any(design$hazards[[sex]][rising] <= 0)
     values[own] <- callCore(paste0("life.", result), c(request, list(values = values[own])))

@@ -119,7 +119,9 @@ lifeDesign <- function(given) {
 longestLife <- function(design) {
   cumulative <- 10 * exp(2 * sqrt(sum(c(unlist(design$slopes), design$changing, design$yearly, design$spreads)^2))) /
     min(1, design$outsideRisk)
-  longest <- max(vapply(sexes, function(sex) callCore("life.ages", c(trueRequest(design, sex), values = cumulative)), 1))
+  longest <- max(vapply(sexes, function(sex) {
+    callCore("life.ages", c(trueRequest(design, sex), values = cumulative))
+  }, 1))
   if (longest > 1e6) refuse("Under this hazard some animals never die, so ages have no stable distribution.")
   longest
 }

@@ -47,6 +47,7 @@ internal static class LifeOperations
         {
             Weights = animals.Doubles("weights"),
             Steps = request.Has("steps") ? request.Doubles("steps") : [],
+            Tolerance = request.Has("isRough") ? 1e-3 : LifeDescription.UsualTolerance,
             Place = request.Choice<Place>("where"),
             Move = request.Choice<Leaving>("move"),
         };

@@ -62,7 +62,8 @@ test_that("an average is the plain mean over a sex's own animals", {
   }, 1)
   expectNear(lifeExpectancy(fit, draws = TRUE, average = TRUE)$value[21], mean(byHand), 1e-6)
   ratios <- contrast(fit, "mass", 2, average = TRUE)
-  expectNear(ratios$mean[ratios$measure == "hazard" & ratios$type == "ratio"], mean(exp(fit$draws[, "beta[mass]"])), 1e-7)
+  expectNear(ratios$mean[ratios$measure == "hazard" & ratios$type == "ratio"],
+             mean(exp(fit$draws[, "beta[mass]"])), 1e-7)
 })
 
 test_that("an average over any parts is the mean of each animal's own curve", {

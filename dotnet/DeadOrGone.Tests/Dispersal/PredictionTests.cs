@@ -15,12 +15,10 @@ public class PredictionTests
     private static readonly RunControl Control = new();
 
     [Test]
-    public void AWeibullLifespanHasItsClosedForm([Values(0.3, 0.5, 1, 3, 12, 60)] double shape) =>
+    public void AWeibullLifespanHasItsClosedForm([Values(0.3, 0.5, 1, 3, 12, 60)] double k) =>
         Assert.That(
-            Curve(Life(new("WE", "simple", 10), ["b0", "b1"], shape, 0.2), "lifespan", 0),
-            Is.EqualTo(
-                    new[] { 5 * SpecialFunctions.Gamma(1 + 1 / shape), 1 / shape, Math.Log(shape), 1 - Math.Pow(2, -1 / shape) }
-                )
+            Curve(Life(new("WE", "simple", 10), ["b0", "b1"], k, 0.2), "lifespan", 0),
+            Is.EqualTo(new[] { 5 * SpecialFunctions.Gamma(1 + 1 / k), 1 / k, Math.Log(k), 1 - Math.Pow(2, -1 / k) })
                 .Within(1e-6)
         );
 
@@ -70,7 +68,8 @@ public class PredictionTests
                 new Study([.. Enumerable.Range(0, 3000).Select(Animal)], Covariates.None)
             ),
         ];
-        DispersalFit fit = new DispersalFitter(new(Chains: 1, Draws: 200, Warmup: 150, Seed: 1), Control).Fit(models)[0];
+        var sampler = new SamplerSettings(Chains: 1, Draws: 200, Warmup: 150, Seed: 1);
+        DispersalFit fit = new DispersalFitter(sampler, Control).Fit(models)[0];
         double[] means = [.. Enumerable.Range(0, 3).Select(k => fit.Chains[0].Draws.Average(draw => draw[k]))];
         Assert.That(means, Is.EqualTo(truth).Within(25).Percent);
 

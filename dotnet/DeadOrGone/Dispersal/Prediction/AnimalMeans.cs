@@ -50,7 +50,7 @@ internal sealed class AnimalMeans
         return means;
     }
 
-    /// <summary>Where the animals differ in one linear predictor alone, a Gauss rule of its values stands in for them.</summary>
+    /// <summary>Where animals differ in one linear predictor alone, its Gauss rule stands in for them.</summary>
     private (LinearPredictor[] Predictors, double[] Nodes, double[] Weights)? RuleOfOnePredictor()
     {
         int count = _weights.Length;
@@ -66,8 +66,8 @@ internal sealed class AnimalMeans
         // The rule wants the least value first and the greatest last. With no weight there, they change no sum.
         ReadOnlySpan<double> own = Simd.Flat(varying[0].Values)[..count];
         double[] values = [TensorPrimitives.Min(own), .. own, TensorPrimitives.Max(own)];
-        // exp(−H e^η) is bounded within π/2 of the real line, which sets the order that reaches 1e-8. A predictor of a
-        // slope or of a time acts more steeply.
+        // exp(−H e^η) is bounded within π/2 of the real line, which sets the order that reaches 1e-8. A predictor
+        // of a slope or of a time acts more steeply.
         double strip = varying.All(p => _lives.Any(life => life.Risks.Contains(p))) ? Math.PI / 2 : Math.PI / 12;
         int order = 1 + (int)Math.Ceiling(9.2 / Math.Asinh(2 * strip / Range(own)));
         return order < Math.Min(count, 200) && GaussRule.For(values, [0, .. _weights, 0], order) is var (nodes, weights)

@@ -8,12 +8,11 @@ namespace DeadOrGone.Dispersal.Prediction;
 /// </summary>
 internal sealed class Cohort
 {
-    private const double Tolerance = 1e-8;
     private const double LargestFall = 3;
     private const double NegligibleLogSurvival = -32;
     private const double ExtinctLogSurvival = -300;
 
-    /// <summary>Beyond this, rounding swamps a panel's fall, and the life that remains is taken as exponential.</summary>
+    /// <summary>Beyond this, rounding swamps a panel's fall, and the remaining life is exponential.</summary>
     private const double UnresolvedLogSurvival = -1e7;
 
     /// <summary>Survival may step down between the start age and this age past it.</summary>
@@ -22,7 +21,8 @@ internal sealed class Cohort
     private readonly FittedLife _life;
     private readonly CohortPanel _panel;
     private readonly bool _isMixed;
-    private readonly double _timeScale;
+    private readonly double _timeScale,
+        _tolerance;
     private readonly double[] _ages;
     private readonly int[] _order;
     private readonly Areas[] _areasBefore;
@@ -35,8 +35,10 @@ internal sealed class Cohort
     {
         (_life, _panel, _ages, _isMixed) = (life, new CohortPanel(life), ages, life.IsMixed);
         _timeScale = life.Description.Settings.Hazard.TimeScale;
+        _tolerance = life.Description.Tolerance;
         _order = [.. Enumerable.Range(0, ages.Length).OrderBy(i => ages[i])];
-        (States, Remaining, _areasBefore) = (new CohortState[ages.Length], new Areas[ages.Length], new Areas[ages.Length]);
+        States = new CohortState[ages.Length];
+        (Remaining, _areasBefore) = (new Areas[ages.Length], new Areas[ages.Length]);
     }
 
     /// <summary>The cohort at each age.</summary>
@@ -91,7 +93,7 @@ internal sealed class Cohort
         return [.. _life.Life.Breakpoints.Concat(_life.Description.Steps).Append(leavingFrom).Order()];
     }
 
-    /// <summary>Walks on to an age, or until log survival is below the floor. Returns the integrals over the way.</summary>
+    /// <summary>Walks to an age, or until log survival is below the floor, and returns the integrals.</summary>
     /// <param name="followsFew">Keeps the relative error small even once few are left.</param>
     private Areas WalkTo(double to, double floor, bool followsFew)
     {
@@ -120,7 +122,7 @@ internal sealed class Cohort
         return double.PositiveInfinity;
     }
 
-    /// <summary>Crosses the widest panel that is accurate enough. Late ones add little, so they may be rougher.</summary>
+    /// <summary>Crosses a panel that is accurate enough. Late ones add little, so they may be rougher.</summary>
     /// <param name="fallen">The fall of log survival so far.</param>
     /// <param name="areaSoFar">The integral of survival so far, for each animal now alive.</param>
     private void CrossPanel(double limit, double fallen, double areaSoFar)
@@ -132,7 +134,7 @@ internal sealed class Cohort
                 width = end - _here.Age;
             _panel.Cross(_here, end);
             // Survival's integral is off by less than the error times the width. The life that remains sets its scale.
-            double allowed = Tolerance * (areaSoFar + Math.Min(_timeScale, width / Math.Abs(_panel.Fall))) / width,
+            double allowed = _tolerance * (areaSoFar + Math.Min(_timeScale, width / Math.Abs(_panel.Fall))) / width,
                 excess = _panel.Error / (allowed + 1e-14 * (_here.Dying + _here.DyingAway)),
                 room = (LargestFall + fallen) / Math.Abs(_panel.Fall);
             if ((excess <= 1 && room >= 1) || width <= least)

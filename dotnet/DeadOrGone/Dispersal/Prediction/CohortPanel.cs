@@ -122,7 +122,7 @@ internal sealed class CohortPanel(FittedLife life)
 
     /// <summary>
     /// With L the chance of having left in the panel, and g survival at home over survival away, those who join the
-    /// living away are ∫ g dL = g L − ∫ g L (μ away − μ home). By parts, since the density of leaving may be unbounded.
+    /// living away are ∫ g dL = g L − ∫ g L (μ away − μ home). By parts, as dL may be unbounded.
     /// </summary>
     /// <returns>The rule's error in L.</returns>
     private double FindLeavers(in CohortState start, double width)
@@ -132,7 +132,8 @@ internal sealed class CohortPanel(FittedLife life)
         for (int i = 0; i < _t.Length; i++)
         {
             notLeft = Exp(All(start.Leaving) - _leaving.Cumulative[i]);
-            Lanes ratio = Exp(_dyingAway.Cumulative[i] - All(start.DyingAway) - (_dying.Cumulative[i] - All(start.Dying)));
+            Lanes fallAway = _dyingAway.Cumulative[i] - All(start.DyingAway),
+                ratio = Exp(fallAway - (_dying.Cumulative[i] - All(start.Dying)));
             _left[i] = (Lanes.One - notLeft) * ratio;
             _integrand[i] = _left[i] * (_dyingAway.Rate[i] - _dying.Rate[i]) * width;
             leavings += Weights[i] * notLeft * _leaving.Rate[i];

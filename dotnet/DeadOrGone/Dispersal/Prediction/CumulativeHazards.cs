@@ -2,7 +2,7 @@ using static DeadOrGone.Numerics.Simd;
 
 namespace DeadOrGone.Dispersal.Prediction;
 
-/// <summary>The cumulative hazard of death and its inverse, at the first draw: for one animal, or one for each value.</summary>
+/// <summary>The first draw's cumulative hazard of death and its inverse: of one animal, or one for each value.</summary>
 public static class CumulativeHazards
 {
     private const int Halvings = 60;
@@ -16,9 +16,11 @@ public static class CumulativeHazards
             return hazard.Cumulative;
         });
 
-    /// <summary>The ages past the start age at which it reaches each target: for exponential targets, ages at death.</summary>
+    /// <summary>The ages past the start age at which it reaches each target.</summary>
     public static double[] Inverse(LifeDescription description, double[] targets, RunControl control) =>
-        InPasses(description, targets, control, (hazard, own) => Bisect(hazard, own, description.Settings.Hazard.TimeScale));
+        InPasses(description, targets, control, (hazard, own) =>
+            Bisect(hazard, own, description.Settings.Hazard.TimeScale)
+        );
 
     /// <summary>Bisects the log of the age, so that the unit of age does not matter.</summary>
     private static Lanes[] Bisect(PathHazard hazard, Lanes[] targets, double timeScale)

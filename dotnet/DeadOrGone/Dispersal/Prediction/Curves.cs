@@ -44,9 +44,11 @@ public sealed class Curves(LifeDescription description, RunControl control)
         {
             Curve.Mortality => Mortality(t),
             Curve.Survival => Exponentiated(LogSurvival(t)),
-            Curve.Density => Exponentiated(Joined(LogSurvival(t), Mortality(t), t, (log, rate) => log + Math.Log(rate))),
+            Curve.Density => Exponentiated(
+                Joined(LogSurvival(t), Mortality(t), t, (log, rate) => log + Math.Log(rate))
+            ),
             Curve.IntervalSurvival => Exponentiated(
-                Joined(LogSurvival(Array.ConvertAll(t, age => age + Width)), LogSurvival(t), t, (end, start) => end - start)
+                Joined(LogSurvival([.. t.Select(age => age + Width)]), LogSurvival(t), t, (end, start) => end - start)
             ),
             Curve.Dispersal => Exponentiated(Read(new(description.Move), t, (rate, sum) => Log(rate) - sum)),
             Curve.Presence => Exponentiated(LogPresence(t)),

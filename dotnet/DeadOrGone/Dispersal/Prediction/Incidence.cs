@@ -33,7 +33,7 @@ public sealed class Incidence
     {
         var incidence = new Incidence(Array.ConvertAll(ages, age => age - causes[0].Settings.StartAge));
         FittedLife[] lives = Array.ConvertAll(causes, cause => new FittedLife(cause));
-        PathHazard[] hazards = Array.ConvertAll(lives, life => new PathHazard(life, life.Dying, incidence._total.Length));
+        PathHazard[] hazards = [.. lives.Select(life => new PathHazard(life, life.Dying, incidence._total.Length))];
         Lanes[][] cumulative = Array.ConvertAll(hazards, hazard => hazard.Cumulative);
         void Fill(double[] values)
         {

@@ -18,11 +18,16 @@ public enum Place
 /// <param name="Covariates">For each animal in turn, a row for each segment of its path.</param>
 public sealed record LifeDescription(LifeSettings Settings, string[] Names, double[][] Draws, Covariates Covariates)
 {
+    public const double UsualTolerance = 1e-8;
+
     /// <summary>Each animal's weight in a mean over animals. They sum to 1.</summary>
     public double[] Weights { get; init; } = [1];
 
     /// <summary>The increasing ages, past the start age, at which a path moves on to its next row.</summary>
     public double[] Steps { get; init; } = [];
+
+    /// <summary>The relative error that a cohort's integrals aim at.</summary>
+    public double Tolerance { get; init; } = UsualTolerance;
 
     public Place Place { get; init; }
 

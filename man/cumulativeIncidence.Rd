@@ -17,7 +17,7 @@ cumulativeIncidence(
 
 \method{predict}{competingRisksFit}(
   object,
-  type = c("incidence", "mortality"),
+  type = c("incidence", "mortality", "season", "time"),
   ages = NULL,
   newdata = NULL,
   level = 0.95,
@@ -28,7 +28,7 @@ cumulativeIncidence(
 
 \method{plot}{competingRisksFit}(
   x,
-  type = c("incidence", "mortality", "traces", "densities"),
+  type = c("incidence", "mortality", "traces", "densities", "season", "time"),
   level = 0.95,
   ...
 )
@@ -49,7 +49,7 @@ typical animal's curve. Each sexed animal counts once, with its random effects a
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
 
-\item{type}{Cumulative incidence, or each cause's hazard.}
+\item{type}{Cumulative incidence, each cause's hazard, or the factor on it by \code{"season"} or \code{"time"}: see \link{formulas}.}
 
 \item{...}{Not used.}
 }

@@ -44,7 +44,8 @@ default, each combination at which some animal is known to have been alive.}
 \item{object, x}{The result of \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}.}
 
 \item{draws}{\code{TRUE} for a long table of the draws, with \code{.draw} and \code{value} in place of their summary. A
-maximum-likelihood fit gives 4,000 draws from its normal approximation, the same ones in every call.}
+maximum-likelihood fit gives 4,000 draws from its normal approximation on the logit scale, the same ones in every
+call. They match the delta method's intervals, so a draw's causes add up to its total only roughly.}
 
 \item{average}{\code{TRUE} for the mean over the numeric covariates and random effects of the animals in each class, with
 each animal once. What \code{newdata} gives is not averaged over.}

@@ -7,7 +7,7 @@
 \method{predict}{dispersalFit}(
   object,
   type = c("mortality", "survival", "density", "dispersal", "components",
-    "secondaryDispersal", "presence", "recapture"),
+    "secondaryDispersal", "presence", "recapture", "season", "time"),
   ages = NULL,
   newdata = NULL,
   level = 0.95,
@@ -24,7 +24,8 @@
 of age at death (\code{"density"}), the density of age at natal or secondary dispersal (\code{"dispersal"},
 \code{"secondaryDispersal"}), the juvenile, constant and senescent parts of the hazard (\code{"components"}), or a native's
 chance of being alive and still in the study area (\code{"presence"}). For sighting histories, \code{"recapture"} gives the
-chance of a sighting at each \code{time}, with the variables of its formula in place of sex, group and age.}
+chance of a sighting at each \code{time}, with the variables of its formula in place of sex, group and age.
+\code{"season"} and \code{"time"} give the factor on the hazard for each \code{day} or \code{Year}: see \link{formulas}.}
 
 \item{ages}{Ages on the animals' own scale. By default 101 of them, up to where 95\% of each cohort is dead.}
 

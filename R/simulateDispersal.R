@@ -166,7 +166,7 @@ checkGamma <- function(x, name = deparse(substitute(x))) {
 
 # The lifeRequest() of one draw: a sex's true hazard, and any `others` of its parameters.
 trueRequest <- function(design, sex, others = NULL) {
-  values <- c(design$hazards[[sex]], others)
+  values <- c(stats::setNames(design$hazards[[sex]], hazardOf(design$settings)$parameters), others)
   observation <- list(censusInterval = 0, likelihood = "exact", expert = "ignore", secondary = "none",
                       priorPreset = "weak", priors = list())
   truth <- list(settings = c(design$settings, design["outsideRisk"], observation), draws = t(values),

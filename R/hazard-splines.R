@@ -6,7 +6,7 @@ leavesBySpline <- function(settings) identical(settings[["leaving"]], "spline")
 
 isFlexible <- function(settings) !familyOf(settings$model)$isClosedForm
 
-# For each sex and group, the `ages` of the knots of each spline that the settings ask for. NULL if there is none.
+# For each sex and group, the knots of each spline that the settings ask for. NULL if there is none.
 splineKnots <- function(study) {
   settings <- study$settings
   uses <- c("death", "leaving", "arrival")[c(settings$model, settings$leaving, settings$arrivals) == "spline"]
@@ -18,7 +18,7 @@ splineKnots <- function(study) {
     unlist(lapply(sexes, function(sex) {
       own <- group[group$sex %in% c(sex, NA), ]
       lapply(if (nrow(own) > 0) uses[uses == "death" | leavesHome(settings, sex)], function(use) {
-        list(use = use, sex = min(match(sex, curveSexes), 2L), group = own$group[1], ages = knotsFor(use, own, settings))
+        c(list(use = use, sex = min(match(sex, curveSexes), 2L), group = own$group[1]), knotsFor(use, own, settings))
       })
     }), recursive = FALSE)
   }), recursive = FALSE)
@@ -40,23 +40,28 @@ likelyAges <- function(records, settings, step = NULL) {
              immigrant = records$immigrant, arrives = wasSeenArriving(records, settings) & !flagOf(records, "resumes"))
 }
 
+# The `ages` of a spline's knots, and the number of `events` between each and the next.
 knotsFor <- function(use, lives, settings) {
-  if (use == "death") return(knotAges(lives$exit[lives$lost], settings$startAge, lives$end, lives$width, settings, 1))
-  arrivals <- lives$entry[lives$arrives]
-  if (use == "arrival") return(knotAges(arrivals, settings$minDispersalAge, arrivals, lives$width, settings, 0.6))
   natives <- lives[!lives$immigrant, ]
-  if (hasOwnArrivals(settings)) arrivals <- NULL
-  knotAges(c(natives$exit[natives$lost], arrivals), settings$minDispersalAge, c(natives$end, arrivals), lives$width,
-           settings, 0.7)
+  arrivals <- if (use == "arrival" || !hasOwnArrivals(settings)) lives$entry[lives$arrives]
+  events <- switch(use, death = lives$exit[lives$lost], leaving = c(natives$exit[natives$lost], arrivals), arrivals)
+  ages <- knotAges(events, if (use == "death") settings$startAge else settings$minDispersalAge,
+                   switch(use, death = lives$end, leaving = c(natives$end, arrivals), arrivals), lives$width, settings,
+                   c(death = 1, leaving = 0.6, arrival = 0.6)[[use]])
+  list(ages = ages, events = eventsBetween(events, ages))
 }
 
-# Knots from an age to the oldest of some `ends`. They are evenly spaced in a mean of three scales: the share of the
-# `events` that has passed, age, and its root. So they crowd where the data can show detail, and leave no long gap.
+eventsBetween <- function(events, knots) {
+  tabulate(findInterval(events, knots, rightmost.closed = TRUE), length(knots) - 1)
+}
+
+# Knots from an age to the oldest of some `ends`. They are evenly spaced in a mean of four scales: the share of the
+# `events` that has passed, age, its root and its log. So they crowd where the data can show detail, and leave no long gap.
 # `fineness` multiplies their number, which grows with the events.
 knotAges <- function(events, from, ends, widths, settings, fineness) {
   span <- max(ends - from, settings$timeScale / 20)
   events <- pmin(events[events > from] - from, span) / span
-  count <- min(max(round(fineness * 2.6 * length(events)^0.27), 5), round(32 * fineness))
+  count <- min(max(round(fineness * 2.2 * length(events)^0.3), 5), round(36 * fineness))
   # Intervals hide any detail that is much shorter than they are.
   width <- if (mean(widths > 0) > 0.25) stats::median(widths[widths > 0]) else 0
   count <- max(min(count, ceiling(1.5 * span / width)), 4)
@@ -66,7 +71,9 @@ knotAges <- function(events, from, ends, widths, settings, fineness) {
   grid <- (0:1000 / 1000)^3
   ofEvents <- if (length(passed) == 0) grid else
     stats::approx(c(0, ties$values), c(0, passed) / max(passed), grid, rule = 2)$y
-  scale <- 0.5 * ofEvents + 0.25 * sqrt(grid) + 0.25 * grid
+  # The log scale reaches down to where the first twentieth of the events have passed.
+  first <- max(grid[match(TRUE, ofEvents >= 0.05)], 1e-4, width / span / 2)
+  scale <- 0.4 * ofEvents + 0.25 * grid + 0.15 * sqrt(grid) + 0.2 * log1p(grid / first) / log1p(1 / first)
   from + span * stats::approx(scale, grid, 0:count / count, rule = 2)$y
 }
 

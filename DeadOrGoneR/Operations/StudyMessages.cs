@@ -81,7 +81,7 @@ internal static class StudyMessages
         )
         {
             ClassStarts = hazard.Has("classBreaks") ? [settings.Double("startAge"), .. hazard.Doubles("classBreaks")] : [0],
-            Basis = hazard.Has("knotAges") ? Basis(hazard.Doubles("knotAges")) : null,
+            Basis = hazard.Has("knotAges") ? Basis(hazard, "knotAges") : null,
         };
     }
 
@@ -128,10 +128,17 @@ internal static class StudyMessages
             },
             (Sex)knots.Indices("sex")[0],
             knots.Indices("group")[0],
-            Basis(knots.Doubles("ages"))
+            Basis(knots, "ages")
         );
 
-    private static CubicBasis Basis(double[] ages) => CubicBasis.PenalisedSpline(Array.ConvertAll(ages, age => age - ages[0]));
+    private static CubicBasis Basis(Message spline, string knots)
+    {
+        double[] ages = spline.Doubles(knots);
+        return CubicBasis.PenalisedSpline(
+            Array.ConvertAll(ages, age => age - ages[0]),
+            spline.Has("events") ? spline.Doubles("events") : null
+        );
+    }
 
     private static Cause Cause(Message cause, Message settings) =>
         new(cause.Text("name"), Form(settings, cause))

@@ -43,28 +43,41 @@ public sealed class CubicBasis
 
     /// <summary>
     /// A P-spline (Eilers and Marx 1996) as a mixed model. The first two functions are the level and the trend, which a
-    /// penalty on second differences leaves free. The rest are its eigenvectors, scaled to have independent coefficients.
+    /// penalty on second differences leaves free. The rest have independent coefficients under that penalty, and all are
+    /// uncorrelated over the events (Demmler and Reinsch 1975), so that the data inform each coefficient apart.
     /// </summary>
     /// <param name="knots">Rising from 0. The penalty counts each interval alike, so close knots allow quick change.</param>
-    public static CubicBasis PenalisedSpline(double[] knots)
+    /// <param name="events">About how many there are between each knot and the next. By default all have the same.</param>
+    public static CubicBasis PenalisedSpline(double[] knots, double[]? events = null)
     {
-        // With coefficients of sd 1, the function's mean variance about its trend is the square of this.
+        // With coefficients of sd 1, the function's sd about its trend is about this.
         const double typicalSd = 4;
         int n = knots.Length + 2;
-        var differences = Matrix<double>.Build.Dense(n - 2, n, (i, j) => j == i + 1 ? -2 : j == i || j == i + 2 ? 1 : 0);
-        var eigen = differences.TransposeThisAndMultiply(differences).Evd(Symmetricity.Symmetric);
-        int[] penalised = [.. Enumerable.Range(0, n).OrderBy(k => eigen.EigenValues[k].Real).Skip(2)];
-        double scale = typicalSd / Math.Sqrt(penalised.Sum(k => 1 / eigen.EigenValues[k].Real) / n);
-        Vector<double>[] coefficients =
-        [
-            CreateVector.Dense(n, 1.0),
-            CreateVector.Dense(n, i => 2.0 * i / (n - 1) - 1),
-            // An eigenvector's sign is arbitrary, and a saved fit must mean the same on every machine.
-            .. penalised.Select(k =>
-                eigen.EigenVectors.Column(k)
-                * Math.CopySign(scale / Math.Sqrt(eigen.EigenValues[k].Real), eigen.EigenVectors[0, k])
-            ),
-        ];
+        Matrix<double> splines = BSplines(knots),
+            free = splines * Matrix<double>.Build.Dense(n, 2, (i, j) => j == 0 ? 1 : 2.0 * i / (n - 1) - 1),
+            bends = Matrix<double>
+                .Build.Dense(n - 2, n, (i, j) => j == i + 1 ? -2 : j == i || j == i + 2 ? 1 : 0)
+                .PseudoInverse(),
+            penalised = splines * bends * (typicalSd * Math.Sqrt(n) / bends.FrobeniusNorm());
+        var weights = Matrix<double>.Build.Diagonal(splines.RowCount, splines.RowCount, row => 1 + (events?[row / 4] ?? 0));
+        Matrix<double> Without(Matrix<double> columns, Matrix<double> others) =>
+            columns - others * (others.Transpose() * weights * others).Solve(others.Transpose() * weights * columns);
+        Matrix<double> level = free.SubMatrix(0, free.RowCount, 0, 1),
+            trend = Without(free.SubMatrix(0, free.RowCount, 1, 1), level);
+        penalised = Without(penalised, free);
+        var eigen = (penalised.Transpose() * weights * penalised).Evd(Symmetricity.Symmetric);
+        // An eigenvector's sign is arbitrary, and a saved fit must mean the same on every machine.
+        IEnumerable<Vector<double>> rotated = Enumerable
+            .Range(0, n - 2)
+            .OrderByDescending(k => eigen.EigenValues[k].Real)
+            .Select(k => penalised * eigen.EigenVectors.Column(k))
+            .Select(own => own * Math.Sign(own.First(value => Math.Abs(value) > 0.3 * own.AbsoluteMaximum())));
+        return new(knots, rotated.Prepend(trend.Column(0)).Prepend(level.Column(0)).Select(own => own.ToArray()));
+    }
+
+    /// <summary>The cubic B-splines at each panel's fractions. Knots go on past each end at the spacing there.</summary>
+    private static Matrix<double> BSplines(double[] knots)
+    {
         double Knot(int i) =>
             i < 0 ? i * knots[1]
             : i < knots.Length ? knots[i]
@@ -75,9 +88,8 @@ public sealed class CubicBasis
                 ? (t >= Knot(i) && t < Knot(i + 1) ? 1 : 0)
                 : (t - Knot(i)) / (Knot(i + degree) - Knot(i)) * BSpline(i, degree - 1, t)
                     + (Knot(i + degree + 1) - t) / (Knot(i + degree + 1) - Knot(i + 1)) * BSpline(i + 1, degree - 1, t);
-        var splines = Matrix<double>.Build.Dense(4 * (knots.Length - 1), n, (row, j) =>
+        return Matrix<double>.Build.Dense(4 * (knots.Length - 1), knots.Length + 2, (row, j) =>
             BSpline(j - 3, 3, double.Lerp(knots[row / 4], knots[row / 4 + 1], Fractions[row % 4]))
         );
-        return new(knots, coefficients.Select(own => (splines * own).ToArray()));
     }
 }

@@ -52,7 +52,7 @@ scoredOutcomes <- function(fit) {
   list(records$sex, as.list(records[c("firstAge", "lastAge", "fate", seen)]), bitwAnd(outcomes, bitwNot(8L)),
        flags = records$likelyDispersed & bitwAnd(outcomes, 16L) > 0,
        intervals = lossIntervals(records, fit$settings) * bitwAnd(outcomes, 1L),
-       fit$settings[c("startAge", "likelihood")])
+       c(fit$settings[c("startAge", "likelihood")], reportedOutcomes(fit)))
 }
 
 countsSex <- function(fit) bitwAnd(recordOutcomes(fit), 8L) > 0

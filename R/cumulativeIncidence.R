@@ -4,7 +4,11 @@
 #' of the survival package. The fitted one is for an animal with the covariates in `newdata`, or else a typical one;
 #' the Aalen-Johansen one is always for the whole sample, and puts a death within an interval at its middle.
 #'
-#' @param fit,object,x The result of [fitCompetingRisks()].
+#' For a fit of [fitDispersal()] with `causes` there is a curve for each sex and group, and no Aalen-Johansen estimate,
+#' which needs every fate. It counts the deaths of those that have left too, as life expectancy does.
+#'
+#' @param fit The result of [fitCompetingRisks()], or of [fitDispersal()] with `causes`.
+#' @param object,x The result of [fitCompetingRisks()].
 #' @param type Cumulative incidence, each cause's hazard, or the factor on it by `"season"` or `"time"`: see [formulas].
 #' @param ages The ages. By default 101 of them, up to the oldest in the data.
 #' @param newdata A data frame of covariate values.
@@ -19,8 +23,15 @@
 #' cumulativeIncidence(fit, ages = c(1, 5))
 #' plot(fit)
 #' @export
-cumulativeIncidence <- function(fit, ages = NULL, newdata = NULL, level = 0.95, draws = FALSE, average = FALSE) {
-  predict(openRisksFit(fit), "incidence", ages, newdata, level, draws = draws, average = average)
+cumulativeIncidence <- function(fit, ages = NULL, newdata = NULL, level = 0.95, draws = FALSE, average = FALSE,
+                                where = c("cohort", "home", "away"), without = NULL) {
+  fit <- openFit(fit, c("competingRisksFit", "dispersalFit"), "fitCompetingRisks(), or of fitDispersal() with `causes`")
+  if (inherits(fit, "competingRisksFit")) {
+    refuseUnused(list(where = if (!missing(where)) where, without = without), "is for a fit of fitDispersal()")
+    return(predict(fit, "incidence", ages, newdata, level, draws = draws, average = average))
+  }
+  checkHasCauses(fit, "cumulativeIncidence()")
+  predict(fit, "incidence", ages, newdata, level, where, draws = draws, average = average, without = without)
 }
 
 openRisksFit <- function(fit) openFit(fit, "competingRisksFit", "fitCompetingRisks()")
@@ -43,7 +54,7 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality",
     requests <- Map(causeRequest, fit$parts, list(takeRows(table, k)), list(known), own$patterns %||% list(NULL),
                     list(own$weights))
     if (!all(vapply(requests, isDetermined, TRUE))) cautionOnUndetermined(k)
-    if (type == "incidence") incidenceCurves(requests, ages, level) else
+    if (type == "incidence") incidenceCurves(requests, names(requests), ages, level) else
       stackTables(data.frame(cause = names(requests)), lapply(requests, curveOf, "mortality", ages, level))
   }))
   if (type != "incidence") return(result)
@@ -60,8 +71,9 @@ causeRequest <- function(part, animal, known = character(), patterns = NULL, wei
     list(steps = pathSteps(part, path)))
 }
 
-incidenceCurves <- function(requests, ages, level) {
-  keys <- data.frame(cause = rep(names(requests), each = length(ages)), age = ages)
+# `requests` are one life with all the `causes`, or a life for each.
+incidenceCurves <- function(requests, causes, ages, level) {
+  keys <- data.frame(cause = rep(causes, each = length(ages)), age = ages)
   checkCurveSize(requests[[1]], keys$age)
   reply <- callCore("life.incidence", list(causes = unname(requests), ages = as.double(ages), level = level))
   unknown <- if (all(vapply(requests, isDetermined, TRUE))) 0 else NA_real_

@@ -116,7 +116,7 @@ adviseOnFit <- function(fit, unexplainedLeavings, unreadFlags) {
          "Check `dispersingSex`, `minDispersalAge` and `secondary`.")
   }
   parameters <- fit$parameters
-  present <- c(parameters$name, paste0(parameters$name, "[", c("", curveSexes)[parameters$sex + 1], "]"),
+  present <- c(parameters$name, withIndex(parameters$name, c("", curveSexes)[parameters$sex + 1]),
                sub("\\[.*", "", parameters$name))
   unused <- setdiff(names(fit$settings$priors), present)
   if (length(unused) > 0) caution("This model has no ", listed(ticked(unused)), ", so that prior was not used.")

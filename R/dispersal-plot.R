@@ -16,6 +16,7 @@
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
 #'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
 #'   * `"recapture"`: for sighting histories, the chance of a sighting on each occasion.
+#'   * `"causes"`, `"incidence"`: with `causes`, each one's hazard, and the chance of having died of it.
 #'   * `"season"`, `"time"`: the factor on the hazard over the year, and over the years.
 #' @param newdata For `"demorates"` and `"dispersal"`, the animals to draw, as in [predict.dispersalFit()].
 #' @inheritParams predict.dispersalFit
@@ -27,11 +28,12 @@
 #' @export
 plot.dispersalFit <- function(x,
                               type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl",
-                                       "recapture", "season", "time"),
+                                       "recapture", "season", "time", "causes", "incidence"),
                               level = 0.95, newdata = NULL, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
   type <- checkChoice(type)
+  if (type %in% causeTypes) return(plotCauses(fit, type, newdata, level))
   if (!is.null(newdata)) return(plotAnimals(fit, type, newdata, level))
   switch(
     type,

@@ -17,11 +17,12 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
     if (settings$censusInterval > 0) paste0("Departures are known to within ", format(settings$censusInterval), "."),
     paste0(counted(nrow(fit$records), "record"), " fitted",
            if (fit$dropped > 0) paste0("; ", number(fit$dropped), " dropped as last seen before the start age"), "."),
-    covariateSentences(fit), samplerLine(fit)
+    causeLines(fit), covariateSentences(fit), samplerLine(fit)
   )
   tables <- list(countRecords(fit$records, fit$groups, fit$records$group), summary(fit), quietLifeExpectancy(fit))
   names(tables) <- c("Records", "Parameters, with 95% intervals",
                      paste("Life expectancy at age", format(settings$startAge)))
+  if (hasCauses(settings)) tables[["Deaths by cause, among the fitted animals"]] <- shownDeaths(fit)
   newDescription("Mortality with dispersal", lines, tables, c(unseparatedWarning(fit), allWarnings(fit)),
                  answer = names(tables)[3])
 }
@@ -44,6 +45,7 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
     ),
     Curves = c(list(plot(fit), if (hasMoves(fit)) plot(fit, "dispersal"),
                     if (hasRecapture(fit)) plot(fit, "recapture")), calendarPlots(fit)),
+    "Causes of death" = causesSection(fit),
     "Fit to the data" = list(tryCatch(plot(fit, "gof"),
                                       deadOrGoneError = function(error) escapeMarkdown(conditionMessage(error)))),
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
@@ -80,7 +82,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
+    causeMethods(fit), hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
     assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {

@@ -13,7 +13,8 @@ dispersalRequest.default <- function(study) {
 recordsRequest <- function(records, study) {
   c(list(sex = pmin(match(records$sex, curveSexes), 2L), fate = match(records$fate, fateNames),
          immigrant = records$immigrant, likelyDispersed = records$likelyDispersed, group = records$group,
-         pattern = records$pattern, resumes = records[["resumes"]], later = records[["later"]]),
+         pattern = records$pattern, resumes = records[["resumes"]], later = records[["later"]],
+         tracked = records[["tracked"]], cause = if (hasCauses(study$settings)) causeCodes(records, study$settings)),
     records[intersect(c(originRoles, "departWithin", "firstChange", "changeCount"), names(records))],
     timesRequest(study, records))
 }

@@ -6,7 +6,7 @@ mostPerGroup <- 24
 # The fit, and a `trace` of what the sampler saw in each independent part of it.
 sampleDispersal <- function(study, sampler) {
   study$settings$knots <- splineKnots(study)
-  perGroup <- mostPerGroup + 2 * length(study$settings[["classBreaks"]]) +
+  perGroup <- mostPerGroup + 2 * length(study$settings[["causes"]]) + 2 * length(study$settings[["classBreaks"]]) +
     sum(4 + lengths(lapply(study$settings[["knots"]], `[[`, "ages"))) / nrow(study$groups)
   shared <- length(unlist(lapply(designsOf(study), `[[`, "names"))) + length(study[["survey"]]$names)
   if (shared + length(c(study$settings$share, study$covariates[["random"]])) > 0 && perGroup * nrow(study$groups) +
@@ -47,7 +47,8 @@ parameterLabels <- function(study) {
   sex <- c(NA, curveSexes)[parameters$sex + 1]
   group <- if (ncol(study$groups) > 0) c(NA, groupLabels(study$groups))[parameters$group + 1] else NA
   index <- ifelse(is.na(sex), group, ifelse(is.na(group) | is.na(sex), sex, paste0(sex, ",", group)))
-  # A name such as rate[1-2] has its brackets already.
-  opened <- ifelse(endsWith(parameters$name, "]"), sub("]$", ",", parameters$name), paste0(parameters$name, "["))
-  ifelse(is.na(index), parameters$name, paste0(opened, index, "]"))
+  ifelse(is.na(index), parameters$name, withIndex(parameters$name, index))
 }
+
+# A name such as rate[1-2] has its brackets already.
+withIndex <- function(names, index) paste0(ifelse(endsWith(names, "]"), sub("]$", ",", names), paste0(names, "[")), index, "]")

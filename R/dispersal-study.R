@@ -6,7 +6,8 @@ dispersalStudy <- function(data, settings, options) {
   source <- animalsOf(data, settings, options)
   table <- source$table
   if (identical(table$sex[1], "all")) settings$dispersingSex <- "all"
-  study <- list(records = recordsOf(table, !is.null(source$survey)), groups = NULL, settings = settings, dropped = 0)
+  study <- list(records = withReportColumns(recordsOf(table, !is.null(source$survey)), table, settings), groups = NULL,
+                settings = settings, dropped = 0)
   study$survey <- source$survey
   study <- withSubclass(study)
   study$records <- withSimulatedOrigins(study$records, data)
@@ -19,7 +20,8 @@ dispersalStudy <- function(data, settings, options) {
   records <- withLeaversSexed(study$records, settings, source$survey$step)
   study$settings$timeScale <- settings$timeScale %||% max(studyTimeScale(records, settings), source$survey$step)
   settings <- study$settings
-  checkFittable(records, settings)
+  checkFittable(records, settings, source$survey$step)
+  adviseOnCauses(records, settings)
   # A formula sees each animal's sex and origin as the likelihood does, and the ages that sightings imply.
   derived <- c("sex", "immigrant", if (isSighted(study)) setdiff(names(records), names(table)))
   table[derived] <- records[derived]
@@ -35,6 +37,8 @@ dispersalStudy <- function(data, settings, options) {
   formulas <- checkParts(options$covariates, settings, "covariates")
   checkCombinations(settings, c(episodes = !is.null(options$episodes),
                                 "covariates of other parts than the hazard" = any(names(formulas) != "hazard")))
+  formulas <- c(formulas, causeFormulas(checkNamedCauses(options[["causes"]])))
+  checkCauseIsNoCovariate(formulas, source$by, settings)
   study <- withCovariates(study, table, formulas, c("sex", source$by), "covariates",
                           episodeSpells(options$episodes, table, source$table, formulas, study))
   withObservation(study, table, options)
@@ -80,7 +84,8 @@ animalsOf <- function(data, settings, options) {
   list(table = withAnimals(inspection$records, inspection$spells), by = inspection$by)
 }
 
-checkFittable <- function(table, settings) {
+# `step` is that of sightings.
+checkFittable <- function(table, settings, step = NULL) {
   if (settings$timeScale == 0) {
     refuse("No animal was followed beyond `startAge`, so there is no lifetime to fit. Check `lastAge`.")
   }
@@ -90,6 +95,7 @@ checkFittable <- function(table, settings) {
     checkClassesWatched(settings$classBreaks, oldestAges(table, "lastAge") + lossIntervals(table, settings))
   }
   checkCombinations(settings, recordFeatures(table, settings))
+  checkDeathsFitCauses(table, settings, step)
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
            "column.")

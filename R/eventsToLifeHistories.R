@@ -19,7 +19,8 @@ eventSpellings <- list(
 #'
 #' @param events A data frame or a file's path, with the columns `id`, `event`, and `date` or `age`, and optionally
 #'   `sex`, `departWithin`, `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]. With a column
-#'   `detected`, a `seen` event counts only where that says yes. Other columns come along if they have at most one
+#'   `detected`, a `seen` event counts only where that says yes. A spell has the `cause` in the row of its death, and is
+#'   `tracked` if its last row that says anything says so. Other columns come along if they have at most one
 #'   value for each animal.
 #' @param codes Other names of events, such as `c(B = "born", D = "died", weighed = "ignore")`. For other codes of sex
 #'   too, give `list(event = , sex = )`.
@@ -49,14 +50,17 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   faulty <- checkChoice(faulty)
   contradictions <- if (faulty == "drop") faulty else checkChoice(contradictions)
   aliases <- c(rolesFor("id", "event", "date", "age", "sex", "departWithin", originRoles), logAliases()["detected"])
-  columns <- checkColumnMap(columns, aliases)
+  columns <- checkColumnMap(columns, c(aliases, reportAliases()))
   codes <- eventCodes(codes)
   options <- list(dateFormat = dateFormat, unit = checkChoice(unit, names(daysInUnit)), studyStart = studyStart,
                   studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(events, allNames(aliases, columns), allNames(aliases, columns, "id"), decimalMark = decimalMark,
                      columns = columns, ...)
-  inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles) & !columns %in% names(table)
-  where <- locateColumns(table, aliases, columns[!inAnimals], repeatedIds = TRUE)
+  inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles, reportRoles) & !columns %in% names(table)
+  where <- locateColumns(table, aliases, withoutReportRoles(columns[!inAnimals]), repeatedIds = TRUE)
+  reports <- locateReports(table, replace(columns, inAnimals, NA), where)
+  for (k in reports[names(reports) == "cause" & !reports %in% where]) table[[k]][isBlankCode(table[[k]])] <- NA
+  where <- c(where, reports[names(reports) == "tracked"])
   where <- withoutOtherDetected(table, where, c(names(columns), names(codes)))
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
   requireColumns(table, where, c("id", "event", timeRole))
@@ -71,18 +75,24 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   log <- inSpells(log, timeRole == "age")
   lives <- summariseEvents(log, known, timeRole == "age")
   logContradictions(log, lives, read)
-  if (contradictions == "stop") {
+  stopOnProblems <- function() {
+    if (contradictions == "drop") return(invisible())
     reportProblems(read$log$all(), "contradictions = \"drop\" leaves those animals out, and lists every problem.")
   }
+  stopOnProblems()
 
   records <- eventRecords(lives, ids, if (timeRole == "date") studyWindow(options))
   cautionOnUnusedDeaths(read, read$ids %in% ids[log$animal[log$event %in% c("died", "emigrated")]], "event")
-  if (is.null(animals)) cautionOnUnusedArguments(columns, codes, names(where), "a row for each event")
+  if (is.null(animals)) cautionOnUnusedArguments(columns, codes, names(c(where, reports)), "a row for each event")
   added <- names(records)[-(1:7)]
   covariates <- c(lapply(known$covariates, rowsOf, log$animal), lapply(spareColumns(table, where), rowsOf, log$row))
   perId <- withAnimalColumns(records[!duplicated(lives$animal), 1:6], covariates, log$animal, "events")
   records[names(perId)[-(1:6)]] <- lapply(perId[-(1:6)], rowsOf, lives$animal)
   outside <- attr(records, "outside")
+  if (length(c(reports, known$covariates)) > 0) {
+    records <- withReportsOfEvents(records, log, read, table, reports, columns, codes)
+    if (!is.null(records[["tracked"]])) stopOnProblems()
+  }
   records <- withBirthsLast(records, added)
   inside <- setdiff(seq_len(nrow(records)), outside)
   records <- dropFaulty(takeRows(records, inside), read$log$all(),
@@ -98,7 +108,7 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
 
 # Codes are those of the events, unless they are listed by role.
 eventCodes <- function(codes) {
-  areByRole <- is.list(codes) && all(names(codes) %in% c("event", "sex", "detected", originRoles))
+  areByRole <- is.list(codes) && all(names(codes) %in% c("event", "sex", "detected", originRoles, reportRoles))
   if (is.null(codes) || areByRole) codes else list(event = codes)
 }
 

@@ -12,7 +12,8 @@
 #' @param seed A whole number that fixes the imputed states. By default the fit's own.
 #' @return A data frame with a row for each fitted record: `id`, `probDispersed`, `probFemale`. With `draws = TRUE`, a
 #'   row for each record and draw: `.draw`, `id`, `dispersed`, `sex`. Sightings add `probAlive` and `probDead`, or
-#'   `alive`. Where some animals have `originUnknown`, the first table adds `probImmigrant`.
+#'   `alive`. Where some animals have `originUnknown`, the first table adds `probImmigrant`. With `causes` it
+#'   adds the chance of having died here of each, as in `probDied[hunted]` and `probDied[other]`.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)
 #' head(fates(fit))
@@ -26,6 +27,7 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
                           states$female)
     table <- withOverlooked(fit, table, states)
     if (any(fit$records[["originUnknown"]])) table$probImmigrant <- pmax(states$immigrant, fit$records$immigrant)
+    if (hasCauses(fit$settings)) table[sprintf("probDied[%s]", allCauses(fit$settings))] <- flatColumns(list(deathChances(fit)))
     return(table)
   }
   checkRecordsByDraws(fit, 4)

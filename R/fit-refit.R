@@ -30,7 +30,7 @@ refitted <- function(fit, changes, cores) {
 
 designArguments <- function(fit) {
   c(list(by = if (ncol(fit$groups) > 0) names(fit$groups),
-         covariates = lapply(partsOf(fit), designFormula)),
+         covariates = lapply(partsOf(fit)[!isCausePart(names(partsOf(fit)))], designFormula)),
     if (isSighted(fit)) list(recapture = recaptureFormula(fit$survey), recapturePeriods = fit$survey$starts))
 }
 
@@ -42,6 +42,11 @@ changedStudy <- function(fit, arguments, changed) {
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale
   if (isSexless(fit)) study$settings$dispersingSex <- "all"
+  if ("causes" %in% changed) {
+    study$parts <- partsForCauses(fit, checkNamedCauses(arguments$causes)) %||%
+      refuse("The fit has not kept all that these `causes` need. Give `data` too.")
+    if (length(study$parts) == 0) study$parts <- NULL
+  }
   if (!is.null(study[["parts"]])) study$parts <- partsInFamily(study$parts, fit$settings$model, study$settings$model)
   recaptured <- isSighted(fit) && any(c("recapture", "recapturePeriods") %in% changed)
   checkRefitNeedsNoData(fit, arguments, changed, study$settings$startAge)
@@ -49,7 +54,8 @@ changedStudy <- function(fit, arguments, changed) {
   if (!is.null(study[["changes"]]) && !isSighted(fit)) {
     study$records <- changesFromStart(study$records, study$changes, study$settings$startAge)
   }
-  checkFittable(study$records, study$settings)
+  checkFittable(study$records, study$settings, study[["survey"]]$step)
+  if ("causes" %in% changed) adviseOnCauses(study$records, study$settings)
   if (!recaptured) return(study)
   table <- cbind(study$records[c("id", "sex", "immigrant")], takeRows(study$groups, study$records$group))
   withRecapture(study, table, arguments$recapture, arguments$recapturePeriods)

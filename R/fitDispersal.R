@@ -17,6 +17,7 @@
 #' | --- | --- |
 #' | the data | `data`, `columns`, `codes`, `startAge`, `ageBounds`, `censusInterval`, `expert` |
 #' | the hazard of death | `model`, `shape`, `negativeSenescence`, `deathAtBirth` |
+#' | causes of death | `causes` |
 #' | leaving | `minDispersalAge`, `dispersingSex`, `leaving`, `stayers`, `arrivals`, `secondary`, `outsideRisk` |
 #' | groups and covariates | `by`, `share`, `covariates`, `episodes` |
 #' | unknown sexes and ages | `probFemale`, `growthRate` |
@@ -138,6 +139,8 @@
 #'   checked against the full sum. `FALSE` sums every record at every step, which is slower.
 #' @param leaving The age at natal dispersal: a `"gamma"`, or one whose hazard is a `"spline"`. See [ageClasses()].
 #' @param deathAtBirth Whether a share dies at exactly `startAge`, as the stillborn do. That share is estimated.
+#' @param causes A named list of causes of death, each with a hazard of its own: see [causeOfDeath()], which also
+#'   describes the columns `cause` and `tracked`. All other deaths follow `model`.
 #' @return A fit of class `dispersalFit`, and for sighting histories also `sightingsFit`. It can be saved with
 #'   [saveRDS()].
 #' @seealso [summary.deadOrGoneFit()], [plot.dispersalFit()], [predict.dispersalFit()], [lifeExpectancy()],
@@ -159,20 +162,21 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          targetAcceptance = 0.9, negativeSenescence = FALSE, columns = NULL, codes = NULL,
                          stayers = FALSE, arrivals = c("natal", "own", "spline"), outsideRisk = 1,
                          ageBounds = TRUE, growthRate = 0, recapture = ~ 1, recapturePeriods = NULL, share = NULL,
-                         episodes = NULL, approximate = TRUE, leaving = c("gamma", "spline"), deathAtBirth = FALSE) {
+                         episodes = NULL, approximate = TRUE, leaving = c("gamma", "spline"), deathAtBirth = FALSE,
+                         causes = NULL) {
   if (missing(minDispersalAge)) {
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
   settings <- dispersalSettings(mget(modelArguments))
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  fitStudy(dispersalStudy(data, settings, mget(dataArguments)), sampler, mget(modelArguments))
+  fitStudy(dispersalStudy(data, settings, mget(c(dataArguments, "causes"))), sampler, mget(modelArguments))
 }
 
 modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "shape", "arrivals", "leaving")
 
 modelArguments <- c(modelChoices, "model", "minDispersalAge", "startAge", "censusInterval", "probFemale",
                     "negativeSenescence", "stayers", "outsideRisk", "priors", "ageBounds", "growthRate", "share",
-                    "approximate", "deathAtBirth")
+                    "approximate", "deathAtBirth", "causes")
 
 dataArguments <- c("by", "covariates", "columns", "codes", "recapture", "recapturePeriods", "episodes")
 
@@ -200,11 +204,12 @@ dispersalSettings <- function(given) {
   hazard <- hazardSettings(given$model, settings$shape, settings$startAge)
   settings[names(hazard)] <- hazard
   settings$share <- checkSharedParameters(given$share, settings)
-  checkCombinations(settings)
+  causes <- checkNamedCauses(given[["causes"]])
+  checkCombinations(settings, c(causes = !is.null(causes)))
   if (settings$likelihood == "published") settings$probFemale <- settings$probFemale %||% 0.5
   settings <- withPriors(settings, given$priors)
   if (is.na(settings$outsideRisk)) settings$priors$outsideRisk <- given$outsideRisk
-  settings
+  withCauseSettings(settings, causes)
 }
 
 # The fit keeps `arguments`, the model's as they were given, so that it can be made again.
@@ -223,10 +228,10 @@ fitStudy <- function(study, sampler, arguments) {
   }
   fit <- sampled$fit
   fit$inflow <- inflow
-  fit$arguments <- arguments[modelArguments]
+  fit$arguments <- replace(arguments[modelArguments], "causes", list(causesOf(fit)))
   withDoubts(finishFit(fit, sampler), list(
     originDoubt(fit), inflowDoubt(fit), firstSurveyDoubt(fit, unmarked), lateLevelsDoubt(fit), ownPastDoubt(fit),
-    stoppedChangesDoubt(fit), startAgeDoubt(fit), lateReportsDoubt(fit), immatureDoubt(fit),
+    stoppedChangesDoubt(fit), startAgeDoubt(fit), lateReportsDoubt(fit), immatureDoubt(fit), reportingDoubts(fit),
     dispersalDoubts(fit, sampled$trace)
   ))
 }

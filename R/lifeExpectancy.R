@@ -18,28 +18,28 @@
 #' lifespanMeasures(fit, age = 2)
 #' @export
 lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"),
-                           draws = FALSE, average = FALSE) {
+                           draws = FALSE, average = FALSE, without = NULL) {
   where <- checkChoice(where)
-  table <- lifespanTable(fit, age, newdata, levelUnlessDraws(level, draws), where, average, "lifeExpectancy")
+  table <- lifespanTable(fit, age, newdata, levelUnlessDraws(level, draws), where, average, "lifeExpectancy", without)
   table[names(table) != "measure"]
 }
 
 #' @rdname lifeExpectancy
 #' @export
 lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"),
-                             draws = FALSE, average = FALSE) {
+                             draws = FALSE, average = FALSE, without = NULL) {
   where <- checkChoice(where)
-  lifespanTable(fit, age, newdata, levelUnlessDraws(level, draws), where, average, lifespanNames)
+  lifespanTable(fit, age, newdata, levelUnlessDraws(level, draws), where, average, lifespanNames, without)
 }
 
-lifespanTable <- function(fit, age, newdata, level, where, average, measures) {
+lifespanTable <- function(fit, age, newdata, level, where, average, measures, without) {
   fit <- openDispersalFit(fit)
   ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
   noteOwnMeans(fit, newdata, average)
   keys <- data.frame(age = rep(ages, each = length(measures)), measure = measures)
   at <- rep(seq_along(ages), each = length(measures))
   columns <- if (is.null(level)) "value" else c("mean", "sd", "lower", "upper")
-  table <- byProfile(profilesOf(fit, newdata, where = where, average = average), function(request) {
+  table <- byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
     all <- curveDraws(request, "lifespan", ages)
     values <- all[, at + length(ages) * (match(keys$measure, lifespanNames) - 1), drop = FALSE]
     resultTable(keys, replace(values, is.infinite(all[, at]), Inf), level, columns)

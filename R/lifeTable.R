@@ -11,13 +11,13 @@
 #' lifeTable(fit, width = 4)
 #' @export
 lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), draws = FALSE,
-                      average = FALSE) {
+                      average = FALSE, without = NULL) {
   where <- checkChoice(where)
   fit <- openDispersalFit(fit)
   width <- checkPositive(width)
   level <- levelUnlessDraws(level, draws)
   noteOwnMeans(fit, newdata, average)
-  table <- byProfile(profilesOf(fit, newdata, where = where, average = average), function(request) {
+  table <- byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {
       refuse("`width` = ", format(width), " makes over 10,000 age classes. Widen it.")

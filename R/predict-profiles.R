@@ -1,7 +1,8 @@
 # A profile is one kind of animal: a sex, a group and covariate values. Each curve belongs to one.
 
 # `labels` has a row for each profile, and `requests` its lifeRequest().
-profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", average = FALSE) {
+profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", average = FALSE, without = NULL) {
+  factors <- factorsWithout(fit, without)
   average <- checkFlag(average, "average")
   strata <- strataOf(fit)
   labels <- strataLabels(fit, strata)
@@ -32,7 +33,7 @@ profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", av
       averagedRows(fit, own$patterns[[1]], own$weights, takeRows(segments, rows), given)
     }
     c(lifeRequest(fit, sex, group, where, move, typical(rows), averaged),
-      list(steps = pathSteps(fit, takeRows(segments, rows))))
+      list(steps = pathSteps(fit, takeRows(segments, rows)), causeFactors = factors))
   }, unname(split(seq_along(profile), profile)), strata$sex, strata$group)
   if (length(given) > 0) cautionOnUndetermined(pairs$row[!vapply(requests, isDetermined, TRUE)])
   if (!is.null(paths)) labels <- labels[setdiff(names(labels), c("fromAge", paths$changing))]

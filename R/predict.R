@@ -7,6 +7,10 @@
 #'   chance of being alive and still in the study area (`"presence"`). For sighting histories, `"recapture"` gives the
 #'   chance of a sighting at each `time`, with the variables of its formula in place of sex, group and age.
 #'   `"season"` and `"time"` give the factor on the hazard for each `day` or `Year`: see [formulas].
+#'   With `causes`, `"causes"` gives the hazard of each, and `"incidence"` the chance of having died of it, with a
+#'   column `cause`. Both are 0 for a cause that does not strike that sex.
+#' @param without Names of `causes`, or `"other"`, whose hazards are removed while the others stay as they are. So the
+#'   animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.
 #' @param ages Ages on the animals' own scale. By default 101 of them, up to where 95% of each cohort is dead.
 #' @param newdata A data frame of covariate values, and optionally `sex` and group columns. Each row stands for every
 #'   sex and group that it does not rule out. Without it, curves are for a typical animal: see [formulas]. That
@@ -31,26 +35,36 @@
 #' @export
 predict.dispersalFit <- function(object,
                                  type = c("mortality", "survival", "density", "dispersal", "components",
-                                          "secondaryDispersal", "presence", "recapture", "season", "time"),
+                                          "secondaryDispersal", "presence", "recapture", "season", "time",
+                                          "causes", "incidence"),
                                  ages = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), ...,
-                                 draws = FALSE, average = FALSE) {
+                                 draws = FALSE, average = FALSE, without = NULL) {
   checkNoDots(...)
   fit <- openDispersalFit(object)
   type <- checkChoice(type)
   level <- levelUnlessDraws(level, draws)
   where <- checkChoice(where)
+  if (!is.null(without) && !type %in% c("mortality", "survival", "density", "presence", causeTypes)) {
+    refuse("`without` changes no curve of type = ", quoted(type), ". Leave it out.")
+  }
   if (type %in% c("dispersal", "secondaryDispersal")) return(predictMoves(fit, type, ages, newdata, level, average))
   if (type %in% calendarTypes) return(predictCalendar(fit, type, newdata, level))
   if (type == "recapture") return(predictRecapture(fit, newdata, level, average))
   if (!is.null(ages)) checkAges(ages, fit$settings)
   if (type == "presence" && where == "away") refuse("\"presence\" is a native's at home. Leave out `where`.")
-  byProfile(profilesOf(fit, newdata, where = where, average = average), function(request) {
+  if (type %in% causeTypes) checkHasCauses(fit, paste("type =", quoted(type)))
+  byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
     at <- ages %||% defaultAges(request)
+    if (type == "causes") return(causeCurves(request, at, level))
+    if (type == "incidence") return(incidenceCurves(list(request), allCauses(fit$settings), at, level))
     if (type != "components") return(curveOf(request, type, at, level))
     components <- hazardOf(fit$settings)$components
-    do.call(rbind, lapply(seq_along(components), function(k) {
+    named <- lapply(seq_along(namedCauses(fit$settings)), function(k) {
+      cbind(curveOf(request, "mortality", at, level, cause = 1 + k), component = namedCauses(fit$settings)[k])
+    })
+    do.call(rbind, c(lapply(seq_along(components), function(k) {
       cbind(curveOf(request, "mortality", at, level, component = k), component = components[k])
-    }))
+    }), named))
   })
 }
 

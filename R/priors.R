@@ -108,7 +108,7 @@ dispersalPriors <- function(preset = c("weak", "published", "calibrated"), timeS
   }
   known <- if (length(single) > 0) c(hazardParameterNames(), dispersalParameters, splineParameters)
   unknown <- names(single)[!(sub("\\[[fm]\\]$", "", names(single)) %in% known |
-                               grepl("^(probFemale|(beta|recapture|sd|rate)(\\[.+\\])?)$", names(single)))]
+                               grepl("^(probFemale|identified|(beta|recapture|sd|rate)(\\[.+\\])?)$", names(single)))]
   if (length(unknown) > 0) {
     refuse("No parameter is called ", listed(ticked(unknown)), ". ?dispersalPriors lists the names.")
   }
@@ -122,7 +122,7 @@ splineParameters <- c(outer(c("spline", "natalSpline", "arrivalSpline"), c("Leve
 # Those that each sex may have, beside the hazard's.
 dispersalParameters <- c("natalShape", "natalRate", "secondaryShape", "secondaryRate", "found", "confirmed",
                          "flagDeath", "flagLeave", "flagDeathImmigrant", "stayers", "arrivalShape", "arrivalRate",
-                         "deathAtBirth", "foundMarked")
+                         "deathAtBirth", "foundMarked", "foundYoung")
 
 spreadPhrase <- function(settings, spread = settings[["priorSpread"]]) {
   if (!is.null(spread)) paste0(", all made ", format(spread), " times as wide")

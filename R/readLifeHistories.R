@@ -29,6 +29,12 @@
 #' covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 #' guess.
 #'
+#' @section Causes of death, and tracked animals:
+#' A column such as `causeOfDeath` is passed on as `cause`, and `codes = list(cause = c(Snare = "snared"))` renames its
+#' values. `tracked` marks a spell whose ending is always confirmed, as with a working collar; a column of another name
+#' needs `columns = c(tracked = "collared")`. See [causeOfDeath()]. A table with `lastAge` and `cause` but no fate, as
+#' from [readKnownFates()], holds tracked animals that are dead if they have a cause, and otherwise alive.
+#'
 #' @section Uncertain ages:
 #' The true ages are the stated ones plus one shift, from `-ageBelow` to `ageAbove`, which may be `Inf`. The result has
 #' these two columns if any age is uncertain. They come from:
@@ -75,8 +81,8 @@
 #'   `sex`, `firstAge`, `lastAge`, `fate`, `immigrant`, `entryType`, `likelyDispersed`, `freq`, `birthDate`,
 #'   `minBirthDate`, `maxBirthDate`, `entryDate`, `departDate`, `deathDate`, `minDeathDate`, `maxDeathDate`,
 #'   `censorDate`, `emigrationDate`, `missingDate`, `ageBelow`, `ageAbove`, `ageError`, `departWithin`,
-#'   `arrivedEarlier` and `originUnknown`. In every reader, `NA` says that no column has a role, as in `c(freq = NA)`,
-#'   and ends the warnings about it.
+#'   `arrivedEarlier`, `originUnknown`, `cause` and `tracked`. In every reader, `NA` says that no column has a role, as
+#'   in `c(freq = NA)`, and ends the warnings about it.
 #' @param codes Other codes, such as `list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))`.
 #' @param dateFormat By default ISO dates, English month names and spreadsheet serials are read, and the order of day
 #'   and month is settled from the whole table. If nothing settles it, give `"dmy"`, `"mdy"` or `"ymd"`. `"year"`
@@ -139,7 +145,7 @@ reportReading <- function(problems) {
 historyRoles <- c("id", "sex", "firstAge", "lastAge", "fate", "immigrant", "entryType", "likelyDispersed", "freq",
                   "departWithin", originRoles)
 
-historyAliases <- function() c(rolesFor(historyRoles, dateRoles, boundRoles), endingAliases())
+historyAliases <- function() c(rolesFor(historyRoles, dateRoles, boundRoles), endingAliases(), reportAliases())
 
 # The names by which a file's header is found.
 historyNames <- function(columns) {
@@ -169,12 +175,14 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
                                  decimalMark = NULL, studyStart = NULL, studyEnd = NULL, missingAfter = 0,
                                  faulty = c("stop", "drop"), quiet = FALSE, sheet = NULL, encoding = NULL) {
   columns <- checkColumnMap(columns, historyAliases())
-  checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed", originRoles))
+  checkCodes(codes, c("fate", "sex", "immigrant", "entryType", "likelyDispersed", originRoles, reportRoles))
   options <- list(dateFormat = checkDateFormat(dateFormat), unit = checkChoice(unit, names(daysInUnit)),
                   studyStart = studyStart, studyEnd = studyEnd, missingAfter = missingAfter)
   table <- tableFrom(data, historyNames(columns), allNames(historyAliases(), columns, "id"), sheet, encoding,
                      decimalMark, columns)
+  table <- withFatesOfCauses(table, columns, codes)
   layout <- chooseLayout(table, columns)
+  reports <- locateReports(table, columns, layout$where)
   read <- columnReader(table, layout$where, decimalMark, codes)
   immigrant <- readImmigrants(read, nrow(table))
   origins <- readOrigins(read, nrow(table))
@@ -182,7 +190,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
   lives <- layout$read(table, read, c(list(immigrant = immigrant), origins), options)
   lives$extra <- c(withEarlierArrivals(origins, lives$movedIn, lives$outside), lives$extra)
   cautionOnSpareColumns(table, layout$where)
-  cautionOnUnusedArguments(columns, codes, names(layout$where), layout$name)
+  cautionOnUnusedArguments(columns, codes, names(c(layout$where, reports)), layout$name)
   cautionOnAgeErrors(table, layout$where)
   cautionOnUnnamedSpells(table, layout$where, lives$first, lives$last)
   cautionOnUnusedDeaths(read, !(lives$statedFate %||% lives$fate) %in% c("alive", "missing"), "fate", lives$queried)
@@ -191,7 +199,7 @@ convertLifeHistories <- function(data, columns = NULL, codes = NULL, dateFormat 
     id = read$ids, sex = readSex(read, nrow(table)), firstAge = lives$first, lastAge = lives$last, fate = lives$fate,
     immigrant = immigrant, likelyDispersed = readYesNo(read, "likelyDispersed", nrow(table))
   ), readFreq(read), lives$extra), table, usedColumns(table, layout$where, columns))
-  records <- withBirthsLast(records, names(lives$extra))
+  records <- withBirthsLast(withReportsOfRows(records, table, reports, codes, read$log), names(lives$extra))
   say <- function(records) {
     counts <- c(countsOf(records$fate, fateNames, records[["freq"]]), uncertaintyCounts(records))
     noteReading(layout$name, table, layout$where, paste(counts, collapse = "; "), quiet, layout$name == "ages")

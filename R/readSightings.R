@@ -13,7 +13,7 @@
 #'   occasion before, as in [readEncounters()].
 #'
 #' Each may have `sex`, as a column or as two dummies such as `Female` and `Male`; `immigrant`; `freq`;
-#' `arrivedEarlier` and `originUnknown`, as in [readLifeHistories()]; and the columns of the result.
+#' `arrivedEarlier`, `originUnknown`, `cause` and `tracked`, as in [readLifeHistories()]; and the columns of the result.
 #' A year that has no column, or an empty one, had no survey.
 #'
 #' An animal with a `death` of k died between occasions k and k + 1. With `fate = "dispersed"` it left then. With no
@@ -44,8 +44,8 @@
 #'   the last occasion. It adds occasions with no survey. A death in 2010 lies between the occasions of 2010 and 2011,
 #'   so it needs `reportedUntil = 2011`.
 #' @param columns Other names for `id`, `sex`, `immigrant`, `birth`, `minBirth`, `maxBirth`, `death`, `fate`,
-#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `arrivedEarlier`, `originUnknown`, `occasion`, `event` and
-#'   `detected`.
+#'   `fateTime`, `markedAtBirth`, `ch`, `freq`, `arrivedEarlier`, `originUnknown`, `occasion`, `event`,
+#'   `detected`, `cause` and `tracked`.
 #' @param ... For `readSightings()`, the options of `asSightings()`.
 #' @return A data frame with a row for each animal: `id`, `sex`, `immigrant`, `minBirth`, `maxBirth`, `markedAtBirth`,
 #'   `ch`, `fate`, `fateTime`, `occasions` and the covariates. The column `occasions` gives the first and last time, as
@@ -89,7 +89,7 @@ sightingAliases <- function() {
 }
 
 sightingsTable <- function(data, columns, sheet = NULL, encoding = NULL, decimalMark = NULL) {
-  columns <- checkColumnMap(columns, sightingAliases())
+  columns <- checkColumnMap(columns, c(sightingAliases(), reportAliases()))
   tableFrom(data, c(allNames(sightingAliases(), columns), headingsOf(data, sheet, encoding)),
             allNames(sightingAliases(), columns, c("id", "ch")), sheet, encoding, decimalMark, columns)
 }
@@ -104,17 +104,20 @@ headingsOf <- function(data, sheet, encoding) {
 convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasions = NULL, unsurveyed = NULL,
                              columns = NULL, codes = NULL, decimalMark = NULL, faulty = "stop", quiet = NA,
                              reportedUntil = NULL, deaths = NULL, dateFormat = NULL) {
-  checkCodes(codes, c("fate", "sex", "immigrant", "event", "detected", "occasion", "markedAtBirth", originRoles))
+  checkCodes(codes, c("fate", "sex", "immigrant", "event", "detected", "occasion", "markedAtBirth", originRoles,
+                      reportRoles))
   for (name in c("occasions", "unsurveyed")) {
     checkArgument(get(name), is.null(get(name)) || (is.numeric(get(name)) && all(is.finite(get(name)))),
                   "times, such as years", name)
   }
-  columns <- c(checkColumnMap(columns, sightingAliases()), markedAtBirth = if (isText(markedAtBirth)) markedAtBirth)
+  columns <- c(checkColumnMap(columns, c(sightingAliases(), reportAliases())),
+               markedAtBirth = if (isText(markedAtBirth)) markedAtBirth)
   source <- sightingsTable(data, if (length(columns) > 0) columns, decimalMark = decimalMark)
-  laid <- layOutSightings(source, animals, occasions, columns, codes,
+  laid <- layOutSightings(source, animals, occasions, withoutReportRoles(columns), withoutReportRoles(codes),
                           list(decimalMark = decimalMark, faulty = faulty, deaths = deaths, dateFormat = dateFormat))
   read <- laid$read
-  cautionOnUnusedArguments(columns, codes, c(names(laid$used), names(laid$named), laid$recoded), laid$name)
+  reports <- locateReports(laid$table, columns, laid$used)
+  cautionOnUnusedArguments(columns, codes, c(names(c(laid$used, laid$named, reports)), laid$recoded), laid$name)
   lives <- onEvenOccasions(laid, readLifeTimes(read, laid, dateFormat), unsurveyed)
   lives$immigrant <- readYesNo(read, "immigrant", nrow(laid$table))
   lives$origins <- readOrigins(read, nrow(laid$table))
@@ -129,6 +132,7 @@ convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasio
   ours <- c(list(id = read$ids, sex = laid$sex %||% readSex(read, nrow(laid$table))), lives[sightingColumns[3:9]],
             list(occasions = rep(span, nrow(laid$table))), laid$freq, lives$origins)
   records <- withOtherColumns(ours, laid$table, usedColumns(laid$table, laid$used, columns))
+  records <- withReportsOfRows(records, laid$table, reports, codes, read$log)
   if (faulty == "stop") reportProblems(read$log$all(), "faulty = \"drop\" leaves those animals out.") else
     records <- dropFaulty(records, read$log$all(), "whose histories are faulty")
   noteReading(laid$name, source, laid$named, describeSightings(records, lives), quiet, laid$isClean)

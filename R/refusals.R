@@ -23,12 +23,12 @@ refusals <- list(
           "`negativeSenescence` frees the sign of a Gompertz slope, and model = {model} has none.",
           "Leave it out; the Weibull hazard can fall without it."),
   refusal(isPublished, c(relaxedAssumptions, "expert = \"evidence\"", "secondary = \"all\"", "censusInterval",
-                         "model = \"spline\"", "ageClasses()", "leaving = \"spline\"", "deathAtBirth"),
+                         "model = \"spline\"", "ageClasses()", "leaving = \"spline\"", "deathAtBirth", "causes"),
           notInPapers, useExact),
   refusal(isPublished, "uncertain ages",
           paste("The papers' model has no uncertain ages, so the published likelihood does not define `ageBelow` and",
                 "`ageAbove`."), "Use likelihood = \"exact\", or ageBounds = FALSE."),
-  refusal(isPublished, c("departWithin", "originUnknown", "arrivedEarlier"), notInPapers,
+  refusal(isPublished, c("departWithin", "originUnknown", "arrivedEarlier", "tracked"), notInPapers,
           "Use likelihood = \"exact\", or leave that column out."),
   refusal(isPublished, c("episodes", "covariates of other parts than the hazard"),
           "The published likelihood has no `episodes`, and no `covariates` but the hazard's.", useExact),
@@ -82,7 +82,8 @@ recordFeatures <- function(records, settings) {
   isSighted <- !is.null(records[["ch"]])
   c("sighting histories" = isSighted, "uncertain ages" = hasAgeBounds(records, settings),
     departWithin = hasLossIntervals(records, settings), originUnknown = any(records[["originUnknown"]]),
-    arrivedEarlier = any(records[["arrivedEarlier"]]), "animals that may be natives or immigrants" = either,
+    arrivedEarlier = any(records[["arrivedEarlier"]]), tracked = any(records[["tracked"]]),
+    "animals that may be natives or immigrants" = either,
     "sighted animals that may be natives or immigrants" = either && isSighted)
 }
 

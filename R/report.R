@@ -24,7 +24,7 @@ report <- function(fit, file = "report.html", title = NULL) {
   if (!dir.create(folder, showWarnings = FALSE)) refuseFullFolder(dirname(folder))
   withr::defer(unlink(folder, recursive = TRUE))
   description <- describeFit(fit)
-  own <- reportSections(fit)
+  own <- Filter(length, reportSections(fit))
   own[[1]] <- c(list(markdownWarnings(description$warnings)), own[[1]])
   # The first section has the answer and the warnings already.
   description$tables[description$answer] <- NULL

@@ -15,7 +15,7 @@ defaultVariants <- function(fit) {
   priors$spread <- min(2 * (priors[["spread"]] %||% 1), 10)
   families <- c(if (settings$model == "GO") "WE" else "GO",
                 if (settings$likelihood == "exact" && !hasSplineOfDeath(settings)) "spline")
-  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit), observationVariants(fit),
+  c(if (is.finite(settings$minDispersalAge)) leavingVariants(fit), observationVariants(fit), reportingVariants(fit),
     stats::setNames(lapply(families, function(model) list(model = model)),
                     paste(sub("Spline", "spline", familyOf(families)$name), "hazard")),
     list("priors twice as wide" = list(priors = priors)))

@@ -50,7 +50,8 @@ sensitivity <- function(fit, ..., level = 0.95, cores = NULL, progress = interac
     tables[[name]] <- triedVariant(variants[[name]], original, cores)
     if (!is.null(bar)) cli::cli_progress_update(id = bar)
   }
-  columns <- c(setdiff(unique(unlist(lapply(tables, names))), sensitivityColumns), sensitivityColumns)
+  columns <- setdiff(unique(unlist(lapply(tables, names))), sensitivityColumns)
+  columns <- c(columns[!isDeathsColumn(columns)], append(sensitivityColumns, columns[isDeathsColumn(columns)], 5))
   table <- do.call(rbind, lapply(tables, function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns]))
   table <- cbind(variant = rep(names(tables), vapply(tables, nrow, 1L)), table)
   structure(table, row.names = seq_len(nrow(table)), class = c("sensitivity", "data.frame"), level = level)
@@ -90,7 +91,7 @@ variantRows <- function(variant, original, problems, elpd) {
   same <- if (all(labels %in% names(rows))) matchRows(rows, before[labels]) else rep(NA_integer_, nrow(rows))
   before <- before[same, ]
   gain <- if (length(elpd) > 0 && length(original$elpd) > 0) elpd - original$elpd else NA_real_
-  data.frame(rows[names(rows) != "sd"], age, shift = (rows$mean - before$mean) / before$sd, elpdDiff = sum(gain),
+  data.frame(c(rows[names(rows) != "sd"], deathsColumns(variant)), age, shift = (rows$mean - before$mean) / before$sd, elpdDiff = sum(gain),
              elpdDiffSe = stats::sd(gain) * sqrt(length(gain)), problem = paste(problems, collapse = " "),
              check.names = FALSE)
 }
@@ -121,7 +122,7 @@ print.sensitivity <- function(x, digits = 3, ...) {
 plot.sensitivity <- function(x, ...) {
   checkNoDots(...)
   rows <- as.data.frame(x)
-  groups <- rows[setdiff(names(rows), c("variant", "sex", sensitivityColumns))]
+  groups <- rows[setdiff(names(rows), c("variant", "sex", sensitivityColumns, names(rows)[isDeathsColumn(names(rows))]))]
   rows$panel <- inOrder(stratumLabel(NULL, rows$sex, groupLabels(groups)))
   first <- rows$variant == "original"
   later <- rows$age > min(rows$age, na.rm = TRUE)

@@ -52,7 +52,7 @@ liveHistories <- function(released, mortality, recapture, recovery, maintain) {
     events[marked, t] <- 1L
     alive <- c(alive, marked)
     at <- list(Age = t - born[alive], Time = rep(t - 1, length(alive)))
-    cause <- causeOfDeath(Map(chanceAt, mortality, list(at), paste0("mortality$", names(mortality))))
+    cause <- drawnCause(Map(chanceAt, mortality, list(at), paste0("mortality$", names(mortality))))
     for (name in names(recovery)) {
       k <- match(name, names(mortality))
       reported <- cause == k & stats::runif(length(alive)) < chanceAt(recovery[[name]], at, paste0("recovery$", name))
@@ -67,7 +67,7 @@ liveHistories <- function(released, mortality, recapture, recovery, maintain) {
 }
 
 # Each animal's cause by number, or one more than the number of causes if it survives.
-causeOfDeath <- function(chances) {
+drawnCause <- function(chances) {
   luck <- stats::runif(length(chances[[1]]))
   cause <- 1L
   total <- 0

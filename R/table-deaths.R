@@ -68,6 +68,8 @@ tellsOfDeath <- function(values, name) {
 # Returns the names that it warned of.
 cautionOnDeathWords <- function(read, isLive, remedy, explained = NULL) {
   spare <- read$spare()
+  # A reader's own result has the causes under two names.
+  if (any(vapply(spare[names(spare) != "cause"], identical, TRUE, spare[["cause"]]))) spare$cause <- NULL
   Filter(function(name) {
     rows <- if (!isAboutOthers(name)) which(tellsOfDeath(spare[[name]], name))
     rows <- rows[isLive(rows)]

@@ -24,7 +24,8 @@ eventsToLifeHistories(
 \arguments{
 \item{events}{A data frame or a file's path, with the columns \code{id}, \code{event}, and \code{date} or \code{age}, and optionally
 \code{sex}, \code{departWithin}, \code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}. With a column
-\code{detected}, a \code{seen} event counts only where that says yes. Other columns come along if they have at most one
+\code{detected}, a \code{seen} event counts only where that says yes. A spell has the \code{cause} in the row of its death, and is
+\code{tracked} if its last row that says anything says so. Other columns come along if they have at most one
 value for each animal.}
 
 \item{codes}{Other names of events, such as \code{c(B = "born", D = "died", weighed = "ignore")}. For other codes of sex

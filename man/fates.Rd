@@ -16,7 +16,8 @@ fates(fit, draws = FALSE, seed = fit$sampler$seed)
 \value{
 A data frame with a row for each fitted record: \code{id}, \code{probDispersed}, \code{probFemale}. With \code{draws = TRUE}, a
 row for each record and draw: \code{.draw}, \code{id}, \code{dispersed}, \code{sex}. Sightings add \code{probAlive} and \code{probDead}, or
-\code{alive}. Where some animals have \code{originUnknown}, the first table adds \code{probImmigrant}.
+\code{alive}. Where some animals have \code{originUnknown}, the first table adds \code{probImmigrant}. With \code{causes} it
+adds the chance of having died here of each, as in \code{probDied[hunted]} and \code{probDied[other]}.
 }
 \description{
 Gives each fitted animal's chance of having left rather than died, and of being female. Both come from the exact

@@ -40,7 +40,8 @@ fitDispersal(
   episodes = NULL,
   approximate = TRUE,
   leaving = c("gamma", "spline"),
-  deathAtBirth = FALSE
+  deathAtBirth = FALSE,
+  causes = NULL
 )
 }
 \arguments{
@@ -131,6 +132,9 @@ checked against the full sum. \code{FALSE} sums every record at every step, whic
 \item{leaving}{The age at natal dispersal: a \code{"gamma"}, or one whose hazard is a \code{"spline"}. See \code{\link[=ageClasses]{ageClasses()}}.}
 
 \item{deathAtBirth}{Whether a share dies at exactly \code{startAge}, as the stillborn do. That share is estimated.}
+
+\item{causes}{A named list of causes of death, each with a hazard of its own: see \code{\link[=causeOfDeath]{causeOfDeath()}}, which also
+describes the columns \code{cause} and \code{tracked}. All other deaths follow \code{model}.}
 }
 \value{
 A fit of class \code{dispersalFit}, and for sighting histories also \code{sightingsFit}. It can be saved with
@@ -155,6 +159,7 @@ and \code{outsideRisk} relax all three; and \code{\link[=sensitivity]{sensitivit
    subject \tab arguments \cr
    the data \tab \code{data}, \code{columns}, \code{codes}, \code{startAge}, \code{ageBounds}, \code{censusInterval}, \code{expert} \cr
    the hazard of death \tab \code{model}, \code{shape}, \code{negativeSenescence}, \code{deathAtBirth} \cr
+   causes of death \tab \code{causes} \cr
    leaving \tab \code{minDispersalAge}, \code{dispersingSex}, \code{leaving}, \code{stayers}, \code{arrivals}, \code{secondary}, \code{outsideRisk} \cr
    groups and covariates \tab \code{by}, \code{share}, \code{covariates}, \code{episodes} \cr
    unknown sexes and ages \tab \code{probFemale}, \code{growthRate} \cr

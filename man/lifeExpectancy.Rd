@@ -12,7 +12,8 @@ lifeExpectancy(
   level = 0.95,
   where = c("cohort", "home", "away"),
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  without = NULL
 )
 
 lifespanMeasures(
@@ -22,7 +23,8 @@ lifespanMeasures(
   level = 0.95,
   where = c("cohort", "home", "away"),
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  without = NULL
 )
 }
 \arguments{
@@ -48,6 +50,9 @@ animal that never leaves, and \code{"away"} one that has left. A sex that does n
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
+
+\item{without}{Names of \code{causes}, or \code{"other"}, whose hazards are removed while the others stay as they are. So the
+animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.}
 }
 \value{
 A data frame: \code{sex}, the group columns, \code{mean}, \code{sd}, \code{lower}, \code{upper}. \code{lifespanMeasures()} has a row for

@@ -11,7 +11,8 @@ lifeTable(
   level = 0.95,
   where = c("cohort", "home", "away"),
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  without = NULL
 )
 }
 \arguments{
@@ -36,6 +37,9 @@ animal that never leaves, and \code{"away"} one that has left. A sex that does n
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
+
+\item{without}{Names of \code{causes}, or \code{"other"}, whose hazards are removed while the others stay as they are. So the
+animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.}
 }
 \value{
 A data frame with a row for each sex, group and age class, until 99\% of the cohort is dead. \code{px} is the

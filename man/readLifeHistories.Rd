@@ -36,8 +36,8 @@ asLifeHistories(
 \code{sex}, \code{firstAge}, \code{lastAge}, \code{fate}, \code{immigrant}, \code{entryType}, \code{likelyDispersed}, \code{freq}, \code{birthDate},
 \code{minBirthDate}, \code{maxBirthDate}, \code{entryDate}, \code{departDate}, \code{deathDate}, \code{minDeathDate}, \code{maxDeathDate},
 \code{censorDate}, \code{emigrationDate}, \code{missingDate}, \code{ageBelow}, \code{ageAbove}, \code{ageError}, \code{departWithin},
-\code{arrivedEarlier} and \code{originUnknown}. In every reader, \code{NA} says that no column has a role, as in \code{c(freq = NA)},
-and ends the warnings about it.}
+\code{arrivedEarlier}, \code{originUnknown}, \code{cause} and \code{tracked}. In every reader, \code{NA} says that no column has a role, as
+in \code{c(freq = NA)}, and ends the warnings about it.}
 
 \item{codes}{Other codes, such as \code{list(fate = c(K = "dead", G = "missing"), sex = c("1" = "f", "2" = "m"))}.}
 
@@ -98,6 +98,14 @@ began, \code{arrivedEarlier} marks the immigrants, and \code{originUnknown} thos
 \code{likelyDispersed} marks a missing animal that an expert thinks left. Other columns come along as
 covariates, with a warning if one looks like an entry, a count, a sex or a fate. An unknown code is an error, never a
 guess.
+}
+
+\section{Causes of death, and tracked animals}{
+
+A column such as \code{causeOfDeath} is passed on as \code{cause}, and \code{codes = list(cause = c(Snare = "snared"))} renames its
+values. \code{tracked} marks a spell whose ending is always confirmed, as with a working collar; a column of another name
+needs \code{columns = c(tracked = "collared")}. See \code{\link[=causeOfDeath]{causeOfDeath()}}. A table with \code{lastAge} and \code{cause} but no fate, as
+from \code{\link[=readKnownFates]{readKnownFates()}}, holds tracked animals that are dead if they have a cause, and otherwise alive.
 }
 
 \section{Uncertain ages}{

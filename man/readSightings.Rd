@@ -40,8 +40,8 @@ asSightings(
 \item{encoding}{For a file that is neither Unicode nor Windows-1252: any name in \code{\link[=iconvlist]{iconvlist()}}, such as \code{"CP1250"}.}
 
 \item{columns}{Other names for \code{id}, \code{sex}, \code{immigrant}, \code{birth}, \code{minBirth}, \code{maxBirth}, \code{death}, \code{fate},
-\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{arrivedEarlier}, \code{originUnknown}, \code{occasion}, \code{event} and
-\code{detected}.}
+\code{fateTime}, \code{markedAtBirth}, \code{ch}, \code{freq}, \code{arrivedEarlier}, \code{originUnknown}, \code{occasion}, \code{event},
+\code{detected}, \code{cause} and \code{tracked}.}
 
 \item{decimalMark}{\code{"."} or \code{","}, needed only where nothing shows what a number such as 1,234 means.}
 
@@ -96,7 +96,7 @@ occasion before, as in \code{\link[=readEncounters]{readEncounters()}}.
 }
 
 Each may have \code{sex}, as a column or as two dummies such as \code{Female} and \code{Male}; \code{immigrant}; \code{freq};
-\code{arrivedEarlier} and \code{originUnknown}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}; and the columns of the result.
+\code{arrivedEarlier}, \code{originUnknown}, \code{cause} and \code{tracked}, as in \code{\link[=readLifeHistories]{readLifeHistories()}}; and the columns of the result.
 A year that has no column, or an empty one, had no survey.
 
 An animal with a \code{death} of k died between occasions k and k + 1. With \code{fate = "dispersed"} it left then. With no

@@ -10,9 +10,9 @@
 \tabular{lll}{
    with \tab these are refused \tab remedy \cr
    \code{negativeSenescence} \tab a hazard without a Gompertz slope \tab Leave it out; the Weibull hazard can fall without it. \cr
-   \code{likelihood = "published"} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{expert = "evidence"}, \code{secondary = "all"}, \code{censusInterval}, \code{model = "spline"}, \code{ageClasses()}, \code{leaving = "spline"}, \code{deathAtBirth} \tab Use likelihood = "exact". \cr
+   \code{likelihood = "published"} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{expert = "evidence"}, \code{secondary = "all"}, \code{censusInterval}, \code{model = "spline"}, \code{ageClasses()}, \code{leaving = "spline"}, \code{deathAtBirth}, \code{causes} \tab Use likelihood = "exact". \cr
    \code{likelihood = "published"} \tab uncertain ages \tab Use likelihood = "exact", or ageBounds = FALSE. \cr
-   \code{likelihood = "published"} \tab \code{departWithin}, \code{originUnknown}, \code{arrivedEarlier} \tab Use likelihood = "exact", or leave that column out. \cr
+   \code{likelihood = "published"} \tab \code{departWithin}, \code{originUnknown}, \code{arrivedEarlier}, \code{tracked} \tab Use likelihood = "exact", or leave that column out. \cr
    \code{likelihood = "published"} \tab \code{episodes}, covariates of other parts than the hazard \tab Use likelihood = "exact". \cr
    \code{leaving = "spline"} \tab \code{stayers} \tab Leave out \code{stayers}. \cr
    sighting histories \tab \code{deathAtBirth} \tab Leave it out, or give the first interval a hazard of its own with ageClasses(). \cr

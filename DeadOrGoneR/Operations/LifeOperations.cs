@@ -14,6 +14,7 @@ internal static class LifeOperations
         var curves = new Curves(Description(request), control)
         {
             Component = request.Has("component") ? request.Indices("component")[0] : null,
+            Cause = request.Has("cause") ? request.Indices("cause")[0] : null,
             Width = request.Has("width") ? request.Double("width") : 0,
         };
         return Reply(curves.Evaluate(request.Choice<Curve>("curve"), request.Doubles("ages")), request, control);
@@ -48,6 +49,7 @@ internal static class LifeOperations
             Weights = animals.Doubles("weights"),
             Steps = request.Has("steps") ? request.Doubles("steps") : [],
             Tolerance = request.Has("isRough") ? 1e-3 : LifeDescription.UsualTolerance,
+            CauseFactors = request.Has("causeFactors") ? request.Doubles("causeFactors") : [],
             Place = request.Choice<Place>("where"),
             Move = request.Choice<Leaving>("move"),
         };

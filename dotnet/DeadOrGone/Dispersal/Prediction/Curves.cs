@@ -33,6 +33,9 @@ public sealed class Curves(LifeDescription description, RunControl control)
     /// <summary>Keeps one component of the hazard in <see cref="Curve.Mortality"/>.</summary>
     public int? Component { get; init; }
 
+    /// <summary>Keeps one cause's part of <see cref="Curve.Mortality"/>, while all causes still act on a cohort.</summary>
+    public int? Cause { get; init; }
+
     /// <summary>The span of age for <see cref="Curve.IntervalSurvival"/>.</summary>
     public double Width { get; init; }
 
@@ -141,10 +144,12 @@ public sealed class Curves(LifeDescription description, RunControl control)
         {
             cohort?.Walk();
             _life.Life.Mortality.Component = Component;
+            _life.KeepOnly(Cause);
             atPlace(values);
             if (cohort is not null)
                 away(ratesAway);
             _life.Life.Mortality.Component = null;
+            _life.KeepOnly(null);
             for (int i = 0; cohort is not null && i < t.Length; i++)
                 values[i] = cohort.States[i].Home * values[i] + cohort.States[i].Away * ratesAway[i];
         };

@@ -16,8 +16,11 @@ internal sealed class FittedLife
 
     public FittedLife(LifeDescription description)
     {
-        Description = description;
-        (LifeSettings settings, Covariates covariates) = (description.Settings, description.Covariates);
+        // Deaths at birth are of the cause "other", and go with it.
+        Description = description.CauseFactors is [0, ..]
+            ? description with { Settings = description.Settings with { DeathAtBirth = false } }
+            : description;
+        (LifeSettings settings, Covariates covariates) = (Description.Settings, description.Covariates);
         _disperses = settings.Disperses(settings.Sex);
         // A sex that never leaves has no part in a shared age at leaving.
         _parts = _disperses ? LifeSlots.Fitted(settings, description.Names.Contains) : LifeParts.None;
@@ -34,6 +37,7 @@ internal sealed class FittedLife
         (_columns, _theta) = ([.. columns], new double[columns.Count]);
         Risks = [.. slots.Causes.SelectMany((_, cause) => _regression.LinearPredictors.RisksOf(cause))];
         _rowsOfAnimal = new DesignRows?[description.Weights.Length];
+        KeepOnly(null);
     }
 
     public LifeDescription Description { get; }
@@ -64,6 +68,15 @@ internal sealed class FittedLife
                 _ => LifeParts.Natal,
             }
         );
+
+    /// <summary>Leaves the hazard of one cause alone, or with null those of all. A number that no cause has leaves none.</summary>
+    public void KeepOnly(int? cause)
+    {
+        double[] factors = Description.CauseFactors;
+        for (int k = 0; k <= Description.Settings.NamedCauses.Length; k++)
+            Life.Mortality.Scale(k, (cause ?? k) != k ? 0 : k < factors.Length ? factors[k] : 1);
+        Version++;
+    }
 
     public void SetDraw(int draw)
     {

@@ -31,6 +31,9 @@ public sealed record LifeDescription(LifeSettings Settings, string[] Names, doub
 
     public Place Place { get; init; }
 
+    /// <summary>Multiplies the hazard of "other" and of each named cause. Empty leaves them as fitted.</summary>
+    public double[] CauseFactors { get; init; } = [];
+
     /// <summary>The move that curves of leaving describe.</summary>
     public Leaving Move { get; init; } = Leaving.Natal;
 }

@@ -1,0 +1,52 @@
+# Curves for each cause of death in a dispersal fit, and their plots.
+
+causeTypes <- c("causes", "incidence")
+
+# A request's `causeFactors`, which remove the causes that `without` names. NULL if it names none.
+factorsWithout <- function(fit, without) {
+  if (length(without) == 0) return(NULL)
+  checkHasCauses(fit, "`without`")
+  causes <- allCauses(fit$settings)
+  if (is.factor(without)) without <- as.character(without)
+  checkArgument(without, is.character(without) && !anyNA(without), "names of causes", "without")
+  unknown <- without[!plainCode(without) %in% plainCode(causes)]
+  if (length(unknown) > 0) {
+    refuse("`without` names ", listed(quoted(unknown)), ", and the fit's causes are ", listed(quoted(causes), Inf), ".")
+  }
+  factors <- as.double(!plainCode(causes) %in% plainCode(without))
+  if (all(factors == 0)) refuse("`without` names every cause, so no animal would ever die. Keep one.")
+  factors
+}
+
+causeCurves <- function(request, ages, level) {
+  causes <- allCauses(request$settings)
+  stackTables(data.frame(cause = causes), lapply(seq_along(causes), function(k) {
+    curveOf(request, "mortality", ages, level, cause = k)
+  }))
+}
+
+# A panel for each sex and group with a colour for each cause; or with many causes, a panel for each of those.
+plotCauses <- function(fit, type, newdata, level) {
+  checkHasCauses(fit, paste("type =", quoted(type)))
+  if (NROW(newdata) > 1) refuse("A plot of the causes shows one animal. Give `newdata` with one row, or use predict().")
+  causes <- allCauses(fit$settings)
+  profiles <- profilesOf(withDraws(fit, spacedDraws(fit, 1000)), newdata)
+  edges <- unlist(lapply(fit$settings$causes, `[`, c("from", "to")), use.names = FALSE)
+  curves <- do.call(rbind, Map(function(request, sex, group) {
+    ends <- range(defaultAges(request))
+    steps <- edges[edges > ends[1] & edges < ends[2]]
+    ages <- sort(c(plottedAges(ends[1], ends[2]), outer(steps, c(-1e-9, 1e-9) * diff(ends), `+`)))
+    own <- if (type == "causes") causeCurves(request, ages, level) else incidenceCurves(list(request), causes, ages, level)
+    own <- own[own$cause %in% own$cause[which(own$upper > 0)], ]
+    own <- withoutSpikes(own, own$cause)
+    cbind(own, x = own$age, stratum = stratumLabel(fit, curveSexes[sex], groupLabels(fit$groups)[group]))
+  }, profiles$requests, profiles$sex, profiles$group))
+  curves[c("cause", "stratum")] <- list(droplevels(factor(curves$cause, causes)), inOrder(curves$stratum))
+  isMany <- length(causes) > 4
+  curves$series <- if (isMany) curves$stratum else curves$cause
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(nlevels(curves$series)) +
+    (if (isMany) ggplot2::facet_wrap("cause", scales = "free_y") else ggplot2::facet_wrap("stratum")) +
+    ggplot2::labs(x = "Age", y = if (type == "causes") "Mortality (hazard)" else "Chance of having died of the cause",
+                  colour = NULL, fill = NULL,
+                  caption = if (is.null(newdata)) curveCaption(fit, level) else bandCaption(level))
+}

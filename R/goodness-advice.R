@@ -11,13 +11,15 @@ remedies <- function(...) {
 }
 
 otherHazards <- function(settings) {
+  if (hasSplineOfDeath(settings)) return(NULL)
   family <- familyOf(settings$model)
   isBathtub <- settings$shape == "bathtub"
   # First the families that differ most from a Gompertz.
   ageing <- hazardFamilies()[hazardFamilies()$ageing != "", ]
-  c(if (family$takesShape && !isBathtub) "shape = \"bathtub\"",
+  others <- setdiff(ageing$code[order(ageing$canFall)], settings$model)
+  c(if (settings$likelihood == "exact") "model = \"spline\"", if (family$takesShape && !isBathtub) "shape = \"bathtub\"",
     if (family$canFall && !isBathtub && !isTRUE(settings$negativeSenescence)) "negativeSenescence = TRUE",
-    sprintf("model = \"%s\"", setdiff(ageing$code[order(ageing$canFall)], settings$model)[1:2]))
+    if (family$isClosedForm) sprintf("model = \"%s\"", others[seq_len(if (settings$likelihood == "exact") 1 else 2)]))
 }
 
 otherOutsideRisk <- function(settings) {
@@ -25,18 +27,48 @@ otherOutsideRisk <- function(settings) {
 }
 
 hazardAdvice <- function(settings, records = NULL) {
-  isExact <- !is.null(records) && all(records$lostWithin == 0)
-  paste0("The hazard may have the wrong form. Try ", listed(otherHazards(settings), Inf, "or"), "; ",
-         if (isExact) "a `censusInterval` if ages are rounded; ",
-         "or a later `startAge` if the misfit is among the youngest.")
+  lost <- if (!is.null(records)) takeRows(records, which(records$departed & records$lostWithin == 0))
+  atBirth <- sum(lost$statedLast == settings$startAge, na.rm = TRUE)
+  mayDieAtBirth <- atBirth >= max(5, 0.01 * nrow(lost)) && !isTRUE(settings[["deathAtBirth"]]) &&
+    settings$likelihood == "exact"
+  birth <- if (mayDieAtBirth) paste(number(atBirth), "were lost at exactly `startAge`: add deathAtBirth = TRUE.")
+  if (!hasSplineOfDeath(settings)) {
+    return(c(paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(settings))), birth,
+             if (NROW(lost) > 0) "Or set a `censusInterval` if ages are rounded.",
+             "A later `startAge` leaves out a misfit among the youngest."))
+  }
+  birth %||% heapedAdvice(lost$statedLast[lost$statedLast > settings$startAge], "losses",
+                          "Give such losses the interval in which they lie, as `departWithin`.") %||%
+    paste("The spline follows any smooth hazard, so the misfit is a sharp step, or animals that were lost together.",
+          "Try a break at that age in ageClasses(), or a term such as (1 | year).")
 }
 
-# NULL once both assumptions about leaving are relaxed.
+# Says so where a few ages hold far more events than their neighbours do. Otherwise NULL.
+heapedAdvice <- function(ages, events, remedy) {
+  ties <- rle(sort(signif(ages, 8)))
+  around <- vapply(seq_along(ties$lengths), function(k) {
+    mean(ties$lengths[setdiff(max(k - 5, 1):min(k + 5, length(ties$lengths)), k)])
+  }, 1)
+  isHeap <- (ties$lengths >= 5 & stats::ppois(ties$lengths - 1, 1.5 * around, lower.tail = FALSE) < 1e-3) %in% TRUE
+  if (length(ages) == 0 || sum(ties$lengths[isHeap]) < 0.03 * length(ages)) return(NULL)
+  largest <- utils::head(order(-ties$lengths * isHeap), min(3, sum(isHeap)))
+  paste0("Ages are heaped: ", round(100 * sum(ties$lengths[isHeap]) / length(ages)), "% of the ", events, " lie at ",
+         counted(sum(isHeap), "exact age"), ", such as ", listed(signif(ties$values[largest], 3)),
+         ". No smooth hazard can pass this check. ", remedy)
+}
+
+# NULL once leaving can have any shape.
 leavingAdvice <- function(stratum) {
-  if (!stratum$disperses) return(NULL)
-  ways <- c(if (!hasStayers(stratum$settings)) "stayers = TRUE",
-            if (!hasOwnArrivals(stratum$settings) && any(stratum$records$arrived)) "arrivals = \"own\"")
-  if (length(ways) > 0) paste0("Animals may not leave as the model assumes. Try ", listed(ways), ".")
+  settings <- stratum$settings
+  if (!stratum$disperses || (leavesBySpline(settings) && hasOwnArrivals(settings))) return(NULL)
+  ways <- c(if (!hasStayers(settings) && !leavesBySpline(settings)) "stayers = TRUE",
+            if (!hasOwnArrivals(settings) && any(stratum$records$arrived)) "arrivals = \"own\"")
+  spline <- if (!leavesBySpline(settings)) {
+    paste0("leaving = \"spline\"", if (hasStayers(settings)) " in place of `stayers`")
+  }
+  if (length(c(ways, spline)) == 0) return(NULL)
+  paste0("Animals may not leave as the model assumes. Try ",
+         paste(c(if (length(ways) > 0) listed(ways), spline), collapse = "; or "), ".")
 }
 
 immigrantAdvice <- function(stratum) {
@@ -49,14 +81,18 @@ immigrantAdvice <- function(stratum) {
 arrivalAdvice <- function(stratum, ages, mayBeGuessed = FALSE) {
   settings <- stratum$settings
   if (!hasOwnArrivals(settings)) return(leavingAdvice(stratum))
+  harmless <- "With arrivals of their own, this misfit bears little on mortality."
+  guessed <- if (mayBeGuessed) "If they were guessed, give the guesses' error as `ageError`."
+  if (settings$arrivals == "spline") {
+    return(c(heapedAdvice(ages, "arrivals", guessed) %||% c("Arrival ages follow no smooth curve.", guessed), harmless))
+  }
   minimum <- settings$minDispersalAge
   later <- signif(minimum + 0.8 * (min(ages) - minimum), 2)
   hasRoom <- later - minimum > 0.1 * (stats::median(ages) - minimum) && later < min(ages) &&
     minimum >= settings$startAge
-  c("Arrival ages do not follow a gamma.",
-    if (hasRoom) paste0("Try minDispersalAge = ", later, ", just below the youngest."),
-    if (mayBeGuessed) "If they were guessed, give the guesses' error as `ageError`.",
-    "With arrivals of their own, this misfit bears little on mortality.")
+  c("Arrival ages do not follow a gamma. Try arrivals = \"spline\".",
+    if (hasRoom) paste0("Or try minDispersalAge = ", later, ", just below the youngest."),
+    guessed, harmless)
 }
 
 # The ways in which a hazard's fit could ask less of its data.

@@ -20,6 +20,8 @@ dispersalDoubts <- function(fit, trace) {
     unwatchedDoubt(strata, who, fit$settings),
     growthDoubt(fit), unsettledDoubt(fit), ageingDoubt(fit, trace),
     vagueLeavingDoubt(who[vapply(profiles$requests, leavingIsVague, TRUE)]),
+    flexibleSplitDoubt(profiles$requests, strata, who),
+    beyondRecordsDoubt(profiles$requests[!outliving], who[!outliving], fit$settings$startAge),
     if (any(endless)) endlessSurvival(who[endless]),
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(
       "Many outlive the oldest animal that was watched, so report survival over the watched ages instead."
@@ -91,7 +93,7 @@ unsettledDoubt <- function(fit) {
 
 leavingIsVague <- function(request) {
   settings <- request$settings
-  if (!hasMove(request) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
+  if (!hasMove(request) || leavesBySpline(settings) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
   since <- c(0, settings$timeScale * 10^seq(-3, 3, length.out = 120))
   notLeft <- exp(-curveDraws(request, "cumulativeLeaving", settings$minDispersalAge + since))
   leaving <- -diff(t(notLeft))
@@ -152,7 +154,8 @@ misfitsGrossly.default <- function(sample, records, sex, group, tolerance = 0.04
 
 misfitDoubt <- function(who, settings) {
   if (length(who) == 0) return(NULL)
-  paste("The hazard cannot follow the ages at which", listed(who), "were lost.", tryingAdvice(otherHazards(settings)))
+  paste("The hazard cannot follow the ages at which", listed(who), "were lost.",
+        tryingAdvice(otherHazards(settings)) %||% "checkFit() says why.")
 }
 
 # Where only the young go unsexed, having no sex says that an animal is young, which the likelihood does not use.

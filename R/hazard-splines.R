@@ -132,3 +132,29 @@ beyondRecordsDoubt <- function(requests, who, age) {
          "% of life expectancy lies past the oldest record, where the spline is only continued in a straight line. ",
          "Report survival over the watched ages instead.")
 }
+
+# Flexible hazards have no shape to tell death from leaving by. `strata` has each request's records.
+flexibleSplitDoubt <- function(requests, strata, who) {
+  settings <- requests[[1]]$settings
+  if (!isFlexible(settings) && !leavesBySpline(settings)) return(NULL)
+  isVague <- unlist(Map(function(request, records) {
+    old <- records[records$departed & records$exit > settings$minDispersalAge, ]
+    unsure <- sum(old$weight[old$lastFate == "missing" & !old$immigrant])
+    if (!hasMove(request) || unsure < 5) return(FALSE)
+    telling <- sum(old$weight) - unsure
+    # With none at all, the fit has said so already.
+    telling > 0 && (telling < min(20, unsure / 2) || stats::sd(shareLeaving(request, max(old$exit))) > 0.1)
+  }, requests, strata))
+  if (!any(isVague)) return(NULL)
+  paste0("With a flexible hazard, only immigrants and confirmed fates tell death from leaving, and ", listed(who[isVague]),
+         " have too few at the ages of leaving. The split rests on the priors. Compare the variants with sensitivity().")
+}
+
+# For each draw, the share of natives' losses from the minimum dispersal age to the oldest that are leavings.
+shareLeaving <- function(request, oldest) {
+  from <- max(request$settings$minDispersalAge, request$settings$startAge)
+  hazards <- cumulativeHazards(atPlace(request, "home"), from + (oldest - from) * (0:30 / 30)^2)
+  total <- t(hazards$dying + hazards$leaving)
+  lost <- -diff(exp(-sweep(total, 2, total[1, ])))
+  colSums(lost * diff(t(hazards$leaving)) / pmax(diff(total), 1e-300)) / colSums(lost)
+}

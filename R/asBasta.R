@@ -5,7 +5,7 @@
 #' As in BaSTA, the parameters hold where the covariates are 0, and the curves are those of a typical animal. Slopes on
 #' single parameters, such as `b1`, and random effects have no place in its layout, and are dropped with a warning.
 #' `DIC` follows BaSTA's formula, but with ages and fates summed out, so it cannot be set against that of a fit by
-#' BaSTA.
+#' BaSTA. Splines, age classes, `deathAtBirth` and `causes` are refused.
 #'
 #' Two things to know. BaSTA's `"gof"` plot compares survival with a life table of deaths, and deaths alone are not
 #' observed here; so in that table a missing animal counts as a death by its chance of having died, and otherwise as
@@ -21,6 +21,7 @@
 #' @export
 asBasta <- function(fit) {
   fit <- openDispersalFit(fit)
+  checkBastaHasHazard(fit$settings)
   profiles <- profilesOf(fit)
   categories <- bastaCategories(profiles$labels)
   names(profiles$requests) <- categories
@@ -42,6 +43,15 @@ asBasta <- function(fit) {
     ),
     bastaModel(fit, blocks, categories), bastaCurves(fit, profiles)
   ), class = "basta")
+}
+
+checkBastaHasHazard <- function(settings) {
+  lacking <- c(if (isFlexible(settings)) paste("the", hazardName(settings), "hazard"),
+               if (hasDeathAtBirth(settings)) "`deathAtBirth`", if (hasCauses(settings)) "`causes`")
+  if (length(lacking) > 0) {
+    refuse("BaSTA's layout has no place for ", listed(lacking, last = "or"), ". Use plot() and summary() of the fit ",
+           "itself.")
+  }
 }
 
 cautionOnDroppedTerms <- function(fit, hazardNames) {

@@ -163,7 +163,7 @@ plot.modelComparison <- function(x, ...) {
   if (length(fits) == 0) refuse("There are no fits to plot. Give whole rows of compareModels().")
   fits <- lapply(fits, function(fit) withDraws(fit, spacedDraws(fit, 500)))
   labels <- sprintf("%s (%.1f)", hazardKeys(rows), rows$elpdDiff)
-  ages <- plottedAges(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, ageWhenDead, 1)))
+  ages <- plottedAges(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, oldestShownAge, 1)))
   curves <- do.call(rbind, Map(function(fit, label) {
     both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"),
                   cbind(predict(fit, "survival", ages), .panel = "Survival"))

@@ -39,7 +39,7 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
     refuse("There are no two levels of ", ticked(by), " that are alike in all else, so there is nothing to compare.")
   }
   start <- fit$settings$startAge
-  oldest <- min(vapply(profiles$requests, ageWhenDead, 1))
+  oldest <- min(vapply(profiles$requests, oldestShownAge, 1))
   ages <- checkAges(ages %||% Filter(function(age) age > start && age <= oldest, pretty(c(start, oldest), 4)),
                     fit$settings)
   values <- lapply(profiles$requests, contrastedDraws, ages)

@@ -4,6 +4,8 @@ hasStayers <- function(settings) isTRUE(settings[["stayers"]])
 
 hasOwnArrivals <- function(settings) !identical(settings[["arrivals"]] %||% "natal", "natal")
 
+hasDeathAtBirth <- function(settings) isTRUE(settings[["deathAtBirth"]])
+
 # NA where it is estimated.
 outsideRiskOf <- function(settings) settings[["outsideRisk"]] %||% 1
 
@@ -20,8 +22,8 @@ checkOutsideRisk <- function(outsideRisk) {
 
 adviseOnAssumptions <- function(fit) {
   if (hasOwnArrivals(fit$settings) && !fitsMove(fit, "arrival")) {
-    note("No immigrant of the dispersing sex arrived past `minDispersalAge` and `startAge`, so arrivals = \"own\" ",
-         "changes nothing.")
+    note("No immigrant of the dispersing sex arrived past `minDispersalAge` and `startAge`, so arrivals = ",
+         quoted(fit$settings$arrivals), " changes nothing.")
   }
 }
 
@@ -31,8 +33,12 @@ describedOutsideRisk <- function(settings) {
 
 assumptionLine <- function(settings) {
   relaxed <- c(
+    if (hasDeathAtBirth(settings)) "a share dies at the start age",
     if (hasStayers(settings)) "a share never leaves",
-    if (hasOwnArrivals(settings)) "immigrants arrive at ages of their own",
+    if (leavesBySpline(settings)) "the hazard of leaving is a spline",
+    if (hasOwnArrivals(settings)) {
+      paste0("immigrants arrive at ages of their own", if (settings$arrivals == "spline") ", by a spline")
+    },
     if (hasOutsideRisk(settings)) paste("leaving multiplies the hazard by", describedOutsideRisk(settings))
   )
   c(if (length(relaxed) > 0) paste0("Relaxed: ", paste(relaxed, collapse = "; "), "."), cohortCaption(settings))
@@ -43,7 +49,8 @@ cohortCaption <- function(settings) {
 }
 
 assumptionMethods <- function(settings) {
-  c(if (hasStayers(settings)) "We estimated the share of animals that never disperse.",
+  c(if (hasDeathAtBirth(settings)) "We estimated the share of animals that die at exactly the start age.",
+    if (hasStayers(settings)) "We estimated the share of animals that never disperse.",
     if (hasOwnArrivals(settings)) {
       paste("Immigrants' ages at arrival had a", if (settings$arrivals == "own") "gamma" else "spline",
             "distribution of their own.")

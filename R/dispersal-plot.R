@@ -135,7 +135,7 @@ parameterCurves <- function(fit, columns) {
 }
 
 plotFancy <- function(fit, level) {
-  densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters))
+  densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters & !isEffect(fit)))
   densities$panel <- paste("Density of", densities$panel)
   curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
   curves$series <- stratumLabel(fit, curves$sex, as.character(curves$group))

@@ -100,6 +100,10 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
 
 hazardMethods <- function(fit) {
   c(if (isTRUE(fit$settings$negativeSenescence)) "Its Gompertz slope could have either sign.",
+    if (hasSplineOfDeath(fit$settings)) "The log hazard was a cubic P-spline in age, whose smoothness was estimated.",
+    if (length(fit$settings[["classBreaks"]]) > 0) {
+      paste0("It was constant between breaks at ", listed(fit$settings$classBreaks, Inf), ".")
+    },
     covariateSentences(fit))
 }
 

@@ -11,7 +11,7 @@ remedies <- function(...) {
 }
 
 otherHazards <- function(settings) {
-  if (hasSplineOfDeath(settings)) return(NULL)
+  if (hasSplineOfDeath(settings)) return("a break in ageClasses()")
   family <- familyOf(settings$model)
   isBathtub <- settings$shape == "bathtub"
   # First the families that differ most from a Gompertz.
@@ -29,7 +29,7 @@ otherOutsideRisk <- function(settings) {
 hazardAdvice <- function(settings, records = NULL) {
   lost <- if (!is.null(records)) takeRows(records, which(records$departed & records$lostWithin == 0))
   atBirth <- sum(lost$statedLast == settings$startAge, na.rm = TRUE)
-  mayDieAtBirth <- atBirth >= max(5, 0.01 * nrow(lost)) && !isTRUE(settings[["deathAtBirth"]]) &&
+  mayDieAtBirth <- atBirth >= max(5, 0.01 * nrow(lost)) && !hasDeathAtBirth(settings) &&
     settings$likelihood == "exact"
   birth <- if (mayDieAtBirth) paste(number(atBirth), "were lost at exactly `startAge`: add deathAtBirth = TRUE.")
   if (!hasSplineOfDeath(settings)) {

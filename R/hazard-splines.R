@@ -52,12 +52,12 @@ knotsFor <- function(use, lives, settings) {
 }
 
 eventsBetween <- function(events, knots) {
-  tabulate(findInterval(events, knots, rightmost.closed = TRUE), length(knots) - 1)
+  tabulate(findInterval(events, knots, left.open = TRUE), length(knots) - 1)
 }
 
 # Knots from an age to the oldest of some `ends`. They are evenly spaced in a mean of four scales: the share of the
-# `events` that has passed, age, its root and its log. So they crowd where the data can show detail, and leave no long gap.
-# `fineness` multiplies their number, which grows with the events.
+# `events` that has passed, age, its root and its log. So they crowd where the data can show detail, and leave no long
+# gap. `fineness` multiplies their number, which grows with the events.
 knotAges <- function(events, from, ends, widths, settings, fineness) {
   span <- max(ends - from, settings$timeScale / 20)
   events <- pmin(events[events > from] - from, span) / span
@@ -146,8 +146,9 @@ flexibleSplitDoubt <- function(requests, strata, who) {
     telling > 0 && (telling < min(20, unsure / 2) || stats::sd(shareLeaving(request, max(old$exit))) > 0.1)
   }, requests, strata))
   if (!any(isVague)) return(NULL)
-  paste0("With a flexible hazard, only immigrants and confirmed fates tell death from leaving, and ", listed(who[isVague]),
-         " have too few at the ages of leaving. The split rests on the priors. Compare the variants with sensitivity().")
+  paste0("With a flexible hazard, only immigrants and confirmed fates tell death from leaving, and ",
+         listed(who[isVague]), " have too few at the ages of leaving. The split rests on the priors. Compare the ",
+         "variants with sensitivity().")
 }
 
 # For each draw, the share of natives' losses from the minimum dispersal age to the oldest that are leavings.

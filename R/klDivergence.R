@@ -18,8 +18,12 @@
 klDivergence <- function(fit, ..., calibration = c("basta", "mcculloch")) {
   calibration <- checkChoice(calibration)
   fits <- lapply(list(fit, ...), openDispersalFit)
-  hazards <- unique(lapply(fits, function(each) each$settings[c("model", "shape")]))
+  hazards <- unique(lapply(fits, function(each) each$settings[c("model", "shape", "classBreaks")]))
   if (length(hazards) > 1) refuse("These fits have different hazards, so their parameters cannot be compared.")
+  if (hasSplineOfDeath(fits[[1]]$settings)) {
+    refuse("Each spline has knots of its own, so their coefficients cannot be compared. Compare the hazards with ",
+           "contrast().")
+  }
   if (length(unique(lapply(fits, function(each) each$settings$startAge))) > 1) {
     note("These fits start at different ages, so `a0` and `b0` refer to different ages.")
   }

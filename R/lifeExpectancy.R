@@ -39,7 +39,9 @@ lifespanTable <- function(fit, age, newdata, level, where, average, measures, wi
   keys <- data.frame(age = rep(ages, each = length(measures)), measure = measures)
   at <- rep(seq_along(ages), each = length(measures))
   columns <- if (is.null(level)) "value" else c("mean", "sd", "lower", "upper")
-  table <- byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
+  profiles <- profilesOf(fit, newdata, where = where, average = average, without = without)
+  withDoubts(NULL, beyondRecordsDoubt(profiles$requests, tolower(sexLabels[profiles$labels$sex]), max(ages)))
+  table <- byProfile(profiles, function(request) {
     all <- curveDraws(request, "lifespan", ages)
     values <- all[, at + length(ages) * (match(keys$measure, lifespanNames) - 1), drop = FALSE]
     resultTable(keys, replace(values, is.infinite(all[, at]), Inf), level, columns)

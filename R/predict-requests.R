@@ -141,9 +141,9 @@ ageWhenDead <- function(request, proportion = 0.95) {
   settings$startAge + min(lived, 20 * span)
 }
 
-defaultAges <- function(request) {
-  seq(request$settings$startAge, min(ageWhenDead(request), oldestKnot(request)), length.out = 101)
-}
+oldestShownAge <- function(request) min(ageWhenDead(request), oldestKnot(request))
+
+defaultAges <- function(request) seq(request$settings$startAge, oldestShownAge(request), length.out = 101)
 
 checkAges <- function(ages, settings, name = "ages") {
   checkArgument(ages, is.numeric(ages) && length(ages) > 0 && all(is.finite(ages)), "finite numbers", name)

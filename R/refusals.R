@@ -71,7 +71,7 @@ settingFeatures <- function(settings) {
     negativeSenescence = isTRUE(settings$negativeSenescence),
     "a hazard without a Gompertz slope" = !familyOf(settings$model)$canFall,
     stayers = hasStayers(settings), arrivals = hasOwnArrivals(settings), outsideRisk = hasOutsideRisk(settings),
-    deathAtBirth = isTRUE(settings[["deathAtBirth"]]), "ageClasses()" = settings$model == "classes",
+    deathAtBirth = hasDeathAtBirth(settings), "ageClasses()" = settings$model == "classes",
     expert = settings$expert != "ignore", censusInterval = settings$censusInterval > 0,
     "minDispersalAge = Inf" = is.infinite(settings$minDispersalAge),
     "startAge > minDispersalAge" = settings$startAge > settings$minDispersalAge)

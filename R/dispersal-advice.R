@@ -21,7 +21,7 @@ adviseOnAges.default <- function(study) {
 adviseOnHeap <- function(records, settings) {
   atStart <- records$lastAge == settings$startAge
   heap <- sum(atStart & records$fate != "alive" & lossIntervals(records, settings) == 0)
-  if (heap >= max(10, 0.02 * nrow(records)) && !isTRUE(settings[["deathAtBirth"]])) {
+  if (heap >= max(10, 0.02 * nrow(records)) && !hasDeathAtBirth(settings)) {
     note(number(sum(atStart)), " of ", number(nrow(records)), " animals were last seen exactly at the start age, ",
          format(settings$startAge), ", and ", number(heap), " of them died or went missing then. Such a heap captures ",
          "the hazard of the youngest, which then says little about older juveniles. Consider ",

@@ -155,7 +155,7 @@ misfitsGrossly.default <- function(sample, records, sex, group, tolerance = 0.04
 misfitDoubt <- function(who, settings) {
   if (length(who) == 0) return(NULL)
   paste("The hazard cannot follow the ages at which", listed(who), "were lost.",
-        tryingAdvice(otherHazards(settings)) %||% "checkFit() says why.")
+        if (hasSplineOfDeath(settings)) "checkFit() says why." else tryingAdvice(otherHazards(settings)))
 }
 
 # Where only the young go unsexed, having no sex says that an animal is young, which the likelihood does not use.

@@ -39,8 +39,8 @@ hazardAdvice <- function(settings, records = NULL) {
   }
   birth %||% heapedAdvice(lost$statedLast[lost$statedLast > settings$startAge], "losses",
                           "Give such losses the interval in which they lie, as `departWithin`.") %||%
-    paste("The spline follows any smooth hazard, so the misfit is a sharp step, or animals that were lost together.",
-          "Try a break at that age in ageClasses(), or a term such as (1 | year).")
+    paste("The spline follows a smooth hazard, so look in plot(checkFit()) for a sharp step, or for animals that were",
+          "lost together. Try a `startAge` past the step, a break there in ageClasses(), or a term such as (1 | year).")
 }
 
 # Says so where a few ages hold far more events than their neighbours do. Otherwise NULL.
@@ -52,9 +52,8 @@ heapedAdvice <- function(ages, events, remedy) {
   isHeap <- (ties$lengths >= 5 & stats::ppois(ties$lengths - 1, 1.5 * around, lower.tail = FALSE) < 1e-3) %in% TRUE
   if (length(ages) == 0 || sum(ties$lengths[isHeap]) < 0.03 * length(ages)) return(NULL)
   largest <- utils::head(order(-ties$lengths * isHeap), min(3, sum(isHeap)))
-  paste0("Ages are heaped: ", round(100 * sum(ties$lengths[isHeap]) / length(ages)), "% of the ", events, " lie at ",
-         counted(sum(isHeap), "exact age"), ", such as ", listed(signif(ties$values[largest], 3)),
-         ". No smooth hazard can pass this check. ", remedy)
+  paste0("Ages are heaped, and no smooth hazard follows a heap: ", number(sum(ties$lengths[largest])), " ", events,
+         " lie at exactly ", listed(signif(ties$values[largest], 3), last = "or"), ". ", remedy)
 }
 
 # NULL once leaving can have any shape.

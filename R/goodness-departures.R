@@ -105,9 +105,17 @@ stratumRecords <- function(sample, sex, group, immigrant = c(FALSE, TRUE)) {
   records$weight <- if (sex == 1) records$female else 1 - records$female
   records <- takeRows(records, which(records$group == group & records$weight > 0 & records$immigrant %in% immigrant))
   records$entry <- pmax(records$firstAge, settings$startAge)
-  moved <- records$departed & records$lastAge == settings$startAge & records$lostWithin == 0
+  moved <- records$departed & records$lastAge == settings$startAge & records$lostWithin == 0 &
+    !hasDeathAtBirth(settings)
   records$exit <- pmax(records$lastAge, records$entry) + moved * settings$timeScale / 2000
   records
+}
+
+# The share that dies at birth has a parameter to itself, so only the lives after it can misfit.
+livesAfterBirth <- function(records, settings) {
+  if (!hasDeathAtBirth(settings)) return(records)
+  records$entry <- pmax(records$entry, settings$startAge + 1e-6 * settings$timeScale)
+  recordsWhere(records, records$exit >= records$entry)
 }
 
 # Classes with about equal numbers of events. Edges lie between recorded ages, so that none cuts a heap in two.
@@ -137,8 +145,12 @@ hazardSteps <- function(request, grid) lapply(cumulativeHazards(request, grid), 
 countDepartures <- function(records, request, classes = 12, events = records$departed, weighLeaving = 1, weighDying = 1,
                             sinceEntry = FALSE) {
   settings <- request$settings
+  records$isEvent <- events
+  records <- livesAfterBirth(records, settings)
+  events <- records$isEvent
+  if (sum(records$weight[events]) == 0) return(NULL)
   span <- c(min(records$entry), max(records$exit))
-  if (sum(records$weight[events]) == 0 || span[1] == span[2]) return(NULL)
+  if (span[1] == span[2]) return(NULL)
   grid <- sort(unique(c(span[1] + diff(span) * seq(0, 1, length.out = 60)^2,
                         stats::quantile(records$exit, 1:40 / 41, names = FALSE),
                         settings$minDispersalAge[settings$minDispersalAge > span[1] &

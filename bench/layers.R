@@ -19,25 +19,26 @@ manyCovariates <- function(seed) {
                         matrix(stats::rnorm(300 * 40), 300))
   list(animals, Inf, shape = "simple", covariates = stats::reformulate(paste0("X", 1:40)))
 }
-prides <- function(seed) {
-  list(simulateDispersal(500, effects = list(pride = c(levels = 8, sd = 0.7)), seed = seed), 1.75,
+prides <- function(n, levels, seed) {
+  list(simulateDispersal(n, effects = list(pride = c(levels = levels, sd = 0.7)), seed = seed), 1.75,
        covariates = ~ (1 | pride))
 }
 
 # Each has the arguments of a fit for a seed, the number of seeds, and the techniques to switch off.
 cases <- list(
-  "40,000 births, late entries" = list(function(seed) births(40000, studyLength = 8), 2,
-                                       c("Separation", "Compression")),
+  "40,000 births, late entries" = list(function(seed) births(40000, studyLength = 8), 2, "Separation"),
+  "3,000 births in 3 prides" = list(function(seed) prides(3000, 3, seed), 1, "Compression"),
+  "500 births in 100 prides" = list(function(seed) prides(500, 100, seed), 1, "RiskPolynomial"),
   "500,000 births" = list(function(seed) births(500000), 1, "Condensing"),
   "4,000 births, a covariate" = list(function(seed) births(4000, 1), 1, "Coreset"),
-  "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, c("Surrogate", "RiskPolynomial")),
+  "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, "Surrogate"),
   "60,000 births, four covariates" = list(function(seed) births(60000, 4), 1,
                                           c("SearchOnASample", "CoresetBehindSurrogate")),
   "50,000 births" = list(function(seed) births(50000), 1, "ShareScale"),
   "300 births from the prior" = list(fromThePrior, 12, "StepHalving"),
   "lions from age 1" = list(function(seed) list(serengetiLions(), 1.5, startAge = 1), 2, "SummedLevels"),
   "300 deaths, 40 covariates" = list(manyCovariates, 1, "GradientsInMetric"),
-  "500 births in 8 prides" = list(prides, 1, "StandardisedEffects")
+  "1,000 births in 8 prides" = list(function(seed) prides(1000, 8, seed), 1, "StandardisedEffects")
 )
 
 measure <- function(arguments, seed, without) {

@@ -2,7 +2,9 @@
 
 covariateTruths <- function(given, settings) {
   slopes <- if (is.list(given$beta)) given$beta else list(hazard = given$beta)
-  parts <- c("hazard", hazardOf(settings)$parameters, "dispersal", "stayers", "found")
+  hasFormula <- familyOf(settings$model)$isClosedForm && !is.function(given$female) && !is.function(given$male)
+  parts <- c("hazard", if (hasFormula) hazardOf(settings)$parameters, "dispersal", "stayers", "found",
+             names(given$causes))
   checkArgument(slopes, length(names(slopes)) > 0 && all(names(slopes) %in% parts),
                 paste("slopes, or a list of them for", listed(ticked(parts), Inf, "or")), "beta")
   effects <- given$effects
@@ -15,7 +17,8 @@ covariateTruths <- function(given, settings) {
   truths <- list(slopes = Filter(length, lapply(slopes, checkBeta, "beta")),
                  changing = checkBeta(given$changing, "changing"),
                  yearly = checkBeta(given$yearly, "yearly"), levels = vapply(effects, `[[`, 1, "levels"),
-                 spreads = vapply(effects, `[[`, 1, "sd"))
+                 spreads = vapply(effects, `[[`, 1, "sd"),
+                 betaBelow = checkNumber(given$betaBelow, 0, infinite = TRUE, name = "betaBelow"))
   truths$variables <- unique(unlist(lapply(truths$slopes, names), use.names = FALSE))
   all <- c(truths$variables, names(c(truths$changing, truths$yearly, effects)))
   if (anyDuplicated(all)) {
@@ -63,8 +66,8 @@ riskOf <- function(lives, design, time = lives$entryTime) {
   } else {
     0
   }
-  exp(Reduce(`+`, effects, shiftOf("hazard", lives, design) + yearly +
-               as.vector(lives$own %*% as.double(design$changing))))
+  lifelong <- if (is.infinite(design$betaBelow)) shiftOf("hazard", lives, design) else 0
+  exp(Reduce(`+`, effects, lifelong + yearly + as.vector(lives$own %*% as.double(design$changing))))
 }
 
 foundChances <- function(chances, lives, design) {
@@ -72,34 +75,19 @@ foundChances <- function(chances, lives, design) {
     stats::plogis(stats::qlogis(chances) + shiftOf("found", lives, design))
 }
 
-# Each animal's "cumulative" hazard at an age, or the "ages" at which that reaches a value, at a risk of 1.
-throughHazard <- function(result, lives, design, values) {
-  varying <- intersect(names(design$slopes), names(design$hazards$f))
-  rising <- if (length(varying) > 0) hazardOf(replace(design$settings, "negativeSenescence", FALSE))$positive == 1
-  for (sex in unique(lives$sex)) {
-    own <- which(lives$sex == sex)
-    shifts <- lapply(stats::setNames(nm = varying), shiftOf, lives[own, ], design)
-    request <- withShifts(trueRequest(design, sex), shifts)
-    # The simulator lets a hazard fall with age, but a fit's slopes act on the log of a parameter that is above 0.
-    if (length(varying) > 0) request$settings$negativeSenescence <- any(design$hazards[[sex]][rising] <= 0)
-    values[own] <- callCore(paste0("life.", result), c(request, list(values = values[own])))
-  }
-  values
-}
-
-# Lives each life again from an age at which it was present, under covariates that change. `born` is in years of the
-# study. Gives the `lives`, and their `own` values from each age on.
+# Lives each life again from an age at which it was present, under the calendar and covariates that change. `born` is in
+# years of the study. Gives the `lives`, and their `own` values from each age on.
 liveThroughChanges <- function(lives, design, from, born, step = 1) {
-  if (is.null(c(design$changing, design$yearly))) return(list(lives = lives))
+  if (is.null(design$changing) && !isDated(design)) return(list(lives = lives))
+  calendar <- design[["calendar"]]
   state <- replace(lives, c("row", "age", "born", "redraw"), list(seq_len(nrow(lives)), from, born, from + step))
   state$left <- stats::rexp(nrow(lives)) / ifelse(lives$immigrant, design$outsideRisk, 1)
   if (!is.null(design[["times"]])) state$redraw <- (floor((born + from) / step + 1e-9) + 1) * step - born
   own <- list(data.frame(row = state$row, fromAge = from, unclass(state$own)))
   while (nrow(state) > 0) {
     time <- state$born + state$age
-    until <- pmin(if (is.null(design$changing)) Inf else state$redraw, if (is.null(design$yearly)) Inf else
-                    (floor(time / step + 1e-9) + 1) * step - state$born)
-    risk <- riskOf(state, design, time / step)
+    until <- nextChange(state, design, step)
+    risk <- riskOf(state, design, time / step) * (calendar$worst %||% 1)
     start <- throughHazard("cumulative", state, design, state$age)
     spent <- risk * (throughHazard("cumulative", state, design, until) - start)
     dies <- spent >= state$left
@@ -107,14 +95,29 @@ liveThroughChanges <- function(lives, design, from, born, step = 1) {
     lives$dies[state$row[dies]] <- pmax(throughHazard("ages", state[dies, ], design, (start + state$left / risk)[dies]),
                                         state$age[dies])
     state[c("age", "left")] <- list(until, state$left - spent)
-    state <- state[!dies & until < pmin(state$leaves, state$censored, 1e4), ]
+    if (!is.null(calendar)) {
+      spared <- which(dies)[isSpared(calendar, (state$born + lives$dies[state$row])[dies])]
+      state$age[spared] <- lives$dies[state$row[spared]]
+      state$left[spared] <- stats::rexp(length(spared)) / ifelse(state$immigrant[spared], design$outsideRisk, 1)
+      lives$dies[state$row[spared]] <- Inf
+      dies[spared] <- FALSE
+    }
+    state <- state[!dies & state$age < pmin(state$leaves, state$censored, 1e4), ]
     due <- which(state$age >= state$redraw - 1e-9)
     state$own[due, ] <- normalColumns(length(due), names(design$changing))
     state$redraw[due] <- state$redraw[due] + step
     own[[length(own) + 1]] <- data.frame(row = state$row, fromAge = state$age, unclass(state$own))[due, ]
   }
   own <- do.call(rbind, own)
+  lives$dies <- pmin(lives$dies, lives$killed)
   list(lives = cbind(lives, birthTime = born), own = takeRows(own, order(own$row, own$fromAge)))
+}
+
+# The age up to which each animal's covariates hold.
+nextChange <- function(state, design, step) {
+  nextYear <- (floor((state$born + state$age) / step + 1e-9) + 1) * step - state$born
+  pmin(if (is.null(design$changing)) Inf else state$redraw, if (is.null(design$yearly)) Inf else nextYear,
+       if (is.null(design[["calendar"]])) Inf else pmax(state$censored, state$age))
 }
 
 withSimulatedCovariates <- function(records, lives, design) {
@@ -126,17 +129,20 @@ withSimulatedCovariates <- function(records, lives, design) {
 # `moved` is how far each record's stated ages lie above its true ones.
 withSimulatedEpisodes <- function(records, lived, design, moved) {
   own <- lived[["own"]]
-  if (!is.null(design$yearly)) records$birthDate <- 2001 + lived$lives$birthTime - moved
+  if (isDated(design)) records$birthDate <- 2001 + lived$lives$birthTime - moved
   episodes <- list(
     own = if (!is.null(design$changing)) data.frame(id = records$id[own$row], fromAge = own$fromAge + moved[own$row],
                                                     own[names(design$changing)]),
     yearly = if (!is.null(design$yearly)) data.frame(year = 2000 + seq_len(nrow(design$years)), design$years)
   )
-  structure(records, episodes = if (!is.null(own)) Filter(length, episodes))
+  structure(records, episodes = if (any(lengths(episodes) > 0)) Filter(length, episodes))
 }
 
 trueSlopes <- function(design) {
   slopes <- design$slopes
+  if (is.finite(design$betaBelow) && !is.null(slopes[["hazard"]])) {
+    names(slopes$hazard) <- paste0(names(slopes$hazard), ":I(Age < ", design$betaBelow, ")TRUE")
+  }
   slopes$hazard <- c(slopes[["hazard"]], design$changing, design$yearly)
   named <- Map(function(values, part) {
     stats::setNames(values, paste0("beta[", if (part != "hazard") paste0(part, ","), names(values), "]"))

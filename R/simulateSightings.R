@@ -19,6 +19,7 @@
 #' @param recaptureSlopes Named slopes on the logit of recapture, for covariates that `beta` names, or for `male`.
 #' @param changing,yearly As in [simulateDispersal()], but drawn again on each occasion. Both tables go by `year`.
 #' @param originUnknown Whether nobody can tell if an animal that was not marked at birth is a native or an immigrant.
+#' @param trend,season,yearSd As in [simulateDispersal()], with the times of the `occasions` as decimal years.
 #' @inheritParams simulateDispersal
 #' @return Sighting histories, as from [asSightings()]. The attribute `truth` is as in [simulateDispersal()]: its `ages`
 #'   are those that [ages()] estimates, and `present` says who was still there on the last occasion.
@@ -33,16 +34,18 @@ simulateSightings <- function(n = 1000, occasions = 15, recapture = 0.5, markedA
                               secondary = NULL, model = c("GO", "EX", "WE", "LO"),
                               shape = c("bathtub", "Makeham", "simple"), beta = NULL, outsideRisk = 1, stayers = 0,
                               arrivals = NULL, growthRate = 0, recaptureSlopes = NULL, seed = NULL, effects = NULL,
-                              changing = NULL, yearly = NULL, originUnknown = FALSE) {
+                              changing = NULL, yearly = NULL, originUnknown = FALSE, deathAtBirth = 0, betaBelow = Inf,
+                              trend = 0, season = NULL, yearSd = 0, causes = NULL, foundYoung = NULL, identified = 1,
+                              tracked = 0) {
   design <- lifeDesign(as.list(environment()))
   design <- c(design, surveyDesign(occasions, recapture, recaptureSlopes, design$variables), list(
     originUnknown = checkFlag(originUnknown),
     marked = checkNumber(markedAtBirth, 0, 1), flagDeath = 0, flagLeave = 0, flagDeathImmigrant = 0,
-    foundMarked = stats::setNames(vapply(bySex(foundMarked), checkNumber, 1, 0, 1, name = "foundMarked"), sexes)
+    foundMarked = chancesBySex(foundMarked, "foundMarked")
   ))
   design$studyLength <- length(design$times) - 1
   withSeed(seed, {
-    design <- withDrawnEffects(design, length(design$times))
+    design <- withDrawnYears(withDrawnEffects(design, length(design$times)), min(design$times), max(design$times))
     sightLives(cohortLives(design), design)
   })
 }
@@ -75,7 +78,7 @@ cohortLives <- function(design) {
   lives <- rbind(natives, immigrants)
   lives$born <- c(sample(cohorts, nrow(natives), TRUE, sizes), sample(cohorts, nrow(immigrants), TRUE))
   endOf <- function(lives) lives$born + pmin(lives$dies, lives$leaves) / design$step
-  lives <- cbind(lives, censored = (count - lives$born) * design$step)[endOf(lives) > 1, ]
+  lives <- cbind(lives, censored = (count - lives$born) * design$step)[endOf(lives) > 1 | lives$born == 1, ]
   born <- (lives$born - 1) * design$step
   lived <- liveThroughChanges(lives, design, pmax(lives$firstAge, -born), born, design$step)
   lived$lives$ends <- endOf(lived$lives)
@@ -97,9 +100,8 @@ sightLives <- function(lived, design) {
   unknown <- !tagged & happens(design$unknownAge)
   gone <- lives$ends < count
   left <- gone & lives$leaves < lives$dies
-  reported <- gone &
-    happens(ifelse(left, design$confirmed,
-                   foundChances(ifelse(marked, design$foundMarked[lives$sex], design$found[lives$sex]), lives, design)))
+  endings <- endingsOf(lives, design, left, ifelse(marked, design$foundMarked[lives$sex], design$found[lives$sex]))
+  reported <- gone & happens(endings$confirmed)
   ever <- rowSums(seen) > 0
   time <- function(occasion) design$times[1] + (occasion - 1) * design$step
   marks <- matrix(charToRaw("01")[1 + t(seen)], count)
@@ -113,7 +115,7 @@ sightLives <- function(lived, design) {
     occasions = paste(sprintf("%.15g", range(design$times)), collapse = " to ")
   )
   if (design$originUnknown) table <- withUnknownOrigins(table, !tagged)
-  table <- withSimulatedCovariates(table, lives, design)
+  table <- withSimulatedCovariates(withSimulatedCauses(table, endings, design), lives, design)
   kept <- which(marked | ever)
   if (length(kept) == 0) refuse("No animal was marked or seen. Raise `n` or `recapture`.")
   ages <- data.frame(firstAge = ifelse(marked, 0, max.col(seen, "first") - lives$born),
@@ -121,12 +123,13 @@ sightLives <- function(lived, design) {
   structure(replace(takeRows(table, kept), "id", list(as.character(seq_along(kept)))), occasions = design$times,
             episodes = sightedEpisodes(lived, design, kept),
             truth = c(sightingsTruth(design, marked[kept]),
-                      list(dispersed = left[kept], present = !gone[kept], ages = takeRows(ages, kept))))
+                      list(dispersed = left[kept], present = !gone[kept], ages = takeRows(ages, kept)),
+                      if (length(design$causes) > 0) list(cause = replace(endings$cause, left | !gone, NA)[kept])))
 }
 
 # An animal's own values go on to the last occasion, since where they end would tell when it died.
 sightedEpisodes <- function(lived, design, kept) {
-  if (is.null(lived[["own"]])) return(NULL)
+  if (is.null(c(design$changing, design$yearly))) return(NULL)
   count <- length(design$times)
   values <- normalColumns(count * length(kept), names(design$changing))
   own <- lived$own[lived$own$row %in% kept, ]

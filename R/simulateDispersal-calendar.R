@@ -29,12 +29,12 @@ withDrawnYears <- function(design, opens, closes) {
                                effects = stats::rnorm(length(years), 0, calendar$yearSd)))
   dates <- seq(opens, closes, length.out = 5000)
   if (is.function(calendar$trend)) checkFactors(calendar$trend, dates, "trend")
-  calendar$worst <- max(yearFactors(calendar, dates - opens)) * max(calendar$season)
+  calendar$worst <- max(trueYearFactors(calendar, dates - opens)) * max(calendar$season)
   replace(design, "calendar", list(calendar))
 }
 
 # The factor of the trend and the year, at times since the study opened.
-yearFactors <- function(calendar, time) {
+trueYearFactors <- function(calendar, time) {
   dates <- pmin(calendar$opens + pmax(time, 0), calendar$closes)
   trend <- if (is.function(calendar$trend)) valuesOf(calendar$trend, dates, "trend") else
     exp(calendar$trend * (dates - (calendar$opens + calendar$closes) / 2))
@@ -44,7 +44,7 @@ yearFactors <- function(calendar, time) {
 # Deaths are drawn at the hazard of the calendar's `worst` day. This spares the right share of those on other days.
 isSpared <- function(calendar, time) {
   season <- calendar$season[pmin(floor((calendar$opens + time) %% 1 * 365) + 1, 365)]
-  stats::runif(length(time)) * calendar$worst > yearFactors(calendar, time) * season
+  stats::runif(length(time)) * calendar$worst > trueYearFactors(calendar, time) * season
 }
 
 isDated <- function(design) !is.null(design[["yearly"]]) || !is.null(design[["calendar"]])

@@ -76,6 +76,65 @@ fieldFactors <- list(
   unit = list(years = list(), days = list(unit = "days"))
 )
 
+# Two bad spells, 80 days apart. The factor's mean over the year is 1.
+seasonOf <- function(time) {
+  0.6 + 73 * (stats::dnorm(time %% 1 * 365, 100, 15) + stats::dnorm(time %% 1 * 365, 180, 15))
+}
+
+# Hazards of other shapes, causes and groups. These meet the factors above only in the designs of hazards.txt. An
+# argument of the `fit` that is a function is given the length of a year. `shares` and `rates` are true parameters.
+hazardFactors <- list(
+  shape = list(
+    siler = list(),
+    hump = list(world = list(f = c(ordinaryWorld$f, hump = 0.12, peak = 2.5), m = c(ordinaryWorld$m, hump = 0.25, peak = 3)),
+                fit = list(model = "spline")),
+    classes = list(world = list(f = list(ages = c(0, 1, 2, 4, 8), rates = c(0.4, 0.15, 0.08, 0.16, 0.45)),
+                                m = list(ages = c(0, 1, 2, 4, 8), rates = c(0.5, 0.15, 0.25, 0.2, 0.6))),
+                   fit = list(model = function(year) ageClasses(c(1, 2, 4, 8) * year)),
+                   rates = function(year) stats::setNames(c(0.08, 0.25), sprintf("rate[%s-%s,%s]", 2 * year, 4 * year, c("f", "m"))))
+  ),
+  waves = list(one = list(), two = list(world = list(lateLeavers = 0.4), fit = list(leaving = "spline"))),
+  stillborn = list(none = list(), some = list(world = list(stillborn = 0.12), fit = list(deathAtBirth = TRUE),
+                                              shares = c("deathAtBirth[f]" = 0.12, "deathAtBirth[m]" = 0.12))),
+  calendar = list(
+    none = list(),
+    trend = list(world = list(calendar = function(time) exp(0.04 * (pmax(time, 1995) - 2007)), worst = exp(0.24)),
+                 fit = list(covariates = ~ Year), slopes = c(Year = 0.04), typical = list(Year = 2007)),
+    season = list(world = list(calendar = seasonOf, worst = 2.6), fit = list(covariates = ~ season()),
+                  days = c(100, 140, 180, 300))
+  ),
+  young = list(
+    none = list(),
+    crowded = list(
+      world = list(traits = function(animals, world) cbind(animals, crowding = sample(-1:1, nrow(animals), TRUE)),
+                   risk = function(animals, time, world) exp(0.3 * animals$crowding * (time < animals$born + 1)),
+                   steady = function(animals, time, world) ifelse(time < animals$born + 1, animals$born + 1, Inf)),
+      protocol = list(columns = "crowding"), fit = list(covariates = ~ crowding:I(Age < 1)),
+      slopes = c("crowding:I(Age < 1)TRUE" = 0.3, "crowding:I(Age < 1)FALSE" = 0), typical = list(crowding = 0)
+    )
+  ),
+  causes = list(
+    none = list(),
+    unequal = list(
+      world = list(causes = list(hunted = list(rate = c(f = 0, m = 0.15), from = 4),
+                                 snared = list(rate = c(f = 0.04, m = 0.06), from = 0))),
+      protocol = list(reported = c(hunted = 1, snared = 0.4), found = 0.15, identified = 0.8),
+      fit = list(causes = function(year) {
+        list(hunted = causeOfDeath(sex = "m", ages = c(4 * year, Inf), reported = 1), snared = causeOfDeath(reported = 0.4))
+      }),
+      rates = function(year) c("rate[hunted,m]" = 0.15, "rate[snared,f]" = 0.04, "rate[snared,m]" = 0.06),
+      shares = c(identified = 0.8)
+    )
+  ),
+  collars = list(none = list(), fifth = list(protocol = list(collared = 0.2, roles = c(tracked = "collared")))),
+  groups = list(
+    one = list(),
+    two = list(world = list(traits = function(animals, world) cbind(animals, site = sample(c("A", "A", "B"), nrow(animals), TRUE)),
+                            risk = function(animals, time, world) ifelse(animals$site == "A", 1, 1.4)),
+               protocol = list(columns = "site"), fit = list(by = "site"), typical = list(site = "A"))
+  )
+)
+
 # Whether each animal is lame, from when it was first met.
 injuries <- function(lives, world, clock) {
   if (world$isPulsed) {

@@ -21,10 +21,37 @@ pairwiseDesigns <- function(factors, tries = 400) {
   as.data.frame(Map(function(levels, k) names(levels)[chosen[, k]], factors, seq_along(factors)))
 }
 
-planOf <- function(design, factors = fieldFactors) {
+# How two levels that both set something are joined. Anything else is replaced.
+joiners <- list(
+  traits = function(a, b) function(animals, world) b(a(animals, world), world),
+  risk = function(a, b) function(...) a(...) * b(...), steady = function(a, b) function(...) pmin(a(...), b(...)),
+  covariates = function(a, b) stats::reformulate(c(deparse1(a[[2]]), deparse1(b[[2]]))),
+  rates = function(a, b) function(year) c(a(year), b(year)),
+  columns = c, slopes = c, shares = c, typical = c, world = function(a, b) joined(a, b),
+  protocol = function(a, b) joined(a, b), fit = function(a, b) joined(a, b)
+)
+
+joined <- function(plan, level) {
+  for (name in names(level)) {
+    isJoined <- name %in% intersect(names(joiners), names(plan))
+    plan[[name]] <- if (isJoined) joiners[[name]](plan[[name]], level[[name]]) else level[[name]]
+  }
+  plan
+}
+
+planOf <- function(design, factors = c(fieldFactors, hazardFactors)) {
   ordinary <- list(world = ordinaryWorld, protocol = ordinaryProtocol, fit = list(), startAge = 0, unit = "years",
-                   size = 1)
-  Reduce(utils::modifyList, Map(function(name, level) factors[[name]][[level]], names(design), design), ordinary)
+                   size = 1, rates = function(year) NULL)
+  Reduce(joined, Map(function(name, level) factors[[name]][[level]], names(design), design), ordinary)
+}
+
+# Each line names the levels in which a design differs from the first of each factor, as in `losses=census`.
+listedDesigns <- function(lines, factors = c(fieldFactors, hazardFactors)) {
+  do.call(rbind, lapply(strsplit(trimws(lines[!grepl("^\\s*(#|$)", lines)]), " +"), function(settings) {
+    levels <- stats::setNames(sub(".*=", "", settings), sub("=.*", "", settings))
+    stopifnot(mapply(function(name, level) level %in% names(factors[[name]]), names(levels), levels))
+    as.data.frame(replace(lapply(factors, function(factor) names(factor)[1]), names(levels), levels))
+  }))
 }
 
 throughFile <- function(table) {
@@ -38,7 +65,8 @@ readSheet <- function(lives, plan, perYear) {
   protocol <- plan$protocol
   if (protocol$losses != "sightings") {
     kept <- watchLives(lives, plan$world, protocol, plan$startAge)
-    return(list(data = readLifeHistories(throughFile(kept$sheet), unit = plan$unit, studyEnd = kept$end),
+    return(list(data = readLifeHistories(throughFile(kept$sheet), unit = plan$unit, studyEnd = kept$end,
+                                         columns = protocol[["roles"]]),
                 episodes = protocol$episodes(kept$lives, plan$world, identity)))
   }
   kept <- surveyLives(lives, plan$world, protocol, plan$startAge)
@@ -48,10 +76,10 @@ readSheet <- function(lives, plan, perYear) {
   seen <- which(kept$seen, arr.ind = TRUE)
   data <- if (protocol$seasons) {
     readSightings(throughFile(data.frame(id = sheet$id[seen[, 1]], occasion = clock(kept$years[seen[, 2]]))),
-                  animals = throughFile(sheet), occasions = clock(kept$years))
+                  animals = throughFile(sheet), occasions = clock(kept$years), columns = protocol[["roles"]])
   } else {
     readSightings(throughFile(cbind(sheet, ch = do.call(paste0, as.data.frame(kept$seen + 0)))),
-                  occasions = clock(kept$years))
+                  occasions = clock(kept$years), columns = protocol[["roles"]])
   }
   list(data = data, episodes = protocol$episodes(kept$lives, plan$world, clock))
 }
@@ -63,9 +91,21 @@ estimatesOf <- function(fit, plan, perYear) {
     data.frame(quantity = paste("life of", life$sex, "at", age), mean = life$mean / perYear, sd = life$sd / perYear,
                truth = vapply(life$sex, yearsLeft, 1, plan$world, age))
   })
-  slopes <- as.matrix(fit)[, sprintf("beta[%s]", names(plan$slopes)), drop = FALSE]
-  rbind(do.call(rbind, lives), data.frame(quantity = names(plan$slopes), mean = colMeans(slopes),
-                                          sd = apply(slopes, 2, stats::sd), truth = plan$slopes))
+  rates <- plan$rates(perYear)
+  truths <- c(stats::setNames(as.double(plan$slopes), sprintf("beta[%s]", names(plan$slopes))), plan$shares, rates)
+  draws <- as.matrix(fit)
+  colnames(draws) <- sub("([[,][fm]),A]$", "\\1]", colnames(draws))
+  draws <- sweep(draws[, names(truths), drop = FALSE], 2, perYear^(names(truths) %in% names(rates)), `*`)
+  rbind(do.call(rbind, lives), seasonEstimates(fit, plan),
+        data.frame(quantity = names(truths), mean = colMeans(draws), sd = apply(draws, 2, stats::sd), truth = truths))
+}
+
+seasonEstimates <- function(fit, plan) {
+  if (is.null(plan[["days"]])) return(NULL)
+  season <- stats::predict(fit, "season")
+  season <- season[match(plan$days, season$day), ]
+  data.frame(quantity = paste("day", plan$days), mean = season$mean, sd = (season$upper - season$lower) / 3.92,
+             truth = plan$world$calendar((plan$days - 0.5) / 365))
 }
 
 # `births` is their number in the study. `...` goes to fitDispersal().
@@ -82,7 +122,7 @@ runDesign <- function(design, births, seed, ...) {
       read$data, if (length(world$leavers) > 0) world$youngestLeaver * perYear else Inf, episodes = read$episodes,
       probFemale = if (plan$protocol$sexedAt > plan$startAge) femaleShare(world, plan$startAge),
       startAge = plan$startAge * perYear, growthRate = world$growth / perYear, seed = seed, ...
-    ), plan$fit))
+    ), lapply(plan$fit, function(value) if (is.function(value)) value(perYear) else value)))
     list(animals = stats::nobs(fit), estimates = estimatesOf(fit, plan, perYear), checks = as.data.frame(checkFit(fit)))
   }), warning = function(warning) {
     if (!inherits(warning, "deadOrGoneConvergenceWarning")) warned <<- c(warned, conditionMessage(warning))

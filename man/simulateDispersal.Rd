@@ -35,16 +35,27 @@ simulateDispersal(
   effects = NULL,
   changing = NULL,
   yearly = NULL,
-  standing = c("natives", "arrivedEarlier", "originUnknown")
+  standing = c("natives", "arrivedEarlier", "originUnknown"),
+  deathAtBirth = 0,
+  betaBelow = Inf,
+  trend = 0,
+  season = NULL,
+  yearSd = 0,
+  causes = NULL,
+  foundYoung = NULL,
+  identified = 1,
+  tracked = 0
 )
 }
 \arguments{
 \item{n}{The number of births in the study area.}
 
-\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.}
+\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.
+Or a function of age that gives the hazard, of any shape.}
 
 \item{natal, secondary}{The shape and rate of the gamma ages at natal and secondary dispersal, past
-\code{minDispersalAge}. By default immigrants never leave.}
+\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the hazard
+of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left over stays.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
@@ -62,10 +73,8 @@ simulateDispersal(
 \item{flagDeath, flagLeave, flagDeathImmigrant}{The chances that an expert flags a missing native that died, a
 missing native that left, and a missing immigrant that died. An immigrant that left is always flagged.}
 
-\item{model, shape}{The hazard, as in BaSTA. \code{model} is \code{"GO"} (Gompertz), \code{"EX"} (exponential), \code{"WE"} (Weibull) or
-\code{"LO"} (logistic); \code{"Makeham"} adds a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's
-\code{b0} is itself the constant, so it has no \code{c}. For a hazard of any shape, \code{model} is \code{"spline"} or
-\code{\link[=ageClasses]{ageClasses()}}.}
+\item{model, shape}{The hazard that \code{female} and \code{male} give the parameters of, as in \code{\link[=fitDispersal]{fitDispersal()}}. With
+\code{\link[=ageClasses]{ageClasses()}} they are each class's rate.}
 
 \item{beta}{Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
 where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
@@ -84,7 +93,7 @@ gives late entry and censoring, and leaves out animals that were gone before the
 \item{stayers}{The share of the dispersing sex that never leaves.}
 
 \item{arrivals}{The shape and rate of a gamma age at arrival, past \code{minDispersalAge}. By default immigrants arrive at
-the age at which they left. Their number is the same either way.}
+the age at which they left. Their number is the same either way. It may take the other forms of \code{natal}.}
 
 \item{unknownAge, ageError}{Of the immigrants and the animals that were there before the study, the share whose age is
 unknown, and how far the stated age of the rest may be from the true one.}
@@ -101,11 +110,35 @@ and adds a \code{birthDate}. The result's attribute \code{episodes} holds their 
 \item{standing}{The animals that are there when a study of some \code{studyLength} begins. \code{"natives"}: only those.
 Otherwise also the immigrants that arrived before, with the column \code{"arrivedEarlier"}, or with \code{"originUnknown"}
 for all of them alike. Arrivals are then twice \code{immigration} for each native that leaves.}
+
+\item{deathAtBirth}{The share that dies at exactly age 0. It may differ by sex.}
+
+\item{betaBelow}{The slopes of \code{beta} on the hazard act only below this age, as in \code{~ density:I(Age < 1)}.}
+
+\item{trend, season, yearSd}{How the hazard follows the calendar, with ages in years. \code{trend} is the slope of its log
+in a year, about the middle of the study, or a function of the decimal year that gives a factor. \code{season} is a
+function of the day, from 1 to 365, whose factor is scaled to a mean of 1. \code{yearSd} is the standard deviation of
+each year's effect on the log. They need a \code{studyLength}, which begins in 2001, and add a \code{birthDate}. They act
+from an animal's entry on.}
+
+\item{causes}{Named causes of death, whose hazards add to that of \code{female} and \code{male}, the cause \code{other}. Each is a
+rate, or a list of its \code{rate} and any of the \code{sex} and the two \code{ages} within which it acts and the chance that
+such a death is \code{reported}. A rate may differ by sex, and may be a function of age. \code{beta} may give a cause slopes
+by its name; other covariates and the calendar act on \code{other} alone. It adds the column \code{cause}.}
+
+\item{foundYoung}{Takes the place of \code{found} for deaths up to \code{minDispersalAge}.}
+
+\item{identified}{The chance that a confirmed death has its cause named.}
+
+\item{tracked}{The share of animals whose ending is always confirmed, as with a collar. It adds the column \code{tracked},
+which a fit reads with \code{columns = c(tracked = "tracked")}.}
 }
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;
 the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex, leavers included; \code{dispersed}, whether each
-animal really left; and, where ages are uncertain, the true \code{ages}.
+animal really left; and, where ages are uncertain, the true \code{ages}. With \code{causes} it has each animal's true \code{cause},
+which is \code{NA} if it did not die in the study, and \code{lifeExpectancyWithout} each cause. Life expectancy holds where
+covariates are 0 and the calendar's factor is 1.
 }
 \description{
 Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in
@@ -116,4 +149,13 @@ size supplies the immigrants: those of its animals that live to leave it.
 animals <- simulateDispersal(500, seed = 1)
 table(animals$sex, animals$fate, useNA = "ifany")
 attr(animals, "truth")$parameters
+
+# A hump in mortality at maturity, two waves of leaving, and trophy hunting.
+hunted <- simulateDispersal(
+  500, male = function(age) 0.6 * exp(-age) + 0.3 * exp(-(age - 3)^2) + 0.02 * exp(0.25 * age),
+  natal = data.frame(share = c(0.6, 0.4), shape = c(6, 40), rate = c(8, 10)),
+  causes = list(hunted = list(rate = 0.15, sex = "m", ages = c(4, Inf), reported = 1), snared = 0.04),
+  tracked = 0.2, seed = 1
+)
+table(recorded = hunted$cause, true = attr(hunted, "truth")$cause, useNA = "ifany")
 }

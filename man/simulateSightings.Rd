@@ -34,7 +34,16 @@ simulateSightings(
   effects = NULL,
   changing = NULL,
   yearly = NULL,
-  originUnknown = FALSE
+  originUnknown = FALSE,
+  deathAtBirth = 0,
+  betaBelow = Inf,
+  trend = 0,
+  season = NULL,
+  yearSd = 0,
+  causes = NULL,
+  foundYoung = NULL,
+  identified = 1,
+  tracked = 0
 )
 }
 \arguments{
@@ -50,10 +59,12 @@ birth, and enter at their first sighting.}
 
 \item{unknownAge}{The share of the other animals whose birth is unknown.}
 
-\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.}
+\item{female, male}{Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.
+Or a function of age that gives the hazard, of any shape.}
 
 \item{natal, secondary}{The shape and rate of the gamma ages at natal and secondary dispersal, past
-\code{minDispersalAge}. By default immigrants never leave.}
+\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the hazard
+of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left over stays.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
@@ -70,10 +81,8 @@ study.}
 
 \item{confirmed}{The chance that a leaving is confirmed.}
 
-\item{model, shape}{The hazard, as in BaSTA. \code{model} is \code{"GO"} (Gompertz), \code{"EX"} (exponential), \code{"WE"} (Weibull) or
-\code{"LO"} (logistic); \code{"Makeham"} adds a constant \code{c}, and \code{"bathtub"} a falling juvenile term too. The exponential's
-\code{b0} is itself the constant, so it has no \code{c}. For a hazard of any shape, \code{model} is \code{"spline"} or
-\code{\link[=ageClasses]{ageClasses()}}.}
+\item{model, shape}{The hazard that \code{female} and \code{male} give the parameters of, as in \code{\link[=fitDispersal]{fitDispersal()}}. With
+\code{\link[=ageClasses]{ageClasses()}} they are each class's rate.}
 
 \item{beta}{Named log hazard ratios. Each name becomes a standard normal covariate; the hazard parameters hold
 where all are 0. Or a list of such slopes for each part that \link{formulas} names, as in \code{list(b1 = c(rank = 0.3))}.}
@@ -83,7 +92,7 @@ where all are 0. Or a list of such slopes for each part that \link{formulas} nam
 \item{stayers}{The share of the dispersing sex that never leaves.}
 
 \item{arrivals}{The shape and rate of a gamma age at arrival, past \code{minDispersalAge}. By default immigrants arrive at
-the age at which they left. Their number is the same either way.}
+the age at which they left. Their number is the same either way. It may take the other forms of \code{natal}.}
 
 \item{growthRate}{The rate at which births in the study area rise over time.}
 
@@ -96,6 +105,24 @@ the age at which they left. Their number is the same either way.}
 \item{changing, yearly}{As in \code{\link[=simulateDispersal]{simulateDispersal()}}, but drawn again on each occasion. Both tables go by \code{year}.}
 
 \item{originUnknown}{Whether nobody can tell if an animal that was not marked at birth is a native or an immigrant.}
+
+\item{deathAtBirth}{The share that dies at exactly age 0. It may differ by sex.}
+
+\item{betaBelow}{The slopes of \code{beta} on the hazard act only below this age, as in \code{~ density:I(Age < 1)}.}
+
+\item{trend, season, yearSd}{As in \code{\link[=simulateDispersal]{simulateDispersal()}}, with the times of the \code{occasions} as decimal years.}
+
+\item{causes}{Named causes of death, whose hazards add to that of \code{female} and \code{male}, the cause \code{other}. Each is a
+rate, or a list of its \code{rate} and any of the \code{sex} and the two \code{ages} within which it acts and the chance that
+such a death is \code{reported}. A rate may differ by sex, and may be a function of age. \code{beta} may give a cause slopes
+by its name; other covariates and the calendar act on \code{other} alone. It adds the column \code{cause}.}
+
+\item{foundYoung}{Takes the place of \code{found} for deaths up to \code{minDispersalAge}.}
+
+\item{identified}{The chance that a confirmed death has its cause named.}
+
+\item{tracked}{The share of animals whose ending is always confirmed, as with a collar. It adds the column \code{tracked},
+which a fit reads with \code{columns = c(tracked = "tracked")}.}
 }
 \value{
 Sighting histories, as from \code{\link[=asSightings]{asSightings()}}. The attribute \code{truth} is as in \code{\link[=simulateDispersal]{simulateDispersal()}}: its \code{ages}

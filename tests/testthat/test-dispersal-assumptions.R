@@ -106,9 +106,8 @@ test_that("all three are recovered together, and every method shows them", {
 })
 
 test_that("the simulator's true life expectancy is that of its own cohort", {
-  design <- list(settings = list(model = "GO", shape = "bathtub", timeScale = 10, startAge = 0, minDispersalAge = 1.75,
-                                 dispersingSex = "m"),
-                 hazards = list(m = maleSiler), natal = c(10, 3), probFemale = 0, stayers = 0.3, outsideRisk = 2)
+  defaults <- lapply(formals(simulateDispersal), eval)
+  design <- lifeDesign(utils::modifyList(defaults, list(probFemale = 0, stayers = 0.3, outsideRisk = 2)))
   lives <- withr::with_seed(1, births(2e5, design))$dies
   truth <- attr(simulateDispersal(10, stayers = 0.3, outsideRisk = 2, seed = 1), "truth")$lifeExpectancy[["m"]]
   expectNear(mean(lives), truth, 3.5 * sd(lives) / sqrt(length(lives)))

@@ -34,7 +34,7 @@ joiners <- list(
 joined <- function(plan, level) {
   for (name in names(level)) {
     isJoined <- name %in% intersect(names(joiners), names(plan))
-    plan[[name]] <- if (isJoined) joiners[[name]](plan[[name]], level[[name]]) else level[[name]]
+    plan[[name]] <- if (isJoined) do.call(joiners[[name]], list(plan[[name]], level[[name]])) else level[[name]]
   }
   plan
 }

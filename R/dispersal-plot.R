@@ -6,7 +6,7 @@
 #' @param type What to draw.
 #'   * `"demorates"`: mortality and survival over age.
 #'   * `"traces"`, `"densities"`: the draws of each parameter.
-#'   * `"fancy"`: the mortality parameters' densities with both curves.
+#'   * `"fancy"`: the mortality parameters' densities with both curves. A spline has only the curves.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
 #'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages and origins, and the
@@ -135,7 +135,8 @@ parameterCurves <- function(fit, columns) {
 }
 
 plotFancy <- function(fit, level) {
-  densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters & !isEffect(fit)))
+  if (hasSplineOfDeath(fit$settings)) return(plotDemorates(fit, level))
+  densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters))
   densities$panel <- paste("Density of", densities$panel)
   curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
   curves$series <- stratumLabel(fit, curves$sex, as.character(curves$group))

@@ -31,7 +31,7 @@ hazardAdvice <- function(settings, records = NULL) {
   atBirth <- sum(lost$statedLast == settings$startAge, na.rm = TRUE)
   mayDieAtBirth <- atBirth >= max(5, 0.01 * nrow(lost)) && !hasDeathAtBirth(settings) &&
     settings$likelihood == "exact"
-  birth <- if (mayDieAtBirth) paste(number(atBirth), "were lost at exactly `startAge`: add deathAtBirth = TRUE.")
+  birth <- if (mayDieAtBirth) "Many were lost at exactly `startAge`: add deathAtBirth = TRUE."
   if (!hasSplineOfDeath(settings)) {
     return(c(paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(settings))), birth,
              if (NROW(lost) > 0) "Or set a `censusInterval` if ages are rounded.",

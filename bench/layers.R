@@ -28,7 +28,7 @@ prides <- function(n, levels, seed) {
 cases <- list(
   "40,000 births, late entries" = list(function(seed) births(40000, studyLength = 8), 2, "Separation"),
   "3,000 births in 3 prides" = list(function(seed) prides(3000, 3, seed), 1, "Compression"),
-  "500 births in 100 prides" = list(function(seed) prides(500, 100, seed), 1, "RiskPolynomial"),
+  "600 births, a covariate" = list(function(seed) births(600, 1, immigration = 2), 1, "RiskPolynomial"),
   "500,000 births" = list(function(seed) births(500000), 1, "Condensing"),
   "4,000 births, a covariate" = list(function(seed) births(4000, 1), 1, "Coreset"),
   "8,000 births, five covariates" = list(function(seed) births(8000, 5), 1, "Surrogate"),

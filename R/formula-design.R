@@ -50,7 +50,7 @@
 #' followed in 40 steps or more, and a season in 36. Before the study began, which matters only for unknown ages, `Year`
 #' has its first value. In a hazard, a term of `Age`, `sex` and the groups is followed as a curve, and keeps its last
 #' value past the oldest record. One that crosses `Age` smoothly with another covariate is followed in 12 classes of age.
-#' So is `Age` in any other part, where it needs exact ages.
+#' So is `Age` in any other part, where it needs exact ages. A hazard with `Age` takes no formula for its parameters.
 #'
 #' `s(x)` is the slope `beta[x]` plus a natural cubic spline on 12 knots, penalised by its squared second derivative.
 #' `season()` is a sum of 10 harmonics, whose sds fall as the frequency to the power -1.5. The coefficients of each are

@@ -138,6 +138,49 @@ test_that("competing risks take the calendar from dates, with or without the age
   expect_identical(names(predict(fit, "time")), c("cause", "Year", "mean", "lower", "upper"))
 })
 
+# The same model written with episodes, which are tested against sums by hand, must have the same likelihood.
+expectLikeEpisodes <- function(data, clocked, episodes, ...) {
+  fits <- lapply(list(list(covariates = clocked), list(covariates = ~ late, episodes = episodes)), function(arguments) {
+    do.call(constantFit, c(list(data, chains = 1, draws = 10, warmup = 10, ...), arguments))
+  })
+  logLiks <- lapply(fits, function(fit) {
+    fit$draws[] <- rep(fits[[1]]$draws[1, ], each = 10)
+    slope <- startsWith(colnames(fit$draws), "beta")
+    level <- startsWith(colnames(fit$draws), "b0")
+    # The hazard is 0.3 while `late` is 0, whatever the centre of the design.
+    fit$draws[, slope] <- 0.7
+    fit$draws[, level] <- 0.3 * exp(0.7 * fit$covariates$centres$values[[1]])
+    log_lik(fit)[1, ]
+  })
+  expectNear(logLiks[[1]], logLiks[[2]], 1e-4)
+}
+
+test_that("clocks hold with loss intervals, uncertain ages, several spells and sightings", {
+  ban <- data.frame(year = 1990:2020, late = as.double(1990:2020 >= 2005))
+  lives <- transform(trending[trending$lastAge > 0.6, ][1:150, ], firstAge = 0.5, ageBelow = 0.2, ageAbove = 0.3)
+  expectLikeEpisodes(lives, ~ I(Year >= 2005), ban, censusInterval = 0.3)
+  split <- rbind(transform(lives, lastAge = 0.55, fate = "alive"), transform(lives, firstAge = 0.58))
+  expectLikeEpisodes(split, ~ I(Year >= 2005), ban)
+  exact <- lives[c("id", "firstAge", "lastAge", "fate")]
+  expectLikeEpisodes(exact, ~ I(Age > 2), data.frame(fromAge = c(0, 2), late = 0:1), censusInterval = 0.3)
+  sightings <- simulateSightings(150, seed = 1)
+  sightings <- sightings[sightings$markedAtBirth & !is.na(sightings$sex), ]
+  expectLikeEpisodes(sightings, ~ I(Year >= 8), data.frame(year = 1:15, late = as.double(1:15 >= 8)))
+})
+
+test_that("episodes and the calendar enter one formula, and episodes any part", {
+  rain <- data.frame(year = 2000:2014, rain = sin(1:15))
+  fit <- clockFit(trending, list(hazard = ~ I(Year >= 2005.3), b0 = ~ rain), episodes = rain)
+  split <- merge(splitLives(trending, perYear = 10), rain)
+  peer <- summary(glm(died ~ I(Year >= 2005.3) + rain + offset(log(time)), poisson, split))$coefficients[-1, ]
+  expectNear(posteriorMeans(fit)[c("beta[I(Year >= 2005.3)TRUE]", "beta[b0,rain]")], peer[, 1], 0.25 * peer[, 2])
+})
+
+test_that("the checks count with the terms of age and of the calendar", {
+  expectPasses(clockFit(crowded, ~ x * I(Age < 1) + I(Age > 4)))
+  expect_false(all(checkFit(clockFit(crowded, ~ x))$passed))
+})
+
 test_that("what cannot be fitted is refused by name", {
   lives <- transform(trending[1:300, ], cohort = floor(birthDate))
   refused <- function(formula, pattern, data = lives, ...) {

@@ -57,7 +57,8 @@ checkBastaHasHazard <- function(settings) {
 cautionOnDroppedTerms <- function(fit, hazardNames) {
   parts <- partsOf(fit)
   dropped <- c(sprintf("beta[%s]", unlist(lapply(parts[intersect(names(parts), hazardNames)], `[[`, "names"))),
-               sprintf("sd[%s]", names(fit$covariates[["random"]])))
+               sprintf("sd[%s]", names(fit$covariates[["random"]])),
+               unlist(lapply(c(fit$covariates[["smooths"]], list(fit$covariates[["season"]])), `[[`, "sd")))
   if (length(dropped) > 0) {
     caution("BaSTA's layout has no place for ", listed(ticked(dropped)), ", so asBasta() drops ",
             if (length(dropped) == 1) "it" else "them", ". The other parameters hold at the mean of those covariates, ",

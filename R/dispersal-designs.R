@@ -57,10 +57,11 @@ timelineOf <- function(study, animals, spells, plans, strata) {
   uses <- c(Year = "Year" %in% clocks, year = "year" %in% clocks,
             season = any(lengths(lapply(plans, `[[`, "season")) > 0))
   if (length(clocks) == 0 && !any(uses)) return(list(rows = spells))
+  checkCombinations(study$settings, c(uses[1:2], Age = "Age" %in% clocks, "season()" = uses[["season"]]))
   table <- animals$table
   timeline <- list(rows = spells, uses = c(uses, id = "id" %in% used))
-  spells <- withSpellEnds(spells %||% wholeSpells(table, intersect(c("id", strata, used), names(table)), animals$weights,
-                                                 study))
+  kept <- intersect(c("id", strata, used), names(table))
+  spells <- withSpellEnds(spells %||% wholeSpells(table, kept, animals$weights, study))
   stepped <- Filter(function(plan) "Age" %in% plan$clocks && !plan$isHazard, plans)
   if (length(stepped) > 0) {
     checkAgesExact(stepped[[1]], study)
@@ -82,7 +83,7 @@ partDesign <- function(plan, animals, timeline, study) {
   own <- if (changes) rows else c(animals, list(isPast = logical(nrow(animals$table)), variables = character()))
   design <- if (plan$isHazard && "Age" %in% plan$clocks) ageDesign(plan, own, timeline, study) else
     withPastRows(designOfPlan(plan, own, timeline, study), forSexes(own, plan))
-  if (plan$isHazard && any(plan$clocks %in% design$recipe$variables)) checkClocksIdentified(design, plan, timeline, study)
+  checkClocksIdentified(design, plan, timeline, study)
   design$random <- partRandomTerms(plan, own)
   if (!is.null(plan$season)) {
     design$season <- c(newSeason(plan$season, timeline$calendar$cycle, plan$prefix), list(phase = rows$table$.season))
@@ -145,6 +146,7 @@ ageDesign <- function(plan, rows, timeline, study) {
 }
 
 checkClocksIdentified <- function(design, plan, timeline, study) {
+  if (!plan$isHazard || !any(plan$clocks %in% design$recipe$variables)) return(invisible())
   spells <- spellsAt(timeline$spells, evenlySpread(which(!timeline$spells$isPast), 500))
   edges <- withEdges(ageEdges(list(plan), timeline$spells, study, 24),
                      ageEdges(list(list(fixed = ~ Age)), timeline$spells, study, 40))

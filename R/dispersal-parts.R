@@ -60,6 +60,10 @@ designFormula <- function(design) {
 # The designs by part, the hazard's first.
 partsOf <- function(fit) Filter(Negate(isEmptyDesign), c(list(hazard = fit$covariates), fit[["parts"]]))
 
+changesWithTime <- function(fit) {
+  !is.null(fit[["changes"]]) || length(unlist(lapply(partsOf(fit), `[[`, "clocks"))) > 0
+}
+
 covariateNames <- function(fit) {
   unlist(lapply(partsOf(fit), function(design) {
     c(variablesOf(list(variables = design$recipe$variables, random = design[["random"]])),
@@ -70,8 +74,9 @@ covariateNames <- function(fit) {
 # Says what the default curves are for, or gives NULL.
 covariateCaption <- function(fit) {
   terms <- unique(unlist(lapply(partsOf(fit), function(design) names(design[["random"]]))))
+  hasSeason <- any(vapply(partsOf(fit), hasCalendarTerm, TRUE, "season"))
   sentences <- c(unique(unlist(lapply(partsOf(fit), typicalCaption))), ownMeansCaption(fit),
-                 if (any(vapply(partsOf(fit), hasCalendarTerm, TRUE, "season"))) "Curves are averaged over the seasons.",
+                 if (hasSeason) "Curves are averaged over the seasons.",
                  if (length(terms) > 0) paste0("Curves are for a random effect of 0 for ", listed(terms, Inf), "."))
   if (length(sentences) > 0) paste(sentences, collapse = " ")
 }

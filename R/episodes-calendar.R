@@ -107,7 +107,7 @@ calendarCells <- function(spells, calendar, uses) {
   first <- placeOf(timeOf(spells$start) + slack)
   entry <- placeOf(watched$from + slack)
   exit <- pmax(placeOf(watched$to - slack), ifelse(spells$isPast, first, entry))
-  last <- if (isTRUE(calendar$runsToEnd)) ifelse(duplicated(spells$record, fromLast = TRUE), exit, placeOf(Inf)) else exit
+  last <- ifelse(isTRUE(calendar$runsToEnd) & !duplicated(spells$record, fromLast = TRUE), placeOf(Inf), exit)
   places <- coveredPlaces(first, last)
   cellOf <- function(place) findInterval(place, places)
   step <- (places - 1) %% nrow(steps) + 1

@@ -66,7 +66,7 @@ checkRefitNeedsNoData <- function(fit, arguments, changed, startAge) {
     all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
   isWider <- arguments$censusInterval > fit$settings$censusInterval
   needing <- c(intersect(changed, setdiff(dataArguments, if (keepsRecapture) c("recapture", "recapturePeriods"))),
-               if (startAge < fit$settings$startAge && (fit$dropped > 0 || !is.null(fit[["changes"]]))) "startAge",
+               if (startAge < fit$settings$startAge && (fit$dropped > 0 || changesWithTime(fit))) "startAge",
                if (!is.null(fit[["changes"]]) && isWider) "censusInterval")
   if (length(needing) > 0) {
     refuse("The fit has not kept all that this ", listed(ticked(needing)), " needs. Give `data` too.")

@@ -158,8 +158,8 @@ fitEncounters <- function(table, model, method, sampler) {
   random <- Filter(function(formula) hasRandomTerms(formula) || length(splitSmooths(formula, "mortality")$calls) > 0,
                    c(model$mortality, model$recapture, model$recovery))
   if (method == "ml" && length(random) > 0) {
-    refuse("The formula ", writtenFormula(random[[1]]), " has a ", if (hasRandomTerms(random[[1]])) "random" else "smooth",
-           " term, which maximum likelihood cannot fit. Use method = \"bayes\".")
+    refuse("The formula ", writtenFormula(random[[1]]), " has a ",
+           if (hasRandomTerms(random[[1]])) "random" else "smooth", " term, which maximum likelihood cannot fit. Use method = \"bayes\".")
   }
   study <- encounterStudy(table, model)
   checkPossible(study)

@@ -1,5 +1,5 @@
 # `Age` in a formula. In a hazard, columns of age, sex and group alone become curves that the core follows exactly, and
-# those that mix age with other covariates become steps. In any other part, an animal's covariates change at those steps.
+# those that mix age with other covariates become steps. In any other part, covariates change at such steps.
 
 # How follow-up becomes age: `origin` + `unit` * follow-up. Where the age is uncertain, it is a likely one.
 ageClock <- function(study) UseMethod("ageClock")
@@ -109,12 +109,12 @@ isOfClocks <- function(design, known) {
   vapply(design$madeOf, function(variables) any(variables %in% clocks) && all(variables %in% c(clocks, known)), TRUE)
 }
 
-# Refuses terms that the hazard's own course with age already holds. `table` has a sample of `Age`s with their `weights`.
+# Refuses terms that the hazard's own course with age already holds. `table` is a sample of `Age`s, with `weights`.
 checkAgeIdentified <- function(design, plan, table, weights, strata) {
   settings <- plan$settings
   x <- applyDesign(design$recipe, table)[, design$used, drop = FALSE]
   stratum <- distinctCodes(table[strata], nrow(table))
-  within <- function(x) x - (rowsum(x * weights, stratum) / as.vector(rowsum(weights, stratum)))[stratum, , drop = FALSE]
+  within <- function(x) x - rowsOf(rowsum(x * weights, stratum) / as.vector(rowsum(weights, stratum)), stratum)
   age <- within(matrix(table$Age))
   # The share of the variance of age that some columns explain.
   explained <- function(columns) {
@@ -122,15 +122,15 @@ checkAgeIdentified <- function(design, plan, table, weights, strata) {
     left <- stats::lm.wfit(within(x[, columns, drop = FALSE]), as.vector(age), weights)$residuals
     1 - sum(weights * left^2) / max(sum(weights * age^2), 1e-300)
   }
-  has <- function(clocks) vapply(design$madeOf, function(variables) any(variables %in% intersect(clocks, plan$clocks)), TRUE)
+  has <- function(clocks) vapply(design$madeOf, function(own) any(own %in% intersect(clocks, plan$clocks)), TRUE)
   ofAge <- has("Age") & vapply(design$madeOf, function(variables) all(variables %in% c("Age", strata)), TRUE)
   isSmooth <- seq_along(ofAge) %in% vapply(design[["smooths"]], `[[`, 1L, "column")
   if (any(ofAge)) checkAgeIsFree(plan, explained(ofAge & !isSmooth) > 1 - 1e-9)
   ages <- explained(ofAge) > 0.9 || (settings$model != "rate" && hazardOf(settings)$isAgeless == 0)
   if (ages && any(has(c("Year", "year"))) && explained(!has("Age")) > 0.95) {
     refuse("Age, birth cohort and year determine one another, so the effect of the year in ", ticked(plan$argument),
-           " cannot be told from that of age: its terms, with sex and `by`, fix every animal's age. Take out the cohort ",
-           "or the year, or make one of them a random term, as in (1 | year).")
+           " cannot be told from that of age: its terms, with sex and `by`, fix every animal's age. Take out the ",
+           "cohort or the year, or make one of them a random term, as in (1 | year).")
   }
 }
 

@@ -7,29 +7,36 @@ clockNames <- c("Age", "Year", "year")
 # their `jumps`, and their `swings`: how often one that changes smoothly crosses its own range, or 0 if there is none.
 # `table` has the values of their other variables.
 courseAlong <- function(expressions, clock, grid, table, env, argument) {
-  course <- list(jumps = numeric(), swings = 0)
-  examine <- function(code, isTerm) {
-    if (!clock %in% all.vars(code)) return(invisible())
+  examine <- function(code) {
+    if (!clock %in% all.vars(code)) return(joinedCourses(list()))
     others <- table[setdiff(intersect(all.vars(code), names(table)), clock)]
     rows <- which(!duplicated(distinctCodes(others, nrow(table))))
+    course <- joinedCourses(lapply(evenlySpread(rows, if (length(rows) > 200) 5 else 200), function(row) {
+      courseOfValues(valuesAlong(code, clock, takeRows(others, row), env), grid, code, argument)
+    }))
     # A threshold of each animal's own is followed in even steps.
-    if (isTerm && length(rows) > 200) course$swings <<- max(course$swings, 1)
-    swings <- vapply(evenlySpread(rows, if (length(rows) > 200) 1 else 200), function(row) {
-      along <- valuesAlong(code, clock, takeRows(others, row), env)
-      values <- along(grid)
-      if (is.null(values)) return(1)
-      steps <- which(changesBetween(values))
-      if (is.numeric(values) && length(steps) > 0.2 * length(grid)) return(swingsOf(values))
-      checkFixedBreaks(code, along, grid, values, steps, argument)
-      if (length(rows) <= 200) course$jumps <<- c(course$jumps, bisected(along, grid[steps], grid[steps + 1]))
-      0
-    }, 1)
-    if (isTerm) course$swings <<- max(course$swings, swings)
+    if (length(rows) > 200) course <- list(jumps = numeric(), swings = max(course$swings, 1))
+    if (course$swings == 0) return(course)
     # A smooth term may hold a jump, as in Year * (Year > 2005).
-    if (any(swings > 0)) lapply(Filter(is.call, as.list(code)[-1]), examine, FALSE)
+    inner <- joinedCourses(lapply(Filter(is.call, as.list(code)[-1]), examine))
+    joinedCourses(list(course, inner["jumps"]))
   }
-  lapply(expressions, examine, TRUE)
-  replace(course, "jumps", list(sort(unique(signif(course$jumps, 11)))))
+  joinedCourses(lapply(expressions, examine))
+}
+
+courseOfValues <- function(along, grid, code, argument) {
+  values <- along(grid)
+  if (is.null(values)) return(list(swings = 1))
+  steps <- which(changesBetween(values))
+  # Values that differ at five points in a row change smoothly there.
+  if (is.numeric(values) && any(diff(steps, 3) == 3)) return(list(swings = swingsOf(values)))
+  checkFixedBreaks(code, along, grid, values, steps, argument)
+  list(jumps = signif(bisected(along, grid[steps], grid[steps + 1]), 11))
+}
+
+joinedCourses <- function(courses) {
+  list(jumps = sort(unique(as.double(unlist(lapply(courses, `[[`, "jumps"))))),
+       swings = max(0, unlist(lapply(courses, `[[`, "swings"))))
 }
 
 distinctCodes <- function(table, rows) {
@@ -89,9 +96,7 @@ termExpressions <- function(formula, test = function(variables) TRUE) {
 
 # The course of several `plans`' fixed terms together.
 courseOfPlans <- function(plans, clock, grid, table, ...) {
-  courses <- lapply(plans, function(plan) {
+  joinedCourses(lapply(plans, function(plan) {
     courseAlong(termExpressions(plan$fixed, ...), clock, grid, table, environment(plan$fixed), plan$argument)
-  })
-  list(jumps = sort(unique(unlist(lapply(courses, `[[`, "jumps")))),
-       swings = max(0, unlist(lapply(courses, `[[`, "swings"))))
+  }))
 }

@@ -42,15 +42,16 @@
 #'
 #' The calendar needs a column `birthDate`, or `entryDate` for the date at `firstAge`; the readers keep them. Ages are
 #' then years, unless a column `ageUnit` says `"months"`, `"weeks"` or `"days"`. In sighting histories the occasions'
-#' times are the years, and each interval has the `Year` of its middle and the `year` of its start. `season()` is refused
-#' where dates are known only to the year. Age, birth cohort and year determine one another, so a formula that holds
-#' both the cohort and the year is refused if the hazard changes with age.
+#' times are the years, and each interval has the `Year` of its middle and the `year` of its start. `season()` is
+#' refused where dates are known only to the year. Age, birth cohort and year determine one another, so a formula that
+#' holds both the cohort and the year is refused if the hazard changes with age.
 #'
 #' Jumps, as in `I(Year >= 2005)` or `cut(Age, c(0, 1, 4, Inf))`, are placed exactly. A smooth change with `Year` is
 #' followed in 40 steps or more, and a season in 36. Before the study began, which matters only for unknown ages, `Year`
 #' has its first value. In a hazard, a term of `Age`, `sex` and the groups is followed as a curve, and keeps its last
-#' value past the oldest record. One that crosses `Age` smoothly with another covariate is followed in 12 classes of age.
-#' So is `Age` in any other part, where it needs exact ages. A hazard with `Age` takes no formula for its parameters.
+#' value past the oldest record. One that crosses `Age` smoothly with another covariate is followed in 12 classes of
+#' age. So is `Age` in any other part, where it needs exact ages. A hazard with `Age` takes no formula for its
+#' parameters.
 #'
 #' `s(x)` is the slope `beta[x]` plus a natural cubic spline on 12 knots, penalised by its squared second derivative.
 #' `season()` is a sum of 10 harmonics, whose sds fall as the frequency to the power -1.5. The coefficients of each are
@@ -58,9 +59,9 @@
 #' square is 2. They are among the [draws], and `summary()` leaves them out. A smooth is a term by itself, and takes no
 #' interaction. `s(x)` also works in `fitCauseSpecific(method = "bayes")`.
 #'
-#' `predict(fit, "season")` and `predict(fit, "time")` give the factor on the hazard by `day` and by `Year`, and `plot()`
-#' draws them. Both multiply the default curves, which are for the mean `Year` of the time at risk, an average `year` and
-#' the average over the seasons. `newdata` may give `Year`.
+#' `predict(fit, "season")` and `predict(fit, "time")` give the factor on the hazard by `day` and by `Year`, and
+#' `plot()` draws them. Both multiply the default curves, which are for the mean `Year` of the time at risk, an average
+#' `year` and the average over the seasons. `newdata` may give `Year`.
 #'
 #' @section Random effects:
 #' `(1 | pride)` adds a normal effect for each level, with a half-Normal(0, 1) prior on its `sd[pride]`. Terms may
@@ -187,7 +188,8 @@ checkComplete <- function(table, argument, ids) {
   rows <- which(rowSums(is.na(column) | is.infinite(column)) > 0)
   refuse(ticked(names(table)[incomplete][1]), " in ", ticked(argument), " is missing or infinite",
          if (!is.null(ids)) paste0(" for ", listed(quoted(unique(ids[rows])))),
-         ". Fill it in, or leave those animals out.")
+         if (startsWith(names(table)[incomplete][1], "cut(")) ". Let its classes cover every value, as with Inf." else
+           ". Fill it in, or leave those animals out.")
 }
 
 inFormula <- function(argument, code) {
@@ -257,8 +259,8 @@ specialTerms <- c(
 checkSpecialTerms <- function(formula, argument) {
   called <- function(code) {
     if (isSmoothCall(code, environment(formula))) {
-      refuse(ticked(argument), " cannot hold ", deparse1(code), " there. A smooth is a term by itself, in the formulas ",
-             "that ?formulas lists. For any other curve, use a term such as splines::ns(x, 4).")
+      refuse(ticked(argument), " cannot hold ", deparse1(code), " there. A smooth is a term by itself, in the ",
+             "formulas that ?formulas lists. For any other curve, use a term such as splines::ns(x, 4).")
     }
     if (is.call(code)) c(functionName(code), unlist(lapply(as.list(code)[-1], called)))
   }

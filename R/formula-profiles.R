@@ -71,7 +71,8 @@ withAgeStepRisks <- function(spells, fit) {
   spells[paste0(".", kept)] <- spells[kept]
   spells[c("pattern", "firstChange", "changeShift", "changeCount")] <-
     list(1L, 1L, 0, findInterval(spells$lastAge, steps$breaks, left.open = TRUE))
-  spells <- splitAtChanges(spells, list(at = steps$breaks, pattern = 1L + seq_along(steps$breaks)), numeric(nrow(spells)))
+  classes <- list(at = steps$breaks, pattern = 1L + seq_along(steps$breaks))
+  spells <- splitAtChanges(spells, classes, numeric(nrow(spells)))
   slopes <- colMeans(fit$draws[, slopeColumns(fit)[steps$own], drop = FALSE])
   risks <- do.call(cbind, lapply(steps$columns, function(columns) exp(do.call(cbind, columns) %*% slopes)))
   spells$risk <- spells$risk * risks[cbind(spells$.pattern, spells$pattern)]

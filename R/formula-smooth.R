@@ -15,7 +15,7 @@ splitSmooths <- function(formula, argument) {
     if (!isSmoothCall(code, environment(formula))) return(code)
     if (length(code) != 1 + !isSeason(code)) {
       refuse("In ", ticked(argument), ", write ", deparse1(code), " as ",
-             if (isSeason(code)) "season()" else "s(x), with one variable", ": its knots and smoothness are found from ",
+             if (isSeason(code)) "season()" else "s(x), with one variable", ": its knots and smoothness come from ",
              "the data. For a curve that differs between classes, use a term such as splines::ns(x, 4) * sex.")
     }
     calls[[deparse1(code)]] <<- code
@@ -46,14 +46,14 @@ smoothKnots <- 12
 # At an sd of 1, the root mean square of a smooth over the data. It is large, so that the prior on the sd is weak.
 smoothSize <- 2
 
-# The curved part of s(x): a natural cubic spline with the penalty ∫ f''(x)² dx. `columns` has the design's rows, which
+# The curved part of s(x): a natural cubic spline, penalised by the integral of f''(x)^2. The rows of `columns`
 # stand for `weights` animals, and the smooth remembers which `column` is its x.
 newSmooth <- function(call, columns, weights, argument, prefix = "") {
   column <- match(paste0(prefix, deparse1(straightTerm(call), backtick = TRUE)), names(columns))
   distinct <- if (!is.na(column)) unique(columns[[column]])
   if (length(distinct) < 4) {
-    refuse(deparse1(call), " in ", ticked(argument), " needs a number that takes at least 4 values, and that the other ",
-           "terms do not fix. Use ", ticked(deparse1(call[[2]])), " by itself.")
+    refuse(deparse1(call), " in ", ticked(argument), " needs a number that takes at least 4 values, and that the ",
+           "other terms do not fix. Use ", ticked(deparse1(call[[2]])), " by itself.")
   }
   x <- columns[[column]]
   knots <- stats::quantile(distinct, seq(0, 1, length.out = min(smoothKnots, length(distinct))), names = FALSE)
@@ -76,7 +76,7 @@ smoothLabels <- function(call, count, prefix) {
 whitenedSplines <- function(knots) {
   count <- length(knots)
   bends <- splineColumns(knots, diag(count), knots, deriv = 2)
-  # f'' is straight between knots, so its integral over a gap h is h (mean² + change² / 12).
+  # f'' is straight between knots, so its integral over a gap h is h (mean^2 + change^2 / 12).
   gaps <- diff(knots)
   root <- rbind(sqrt(gaps) * (bends[-1, ] + bends[-count, ]) / 2, sqrt(gaps / 12) * diff(bends))
   penalty <- svd(root, nu = 0)

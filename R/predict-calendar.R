@@ -34,8 +34,8 @@ hasCalendarTerm <- function(design, type) {
 boundByColumn <- function(tables) {
   last <- intersect(c("day", "Year", "mean", "lower", "upper", ".draw", "value"), names(tables[[1]]))
   columns <- c(setdiff(unlist(lapply(tables, names)), last), last)
-  table <- do.call(rbind, lapply(unname(tables), function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns]))
-  `rownames<-`(table, NULL)
+  filled <- lapply(unname(tables), function(rows) replace(rows, setdiff(columns, names(rows)), NA)[columns])
+  `rownames<-`(do.call(rbind, filled), NULL)
 }
 
 seasonFactors <- function(fit, design) {
@@ -78,7 +78,8 @@ shownYears <- function(design) {
 # Those that a report shows.
 calendarPlots <- function(fit) {
   designs <- unlist(lapply(modelsOf(fit), partsOf), recursive = FALSE)
-  lapply(Filter(function(type) any(vapply(designs, hasCalendarTerm, TRUE, type)), calendarTypes), plotCalendar, fit = fit)
+  types <- Filter(function(type) any(vapply(designs, hasCalendarTerm, TRUE, type)), calendarTypes)
+  lapply(types, plotCalendar, fit = fit)
 }
 
 plotCalendar <- function(fit, type, level = 0.95) {

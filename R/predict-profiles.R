@@ -22,7 +22,7 @@ profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", av
   segments <- takeRows(labels, profile)
   if (anyDuplicated(profile)) segments[duplicated(profile), names(later[[1]])] <- do.call(rbind, later)
   if (length(unlist(lapply(partsOf(fit), `[[`, "ageEdges"))) > 0) {
-    cut <- lapply(unname(split(seq_along(profile), profile)), function(rows) withAgeSegments(fit, takeRows(segments, rows)))
+    cut <- lapply(unique(profile), function(k) withAgeSegments(fit, takeRows(segments, which(profile == k))))
     profile <- rep(seq_along(cut), vapply(cut, nrow, 1L))
     segments <- do.call(rbind, cut)
   }
@@ -65,7 +65,8 @@ typicalRows <- function(fit, table, given, strata = NULL, partly = FALSE) {
   }, designs, names(designs))
   levels <- lapply(designs, function(design) lapply(design[["random"]], levelsIn, table))
   function(rows) {
-    animalRows(fit, lapply(x, function(rowsAt) function(age) rowsOf(rowsAt(age), rows)), lapply(levels, lapply, `[`, rows))
+    chosen <- lapply(x, function(rowsAt) function(age) rowsOf(rowsAt(age), rows))
+    animalRows(fit, chosen, lapply(levels, lapply, `[`, rows))
   }
 }
 

@@ -32,6 +32,7 @@ refusals <- list(
           "Use likelihood = \"exact\", or leave that column out."),
   refusal(isPublished, c("episodes", "covariates of other parts than the hazard"),
           "The published likelihood has no `episodes`, and no `covariates` but the hazard's.", useExact),
+  refusal(isPublished, c("Age", "Year", "year", "season()"), notInPapers, useExact),
   refusal("leaving = \"spline\"", "stayers",
           "With leaving = \"spline\" the hazard of leaving can fall to 0, which covers {these}.", "Leave out `stayers`."),
   refusal("sighting histories", "deathAtBirth", "No sighting history can show a death at birth, so they have no {these}.",

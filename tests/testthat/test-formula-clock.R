@@ -3,7 +3,7 @@
 # Lives from births over 2000 to 2012 until the end of 2014, by thinning a hazard of age, year and `x` below `most`.
 datedLives <- function(hazard, n = 2000, most = 4, seed = 1) {
   withr::with_seed(seed, {
-    lives <- data.frame(id = seq_len(n), birthDate = runif(n, 2000, 2012), x = sample(c(-1, 0, 1), n, TRUE), lastAge = 0)
+    lives <- data.frame(id = seq_len(n), birthDate = runif(n, 2000, 2012), x = sample(-1:1, n, TRUE), lastAge = 0)
     open <- lives$id
     while (length(open) > 0) {
       age <- lives$lastAge[open] <- lives$lastAge[open] + rexp(length(open), most)
@@ -11,7 +11,7 @@ datedLives <- function(hazard, n = 2000, most = 4, seed = 1) {
       open <- open[year < 2015 & runif(length(open)) * most > hazard(age, year, lives$x[open])]
     }
     lives$fate <- ifelse(lives$birthDate + lives$lastAge < 2015, "dead", "alive")
-    transform(lives, lastAge = pmin(lastAge, 2015 - birthDate))
+    replace(lives, "lastAge", list(pmin(lives$lastAge, 2015 - lives$birthDate)))
   })
 }
 
@@ -25,14 +25,15 @@ splitLives <- function(lives, ages = numeric(), perYear = 1) {
           Year = (floor((lives$birthDate[i] + middle) * perYear) + 0.5) / perYear,
           died = seq_along(middle) == length(middle) & lives$fate[i] == "dead")
   }))
-  transform(stats::aggregate(cbind(died, time) ~ Age + Year + x, as.data.frame(rows), sum), year = floor(Year))
+  totals <- stats::aggregate(cbind(died, time) ~ Age + Year + x, as.data.frame(rows), sum)
+  cbind(totals, year = floor(totals$Year))
 }
 
 clockFit <- function(lives, formula, ...) constantFit(lives, covariates = formula, chains = 2, draws = 500, ...)
 
-expectLikeGlm <- function(fit, formula, split) {
+expectLikeGlm <- function(fit, formula, split, prefix = "") {
   peer <- summary(glm(update(formula, died ~ . + offset(log(time))), poisson, split))$coefficients[-1, , drop = FALSE]
-  draws <- as.matrix(fit)[, sprintf("beta[%s]", rownames(peer)), drop = FALSE]
+  draws <- as.matrix(fit)[, sprintf("beta[%s%s]", prefix, rownames(peer)), drop = FALSE]
   expectNear(colMeans(draws), peer[, 1], 0.25 * peer[, 2])
   expectNear(apply(draws, 2, sd) / peer[, 2], 1, 0.12)
 }
@@ -102,8 +103,8 @@ test_that("s(Year) agrees with gam()", {
 
 test_that("season() agrees with gam(), shows two peaks 80 days apart, and has a yearly mean of 1", {
   skip_if_not_installed("mgcv")
-  peaks <- function(year) 1 + 2 * exp(-((year %% 1 * 365 - 120) / 15)^2 / 2) + 2 * exp(-((year %% 1 * 365 - 200) / 15)^2 / 2)
-  lives <- datedLives(function(age, year, x) 0.5 * peaks(year), 3000)
+  peak <- function(year, day) 2 * exp(-((year %% 1 * 365 - day) / 15)^2 / 2)
+  lives <- datedLives(function(age, year, x) 0.5 * (1 + peak(year, 120) + peak(year, 200)), 3000)
   fit <- clockFit(lives, ~ season())
   factors <- predict(fit, "season")
   expect_identical(names(factors), c("day", "mean", "lower", "upper"))
@@ -176,6 +177,16 @@ test_that("episodes and the calendar enter one formula, and episodes any part", 
   expectNear(posteriorMeans(fit)[c("beta[I(Year >= 2005.3)TRUE]", "beta[b0,rain]")], peer[, 1], 0.25 * peer[, 2])
 })
 
+test_that("a cause of one sex takes the clocks, and a covariate that only that sex has", {
+  lives <- transform(trending, sex = bothSexes(2000), cause = ifelse(id %% 4 == 0 & fate == "dead", "shot", NA))
+  lives$cause[is.na(lives$cause) & lives$fate == "dead"] <- "other"
+  formula <- ~ Year + I(Age > 2) + x
+  fit <- constantFit(transform(lives, x = ifelse(sex == "m", x, NA)), chains = 2, draws = 500,
+                     causes = list(shot = causeOfDeath(formula, sex = "m")))
+  males <- transform(lives[lives$sex == "m", ], fate = ifelse(cause %in% "shot", "dead", "alive"))
+  expectLikeGlm(fit, formula, splitLives(males, 2, 4), "shot,")
+})
+
 test_that("the checks count with the terms of age and of the calendar", {
   expectPasses(clockFit(crowded, ~ x * I(Age < 1) + I(Age > 4)))
   expect_false(all(checkFit(clockFit(crowded, ~ x))$passed))
@@ -193,6 +204,7 @@ test_that("what cannot be fitted is refused by name", {
   refused(~ season(), "only to the year", transform(lives, birthDate = cohort))
   refused(~ season(), "only to the year", censusInterval = 1)
   refused(~ Year, "`ageUnit`", transform(lives, lastAge = 365 * lastAge))
+  refused(~ season(), "papers' model has no `season\\(\\)`", likelihood = "published")
   refused(~ s(x), "at least 4 values")
   refused(~ s(Year, k = 5), "one variable")
   refused(~ s(Year):x, "a term by itself")

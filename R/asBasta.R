@@ -22,6 +22,7 @@
 asBasta <- function(fit) {
   fit <- openDispersalFit(fit)
   checkBastaHasHazard(fit$settings)
+  if (hasCauses(fit$settings)) refuse("BaSTA's results have no place for `causes`. Fit without them to use asBasta().")
   profiles <- profilesOf(fit)
   categories <- bastaCategories(profiles$labels)
   names(profiles$requests) <- categories

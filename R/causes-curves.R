@@ -31,7 +31,7 @@ plotCauses <- function(fit, type, newdata, level) {
   if (NROW(newdata) > 1) refuse("A plot of the causes shows one animal. Give `newdata` with one row, or use predict().")
   causes <- allCauses(fit$settings)
   profiles <- profilesOf(withDraws(fit, spacedDraws(fit, 1000)), newdata)
-  edges <- unlist(lapply(fit$settings$causes, `[`, c("from", "to")), use.names = FALSE)
+  edges <- causeEdges(fit$settings)
   curves <- do.call(rbind, Map(function(request, sex, group) {
     ends <- range(defaultAges(request))
     steps <- edges[edges > ends[1] & edges < ends[2]]

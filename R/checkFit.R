@@ -9,6 +9,7 @@
 #' | | arrival ages | immigrants, by age at arrival |
 #' | | immigrants' presence | immigrants that died or vanished, by time since they entered |
 #' | | confirmed deaths | those of the dispersing sex past `minDispersalAge`, by age |
+#' | | confirmed deaths (cause) | with `causes`, in place of the last: those identified as of each cause, by age |
 #' | sighting histories | natives' and immigrants' presence | those never met again, by age or time since entry |
 #' | | arrival ages, confirmed deaths | as above, at the occasions; arrivals only where the birth is known |
 #' | | recapture | animals seen on the next occasion, by occasion |

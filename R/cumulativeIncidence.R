@@ -47,18 +47,19 @@ predict.competingRisksFit <- function(object, type = c("incidence", "mortality",
   if (type %in% calendarTypes) return(predictCalendar(fit, type, newdata, level))
   ages <- checkAges(ages %||% seq(fit$startAge, max(fit$records$lastAge), length.out = 101), fit)
   table <- checkNewdata(newdata, nrow(fit$draws)) %||% data.frame(row.names = 1)
-  own <- if (checkFlag(average)) ownAnimals(fit$parts, 1, 1)
-  known <- unlist(lapply(fit$parts, covariateNames))
+  parts <- causeFits(fit)
+  own <- if (checkFlag(average)) ownAnimals(parts, onlySex(parts[[1]]), 1)
+  known <- unlist(lapply(parts, covariateNames))
   labels <- besideResults(table, c("aalenJohansen", resultColumns))
   result <- stackTables(labels, lapply(seq_len(nrow(table)), function(k) {
-    requests <- Map(causeRequest, fit$parts, list(takeRows(table, k)), list(known), own$patterns %||% list(NULL),
+    requests <- Map(causeRequest, parts, list(takeRows(table, k)), list(known), own$patterns %||% list(NULL),
                     list(own$weights))
     if (!all(vapply(requests, isDetermined, TRUE))) cautionOnUndetermined(k)
     if (type == "incidence") incidenceCurves(requests, names(requests), ages, level) else
       stackTables(data.frame(cause = names(requests)), lapply(requests, curveOf, "mortality", ages, level))
   }))
   if (type != "incidence") return(result)
-  cbind(result, aalenJohansen = rep(aalenJohansen(fit, ages), each = if (draws) nrow(fit$draws) else 1))
+  cbind(result, aalenJohansen = rep(aalenJohansen(fit, names(parts), ages), each = if (draws) nrow(fit$draws) else 1))
 }
 
 # The lifeRequest() of one cause, for an `animal`, or for the mean of the animals with these `patterns` and `weights`.
@@ -66,7 +67,8 @@ causeRequest <- function(part, animal, known = character(), patterns = NULL, wei
   # Another cause's columns are no slip of this one's.
   given <- if (all(names(animal) %in% known)) intersect(names(animal), covariateNames(part)) else names(animal)
   path <- withAgeSegments(part, animal)
-  c(lifeRequest(part, 1, 1, animals = typicalRows(part, path, given, partly = !is.null(patterns))(seq_len(nrow(path))),
+  c(lifeRequest(part, onlySex(part), 1,
+                animals = typicalRows(part, path, given, partly = !is.null(patterns))(seq_len(nrow(path))),
                 averaged = if (!is.null(patterns)) averagedRows(part, patterns, weights, path, given)),
     list(steps = pathSteps(part, path)))
 }
@@ -82,7 +84,7 @@ incidenceCurves <- function(requests, causes, ages, level) {
 }
 
 # Cause by cause, at each age. NA beyond the data, or without the survival package.
-aalenJohansen <- function(fit, ages) {
+aalenJohansen <- function(fit, causes, ages) {
   if (!requireNamespace("survival", quietly = TRUE)) return(NA_real_)
   records <- fit$records
   records$lastAge <- records$lastAge + deathIntervals(records) / 2
@@ -90,7 +92,7 @@ aalenJohansen <- function(fit, ages) {
   # An animal that dies at the very age at which it enters does so just after, among all that entered then.
   slack <- 1e-9 * max(records$lastAge)
   records$lastAge <- pmax(records$lastAge, entry + slack)
-  state <- factor(match(records$cause, names(fit$parts), 0), 0:length(fit$parts))
+  state <- factor(match(records$cause, causes, 0), 0:length(causes))
   curve <- survival::survfit(survival::Surv(entry, records$lastAge, state) ~ 1, id = seq_along(entry), se.fit = FALSE,
                              timefix = FALSE)
   incidence <- rbind(0, curve$pstate[, match(levels(state)[-1], curve$states), drop = FALSE])

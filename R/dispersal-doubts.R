@@ -53,7 +53,7 @@ unwatchedDoubt <- function(strata, who, settings) {
 # A constant hazard with no leaving is the same at every age, so nothing rests on the ages.
 restsOnGrowth <- function(fit) {
   settings <- fit$settings
-  ageless <- hazardOf(settings)$isAgeless == 1 && is.infinite(settings$minDispersalAge)
+  ageless <- hazardOf(settings)$isAgeless == 1 && is.infinite(settings$minDispersalAge) && !hasCauses(settings)
   arrived <- wasSeenArriving(fit$records, settings)
   !ageless & usesAgeBounds(settings) & boundsOf(fit$records, "ageBelow") +
     boundsOf(fit$records, "ageAbove") > settings$timeScale / 2 & !arrived

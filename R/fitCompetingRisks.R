@@ -1,16 +1,16 @@
 #' Fit competing risks to known fates
 #'
-#' For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a parametric hazard,
-#' with late entry and censoring, and is sampled by NUTS. A death may be known only within `departWithin` after
-#' `lastAge`. To the other causes it is then censoring at the middle of that interval, and the fit warns if the
-#' intervals are too long for that.
+#' For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a hazard of its own,
+#' with late entry and censoring, and all are sampled together by NUTS. A death may be known only within `departWithin`
+#' after `lastAge`. Where some animals vanish, or some causes are unknown, use [fitDispersal()] with `causes`.
 #'
 #' @param data A data frame or a file's path, with `lastAge`, `cause` (`NA` for an animal that was alive when last
 #'   seen), and optionally `firstAge`, `id` and covariates. An animal may have several rows, one for each span of
 #'   tracking. [readKnownFates()] lists the other layouts, among them start and end dates with no ages.
 #' @param hazards A named list with a formula of covariates for each cause, or a list of [formulas] for its parts. By
 #'   default `~ 1` for each cause in the data.
-#' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each.
+#' @param model,shape The hazard, as in [fitDispersal()]: one for all causes, or a named one for each. That
+#'   includes `"spline"` and [ageClasses()], as in `model = list(harvest = ageClasses(1), natural = "spline")`.
 #' @param startAge The age from which hazards and incidence are counted.
 #' @param priors The result of [dispersalPriors()], for every cause. The weak and calibrated priors on a hazard's level
 #'   are meant for all deaths. So with K causes each has a Kth of that level, and K times the variance on the log scale,
@@ -43,42 +43,49 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                          inParts = TRUE)
   checkParameterCount(6 * length(hazards))
   checkDeathsAtStart(tracked, startAge)
-  byCause <- function(x, choices, cause, name) {
-    checkChoice(if (is.null(names(x))) x else unname(x[cause]), choices, name)
-  }
-  # The likelihood splits by cause: to each, a death of any other is censoring.
-  sampled <- Map(function(formula, cause, k) {
-    settings <- list(
-      minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "m", likelihood = "exact",
-      expert = "ignore", secondary = "none", censusInterval = 0, approximate = checkFlag(approximate),
-      model = byCause(model, closedFormModels(), cause, "model"),
-      shape = byCause(shape, c("simple", "Makeham", "bathtub"), cause, "shape")
-    )
-    settings <- withPriors(settings, priors)
-    settings$negativeSenescence <- slopeMayFall(negativeSenescence, settings)
-    study <- causeStudy(table, cause, formula, settings, function(formulas, study) {
-      episodeSpells(episodes, table, tracked, formulas, study, unlist(lapply(unlist(hazards), all.vars)))
-    })
-    study$settings$priors <- withSharedLevels(study$settings, length(hazards))
-    sampleDispersal(study, replace(sampler, "seed", (sampler$seed %% 2e9) + k))
-  }, hazards, names(hazards), seq_along(hazards))
-  parts <- lapply(sampled, `[[`, "fit")
-  if (isTRUE(negativeSenescence) && !any(vapply(parts, function(part) part$settings$negativeSenescence, TRUE))) {
-    checkCombinations(replace(parts[[1]]$settings, "negativeSenescence", TRUE))
-  }
+  settings <- risksSettings(names(hazards), model, shape, startAge, priors, negativeSenescence, approximate)
+  study <- risksStudy(table, hazards, settings, function(formulas, study) {
+    episodeSpells(episodes, table, tracked, formulas, study)
+  })
+  sampled <- sampleDispersal(study, sampler)
+  fit <- inOrderOfCauses(sampled$fit)
+  class(fit) <- c("competingRisksFit", "deadOrGoneFit")
+  fit[c("extra", "dropped", "startAge", "givenPriors")] <- list(
+    clusterColumns(table, trackedColumns), sum(!tracked$.row %in% table$.row), as.double(startAge), settings$priors
+  )
+  fit$records$animal <- table$.animal
+  withDoubts(finishFit(fit, sampler), risksDoubts(fit, sampled$trace[[1]]))
+}
 
-  labels <- unlist(Map(function(part, cause) {
-    names <- part$parameters$name
-    ifelse(part$parameters$group == 0, ownedBy(names, cause), paste0(names, "[", cause, "]"))
-  }, parts, names(parts)), use.names = FALSE)
-  fields <- list(parts = parts, records = table[c("id", "firstAge", "lastAge", "cause")],
-                 extra = clusterColumns(table, trackedColumns), dropped = sum(!tracked$.row %in% table$.row),
-                 startAge = as.double(startAge), givenPriors = priors$single %||% list(),
-                 widthOverPrior = unlist(lapply(parts, `[[`, "widthOverPrior"), use.names = FALSE))
-  fields$records$animal <- table$.animal
-  if (any(deathIntervals(table) > 0)) fields$records$departWithin <- deathIntervals(table)
-  runs <- lapply(parts, function(part) c(part["draws"], part$sampler))
-  withDoubts(finishFit(newFit("competingRisksFit", fields, runs, labels, sampler), sampler), risksDoubts(sampled))
+# Those of a dispersal model in which nobody leaves and every death has one of the `causes`.
+risksSettings <- function(causes, model, shape, startAge, priors, negativeSenescence, approximate) {
+  settings <- withPriors(list(
+    minDispersalAge = Inf, startAge = as.double(startAge), dispersingSex = "all", likelihood = "exact",
+    expert = "ignore", secondary = "none", censusInterval = 0, approximate = checkFlag(approximate),
+    model = "EX", shape = "simple", hasOther = FALSE
+  ), priors)
+  ofCause <- function(x, cause) {
+    if (is.null(names(x)) || is.object(x)) x else if (cause %in% names(x)) x[[cause]] else NA_character_
+  }
+  settings$causes <- lapply(causes, function(cause) {
+    hazard <- hazardSettings(ofCause(model, cause),
+                             checkChoice(ofCause(shape, cause), c("simple", "Makeham", "bathtub"), "shape"), startAge)
+    c(list(name = cause, argument = paste0("hazards$", cause)), hazard,
+      negativeSenescence = slopeMayFall(negativeSenescence, c(hazard, settings["priors"])))
+  })
+  if (isTRUE(negativeSenescence) && !any(vapply(settings$causes, `[[`, TRUE, "negativeSenescence"))) {
+    checkCombinations(replace(settingsOfCause(settings, settings$causes[[1]]), "negativeSenescence", TRUE))
+  }
+  settings
+}
+
+# Each cause's slopes follow its hazard's parameters, and no name has a sex.
+inOrderOfCauses <- function(fit) {
+  columns <- order(causeOfColumns(fit$parameters, namedCauses(fit$settings)))
+  fit$parameters <- takeRows(fit$parameters, columns)
+  fit$draws <- `colnames<-`(fit$draws[, columns, drop = FALSE], fit$parameters$name)
+  fit$widthOverPrior <- fit$widthOverPrior[columns]
+  fit
 }
 
 trackedColumns <- c("id", "firstAge", "lastAge", "cause", "departWithin")
@@ -100,95 +107,95 @@ checkDeathsAtStart <- function(records, startAge) {
   }
 }
 
-# A preset's priors on a hazard's level are meant for all deaths. Each of several causes gets its share of the level,
-# and its share of the precision, so that together they pull on total mortality as one would.
-withSharedLevels <- function(settings, causes) {
-  if (causes == 1 || settings$priorPreset == "published") return(settings$priors)
-  logRate <- -log(causes * settings$timeScale)
-  wider <- sqrt(causes)
-  isCalibrated <- settings$priorPreset == "calibrated" && settings$shape == "bathtub"
-  levels <- c(
-    list(a0 = priorNormal(1 + logRate, 1.5 * wider),
-         c = if (isCalibrated) priorGamma(0.8 / causes, 0.8 * settings$timeScale) else
-           priorGamma(1 / causes, settings$timeScale / 2.4)),
-    switch(EXPR = settings$model, EX = list(b0 = priorLogNormal(log(2) + logRate, 1.5 * wider)),
-           WE = list(b1 = priorLogNormal(log(1.5) + logRate, 0.7 * wider)),
-           list(b0 = if (isCalibrated) priorNormal(logRate - 1.25, 1.25 * wider) else
-             priorNormal(logRate - 1.5, 2 * wider)))
-  )
-  c(settings$priors, levels[setdiff(intersect(names(levels), hazardOf(settings)$parameters), names(settings$priors))])
-}
-
 # In a bathtub the juvenile term is the one that falls, and a prior for positive numbers keeps the slope positive.
 slopeMayFall <- function(chosen, settings) {
   if (!is.null(chosen)) return(checkFlag(chosen, "negativeSenescence") && familyOf(settings$model)$canFall)
   settings$model == "GO" && settings$shape != "bathtub" && (settings$priors[["b1"]]$family %||% "Normal") == "Normal"
 }
 
-risksDoubts <- function(sampled) {
-  parts <- lapply(sampled, `[[`, "fit")
-  settings <- parts[[1]]$settings
-  doubts <- Map(function(part, trace, cause) {
-    rows <- spacedDraws(part, 1000)
+risksDoubts <- function(fit, trace) {
+  parts <- causeFits(fit)
+  rows <- spacedDraws(fit, 1000)
+  doubts <- Map(function(part, cause) {
     sample <- residualSample(part, 20000, 60)
-    records <- stratumRecords(sample, 1, 1)
+    records <- stratumRecords(sample, onlySex(part), 1)
     request <- causeRequest(withDraws(part, rows), data.frame(row.names = 1))
     results <- cbind(log(cumulativeHazards(request, max(records$exit))$dying),
                      part$draws[rows, slopeColumns(part), drop = FALSE])
-    names <- paste(c("the incidence", sprintf("the effect of `%s` on deaths", part$covariates$names)), "of",
-                   quoted(cause))
+    slopes <- substring(part$covariates$names, nchar(cause) + 2)
+    names <- paste(c("the incidence", sprintf("the effect of `%s` on deaths", slopes)), "of", quoted(cause))
     list(led = names[ledByPriors(results, trace$logPrior[rows])],
          split = names[splitByModes(results, trace$modes[rows])],
-         misfit = if (misfitsGrossly(sample, records, 1, 1, 0.02)) {
+         misfit = if (misfitsGrossly(sample, records, onlySex(part), 1, 0.02)) {
            misfitDoubt(paste("animals that died of", quoted(cause)), part$settings)
          })
-  }, parts, lapply(sampled, function(each) each$trace[[1]]), names(sampled))
+  }, parts, names(parts))
   gather <- function(kind) unlist(lapply(doubts, `[[`, kind))
-  entries <- data.frame(entry = pmax(parts[[1]]$records$firstAge, settings$startAge))
+  entries <- data.frame(entry = pmax(fit$records$firstAge, fit$startAge))
   simpler <- c(if (length(parts) > 1) "pool rare causes", unique(unlist(lapply(parts, simplifications))))
-  list(unwatchedDoubt(list(entries), "animals", settings), priorDoubt(gather("led"), remedies(simpler, ownPriors)),
-       modeDoubt(gather("split"), termsTradeOff(parts)), gather("misfit"), longIntervalsDoubt(parts))
-}
-
-# To the other causes, a death within an interval is censoring at its middle. Where the hazards over that interval add
-# up to H, of which they have a share s, the exposure is too long by about s H^2 / 12 of itself.
-longIntervalsDoubt <- function(parts) {
-  if (length(parts) == 1 || is.null(parts[[1]]$records[["departWithin"]])) return(NULL)
-  deaths <- do.call(rbind, lapply(parts, function(part) {
-    spreadRecords(recordsWhere(part$records, part$records$fate == "dead"), 200)[c("lastAge", "departWithin")]
-  }))
-  total <- Reduce(`+`, lapply(parts, function(part) {
-    request <- causeRequest(withDraws(part, spacedDraws(part, 20)), data.frame(row.names = 1))
-    reached <- function(ages) colMeans(cumulativeHazards(request, ages)$dying)
-    reached(deaths$lastAge + deaths$departWithin) - reached(deaths$lastAge)
-  }))
-  if (mean(total^2) * (1 - 1 / length(parts)) / 12 < 0.01) return(NULL)
-  paste("Many animals die within one interval of `departWithin`, so each cause's hazard is only approximate, and",
-        "may be a few percent too low. For total mortality, fit all deaths as one cause.")
+  list(unwatchedDoubt(list(entries), "animals", fit$settings), priorDoubt(gather("led"), remedies(simpler, ownPriors)),
+       modeDoubt(gather("split"), termsTradeOff(parts)), gather("misfit"))
 }
 
 # `spellsOf(formulas, study)` cuts the records where a covariate changes.
-causeStudy <- function(table, cause, formula, settings, spellsOf) {
-  if (!cause %in% table$cause) caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
-  if ("cause" %in% unlist(lapply(c(formula), all.vars))) refuse("`cause` is an outcome, so it cannot be a covariate.")
-  settings$timeScale <- settings$timeScale %||%
-    timeScaleOf(table$lastAge + deathIntervals(table) / 2, settings$startAge)
-  isOwn <- table$cause %in% cause
+risksStudy <- function(table, hazards, settings, spellsOf) {
+  for (cause in setdiff(names(hazards), table$cause)) {
+    caution("No animal died of ", quoted(cause), ", so its hazard rests on its priors.")
+  }
   widths <- deathIntervals(table)
-  records <- data.frame(id = table$id, sex = "f", firstAge = table$firstAge,
-                        lastAge = table$lastAge + widths / 2 * !isOwn, fate = ifelse(isOwn, "dead", "alive"),
-                        immigrant = FALSE, likelyDispersed = FALSE, group = 1L)
-  if (any(widths > 0)) records$departWithin <- widths * isOwn
+  settings$timeScale <- settings$timeScale %||% timeScaleOf(table$lastAge + widths / 2, settings$startAge)
+  records <- data.frame(table[trackedColumns[1:4]], sex = "all", fate = ifelse(is.na(table$cause), "alive", "dead"),
+                        immigrant = FALSE, likelyDispersed = FALSE, tracked = TRUE, group = 1L)
+  if (any(widths > 0)) records$departWithin <- widths
   checkFittable(records, settings)
-  argument <- paste0("hazards$", cause)
+  settings$causes <- lapply(settings$causes, withBasisOfCause, records, settings)
+  formulas <- unlist(lapply(seq_along(hazards), function(k) {
+    cause <- settings$causes[[k]]
+    own <- checkParts(hazards[[k]], settingsOfCause(settings, cause), cause$argument, character())
+    stats::setNames(own, causePart(k, names(own)))
+  }), recursive = FALSE)
+  checkCauseIsNoCovariate(formulas, NULL, settings)
+  given <- settings$priors
+  settings$priors <- c(given, priorsOfEachCause(given, names(hazards)))
   study <- list(records = records, groups = data.frame(row.names = 1), settings = settings, dropped = 0)
-  formulas <- checkParts(formula, settings, argument, character())
-  withCovariates(study, table, formulas, character(), argument, spellsOf(formulas, study))
+  study <- withCovariates(study, table, formulas, character(), "hazards", spellsOf(formulas, study))
+  replace(study, "settings", list(withoutIdlePriors(study, given)))
+}
+
+# A spline's knots follow the cause's own deaths.
+withBasisOfCause <- function(cause, records, settings) {
+  if (cause$model == "classes") checkClassesWatched(cause$classBreaks, records$lastAge + deathIntervals(records))
+  if (!hasSplineOfDeath(cause)) return(cause)
+  knots <- knotsFor("death", likelyAges(censoredAtOtherDeaths(records, cause$name), settings), settings)
+  c(cause, list(knotAges = knots$ages, events = knots$events))
+}
+
+# A prior such as that of beta[mass] holds for each cause, whose own slope is beta[harvest,mass].
+priorsOfEachCause <- function(priors, causes) {
+  slopes <- priors[grepl("^(beta|sd)\\[", names(priors))]
+  own <- unlist(lapply(causes, function(cause) stats::setNames(slopes, ownedBy(names(slopes), cause))), recursive = FALSE)
+  own[!names(own) %in% names(priors)]
+}
+
+# The settings with only those of the copied priors that some cause has. One that was `given` stays if none has it, so
+# that the fit warns of it.
+withoutIdlePriors <- function(study, given) {
+  settings <- study$settings
+  present <- unlist(lapply(study[["parts"]], function(design) {
+    c(sprintf("beta[%s]", design$names), randomNames(design),
+      unlist(lapply(c(design[["smooths"]], list(design[["season"]])), `[[`, "sd")))
+  }))
+  isCopied <- vapply(names(given), function(name) {
+    !name %in% present && any(vapply(namedCauses(settings), ownedBy, "", names = name) %in% setdiff(present, name))
+  }, TRUE)
+  settings$priors <- settings$priors[names(settings$priors) %in% c(present, names(given)[!isCopied])]
+  settings
 }
 
 #' @export
 pointwiseLogLik.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  byAnimal(Reduce(`+`, lapply(fit$parts, pointwiseLogLik)), fit$records[["animal"]])
+  if (!is.null(fit[["settings"]])) return(pointwiseLogLik.dispersalFit(fit))
+  byAnimal(Reduce(`+`, lapply(causeFits(fit), pointwiseLogLik)), fit$records[["animal"]])
 }
 
 #' @export

@@ -5,8 +5,8 @@
 withClusters <- function(fit, cluster) {
   if (is.null(cluster)) return(fit)
   if (inherits(fit, "competingRisksFit")) {
-    index <- clusterIndex(fit, cluster, unlist(lapply(unname(fit$parts), randomClusters), recursive = FALSE))
-    fit$parts <- lapply(fit$parts, function(part) replace(part, "records", list(cbind(part$records, cluster = index))))
+    random <- unlist(lapply(unname(causeFits(fit)), randomClusters), recursive = FALSE)
+    fit$records$cluster <- clusterIndex(fit, cluster, random)
   } else if (inherits(fit, "dispersalFit")) {
     fit$records$cluster <- clusterIndex(fit, cluster, c(takeRows(fit$groups, fit$records$group), randomClusters(fit)))
   } else {
@@ -22,7 +22,7 @@ randomClusters <- function(fit) {
   changing <- which(records[["changeCount"]] > 0)
   last <- (records[["firstChange"]] + records[["changeCount"]] - 1)[changing]
   pattern <- replace(records$pattern, changing, fit[["changes"]]$pattern[last] %||% integer())
-  lapply(fit$covariates[["random"]], function(term) term$index[pattern])
+  lapply(unlist(lapply(unname(partsOf(fit)), `[[`, "random"), recursive = FALSE), function(term) term$index[pattern])
 }
 
 # `columns` are those that the fit has beside its `extra` ones.

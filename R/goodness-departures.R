@@ -40,8 +40,9 @@ withRisks <- function(records, fit) {
   means <- patternPredictors(fit)
   records$risk <- exp(means[["hazard"]] %||% 0)[if (is.null(means[["hazard"]])) 1 else records$pattern]
   records$finding <- exp(means[["found"]] %||% 0)[if (is.null(means[["found"]])) 1 else records$pattern]
-  records$shifts <- do.call(cbind, lapply(means[setdiff(names(means), c("hazard", "found"))], `[`, records$pattern))
-  withAgeStepRisks(records, fit)
+  records$shifts <- do.call(cbind, lapply(means[!partOfCause(names(means)) %in% c("hazard", "found")], `[`,
+                                          records$pattern))
+  if (hasCauses(fit$settings)) withCauseRisks(records, fit, means) else withAgeStepRisks(records, fit)
 }
 
 # A few kinds of animal, where covariates do more than multiply the hazard. Each has its `rows` and `request`.
@@ -64,15 +65,34 @@ overKinds <- function(records, request, count) {
   Reduce(`+`, lapply(kindsOf(records, request), function(kind) count(takeRows(records, kind$rows), kind$request)))
 }
 
+# And over the causes too, for a count that is a sum of hazards.
+overCauses <- function(records, request, count) {
+  Reduce(`+`, lapply(hazardsByCause(records, request), function(own) {
+    overKinds(replace(records, "risk", list(own$risk)), own$request, count)
+  }))
+}
+
 # A function that gives some `rows` of the records their mean cumulative hazards at `ages`, up to the `oldest`.
+# `weights` multiply that of dying, with a column for each cause.
 meanHazards <- function(records, request, oldest) {
+  causes <- lapply(hazardsByCause(records, request), function(own) {
+    meanHazardsOfCause(replace(records, "risk", list(own$risk)), own$request, oldest)
+  })
+  function(at, rows = seq_along(at), weights = 1) {
+    own <- lapply(causes, function(hazardsAt) hazardsAt(at, rows))
+    list(dying = rowSums(weights * do.call(cbind, lapply(own, `[[`, "dying"))), leaving = own[[1]]$leaving)
+  }
+}
+
+meanHazardsOfCause <- function(records, request, oldest) {
   start <- request$settings$startAge
   span <- max(oldest - start, 1e-6 * request$settings$timeScale)
   points <- 400
   kinds <- kindsOf(records, request)
   kind <- integer(nrow(records))
   for (k in seq_along(kinds)) kind[kinds[[k]]$rows] <- k
-  ages <- start + span * (0:points / points)^3
+  edges <- causeEdges(request$settings)
+  ages <- sort(unique(c(start + span * (0:points / points)^3, edges[edges > start & edges < start + span])))
   curves <- lapply(kinds, function(each) lapply(cumulativeHazards(each$request, ages), colMeans))
   curves <- lapply(c(dying = "dying", leaving = "leaving"), function(name) {
     pmin(unlist(lapply(curves, `[[`, name), use.names = FALSE), 1e4)
@@ -81,7 +101,7 @@ meanHazards <- function(records, request, oldest) {
     at <- pmax(at, start)
     cell <- findInterval(at, ages, all.inside = TRUE)
     share <- (at - ages[cell]) / (ages[cell + 1] - ages[cell])
-    cell <- cell + (kind[rows] - 1) * (points + 1)
+    cell <- cell + (kind[rows] - 1) * length(ages)
     values <- lapply(curves, function(curve) curve[cell] + share * (curve[cell + 1] - curve[cell]))
     list(dying = values$dying * records$risk[rows], leaving = values$leaving)
   }
@@ -138,7 +158,11 @@ weightAtRisk <- function(grid, entry, exit, weight) {
   pmax(diff(timeUpTo(exit) - timeUpTo(entry)) / diff(grid), 0)
 }
 
-hazardSteps <- function(request, grid) lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
+hazardSteps <- function(request, grid) {
+  steps <- lapply(cumulativeHazards(request, grid), function(values) t(diff(t(values))))
+  if (isTRUE(request[["isOnlyDying"]])) steps$leaving[] <- 0
+  steps
+}
 
 # `request` holds the draws of the records' hazards at a risk of 1. The result is a comparison, with the classes'
 # `edges` and each class's cumulative `hazard` for the animals in it.
@@ -151,10 +175,10 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
   if (sum(records$weight[events]) == 0) return(NULL)
   span <- c(min(records$entry), max(records$exit))
   if (span[1] == span[2]) return(NULL)
+  jumps <- c(settings$minDispersalAge, causeEdges(settings))
   grid <- sort(unique(c(span[1] + diff(span) * seq(0, 1, length.out = 60)^2,
                         stats::quantile(records$exit, 1:40 / 41, names = FALSE),
-                        settings$minDispersalAge[settings$minDispersalAge > span[1] &
-                                                   settings$minDispersalAge < span[2]])))
+                        jumps[jumps > span[1] & jumps < span[2]])))
   records$origin <- if (sinceEntry) pmax(records$origin, settings$startAge) else 0
   times <- (records$exit - records$origin)[events]
   if (sinceEntry) span <- c(0, max(records$exit - records$origin))
@@ -168,14 +192,19 @@ countDepartures <- function(records, request, classes = 12, events = records$dep
     sharedDepartures(records, request, edges, class, weighLeaving))
 }
 
-# Draws by classes of the `expected` counts.
+# Draws by classes of the `expected` counts. `weighDying` may have several columns of draws, of which each record is
+# `confirming` at one.
 expectedByAge <- function(records, request, edges, grid, weighDying, weighLeaving) {
   grid <- sort(unique(c(grid, edges)))
   exposure <- function(some, risk = 1) weightAtRisk(grid, some$entry, some$exit, some$weight * risk)
   atRisk <- exposure(records)
-  cells <- overKinds(records, request, function(some, own) {
+  weighDying <- as.matrix(weighDying)
+  cells <- overCauses(records, request, function(some, own) {
     steps <- hazardSteps(own, grid)
-    t(steps$dying * weighDying) * exposure(some, some$risk) + t(steps$leaving * weighLeaving) * exposure(some)
+    column <- some[["confirming"]] %||% 1
+    Reduce(`+`, lapply(unique(column), function(k) {
+      t(steps$dying * weighDying[, k]) * exposure(some, some$risk * (column == k))
+    })) + t(steps$leaving * weighLeaving) * exposure(some)
   })
   class <- findInterval(grid[-1], edges, left.open = TRUE, all.inside = TRUE)
   list(expected = t(rowsum(cells, class)),
@@ -183,7 +212,7 @@ expectedByAge <- function(records, request, edges, grid, weighDying, weighLeavin
 }
 
 expectedSinceEntry <- function(records, request, edges, grid) {
-  list(expected = overKinds(records, request, function(some, own) {
+  list(expected = overCauses(records, request, function(some, own) {
     steps <- hazardSteps(own, grid)
     vapply(seq_along(edges)[-1], function(k) {
       atRisk <- function(weight) weightAtRisk(grid, ageAtEdge(some, edges[k - 1]), ageAtEdge(some, edges[k]), weight)

@@ -75,13 +75,16 @@ drawnLosses <- function(spells, fit, parts = 6) {
   width <- (pmax(spells$lastAge - from, 0) / parts)[spell]
   from <- from[spell] + (seq_len(parts) - 1) * width
   hazardsAt <- meanHazards(spells, if (spells$immigrant[1]) requests$away else requests$home, max(from + width))
-  steps <- Map(`-`, hazardsAt(from + width, spell), hazardsAt(from, spell))
+  stepsOf <- function(...) Map(`-`, hazardsAt(from + width, spell, ...), hazardsAt(from, spell, ...))
+  steps <- stepsOf()
   total <- steps$dying + steps$leaving + 1e-12
   record <- match(spells$record, unique(spells$record))[spell]
   before <- cumsum(total) - total
   labels <- fateChances(spells, fit, sex)
+  dying <- if (!hasCauses(fit$settings)) steps$dying * labels$dying[spell] else
+    stepsOf(causeLabelChances(takeRows(spells, spell), fit, sex, from + width / 2))$dying
   masses <- exp(before[match(record, record)] - before) * -expm1(-total) *
-    (steps$dying * labels$dying[spell] + steps$leaving * labels$leaving[spell] + 1e-18) / total
+    (dying + steps$leaving * labels$leaving[spell] + 1e-18) / total
   shares <- evenShares(takeRows(spells, which(!duplicated(spells$record))), sqrt(5))
   reached <- cumsum(masses / as.vector(rowsum(masses, record))[record])
   target <- seq_along(shares) - 1 + pmin(pmax(shares, 1e-6), 1 - 1e-6)
@@ -98,7 +101,7 @@ drawnLosses <- function(spells, fit, parts = 6) {
 fateChances <- function(spells, fit, sex) {
   chance <- function(name) mean(parameterDraws(fit, name, sex, spells$group[1]) %||% 0)
   found <- chance("found") * spells$finding / (1 + chance("found") * (spells$finding - 1))
-  labelled <- spells$seenAge >= fit$settings$minDispersalAge
+  labelled <- spells$seenAge >= fit$settings$minDispersalAge | flagOf(spells, "tracked") | hasCauses(fit$settings)
   isMissing <- spells$lastFate == "missing"
   list(dying = (spells$lastFate != "dispersed") * ifelse(labelled & isMissing, 1 - found, 1),
        leaving = ifelse(labelled & spells$lastFate == "dead", 0,

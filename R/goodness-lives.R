@@ -14,7 +14,9 @@ fitChecksOf.dispersalFit <- function(fit) { # nolint: object_name_linter.
         newCheck(check, counts, spanLabels(counts$edges), axis, advice, profiles$labels[k, , drop = FALSE], who[k])
       }
     }
-    list(checkNatives(stratum), checkArrivals(stratum), checkImmigrants(stratum), checkConfirmedDeaths(stratum))
+    c(list(checkNatives(stratum), checkArrivals(stratum), checkImmigrants(stratum)),
+      if (hasCauses(fit$settings)) checkCauseDeaths(stratum, sample$fit, profiles$sex[k], profiles$group[k]) else
+        list(checkConfirmedDeaths(stratum)))
   }), recursive = FALSE)
 }
 
@@ -48,7 +50,8 @@ checkArrivals <- function(stratum) {
   if (count < 2) return(NULL)
   class <- findInterval(arrivals$firstAge, edges, all.inside = TRUE)
   expected <- overKinds(arrivals, stratum$home, function(some, own) {
-    nrow(some) * arrivalShares(own, edges, some$risk)
+    pooled <- pooledCauses(some, own, range(edges))
+    nrow(some) * arrivalShares(pooled$request, edges, pooled$risk)
   })
   shared <- if (is.null(arrivals[["cluster"]])) sharedInTies(arrivals$statedFirst, arrivals$weight, class, count) else
     sharedInClusters(scale(inClasses(1, class, count), scale = FALSE), arrivals$cluster)
@@ -92,10 +95,11 @@ checkConfirmedDeaths <- function(stratum) {
   old <- recordsWhere(old, old$exit > from)
   if (nrow(old) == 0) return(NULL)
   old$entry <- pmax(old$entry, from)
+  old$confirming <- 1L + flagOf(old, "tracked")
   old$risk <- old$risk * ifelse(old$immigrant, exp(mean(log(awayRatios(stratum$home)))), 1) *
-    old$finding / (1 + mean(stratum$found) * (old$finding - 1))
+    ifelse(flagOf(old, "tracked"), 1 / mean(stratum$found), old$finding / (1 + mean(stratum$found) * (old$finding - 1)))
   counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
-                            weighDying = as.vector(stratum$found))
+                            weighDying = cbind(stratum$found, mean(stratum$found)))
   mayLeaveAgain <- any(old$immigrant) && stratum$settings$secondary != "all"
   advice <- c(if (mayLeaveAgain) "Immigrants may leave again. Try secondary = \"all\".", leavingAdvice(stratum))
   stratum$newCheck("confirmed deaths", counts, "age at death", advice %||% paste(
@@ -106,12 +110,14 @@ checkConfirmedDeaths <- function(stratum) {
 
 #' @export
 fitChecksOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
+  parts <- causeFits(fit)
   Map(function(part, cause) {
+    part$records$cluster <- fit$records[["cluster"]]
     sample <- residualSample(part, mostCheckedRecords)
-    counts <- countDepartures(stratumRecords(sample, 1, 1), lifeRequest(sample$fit, 1, 1), 10)
+    counts <- countDepartures(stratumRecords(sample, onlySex(part), 1), lifeRequest(sample$fit, onlySex(part), 1), 10)
     if (is.null(counts)) return(NULL)
     newCheck("incidence", counts, spanLabels(counts$edges), "age at death",
              paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(part$settings))), data.frame(cause),
              quoted(cause))
-  }, unname(fit$parts), names(fit$parts))
+  }, unname(parts), names(parts))
 }

@@ -36,7 +36,13 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
   byAge <- function(some) wholeValueClasses((some$time - some$latestBirth) * survey$step, some$ageAbove > 0)
   lost <- leavingAdvice(stratum) %||% hazardAdvice(stratum$settings)
   unmarked <- own & !(releases$isFirst & releases$markedAtBirth)
-  list(
+  causes <- if (hasCauses(stratum$settings)) allCauses(stratum$settings)
+  ofCauses <- lapply(seq_along(causes), function(k) {
+    if (!any(releases[[recoveredOf(k)]][own])) return(NULL)
+    check(causeCheckName(causes[k]), count(recoveredOf(k), own, byAge), "age when last seen",
+          causeAdvice(stratum, causes[k], k))
+  })
+  c(list(
     check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
     check("immigrants' presence", count("vanished", own & releases$immigrant,
                                         function(some) wholeValueClasses((some$time - some$entry) * survey$step)),
@@ -53,8 +59,11 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
             paste("Newly seen animals vanish at another rate than the rest. Some may only pass through: try leaving",
                   "out each animal's first sighting."))
     }
-  )
+  ), ofCauses)
 }
+
+# The outcome of being found dead of the kth of allCauses().
+recoveredOf <- function(k) paste0("recovered", k)
 
 # A row for each sighting that can be followed by another, with what did follow. Animals are often sexed only if they
 # live long enough, so the sexed alone would seem to survive too well, and the others' sex is imputed.
@@ -72,7 +81,12 @@ releasesOf <- function(fit) {
     releases$time == releases$entry, seen[cbind(at[, 1] + 1, at[, 2])], isLast & releases$fate == "missing",
     isLast & releases$fate == "dead"
   )
-  recordsWhere(releases, !(isLast & releases$fate == "alive"))
+  if (hasCauses(fit$settings)) {
+    codes <- causeCodes(releases, fit$settings)
+    for (k in seq_along(allCauses(fit$settings))) releases[[recoveredOf(k)]] <- isLast & codes %in% (k - 1)
+  }
+  # A tracked animal cannot vanish, so the made-up histories are not among its own.
+  recordsWhere(releases, !(isLast & releases$fate == "alive") & !flagOf(releases, "tracked"))
 }
 
 # Draws by histories. Each is one of `records`, last seen at `time`, and then of this fate at a time that is not known.
@@ -93,9 +107,18 @@ releaseOutcomes <- function(fit, releases) {
   distinct <- takeRows(releases, kinds$first)
   soFar <- madeUpLogLik(fit, distinct, "alive")
   chance <- function(...) pmin(exp(madeUpLogLik(fit, distinct, ...) - soFar), 1)
-  list(kind = kinds$index, vanished = chance("missing"),
-       recovered = if (is.finite(fit$settings$minDispersalAge)) chance("dead"),
-       seenNext = chance("alive", seenToo = distinct$time + 1))
+  outcomes <- list(kind = kinds$index, vanished = chance("missing"),
+                   seenNext = chance("alive", seenToo = distinct$time + 1))
+  if (!hasCauses(fit$settings)) {
+    return(c(outcomes, list(recovered = if (is.finite(fit$settings$minDispersalAge)) chance("dead"))))
+  }
+  causes <- c(allCauses(fit$settings), if ("identified" %in% fit$parameters$name) NA)
+  recovered <- lapply(causes, function(cause) {
+    distinct$cause <<- rep(cause, nrow(distinct))
+    chances <- chance("dead")
+    replace(chances, is.na(chances), 0)
+  })
+  c(outcomes, list(recovered = pmin(Reduce(`+`, recovered), 1)), stats::setNames(recovered, recoveredOf(seq_along(causes))))
 }
 
 releaseCounts <- function(chances, kind, happened, class, releases) {

@@ -27,6 +27,9 @@ klDivergence <- function(fit, ..., calibration = c("basta", "mcculloch")) {
   if (length(unique(lapply(fits, function(each) each$settings$startAge))) > 1) {
     note("These fits start at different ages, so `a0` and `b0` refer to different ages.")
   }
+  if (any(vapply(fits, function(each) hasCauses(each$settings), TRUE))) {
+    note("With `causes`, these are the parameters of the cause \"other\" alone. contrast() compares the whole hazard.")
+  }
   strata <- klStrata(fits)
   pairs <- which(upper.tri(diag(length(strata$label))), arr.ind = TRUE)
   if (length(fits) > 1) pairs <- pairs[strata$stratum[pairs[, 1]] == strata$stratum[pairs[, 2]], , drop = FALSE]

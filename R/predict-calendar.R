@@ -12,7 +12,8 @@ predictCalendar <- function(fit, type, newdata = NULL, level = 0.95) {
     designs <- Filter(function(design) hasCalendarTerm(design, type), partsOf(model))
     Map(function(design, part) {
       factors <- if (type == "season") seasonFactors(model, design) else yearFactors(model, design, newdata)
-      cause <- names(models)[k] %||% causeOfPart(part, model$settings)$name %||% NA
+      cause <- names(models)[k] %||% causeOfPart(part, model$settings)$name %||%
+        if (hasCauses(model$settings) && !part %in% c("dispersal", "stayers", "found")) "other" else NA
       resultTable(cbind(cause, part = partOfCause(part), factors$labels), exp(factors$draws), level)
     }, designs, names(designs))
   }), recursive = FALSE)

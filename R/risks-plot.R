@@ -10,7 +10,7 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
   curves <- predict(fit, type, plottedAges(fit$startAge, max(fit$records$lastAge)), level = level)
   curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
   curves <- withoutSpikes(curves, curves$cause)
-  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(length(fit$parts)) + ggplot2::expand_limits(y = 0) +
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(nlevels(curves$series)) + ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = "Age", y = if (type == "incidence") "Cumulative incidence" else "Mortality (hazard)",
                   colour = NULL, fill = NULL, linetype = NULL,
                   caption = paste(c(bandCaption(level), strwrap(typicalCaptions(fit), 100)), collapse = "\n")) +

@@ -2,8 +2,9 @@
 
 #' @export
 describeFit.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  deaths <- table(factor(fit$records$cause, names(fit$parts)))
-  hazards <- vapply(fit$parts, function(part) hazardName(part$settings), "")
+  parts <- causeFits(fit)
+  deaths <- table(factor(fit$records$cause, names(parts)))
+  hazards <- vapply(parts, function(part) hazardName(part$settings), "")
   lines <- c(paste0(counted(nrow(fit$records), "record"), "; deaths: ",
                     listed(paste0(deaths, " of ", names(deaths), " (", hazards, ")"), Inf), "."),
              typicalCaptions(fit), samplerLine(fit))
@@ -12,7 +13,7 @@ describeFit.competingRisksFit <- function(fit) { # nolint: object_name_linter.
   newDescription("Competing risks with known fates", lines, tables, allWarnings(fit), answer = names(tables)[2])
 }
 
-typicalCaptions <- function(fit) unique(unlist(lapply(fit$parts, covariateCaption)))
+typicalCaptions <- function(fit) unique(unlist(lapply(causeFits(fit), covariateCaption)))
 
 #' @export
 reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter.
@@ -23,16 +24,28 @@ reportSections.competingRisksFit <- function(fit) { # nolint: object_name_linter
 
 #' @export
 modelMethods.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  first <- fit$parts[[1]]$settings
+  parts <- causeFits(fit)
+  first <- parts[[1]]$settings
+  given <- fit[["givenPriors"]] %||% first$priors
   list(keys = "koons2014", text = c(
-    paste0("We fitted a parametric hazard for each cause of death to ", counted(nrow(fit$records), "record"),
+    paste0("We fitted a hazard for each cause of death to ", counted(nrow(fit$records), "record"),
            " from age ", format(fit$startAge), ", with late entry and censoring (see Koons et al. 2014)."),
     unlist(Map(function(part, cause) {
       c(paste0("The hazard of ", cause, " was ", hazardName(part$settings), "."), hazardMethods(part))
-    }, fit$parts, names(fit$parts)), use.names = FALSE),
-    priorMethods(replace(first, "priors", list(fit[["givenPriors"]] %||% first$priors))),
-    if (!identical(fit[["givenPriors"]] %||% first$priors, first$priors)) {
+    }, parts, names(parts)), use.names = FALSE),
+    priorMethods(replace(first, "priors", list(given))),
+    if (dividesLevels(fit, parts, given)) {
       "The priors on the hazards' levels were shared out equally among the causes."
     }
   ))
+}
+
+# Whether some prior on a hazard's level is a preset's, divided among several causes.
+dividesLevels <- function(fit, parts, given) {
+  if (is.null(fit[["settings"]])) return(!identical(given, parts[[1]]$settings$priors))
+  levels <- unlist(lapply(parts, function(part) {
+    hazard <- hazardOf(part$settings)
+    hazard$parameters[hazard$levels == 1]
+  }))
+  length(parts) > 1 && fit$settings$priorPreset != "published" && !all(levels %in% names(given))
 }

@@ -37,6 +37,7 @@ Counts what happened in classes, and compares the counts with those that the fit
     \tab arrival ages \tab immigrants, by age at arrival \cr
     \tab immigrants' presence \tab immigrants that died or vanished, by time since they entered \cr
     \tab confirmed deaths \tab those of the dispersing sex past \code{minDispersalAge}, by age \cr
+    \tab confirmed deaths (cause) \tab with \code{causes}, in place of the last: those identified as of each cause, by age \cr
    sighting histories \tab natives' and immigrants' presence \tab those never met again, by age or time since entry \cr
     \tab arrival ages, confirmed deaths \tab as above, at the occasions; arrivals only where the birth is known \cr
     \tab recapture \tab animals seen on the next occasion, by occasion \cr

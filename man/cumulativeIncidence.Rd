@@ -12,7 +12,9 @@ cumulativeIncidence(
   newdata = NULL,
   level = 0.95,
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  where = c("cohort", "home", "away"),
+  without = NULL
 )
 
 \method{predict}{competingRisksFit}(
@@ -34,7 +36,7 @@ cumulativeIncidence(
 )
 }
 \arguments{
-\item{fit, object, x}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
+\item{fit}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, or of \code{\link[=fitDispersal]{fitDispersal()}} with \code{causes}.}
 
 \item{ages}{The ages. By default 101 of them, up to the oldest in the data.}
 
@@ -49,6 +51,14 @@ typical animal's curve. Each sexed animal counts once, with its random effects a
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
 
+\item{where}{Matters only under \code{outsideRisk}. \code{"cohort"} is a whole birth cohort, leavers included. \code{"home"} is an
+animal that never leaves, and \code{"away"} one that has left. A sex that does not disperse has one curve for all three.}
+
+\item{without}{Names of \code{causes}, or \code{"other"}, whose hazards are removed while the others stay as they are. So the
+animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.}
+
+\item{object, x}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
+
 \item{type}{Cumulative incidence, each cause's hazard, or the factor on it by \code{"season"} or \code{"time"}: see \link{formulas}.}
 
 \item{...}{Not used.}
@@ -61,6 +71,10 @@ A data frame: the columns of \code{newdata}, \code{cause}, \code{age}, \code{mea
 The chance of having died of each cause by a given age, from the fitted hazards, beside the Aalen-Johansen estimate
 of the survival package. The fitted one is for an animal with the covariates in \code{newdata}, or else a typical one;
 the Aalen-Johansen one is always for the whole sample, and puts a death within an interval at its middle.
+}
+\details{
+For a fit of \code{\link[=fitDispersal]{fitDispersal()}} with \code{causes} there is a curve for each sex and group, and no Aalen-Johansen estimate,
+which needs every fate. It counts the deaths of those that have left too, as life expectancy does.
 }
 \examples{
 set.seed(1)

@@ -33,7 +33,8 @@ tracking. \code{\link[=readKnownFates]{readKnownFates()}} lists the other layout
 \item{hazards}{A named list with a formula of covariates for each cause, or a list of \link{formulas} for its parts. By
 default \code{~ 1} for each cause in the data.}
 
-\item{model, shape}{The hazard, as in \code{\link[=fitDispersal]{fitDispersal()}}: one for all causes, or a named one for each.}
+\item{model, shape}{The hazard, as in \code{\link[=fitDispersal]{fitDispersal()}}: one for all causes, or a named one for each. That
+includes \code{"spline"} and \code{\link[=ageClasses]{ageClasses()}}, as in \code{model = list(harvest = ageClasses(1), natural = "spline")}.}
 
 \item{startAge}{The age from which hazards and incidence are counted.}
 
@@ -71,10 +72,9 @@ checked against the full sum. \code{FALSE} sums every record at every step, whic
 A fit of class \code{competingRisksFit}, with draws named like \code{b0[harvest]} and \code{beta[harvest,mass]}.
 }
 \description{
-For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a parametric hazard,
-with late entry and censoring, and is sampled by NUTS. A death may be known only within \code{departWithin} after
-\code{lastAge}. To the other causes it is then censoring at the middle of that interval, and the fit warns if the
-intervals are too long for that.
+For animals whose deaths and their causes are all seen, as with radio tracking. Each cause gets a hazard of its own,
+with late entry and censoring, and all are sampled together by NUTS. A death may be known only within \code{departWithin}
+after \code{lastAge}. Where some animals vanish, or some causes are unknown, use \code{\link[=fitDispersal]{fitDispersal()}} with \code{causes}.
 }
 \examples{
 set.seed(1)

@@ -7,7 +7,7 @@
 \method{plot}{dispersalFit}(
   x,
   type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates",
-    "kl", "recapture", "season", "time"),
+    "kl", "recapture", "season", "time", "causes", "incidence"),
   level = 0.95,
   newdata = NULL,
   ...
@@ -30,6 +30,7 @@ For sighting histories it shows how many animals were never met again, as \code{
 \item \code{"fates"}: each missing animal's chance of having left, against its last age.
 \item \code{"kl"}: the calibrated discrepancies of \code{\link[=klDivergence]{klDivergence()}}.
 \item \code{"recapture"}: for sighting histories, the chance of a sighting on each occasion.
+\item \code{"causes"}, \code{"incidence"}: with \code{causes}, each one's hazard, and the chance of having died of it.
 \item \code{"season"}, \code{"time"}: the factor on the hazard over the year, and over the years.
 }}
 

@@ -7,14 +7,16 @@
 \method{predict}{dispersalFit}(
   object,
   type = c("mortality", "survival", "density", "dispersal", "components",
-    "secondaryDispersal", "presence", "recapture", "season", "time"),
+    "secondaryDispersal", "presence", "recapture", "season", "time", "causes",
+    "incidence"),
   ages = NULL,
   newdata = NULL,
   level = 0.95,
   where = c("cohort", "home", "away"),
   ...,
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  without = NULL
 )
 }
 \arguments{
@@ -25,7 +27,9 @@ of age at death (\code{"density"}), the density of age at natal or secondary dis
 \code{"secondaryDispersal"}), the juvenile, constant and senescent parts of the hazard (\code{"components"}), or a native's
 chance of being alive and still in the study area (\code{"presence"}). For sighting histories, \code{"recapture"} gives the
 chance of a sighting at each \code{time}, with the variables of its formula in place of sex, group and age.
-\code{"season"} and \code{"time"} give the factor on the hazard for each \code{day} or \code{Year}: see \link{formulas}.}
+\code{"season"} and \code{"time"} give the factor on the hazard for each \code{day} or \code{Year}: see \link{formulas}.
+With \code{causes}, \code{"causes"} gives the hazard of each, and \code{"incidence"} the chance of having died of it, with a
+column \code{cause}. Both are 0 for a cause that does not strike that sex.}
 
 \item{ages}{Ages on the animals' own scale. By default 101 of them, up to where 95\% of each cohort is dead.}
 
@@ -48,6 +52,9 @@ animal that never leaves, and \code{"away"} one that has left. A sex that does n
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
+
+\item{without}{Names of \code{causes}, or \code{"other"}, whose hazards are removed while the others stay as they are. So the
+animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.}
 }
 \value{
 A data frame: \code{sex}, the group columns, the columns of \code{newdata}, \code{age}, \code{mean}, \code{lower}, \code{upper}, and for

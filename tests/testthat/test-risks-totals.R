@@ -41,3 +41,38 @@ test_that("a warning names no covariate where there is none", {
   warned <- told(fitCompetingRisks(few, model = "EX", priors = firm, seed = 1))$warned
   expect_match(warned, "decide the incidence of \"a\" more than the data do. Give priors")
 })
+
+test_that("deaths within intervals have their exact likelihood", {
+  animals <- data.frame(lastAge = c(1, 2, 3), cause = c("a", "b", NA), departWithin = c(4, 2, NA))
+  fit <- silently(fitCompetingRisks(animals, model = "EX", chains = 1, draws = 4, warmup = 0, seed = 1))
+  expectNear(log_lik(atParameters(fit, c("b0[a]" = 0.3, "b0[b]" = 0.5)))[1, ],
+             -0.8 * 1:3 + log(c(0.3 / 0.8 * (1 - exp(-3.2)), 0.5 / 0.8 * (1 - exp(-1.6)), 1)), 1e-8)
+})
+
+test_that("a prior named for a slope holds for each cause that has it", {
+  firm <- dispersalPriors("beta[mass]" = priorNormal(2, 0.001), "beta[size]" = priorNormal(0, 1))
+  fit <- told(fitCompetingRisks(trackedAnimals(100), list(shot = ~ mass, other = ~ 1), "EX", priors = firm, chains = 1,
+                                draws = 100, seed = 1))
+  expect_identical(colnames(fit$value$draws), c("b0[shot]", "beta[shot,mass]", "b0[other]"))
+  expectNear(coef(fit$value)["beta[shot,mass]", "mean"], 2, 0.01)
+  expect_match(fit$warned, "This model has no `beta\\[size\\]`, so")
+})
+
+test_that("any cause may have a spline or classes of age, and both fitters agree with Aalen and Johansen", {
+  skip_if_not_installed("survival")
+  animals <- withr::with_seed(1, huntedLives(1500, 1, identified = 1, leaves = FALSE))
+  known <- readKnownFates(subset(animals, sex == "m", c(lastAge, cause)), quiet = TRUE)
+  risks <- quietly(fitCompetingRisks(known, model = list(hunted = ageClasses(4), other = "spline", snared = "EX"),
+                                     chains = 1, draws = 300, warmup = 200, seed = 1))
+  table <- summary(risks)
+  expect_identical(table$parameter[-grep("^hazard.*,other]$", table$parameter)],
+                   c("rate[0-4,hunted]", "rate[4+,hunted]", "b0[snared]"))
+  expectNear(coef(risks)["rate[4+,hunted]", "mean"], 0.2, 0.05)
+  expectPasses(risks)
+  curves <- cumulativeIncidence(risks, c(3, 6, 10))
+  expectNear(curves$mean, curves$aalenJohansen, 0.015)
+  joint <- fitHunted(known, list(hunted = causeOfDeath(ages = c(4, Inf)), snared = ~ 1), minDispersalAge = Inf)
+  expect_length(joint$warnings, 0)
+  both <- merge(cumulativeIncidence(joint, c(3, 6, 10)), curves, c("cause", "age"))
+  expectNear(both$mean.x, both$aalenJohansen, 0.02)
+})

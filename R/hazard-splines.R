@@ -71,9 +71,9 @@ knotAges <- function(events, from, ends, widths, settings, fineness) {
   grid <- (0:1000 / 1000)^3
   ofEvents <- if (length(passed) == 0) grid else
     stats::approx(c(0, ties$values), c(0, passed) / max(passed), grid, rule = 2)$y
-  # The log scale reaches down to where the first twentieth of the events have passed.
-  first <- max(grid[match(TRUE, ofEvents >= 0.05)], 1e-4, width / span / 2)
-  scale <- 0.4 * ofEvents + 0.25 * grid + 0.15 * sqrt(grid) + 0.2 * log1p(grid / first) / log1p(1 / first)
+  # The log scale reaches down to where the first few events have passed.
+  first <- max(grid[match(TRUE, ofEvents >= min(max(25 / length(events), 0.005), 0.05))], 1e-7, width / span / 2)
+  scale <- 0.4 * ofEvents + 0.2 * grid + 0.15 * sqrt(grid) + 0.25 * log1p(grid / first) / log1p(1 / first)
   from + span * stats::approx(scale, grid, 0:count / count, rule = 2)$y
 }
 

@@ -10,6 +10,7 @@ navbar:
       menu:
         - {text: The dispersal model, href: dispersal-model.html}
         - {text: The capture models, href: capture-models.html}
+        - {text: The population model, href: population-model.html}
         - {text: Validation, href: validation.html}
         - {text: Performance, href: performance.html}
         - {text: Platforms, href: platforms.html}
@@ -18,7 +19,7 @@ navbar:
 articles:
   - title: Guides
     navbar: ~
-    contents: [getting-started, your-data, which-model, trust, questions, from-basta, original-code, shrikes, deer, cluster]
+    contents: [getting-started, your-data, which-model, trust, questions, management, from-basta, original-code, shrikes, deer, cluster]
 
 reference:
   - title: Read your data
@@ -34,6 +35,9 @@ reference:
   - title: Split mortality by cause
     contents: [fitCauseSpecific, causeSpecificFit, predict.causeSpecificFit, identifiability, onset, scanOnset,
                poolCauses, fitCompetingRisks, cumulativeIncidence]
+  - title: From mortality to management
+    contents: [fitFertility, predict.fertilityFit, populationModel, stableAges, scenarios, compareScenarios,
+               projectPopulation, plot.populationModel]
   - title: Check and compare fits
     contents: [checkFit, sensitivity, compareModels, log_lik, convergence, fitWarnings]
   - title: Report and export

@@ -71,6 +71,8 @@ checkColumns <- c("check", "p", "passed", "advice")
 whyUncheckable <- function(fit) {
   if (identical(fit[["settings"]]$likelihood, "published")) {
     "A fit with likelihood = \"published\" is no model of how data arise, so it cannot be checked. Check the exact one."
+  } else if (inherits(fit, "fertilityFit")) {
+    "A fit of fertility has no formal check. Its plot() shows the raw rates beside the curve."
   } else if (!is.null(fit$draws) && nrow(fit$draws) < 50) {
     "A check needs at least 50 draws. Fit with more `draws`."
   }

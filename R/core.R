@@ -2,13 +2,15 @@
 
 coreState <- new.env(parent = emptyenv())
 
+# `progress` is TRUE for a sampler, or the label of other work.
 callCore <- function(operation, request = list(), progress = FALSE) {
   loadCore()
   job <- .Call(hostStart, operation, request)
   on.exit(.Call(hostRelease, job))
-  if (progress) cli::cli_progress_bar("Sampling", total = 100, auto_terminate = FALSE)
+  if (isTRUE(progress)) progress <- "Sampling"
+  if (isText(progress)) cli::cli_progress_bar(progress, total = 100, auto_terminate = FALSE)
   while ((done <- .Call(hostWait, job, 50L)) >= 0) {
-    if (progress) cli::cli_progress_update(set = floor(100 * done))
+    if (isText(progress)) cli::cli_progress_update(set = floor(100 * done))
   }
   reply <- .Call(hostResult, job)
   if (!is.null(reply$problem)) refuse(reply$problem)

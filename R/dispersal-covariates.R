@@ -24,6 +24,7 @@ covariateDesign <- function(formula, table, strata, priors, argument, prefix = "
   covariates <- list(names = paste0(prefix, colnames(design$matrix)[used]), recipe = design$recipe, used = used,
                      typical = typicalAnimals(design, table, weights, isNumber),
                      madeOf = lapply(used, function(k) Find(function(b) k %in% b$columns, design$blocks)$variables))
+  covariates$ranges <- lapply(Filter(is.numeric, animals), range, na.rm = TRUE)
   moved <- animals
   for (name in intersect(names(means), covariates$typical$numeric)) {
     moved[[name]] <- moved[[name]] + means[[name]] - covariates$typical$table[[name]][1]

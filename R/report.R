@@ -4,7 +4,10 @@
 #' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
 #' template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 #'
-#' @param fit A fit of any of the package's models.
+#' For a [populationModel()] it writes a page for a manager: the growth, what that assumes in plain words, and which rates
+#' matter most. For the result of [projectPopulation()] it adds the scenarios.
+#'
+#' @param fit A fit of any of the package's models, a population model or a projection.
 #' @param file The path of the HTML file. An existing one is replaced once the new one is whole.
 #' @param title The page's heading.
 #' @return The path, invisibly.
@@ -13,7 +16,7 @@
 #' report(fit, tempfile(fileext = ".html"))
 #' @export
 report <- function(fit, file = "report.html", title = NULL) {
-  fit <- openFit(fit)
+  if (!inherits(fit, c("populationModel", "populationProjection"))) fit <- openFit(fit)
   checkArgument(file, isText(file) && grepl("[.]html?$", file, ignore.case = TRUE), "a path that ends in .html", "file")
   checkArgument(title, is.null(title) || isText(title), "one line of text", "title")
   if (!dir.exists(dirname(file))) refuse("There is no folder ", quoted(dirname(file)), ". Create it first.")
@@ -23,21 +26,30 @@ report <- function(fit, file = "report.html", title = NULL) {
   folder <- temporaryPath("report")
   if (!dir.create(folder, showWarnings = FALSE)) refuseFullFolder(dirname(folder))
   withr::defer(unlink(folder, recursive = TRUE))
-  description <- describeFit(fit)
-  own <- Filter(length, reportSections(fit))
-  own[[1]] <- c(list(markdownWarnings(description$warnings)), own[[1]])
-  # The first section has the answer and the warnings already.
-  description$tables[description$answer] <- NULL
-  description$warnings <- NULL
-  sections <- c(own, checksSection(fit),
-                list(Summary = markdownDescription(description), Convergence = convergenceSection(fit),
-                          Methods = methodsSection(fit)))
+  content <- reportPage(fit)
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
-  lines <- c(paste("#", escapeMarkdown(title %||% description$title)), "", sectionLines(sections, folder))
+  lines <- c(paste("#", escapeMarkdown(title %||% content$title)), "", sectionLines(content$sections, folder))
   writeWhole(charToRaw(paste0(declaredText(lines), "\n", collapse = "")), file.path(folder, "report.md"))
   page <- convertedPage(folder)
   replaceFile(file, function(partial) file.copy(page, partial) && file.size(partial) == file.size(page))
   invisible(file)
+}
+
+# The `title` and the `sections` of a report.
+reportPage <- function(x) UseMethod("reportPage")
+
+#' @export
+reportPage.deadOrGoneFit <- function(x) { # nolint: object_name_linter.
+  description <- describeFit(x)
+  own <- Filter(length, reportSections(x))
+  own[[1]] <- c(list(markdownWarnings(description$warnings)), own[[1]])
+  # The first section has the answer and the warnings already.
+  description$tables[description$answer] <- NULL
+  description$warnings <- NULL
+  sections <- c(own, checksSection(x),
+                list(Summary = markdownDescription(description), Convergence = convergenceSection(x),
+                     Methods = methodsSection(x)))
+  list(title = description$title, sections = sections)
 }
 
 convertedPage <- function(folder) {

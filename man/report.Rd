@@ -7,7 +7,7 @@
 report(fit, file = "report.html", title = NULL)
 }
 \arguments{
-\item{fit}{A fit of any of the package's models.}
+\item{fit}{A fit of any of the package's models, a population model or a projection.}
 
 \item{file}{The path of the HTML file. An existing one is replaced once the new one is whole.}
 
@@ -20,6 +20,10 @@ The path, invisibly.
 Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
 and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
 template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
+}
+\details{
+For a \code{\link[=populationModel]{populationModel()}} it writes a page for a manager: the growth, what that assumes in plain words, and which rates
+matter most. For the result of \code{\link[=projectPopulation]{projectPopulation()}} it adds the scenarios.
 }
 \examples{
 \dontshow{if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

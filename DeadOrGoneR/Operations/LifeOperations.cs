@@ -33,7 +33,7 @@ internal static class LifeOperations
     public static double[] Ages(Message request, RunControl control) =>
         CumulativeHazards.Inverse(Description(request), request.Doubles("values"), control);
 
-    private static LifeDescription Description(Message request)
+    public static LifeDescription Description(Message request)
     {
         var sex = (Sex)request.Indices("sex")[0];
         string[] names = request.Texts("names");

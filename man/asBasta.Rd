@@ -18,7 +18,7 @@ one of BaSTA's categories. The mortality parameters, covariate effects and recap
 As in BaSTA, the parameters hold where the covariates are 0, and the curves are those of a typical animal. Slopes on
 single parameters, such as \code{b1}, and random effects have no place in its layout, and are dropped with a warning.
 \code{DIC} follows BaSTA's formula, but with ages and fates summed out, so it cannot be set against that of a fit by
-BaSTA.
+BaSTA. Splines, age classes, \code{deathAtBirth} and \code{causes} are refused.
 }
 \details{
 Two things to know. BaSTA's \code{"gof"} plot compares survival with a life table of deaths, and deaths alone are not

@@ -51,15 +51,16 @@ name wins.\tabular{lll}{
 
 The calendar needs a column \code{birthDate}, or \code{entryDate} for the date at \code{firstAge}; the readers keep them. Ages are
 then years, unless a column \code{ageUnit} says \code{"months"}, \code{"weeks"} or \code{"days"}. In sighting histories the occasions'
-times are the years, and each interval has the \code{Year} of its middle and the \code{year} of its start. \code{season()} is refused
-where dates are known only to the year. Age, birth cohort and year determine one another, so a formula that holds
-both the cohort and the year is refused if the hazard changes with age.
+times are the years, and each interval has the \code{Year} of its middle and the \code{year} of its start. \code{season()} is
+refused where dates are known only to the year. Age, birth cohort and year determine one another, so a formula that
+holds both the cohort and the year is refused if the hazard changes with age.
 
 Jumps, as in \code{I(Year >= 2005)} or \code{cut(Age, c(0, 1, 4, Inf))}, are placed exactly. A smooth change with \code{Year} is
 followed in 40 steps or more, and a season in 36. Before the study began, which matters only for unknown ages, \code{Year}
 has its first value. In a hazard, a term of \code{Age}, \code{sex} and the groups is followed as a curve, and keeps its last
-value past the oldest record. One that crosses \code{Age} smoothly with another covariate is followed in 12 classes of age.
-So is \code{Age} in any other part, where it needs exact ages.
+value past the oldest record. One that crosses \code{Age} smoothly with another covariate is followed in 12 classes of
+age. So is \code{Age} in any other part, where it needs exact ages. A hazard with \code{Age} takes no formula for its
+parameters.
 
 \code{s(x)} is the slope \code{beta[x]} plus a natural cubic spline on 12 knots, penalised by its squared second derivative.
 \code{season()} is a sum of 10 harmonics, whose sds fall as the frequency to the power -1.5. The coefficients of each are
@@ -67,9 +68,9 @@ normal, with a half-Normal(0, 1) prior on their \code{sd[s(x)]} or \code{sd[seas
 square is 2. They are among the \link{draws}, and \code{summary()} leaves them out. A smooth is a term by itself, and takes no
 interaction. \code{s(x)} also works in \code{fitCauseSpecific(method = "bayes")}.
 
-\code{predict(fit, "season")} and \code{predict(fit, "time")} give the factor on the hazard by \code{day} and by \code{Year}, and \code{plot()}
-draws them. Both multiply the default curves, which are for the mean \code{Year} of the time at risk, an average \code{year} and
-the average over the seasons. \code{newdata} may give \code{Year}.
+\code{predict(fit, "season")} and \code{predict(fit, "time")} give the factor on the hazard by \code{day} and by \code{Year}, and
+\code{plot()} draws them. Both multiply the default curves, which are for the mean \code{Year} of the time at risk, an average
+\code{year} and the average over the seasons. \code{newdata} may give \code{Year}.
 }
 
 \section{Random effects}{

@@ -14,6 +14,7 @@
    \code{likelihood = "published"} \tab uncertain ages \tab Use likelihood = "exact", or ageBounds = FALSE. \cr
    \code{likelihood = "published"} \tab \code{departWithin}, \code{originUnknown}, \code{arrivedEarlier}, \code{tracked} \tab Use likelihood = "exact", or leave that column out. \cr
    \code{likelihood = "published"} \tab \code{episodes}, covariates of other parts than the hazard \tab Use likelihood = "exact". \cr
+   \code{likelihood = "published"} \tab \code{Age}, \code{Year}, \code{year}, \code{season()} \tab Use likelihood = "exact". \cr
    \code{leaving = "spline"} \tab \code{stayers} \tab Leave out \code{stayers}. \cr
    sighting histories \tab \code{deathAtBirth} \tab Leave it out, or give the first interval a hazard of its own with ageClasses(). \cr
    \code{minDispersalAge = Inf} \tab \code{stayers}, \code{arrivals}, \code{outsideRisk}, \code{leaving = "spline"} \tab Leave that out, or give the youngest age at which an animal can leave. \cr

@@ -26,7 +26,7 @@ reference:
     contents: [readLifeHistories, eventsToLifeHistories, checkLifeHistories, readSightings, readCaptures, studyArea,
                readEncounters, readKnownFates, simulatedLions, simulatedPedigree]
   - title: Fit mortality with dispersal
-    contents: [fitDispersal, dispersalPriors, priors, formulas]
+    contents: [fitDispersal, dispersalPriors, priors, formulas, refusals]
   - title: Get its results
     contents: [lifeExpectancy, lifeTable, predict.dispersalFit, plot.dispersalFit, contrast, ranef, fates, ages,
                klDivergence]

@@ -15,8 +15,8 @@ quickR := R_ENABLE_JIT=0 R_NSIZE=6M R_VSIZE=256M
 # The files of tests that meet users' text, options and locales.
 readerTests := read|layouts|eventsToLifeHistories|conditions
 printingTests := report|fit-methods|fit-formats|dispersal-results
-studies := long-tests population pairs field-hazards causes dispersal relaxed uncertain-ages basta covariates levels dippers priors checks calibration \
-  spatial long-moves cause-specific splines
+studies := long-tests pairs field-hazards splines causes population dispersal relaxed uncertain-ages basta covariates \
+  levels dippers priors checks calibration spatial long-moves cause-specific
 
 .PHONY: demo install test test-core test-r lint check bench bench-kernels validate tarball library solution sources \
   cores repository site test-arm64 test-windows test-processors test-install test-slurm test-locale test-current-r \

@@ -13,9 +13,10 @@ againstTruth <- function(fit, truth, level) {
 withLifeExpectancy <- function(table, fit, truth, level) {
   # The truth holds for its own hazard, from birth and with covariates at 0. Elsewhere the same names mean other things.
   atBirth <- fit$settings$startAge == 0 && length(fit$covariates$names) + length(fit[["parts"]]) == 0
-  if (!atBirth || !identical(truth$hazard, hazardName(fit$settings))) {
-    names <- fit$parameters$name[!isEffect(fit)]
-    table$truth[names %in% hazardOf(fit$settings)$parameters] <- NA
+  hasItsCauses <- setequal(namedCauses(fit$settings), colnames(truth[["lifeExpectancyWithout"]]))
+  if (!atBirth || !hasItsCauses || !identical(truth$hazard, hazardName(fit$settings))) {
+    isOwn <- sub("\\[.*", "", table$parameter) %in% hazardOf(fit$settings)$parameters
+    table$truth[isOwn | (!hasItsCauses & grepl("^rate\\[[0-9]", table$parameter))] <- NA
   }
   if (fit$settings$startAge > 0) table$truth[startsWith(table$parameter, "probFemale")] <- NA
   if (!atBirth || ncol(fit$groups) > 0 || is.null(truth$lifeExpectancy)) return(table)

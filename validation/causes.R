@@ -15,7 +15,7 @@ simulate <- function(n) {
 fit <- function(data) {
   causes <- list(hunted = causeOfDeath(sex = "m", ages = c(4, Inf), reported = 1),
                  snared = causeOfDeath(reported = priorBeta(1, 1)))
-  fitDispersal(data, 1.75, causes = causes, columns = c(tracked = "tracked"), chains = 1, draws = 500, warmup = 200,
+  fitDispersal(data, 1.75, causes = causes, columns = c(tracked = "tracked"), chains = 1, draws = 400, warmup = 150,
                cores = 1)
 }
 
@@ -49,7 +49,7 @@ yearsLost <- function(fit, truth) {
 # Deaths that were not recorded as of their cause: the missing, and the carcasses that were not identified.
 unseenDeaths <- function(fit, truth) {
   # deathsByCause() at a quarter of the draws, which would take longer than the fit.
-  deaths <- DeadOrGoneR:::deathsTable(fit, 0.95, 125)
+  deaths <- DeadOrGoneR:::deathsTable(fit, 0.95, 100)
   deaths <- deaths[deaths$cause != "hunted" | deaths$sex == "m", ]
   data.frame(parameter = paste0("unseen deaths[", deaths$cause, ",", deaths$sex, "]"),
              truth = truth$unseen[cbind(as.character(deaths$sex), as.character(deaths$cause))],

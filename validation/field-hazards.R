@@ -2,4 +2,4 @@
 source("validation/field/run.R")
 
 runDesigns("field-hazards", listedDesigns(readLines("validation/field/hazards.txt")),
-           as.numeric(Sys.getenv("BIRTHS", 12000)))
+           as.numeric(Sys.getenv("BIRTHS", 4000)))

@@ -33,3 +33,26 @@ test_that("mixed field studies come out right or say why not, and one that is fi
   study$fieldFactors$covariates$fixed$slopes <- c(mass = -0.1)
   expect_identical(verdictOf(1), "WRONG")
 })
+
+test_that("each hazard's levels meet each hard kind of record", {
+  study <- fieldStudy()
+  designs <- study$listedDesigns(readLines(test_path("..", "..", "validation", "field", "hazards.txt")))
+  hard <- with(designs, cbind(births != "exact", losses == "census", losses == "sightings", groups == "two",
+                              covariates %in% c("own", "yearly"), start != "cohort", sexing == "maturity"))
+  for (name in setdiff(names(study$hazardFactors), "groups")) {
+    met <- rowsum(hard + 0, designs[[name]]) > 0
+    expect_true(nrow(met) == length(study$hazardFactors[[name]]) && all(met), label = name)
+  }
+})
+
+test_that("field studies with other hazards and causes come out right, and wrong reporting rates do not", {
+  study <- fieldStudy()
+  withr::local_preserve_seed()
+  verdictOf <- function(levels) {
+    study$runDesign(study$listedDesigns(levels), 4000, 6, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
+  }
+  expect_identical(verdictOf("shape=classes stillborn=some young=crowded start=standing births=unknown"), "right")
+  expect_identical(verdictOf("shape=hump causes=unequal collars=fifth start=standing"), "right")
+  study$hazardFactors$causes$unequal$protocol$reported[["snared"]] <- 0.15
+  expect_identical(verdictOf("causes=unequal"), "WRONG")
+})

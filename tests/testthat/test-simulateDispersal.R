@@ -137,3 +137,13 @@ test_that("impossible hazards, waves, calendars and causes are refused by name",
   refused("`causes\\$shot` must be", causes = list(shot = list(rate = 0.1, report = 1)))
   refused("`causes\\$shot\\$ages`", causes = list(shot = list(rate = 0.1, ages = 4)))
 })
+
+test_that("a study compares the hazard of `other` only with a fit that has the same causes", {
+  animals <- constant(0.2, n = 500, causes = list(snared = 0.1))
+  compared <- function(...) {
+    fit <- fitDispersal(animals, Inf, model = "EX", shape = "simple", chains = 2, cores = 1, seed = 1, ...)
+    againstTruth(fit, attr(animals, "truth"), 0.95)$parameter
+  }
+  expect_setequal(compared(), c("lifeExpectancy[f]", "lifeExpectancy[m]"))
+  expect_true(all(c("b0[f]", "rate[snared,m]") %in% compared(causes = list(snared = ~ 1))))
+})

@@ -86,12 +86,15 @@ seasonOf <- function(time) {
 hazardFactors <- list(
   shape = list(
     siler = list(),
-    hump = list(world = list(f = c(ordinaryWorld$f, hump = 0.12, peak = 2.5), m = c(ordinaryWorld$m, hump = 0.25, peak = 3)),
+    hump = list(world = list(f = c(ordinaryWorld$f, hump = 0.12, peak = 2.5),
+                             m = c(ordinaryWorld$m, hump = 0.25, peak = 3)),
                 fit = list(model = "spline")),
     classes = list(world = list(f = list(ages = c(0, 1, 2, 4, 8), rates = c(0.4, 0.15, 0.08, 0.16, 0.45)),
                                 m = list(ages = c(0, 1, 2, 4, 8), rates = c(0.5, 0.15, 0.25, 0.2, 0.6))),
                    fit = list(model = function(year) ageClasses(c(1, 2, 4, 8) * year)),
-                   rates = function(year) stats::setNames(c(0.08, 0.25), sprintf("rate[%s-%s,%s]", 2 * year, 4 * year, c("f", "m"))))
+                   rates = function(year) {
+                     stats::setNames(c(0.08, 0.25), sprintf("rate[%s-%s,%s]", 2 * year, 4 * year, c("f", "m")))
+                   })
   ),
   waves = list(one = list(), two = list(world = list(lateLeavers = 0.4), fit = list(leaving = "spline"))),
   stillborn = list(none = list(), some = list(world = list(stillborn = 0.12), fit = list(deathAtBirth = TRUE),
@@ -120,7 +123,8 @@ hazardFactors <- list(
                                  snared = list(rate = c(f = 0.04, m = 0.06), from = 0))),
       protocol = list(reported = c(hunted = 1, snared = 0.4), found = 0.15, identified = 0.8),
       fit = list(causes = function(year) {
-        list(hunted = causeOfDeath(sex = "m", ages = c(4 * year, Inf), reported = 1), snared = causeOfDeath(reported = 0.4))
+        list(hunted = causeOfDeath(sex = "m", ages = c(4 * year, Inf), reported = 1),
+             snared = causeOfDeath(reported = 0.4))
       }),
       rates = function(year) c("rate[hunted,m]" = 0.15, "rate[snared,f]" = 0.04, "rate[snared,m]" = 0.06),
       shares = c(identified = 0.8)
@@ -129,9 +133,13 @@ hazardFactors <- list(
   collars = list(none = list(), fifth = list(protocol = list(collared = 0.2, roles = c(tracked = "collared")))),
   groups = list(
     one = list(),
-    two = list(world = list(traits = function(animals, world) cbind(animals, site = sample(c("A", "A", "B"), nrow(animals), TRUE)),
-                            risk = function(animals, time, world) ifelse(animals$site == "A", 1, 1.4)),
-               protocol = list(columns = "site"), fit = list(by = "site"), typical = list(site = "A"))
+    two = list(
+      world = list(
+        traits = function(animals, world) cbind(animals, site = sample(c("A", "A", "B"), nrow(animals), TRUE)),
+        risk = function(animals, time, world) ifelse(animals$site == "A", 1, 1.4)
+      ),
+      protocol = list(columns = "site"), fit = list(by = "site"), typical = list(site = "A")
+    )
   )
 )
 
@@ -159,5 +167,8 @@ fieldExcuses <- list(
        says = "their first values of `lame`"),
   list(applies = function(d) d$covariates == "own" & d$losses %in% c("census", "year"),
        says = "only while the animal lives"),
-  list(applies = function(d) d$births == "unknown" & d$sexing == "maturity", says = "only the young are unsexed")
+  list(applies = function(d) d$births == "unknown" & d$sexing == "maturity", says = "only the young are unsexed"),
+  list(applies = function(d) d$calendar == "season" & d$losses == "sightings", says = "three or more occasions a year"),
+  list(applies = function(d) d$stillborn == "some" & (d$losses == "sightings" | d$births %in% c("month", "year")),
+       says = "`deathAtBirth`")
 )

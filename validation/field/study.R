@@ -45,12 +45,17 @@ planOf <- function(design, factors = c(fieldFactors, hazardFactors)) {
   Reduce(joined, Map(function(name, level) factors[[name]][[level]], names(design), design), ordinary)
 }
 
-# Each line names the levels in which a design differs from the first of each factor, as in `losses=census`.
+# A design with the first level of each factor that it does not name.
+completed <- function(design, factors = c(fieldFactors, hazardFactors)) {
+  as.data.frame(replace(lapply(factors, function(factor) names(factor)[1]), names(design), design))
+}
+
+# Each line names the levels of one design, as in `shape=hump losses=census`.
 listedDesigns <- function(lines, factors = c(fieldFactors, hazardFactors)) {
   do.call(rbind, lapply(strsplit(trimws(lines[!grepl("^\\s*(#|$)", lines)]), " +"), function(settings) {
     levels <- stats::setNames(sub(".*=", "", settings), sub("=.*", "", settings))
     stopifnot(mapply(function(name, level) level %in% names(factors[[name]]), names(levels), levels))
-    as.data.frame(replace(lapply(factors, function(factor) names(factor)[1]), names(levels), levels))
+    completed(levels)
   }))
 }
 
@@ -135,7 +140,7 @@ runDesign <- function(design, births, seed, ...) {
 # A right model fails checkFit() in 1 design of 20, so a check counts as failed only beyond the chance of 1 in 1,000.
 verdictOf <- function(design, result) {
   said <- Filter(function(excuse) {
-    excuse$applies(design) && any(grepl(excuse$says, c(result[["refusal"]], result$warned), fixed = TRUE))
+    excuse$applies(completed(design)) && any(grepl(excuse$says, c(result[["refusal"]], result$warned), fixed = TRUE))
   }, fieldExcuses)
   if (!is.null(result[["refusal"]])) return(if (length(said) > 0) "refused" else "WRONG")
   estimates <- result$estimates

@@ -78,7 +78,8 @@ endingsOf <- function(lives, design, left, found) {
 
 withSimulatedCauses <- function(records, endings, design) {
   if (length(design$causes) > 0) {
-    records$cause <- replace(endings$cause, records$fate != "dead" | stats::runif(nrow(records)) > design$identified, NA)
+    isNamed <- records$fate == "dead" & stats::runif(nrow(records)) <= design$identified
+    records$cause <- replace(endings$cause, !isNamed, NA)
   }
   if (design$tracked > 0) records$tracked <- endings$tracked
   records

@@ -42,7 +42,9 @@ trueExpectancy <- function(sex, design) {
         isTabulated(design$natal)) {
     return(summedExpectancy(sex, design, names(design$causes)))
   }
-  leaving <- if (design$outsideRisk != 1) c(trueGamma(design, "natal"), stayers = if (design$stayers > 0) design$stayers)
+  leaving <- if (design$outsideRisk != 1) {
+    c(trueGamma(design, "natal"), stayers = if (design$stayers > 0) design$stayers)
+  }
   curveDraws(trueRequest(design, sex, leaving), "expectancy", 0)[1]
 }
 

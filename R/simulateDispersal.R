@@ -8,8 +8,9 @@
 #' @param female,male Each sex's hazard parameters, in the order of the fit's draws. A Gompertz slope may be below 0.
 #'   Or a function of age that gives the hazard, of any shape.
 #' @param natal,secondary The shape and rate of the gamma ages at natal and secondary dispersal, past
-#'   `minDispersalAge`. By default immigrants never leave. `natal` may instead be a function of age that gives the hazard
-#'   of leaving, or a data frame with the `share`, `shape` and `rate` of each of several waves. Any share left over stays.
+#'   `minDispersalAge`. By default immigrants never leave. `natal` may instead be a function of age that gives the
+#'   hazard of leaving, or a data frame with the `share`, `shape` and `rate` of each of several waves. Any share left
+#'   over stays.
 #' @param found,confirmed The chances that a death, and a leaving, is confirmed. `found` may differ by sex, as in
 #'   `c(f = 0.1, m = 0.05)`.
 #' @param unsexed The chance that an animal that dies before age 1 was never sexed.
@@ -60,9 +61,9 @@
 #' @inheritParams fitDispersal
 #' @return A data frame of life histories. Its attribute `truth` is a list: `parameters`, named as a fit's draws are;
 #'   the `hazard`'s name; `lifeExpectancy` at birth for each sex, leavers included; `dispersed`, whether each
-#'   animal really left; and, where ages are uncertain, the true `ages`. With `causes` it has each animal's true `cause`,
-#'   which is `NA` if it did not die in the study, and `lifeExpectancyWithout` each cause. Life expectancy holds where
-#'   covariates are 0 and the calendar's factor is 1.
+#'   animal really left; and, where ages are uncertain, the true `ages`. With `causes` it has each animal's true
+#'   `cause`, which is `NA` if it did not die in the study, and `lifeExpectancyWithout` each cause. Life expectancy
+#'   holds where covariates are 0 and the calendar's factor is 1.
 #' @examples
 #' animals <- simulateDispersal(500, seed = 1)
 #' table(animals$sex, animals$fate, useNA = "ifany")

@@ -3,10 +3,11 @@
 source("validation/common.R")
 
 simulate <- function(n) {
-  animals <- simulateDispersal(n, found = 0.15, foundYoung = 0.05, identified = 0.7, tracked = 0.2, unsexed = 0, causes = list(
-    hunted = list(rate = 0.15, sex = "m", ages = c(4, Inf), reported = 1),
-    snared = list(rate = c(f = 0.04, m = 0.06), reported = 0.4)
-  ))
+  animals <- simulateDispersal(
+    n, found = 0.15, foundYoung = 0.05, identified = 0.7, tracked = 0.2, unsexed = 0,
+    causes = list(hunted = list(rate = 0.15, sex = "m", ages = c(4, Inf), reported = 1),
+                  snared = list(rate = c(f = 0.04, m = 0.06), reported = 0.4))
+  )
   cause <- attr(animals, "truth")$cause
   attr(animals, "truth")$unseen <- table(animals$sex[is.na(animals$cause)], cause[is.na(animals$cause)])
   animals
@@ -42,7 +43,8 @@ yearsLost <- function(fit, truth) {
   })
   do.call(rbind, Map(function(cause, sex) {
     ofDraws(paste0("years lost[", cause, ",", sex, "]"),
-            truth$lifeExpectancyWithout[sex, cause] - truth$lifeExpectancy[[sex]], lives[[cause]][[sex]] - lives$all[[sex]])
+            truth$lifeExpectancyWithout[sex, cause] - truth$lifeExpectancy[[sex]],
+            lives[[cause]][[sex]] - lives$all[[sex]])
   }, c("hunted", "snared", "snared"), c("m", "f", "m")))
 }
 

@@ -5,7 +5,7 @@ ordinaryProtocol <- list(
   # Who is followed, and what can be told of those that were there at the start.
   followsStanding = FALSE, knowsOrigin = TRUE, births = "exact", losses = "exact", sexedAt = 0, seasons = FALSE,
   found = 0.3, confirmed = 0.1, columns = character(), episodes = function(lives, world, clock) NULL,
-  # The chances that deaths of some causes are `reported` and that a carcass is `identified`, and the share with collars.
+  # The chances that deaths of some causes are `reported` and a carcass is `identified`, and the share with collars.
   reported = c(), identified = 1, collared = 0
 )
 
@@ -127,5 +127,6 @@ surveyLives <- function(lives, world, protocol, youngest) {
     if (protocol$knowsOrigin) originColumns(lives, FALSE, protocol) else originColumns(lives, !marked, protocol),
     lives[protocol$columns]
   )
-  list(sheet = withCauses(animals, lives, world, protocol)[kept, ], seen = seen[kept, ], years = years, lives = lives[kept, ])
+  animals <- withCauses(animals, lives, world, protocol)
+  list(sheet = animals[kept, ], seen = seen[kept, ], years = years, lives = lives[kept, ])
 }

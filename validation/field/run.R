@@ -31,10 +31,11 @@ runDesigns <- function(name, designs, births) {
                                          future.seed = NULL, future.packages = "DeadOrGoneR", future.scheduling = Inf)
   verdicts <- mapply(function(k, result) verdictOf(designs[k, ], result), chosen, results)
   showTable("The sd of the sharpest life expectancy is in percent, and z is the error in posterior sds",
-            cbind(design = chosen, designs[chosen, ], verdict = verdicts, do.call(rbind, lapply(results, summariseResult)),
+            cbind(design = chosen, designs[chosen, ], verdict = verdicts,
+                  do.call(rbind, lapply(results, summariseResult)),
                   seconds = round(vapply(results, `[[`, 1, "seconds"))))
   for (k in seq_along(results)) {
-    for (text in c(results[[k]][["refusal"]], results[[k]]$warned)) writeLines(paste0("\nDesign ", chosen[k], ": ", text))
+    writeLines(sprintf("\nDesign %d: %s", chosen[k], c(character(), results[[k]][["refusal"]], results[[k]]$warned)))
   }
   counts <- table(factor(verdicts, c("right", "refused", "warned", "WRONG")))
   writeLines(c("", paste(length(chosen), "designs:", toString(paste(counts, names(counts))))))

@@ -84,7 +84,7 @@ check: setup-test library
 	! grep -E '^Status:.*(WARNING|ERROR)' .build/check/DeadOrGoneR.Rcheck/00check.log
 
 bench: setup-bench library
-	for script in $(or $(ONLY),stan basta effects scaling splines layers machine reading layouts jags encounters); do \
+	for script in $(or $(ONLY),stan basta effects causes scaling splines layers machine reading layouts jags encounters); do \
 	  $(inLibrary) Rscript bench/$$script.R || exit 1; \
 	done
 

@@ -19,16 +19,16 @@ navbar:
 articles:
   - title: Guides
     navbar: ~
-    contents: [getting-started, your-data, which-model, trust, questions, management, from-basta, original-code, shrikes, deer, cluster]
+    contents: [getting-started, your-data, which-model, trust, questions, causes, management, from-basta, original-code, shrikes, deer, cluster]
 
 reference:
   - title: Read your data
     contents: [readLifeHistories, eventsToLifeHistories, checkLifeHistories, readSightings, readCaptures, studyArea,
                readEncounters, readKnownFates, simulatedLions, simulatedPedigree]
   - title: Fit mortality with dispersal
-    contents: [fitDispersal, dispersalPriors, priors, formulas, refusals]
+    contents: [fitDispersal, causeOfDeath, dispersalPriors, priors, formulas, refusals]
   - title: Get its results
-    contents: [lifeExpectancy, lifeTable, predict.dispersalFit, plot.dispersalFit, contrast, ranef, fates, ages,
+    contents: [lifeExpectancy, lifeTable, deathsByCause, predict.dispersalFit, plot.dispersalFit, contrast, ranef, fates, ages,
                klDivergence]
   - title: Estimate true survival from capture locations
     contents: [fitSpatialCJS, predict.spatialFit, plot.spatialFit, emigration, DIC]

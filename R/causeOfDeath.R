@@ -18,7 +18,8 @@
 #'
 #' `tracked` works without `causes` too. It is never guessed: name another column with
 #' `columns = c(tracked = "collared")`. A tracked animal cannot be missing. If its collar failed, it was alive until
-#' then, and any later spell is not tracked. Whether an animal is tracked must not depend on how it ended.
+#' then, and any later spell is not tracked. Whether an animal is tracked must not depend on how it ended. In
+#' sighting histories a tracked animal with no reported death or leaving is alive to the end.
 #'
 #' @section Reporting rates decide the answer:
 #' A death is confirmed with a chance that may differ by cause. If trophies are always reported and other deaths seldom,

@@ -5,7 +5,7 @@
 # animals that it may have killed, and `tracked` the tracked animals that died while it could strike them.
 reportingRates <- function(fit) {
   records <- fit$records
-  isMissing <- records$fate == "missing"
+  isMissing <- records$fate == "missing" & !flagOf(records, "tracked")
   isTracked <- records$fate == "dead" & flagOf(records, "tracked")
   ages <- agesAtDeath(records, fit$settings, fit[["survey"]]$step)
   do.call(rbind, lapply(fit$settings$causes, function(cause) {
@@ -38,7 +38,7 @@ reportingDoubts <- function(fit) {
   if (all(rates$missing == 0)) return(NULL)
   if (all(rates$kind == "shared")) {
     return(paste0(
-      "No cause has `reported`, so the ", number(sum(fit$records$fate == "missing")), " missing animals are assumed ",
+      "No cause has `reported`, so the ", number(sum(fit$records$fate == "missing" & !flagOf(fit$records, "tracked"))), " missing animals are assumed ",
       "to die of the same causes as those that were found. A cause that is reported more often than others, as hunting ",
       "is, then comes out too high. Give `reported` in causeOfDeath(), and see how much it matters with sensitivity()."
     ))

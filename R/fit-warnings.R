@@ -84,9 +84,13 @@
 #' A loss may lie anywhere in its interval, also before a change of the animal's own covariates. If changes are noted
 #' only in living animals, the interval should start at the last of them. The fit warns where they crowd into its start.
 #'
-#' @section Many die within one interval:
-#' In [fitCompetingRisks()], a death known only within `departWithin` is censoring at the interval's middle to the other
-#' causes. The fit warns if that is expected to lower their hazards by over 1%. One cause alone is fitted exactly.
+#' @section No cause has a reporting rate:
+#' With `causes`, some animals missing, and no `reported`, the missing are taken to die of the same causes as those that
+#' were found. The data of untracked animals cannot show that this is wrong. See [causeOfDeath()].
+#'
+#' @section A reporting rate is left to a vague prior:
+#' A cause's `reported` has a prior with a standard deviation over 0.18, and either fewer than 10 tracked animals died
+#' where it could strike, or its posterior is about as wide as that prior. The cause's hazard then rests on the priors.
 #'
 #' @section The sums over unknown ages did not settle:
 #' Those sums are refined and carried to older ages until the log likelihood changes by under 0.005. They have no limit

@@ -19,7 +19,8 @@
 #' An animal with a `death` of k died between occasions k and k + 1. With `fate = "dispersed"` it left then. With no
 #' time, a death or leaving lies anywhere between the last sighting and the last occasion. `"alive"` means that
 #' follow-up stopped at the last sighting. All others are `"missing"`: they may be dead, gone, or still there unseen.
-#' So is an animal whose death or leaving came after the last occasion, unless `reportedUntil` covers it.
+#' So is an animal whose death or leaving came after the last occasion, unless `reportedUntil` covers it. A
+#' `tracked` animal's death or leaving is always reported, so without a report it is there to the end, seen or not.
 #'
 #' @section Who was marked at birth:
 #' An animal that was marked at birth is followed from then, even if it is never seen. Any other enters at its first
@@ -132,7 +133,8 @@ convertSightings <- function(data, animals = NULL, markedAtBirth = NULL, occasio
   ours <- c(list(id = read$ids, sex = laid$sex %||% readSex(read, nrow(laid$table))), lives[sightingColumns[3:9]],
             list(occasions = rep(span, nrow(laid$table))), laid$freq, lives$origins)
   records <- withOtherColumns(ours, laid$table, usedColumns(laid$table, laid$used, columns))
-  records <- withReportsOfRows(records, laid$table, reports, codes, read$log)
+  if (length(reports) > 0) records <- withReports(records, readReports(laid$table, reports, codes, read$log))
+  cautionOnSilentTracked(records)
   if (faulty == "stop") reportProblems(read$log$all(), "faulty = \"drop\" leaves those animals out.") else
     records <- dropFaulty(records, read$log$all(), "whose histories are faulty")
   noteReading(laid$name, source, laid$named, describeSightings(records, lives), quiet, laid$isClean)

@@ -7,6 +7,9 @@
 #' exact likelihood, are left out of a fit that has neither. In another family, what `share` and `covariates` say of the
 #' level and the rate of ageing passes to the parameters with those roles, and priors on `b0` to `b2` are dropped.
 #'
+#' With `causes`, each reporting rate that was assumed is tried higher and lower. Life expectancy hardly feels that, so
+#' look at the columns of deaths.
+#'
 #' A variant has at most 2,000 draws unless it gives `draws`. That is enough to compare, so its convergence is reported
 #' only if R-hat exceeds 1.05, the effective sample size is below 100, or over 1% of transitions diverge.
 #'
@@ -23,6 +26,7 @@
 #'   | `age` | the age from which life is counted: the later of the two fits' `startAge` |
 #'   | `mean`, `lower`, `upper` | life expectancy |
 #'   | `shift` | its change from the original, in the original's posterior sds |
+#'   | `deaths[hunted]` | with `causes`, the estimated deaths of each, as in [deathsByCause()] |
 #'   | `elpdDiff`, `elpdDiffSe` | the gain in leave-one-out log predictive density, with its standard error |
 #'   | `problem` | why the variant failed, or what it warned of |
 #'

@@ -65,7 +65,22 @@ logTrackedMissing <- function(records, log, name, rows = seq_len(nrow(records)))
   log$add(rows[which(records$tracked & records$fate == "missing")], name, "is set for a missing animal", untrackedRemedy)
 }
 
-# For a table with a row for each of the `records`.
+# In sighting histories a tracked animal with no report is still there. One that has long gone unseen belies that.
+cautionOnSilentTracked <- function(records) {
+  silent <- which(records[["tracked"]] %in% TRUE & records$fate == "missing")
+  if (!is.logical(records[["tracked"]]) || length(silent) == 0) return(invisible())
+  surveys <- gsub(".", "", records$ch[silent], fixed = TRUE)
+  spans <- gsub("^0+|0+$", "", gsub(".", "", records$ch[records$tracked], fixed = TRUE))
+  missed <- (sum(nchar(gsub("1", "", spans, fixed = TRUE))) + 1) / (sum(pmax(nchar(spans) - 2, 0)) + 2)
+  unseen <- ifelse(grepl("1", surveys, fixed = TRUE), nchar(sub(".*1", "", surveys)), 0)
+  lost <- silent[missed^unseen < 1e-4 / length(silent)]
+  if (length(lost) == 0) return(invisible())
+  caution("A tracked animal with no reported death or leaving counts as alive to the end, yet ",
+          counted(length(lost), "such animal"), " (", listed(quoted(records$id[lost]), 3), ") went unseen for too long. ",
+          "Where a collar failed, give the fate \"alive\".")
+}
+
+# For a table of lives with a row for each of the `records`.
 withReportsOfRows <- function(records, table, where, codes, log) {
   if (length(where) == 0) return(records)
   records <- withReports(records, readReports(table, where, codes, log))

@@ -43,7 +43,8 @@ A cause that \code{causes} does not name counts as \code{"other"}. To join sever
 
 \code{tracked} works without \code{causes} too. It is never guessed: name another column with
 \code{columns = c(tracked = "collared")}. A tracked animal cannot be missing. If its collar failed, it was alive until
-then, and any later spell is not tracked. Whether an animal is tracked must not depend on how it ended.
+then, and any later spell is not tracked. Whether an animal is tracked must not depend on how it ended. In
+sighting histories a tracked animal with no reported death or leaving is alive to the end.
 }
 
 \section{Reporting rates decide the answer}{

@@ -118,10 +118,16 @@ A loss may lie anywhere in its interval, also before a change of the animal's ow
 only in living animals, the interval should start at the last of them. The fit warns where they crowd into its start.
 }
 
-\section{Many die within one interval}{
+\section{No cause has a reporting rate}{
 
-In \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, a death known only within \code{departWithin} is censoring at the interval's middle to the other
-causes. The fit warns if that is expected to lower their hazards by over 1\%. One cause alone is fitted exactly.
+With \code{causes}, some animals missing, and no \code{reported}, the missing are taken to die of the same causes as those that
+were found. The data of untracked animals cannot show that this is wrong. See \code{\link[=causeOfDeath]{causeOfDeath()}}.
+}
+
+\section{A reporting rate is left to a vague prior}{
+
+A cause's \code{reported} has a prior with a standard deviation over 0.18, and either fewer than 10 tracked animals died
+where it could strike, or its posterior is about as wide as that prior. The cause's hazard then rests on the priors.
 }
 
 \section{The sums over unknown ages did not settle}{

@@ -102,7 +102,8 @@ A year that has no column, or an empty one, had no survey.
 An animal with a \code{death} of k died between occasions k and k + 1. With \code{fate = "dispersed"} it left then. With no
 time, a death or leaving lies anywhere between the last sighting and the last occasion. \code{"alive"} means that
 follow-up stopped at the last sighting. All others are \code{"missing"}: they may be dead, gone, or still there unseen.
-So is an animal whose death or leaving came after the last occasion, unless \code{reportedUntil} covers it.
+So is an animal whose death or leaving came after the last occasion, unless \code{reportedUntil} covers it. A
+\code{tracked} animal's death or leaving is always reported, so without a report it is there to the end, seen or not.
 }
 
 \section{Who was marked at birth}{

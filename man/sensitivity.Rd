@@ -31,6 +31,7 @@ A data frame of class \code{sensitivity}, which starts with the fit itself as th
    \code{age} \tab the age from which life is counted: the later of the two fits' \code{startAge} \cr
    \code{mean}, \code{lower}, \code{upper} \tab life expectancy \cr
    \code{shift} \tab its change from the original, in the original's posterior sds \cr
+   \code{deaths[hunted]} \tab with \code{causes}, the estimated deaths of each, as in \code{\link[=deathsByCause]{deathsByCause()}} \cr
    \code{elpdDiff}, \code{elpdDiffSe} \tab the gain in leave-one-out log predictive density, with its standard error \cr
    \code{problem} \tab why the variant failed, or what it warned of \cr
 }
@@ -48,6 +49,9 @@ exact likelihood, are left out of a fit that has neither. In another family, wha
 level and the rate of ageing passes to the parameters with those roles, and priors on \code{b0} to \code{b2} are dropped.
 }
 \details{
+With \code{causes}, each reporting rate that was assumed is tried higher and lower. Life expectancy hardly feels that, so
+look at the columns of deaths.
+
 A variant has at most 2,000 draws unless it gives \code{draws}. That is enough to compare, so its convergence is reported
 only if R-hat exceeds 1.05, the effective sample size is below 100, or over 1\% of transitions diverge.
 }

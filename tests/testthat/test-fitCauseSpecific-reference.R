@@ -54,6 +54,12 @@ test_that("the coyotes give the reference cumulative incidences", {
   incidence <- cumulativeIncidence(fitCompetingRisks(tracked, model = "EX", seed = 1), 365)
   expectNear(incidence$aalenJohansen, c(0.24232, 0.07915), 1e-5)
   expect_true(all(incidence$lower < incidence$aalenJohansen & incidence$aalenJohansen < incidence$upper))
+  # Under one prior, both fitters have the same gamma posterior for each rate.
+  prior <- priorGamma(0.5, 100)
+  exact <- (0.5 + c(22, 6)) / (100 + sum(tracked$lastAge - tracked$firstAge))
+  risks <- coef(fitCompetingRisks(tracked, model = "EX", priors = dispersalPriors(b0 = prior), seed = 1))
+  joint <- coef(constantFit(tracked, causes = list(harvest = ~ 1), priors = dispersalPriors(b0 = prior, rate = prior)))
+  expectNear(c(risks$mean, rev(joint$mean)), rep(exact, 2), 0.06 * risks$sd)
 })
 
 koons <- function(seen, unseen, recovery = list(X = 0.3)) {

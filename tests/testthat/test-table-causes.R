@@ -14,8 +14,15 @@ test_that("life histories pass on causes, and take `tracked` only when told", {
 test_that("a tracked animal cannot be missing", {
   expectRefusal(asLifeHistories(cbind(collars, tracked = TRUE)), "is set for a missing animal.*call it alive")
   expect_false("tracked" %in% names(asLifeHistories(cbind(collars, tracked = TRUE), c(tracked = NA), quiet = TRUE)))
-  birds <- data.frame(id = 1:2, ch = c("110", "120"), gps = 1)
-  expectRefusal(asSightings(birds, columns = c(tracked = "gps")), "is set for a missing animal")
+})
+
+test_that("in sighting histories a tracked animal with no report is there to the end", {
+  birds <- data.frame(id = 1:3, ch = c("1100", "1100", "1011"), fate = c("", "alive", ""), gps = c(1, 1, 0))
+  fit <- constantFit(birds, columns = c(tracked = "gps"), chains = 1, draws = 4, warmup = 0)
+  terms <- log_lik(atParameters(fit, c("b0[all]" = 0.3, recapture = 0.6)))[1, ]
+  expectNear(terms[1] - terms[2], 2 * (log(0.4) - 0.3), 1e-6)
+  birds <- data.frame(id = 1:31, ch = c("11000000", rep("11111111", 30)), tracked = TRUE)
+  expect_warning(asSightings(birds, quiet = TRUE), "1 such animal \\(\"1\"\\) went unseen for too long")
 })
 
 test_that("words for an unknown cause are known", {

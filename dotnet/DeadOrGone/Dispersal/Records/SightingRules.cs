@@ -91,6 +91,8 @@ internal sealed class SightingRules
         Ending? ending = record.Fate switch
         {
             Fate.Dead => new Ending(record.Tracked ? Label.Always : found, Label.Never),
+            // Its death or leaving would have been reported, so it is there to the end, seen or not.
+            Fate.Missing when record.Tracked => new Ending(Label.Never, Label.Never),
             Fate.Missing => new Ending(found.Complement(), unconfirmed),
             Fate.Dispersed when CanLeave(record, history, sex) => new Ending(Label.Never, record.Tracked ? Label.Always : Label.Confirmed),
             _ => null,

@@ -28,9 +28,11 @@ compareScenarios <- function(model, scenarios, level = 0.95, progress = interact
            "grows, and more as it falls. Use projectPopulation(), or offtake(hazard = ).")
   }
   table <- byPopulation(model, function(k) {
-    draws <- lapply(scenarios, function(scenario) scenarioMeasures(longRuns(model, k, scenario, progress)))
+    draws <- lapply(scenarios, function(scenario) scenarioMeasures(longRuns(model, k, scenario, progress, scenarios)))
     stackTables(data.frame(scenario = names(scenarios)), lapply(draws, function(values) {
-      differences <- summariseDraws(values - draws[[1]], level)[c("mean", "lower", "upper")]
+      change <- values - draws[[1]]
+      change[which(abs(change) < 1e-9 * values)] <- 0
+      differences <- summariseDraws(change, level)[c("mean", "lower", "upper")]
       cbind(resultTable(data.frame(measure = colnames(values)), values, level),
             stats::setNames(differences, c("difference", "differenceLower", "differenceUpper")))
     }))
@@ -52,6 +54,8 @@ measureTitles <- c(lambda = "Growth (lambda)", "lifeExpectancy[f]" = "Females' l
 
 scenarioMeasures <- function(runs) {
   values <- cbind(exp(runs$r), runs$femaleLife, runs$maleLife, runs$adultSexRatio, 100 * runs$offtake)
+  # With no births there are no stable ages.
+  values[runs$R0 == 0, 4:5] <- NA
   isEndless <- is.infinite(values[, 2:3, drop = FALSE])
   if (any(isEndless)) {
     caution("In some draws survival never reaches 0, so that life expectancy is NA. Remove less of the hazard, or fit ",

@@ -17,7 +17,7 @@ reportPage.populationProjection <- function(x) { # nolint: object_name_linter.
     paste0("The animals after ", counted(x$years, "year"), ", with 95% intervals; the mean yearly offtake; and the ",
            "chances of ending with fewer than now, of ever falling below 50, and of a quota ever going unmet:"), table
   ), "Scenarios in the long run" = if (!is.null(comparison)) {
-    list(plot(comparison), "With each one's difference from the first:", comparison)
+    list(plot(comparison), "With each one's difference from the first:", markdownTable(comparison, 4))
   })
   sections <- managerSections(x$model, x$hasFeedback)
   list(title = "What would each scenario do?", sections = append(sections, Filter(length, own), 1))
@@ -28,7 +28,8 @@ managerSections <- function(model, hasFeedback = FALSE) {
   list(
     Growth = list(markdownWarnings(populationWarnings(model)), escapeMarkdown(growthSentences(model)), plot(model),
                   paste("Lambda is the factor by which the population changes, and r its log. R0 is the daughters that",
-                        "a female leaves, and the generation time is about the mothers' mean age."), summary(model)),
+                        "a female leaves, and the generation time is about the mothers' mean age."),
+                  markdownTable(summary(model), 4)),
     "What this assumes" = list(paste("-", escapeMarkdown(plainAssumptions(model, hasFeedback)))),
     "What matters most" = list(
       paste("An elasticity is the share of growth that rests on one rate. A change of 1% in a rate with a tall bar does",

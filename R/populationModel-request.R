@@ -69,25 +69,26 @@ withYearShifts <- function(life, shifts) {
 
 # The limits of the panels past the start age: fine over the span of life and finer at its start, and then ever wider.
 # They hold the limits of the classes, if there are any, and every age at which a rate jumps.
-panelEdges <- function(model, k, scenario, classing) {
+panelEdges <- function(model, k, scenarios, classing) {
   settings <- model$fit$settings
   curve <- model$fertility$curves[[model$group[k]]]
   span <- if (is.null(classing)) model$spans[k] else classing$classes * classing$width
   count <- if (is.null(classing)) 80 else classing$classes * ceiling(60 / classing$classes)
   step <- span / count
   regular <- c(step * (0:count), span + step * cumsum(1.3^(1:(log(1000 * settings$timeScale / step) / log(1.3) - 4))))
-  jumps <- c(curve[["ages"]] %||% cellEdges(curve), unlist(lapply(scenario, `[[`, "ages")),
+  jumps <- c(curve[["ages"]] %||% cellEdges(curve), unlist(lapply(do.call(c, scenarios), `[[`, "ages")),
              unlist(lapply(settings[["causes"]], `[`, c("from", "to")))) - settings$startAge
   others <- c(jumps, c(1e-9, 1 / 16, 1 / 4, 1 / 2) * step)
   edges <- sort(c(regular, others[others > 0 & others < max(regular)]))
   edges[c(TRUE, diff(edges) > 1e-10 * step)]
 }
 
-# All that stays as it is from year to year.
-populationFrame <- function(model, k, scenario = NULL, classing = NULL) {
+# All that stays as it is from year to year. Scenarios that are `compared` share their panels, so that what they leave
+# alone does not differ by rounding.
+populationFrame <- function(model, k, scenario = NULL, classing = NULL, compared = list(scenario)) {
   fit <- model$fit
   group <- model$group[k]
-  edges <- panelEdges(model, k, scenario, classing)
+  edges <- panelEdges(model, k, compared, classing)
   ages <- fit$settings$startAge + (edges[-1] + edges[-length(edges)]) / 2
   curve <- model$fertility$curves[[group]]
   factors <- fertilityFactors(scenario, ages)
@@ -143,8 +144,8 @@ fertilityInPanels <- function(model, frame, table, luck) {
   if (all(frame$fertilityFactors == 1)) values else values * rep(frame$fertilityFactors, each = draws)
 }
 
-longRuns <- function(model, k, scenario, progress) {
-  request <- populationRequest(model, populationFrame(model, k, scenario))
+longRuns <- function(model, k, scenario, progress, compared = list(scenario)) {
+  request <- populationRequest(model, populationFrame(model, k, scenario, NULL, compared))
   callCore("population.longRun", request, progressLabel(progress, "Solving for growth"))
 }
 

@@ -8,7 +8,7 @@ withAssumptions <- function(table, assumptions, class = NULL) {
 }
 
 #' @export
-print.populationTable <- function(x, digits = 3, ...) {
+print.populationTable <- function(x, digits = 4, ...) {
   useDecimalPoint()
   printTable(x, digits)
   writeLines(assumptionLines(attr(x, "assumptions")))
@@ -17,7 +17,7 @@ print.populationTable <- function(x, digits = 3, ...) {
 
 #' @exportS3Method knitr::knit_print
 knit_print.populationTable <- function(x, ...) { # nolint: object_name_linter.
-  asMarkdown(c(markdownTable(x), escapeMarkdown(paste(attr(x, "assumptions"), collapse = " "))))
+  asMarkdown(c(markdownTable(x, 4), escapeMarkdown(paste(attr(x, "assumptions"), collapse = " "))))
 }
 
 assumptionLines <- function(assumptions) {
@@ -27,7 +27,7 @@ assumptionLines <- function(assumptions) {
 populationAssumptions <- function(model, hasFeedback = FALSE) {
   fit <- model$fit
   sexes <- lapply(unique(model$group), sexesOfGroup, fit = fit)
-  c(if (hasFeedback) "This assumes that males do not limit births, and density does nothing, except through `feedback`." else
+  c(if (hasFeedback) "This assumes that males do not limit births, and density does nothing, except through the feedback." else
       "This assumes that males do not limit births, and that density does nothing.",
     "Deaths that are removed or added are not made up by others.",
     "Leavers count as alive, so it is the wider population, whose immigrants balance its emigrants.",
@@ -88,8 +88,8 @@ describePopulation <- function(model) {
 }
 
 #' @export
-print.populationModel <- function(x, digits = 3, ...) {
-  printDescription(describePopulation(openPopulation(x)), digits + 1)
+print.populationModel <- function(x, digits = 4, ...) {
+  printDescription(describePopulation(openPopulation(x)), digits)
   invisible(x)
 }
 

@@ -200,7 +200,7 @@ summary.populationProjection <- function(object, below = 50, level = 0.95, ...) 
     data.frame(median = ends[1], lower = ends[2], upper = ends[3], offtake = mean(run$offtake[-1, ]),
                probDecline = mean(last < run$total[1, ]), probBelow = mean(colSums(run$total < below) > 0),
                probUnmet = mean(colSums(run$shortfall) > 0))
-  })), c(paste0("The totals are those of year ", object$years, ", and `probBelow` is for ", number(below), " animals."),
+  })), c(paste0("The totals are those of year ", object$years, ", and probBelow is for ", number(below), " animals."),
          populationAssumptions(object$model, object$hasFeedback), borrowedDoubts(object$model)))
 }
 

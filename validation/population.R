@@ -9,7 +9,7 @@ design <- data.frame(sheet = c("exact dates", "seen at 3 months", "whole years")
                      dates = c("exact", "exact", "year"))
 
 pedigreeOf <- function(firstSeen, dates) {
-  watched <- pedigreeSheet(livePedigree(world, 60), world, list(births = dates, losses = dates), 0.15, firstSeen)
+  watched <- pedigreeSheet(livePedigree(world, 200), world, list(births = dates, losses = dates), 0.15, firstSeen)
   lives <- asLifeHistories(watched$sheet, studyEnd = watched$end, quiet = TRUE)
   structure(lives, truth = list(parameters = c(lambda = exp(trueGrowth(world)))))
 }
@@ -26,7 +26,7 @@ study <- runStudy("population", design, function(firstSeen, dates, ...) pedigree
                     data.frame(parameter = "lambda", truth = truth$parameters, estimate = lambda$mean,
                                lower = lambda$lower, upper = lambda$upper)
                   })
-showTable("Growth from about 720 births in 12 years, with litters, a standing start and 15% unknown mothers",
+showTable("Growth from about 2,400 births in 12 years, with litters, a standing start and 15% unknown mothers",
           summary(study), 4)
 showCounts(study)
 

@@ -93,7 +93,7 @@ test_that("a cause can be removed at some ages", {
   rates <- as.matrix(pedigreeFit())[, "rate[hunted,m]"]
   late <- matrix(curves$value[curves$sex == "m"], 400) * exp(-outer(rates, pmax(ages - 6, 0)))
   expectNear(lives[3], 0.05 * mean(rowSums(late)), 0.002)
-  expect_identical(table$differenceUpper[table$measure == "lambda"][2], 0)
+  expect_identical(table$differenceUpper[table$measure == "lambda"][2:3], c(0, 0))
 })
 
 test_that("what does not belong together is refused", {

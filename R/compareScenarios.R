@@ -6,8 +6,8 @@
 #' @param model The result of [populationModel()], whose assumptions hold here too.
 #' @param scenarios A named list of [scenarios].
 #' @inheritParams populationModel
-#' @return A data frame with a row for each group, `scenario` and `measure`: `mean`, `lower` and `upper`, and the same for
-#'   the difference as `difference`, `differenceLower` and `differenceUpper`. It has a `plot()`. The measures are:
+#' @return A data frame with a row for each group, `scenario` and `measure`: `mean`, `lower` and `upper`, and the same
+#'   for the difference as `difference`, `differenceLower` and `differenceUpper`. It has a `plot()`. The measures are:
 #'
 #'   * `lambda`, per unit of age;
 #'   * `lifeExpectancy[f]` and `lifeExpectancy[m]`, from `startAge`;
@@ -24,8 +24,8 @@ compareScenarios <- function(model, scenarios, level = 0.95, progress = interact
   level <- checkShare(level)
   quotas <- names(Filter(hasQuota, scenarios))
   if (length(quotas) > 0) {
-    refuse("The scenario ", quoted(quotas[1]), " has a quota, which has no long run: it matters less as the population ",
-           "grows, and more as it falls. Use projectPopulation(), or offtake(hazard = ).")
+    refuse("The scenario ", quoted(quotas[1]), " has a quota, which has no long run: it matters less as the ",
+           "population grows, and more as it falls. Use projectPopulation(), or offtake(hazard = ).")
   }
   table <- byPopulation(model, function(k) {
     draws <- lapply(scenarios, function(scenario) scenarioMeasures(longRuns(model, k, scenario, progress, scenarios)))

@@ -20,7 +20,7 @@ countedFertility <- function(table, options) {
   counts <- readCounts(table, where)
   plan <- fertilityPlan(options$formula, checkBy(options$by %||% character(), table), names(table))
   if (!is.null(plan$season) || any(plan$clocks != "Age")) {
-    refuse("`covariates` goes by date, which counts do not have. Add a column for the year or the season, and use that.")
+    refuse("`covariates` goes by date, which counts do not have. Add a column for the year or season, and use it.")
   }
   checkComplete(table[plan$strata], "by", NULL)
   grouping <- groupRecords(table[plan$strata])

@@ -33,8 +33,8 @@ lateYoungDoubt <- function(young, startAge) {
   if (!isTRUE(mean(isLate) > 0.1)) return(NULL)
   safe <- stats::quantile(seen, 0.9, names = FALSE) - young$slack[1]
   digit <- 10^(floor(log10(safe)) - 1)
-  sprintf(paste("%.0f%% of the young were first seen after `startAge` = %s. Those that died before then are missing, so",
-                "fertility is too low. Use startAge = %s, in the fits of both mortality and fertility."),
+  sprintf(paste("%.0f%% of the young were first seen after `startAge` = %s. Those that died before then are missing,",
+                "so fertility is too low. Use startAge = %s, in the fits of both mortality and fertility."),
           100 * mean(isLate), format(startAge), format(ceiling(safe / digit) * digit))
 }
 

@@ -17,8 +17,8 @@ openFertilityFit <- function(fit) openFit(fit, "fertilityFit", "fitFertility()")
 #' predict(fertility, ages = 2:10)
 #' plot(fertility)
 #' @export
-predict.fertilityFit <- function(object, type = c("fertility", "season"), ages = NULL, newdata = NULL, level = 0.95, ...,
-                                 draws = FALSE) {
+predict.fertilityFit <- function(object, type = c("fertility", "season"), ages = NULL, newdata = NULL, level = 0.95,
+                                 ..., draws = FALSE) {
   checkNoDots(...)
   fit <- openFertilityFit(object)
   type <- checkChoice(type)
@@ -109,7 +109,8 @@ plot.fertilityFit <- function(x, type = c("fertility", "season", "traces", "dens
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
   onsets <- vapply(fit$curves, `[[`, 1, "onset")
-  curves <- predict(fit, type, sort(c(seq(0, fit$oldest, length.out = 150), onsets, onsets * (1 - 1e-9))), level = level)
+  ages <- sort(c(seq(0, fit$oldest, length.out = 150), onsets, onsets * (1 - 1e-9)))
+  curves <- predict(fit, type, ages, level = level)
   labels <- if (type == "fertility") groupLabels(fit$groups) else ""
   curves$series <- factor(rep(labels, each = nrow(curves) / length(labels)), labels)
   curves$x <- curves[[if (type == "season") "day" else "age"]]
@@ -182,7 +183,7 @@ fertilitySentences <- function(fit) {
     if (fit$samplesDispersion) "The intervals allow for more than Poisson spread." else
       paste0("The intervals allow for ", format(signif(fit$dispersion, 2)), " times the Poisson variance",
              if (isPedigree) ", from litters and differences among females", "."),
-    if (!isEmptyDesign(design)) paste0("Covariates acted with the formula ", writtenFormula(designFormula(design)), "."),
+    if (!isEmptyDesign(design)) paste0("The covariates had the formula ", writtenFormula(designFormula(design)), "."),
     typicalCaption(design))
 }
 

@@ -65,8 +65,8 @@ ageTerms <- function(curve, group, rows) {
 # The formula, taken apart as that of a hazard is.
 fertilityPlan <- function(formula, by, columns) {
   plan <- partPlan(formula, "hazard", list(hazard = formula), "covariates", list(), by, setdiff(columns, "Age"))
-  if (length(termExpressions(plan$fixed, function(variables) all(variables %in% c("Age", by)) &&
-                               "Age" %in% variables)) > 0) {
+  isOfAgeAlone <- function(variables) identical(setdiff(variables, by), "Age")
+  if (length(termExpressions(plan$fixed, isOfAgeAlone)) > 0) {
     refuse("Fertility is a curve in age already. In `covariates`, use `Age` only with another covariate, as in ",
            "~ rain:I(Age < 4).")
   }
@@ -85,7 +85,8 @@ covariateTerms <- function(design) {
   slopes <- lapply(sprintf("beta[%s]", design$names), newParameter, "Identity", 1, 0, priorNormal(0, 1))
   season <- design[["season"]]
   phases <- unique(season$phase)
-  c(if (length(slopes) > 0) list(rateTerm(slopes, design$pattern, do.call(cbind, design$columns), basis = design$basis)),
+  columns <- do.call(cbind, design$columns)
+  c(if (length(slopes) > 0) list(rateTerm(slopes, design$pattern, columns, basis = design$basis)),
     lapply(design[["smooths"]], function(smooth) {
       smoothTerm(smooth, design$pattern, smoothColumns(smooth, design$columns[[smooth$column]]))
     }),

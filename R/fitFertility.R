@@ -20,20 +20,20 @@
 #' and each female counts as watched for the whole class.
 #'
 #' @section The curve and its intervals:
-#' Fertility is 0 until just before the youngest mother. It is 0 after the oldest, if older females were watched for long
-#' enough to expect 20 litters. Past the oldest female it keeps its last value.
+#' Fertility is 0 until just before the youngest mother. It is 0 after the oldest, if older females were watched for
+#' long enough to expect 20 litters. Past the oldest female it keeps its last value.
 #'
-#' The likelihood is quasi-Poisson: a count's variance is `fit$dispersion` times its mean. For life histories that is the
-#' variance that litters give, or the variance among females if it is greater. Young that share a mother and a date are
-#' one litter. For a table of classes the excess is a parameter, `extraDispersion`. Good and bad years are not in it:
-#' add `(1 | year)`.
+#' The likelihood is quasi-Poisson: a count's variance is `fit$dispersion` times its mean. For life histories that is
+#' the variance that litters give, or the variance among females if it is greater. Young that share a mother and a date
+#' are one litter. For a table of classes the excess is a parameter, `extraDispersion`. Good and bad years are not in
+#' it: add `(1 | year)`.
 #'
 #' @param data Life histories or counts: a data frame, or the path of a file.
 #' @param mother The name of the column of mothers' ids. It is empty where the mother is not known.
 #' @param startAge The age at which young are counted. It must be that of the fit of mortality.
 #' @param by Columns whose combinations each get a curve. A birth belongs to its mother's group.
-#' @param covariates A formula of the mother's covariates, which multiply her fertility: see [formulas]. `(1 | id)` gives
-#'   each female an effect. Predictions are the mean over the random effects and the seasons.
+#' @param covariates A formula of the mother's covariates, which multiply her fertility: see [formulas]. `(1 | id)`
+#'   gives each female an effect. Predictions are the mean over the random effects and the seasons.
 #' @param episodes Covariates that change with time, as in [fitDispersal()].
 #' @param columns Other names for the columns, as in [readLifeHistories()]; or for `age`, `females` and `offspring`.
 #' @inheritParams fitDispersal

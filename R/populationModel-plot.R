@@ -60,7 +60,8 @@ plot.scenarioComparison <- function(x, ...) {
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), size = 0.3, na.rm = TRUE,
                              position = ggplot2::position_dodge(0.5)) +
     ggplot2::facet_wrap("measure", scales = "free_x") + ggplot2::scale_x_continuous(breaks = fewBreaks) +
-    plotStyle(nlevels(table$population)) + (if (nlevels(table$population) == 1) ggplot2::theme(legend.position = "none")) +
+    plotStyle(nlevels(table$population)) +
+    (if (nlevels(table$population) == 1) ggplot2::theme(legend.position = "none")) +
     ggplot2::labs(x = NULL, y = NULL, colour = NULL,
                   caption = assumptionCaption("The long run: posterior means with credible intervals."))
 }

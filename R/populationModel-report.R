@@ -32,8 +32,8 @@ managerSections <- function(model, hasFeedback = FALSE) {
                   markdownTable(summary(model), 4)),
     "What this assumes" = list(paste("-", escapeMarkdown(plainAssumptions(model, hasFeedback)))),
     "What matters most" = list(
-      paste("An elasticity is the share of growth that rests on one rate. A change of 1% in a rate with a tall bar does",
-            "more than one in a rate with a short bar."), plot(model, "elasticities")
+      paste("An elasticity is the share of growth that rests on one rate. A change of 1% in a rate with a tall bar",
+            "does more than one in a rate with a short bar."), plot(model, "elasticities")
     ),
     "Ages and sexes" = list("The shares that the population tends to:", plot(model, "ages")),
     Methods = list(escapeMarkdown(paste(c(
@@ -50,6 +50,6 @@ plainAssumptions <- function(model, hasFeedback) {
     "Deaths are not made up. An animal that is saved from one cause, or taken, changes no other animal's risk.",
     paste0("Density does nothing", except, ". The population grows no more slowly when it is crowded."),
     "Leavers are alive. These numbers are for the wider population, in which as many arrive as leave.",
-    "The future is like the years of the study. The intervals hold what the data leave uncertain, and not a new threat.",
+    "The future is like the years of the study. The intervals hold what the data leave uncertain, and no new threat.",
     utils::tail(populationAssumptions(model), -3))
 }

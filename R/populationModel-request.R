@@ -95,7 +95,8 @@ populationFrame <- function(model, k, scenario = NULL, classing = NULL, compared
   held <- standingAges(curve, ages)
   fertile <- which(ages >= curve$onset)
   distinct <- distinctRows(list(held[fertile], factors[fertile]))
-  list(group = group, sexes = sexesOfGroup(fit, group), table = withScenarioCovariates(takeRows(model$labels, k), scenario),
+  list(group = group, sexes = sexesOfGroup(fit, group),
+       table = withScenarioCovariates(takeRows(model$labels, k), scenario),
        fertileAges = held[fertile][distinct$first], fertilityFactors = factors[fertile][distinct$first],
        hazards = lapply(c(f = "f", m = "m"), managedHazards, scenario, ages, fit$settings),
        request = c(list(edges = edges, isAdult = ages >= curve$onset, probFemale = femaleShares(model, group),

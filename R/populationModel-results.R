@@ -27,8 +27,8 @@ assumptionLines <- function(assumptions) {
 populationAssumptions <- function(model, hasFeedback = FALSE) {
   fit <- model$fit
   sexes <- lapply(unique(model$group), sexesOfGroup, fit = fit)
-  c(if (hasFeedback) "This assumes that males do not limit births, and density does nothing, except through the feedback." else
-      "This assumes that males do not limit births, and that density does nothing.",
+  c(paste0("This assumes that males do not limit births, and that density does nothing",
+           if (hasFeedback) ", except through the feedback", "."),
     "Deaths that are removed or added are not made up by others.",
     "Leavers count as alive, so it is the wider population, whose immigrants balance its emigrants.",
     if (any(vapply(sexes, function(sex) sex[1] == sex[2], TRUE))) "Both sexes die at the same rates.",
@@ -113,8 +113,8 @@ knit_print.populationModel <- function(x, ...) { # nolint: object_name_linter.
 #'   and `upper`. The measure `"share"` is that of the whole population, and `"reproductiveValue"` is the females', as a
 #'   multiple of the first class's.
 #'
-#'   `elasticities()` has a row for each `rate` (`"survival"` or `"fertility"`) and `age`: the proportional change in the
-#'   matrix's eigenvalue for a proportional change in that entry. They sum to 1.
+#'   `elasticities()` has a row for each `rate` (`"survival"` or `"fertility"`) and `age`: the proportional change in
+#'   the matrix's eigenvalue for a proportional change in that entry. They sum to 1.
 #'
 #'   `leslieMatrix()` gives the females' matrix, as popbio and Rage take it. With several populations it gives a list.
 #' @examples
@@ -125,8 +125,8 @@ knit_print.populationModel <- function(x, ...) { # nolint: object_name_linter.
 #' eigen(leslieMatrix(population))$values[1]
 #' @export
 stableAges <- function(model, width = 1, level = 0.95) {
-  classTable(model, width, level, data.frame(measure = c("share", "share", "reproductiveValue"), sex = c("f", "m", "f")),
-             c("females", "males", "value"))
+  keys <- data.frame(measure = c("share", "share", "reproductiveValue"), sex = c("f", "m", "f"))
+  classTable(model, width, level, keys, c("females", "males", "value"))
 }
 
 #' @rdname stableAges

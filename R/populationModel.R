@@ -1,8 +1,8 @@
 #' Join mortality and fertility into a population
 #'
-#' Pairs the draws of a fit of mortality with those of fertility, group by group, and finds the rate of growth r at each:
-#' the root of 1 = π ∫ exp(-r x) S(x) m(x) dx. S is the females' survival from `startAge`, m their fertility, and π the
-#' female share of the young.
+#' Pairs the draws of a fit of mortality with those of fertility, group by group, and finds the rate of growth r at
+#' each: the root of 1 = π ∫ exp(-r x) S(x) m(x) dx. S is the females' survival from `startAge`, m their fertility, and
+#' π the female share of the young.
 #'
 #' @section What it assumes:
 #' * Leavers are alive. So this is the wider population, whose immigrants balance its emigrants.
@@ -17,8 +17,8 @@
 #'   `fertility` (young of both sexes per female and unit of time), and optionally the group columns. It is taken as
 #'   exact, and each value holds until the next row's age; the last holds for life.
 #' @param probFemale The female share of the young at `startAge`. By default the fit's, or else a half.
-#' @param newdata A data frame of the covariates of either fit, and optionally group columns. Each row makes a population
-#'   of each group that it does not rule out.
+#' @param newdata A data frame of the covariates of either fit, and optionally group columns. Each row makes a
+#'   population of each group that it does not rule out.
 #' @param progress Whether to show progress when the work is long.
 #' @param object,x The result of `populationModel()`.
 #' @param level The probability inside each central credible interval.
@@ -59,9 +59,9 @@ openPopulation <- function(model) {
 
 isFitted <- function(fertility) inherits(fertility, "fertilityFit")
 
-populationCovariates <- function(model) c(covariateNames(model$fit), if (isFitted(model$fertility)) {
-  covariateNames(model$fertility)
-})
+populationCovariates <- function(model) {
+  c(covariateNames(model$fit), if (isFitted(model$fertility)) covariateNames(model$fertility))
+}
 
 # The fit of fertility, with its curves in the order of the mortality's groups and a draw for each of its draws.
 matchedFertility <- function(fertility, fit) {
@@ -86,8 +86,8 @@ matchedGroups <- function(groups, others) {
   }
   rows <- if (setequal(names(groups), names(others))) matchRows(groups, others) else NA
   if (anyNA(rows)) {
-    refuse("Mortality ", shown(groups), ", and fertility ", shown(others), ". Fit both with the same `by`, to the same ",
-           "groups.")
+    refuse("Mortality ", shown(groups), ", and fertility ", shown(others), ". Fit both with the same `by`, to the ",
+           "same groups.")
   }
   rows
 }
@@ -111,8 +111,8 @@ refuseUnits <- function(oldest, what, age) {
 # A table of fertility, as a `curve` for each group that steps to each of its `values` at its `ages`.
 exactFertility <- function(table, fit) {
   isTable <- is.data.frame(table) && all(c("age", "fertility") %in% names(table)) && nrow(table) > 0
-  checkArgument(table, isTable, "the result of fitFertility(), which takes counts too, or a table of `age` and `fertility`",
-                "fertility")
+  checkArgument(table, isTable,
+                "the result of fitFertility(), which takes counts, or a table of `age` and `fertility`", "fertility")
   for (name in c("age", "fertility")) {
     checkArgument(table[[name]], is.numeric(table[[name]]) && all(is.finite(table[[name]]) & table[[name]] >= 0),
                   "numbers, 0 or more, with none missing", paste0("fertility$", name))

@@ -2,7 +2,8 @@
 #'
 #' Simulates both sexes by age, in one run for each draw of the model. The runs hold the uncertainty of the fits, chance
 #' in births and deaths, and a new effect each year wherever a fit has `(1 | year)`. Young come in the litters that
-#' [fitFertility()] saw in life histories, and otherwise one at a time. The cost does not depend on the number of animals.
+#' [fitFertility()] saw in life histories, and otherwise one at a time. The cost does not depend on the number of
+#' animals.
 #'
 #' A year is one unit of age, unless the data were read in months, weeks or days. Animals count from `startAge`, and
 #' adults are those past the youngest age of breeding. The assumptions of [populationModel()] hold here too.
@@ -13,17 +14,17 @@
 #' @param years How many years to run.
 #' @param scenarios A named list of [scenarios]. By default only the population as it was fitted.
 #' @param feedback A function that is called before each year, with the columns of `as.data.frame()` and a row for each
-#'   run. It returns that year's covariates, as in `function(now) data.frame(density = now$total / 100)`. So crowding can
-#'   kill young, and lost males can cost them. A warning tells if it leaves the range that was fitted. What a scenario
-#'   sets is kept.
+#'   run. It returns that year's covariates, as in `function(now) data.frame(density = now$total / 100)`. So crowding
+#'   can kill young, and lost males can cost them. A warning tells if it leaves the range that was fitted. What a
+#'   scenario sets is kept.
 #' @param seed A whole number that fixes the runs. By default one is drawn from R's random numbers.
 #' @param object,x The result of `projectPopulation()`.
 #' @param below A number of animals that the population should not fall below.
 #' @inheritParams populationModel
 #' @return A projection, which has a `plot()` and a [report()].
 #'
-#'   `as.data.frame()` gives the group columns, `scenario`, `.draw`, `year` (from 0), `females`, `males`, `adultFemales`,
-#'   `adultMales`, `total`, and the `offtake` of the year that has just ended.
+#'   `as.data.frame()` gives the group columns, `scenario`, `.draw`, `year` (from 0), `females`, `males`,
+#'   `adultFemales`, `adultMales`, `total`, and the `offtake` of the year that has just ended.
 #'
 #'   `summary()` has a row for each group and scenario: the last total's `median`, `lower` and `upper`; the mean yearly
 #'   `offtake`; and the chances of ending with fewer than at the start (`probDecline`), of falling under `below` in any
@@ -41,7 +42,8 @@ projectPopulation <- function(model, start, years = 20, scenarios = NULL, feedba
   model <- openPopulation(model)
   if (missing(start)) refuse("Give `start`: the number of animals now, or a table of `sex`, `age` and `number`.")
   checkArgument(feedback, is.null(feedback) || is.function(feedback), "a function, or NULL", "feedback")
-  plan <- list(years = checkCount(years, 1, 10000), scenarios = checkScenarios(scenarios %||% list(today = list()), model),
+  plan <- list(years = checkCount(years, 1, 10000),
+               scenarios = checkScenarios(scenarios %||% list(today = list()), model),
                seed = chooseSeed(seed), progress = progressLabel(progress, "Projecting"), feedback = feedback)
   checkCells(12 * (plan$years + 1) * length(plan$scenarios) * length(model$group) * nrow(model$fit$draws),
              "The projection", "Use fewer `years` or `scenarios`, or a fit with fewer `draws`.")
@@ -81,8 +83,8 @@ projectionClassing <- function(model, k) {
   steps <- min(ceiling((if (isQuick) 20 else 3) * year / generation), 52)
   classing <- classingOf(model, k, year / steps)
   if (classing$classes > mostClasses && steps == 1) {
-    refuse("Lives reach an age of ", number(signif(model$spans[k], 2)), ", and a year is taken as one unit of age. Name ",
-           "the unit in a column `ageUnit` of the data, such as \"days\".")
+    refuse("Lives reach an age of ", number(signif(model$spans[k], 2)), ", and a year is taken as one unit of age. ",
+           "Name the unit in a column `ageUnit` of the data, such as \"days\".")
   }
   c(replace(classing, "classes", min(classing$classes, mostClasses)), steps = steps)
 }
@@ -166,8 +168,8 @@ feedbackCovariates <- function(model, plan, year, tallies) {
                                                 year = rep(year, runs)), tallies)))
   if (is.list(given) && !is.null(names(given))) given <- attempted(as.data.frame(given, optional = TRUE))
   if (!is.data.frame(given) || ncol(given) == 0 || !nrow(given) %in% c(1, runs)) {
-    refuse("`feedback` must return a data frame of covariates, with a row for each of the ", number(runs), " runs, as in ",
-           "function(now) data.frame(density = now$total / 100).")
+    refuse("`feedback` must return a data frame of covariates, with a row for each of the ", number(runs), " runs, ",
+           "as in function(now) data.frame(density = now$total / 100).")
   }
   checkKnownCovariates(names(given), setdiff(populationCovariates(model), names(model$fit$groups)), "`feedback`")
   isFaulty <- vapply(given, function(values) anyNA(values) || any(is.infinite(values)), TRUE)

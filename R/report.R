@@ -4,8 +4,8 @@
 #' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
 #' template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 #'
-#' For a [populationModel()] it writes a page for a manager: the growth, what that assumes in plain words, and which rates
-#' matter most. For the result of [projectPopulation()] it adds the scenarios.
+#' For a [populationModel()] it writes a page for a manager: the growth, what that assumes in plain words, and which
+#' rates matter most. For the result of [projectPopulation()] it adds the scenarios.
 #'
 #' @param fit A fit of any of the package's models, a population model or a projection.
 #' @param file The path of the HTML file. An existing one is replaced once the new one is whole.

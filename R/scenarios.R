@@ -1,14 +1,14 @@
 #' Changes that make up a scenario
 #'
-#' A scenario is a list of these, and `list()` is the population as it was fitted. Changes combine: factors multiply, and
-#' offtakes add. A death that is removed or added changes no other hazard.
+#' A scenario is a list of these, and `list()` is the population as it was fitted. Changes combine: factors multiply,
+#' and offtakes add. A death that is removed or added changes no other hazard.
 #'
 #' @param cause A cause that the fit of mortality names, `"other"` for the rest, or `"all"` for every cause.
 #' @param factor What the hazard or the fertility is multiplied by. 0 removes it.
 #' @param sex `"f"`, `"m"` or both.
 #' @param ages The ages from which and up to which the change acts.
-#' @param quota The number of animals that are taken each year, at random among those of that sex and age, just after the
-#'   year's count. If there are fewer, all are taken.
+#' @param quota The number of animals that are taken each year, at random among those of that sex and age, just after
+#'   the year's count. If there are fewer, all are taken.
 #' @param hazard In place of a quota, a hazard that is added.
 #' @param ... Covariates of either fit with one value each, as in `setCovariates(rain = -1)`.
 #' @return One change, for [compareScenarios()] and [projectPopulation()]. They report as `offtake` the animals that
@@ -106,18 +106,20 @@ checkScenarios <- function(scenarios, model) {
     length(setdiff(names(scenarios), c("", NA))) == length(scenarios)
   checkArgument(scenarios, isNamed, paste("a list with a name of its own for each scenario, as in list(today = list(),",
                                           "lean = list(scaleFertility(0.8)))"), "scenarios")
-  Map(function(scenario, name) {
-    scenario <- if (isChange(scenario)) list(scenario) else scenario %||% list()
-    source <- paste("The scenario", quoted(name))
-    checkArgument(scenario, is.list(scenario) && all(vapply(scenario, isChange, TRUE)),
-                  "a list of changes: see ?scenarios", paste0("scenarios$", name))
-    for (change in changesOfKind(scenario, "hazard")) checkCauseKnown(change$cause, model$fit$settings, source)
-    for (change in changesOfKind(scenario, "covariates")) {
-      checkKnownCovariates(names(change$values), setdiff(populationCovariates(model), names(model$fit$groups)), source)
-      for (doubt in rangeDoubts(model, change$values, source)) caution(doubt)
-    }
-    unname(scenario)
-  }, scenarios, names(scenarios))
+  Map(checkScenario, scenarios, names(scenarios), list(model))
+}
+
+checkScenario <- function(scenario, name, model) {
+  scenario <- if (isChange(scenario)) list(scenario) else scenario %||% list()
+  source <- paste("The scenario", quoted(name))
+  checkArgument(scenario, is.list(scenario) && all(vapply(scenario, isChange, TRUE)),
+                "a list of changes: see ?scenarios", paste0("scenarios$", name))
+  for (change in changesOfKind(scenario, "hazard")) checkCauseKnown(change$cause, model$fit$settings, source)
+  for (change in changesOfKind(scenario, "covariates")) {
+    checkKnownCovariates(names(change$values), setdiff(populationCovariates(model), names(model$fit$groups)), source)
+    for (doubt in rangeDoubts(model, change$values, source)) caution(doubt)
+  }
+  unname(scenario)
 }
 
 checkCauseKnown <- function(cause, settings, source) {
@@ -127,14 +129,17 @@ checkCauseKnown <- function(cause, settings, source) {
          listed(quoted(known), Inf, "or"), ", or name it among the `causes` of fitDispersal().")
 }
 
-actsAt <- function(change, ages, sex = "f") sex %in% (change[["sex"]] %||% sex) & ages >= change$ages[1] & ages < change$ages[2]
+actsAt <- function(change, ages, sex = "f") {
+  sex %in% (change[["sex"]] %||% sex) & ages >= change$ages[1] & ages < change$ages[2]
+}
 
 # At each of some ages, the `factors` on one sex's causes, and the hazard of `offtake`.
 managedHazards <- function(sex, scenario, ages, settings) {
   causes <- plainCode(allCauses(settings))
   factors <- matrix(1, length(ages), length(causes))
   for (change in changesOfKind(scenario, "hazard")) {
-    scaled <- outer(actsAt(change, ages, sex), plainCode(change$cause) == "all" | causes == plainCode(change$cause), `&`)
+    cause <- plainCode(change$cause)
+    scaled <- outer(actsAt(change, ages, sex), cause == "all" | causes == cause, `&`)
     factors[scaled] <- factors[scaled] * change$factor
   }
   # The first panel is an instant, and holds only the deaths at birth, which are of the cause "other".

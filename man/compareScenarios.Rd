@@ -16,8 +16,8 @@ compareScenarios(model, scenarios, level = 0.95, progress = interactive())
 \item{progress}{Whether to show progress when the work is long.}
 }
 \value{
-A data frame with a row for each group, \code{scenario} and \code{measure}: \code{mean}, \code{lower} and \code{upper}, and the same for
-the difference as \code{difference}, \code{differenceLower} and \code{differenceUpper}. It has a \code{plot()}. The measures are:
+A data frame with a row for each group, \code{scenario} and \code{measure}: \code{mean}, \code{lower} and \code{upper}, and the same
+for the difference as \code{difference}, \code{differenceLower} and \code{differenceUpper}. It has a \code{plot()}. The measures are:
 \itemize{
 \item \code{lambda}, per unit of age;
 \item \code{lifeExpectancy[f]} and \code{lifeExpectancy[m]}, from \code{startAge};

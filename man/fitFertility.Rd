@@ -30,8 +30,8 @@ fitFertility(
 
 \item{by}{Columns whose combinations each get a curve. A birth belongs to its mother's group.}
 
-\item{covariates}{A formula of the mother's covariates, which multiply her fertility: see \link{formulas}. \code{(1 | id)} gives
-each female an effect. Predictions are the mean over the random effects and the seasons.}
+\item{covariates}{A formula of the mother's covariates, which multiply her fertility: see \link{formulas}. \code{(1 | id)}
+gives each female an effect. Predictions are the mean over the random effects and the seasons.}
 
 \item{episodes}{Covariates that change with time, as in \code{\link[=fitDispersal]{fitDispersal()}}.}
 
@@ -79,13 +79,13 @@ and each female counts as watched for the whole class.
 
 \section{The curve and its intervals}{
 
-Fertility is 0 until just before the youngest mother. It is 0 after the oldest, if older females were watched for long
-enough to expect 20 litters. Past the oldest female it keeps its last value.
+Fertility is 0 until just before the youngest mother. It is 0 after the oldest, if older females were watched for
+long enough to expect 20 litters. Past the oldest female it keeps its last value.
 
-The likelihood is quasi-Poisson: a count's variance is \code{fit$dispersion} times its mean. For life histories that is the
-variance that litters give, or the variance among females if it is greater. Young that share a mother and a date are
-one litter. For a table of classes the excess is a parameter, \code{extraDispersion}. Good and bad years are not in it:
-add \code{(1 | year)}.
+The likelihood is quasi-Poisson: a count's variance is \code{fit$dispersion} times its mean. For life histories that is
+the variance that litters give, or the variance among females if it is greater. Young that share a mother and a date
+are one litter. For a table of classes the excess is a parameter, \code{extraDispersion}. Good and bad years are not in
+it: add \code{(1 | year)}.
 }
 
 \examples{

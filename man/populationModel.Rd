@@ -33,8 +33,8 @@ exact, and each value holds until the next row's age; the last holds for life.}
 
 \item{probFemale}{The female share of the young at \code{startAge}. By default the fit's, or else a half.}
 
-\item{newdata}{A data frame of the covariates of either fit, and optionally group columns. Each row makes a population
-of each group that it does not rule out.}
+\item{newdata}{A data frame of the covariates of either fit, and optionally group columns. Each row makes a
+population of each group that it does not rule out.}
 
 \item{progress}{Whether to show progress when the work is long.}
 }
@@ -45,9 +45,9 @@ The measures are \code{lambda} = exp(r) and \code{r}, both per unit of age; \cod
 the chance of decline. \code{\link[=report]{report()}} writes a page for a manager.
 }
 \description{
-Pairs the draws of a fit of mortality with those of fertility, group by group, and finds the rate of growth r at each:
-the root of 1 = π ∫ exp(-r x) S(x) m(x) dx. S is the females' survival from \code{startAge}, m their fertility, and π the
-female share of the young.
+Pairs the draws of a fit of mortality with those of fertility, group by group, and finds the rate of growth r at
+each: the root of 1 = π ∫ exp(-r x) S(x) m(x) dx. S is the females' survival from \code{startAge}, m their fertility, and
+π the female share of the young.
 }
 \section{What it assumes}{
 

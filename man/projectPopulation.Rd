@@ -31,9 +31,9 @@ projectPopulation(
 \item{scenarios}{A named list of \link{scenarios}. By default only the population as it was fitted.}
 
 \item{feedback}{A function that is called before each year, with the columns of \code{as.data.frame()} and a row for each
-run. It returns that year's covariates, as in \code{function(now) data.frame(density = now$total / 100)}. So crowding can
-kill young, and lost males can cost them. A warning tells if it leaves the range that was fitted. What a scenario
-sets is kept.}
+run. It returns that year's covariates, as in \code{function(now) data.frame(density = now$total / 100)}. So crowding
+can kill young, and lost males can cost them. A warning tells if it leaves the range that was fitted. What a
+scenario sets is kept.}
 
 \item{seed}{A whole number that fixes the runs. By default one is drawn from R's random numbers.}
 
@@ -50,8 +50,8 @@ sets is kept.}
 \value{
 A projection, which has a \code{plot()} and a \code{\link[=report]{report()}}.
 
-\code{as.data.frame()} gives the group columns, \code{scenario}, \code{.draw}, \code{year} (from 0), \code{females}, \code{males}, \code{adultFemales},
-\code{adultMales}, \code{total}, and the \code{offtake} of the year that has just ended.
+\code{as.data.frame()} gives the group columns, \code{scenario}, \code{.draw}, \code{year} (from 0), \code{females}, \code{males},
+\code{adultFemales}, \code{adultMales}, \code{total}, and the \code{offtake} of the year that has just ended.
 
 \code{summary()} has a row for each group and scenario: the last total's \code{median}, \code{lower} and \code{upper}; the mean yearly
 \code{offtake}; and the chances of ending with fewer than at the start (\code{probDecline}), of falling under \code{below} in any
@@ -60,7 +60,8 @@ year (\code{probBelow}), and of a quota going unmet in any year (\code{probUnmet
 \description{
 Simulates both sexes by age, in one run for each draw of the model. The runs hold the uncertainty of the fits, chance
 in births and deaths, and a new effect each year wherever a fit has \code{(1 | year)}. Young come in the litters that
-\code{\link[=fitFertility]{fitFertility()}} saw in life histories, and otherwise one at a time. The cost does not depend on the number of animals.
+\code{\link[=fitFertility]{fitFertility()}} saw in life histories, and otherwise one at a time. The cost does not depend on the number of
+animals.
 }
 \details{
 A year is one unit of age, unless the data were read in months, weeks or days. Animals count from \code{startAge}, and

@@ -22,8 +22,8 @@ and parameters, convergence, and a methods paragraph with citations. For a docum
 template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 }
 \details{
-For a \code{\link[=populationModel]{populationModel()}} it writes a page for a manager: the growth, what that assumes in plain words, and which rates
-matter most. For the result of \code{\link[=projectPopulation]{projectPopulation()}} it adds the scenarios.
+For a \code{\link[=populationModel]{populationModel()}} it writes a page for a manager: the growth, what that assumes in plain words, and which
+rates matter most. For the result of \code{\link[=projectPopulation]{projectPopulation()}} it adds the scenarios.
 }
 \examples{
 \dontshow{if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

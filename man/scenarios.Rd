@@ -25,8 +25,8 @@ setCovariates(...)
 
 \item{ages}{The ages from which and up to which the change acts.}
 
-\item{quota}{The number of animals that are taken each year, at random among those of that sex and age, just after the
-year's count. If there are fewer, all are taken.}
+\item{quota}{The number of animals that are taken each year, at random among those of that sex and age, just after
+the year's count. If there are fewer, all are taken.}
 
 \item{hazard}{In place of a quota, a hazard that is added.}
 
@@ -37,8 +37,8 @@ One change, for \code{\link[=compareScenarios]{compareScenarios()}} and \code{\l
 \code{offtake()} takes, and not the deaths of a fitted cause.
 }
 \description{
-A scenario is a list of these, and \code{list()} is the population as it was fitted. Changes combine: factors multiply, and
-offtakes add. A death that is removed or added changes no other hazard.
+A scenario is a list of these, and \code{list()} is the population as it was fitted. Changes combine: factors multiply,
+and offtakes add. A death that is removed or added changes no other hazard.
 }
 \examples{
 scenarios <- list(

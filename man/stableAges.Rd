@@ -26,8 +26,8 @@ leslieMatrix(model, width = 1, draws = FALSE)
 and \code{upper}. The measure \code{"share"} is that of the whole population, and \code{"reproductiveValue"} is the females', as a
 multiple of the first class's.
 
-\code{elasticities()} has a row for each \code{rate} (\code{"survival"} or \code{"fertility"}) and \code{age}: the proportional change in the
-matrix's eigenvalue for a proportional change in that entry. They sum to 1.
+\code{elasticities()} has a row for each \code{rate} (\code{"survival"} or \code{"fertility"}) and \code{age}: the proportional change in
+the matrix's eigenvalue for a proportional change in that entry. They sum to 1.
 
 \code{leslieMatrix()} gives the females' matrix, as popbio and Rage take it. With several populations it gives a list.
 }

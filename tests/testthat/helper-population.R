@@ -14,8 +14,8 @@ pedigreeCauses <- function() {
 }
 
 pedigreeFit <- once(function() {
-  silently(fitDispersal(simulatedPedigree, 1.75, causes = pedigreeCauses(), columns = c(tracked = "collared"), chains = 2,
-                        draws = 200, warmup = 200, seed = 1))
+  silently(fitDispersal(simulatedPedigree, 1.75, causes = pedigreeCauses(), columns = c(tracked = "collared"),
+                        chains = 2, draws = 200, warmup = 200, seed = 1))
 })
 
 shortFertility <- function(data, ...) fitFertility(data, ..., chains = 2, draws = 250, warmup = 200, seed = 1)
@@ -29,9 +29,9 @@ regularPedigree <- function(ages = c(3.2, 4.7, 6.1, 7.6, 9.3)) {
   dateAt <- function(years) as.Date("2000-01-01") + round(365.25 * years)
   born <- 0.37 * (1:10)
   births <- rep(as.vector(outer(born, ages, `+`)), 2)
-  rbind(data.frame(id = paste0("F", 1:10), sex = "f", mother = NA, birthDate = dateAt(born), entryDate = dateAt(born + 1),
-                   departDate = dateAt(born + 11), fate = "alive", immigrant = TRUE),
-        data.frame(id = paste0("Y", seq_along(births)), sex = "m", mother = paste0("F", 1:10), birthDate = dateAt(births),
-                   entryDate = dateAt(births), departDate = dateAt(births + 0.5), fate = "dead",
-                   immigrant = FALSE))
+  rbind(data.frame(id = paste0("F", 1:10), sex = "f", mother = NA, birthDate = dateAt(born),
+                   entryDate = dateAt(born + 1), departDate = dateAt(born + 11), fate = "alive", immigrant = TRUE),
+        data.frame(id = paste0("Y", seq_along(births)), sex = "m", mother = paste0("F", 1:10),
+                   birthDate = dateAt(births), entryDate = dateAt(births), departDate = dateAt(births + 0.5),
+                   fate = "dead", immigrant = FALSE))
 }

@@ -1,6 +1,6 @@
-youngOfLife <- function(fit, from = 0, to = 16, ...) {
-  ages <- seq(from + 0.005, to, 0.01)
-  0.01 * sum(predict(fit, ages = ages, ...)$mean)
+youngOfLife <- function(fit, from = 0, to = 16, newdata = NULL) {
+  profile <- groupProfiles(fit$groups, newdata, covariateNames(fit), "newdata")
+  (to - from) * mean(fertilityDraws(fit, profile$group, from + (to - from) * (1:1000 - 0.5) / 1000, profile$labels))
 }
 
 test_that("a pedigree gives the true curve, with the variance of its litters", {
@@ -115,6 +115,6 @@ test_that("groups, episodes and the calendar act on fertility", {
   both <- rbind(cbind(regularPedigree(), area = "rich"), cbind(regularPedigree(c(4.4, 8.3)), area = "poor"))
   both[-(1:110), c("id", "mother")] <- lapply(both[-(1:110), c("id", "mother")], tolower)
   fit <- silently(shortFertility(both, by = "area"))
-  expectNear(vapply(c("rich", "poor"), function(area) youngOfLife(fit, to = 11, newdata = data.frame(area)), 1), c(10, 4),
-             0.5)
+  expectNear(vapply(c("rich", "poor"), function(area) youngOfLife(fit, to = 11, newdata = data.frame(area)), 1),
+             c(10, 4), 0.5)
 })

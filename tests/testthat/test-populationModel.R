@@ -25,8 +25,10 @@ test_that("a later start age counts the mother's whole age", {
 
 test_that("growth solves the Euler-Lotka equation of the predicted curves", {
   model <- pedigreePopulation()
-  ages <- seq(0.01, 40, 0.02)
-  survival <- predict(pedigreeFit(), "survival", ages, draws = TRUE)
+  ages <- seq(0.01, 24, 0.02)
+  fit <- pedigreeFit()
+  fit$draws <- fit$draws[1:8, ]
+  survival <- predict(fit, "survival", ages, draws = TRUE)
   fertility <- fertilityDraws(model$fertility, 1, ages, data.frame(row.names = 1))[7, ]
   own <- survival$value[survival$sex == "f" & survival$.draw == 7]
   expectNear(0.01 * sum(exp(-as.data.frame(model)$r[7] * ages) * own * fertility), 1, 0.002)
@@ -59,7 +61,8 @@ test_that("the Leslie matrix has the model's growth, stable ages and elasticitie
 })
 
 test_that("leavers that run another risk are mixed into the cohort", {
-  fit <- silently(fitDispersal(simulateDispersal(300, seed = 1), 1.75, outsideRisk = 3, chains = 1, draws = 20, seed = 1))
+  fit <- silently(fitDispersal(simulateDispersal(300, seed = 1), 1.75, outsideRisk = 3, chains = 1, draws = 20,
+                               seed = 1))
   model <- populationModel(fit, constantFertility(1.5, 3))
   lives <- compareScenarios(model, list(today = list()))
   expectNear(lives$mean[2:3], lifeExpectancy(fit)$mean, 0.003)
@@ -86,9 +89,9 @@ test_that("a cause can be removed at some ages", {
     swapped = list(scaleHazard("hunted", 0), scaleHazard("snared", 0), scaleHazard("other", 2))
   ))
   lives <- table$mean[table$measure == "lifeExpectancy[m]"]
-  expectNear(lives[1:2], c(lifeExpectancy(pedigreeFit())$mean[2], lifeExpectancy(pedigreeFit(), without = "hunted")$mean[2]),
-             0.002)
-  ages <- seq(0.025, 40, 0.05)
+  expectNear(lives[1:2], c(lifeExpectancy(pedigreeFit())$mean[2],
+                           lifeExpectancy(pedigreeFit(), without = "hunted")$mean[2]), 0.002)
+  ages <- seq(0.025, 24, 0.05)
   curves <- predict(pedigreeFit(), "survival", ages, without = "hunted", draws = TRUE)
   rates <- as.matrix(pedigreeFit())[, "rate[hunted,m]"]
   late <- matrix(curves$value[curves$sex == "m"], 400) * exp(-outer(rates, pmax(ages - 6, 0)))

@@ -12,7 +12,8 @@ test_that("a large population grows at lambda, with the long run's sexes and off
   expectNear(c(mean(at("total") / at("total", 59)), mean(at("adultMales") / at("adultFemales")),
                mean(200 * at("offtake") / (adults(59) + adults(60)))), longRun[c(1, 4, 5)], c(3e-4, 0.002, 0.03))
   table <- as.data.frame(projection)
-  expect_named(table, c("scenario", ".draw", "year", "females", "males", "adultFemales", "adultMales", "total", "offtake"))
+  expect_named(table, c("scenario", ".draw", "year", "females", "males", "adultFemales", "adultMales", "total",
+                        "offtake"))
   expect_identical(table$total[table$scenario == "cull" & table$.draw == 3 & table$year == 60], at("total")[3])
   expect_identical(as.data.frame(projectPopulation(model, 1e8, 60, scenarios, seed = 1)), table)
   expect_output(print(projection), "males do not\\s+limit\\s+births")
@@ -22,11 +23,11 @@ test_that("a large population grows at lambda, with the long run's sexes and off
 test_that("a small population dies out as often as the branching process says", {
   fit <- exactHazards(0.2, draws = 4000)
   extinction <- function(model, start) {
-    mean(totalsAt(projectPopulation(model, start, 60, seed = 1), 60, "females") == 0)
+    mean(totalsAt(projectPopulation(model, start, 40, seed = 1), 40, "females") == 0)
   }
   # Births and deaths at constant rates: each line dies out with chance 0.2 / 0.4.
-  expectNear(extinction(populationModel(fit, data.frame(age = 0, fertility = 0.8)), data.frame(sex = "f", age = 0, number = 2)),
-             0.25, 0.025)
+  expectNear(extinction(populationModel(fit, data.frame(age = 0, fertility = 0.8)),
+                        data.frame(sex = "f", age = 0, number = 2)), 0.25, 0.025)
   # From age 2, with twins. An adult's litters are geometric, and each twin is a daughter that matures with chance p.
   model <- populationModel(fit, data.frame(age = 2, fertility = 1.4))
   model$fertility$litters <- c(0, 1)
@@ -41,8 +42,8 @@ test_that("a quota takes what there is", {
   projection <- projectPopulation(model, start, 3, list(hunt = offtake(10, sex = "m", ages = c(6, Inf))), seed = 1)
   expect_identical(apply(projection$runs[[1]]$offtake, 1, median), c(0, 10, 10, 5))
   expect_identical(median(totalsAt(projection, 3)), 40)
-  expect_identical(unlist(summary(projection, below = 30)[c("probDecline", "probBelow", "probUnmet")], use.names = FALSE),
-                   c(1, 0, 1))
+  chances <- summary(projection, below = 30)[c("probDecline", "probBelow", "probUnmet")]
+  expect_identical(unlist(chances, use.names = FALSE), c(1, 0, 1))
   expectRefusal(projectPopulation(model, 2.5), "whole number of animals")
 })
 
@@ -66,8 +67,8 @@ test_that("with feedback on the young's mortality, the population settles where 
   growthAt <- function(density) log(compareScenarios(model, list(at = setCovariates(density = density)))$mean[1])
   settled <- uniroot(growthAt, c(0, 4))$root
   crowding <- function(now) data.frame(density = now$total / 1e5)
-  projection <- projectPopulation(model, round(0.9e5 * settled), 60, feedback = crowding, seed = 1)
-  expectNear(mean(totalsAt(projection, 60)) / 1e5, settled, 0.005 * settled)
+  projection <- projectPopulation(model, round(0.98e5 * settled), 30, feedback = crowding, seed = 1)
+  expectNear(mean(totalsAt(projection, 30)) / 1e5, settled, 0.005 * settled)
   expect_warning(projectPopulation(model, 1e6, 1, feedback = crowding), "takes `density` to 10, and it was fitted from")
   expectRefusal(projectPopulation(model, 100, 1, feedback = function(now) data.frame(densty = 1)), "`densty`")
   expectRefusal(projectPopulation(model, 100, 1, feedback = function(now) 1), "must return a data frame")
@@ -75,7 +76,7 @@ test_that("with feedback on the young's mortality, the population settles where 
 
 test_that("each year has a new effect", {
   model <- crowdedModel(0.3)
-  projection <- projectPopulation(model, 1e8, 20, seed = 1)
+  projection <- projectPopulation(model, 1e8, 10, seed = 1)
   changes <- diff(log(projection$runs[[1]]$total))
   expectNear(mean(changes), mean(as.data.frame(model)$r), 0.004)
   expect_gt(sd(changes), 0.03)

@@ -45,7 +45,8 @@ internal sealed class ClassRates
         (_description, _classing, Demography) = (description, classing, new Demography(description));
         _places = [.. description.Edges.Zip(description.Edges[1..], (from, to) => (from + to) / 2 / classing.Width)];
         (Females, Males) = (new(classing.Count, description.Panels), new(classing.Count, description.Panels));
-        (Births, _deaths, _sums) = (new double[classing.Count], new double[classing.Count], new double[classing.Count + 1]);
+        (Births, _deaths) = (new double[classing.Count], new double[classing.Count]);
+        _sums = new double[classing.Count + 1];
     }
 
     public Demography Demography { get; }

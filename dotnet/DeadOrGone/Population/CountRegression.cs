@@ -20,7 +20,7 @@ public sealed record Counts(double[] Events, int[] Cells, double[] Exposures, Ra
 }
 
 /// <summary>
-/// The extended quasi-Poisson likelihood −D / 2φ − (n / 2) log φ (Nelder and Pregibon 1987), where D is the deviance
+/// The extended quasi-Poisson likelihood −D / 2φ − (n / 2) log φ, where D is the deviance
 /// and n counts the cells with events. An instance serves one thread.
 /// </summary>
 public sealed class CountRegression(Counts counts) : ILikelihood

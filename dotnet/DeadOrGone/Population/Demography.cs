@@ -3,7 +3,9 @@ using MathNet.Numerics.RootFinding;
 
 namespace DeadOrGone.Population;
 
-/// <summary>What a population tends to at one draw. Life expectancy is infinite where survival never reaches 0.</summary>
+/// <summary>
+/// What a population tends to at one draw. Life expectancy is infinite where survival never reaches 0.
+/// </summary>
 /// <param name="Offtake">Per adult and unit of time.</param>
 public readonly record struct LongRun(
     double R,

@@ -1,6 +1,8 @@
 namespace DeadOrGone.Population;
 
-/// <summary>The female Leslie matrix of one draw, and what follows from it. Each array has a value for each class.</summary>
+/// <summary>
+/// The female Leslie matrix of one draw, and what follows from it. Each array has a value for each class.
+/// </summary>
 /// <param name="Survival">Below the diagonal, and for the last class on it.</param>
 /// <param name="Fertility">The first row.</param>
 /// <param name="Females">Their share of the stable population of both sexes.</param>
@@ -33,7 +35,9 @@ public sealed record LeslieAnalysis(
         return analyses;
     }
 
-    /// <summary>The elasticity of λ to the entry from class j to i is a v_i w_j / (λ v·w), with v and w the eigenvectors.</summary>
+    /// <summary>
+    /// The elasticity of λ to the entry from class j to i is a v_i w_j / (λ v·w), with v and w the eigenvectors.
+    /// </summary>
     private static LeslieAnalysis Of(ClassRates rates, double lambda)
     {
         (double[] stable, double[] survival) = (rates.Females.Stable, [.. rates.Females.Survival]);

@@ -35,7 +35,7 @@ public sealed record PopulationDescription(
 
     public double StartAge => Females.Life.Settings.StartAge;
 
-    /// <summary>Runs a job on each draw. Each thread makes its own, and takes some draws at a time.</summary>
+    /// <summary>Runs a job on each draw. Each thread makes its own, and takes an even part of the draws.</summary>
     public void ForEachDraw(Func<Action<int>> makeJob, RunControl control)
     {
         int parts = Math.Min(Draws, control.Cores);

@@ -35,7 +35,9 @@ public sealed record ProjectionPlan(
     public double Founders { get; init; }
 }
 
-/// <summary>Whole animals of both sexes by class of age, in a run for each draw. An instance serves one thread.</summary>
+/// <summary>
+/// Whole animals of both sexes by class of age, in a run for each draw. An instance serves one thread.
+/// </summary>
 public sealed class Projection
 {
     private static readonly int Tallies = Enum.GetValues<Tally>().Length;
@@ -60,7 +62,7 @@ public sealed class Projection
     }
 
     /// <summary>For each <see cref="Tally"/>, its value in each run at the start and after each year.</summary>
-    /// <param name="animals">For each run, the number in each class of females and then of males. They are moved on.</param>
+    /// <param name="animals">For each run, the number in each class of females and then males, to move on.</param>
     public static double[][] Run(
         PopulationDescription description,
         ProjectionPlan plan,
@@ -68,7 +70,8 @@ public sealed class Projection
         RunControl control
     )
     {
-        double[][] tallies = [.. Enumerable.Range(0, Tallies).Select(_ => new double[animals.Length * (plan.Years + 1)])];
+        int counts = animals.Length * (plan.Years + 1);
+        double[][] tallies = [.. Enumerable.Range(0, Tallies).Select(_ => new double[counts])];
         description.ForEachDraw(
             () =>
             {
@@ -173,7 +176,9 @@ public sealed class Projection
             + Binomial(rng, young, Math.Min((females.TakenYoung + males.TakenYoung) / lost, 1));
     }
 
-    /// <summary>Leaves the first class empty. A female that dies within the step has half the births of one that lives.</summary>
+    /// <summary>
+    /// Leaves the first class empty. A female that dies within the step has half the births of one that lives.
+    /// </summary>
     private static (double Taken, double ExpectedYoung) Survive(
         Span<double> animals,
         SexRates rates,

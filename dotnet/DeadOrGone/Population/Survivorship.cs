@@ -26,7 +26,9 @@ internal sealed class Survivorship
         _areas;
     private readonly double[] _fallsAway;
 
-    /// <summary>Panels whose causes have the same factors relative to each other, and so share one cumulative hazard.</summary>
+    /// <summary>
+    /// Panels whose causes have the same factors relative to each other, and so share one cumulative hazard.
+    /// </summary>
     private readonly (double[] Factors, int[] Panels)[] _mixes;
     private readonly double[] _largestFactors;
 
@@ -119,7 +121,9 @@ internal sealed class Survivorship
         }
     }
 
-    /// <summary>Turns the falls at home into those of a cohort whose leavers run another risk from each panel's middle.</summary>
+    /// <summary>
+    /// Turns the falls at home into those of a cohort whose leavers run another risk from each panel's middle.
+    /// </summary>
     private void MixWithLeavers(PathHazard leaving, Span<double> falls)
     {
         leaving.Evaluate(_edges);

@@ -27,7 +27,7 @@
 #'
 #' | `reported` | the chance that such a death is confirmed | where it comes from |
 #' | --- | --- | --- |
-#' | `NULL` | that of `"other"`: `foundYoung` up to `minDispersalAge`, and `found` past it | that they are alike is assumed |
+#' | `NULL` | that of `"other"`: `foundYoung` up to `minDispersalAge`, then `found` | assumed to be alike |
 #' | a number | that number | assumed |
 #' | a prior | `reported[name]`, for all sexes and groups | the tracked animals, and without them the prior |
 #'
@@ -65,12 +65,14 @@ causeOfDeath <- function(formula = ~ 1, sex = NULL, ages = c(0, Inf), reported =
   checkFormula(formula)
   if (!is.null(sex)) {
     spelt <- readCodes(if (is.character(sex)) sex else "?", "sex", "sex", sexSpellings[sexes], NULL, problemLog(NULL))
-    checkArgument(sex, identical(sex, "both") || (length(sex) > 0 && !anyNA(spelt)), "\"f\" or \"m\", or NULL for both", "sex")
+    checkArgument(sex, identical(sex, "both") || (length(sex) > 0 && !anyNA(spelt)),
+                  "\"f\" or \"m\", or NULL for both", "sex")
     sex <- unique(spelt[!is.na(spelt)])
   }
   isSpan <- is.numeric(ages) && length(ages) == 2 && isTRUE(ages[1] >= 0 && ages[1] < ages[2])
   checkArgument(ages, isSpan, "the youngest and the oldest age, such as c(4, Inf)", "ages")
-  isChance <- is.null(reported) || inherits(reported, "deadOrGonePrior") || (isNumber(reported) && abs(reported - 0.5) <= 0.5)
+  isChance <- is.null(reported) || inherits(reported, "deadOrGonePrior") ||
+    (isNumber(reported) && abs(reported - 0.5) <= 0.5)
   checkArgument(reported, isChance, "NULL, a number from 0 to 1, or a prior such as priorBeta(1, 1)", "reported")
   structure(list(formula = formula, sex = if (length(sex) == 1) sex, ages = as.double(ages), reported = reported),
             class = "causeOfDeath")
@@ -101,7 +103,8 @@ checkNamedCauses <- function(causes) {
   if (length(causes) == 0) return(NULL)
   if (is.character(causes) && !anyNA(causes)) causes <- lapply(stats::setNames(nm = causes), function(name) ~ 1)
   isList <- is.list(causes) && !is.object(causes) && length(names(causes)) > 0 && !any(names(causes) %in% c("", NA))
-  checkArgument(causes, isList, "a named list, such as list(hunted = causeOfDeath(reported = 1), disease = ~ 1)", "causes")
+  checkArgument(causes, isList, "a named list, such as list(hunted = causeOfDeath(reported = 1), disease = ~ 1)",
+                "causes")
   names(causes) <- trimws(validText(names(causes)))
   checkCauseNames(names(causes))
   Map(function(cause, name) {

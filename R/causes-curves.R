@@ -18,6 +18,13 @@ factorsWithout <- function(fit, without) {
   factors
 }
 
+checkTypeWithCauses <- function(fit, type, without) {
+  if (type %in% causeTypes) checkHasCauses(fit, paste("type =", quoted(type)))
+  if (!is.null(without) && !type %in% c("mortality", "survival", "density", "presence", causeTypes)) {
+    refuse("`without` changes no curve of type = ", quoted(type), ". Leave it out.")
+  }
+}
+
 causeCurves <- function(request, ages, level) {
   causes <- allCauses(request$settings)
   stackTables(data.frame(cause = causes), lapply(seq_along(causes), function(k) {
@@ -36,7 +43,8 @@ plotCauses <- function(fit, type, newdata, level) {
     ends <- range(defaultAges(request))
     steps <- edges[edges > ends[1] & edges < ends[2]]
     ages <- sort(c(plottedAges(ends[1], ends[2]), outer(steps, c(-1e-9, 1e-9) * diff(ends), `+`)))
-    own <- if (type == "causes") causeCurves(request, ages, level) else incidenceCurves(list(request), causes, ages, level)
+    own <- if (type == "causes") causeCurves(request, ages, level) else
+      incidenceCurves(list(request), causes, ages, level)
     own <- own[own$cause %in% own$cause[which(own$upper > 0)], ]
     own <- withoutSpikes(own, own$cause)
     cbind(own, x = own$age, stratum = stratumLabel(fit, curveSexes[sex], groupLabels(fit$groups)[group]))

@@ -70,7 +70,8 @@ agesAtDeath <- function(records, settings, step = NULL) {
   if (is.null(step)) {
     above <- if (usesAgeBounds(settings)) boundsOf(records, "ageAbove") else 0
     below <- if (usesAgeBounds(settings)) boundsOf(records, "ageBelow") else 0
-    return(list(youngest = records$lastAge - below, oldest = records$lastAge + lossIntervals(records, settings) + above))
+    return(list(youngest = records$lastAge - below,
+                oldest = records$lastAge + lossIntervals(records, settings) + above))
   }
   list(youngest = (firstKnown(records$fateTime, records$lastSeen) - records$latestBirth) * step,
        oldest = (firstKnown(records$fateTime + 1, nchar(records$ch)) - records$minBirth) * step)
@@ -106,8 +107,8 @@ adviseOnCauses <- function(records, settings) {
   unconfirmed <- which(records$fate == "missing")
   unconfirmed <- unconfirmed[records$cause[unconfirmed] %in% c(names, records$cause[which(codes > 0)])]
   if (length(unconfirmed) > 0) {
-    note("The `cause` of ", counted(length(unconfirmed), "missing animal"), " (", listed(quoted(records$id[unconfirmed]), 3),
-         ") was not used. Only a confirmed death has one.")
+    note("The `cause` of ", counted(length(unconfirmed), "missing animal"), " (",
+         listed(quoted(records$id[unconfirmed]), 3), ") was not used. Only a confirmed death has one.")
   }
 }
 

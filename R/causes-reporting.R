@@ -9,7 +9,8 @@ reportingRates <- function(fit) {
   isTracked <- records$fate == "dead" & flagOf(records, "tracked")
   ages <- agesAtDeath(records, fit$settings, fit[["survey"]]$step)
   do.call(rbind, lapply(fit$settings$causes, function(cause) {
-    mayStrike <- records$sex %in% c(NA, "all", sexes[cause$sexes]) & ages$oldest >= cause$from & ages$youngest <= cause$to
+    mayStrike <- records$sex %in% c(NA, "all", sexes[cause$sexes]) &
+      ages$oldest >= cause$from & ages$youngest <= cause$to
     rate <- cause[["reported"]]
     data.frame(name = cause$name, kind = if (is.null(rate)) "shared" else if (is.na(rate)) "estimated" else "fixed",
                rate = rate %||% NA_real_, missing = sum(mayStrike & isMissing), tracked = sum(mayStrike & isTracked))
@@ -37,10 +38,11 @@ reportingDoubts <- function(fit) {
   rates <- reportingRates(fit)
   if (all(rates$missing == 0)) return(NULL)
   if (all(rates$kind == "shared")) {
+    missing <- sum(fit$records$fate == "missing" & !flagOf(fit$records, "tracked"))
     return(paste0(
-      "No cause has `reported`, so the ", number(sum(fit$records$fate == "missing" & !flagOf(fit$records, "tracked"))), " missing animals are assumed ",
-      "to die of the same causes as those that were found. A cause that is reported more often than others, as hunting ",
-      "is, then comes out too high. Give `reported` in causeOfDeath(), and see how much it matters with sensitivity()."
+      "No cause has `reported`, so the ", number(missing), " missing animals are assumed to die of the same causes as ",
+      "those that were found. A cause that is reported more often than others, as hunting is, then comes out too ",
+      "high. Give `reported` in causeOfDeath(), and see how much it matters with sensitivity()."
     ))
   }
   vague <- which(rates$kind == "estimated" & rates$missing > 0 & !isRateInformed(fit, rates))
@@ -48,8 +50,9 @@ reportingDoubts <- function(fit) {
   if (length(vague) == 0) return(NULL)
   paste0("How often deaths of ", listed(quoted(rates$name[vague])), " are reported is left to a vague prior, and ",
          if (any(fit$records[["tracked"]])) "too few tracked animals died of it" else "no animal is tracked",
-         ". Only tracked animals tell a rare cause from one that is seldom reported, so its hazard and its deaths rest on ",
-         "the priors. Mark such animals as `tracked`, or give `reported` a value or a prior that you can defend.")
+         ". Only tracked animals tell a rare cause from one that is seldom reported, so its hazard and its deaths ",
+         "rest on the priors. Mark such animals as `tracked`, or give `reported` a value or a prior that you can ",
+         "defend.")
 }
 
 # For print() and a report: the causes, and where each reporting rate came from.
@@ -75,30 +78,35 @@ reportingSentences <- function(fit) {
   if (all(rates$missing == 0)) {
     return(c("No death went unrecorded, so nothing rests on reporting rates.", sprintf("Assumed: %s.", unidentified)))
   }
-  priors <- vapply(fit$settings$priors[reportedName(rates$name)], function(prior) toString(format(prior)), "")
+  fixed <- rates[rates$kind == "fixed", ]
+  shared <- rates$name[rates$kind == "shared"]
+  guessed <- rates$name[rates$kind == "estimated" & !informed]
   assumed <- c(
-    ifelse(rates$kind == "fixed",
-           ifelse(rates$rate %in% 1, sprintf("that deaths of %s are always reported", rates$name),
-                  sprintf("that %.3g%% of deaths of %s are reported", 100 * rates$rate, rates$name)),
-           ifelse(rates$kind == "shared", sprintf("that deaths of %s are reported as often as other deaths", rates$name),
-                  sprintf("the prior %s for the reporting of %s, which the data hardly inform", priors, rates$name)))[!informed],
+    ifelse(fixed$rate == 1, sprintf("that deaths of %s are always reported", fixed$name),
+           sprintf("that %.3g%% of deaths of %s are reported", 100 * fixed$rate, fixed$name)),
+    if (length(shared) > 0) paste("that deaths of", listed(shared, Inf), "are reported as often as other deaths"),
+    sprintf("the prior %s for the reporting of %s, which the data hardly inform",
+            vapply(fit$settings$priors[reportedName(guessed)], format, ""), guessed),
     unidentified
   )
   known <- c("the hazard of reported deaths of each cause", "how often other deaths are reported",
-             sprintf("how often deaths of %s are (by %s tracked deaths of all causes)", rates$name, number(rates$tracked))[informed])
+             sprintf("how often deaths of %s are (by %s tracked deaths of all causes)", rates$name[informed],
+                     number(rates$tracked[informed])))
   c(paste0("From the data: ", paste(known, collapse = "; "), "."),
     if (length(assumed) > 0) paste0("Assumed: ", paste(assumed, collapse = "; "), "."))
 }
 
 causeMethods <- function(fit) {
   if (!hasCauses(fit$settings)) return(causeLines(fit))
-  c(paste("That hazard was for deaths of other causes than those named here, each of which had a constant hazard of its",
-          "own, apart from any formula. Unidentified and unseen deaths were summed over the causes."), causeLines(fit))
+  c(paste("That hazard was for deaths of other causes than those named here, each of which had a constant hazard",
+          "of its own, apart from any formula. Unidentified and unseen deaths were summed over the causes."),
+    causeLines(fit))
 }
 
 shownDeaths <- function(fit) {
   table <- deathsTable(fit, 0.95, 400)
-  table[c("recorded", "lower", "upper")] <- lapply(table[c("recorded", "lower", "upper")], function(x) as.integer(round(x)))
+  counts <- c("recorded", "lower", "upper")
+  table[counts] <- lapply(table[counts], function(x) as.integer(round(x)))
   table[table$mean > 0, ]
 }
 
@@ -119,7 +127,6 @@ reportedOutcomes <- function(fit) {
 reportingVariants <- function(fit) {
   if (!hasCauses(fit$settings)) return(NULL)
   rates <- reportingRates(fit)
-  causes <- causesOf(fit)
   unlist(lapply(which(rates$missing > 0 & !isRateInformed(fit, rates)), function(k) {
     others <- switch(rates$kind[k],
                      fixed = c(if (rates$rate[k] > 0) rates$rate[k] / 2 else 0.1, min(2 * rates$rate[k], 1)),
@@ -127,6 +134,7 @@ reportingVariants <- function(fit) {
                      estimated = stats::quantile(fit$draws[, reportedName(rates$name[k])], c(0.1, 0.9), names = FALSE))
     others <- setdiff(signif(others, 2), c(0, NaN, rates$rate[k]))
     stats::setNames(lapply(others, function(rate) {
+      causes <- causesOf(fit)
       causes[[k]]$reported <- rate
       list(causes = causes)
     }), sprintf("%s reported %g", rates$name[k], others))
@@ -143,7 +151,8 @@ deathsColumns <- function(fit) {
   if (!hasCauses(fit$settings)) return(NULL)
   table <- deathsTable(fit, 0.95, 100)
   causes <- namedCauses(fit$settings)
-  stats::setNames(lapply(causes, function(cause) round(table$mean[table$cause == cause])), sprintf("deaths[%s]", causes))
+  stats::setNames(lapply(causes, function(cause) round(table$mean[table$cause == cause])),
+                  sprintf("deaths[%s]", causes))
 }
 
 isDeathsColumn <- function(names) startsWith(names, "deaths[")

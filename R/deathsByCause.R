@@ -10,8 +10,8 @@
 #' @param fit The result of [fitDispersal()] with `causes`.
 #' @param level The probability inside each central credible interval.
 #' @return A data frame with a row for each sex, group and `cause`. `recorded` counts the confirmed deaths that were
-#'   identified as of that cause; an unsexed animal counts towards each sex by its chance of being of it. `mean`, `lower`
-#'   and `upper` are the estimated total, the recorded ones included.
+#'   identified as of that cause; an unsexed animal counts towards each sex by its chance of being of it.
+#'   `mean`, `lower` and `upper` are the estimated total, the recorded ones included.
 #' @seealso [fates()] for each animal, and [cumulativeIncidence()] for a cohort.
 #' @examples
 #' lions <- asLifeHistories(simulatedPedigree, columns = c(tracked = "collared"))
@@ -47,8 +47,8 @@ deathsTable <- function(fit, level, draws) {
       isRecorded <- codes[own] %in% (k - 1)
       recorded <- sum(weights[isRecorded])
       counts <- expected[, min(sex, 2), group, k]
-      ends <- countInterval(counts, sum(weights[isRecorded] == 1), (weights * chances[own, k])[!isRecorded | weights < 1],
-                            level)
+      isCertain <- isRecorded & weights == 1
+      ends <- countInterval(counts, sum(isCertain), (weights * chances[own, k])[!isCertain], level)
       data.frame(cause = causes[k], recorded, mean = mean(counts), lower = ends[1], upper = ends[2])
     }))
   }, strata$sex, strata$group))

@@ -51,4 +51,6 @@ parameterLabels <- function(study) {
 }
 
 # A name such as rate[1-2] has its brackets already.
-withIndex <- function(names, index) paste0(ifelse(endsWith(names, "]"), sub("]$", ",", names), paste0(names, "[")), index, "]")
+withIndex <- function(names, index) {
+  paste0(ifelse(endsWith(names, "]"), sub("]$", ",", names), paste0(names, "[")), index, "]")
+}

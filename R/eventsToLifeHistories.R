@@ -59,7 +59,7 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   inAnimals <- !is.null(animals) & names(columns) %in% c("sex", originRoles, reportRoles) & !columns %in% names(table)
   where <- locateColumns(table, aliases, withoutReportRoles(columns[!inAnimals]), repeatedIds = TRUE)
   reports <- locateReports(table, replace(columns, inAnimals, NA), where)
-  for (k in reports[names(reports) == "cause" & !reports %in% where]) table[[k]][isBlankCode(table[[k]])] <- NA
+  table <- withoutBlankCauses(table, reports, where)
   where <- c(where, reports[names(reports) == "tracked"])
   where <- withoutOtherDetected(table, where, c(names(columns), names(codes)))
   timeRole <- if ("age" %in% names(where) && !"date" %in% names(where)) "age" else "date"
@@ -75,11 +75,7 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   log <- inSpells(log, timeRole == "age")
   lives <- summariseEvents(log, known, timeRole == "age")
   logContradictions(log, lives, read)
-  stopOnProblems <- function() {
-    if (contradictions == "drop") return(invisible())
-    reportProblems(read$log$all(), "contradictions = \"drop\" leaves those animals out, and lists every problem.")
-  }
-  stopOnProblems()
+  reportContradictions(read$log$all(), contradictions)
 
   records <- eventRecords(lives, ids, if (timeRole == "date") studyWindow(options))
   cautionOnUnusedDeaths(read, read$ids %in% ids[log$animal[log$event %in% c("died", "emigrated")]], "event")
@@ -89,10 +85,8 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
   perId <- withAnimalColumns(records[!duplicated(lives$animal), 1:6], covariates, log$animal, "events")
   records[names(perId)[-(1:6)]] <- lapply(perId[-(1:6)], rowsOf, lives$animal)
   outside <- attr(records, "outside")
-  if (length(c(reports, known$covariates)) > 0) {
-    records <- withReportsOfEvents(records, log, read, table, reports, columns, codes)
-    if (!is.null(records[["tracked"]])) stopOnProblems()
-  }
+  records <- withReportsOfEvents(records, log, read, table, reports, columns, codes)
+  reportContradictions(blocking(read$log$all()), contradictions)
   records <- withBirthsLast(records, added)
   inside <- setdiff(seq_len(nrow(records)), outside)
   records <- dropFaulty(takeRows(records, inside), read$log$all(),
@@ -104,6 +98,11 @@ eventsToLifeHistories <- function(events, codes = NULL, columns = NULL, studyEnd
                       uncertaintyCounts(records)), collapse = "; "),
               checkFlag(quiet))
   records
+}
+
+reportContradictions <- function(problems, contradictions) {
+  if (contradictions == "drop") return(invisible())
+  reportProblems(problems, "contradictions = \"drop\" leaves those animals out, and lists every problem.")
 }
 
 # Codes are those of the events, unless they are listed by role.

@@ -27,7 +27,9 @@ fates <- function(fit, draws = FALSE, seed = fit$sampler$seed) {
                           states$female)
     table <- withOverlooked(fit, table, states)
     if (any(fit$records[["originUnknown"]])) table$probImmigrant <- pmax(states$immigrant, fit$records$immigrant)
-    if (hasCauses(fit$settings)) table[sprintf("probDied[%s]", allCauses(fit$settings))] <- flatColumns(list(deathChances(fit)))
+    if (hasCauses(fit$settings)) {
+      table[sprintf("probDied[%s]", allCauses(fit$settings))] <- flatColumns(list(deathChances(fit)))
+    }
     return(table)
   }
   checkRecordsByDraws(fit, 4)

@@ -173,7 +173,8 @@ withBasisOfCause <- function(cause, records, settings) {
 # A prior such as that of beta[mass] holds for each cause, whose own slope is beta[harvest,mass].
 priorsOfEachCause <- function(priors, causes) {
   slopes <- priors[grepl("^(beta|sd)\\[", names(priors))]
-  own <- unlist(lapply(causes, function(cause) stats::setNames(slopes, ownedBy(names(slopes), cause))), recursive = FALSE)
+  own <- unlist(lapply(causes, function(cause) stats::setNames(slopes, ownedBy(names(slopes), cause))),
+                recursive = FALSE)
   own[!names(own) %in% names(priors)]
 }
 

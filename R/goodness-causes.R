@@ -77,6 +77,7 @@ checkCauseDeaths <- function(stratum, fit, sex, group) {
   records$code <- causeCodes(records, fit$settings)
   if (stratum$disperses) records$risk <- ifelse(records$immigrant, exp(mean(log(awayRatios(stratum$home)))), 1)
   identified <- as.vector(parameterDraws(fit, "identified", sex, group) %||% 1)
+  names <- allCauses(fit$settings)
   Map(function(cause, name, k) {
     own <- withinAges(records, c(cause$from, cause$to), records$code %in% (k - 1))
     if (!any(own$isEvent)) return(NULL)
@@ -87,7 +88,7 @@ checkCauseDeaths <- function(stratum, fit, sex, group) {
     counts <- countDepartures(own, replace(stratum$home, "cause", k), 8, own$isEvent, weighLeaving = 0,
                               weighDying = identified * t(t(draws) / pmax(colMeans(draws), 1e-300)))
     stratum$newCheck(causeCheckName(name), counts, "age at death", causeAdvice(stratum, name, k))
-  }, c(list(list(from = 0, to = Inf)), fit$settings$causes), allCauses(fit$settings), seq_along(allCauses(fit$settings)))
+  }, c(list(list(from = 0, to = Inf)), fit$settings$causes), names, seq_along(names))
 }
 
 causeCheckName <- function(cause) paste0("confirmed deaths (", cause, ")")

@@ -118,7 +118,8 @@ releaseOutcomes <- function(fit, releases) {
     chances <- chance("dead")
     replace(chances, is.na(chances), 0)
   })
-  c(outcomes, list(recovered = pmin(Reduce(`+`, recovered), 1)), stats::setNames(recovered, recoveredOf(seq_along(causes))))
+  c(outcomes, list(recovered = pmin(Reduce(`+`, recovered), 1)),
+    stats::setNames(recovered, recoveredOf(seq_along(causes))))
 }
 
 releaseCounts <- function(chances, kind, happened, class, releases) {

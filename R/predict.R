@@ -44,28 +44,28 @@ predict.dispersalFit <- function(object,
   type <- checkChoice(type)
   level <- levelUnlessDraws(level, draws)
   where <- checkChoice(where)
-  if (!is.null(without) && !type %in% c("mortality", "survival", "density", "presence", causeTypes)) {
-    refuse("`without` changes no curve of type = ", quoted(type), ". Leave it out.")
-  }
+  checkTypeWithCauses(fit, type, without)
   if (type %in% c("dispersal", "secondaryDispersal")) return(predictMoves(fit, type, ages, newdata, level, average))
   if (type %in% calendarTypes) return(predictCalendar(fit, type, newdata, level))
   if (type == "recapture") return(predictRecapture(fit, newdata, level, average))
   if (!is.null(ages)) checkAges(ages, fit$settings)
   if (type == "presence" && where == "away") refuse("\"presence\" is a native's at home. Leave out `where`.")
-  if (type %in% causeTypes) checkHasCauses(fit, paste("type =", quoted(type)))
   byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
-    at <- ages %||% defaultAges(request)
-    if (type == "causes") return(causeCurves(request, at, level))
-    if (type == "incidence") return(incidenceCurves(list(request), allCauses(fit$settings), at, level))
-    if (type != "components") return(curveOf(request, type, at, level))
-    components <- hazardOf(fit$settings)$components
-    named <- lapply(seq_along(namedCauses(fit$settings)), function(k) {
-      cbind(curveOf(request, "mortality", at, level, cause = 1 + k), component = namedCauses(fit$settings)[k])
-    })
-    do.call(rbind, c(lapply(seq_along(components), function(k) {
-      cbind(curveOf(request, "mortality", at, level, component = k), component = components[k])
-    }), named))
+    curvesOfType(request, type, ages %||% defaultAges(request), level)
   })
+}
+
+curvesOfType <- function(request, type, at, level) {
+  if (type == "causes") return(causeCurves(request, at, level))
+  if (type == "incidence") return(incidenceCurves(list(request), allCauses(request$settings), at, level))
+  if (type != "components") return(curveOf(request, type, at, level))
+  components <- hazardOf(request$settings)$components
+  named <- lapply(seq_along(namedCauses(request$settings)), function(k) {
+    cbind(curveOf(request, "mortality", at, level, cause = 1 + k), component = namedCauses(request$settings)[k])
+  })
+  do.call(rbind, c(lapply(seq_along(components), function(k) {
+    cbind(curveOf(request, "mortality", at, level, component = k), component = components[k])
+  }), named))
 }
 
 predictMoves <- function(fit, type, ages, newdata, level, average) {

@@ -95,9 +95,9 @@ variantRows <- function(variant, original, problems, elpd) {
   same <- if (all(labels %in% names(rows))) matchRows(rows, before[labels]) else rep(NA_integer_, nrow(rows))
   before <- before[same, ]
   gain <- if (length(elpd) > 0 && length(original$elpd) > 0) elpd - original$elpd else NA_real_
-  data.frame(c(rows[names(rows) != "sd"], deathsColumns(variant)), age, shift = (rows$mean - before$mean) / before$sd, elpdDiff = sum(gain),
-             elpdDiffSe = stats::sd(gain) * sqrt(length(gain)), problem = paste(problems, collapse = " "),
-             check.names = FALSE)
+  data.frame(c(rows[names(rows) != "sd"], deathsColumns(variant)), age, shift = (rows$mean - before$mean) / before$sd,
+             elpdDiff = sum(gain), elpdDiffSe = stats::sd(gain) * sqrt(length(gain)),
+             problem = paste(problems, collapse = " "), check.names = FALSE)
 }
 
 # Each animal's leave-one-out log density. loo's Pareto smoothing would take longer than all the fits. NULL where the
@@ -126,7 +126,7 @@ print.sensitivity <- function(x, digits = 3, ...) {
 plot.sensitivity <- function(x, ...) {
   checkNoDots(...)
   rows <- as.data.frame(x)
-  groups <- rows[setdiff(names(rows), c("variant", "sex", sensitivityColumns, names(rows)[isDeathsColumn(names(rows))]))]
+  groups <- rows[!names(rows) %in% c("variant", "sex", sensitivityColumns) & !isDeathsColumn(names(rows))]
   rows$panel <- inOrder(stratumLabel(NULL, rows$sex, groupLabels(groups)))
   first <- rows$variant == "original"
   later <- rows$age > min(rows$age, na.rm = TRUE)

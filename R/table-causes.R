@@ -62,7 +62,8 @@ untrackedRemedy <- paste(
 
 logTrackedMissing <- function(records, log, name, rows = seq_len(nrow(records))) {
   if (!is.logical(records[["tracked"]])) return(invisible())
-  log$add(rows[which(records$tracked & records$fate == "missing")], name, "is set for a missing animal", untrackedRemedy)
+  log$add(rows[which(records$tracked & records$fate == "missing")], name, "is set for a missing animal",
+          untrackedRemedy)
 }
 
 # In sighting histories a tracked animal with no report is still there. One that has long gone unseen belies that.
@@ -76,8 +77,8 @@ cautionOnSilentTracked <- function(records) {
   lost <- silent[missed^unseen < 1e-4 / length(silent)]
   if (length(lost) == 0) return(invisible())
   caution("A tracked animal with no reported death or leaving counts as alive to the end, yet ",
-          counted(length(lost), "such animal"), " (", listed(quoted(records$id[lost]), 3), ") went unseen for too long. ",
-          "Where a collar failed, give the fate \"alive\".")
+          counted(length(lost), "such animal"), " (", listed(quoted(records$id[lost]), 3), ") went unseen for too ",
+          "long. Where a collar failed, give the fate \"alive\".")
 }
 
 # For a table of lives with a row for each of the `records`.
@@ -94,7 +95,8 @@ withReportsOfEvents <- function(records, events, read, table, where, columns, co
   columns <- columns[names(columns) %in% reportRoles & (!names(columns) %in% names(where) | is.na(columns))]
   ofAnimals <- locateReports(records, c(columns, replace(where, TRUE, NA)), 1:7)
   spellRows <- events$row[!duplicated(events$spell)]
-  reports <- c(readReports(records, ofAnimals, codes, list(add = function(rows, ...) read$log$add(spellRows[rows], ...))),
+  logOfSpells <- list(add = function(rows, ...) read$log$add(spellRows[rows], ...))
+  reports <- c(readReports(records, ofAnimals, codes, logOfSpells),
                Map(function(values, role) {
                  says <- !isBlankCode(table[[where[[role]]]])[events$row]
                  perAnimal(values[events$row], events$spell, says, order(order(events$event == "died")))
@@ -113,17 +115,29 @@ isBlankCode <- function(values) {
 
 # Known fates, as readKnownFates() gives them, have no `fate`: an animal without a cause is alive, and all are tracked.
 withFatesOfCauses <- function(table, columns, codes) {
-  if (!all(c("lastAge", "cause") %in% names(table)) || any(c("fate", "cause") %in% names(columns))) return(table)
-  isFate <- function(k) any(plainCode(unique(table[[k]])) %in% c(fateNames, unlist(fateSpellings), 0:1, "true", "false"))
-  rivals <- which(plainName(names(table)) %in% plainName(c("fate", roleAliases$fate)))
-  isReaders <- identical(names(table)[1:4], trackedColumns[1:4]) && is.null(codes[["fate"]]) &&
-    !"fate" %in% names(table) && !any(vapply(rivals, isFate, TRUE))
-  if (length(rivals) > 0 && !isReaders) return(table)
+  if (!holdsKnownFates(table, columns, codes)) return(table)
   read <- columnReader(table, c(locateColumns(table, rolesFor("id")), cause = match("cause", names(table))),
                        isFirstLook = FALSE)
   table$cause <- readCauses(read, codes, NULL)
   reportProblems(read$log$all())
   table$fate <- ifelse(is.na(table$cause), "alive", "dead")
   if (is.null(table[["tracked"]]) && !"tracked" %in% names(columns)) table$tracked <- TRUE
+  table
+}
+
+# Beside the reader's own four columns, a `status` that holds no fate is a covariate.
+holdsKnownFates <- function(table, columns, codes) {
+  if (!all(c("lastAge", "cause") %in% names(table)) || any(c("fate", "cause") %in% names(columns))) return(FALSE)
+  rivals <- which(plainName(names(table)) %in% plainName(c("fate", roleAliases$fate)))
+  if (length(rivals) == 0) return(TRUE)
+  if (!identical(names(table)[1:4], trackedColumns[1:4])) return(FALSE)
+  fates <- c(fateNames, unlist(fateSpellings), 0:1, "true", "false")
+  isFate <- function(k) any(plainCode(unique(table[[k]])) %in% fates)
+  !any(!is.null(codes[["fate"]]), "fate" %in% plainName(names(table)), vapply(rivals, isFate, TRUE))
+}
+
+# Blank causes become NA, so that a cause beside blanks is one value for its animal.
+withoutBlankCauses <- function(table, reports, used) {
+  for (k in reports[names(reports) == "cause" & !reports %in% used]) table[[k]][isBlankCode(table[[k]])] <- NA
   table
 }

@@ -52,7 +52,7 @@ sighting histories a tracked animal with no reported death or leaving is alive t
 A death is confirmed with a chance that may differ by cause. If trophies are always reported and other deaths seldom,
 then to assume one chance for all can double the hazard of hunting, and no check will show it.\tabular{lll}{
    \code{reported} \tab the chance that such a death is confirmed \tab where it comes from \cr
-   \code{NULL} \tab that of \code{"other"}: \code{foundYoung} up to \code{minDispersalAge}, and \code{found} past it \tab that they are alike is assumed \cr
+   \code{NULL} \tab that of \code{"other"}: \code{foundYoung} up to \code{minDispersalAge}, then \code{found} \tab assumed to be alike \cr
    a number \tab that number \tab assumed \cr
    a prior \tab \code{reported[name]}, for all sexes and groups \tab the tracked animals, and without them the prior \cr
 }

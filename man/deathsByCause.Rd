@@ -13,8 +13,8 @@ deathsByCause(fit, level = 0.95)
 }
 \value{
 A data frame with a row for each sex, group and \code{cause}. \code{recorded} counts the confirmed deaths that were
-identified as of that cause; an unsexed animal counts towards each sex by its chance of being of it. \code{mean}, \code{lower}
-and \code{upper} are the estimated total, the recorded ones included.
+identified as of that cause; an unsexed animal counts towards each sex by its chance of being of it.
+\code{mean}, \code{lower} and \code{upper} are the estimated total, the recorded ones included.
 }
 \description{
 Estimates how many of the fitted animals died of each cause: those recorded, those whose cause was not identified,

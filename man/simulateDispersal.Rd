@@ -54,8 +54,9 @@ simulateDispersal(
 Or a function of age that gives the hazard, of any shape.}
 
 \item{natal, secondary}{The shape and rate of the gamma ages at natal and secondary dispersal, past
-\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the hazard
-of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left over stays.}
+\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the
+hazard of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left
+over stays.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 
@@ -136,9 +137,9 @@ which a fit reads with \code{columns = c(tracked = "tracked")}.}
 \value{
 A data frame of life histories. Its attribute \code{truth} is a list: \code{parameters}, named as a fit's draws are;
 the \code{hazard}'s name; \code{lifeExpectancy} at birth for each sex, leavers included; \code{dispersed}, whether each
-animal really left; and, where ages are uncertain, the true \code{ages}. With \code{causes} it has each animal's true \code{cause},
-which is \code{NA} if it did not die in the study, and \code{lifeExpectancyWithout} each cause. Life expectancy holds where
-covariates are 0 and the calendar's factor is 1.
+animal really left; and, where ages are uncertain, the true \code{ages}. With \code{causes} it has each animal's true
+\code{cause}, which is \code{NA} if it did not die in the study, and \code{lifeExpectancyWithout} each cause. Life expectancy
+holds where covariates are 0 and the calendar's factor is 1.
 }
 \description{
 Follows the design of Barthold et al. (2016), whose values are the defaults. Natives get an age at death and, in

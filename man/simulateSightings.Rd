@@ -63,8 +63,9 @@ birth, and enter at their first sighting.}
 Or a function of age that gives the hazard, of any shape.}
 
 \item{natal, secondary}{The shape and rate of the gamma ages at natal and secondary dispersal, past
-\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the hazard
-of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left over stays.}
+\code{minDispersalAge}. By default immigrants never leave. \code{natal} may instead be a function of age that gives the
+hazard of leaving, or a data frame with the \code{share}, \code{shape} and \code{rate} of each of several waves. Any share left
+over stays.}
 
 \item{minDispersalAge}{The youngest age at which an animal can leave. \code{Inf} means that nobody does.}
 

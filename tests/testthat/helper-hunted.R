@@ -10,7 +10,8 @@ causeRecords <- function() utils::read.csv(test_path("reference", "log-lik-cause
 
 causesAtKnownValues <- function(records = causeRecords()[1:7], ..., values = NULL) {
   atParameters(silently(fitDispersal(records, 1.5, causes = referenceCauses(), priors = dispersalPriors(timeScale = 12),
-                                     ..., chains = 1, draws = 4, warmup = 0, seed = 1)), c(values, causeValues, knownParameters))
+                                     ..., chains = 1, draws = 4, warmup = 0, seed = 1)),
+               c(values, causeValues, knownParameters))
 }
 
 # Natives with a Gompertz hazard, snaring at a rate that rain raises, and hunting of males from age 4. Males leave.
@@ -26,8 +27,9 @@ huntedLives <- function(n, tracked = 0.2, slope = 0, reported = c(other = 0.15, 
   isTracked <- runif(n) < tracked
   isSeen <- isTracked | runif(n) < c(reported, left = 0.2, alive = 1)[end]
   fate <- ifelse(!isSeen, "missing", ifelse(end == "left", "dispersed", ifelse(end == "alive", "alive", "dead")))
-  structure(data.frame(id = seq_len(n), sex, firstAge = 0, lastAge = ends[cbind(seq_len(n), match(end, colnames(ends)))],
-                       fate, cause = ifelse(fate == "dead" & runif(n) < identified, end, NA), tracked = isTracked, rain),
+  structure(data.frame(id = seq_len(n), sex, firstAge = 0, lastAge = apply(ends, 1, min),
+                       fate, cause = ifelse(fate == "dead" & runif(n) < identified, end, NA),
+                       tracked = isTracked, rain),
             lives = data.frame(sex, end))
 }
 

@@ -83,7 +83,8 @@ test_that("with one reporting rate and one shape, total mortality is that of the
 
 test_that("a rate that nothing informs warns, and print() says what was assumed", {
   untracked <- withr::with_seed(6, huntedLives(600, tracked = 0))
-  expect_warning(fit <- fitHunted(untracked), "\"snared\" are reported is left to a vague prior, and no animal is tracked")
+  expect_warning(fit <- fitHunted(untracked),
+                 "\"snared\" are reported is left to a vague prior, and no animal is tracked")
   expect_match(paste(causeLines(fit), collapse = " "), "Assumed: .*always reported; the prior Beta\\(1, 1\\)")
   expect_match(paste(causeLines(huntedFit()), collapse = " "), "From the data: .*how often deaths of snared.*Assumed")
   expect_no_warning(fitHunted(untracked, list(snared = causeOfDeath(reported = priorBeta(20, 30)), hunted = ~ 1)))

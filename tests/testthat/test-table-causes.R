@@ -6,7 +6,8 @@ test_that("life histories pass on causes, and take `tracked` only when told", {
   expect_identical(plain$cause, collars$Cause.of.death)
   expect_false("tracked" %in% names(plain))
   told <- asLifeHistories(collars, c(tracked = "collared"), list(cause = c(snare = "snared")), quiet = TRUE)
-  expect_identical(as.list(told[c("cause", "tracked")]), list(cause = c("snared", "", ""), tracked = c(TRUE, FALSE, FALSE)))
+  expect_identical(as.list(told[c("cause", "tracked")]),
+                   list(cause = c("snared", "", ""), tracked = c(TRUE, FALSE, FALSE)))
   expect_identical(asLifeHistories(told, quiet = TRUE), told)
   expect_identical(asLifeHistories(cbind(collars, tracked = c(30, 2, 41)), quiet = TRUE)$tracked, c(30, 2, 41))
 })
@@ -26,7 +27,8 @@ test_that("in sighting histories a tracked animal with no report is there to the
 })
 
 test_that("words for an unknown cause are known", {
-  expect_true(all(isUnidentified(c(NA, "", "Unknown", "UNK", "?", "undetermined", "cause unknown", "Not known", "n/a"))))
+  expect_true(all(isUnidentified(c(NA, "", "Unknown", "UNK", "?", "undetermined", "cause unknown",
+                                   "Not known", "n/a"))))
   expect_false(any(isUnidentified(c("other", "unknown predator", "natural", "0"))))
 })
 
@@ -38,20 +40,24 @@ test_that("a log of events gives each spell its cause and its last word on track
   expect_identical(as.list(lives[c("cause", "tracked")]), list(cause = c("shot", NA), tracked = c(TRUE, FALSE)))
   animals <- data.frame(id = c("a", "b"), why = c("shot", NA), gps = c(1, 0))
   expect_identical(quietly(eventsToLifeHistories(log[1:3], columns = c(cause = "why", tracked = "gps"),
-                                                 animals = animals))[c("cause", "tracked")], lives[c("cause", "tracked")])
+                                                 animals = animals))[c("cause", "tracked")],
+                   lives[c("cause", "tracked")])
   log$collar[6] <- "yes"
   expectRefusal(eventsToLifeHistories(log, columns = c(tracked = "collar")), "is set for a missing animal")
 })
 
 test_that("a log of sightings keeps the cause of a death", {
-  log <- data.frame(id = c("a", "a", "b", "b"), year = c(2001, 2002, 2001, 2003), event = c("alive", "dead", "alive", "alive"),
+  log <- data.frame(id = c("a", "a", "b", "b"), year = c(2001, 2002, 2001, 2003),
+                    event = c("alive", "dead", "alive", "alive"),
                     causeOfDeath = c(NA, "shot", NA, NA))
   expect_identical(silently(asSightings(log, deaths = "after"))$cause, c("shot", NA))
 })
 
 test_that("known fates are tracked life histories", {
-  known <- readKnownFates(data.frame(lastAge = 1:3, cause = c("shot", NA, "unknown"), status = c("alpha", "beta", "beta")),
+  known <- readKnownFates(data.frame(lastAge = 1:3, cause = c("shot", NA, "unknown"),
+                                     status = c("alpha", "beta", "beta")),
                           quiet = TRUE)
   lives <- quietly(asLifeHistories(known))
-  expect_identical(as.list(lives[c("fate", "tracked")]), list(fate = c("dead", "alive", "dead"), tracked = rep(TRUE, 3)))
+  expect_identical(as.list(lives[c("fate", "tracked")]),
+                   list(fate = c("dead", "alive", "dead"), tracked = rep(TRUE, 3)))
 })

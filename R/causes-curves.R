@@ -47,14 +47,16 @@ plotCauses <- function(fit, type, newdata, level) {
       incidenceCurves(list(request), causes, ages, level)
     own <- own[own$cause %in% own$cause[which(own$upper > 0)], ]
     own <- withoutSpikes(own, own$cause)
-    cbind(own, x = own$age, stratum = stratumLabel(fit, curveSexes[sex], groupLabels(fit$groups)[group]))
+    cbind(own, x = own$age, sex = curveSexes[sex], group = groupLabels(fit$groups)[group])
   }, profiles$requests, profiles$sex, profiles$group))
-  curves[c("cause", "stratum")] <- list(droplevels(factor(curves$cause, causes)), inOrder(curves$stratum))
-  isMany <- length(causes) > 4
-  curves$series <- if (isMany) curves$stratum else curves$cause
-  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(nlevels(curves$series)) +
-    (if (isMany) ggplot2::facet_wrap("cause", scales = "free_y") else ggplot2::facet_wrap("stratum")) +
-    ggplot2::labs(x = "Age", y = if (type == "causes") "Mortality (hazard)" else "Chance of having died of the cause",
-                  colour = NULL, fill = NULL,
-                  caption = if (is.null(newdata)) curveCaption(fit, level) else bandCaption(level))
+  curves$cause <- droplevels(factor(curves$cause, causes))
+  strata <- inOrder(stratumLabel(fit, curves$sex, curves$group))
+  isMany <- length(causes) > mostCausesInPanel
+  curves[c("series", "panel")] <- if (isMany) list(strata, curves$cause) else list(curves$cause, strata)
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(curves$series) +
+    panelFacets(curves, "panel", if (isMany) "free_y" else "fixed") +
+    ggplot2::labs(x = ageTitle(fit), y = if (type == "causes") hazardTitle(fit) else "Cumulative incidence",
+                  caption = if (is.null(newdata)) curveCaption(fit, level) else captionOf(bandCaption(level)))
 }
+
+mostCausesInPanel <- 3

@@ -20,6 +20,8 @@
 #' | | transients | recaptures of newly marked animals, and of the others |
 #' | spatial | distances moved | recaptures, by distance from the last capture |
 #'
+#' Where nobody leaves or arrives, the natives' presence is printed and plotted as survival.
+#'
 #' Each `p` is the chance of so large a discrepancy, allowing for the parameters that were fitted to the same data. A
 #' check fails if its `p` is below 0.05 divided by the number of checks, so at most about 1 in 20 right models fails
 #' any. A small study passes easily, and a very large one fails for faults too small to matter: see [sensitivity()]. A
@@ -41,7 +43,10 @@
 #' @return A data frame of class `fitChecks`, with a row for each check: `check`, the sex and group columns or the
 #'   `cause`, `p`, `passed`, and `advice`, which is empty for a check that passed. Capture models add `cHat`, the
 #'   m-array's Pearson statistic over its degrees of freedom. The attribute `designEffect` is the largest factor by
-#'   which shared fates raise a check's variance. `plot()` draws the observed counts against the expected.
+#'   which shared fates raise a check's variance.
+#'
+#'   `plot()` gives a ggplot object with a panel for each check. Each point is a class's observed count over its expected
+#'   one, at the middle of its ages, and the grey band is the range that chance allows.
 #' @seealso `vignette("trust", "DeadOrGoneR")`
 #' @examples
 #' animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)
@@ -57,13 +62,20 @@ checkFit <- function(fit, cluster = NULL) {
   p <- vapply(checks, function(check) comparisonP(check$comparison), 1)
   passed <- p >= 0.05 / length(p)
   text <- function(name) vapply(checks, `[[`, "", name)
+  titles <- text("title")
+  if (nobodyMoves(fit)) titles <- sub("^natives' presence", "survival", titles)
   labels <- do.call(rbind, lapply(checks, `[[`, "labels"))
   table <- list2DF(c(list(check = text("check")), besideResults(labels %||% data.frame(), checkColumns),
                      list(p = p, passed = passed, advice = replace(text("advice"), passed, ""))))
   cHat <- unlist(lapply(checks, `[[`, "cHat"))
   table$cHat <- cHat
-  structure(table, class = c("fitChecks", "data.frame"), titles = text("title"), shown = lapply(checks, `[[`, "shown"),
-            cHat = cHat, designEffect = max(1, vapply(checks, function(check) designEffect(check$comparison), 1)))
+  structure(table, class = c("fitChecks", "data.frame"), titles = titles, shown = lapply(checks, `[[`, "shown"),
+            timeAxis = fit[["timeAxis"]], cHat = cHat,
+            designEffect = max(1, vapply(checks, function(check) designEffect(check$comparison), 1)))
+}
+
+nobodyMoves <- function(fit) {
+  inherits(fit, "dispersalFit") && is.infinite(fit$settings$minDispersalAge) && !any(fit$records$immigrant)
 }
 
 checkColumns <- c("check", "p", "passed", "advice")
@@ -115,6 +127,8 @@ checksSection <- function(fit) {
 #' @export
 print.fitChecks <- function(x, digits = 2, ...) {
   if (!all(checkColumns %in% names(x))) return(NextMethod())
+  checks <- x
+  x$check[startsWith(attr(x, "titles")[as.integer(rownames(x))] %||% "", "survival") %in% TRUE] <- "survival"
   if (nrow(x) == 0) writeLines("There are too few events for any check.")
   if (nrow(x) > 0) printTable(x[names(x) != "advice"], digits)
   if (isTRUE(attr(x, "designEffect") >= 1.5)) {
@@ -127,37 +141,5 @@ print.fitChecks <- function(x, digits = 2, ...) {
     writeLines(c("", strwrap(paste0("For ", listed(unique(x$check[x$advice == advice]), Inf), ": ", advice),
                              exdent = 2)))
   }
-  invisible(x)
-}
-
-#' @rdname checkFit
-#' @param x The result of `checkFit()`, or some of its rows.
-#' @param ... Not used.
-#' @export
-plot.fitChecks <- function(x, ...) {
-  checkNoDots(...)
-  rows <- as.integer(rownames(x))
-  if (length(rows) == 0 || is.null(attr(x, "shown"))) {
-    refuse("There are no checks to plot. Give whole rows of checkFit().")
-  }
-  counts <- do.call(rbind, Map(function(shown, title, p, passed) {
-    cbind(shown, panel = paste0(toupper(substr(title, 1, 1)), substring(title, 2), ": ",
-                                if (passed) "passed" else "FAILED", "\nby ", shown$axis[1], "; p = ",
-                                format(p, digits = 2)))
-  }, attr(x, "shown")[rows], attr(x, "titles")[rows], x$p, x$passed))
-  counts$panel <- inOrder(counts$panel)
-  counts$place <- factor(seq_len(nrow(counts)))
-  reach <- 1.96 * sqrt(counts$variance)
-  ggplot2::ggplot(cbind(counts, lower = pmax(counts$fitted - reach, 0), upper = counts$fitted + reach),
-                  ggplot2::aes(.data$place)) +
-    ggplot2::geom_crossbar(ggplot2::aes(y = .data$fitted, ymin = .data$lower, ymax = .data$upper,
-                                        fill = "Expected, with the 95% range of chance"),
-                           colour = "grey45", alpha = 0.3, width = 0.7, linewidth = 0.2) +
-    ggplot2::geom_point(ggplot2::aes(y = .data$observed, shape = "Observed"), colour = safeColours[1], size = 1.8) +
-    ggplot2::facet_wrap("panel", scales = "free", ncol = if (length(rows) > 4) 3 else 2) +
-    ggplot2::scale_x_discrete(labels = function(place) counts$class[as.integer(place)],
-                              guide = ggplot2::guide_axis(angle = 45)) +
-    ggplot2::expand_limits(y = 0) + plotStyle()[-1] + ggplot2::scale_fill_manual(values = safeColours[2]) +
-    ggplot2::theme(axis.text.x = ggplot2::element_text(size = 7)) +
-    ggplot2::labs(x = NULL, y = "Count", fill = NULL, shape = NULL)
+  invisible(checks)
 }

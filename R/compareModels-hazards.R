@@ -165,7 +165,7 @@ plot.modelComparison <- function(x, ...) {
   labels <- sprintf("%s (%.1f)", hazardKeys(rows), rows$elpdDiff)
   ages <- plottedAges(fits[[1]]$settings$startAge, max(vapply(profilesOf(fits[[1]])$requests, oldestShownAge, 1)))
   curves <- do.call(rbind, Map(function(fit, label) {
-    both <- rbind(cbind(predict(fit, "mortality", ages), .panel = "Mortality (hazard)"),
+    both <- rbind(cbind(predict(fit, "mortality", ages), .panel = hazardTitle(fits[[1]])),
                   cbind(predict(fit, "survival", ages), .panel = "Survival"))
     data.frame(label, panel = both$.panel, who = stratumLabel(fit, both$sex, groupLabels(both[groupColumns(fit)])),
                both[c("age", "mean", "lower", "upper")])
@@ -175,15 +175,13 @@ plot.modelComparison <- function(x, ...) {
   survival <- curves[curves$panel == "Survival", ]
   alive <- survival$mean[matchRows(curves, survival[c("who", "age")])] >= 0.05
   curves <- withoutSpikes(curves[alive, ], rowKeys(curves[alive, c("label", "panel", "who")]))
-  colours <- if (is.null(rows[["name"]])) match(rows$model, hazardFamilies()$code) else seq_len(nrow(rows))
+  curves[c("panel", "group")] <- list(inOrder(curves$panel), curves$who)
   ggplot2::ggplot(curves, ggplot2::aes(.data$age)) +
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), curves[curves$label == labels[1], ],
                          fill = "grey85") +
-    ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.6) +
-    ggplot2::scale_linetype_manual(values = match(rows$shape, c("bathtub", "Makeham", "simple"))) +
-    ggplot2::scale_colour_manual(values = rep_len(safeColours, max(colours))[colours]) +
-    ggplot2::expand_limits(y = 0) + plotStyle()[-1] + axisFacets("panel", "who") +
-    ggplot2::guides(colour = ggplot2::guide_legend(ncol = 4), linetype = ggplot2::guide_legend(ncol = 4)) +
-    ggplot2::labs(x = "Age", y = NULL, colour = NULL, linetype = NULL,
-                  caption = "Posterior means, with the loss in elpd against the best fit, whose 95% band is grey")
+    ggplot2::geom_line(ggplot2::aes(y = .data$mean, colour = .data$label, linetype = .data$label), linewidth = 0.5) +
+    ggplot2::expand_limits(y = 0) + plotStyle(curves$label, legend = TRUE) + measureFacets(curves) +
+    ggplot2::labs(x = ageTitle(fits[[1]]), y = NULL, caption = captionOf(
+      "Posterior means, with the loss in elpd against the best fit, whose 95% band is grey"
+    ))
 }

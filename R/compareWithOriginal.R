@@ -96,9 +96,9 @@ plot.originalComparison <- function(x, ...) {
   parameter <- factor(x$parameter, rev(x$parameter))
   points <- rbind(data.frame(parameter, source = "DeadOrGoneR", centre = 0, spread = 1),
                   data.frame(parameter, source = "Original code", centre = -x$difference, spread = x$originalSd / x$sd))
-  ggplot2::ggplot(points, ggplot2::aes(.data$centre, .data$parameter, colour = .data$source)) +
+  ggplot2::ggplot(points, ggplot2::aes(.data$centre, .data$parameter, colour = .data$source, shape = .data$source)) +
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$centre - .data$spread, xmax = .data$centre + .data$spread),
                              position = ggplot2::position_dodge(0.6), size = 0.2) +
-    ggplot2::labs(x = "Posterior mean and one sd each way, in sds from this fit's mean", y = NULL, colour = NULL) +
-    plotStyle()
+    ggplot2::labs(x = "Sds from this fit's mean", y = NULL, caption = "Posterior means, with one sd each way.") +
+    plotStyle(unique(points$source))
 }

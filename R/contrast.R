@@ -95,12 +95,11 @@ plot.deadOrGoneContrast <- function(x, ...) {
                               if (ncol(others) > 0) paste0(" (", groupLabels(others), ")")))
   rows$panel <- inOrder(c(lifeExpectancy = "Life expectancy", hazard = "Hazard")[rows$measure])
   ggplot2::ggplot(rows, ggplot2::aes(inOrder(.data$age), .data$mean, ymin = .data$lower, ymax = .data$upper,
-                                     colour = .data$pair)) +
+                                     colour = .data$pair, shape = .data$pair)) +
     ggplot2::geom_hline(yintercept = 1, colour = "grey50") +
-    ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.5), na.rm = TRUE) +
+    ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.5), size = 0.3, na.rm = TRUE) +
     ggplot2::facet_grid(~ panel, scales = "free_x", space = "free_x") + ggplot2::scale_y_log10() +
-    plotStyle(nlevels(rows$pair)) +
-    ggplot2::theme(strip.clip = "off") +
+    plotStyle(rows$pair, legend = TRUE) +
     ggplot2::labs(x = "Age", y = "Ratio", colour = NULL,
                   caption = paste0("Posterior means with ", 100 * (attr(x, "level") %||% 0.95), "% intervals"))
 }

@@ -2,6 +2,15 @@
 #'
 #' Curves stop where 95% of each cohort is dead.
 #'
+#' @section Figures for a paper:
+#' Every plot of the package is a ggplot object whose text fits a width of 85 mm, as in
+#' `ggplot2::ggsave("figure.pdf", plot(fit), width = 85, height = 100, units = "mm")`. A plot of many panels needs more
+#' height. Females are vermilion with solid lines, and males blue with dashed ones. Other series differ in line type or
+#' shape too, so that they can be told apart in grey. `+ ggplot2::labs(caption = NULL)` removes the caption.
+#'
+#' Axes name the unit of age where the data give it: a column `ageUnit`, or else years if there are dates, or occasions
+#' that are calendar years.
+#'
 #' @param x The result of [fitDispersal()].
 #' @param type What to draw.
 #'   * `"demorates"`: mortality and survival over age.
@@ -14,21 +23,28 @@
 #'     For sighting histories it shows how many animals were never met again, as [checkFit()] counts them.
 #'   * `"dispersal"`: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 #'   * `"fates"`: each missing animal's chance of having left, against its last age.
-#'   * `"kl"`: the calibrated discrepancies of [klDivergence()].
+#'   * `"kl"`: the calibrated discrepancies of [klDivergence()], between the sexes of a group and between the groups
+#'     of a sex.
 #'   * `"recapture"`: for sighting histories, the chance of a sighting on each occasion.
 #'   * `"causes"`, `"incidence"`: with `causes`, each one's hazard, and the chance of having died of it.
 #'   * `"season"`, `"time"`: the factor on the hazard over the year, and over the years.
-#' @param newdata For `"demorates"` and `"dispersal"`, the animals to draw, as in [predict.dispersalFit()].
+#'   * `"mortality"`, `"survival"`: one curve alone, to which `+ ggplot2::scale_y_log10()` gives a log axis.
+#'   * `"effects"`: a forest plot of the slopes, as hazard ratios, or as the ratios of the other parts of [formulas].
+#'     A slope on a `b1` that may be negative has no ratio, and then all are drawn as slopes.
+#' @param newdata For `"demorates"`, `"mortality"`, `"survival"`, `"dispersal"` and the causes, the animals to draw, as
+#'   in [predict.dispersalFit()].
 #' @inheritParams predict.dispersalFit
 #' @return A ggplot object.
 #' @examples
 #' fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, by = "population", seed = 1)
 #' plot(fit)
 #' plot(fit, "gof")
+#' plot(fit, "mortality") + ggplot2::scale_y_log10()
 #' @export
 plot.dispersalFit <- function(x,
                               type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates", "kl",
-                                       "recapture", "season", "time", "causes", "incidence"),
+                                       "recapture", "season", "time", "causes", "incidence", "mortality", "survival",
+                                       "effects"),
                               level = 0.95, newdata = NULL, ...) {
   checkNoDots(...)
   fit <- openDispersalFit(x)
@@ -37,19 +53,17 @@ plot.dispersalFit <- function(x,
   if (!is.null(newdata)) return(plotAnimals(fit, type, newdata, level))
   switch(
     type,
-    demorates = plotDemorates(fit, level), traces = plotTraces(fit), gof = plotPresence(fit, level),
-    densities = plotPanels(parameterCurves(fit, which(!isEffect(fit))), "Value", "Posterior density", columns = 4),
-    fancy = plotFancy(fit, level), dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
-    recapture = plotRecapture(fit, level), plotCalendar(fit, type, level)
+    demorates = , mortality = , survival = plotRates(fit, type, level), traces = plotTraces(fit),
+    gof = plotPresence(fit, level), densities = plotParameters(fit), fancy = plotFancy(fit, level),
+    dispersal = plotDispersalAges(fit, level), fates = plotFates(fit), kl = plotKl(fit),
+    recapture = plotRecapture(fit, level), effects = plotEffects(fit, level), plotCalendar(fit, type, level)
   )
 }
 
-sexSeries <- function(sex) factor(sexLabels[sex], sexLabels[if ("all" %in% sex) "all" else sexes])
+sexSeries <- function(sex) factor(sexLabels[sex], sexLabels)
 
 # The label of the fit's group for each row of a result.
 groupOf <- function(fit, table) inOrder(groupLabels(table[groupColumns(fit)]))
-
-groupFacet <- function(fit) if (ncol(fit$groups) > 0) "group"
 
 stratumLabel <- function(fit, sex, group) {
   label <- ifelse(is.na(sex), "Both sexes", sexLabels[sex])
@@ -92,18 +106,33 @@ withoutSpikes <- function(curves, curve) {
   curves[!(curve %in% spiking & since < 0.009 * stats::ave(since, curve, FUN = max)), ]
 }
 
-plotDemorates <- function(fit, level) {
-  curves <- predictedCurves(fit, c("Mortality (hazard)" = "mortality", Survival = "survival"), level)
-  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) +
-    plotStyle(breaks = levels(droplevels(curves$series))) + axisFacets("panel", groupFacet(fit)) +
-    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL, caption = curveCaption(fit, level))
+# The curves that a type of plot shows, named by their axes.
+curveTypes <- function(fit, type) {
+  types <- stats::setNames(c("mortality", "survival", "dispersal"),
+                           c(hazardTitle(fit), "Survival", "Density of age at dispersal"))
+  if (type == "demorates") types[1:2] else types[types == type]
 }
 
-# A colour for each kind of animal in `newdata`.
+plotRates <- function(fit, type, level) {
+  plotByAge(fit, predictedCurves(fit, curveTypes(fit, type), level), curveCaption(fit, level))
+}
+
+# A single measure does not reach down to 0, so that it can take a log axis.
+plotByAge <- function(fit, curves, caption) {
+  isSingle <- nlevels(curves$panel) == 1
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(curves$series) +
+    (if (isSingle) groupFacets(curves) else list(measureFacets(curves), ggplot2::expand_limits(y = 0))) +
+    ggplot2::labs(x = ageTitle(fit), y = if (isSingle) levels(curves$panel), caption = caption)
+}
+
+groupFacets <- function(table) if (any(nzchar(as.character(table$group)))) panelFacets(table, "group")
+
+# A series for each kind of animal in `newdata`.
 plotAnimals <- function(fit, type, newdata, level) {
-  types <- switch(type, demorates = c("Mortality (hazard)" = "mortality", Survival = "survival"),
-                  dispersal = c("Density of age at dispersal" = "dispersal"),
-                  refuse("`newdata` works with type = \"demorates\" or \"dispersal\". Leave it out."))
+  types <- curveTypes(fit, type)
+  if (length(types) == 0) {
+    refuse("`newdata` works with type = \"demorates\", \"mortality\", \"survival\" or \"dispersal\". Leave it out.")
+  }
   curves <- do.call(rbind, Map(function(curve, panel) {
     predicted <- predictedForPlot(fit, curve, newdata, level)
     if (!is.null(predicted[["move"]])) predicted <- predicted[predicted$move == "leaving", ]
@@ -112,35 +141,42 @@ plotAnimals <- function(fit, type, newdata, level) {
     written <- Map(function(name, column) paste(name, if (is.double(column)) signif(column, 3) else column),
                    names(varying), varying)
     data.frame(panel, x = predicted$age, predicted[c("mean", "lower", "upper")],
-               group = stratumLabel(fit, predicted$sex, as.character(groupOf(fit, predicted))),
-               series = if (length(written) == 0) "As given" else do.call(paste, c(unname(written), sep = ", ")))
+               group = if (length(written) == 0) as.character(groupOf(fit, predicted)) else
+                 stratumLabel(fit, predicted$sex, as.character(groupOf(fit, predicted))),
+               series = if (length(written) == 0) unname(sexLabels[predicted$sex]) else
+                 do.call(paste, c(unname(written), sep = ", ")))
   }, types, names(types)))
   curves[c("panel", "group", "series")] <- lapply(curves[c("panel", "group", "series")], inOrder)
-  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(nlevels(curves$series)) +
-    axisFacets("panel", "group") +
-    ggplot2::labs(x = "Age", y = NULL, colour = NULL, fill = NULL,
-                  caption = paste(c(bandCaption(level), cohortCaption(fit$settings)), collapse = "\n"))
+  plotByAge(fit, curves, captionOf(bandCaption(level), cohortCaption(fit$settings)))
 }
 
-curveCaption <- function(fit, level, cohort = TRUE) {
-  paste(c(bandCaption(level), strwrap(covariateCaption(fit), 100), if (cohort) cohortCaption(fit$settings)),
-        collapse = "\n")
+curveCaption <- function(fit, level, ..., cohort = TRUE) {
+  paste(c(captionOf(bandCaption(level), ...),
+          vapply(c(covariateCaption(fit), if (cohort) cohortCaption(fit$settings)), captionOf, "")), collapse = "\n")
 }
 
 parameterCurves <- function(fit, columns) {
   parameters <- fit$parameters[columns, ]
-  series <- stratumLabel(fit, c(NA, curveSexes)[parameters$sex + 1],
-                         c(NA, groupLabels(fit$groups))[parameters$group + 1])
-  densityCurves(fit$draws[, columns, drop = FALSE], parameters$name, series)
+  curves <- densityCurves(fit$draws[, columns, drop = FALSE], parameters$name, seq_along(columns))
+  cbind(curves, sex = c(NA, curveSexes)[parameters$sex + 1][curves$series],
+        group = c(NA, groupLabels(fit$groups))[parameters$group + 1][curves$series])
+}
+
+plotParameters <- function(fit) {
+  curves <- parameterCurves(fit, which(!isEffect(fit)))
+  curves$series <- if (fit$settings$dispersingSex == "all") sexLabels[["all"]] else stratumLabel(fit, curves$sex, NA)
+  curves$group[is.na(curves$group)] <- if (ncol(fit$groups) > 0) "All groups" else ""
+  plotRidges(curves)
 }
 
 plotFancy <- function(fit, level) {
-  if (hasSplineOfDeath(fit$settings)) return(plotDemorates(fit, level))
+  if (hasSplineOfDeath(fit$settings)) return(plotRates(fit, "demorates", level))
   densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters))
   densities$panel <- paste("Density of", densities$panel)
   curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
-  curves$series <- stratumLabel(fit, curves$sex, as.character(curves$group))
-  plotPanels(rbind(curves[names(densities)], densities), "Age, or the parameter's value", NULL) +
+  curves <- rbind(curves[names(densities)], replace(densities, "series", NA))
+  curves$series <- stratumLabel(fit, as.character(curves$sex), as.character(curves$group))
+  plotPanels(curves, paste0(ageTitle(fit), ", or the parameter's value"), NULL) +
     ggplot2::labs(caption = curveCaption(fit, level))
 }
 
@@ -150,14 +186,17 @@ plotPresence <- function(fit, level) UseMethod("plotPresence")
 plotPresence.default <- function(fit, level) {
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
-  caption <- c(curveCaption(fit, level, cohort = FALSE),
-               if (hasHiddenLives(fit)) "Uncertain ages and origins are drawn from the fit, which favours it.")
+  caption <- curveCaption(fit, level, "Thin steps: the Kaplan-Meier estimate", cohort = FALSE,
+                          if (hasHiddenLives(fit)) "Uncertain ages and origins are drawn from the fit, which favours it")
+  isFew <- nlevels(curves$group) <= 3
+  facets <- ggplot2::facet_grid(if (ncol(fit$groups) > 0) series ~ group else series ~ .,
+                                labeller = wrappingLabeller(lineLength %/% nlevels(curves$group)))
   ggplot2::ggplot(curves) + bandLayers(curves) +
-    ggplot2::geom_step(ggplot2::aes(.data$age, .data$present, linetype = "Kaplan-Meier"), observed, linewidth = 0.4) +
-    ggplot2::facet_grid(stats::as.formula(paste("series ~", groupFacet(fit) %||% "."))) + plotStyle() +
+    ggplot2::geom_step(ggplot2::aes(.data$age, .data$present, group = .data$series), observed, linewidth = 0.25) +
+    (if (isFew) list(facets, sparseAxes()) else groupFacets(curves)) + plotStyle(curves$series, legend = !isFew) +
     ggplot2::expand_limits(y = c(0, 1)) +
-    ggplot2::labs(x = "Age", y = "Chance that a native is still present", colour = "Model", fill = "Model",
-                  linetype = NULL, caption = paste(caption, collapse = "\n"))
+    ggplot2::labs(x = ageTitle(fit), y = if (nobodyMoves(fit)) "Survival" else "Chance that a native is present",
+                  caption = caption)
 }
 
 observedPresence <- function(fit, curves) {
@@ -191,12 +230,10 @@ plotDispersalAges <- function(fit, level) {
   curves <- predictedCurves(fit, if (any(has)) types[has] else types, level)
   curves$panel <- inOrder(paste0(ifelse(curves$move == "arrival", "Arrival", paste(curves$panel, "dispersal")),
                                  if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
-  caption <- c(bandCaption(level),
-               if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves.")
-  shown <- levels(droplevels(curves$series))
-  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(breaks = shown) + ggplot2::facet_wrap("panel") +
-    ggplot2::labs(x = "Age", y = "Density of age at dispersal", colour = NULL, fill = NULL,
-                  caption = paste(caption, collapse = "\n"))
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(curves$series) + panelFacets(curves, "panel") +
+    ggplot2::labs(x = ageTitle(fit), y = "Density of age at dispersal", caption = captionOf(
+      bandCaption(level), if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves"
+    ))
 }
 
 hasMoves <- function(fit) fitsMove(fit, "natal") || fitsMove(fit, "arrival")
@@ -213,21 +250,35 @@ plotFates <- function(fit) {
                                 ifelse(flags & records$likelyDispersed, ", flagged", "")))
   records$group <- inOrder(groupLabels(fit$groups))[records$group]
   ggplot2::ggplot(unique(records[c("lastAge", "left", "kind", "group")]),
-                  ggplot2::aes(.data$lastAge, .data$left, colour = .data$kind)) +
-    ggplot2::geom_point(size = 1.3, alpha = 0.8) + ggplot2::expand_limits(y = c(0, 1)) +
-    plotStyle(nlevels(records$kind)) + ggplot2::guides(colour = ggplot2::guide_legend(ncol = 3)) +
-    ggplot2::labs(x = "Age when last seen", y = "Chance that a missing animal left", colour = NULL) +
-    if (ncol(fit$groups) > 0) ggplot2::facet_wrap("group")
+                  ggplot2::aes(.data$lastAge, .data$left, colour = .data$kind, shape = .data$kind)) +
+    ggplot2::geom_point(size = 1.2, alpha = 0.8) + ggplot2::expand_limits(y = c(0, 1)) +
+    plotStyle(records$kind, legend = TRUE) + groupFacets(records) +
+    ggplot2::labs(x = ageTitle(fit, "Age when last seen"), y = "Chance that a missing animal left")
 }
 
+# The sexes of a group, and the groups of a sex.
 plotKl <- function(fit) {
   table <- klDivergence(fit)
-  table$pair <- inOrder(paste(table$first, "against", table$second))
+  labels <- profilesOf(fit)$labels
+  first <- match(table$first, groupLabels(labels))
+  second <- match(table$second, groupLabels(labels))
+  differences <- Reduce(`+`, lapply(labels, function(column) column[first] != column[second]))
+  groups <- groupLabels(labels[-1])
+  table$pair <- ifelse(groups[first] == groups[second], sub(": $", "", paste0("Females and males: ", groups[first])),
+                       paste0(sexLabels[labels$sex[first]], ": ", groups[first], " and ", groups[second]))
+  table <- table[differences == min(differences), ]
+  table$pair <- factor(table$pair, rev(unique(table$pair[order(sub(":.*", "", table$pair))])))
   table$parameter <- inOrder(table$parameter)
-  ggplot2::ggplot(table, ggplot2::aes(.data$parameter, .data$calibrated)) +
-    ggplot2::geom_segment(ggplot2::aes(xend = .data$parameter, yend = 0.5), colour = "grey50") +
-    ggplot2::geom_point(size = 2.5, colour = safeColours[2]) + ggplot2::facet_wrap("pair") +
-    ggplot2::expand_limits(y = c(0.5, 1)) + plotStyle() +
-    ggplot2::labs(x = "Mortality parameter", y = "Calibrated Kullback-Leibler discrepancy",
-                  caption = "0.5: the same posterior. 1: no overlap.")
+  isMany <- nlevels(table$pair) > 12
+  ggplot2::ggplot(table, ggplot2::aes(.data$parameter, .data$pair, fill = .data$calibrated)) +
+    ggplot2::geom_tile(colour = "white") +
+    ggplot2::geom_text(ggplot2::aes(label = sprintf("%.2f", .data$calibrated)), size = if (isMany) 2 else 2.5,
+                       colour = ifelse(table$calibrated > 0.8, "white", "black")) +
+    ggplot2::scale_fill_gradient(low = "grey97", high = "grey15", limits = c(0.5, 1), guide = "none") +
+    ggplot2::scale_y_discrete(labels = function(pairs) wrapped(pairs, if (isMany) 60 else 24)) + plotTheme() +
+    ggplot2::theme(panel.grid = ggplot2::element_blank()) +
+    (if (isMany) ggplot2::theme(axis.text.y = ggplot2::element_text(size = 6))) +
+    ggplot2::labs(x = "Parameter", y = NULL, caption = captionOf(
+      "Calibrated Kullback-Leibler discrepancies: 0.5 for the same posterior, and 1 for no overlap"
+    ))
 }

@@ -9,6 +9,7 @@ dispersalStudy <- function(data, settings, options) {
   study <- list(records = withReportColumns(recordsOf(table, !is.null(source$survey)), table, settings), groups = NULL,
                 settings = settings, dropped = 0)
   study$survey <- source$survey
+  study$timeAxis <- timeAxisOf(table, source$survey$times)
   study <- withSubclass(study)
   study$records <- withSimulatedOrigins(study$records, data)
   study <- fromStartAge(study)

@@ -2,32 +2,92 @@
 #' @param pooled A second fit, usually from [poolCauses()], whose total is drawn beside this one's.
 #' @param along The variable on the horizontal axis: by default age, or else the first that the formulas use. Other
 #'   variables get a panel for each value if they have at most six, and are otherwise held at a middle value.
+#' @section Plots:
+#' `plot()` also draws `"traces"`, `"densities"`, and a forest plot of the `"effects"`: hazard ratios under the links
+#' `"hazard"` and `"cloglog"`, and odds ratios under the logits. Each of more than three causes gets a panel. A
+#' probability that the data do not determine, such as a confounded last survival, is a dotted line with no point. One
+#' on a boundary is a cross on such a line, and one that was fixed is a star.
 #' @export
-plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recapture", "recovery", "traces", "densities"),
+plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recapture", "recovery", "traces", "densities",
+                                              "effects"),
                                   pooled = NULL, along = NULL, newdata = NULL, level = 0.95, ...) {
   checkNoDots(...)
   fit <- openEncounterFit(x)
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
+  if (type == "effects") return(plotEffects(fit, level))
   fits <- c(list(fit), if (!is.null(pooled)) list(openEncounterFit(pooled)))
   grid <- plottingGrid(fits, type, along, checkNewdata(newdata))
   points <- plottedEstimates(fits, type, grid$table, level)
   points$series <- inOrder(points$cause)
   variables <- takeRows(grid$table, rep_len(seq_len(nrow(grid$table)), nrow(points)))
   points$x <- if (is.null(grid$along)) points$series else variables[[grid$along]]
-  points$panel <- inOrder(rowLabels(variables[grid$panels]))
-  dodge <- ggplot2::position_dodge(if (is.numeric(points$x)) 0.5 * ggplot2::resolution(points$x, FALSE) else 0.5)
-  ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$estimate, colour = .data$series, group = .data$series)) +
-    list(if (is.numeric(points$x) && nrow(grid$table) > 1) ggplot2::geom_line(position = dodge, alpha = 0.5),
-         if (length(grid$panels) > 0) ggplot2::facet_wrap("panel")) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, na.rm = TRUE) +
-    ggplot2::geom_point(ggplot2::aes(shape = .data$series == "causes pooled"), position = dodge, fill = "white",
-                        size = 1.8) +
-    ggplot2::scale_shape_manual(values = c("FALSE" = 19, "TRUE" = 21), guide = "none") +
-    ggplot2::expand_limits(y = 0) + plotStyle(nlevels(points$series)) +
-    ggplot2::labs(x = grid$along, y = paste("Probability of", sub("mortality", "dying", type),
-                    if (is.null(fit$model[["occasions"]])) "in one interval" else "in one unit of time"),
-                  colour = NULL, caption = paste0("Estimates with ", 100 * level, "% intervals", grid$held))
+  isMany <- !is.null(grid$along) && sum(!levels(points$series) %in% c("total", "causes pooled")) > mostCausesInPanel
+  panels <- c(if (isMany) list(points$series), if (length(grid$panels) > 0) list(seriesOf(variables[grid$panels])))
+  if (length(panels) > 0) points$panel <- inOrder(do.call(paste, c(panels, sep = ", ")))
+  if (isMany) points$series <- factor("all")
+  if (nlevels(points$series) == 1 && length(grid$panels) > 0) points$series <- seriesOf(variables[grid$panels])
+  isApart <- isMany || identical(as.character(points$series), as.character(points$panel))
+  points <- withStatus(points, !isApart)
+  ggplot2::ggplot(points, ggplot2::aes(.data$at, .data$estimate, colour = .data$series)) + estimateLayers(points) +
+    (if (length(panels) > 0) panelFacets(points, "panel")) + ggplot2::expand_limits(y = 0) +
+    placeScale(points$x) + plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE) +
+    ggplot2::labs(x = if (!is.null(grid$along)) capitalised(grid$along), y = paste(
+      "Chance of", sub("mortality", "dying", sub("survival", "surviving", type)),
+      if (is.null(fit$model[["occasions"]])) "in an interval" else "per unit of time"
+    ), caption = captionOf(
+      paste0(if (fit$method == "ml") paste0("Estimates with ", 100 * level, "% intervals") else intervalCaption(level),
+             grid$held), statusCaptions[intersect(names(statusCaptions), points$status)]
+    ))
+}
+
+statusCaptions <- c(undetermined = "Dotted lines: not determined by the data",
+                    boundary = "Crosses: at a limit, with no interval", fixed = "Stars: fixed")
+
+# Adds each estimate's `status`, and the place that it is `at`. The series of a panel stand side by side.
+withStatus <- function(points, isDodged) {
+  atLimit <- (pmin(points$estimate, 1 - points$estimate) < 1e-6) %in% TRUE
+  points$status <- ifelse(is.na(points$lower), ifelse(atLimit, "boundary", "undetermined"),
+                          ifelse(points$lower == points$upper, "fixed", "estimated"))
+  place <- if (is.numeric(points$x)) points$x else as.integer(as.factor(points$x))
+  count <- nlevels(points$series)
+  shift <- if (isDodged && !identical(points$x, points$series)) (as.integer(points$series) - (count + 1) / 2) / count
+  points$at <- place + 0.6 * ggplot2::resolution(place, FALSE) * (shift %||% 0)
+  points
+}
+
+# Where the likelihood is flat, the search stops anywhere: that value is neither drawn nor joined to the others.
+estimateLayers <- function(points) {
+  having <- function(...) points[points$status %in% c(...), ]
+  joined <- replace(points, "estimate", list(replace(points$estimate, is.na(points$lower), NA)))
+  list(
+    if (is.numeric(points$x) && length(unique(points$x)) > 1) {
+      ggplot2::geom_line(ggplot2::aes(linetype = .data$series), joined, linewidth = 0.3, na.rm = TRUE)
+    },
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), having("estimated"), linewidth = 0.35,
+                            show.legend = FALSE),
+    ggplot2::geom_point(ggplot2::aes(shape = .data$series), having("estimated"), size = 1.4),
+    if (anyNA(points$lower)) {
+      ggplot2::geom_vline(ggplot2::aes(xintercept = .data$at, colour = .data$series), having("undetermined", "boundary"),
+                          linetype = "12", linewidth = 0.4, show.legend = FALSE)
+    },
+    ggplot2::geom_point(data = having("boundary"), shape = 4, show.legend = FALSE),
+    ggplot2::geom_point(data = having("fixed"), shape = 8, size = 1.2, show.legend = FALSE)
+  )
+}
+
+placeScale <- function(x) {
+  guide <- ggplot2::guide_axis(check.overlap = TRUE)
+  if (is.numeric(x)) {
+    isWhole <- all(x == round(x))
+    return(ggplot2::scale_x_continuous(breaks = function(limits) {
+      Filter(function(at) !isWhole || at == round(at), pretty(limits))
+    }, guide = guide))
+  }
+  labels <- levels(as.factor(x))
+  ggplot2::scale_x_continuous(breaks = seq_along(labels), labels = wrapped(labels, lineLength %/% length(labels)),
+                              limits = c(0.5, length(labels) + 0.5),
+                              guide = ggplot2::guide_axis(angle = if (sum(nchar(labels) + 1) > lineLength) 45 else 0))
 }
 
 # A second fit is the pooled one, and shows only its total. So does a fit with a single cause.

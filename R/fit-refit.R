@@ -37,7 +37,7 @@ designArguments <- function(fit) {
 # The fit's own records under other arguments.
 changedStudy <- function(fit, arguments, changed) {
   study <- unclass(fit)[intersect(c("records", "groups", "covariates", "settings", "dropped", "survey", "parts",
-                                    "changes", "extra"), names(fit))]
+                                    "changes", "extra", "timeAxis"), names(fit))]
   study <- withSubclass(study)
   study$settings <- dispersalSettings(arguments)
   study$settings$timeScale <- study$settings$timeScale %||% fit$settings$timeScale

@@ -54,6 +54,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
     clusterColumns(table, trackedColumns), sum(!tracked$.row %in% table$.row), as.double(startAge), settings$priors
   )
   fit$records$animal <- table$.animal
+  fit$timeAxis <- trackedAxisOf(tracked, data, columns)
   withDoubts(finishFit(fit, sampler), risksDoubts(fit, sampled$trace[[1]]))
 }
 

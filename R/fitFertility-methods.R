@@ -103,31 +103,35 @@ meanEffectShifts <- function(fit, table) {
 
 #' @rdname predict.fertilityFit
 #' @export
-plot.fertilityFit <- function(x, type = c("fertility", "season", "traces", "densities"), level = 0.95, ...) {
+plot.fertilityFit <- function(x, type = c("fertility", "season", "traces", "densities", "effects"), level = 0.95,
+                              ...) {
   checkNoDots(...)
   fit <- openFertilityFit(x)
   type <- checkChoice(type)
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
+  if (type == "effects") return(plotEffects(fit, level))
   onsets <- vapply(fit$curves, `[[`, 1, "onset")
   ages <- sort(c(seq(0, fit$oldest, length.out = 150), onsets, onsets * (1 - 1e-9)))
   curves <- predict(fit, type, ages, level = level)
   labels <- if (type == "fertility") groupLabels(fit$groups) else ""
   curves$series <- factor(rep(labels, each = nrow(curves) / length(labels)), labels)
   curves$x <- curves[[if (type == "season") "day" else "age"]]
-  plot <- ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(length(labels)) + ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(colour = NULL, fill = NULL, caption = bandCaption(level)) +
-    if (length(labels) == 1) ggplot2::theme(legend.position = "none")
-  if (type == "season") return(plot + ggplot2::labs(x = "Day of the year", y = "Factor on fertility"))
+  isMany <- length(labels) > 3
+  curves$group <- curves$series
+  if (isMany) curves$series <- factor("")
+  plot <- ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(curves$series) + ggplot2::expand_limits(y = 0) +
+    (if (isMany) groupFacets(curves)) + ggplot2::labs(caption = captionOf(bandCaption(level)))
+  if (type == "season") return(plot + monthScale() + ggplot2::labs(x = NULL, y = "Factor on fertility"))
   raw <- rawFertility(fit)
-  plot + ggplot2::geom_point(ggplot2::aes(.data$age, .data$rate, colour = factor(labels, labels)[.data$group],
+  raw$group <- factor(labels, labels)[raw$group]
+  raw$series <- if (isMany) factor("") else raw$group
+  plot + ggplot2::geom_point(ggplot2::aes(.data$age, .data$rate, colour = .data$series, shape = .data$series,
                                           size = .data$exposure), raw, alpha = 0.6) +
-    ggplot2::scale_size_area(max_size = 3.5, guide = "none") +
+    ggplot2::scale_size_area(max_size = 2.5, guide = "none") +
     ggplot2::coord_cartesian(ylim = c(0, min(max(curves$upper, raw$rate), 2 * max(curves$mean)))) +
-    ggplot2::labs(x = "Mother's age", y = paste("Young per female", perUnit(fit$settings$unit)),
-                  caption = paste0(bandCaption(level), ". Points are raw rates, sized by exposure."))
+    ggplot2::labs(x = withUnit("Mother's age", fit$settings$unit), y = paste("Young per female", perUnit(fit$settings$unit)),
+                  caption = captionOf(bandCaption(level), "Points are raw rates, sized by exposure"))
 }
-
-perUnit <- function(unit) paste("per", if (is.null(unit)) "unit of time" else sub("s$", "", unit))
 
 # The young over the exposure, in classes of age.
 rawFertility <- function(fit) {

@@ -23,28 +23,32 @@ plot.populationModel <- function(x, type = c("growth", "ages", "elasticities"), 
   if (type == "ages") table <- table[table$measure == "share", ]
   table$series <- inOrder(if (type == "ages") unname(sexLabels[table$sex]) else table$rate)
   table$population <- inOrder(groupLabels(table[seq_len(ncol(model$labels))]))
-  dodge <- ggplot2::position_dodge(0.8 * width)
-  ggplot2::ggplot(table, ggplot2::aes(.data$age + width / 2, .data$mean, fill = .data$series)) +
-    ggplot2::geom_col(position = dodge, width = 0.8 * width) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, linewidth = 0.3) +
-    plotStyle() + (if (length(model$group) > 1) ggplot2::facet_wrap("population")) +
-    ggplot2::labs(x = "Age", y = if (type == "ages") "Share of the population" else "Elasticity of growth", fill = NULL,
-                  caption = assumptionCaption(paste0("Posterior means with ", 100 * level, "% credible intervals.")))
+  dodge <- ggplot2::position_dodge(0.5 * width)
+  ggplot2::ggplot(table, ggplot2::aes(.data$age + width / 2, .data$mean, colour = .data$series)) +
+    ggplot2::geom_line(ggplot2::aes(linetype = .data$series), position = dodge, linewidth = 0.3) +
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), position = dodge, linewidth = 0.35,
+                            show.legend = FALSE) +
+    ggplot2::geom_point(ggplot2::aes(shape = .data$series), position = dodge, size = 1.3) +
+    ggplot2::expand_limits(y = 0) + plotStyle(table$series) +
+    (if (length(model$group) > 1) panelFacets(table, "population")) +
+    ggplot2::labs(x = withUnit("Age", model$unit),
+                  y = if (type == "ages") "Share of the population" else "Elasticity of growth",
+                  caption = assumptionCaption(paste0(intervalCaption(level), ", in classes of width ", width)))
 }
 
 assumptionCaption <- function(first, hasFeedback = FALSE) {
-  paste0(first, "\nMales do not limit births, no death makes up for another, and density ",
-         if (hasFeedback) "acts only through the feedback." else "does nothing.")
+  captionOf(first, paste("Males do not limit births, no death makes up for another, and density",
+                         if (hasFeedback) "acts only through the feedback" else "does nothing"))
 }
 
 plotGrowth <- function(model) {
   names <- populationNames(model)
   curves <- densityCurves(do.call(cbind, lapply(model$growth, function(draws) draws[, "lambda"])), names, names)
   curves$series <- inOrder(curves$series)
-  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::geom_vline(xintercept = 1, linetype = 2) +
-    plotStyle(length(names)) + (if (length(names) == 1) ggplot2::theme(legend.position = "none")) +
-    ggplot2::labs(x = paste0("Growth ", perUnit(model$unit), " (lambda)"), y = "Posterior density", colour = NULL,
-                  fill = NULL, caption = assumptionCaption("Left of the dashed line the population declines."))
+  ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::geom_vline(xintercept = 1, colour = "grey50") +
+    plotStyle(curves$series) +
+    ggplot2::labs(x = paste0("Growth ", perUnit(model$unit), " (lambda)"), y = "Posterior density",
+                  caption = assumptionCaption("Left of the vertical line the population declines."))
 }
 
 #' @rdname plot.populationModel
@@ -56,13 +60,13 @@ plot.scenarioComparison <- function(x, ...) {
   table <- table[stats::ave(table$upper, table$measure, FUN = function(upper) max(upper, 0, na.rm = TRUE)) > 0, ]
   table$measure <- inOrder(unname(measureTitles[table$measure]))
   table$scenario <- factor(table$scenario, rev(unique(table$scenario)))
-  ggplot2::ggplot(table, ggplot2::aes(.data$mean, .data$scenario, colour = .data$population)) +
+  ggplot2::ggplot(table, ggplot2::aes(.data$mean, .data$scenario, colour = .data$population, shape = .data$population)) +
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), size = 0.3, na.rm = TRUE,
                              position = ggplot2::position_dodge(0.5)) +
-    ggplot2::facet_wrap("measure", scales = "free_x") + ggplot2::scale_x_continuous(breaks = fewBreaks) +
-    plotStyle(nlevels(table$population)) +
-    (if (nlevels(table$population) == 1) ggplot2::theme(legend.position = "none")) +
-    ggplot2::labs(x = NULL, y = NULL, colour = NULL,
+    panelFacets(table, "measure", "free_x", 2, width = 38) + ggplot2::scale_x_continuous(breaks = fewBreaks) +
+    ggplot2::scale_y_discrete(labels = function(scenarios) wrapped(scenarios, 16)) + plotStyle(table$population) +
+    ggplot2::theme(legend.justification = "right") +
+    ggplot2::labs(x = NULL, y = NULL,
                   caption = assumptionCaption("The long run: posterior means with credible intervals."))
 }
 
@@ -87,6 +91,5 @@ plot.populationProjection <- function(x, show = c("total", "adultMales", "offtak
     }))
   }))
   plotPanels(curves, "Year", "Animals", columns = length(show)) + ggplot2::expand_limits(y = 0) +
-    ggplot2::theme(strip.text = ggplot2::element_text(size = 10)) +
     ggplot2::labs(caption = assumptionCaption(paste0("Medians, with ", 100 * level, "% of the runs."), x$hasFeedback))
 }

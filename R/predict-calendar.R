@@ -88,16 +88,19 @@ plotCalendar <- function(fit, type, level = 0.95) {
   table$.time <- table[[c(season = "day", time = "Year")[[type]]]]
   kinds <- table[setdiff(names(table), c("day", "Year", ".time", resultColumns))]
   kinds[] <- lapply(kinds, function(labels) replace(as.character(labels), is.na(labels), ""))
-  table$.kind <- inOrder(gsub("^:+|:+$", "", groupLabels(kinds)))
-  months <- as.POSIXlt(sprintf("2001-%02d-01", 1:12), tz = "UTC")$yday + 1
-  ggplot2::ggplot(table, ggplot2::aes(.data$.time, .data$mean, ymin = .data$lower, ymax = .data$upper)) +
-    ggplot2::geom_hline(yintercept = 1, colour = "grey60") +
-    ggplot2::geom_ribbon(ggplot2::aes(fill = .data$.kind), alpha = 0.2, na.rm = TRUE) +
-    ggplot2::geom_line(ggplot2::aes(colour = .data$.kind), linewidth = 0.6, na.rm = TRUE) +
-    (if (type == "season") ggplot2::scale_x_continuous(breaks = months, labels = month.abb)) +
-    ggplot2::expand_limits(y = 0) + plotStyle(nlevels(table$.kind)) +
-    ggplot2::labs(x = if (type == "time") "Year", y = "Factor on the hazard", colour = NULL, fill = NULL,
-                  caption = paste0("Posterior means with ", 100 * level, "% intervals, against ",
-                                   c(season = "the yearly mean", time = "the default curves")[[type]])) +
-    if (ncol(kinds) == 0) ggplot2::theme(legend.position = "none")
+  if (!is.null(kinds[["sex"]])) kinds$sex <- ifelse(nzchar(kinds$sex), sexLabels[kinds$sex], "")
+  kinds <- kinds[order(names(kinds) != "sex")]
+  labels <- apply(cbind(as.matrix(kinds), ""), 1, function(row) toString(row[nzchar(row)]))
+  curves <- data.frame(x = table$.time, table[c("mean", "lower", "upper")], series = inOrder(labels))
+  ggplot2::ggplot(curves) + ggplot2::geom_hline(yintercept = 1, colour = "grey60", linewidth = 0.3) +
+    bandLayers(curves) + (if (type == "season") monthScale()) + ggplot2::expand_limits(y = 0) +
+    plotStyle(curves$series, legend = ncol(kinds) > 0) +
+    ggplot2::labs(x = if (type == "time") "Year", y = "Factor on the hazard", caption = captionOf(paste0(
+      bandCaption(level), ", against ", c(season = "the yearly mean", time = "the default curves")[[type]]
+    )))
+}
+
+monthScale <- function() {
+  firsts <- as.POSIXlt(sprintf("2001-%02d-01", 1:12), tz = "UTC")$yday + 1
+  ggplot2::scale_x_continuous(breaks = firsts, labels = replace(month.abb, c(FALSE, TRUE), ""))
 }

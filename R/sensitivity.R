@@ -140,13 +140,14 @@ plot.sensitivity <- function(x, ...) {
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), rows[first, ], ymin = -Inf, ymax = Inf,
                        fill = "grey90", inherit.aes = FALSE, na.rm = TRUE) +
     ggplot2::geom_pointrange(ggplot2::aes(x = .data$mean, xmin = .data$lower, xmax = .data$upper,
-                                          colour = .data$verdict),
+                                          colour = .data$verdict, shape = .data$verdict),
                              na.rm = TRUE, size = 0.35) +
-    ggplot2::facet_wrap("panel", scales = "free_x") + plotStyle()[-1] +
-    ggplot2::scale_colour_manual(values = stats::setNames(safeColours[c(7, 3, 1, 8)], verdicts)) +
+    panelFacets(rows, "panel", "free_x", width = 36) + ggplot2::scale_x_continuous(breaks = fewBreaks) +
+    ggplot2::scale_y_discrete(labels = function(variants) wrapped(variants, 18)) + plotStyle(verdicts) +
+    ggplot2::theme(legend.justification = "right") +
     ggplot2::labs(x = paste("Life expectancy at age", format(min(rows$age, na.rm = TRUE))), y = NULL,
-                  colour = "Predicts the data", caption = paste0(
-                    "Posterior means with ", 100 * (attr(x, "level") %||% 0.95),
-                    "% intervals; the band is the original's"
+                  caption = captionOf(
+                    intervalCaption(attr(x, "level") %||% 0.95), "The band is the original's",
+                    "Symbols say how well a variant predicts the data, against the original"
                   ))
 }

@@ -144,14 +144,13 @@ predictRecapture <- function(fit, newdata, level, average = FALSE) {
 plotRecapture <- function(fit, level) {
   table <- predictRecapture(fit, NULL, level)
   kinds <- Filter(Negate(is.double), table[setdiff(names(table), c("time", resultColumns))])
-  table$kind <- inOrder(groupLabels(kinds))
+  table$kind <- seriesOf(kinds)
   ggplot2::ggplot(table, ggplot2::aes(.data$time, .data$mean, ymin = .data$lower, ymax = .data$upper,
-                                      colour = .data$kind)) +
-    ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.5 * fit$survey$step), size = 0.25, na.rm = TRUE) +
-    ggplot2::expand_limits(y = c(0, 1)) + plotStyle(nlevels(table$kind)) +
-    ggplot2::labs(x = "Occasion", y = "Chance that an animal which is present is seen", colour = NULL,
-                  caption = paste0("Posterior means with ", 100 * level, "% intervals")) +
-    if (ncol(kinds) == 0) ggplot2::theme(legend.position = "none")
+                                      colour = .data$kind, shape = .data$kind)) +
+    ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.5 * fit$survey$step), size = 0.2, linewidth = 0.4,
+                             na.rm = TRUE) +
+    ggplot2::expand_limits(y = c(0, 1)) + plotStyle(table$kind) +
+    ggplot2::labs(x = "Occasion", y = "Chance of being seen, if present", caption = captionOf(intervalCaption(level)))
 }
 
 recaptureFormula <- function(survey) if (isEmptyDesign(survey$design)) ~ 1 else designFormula(survey$design)

@@ -151,9 +151,9 @@ plot.simulationStudy <- function(x, measure = c("coverage", "bias", "rmse"), par
   ggplot2::ggplot(points, ggplot2::aes(.data$value, .data$scenario)) +
     ggplot2::geom_vline(xintercept = if (measure == "coverage") x$level else 0, linetype = 2, colour = "grey40") +
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$value - .data$reach, xmax = .data$value + .data$reach),
-                             colour = safeColours[2], size = 0.2, na.rm = TRUE) +
-    ggplot2::facet_wrap("parameter", scales = if (measure == "coverage") "fixed" else "free_x") +
-    ggplot2::scale_x_continuous(breaks = fewBreaks) + plotStyle() +
+                             size = 0.2, na.rm = TRUE) +
+    parameterFacets(points$parameter, "parameter", if (measure == "coverage") "fixed" else "free_x") +
+    ggplot2::scale_y_discrete(labels = function(scenarios) wrapped(scenarios, 20)) + plotTheme() +
     ggplot2::labs(x = c(coverage = "Coverage of the intervals", bias = "Bias",
                         rmse = "Root mean squared error")[[measure]],
                   y = NULL, caption = "Bars: two Monte Carlo standard errors each way")

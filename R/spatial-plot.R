@@ -6,6 +6,7 @@
 #'   * `"kernel"`: each axis's kernel over the steps that were seen.
 #'   * `"survival"`: true survival beside apparent survival, for which the ordinary model is fitted to the same data.
 #'   * `"traces"`, `"densities"`: the draws of each parameter.
+#'   * `"effects"`: a forest plot of the slopes, as odds ratios, or as ratios of the kernel's scale.
 #' @inheritParams predict.dispersalFit
 #' @return A ggplot object.
 #' @examples
@@ -14,20 +15,22 @@
 #' plot(fit)
 #' plot(fit, "survival")
 #' @export
-plot.spatialFit <- function(x, type = c("area", "kernel", "survival", "traces", "densities"), level = 0.95, ...) {
+plot.spatialFit <- function(x, type = c("area", "kernel", "survival", "traces", "densities", "effects"), level = 0.95,
+                            ...) {
   checkNoDots(...)
   fit <- openSpatialFit(x, FALSE)
   switch(
     if (missing(type) && fit$kernel == "none") "survival" else checkChoice(type),
     area = plotArea(openSpatialFit(fit)), kernel = plotKernels(openSpatialFit(fit), level),
-    survival = plotTrueSurvival(fit, level), traces = plotTraces(fit), densities = plotDensities(fit)
+    survival = plotTrueSurvival(fit, level), traces = plotTraces(fit), densities = plotDensities(fit),
+    effects = plotEffects(fit, level)
   )
 }
 
 plotArea <- function(fit) {
   captures <- fit$captures
   moves <- movesOf(captures)
-  captures$kind <- ifelse(duplicated(captures$animal), "Recapture", "First capture")
+  captures$kind <- factor(ifelse(duplicated(captures$animal), "Recapture", "First capture"))
   captures <- located(captures)
   planar <- length(fit$axes) == 2
   if (planar) {
@@ -41,9 +44,10 @@ plotArea <- function(fit) {
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) + ground +
     ggplot2::geom_segment(ggplot2::aes(xend = .data$x + .data$dx, yend = .data$y + .data$dy), moves, colour = "grey35",
                           linewidth = 0.2, alpha = 0.6) +
-    ggplot2::geom_point(ggplot2::aes(colour = .data$kind), captures, size = 0.9) + plotStyle() +
-    ggplot2::labs(x = "x", y = if (planar) "y" else "Occasion", colour = NULL,
-                  caption = "Grey: the study area. Lines: moves between captures.")
+    ggplot2::geom_point(ggplot2::aes(colour = .data$kind, shape = .data$kind), captures, size = 1) +
+    plotStyle(captures$kind) +
+    ggplot2::labs(x = "x", y = if (planar) "y" else "Occasion",
+                  caption = captionOf("Grey: the study area. Lines: moves between captures"))
 }
 
 # A one-dimensional area as a band at each occasion.
@@ -68,6 +72,7 @@ plotKernels <- function(fit, level) {
   # A continuous covariate has a kernel for each animal; a few of them stand for the rest.
   shown <- unique(round(seq(1, nrow(table), length.out = if (nrow(table) > 6) 3 else nrow(table))))
   seen <- unitSteps(fit)
+  labels <- if (identical(names(table), "sex")) as.character(seriesOf(table)) else rowLabels(table)
   scales <- lapply(paste0("sigma", toupper(fit$axes)), spatialRateDraws, fit = fit,
                    table = table[shown, , drop = FALSE])
   reach <- c(normal = 3.5, t = 6, laplace = 6)[[fit$kernel]] * max(vapply(scales, function(s) max(colMeans(s)), 1))
@@ -76,20 +81,20 @@ plotKernels <- function(fit, level) {
   curves <- do.call(rbind, Map(function(row, axis) {
     density <- callCore("spatial.density", list(kernel = fit$kernel, steps = steps, scales = scales[[axis]][, row],
                                                 inverseDfs = inverseDfs(fit)[, axis]))
-    data.frame(axis = paste("Along", fit$axes[axis]), series = rowLabels(table)[shown[row]], x = steps,
+    data.frame(axis = paste("Along", fit$axes[axis]), series = labels[shown[row]], x = steps,
                summariseDraws(matrix(density, ncol = length(steps)), level))
   }, grid$row, grid$axis))
   curves$series <- inOrder(curves$series)
   seen <- seen[seen$row %in% shown, ]
   bars <- data.frame(axis = rep(paste("Along", fit$axes), each = nrow(seen)), x = unlist(seen[fit$axes]),
-                     series = rep(factor(rowLabels(table)[seen$row], levels(curves$series)), length(fit$axes)))
+                     series = rep(factor(labels[seen$row], levels(curves$series)), length(fit$axes)))
   ggplot2::ggplot(curves) +
     ggplot2::geom_histogram(ggplot2::aes(.data$x, ggplot2::after_stat(.data$density)), bars, fill = "grey80",
                             binwidth = max(reach / 12, fit$precision), center = 0) +
-    bandLayers(curves) + ggplot2::facet_grid(series ~ axis, scales = "free_y") + plotStyle(length(shown)) +
-    ggplot2::coord_cartesian(xlim = c(-reach, reach)) + ggplot2::theme(legend.position = "none") +
+    bandLayers(curves) + ggplot2::facet_grid(series ~ axis, scales = "free_y") + sparseAxes() +
+    plotStyle(curves$series, legend = FALSE) + ggplot2::coord_cartesian(xlim = c(-reach, reach)) +
     ggplot2::labs(x = "Step in one unit of time", y = "Density",
-                  caption = paste0("Bars: steps seen inside the area. ", bandCaption(level)))
+                  caption = captionOf("Bars: steps seen inside the area", bandCaption(level)))
 }
 
 plotTrueSurvival <- function(fit, level) {
@@ -103,12 +108,13 @@ plotTrueSurvival <- function(fit, level) {
   points$x <- if (continuous) table[[1]] else points$label
   layers <- if (continuous) bandLayers(points) else list(
     ggplot2::geom_pointrange(ggplot2::aes(.data$x, .data$mean, ymin = .data$lower, ymax = .data$upper,
-                                          colour = .data$series), position = ggplot2::position_dodge(0.4)),
+                                          colour = .data$series, shape = .data$series),
+                             position = ggplot2::position_dodge(0.4), size = 0.3),
     ggplot2::scale_x_discrete(guide = ggplot2::guide_axis(check.overlap = TRUE))
   )
-  ggplot2::ggplot(points) + layers + ggplot2::expand_limits(y = c(0, 1)) + plotStyle() +
-    ggplot2::labs(x = paste(names(table), collapse = ":"), y = "Survival", colour = NULL, fill = NULL,
-                  caption = paste0("Posterior means with ", 100 * level, "% credible intervals"))
+  ggplot2::ggplot(points) + layers + ggplot2::expand_limits(y = c(0, 1)) +
+    plotStyle(points$series, legend = TRUE) +
+    ggplot2::labs(x = paste(names(table), collapse = ":"), y = "Survival", caption = captionOf(intervalCaption(level)))
 }
 
 withoutMovement <- function(fit) {

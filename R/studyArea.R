@@ -147,7 +147,7 @@ print.studyArea <- function(x, ...) {
 }
 
 #' @export
-plot.studyArea <- function(x, ...) ggplot2::ggplot() + areaLayer(x) + ggplot2::coord_equal() + plotStyle()
+plot.studyArea <- function(x, ...) ggplot2::ggplot() + areaLayer(x) + ggplot2::coord_equal() + plotTheme()
 
 ringsOf <- function(area) area$rings %||% list(list(x = area$xlim[c(1, 2, 2, 1)], y = area$ylim[c(1, 1, 2, 2)]))
 

@@ -124,11 +124,16 @@ checksSection <- function(fit) {
                               plot(checks[!checks$passed, ])))
 }
 
+shownCheckNames <- function(checks) {
+  titles <- as.character(attr(checks, "titles"))[suppressWarnings(as.integer(rownames(checks)))]
+  replace(checks$check, which(checks$check == "natives' presence" & startsWith(titles, "survival")), "survival")
+}
+
 #' @export
 print.fitChecks <- function(x, digits = 2, ...) {
   if (!all(checkColumns %in% names(x))) return(NextMethod())
   checks <- x
-  x$check[startsWith(attr(x, "titles")[as.integer(rownames(x))] %||% "", "survival") %in% TRUE] <- "survival"
+  x$check <- shownCheckNames(x)
   if (nrow(x) == 0) writeLines("There are too few events for any check.")
   if (nrow(x) > 0) printTable(x[names(x) != "advice"], digits)
   if (isTRUE(attr(x, "designEffect") >= 1.5)) {

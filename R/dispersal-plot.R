@@ -82,16 +82,22 @@ predictedCurves <- function(fit, types, level) {
   curves
 }
 
-# The default ages, and more within their first steps, where many infants may die.
+# The default ages, with more in their first steps, where many infants may die, and where the hazard jumps.
 predictedForPlot <- function(fit, type, newdata, level) {
   curves <- predict(fit, type, newdata = newdata, level = level)
   if (!type %in% c("dispersal", "secondaryDispersal")) {
     start <- fit$settings$startAge
     step <- min(curves$age[curves$age > start]) - start
-    curves <- rbind(curves, predict(fit, type, start + step * earlySteps, newdata, level))
+    jumps <- Filter(function(age) age > start && age < max(curves$age), fit$settings[["classBreaks"]])
+    ages <- c(start + step * earlySteps, jumps - 1e-6 * step, jumps + 1e-6 * step)
+    ends <- stats::ave(curves$age, rowKeys(curves[profileColumns(curves)]), FUN = max)
+    more <- predict(fit, type, ages, newdata, level)
+    curves <- rbind(curves, more[more$age < ends[matchRows(more, curves[profileColumns(curves)])], ])
   }
-  withoutSpikes(curves, rowKeys(curves[setdiff(names(curves), c("age", "mean", "lower", "upper"))]))
+  withoutSpikes(curves, rowKeys(curves[profileColumns(curves)]))
 }
+
+profileColumns <- function(curves) setdiff(names(curves), c("age", "mean", "lower", "upper"))
 
 earlySteps <- c(0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.3, 1.6)
 
@@ -164,7 +170,8 @@ parameterCurves <- function(fit, columns) {
 
 plotParameters <- function(fit) {
   curves <- parameterCurves(fit, which(!isEffect(fit)))
-  curves$series <- if (fit$settings$dispersingSex == "all") sexLabels[["all"]] else stratumLabel(fit, curves$sex, NA)
+  shared <- if (fit$settings$dispersingSex == "all") "All animals" else "Both sexes"
+  curves$series <- ifelse(is.na(curves$sex), shared, sexLabels[curves$sex])
   curves$group[is.na(curves$group)] <- if (ncol(fit$groups) > 0) "All groups" else ""
   plotRidges(curves)
 }
@@ -266,15 +273,15 @@ plotKl <- function(fit) {
   groups <- groupLabels(labels[-1])
   table$pair <- ifelse(groups[first] == groups[second], sub(": $", "", paste0("Females and males: ", groups[first])),
                        paste0(sexLabels[labels$sex[first]], ": ", groups[first], " and ", groups[second]))
-  table <- table[differences == min(differences), ]
-  table$pair <- factor(table$pair, rev(unique(table$pair[order(sub(":.*", "", table$pair))])))
+  sorted <- order(groups[first] != groups[second], labels$sex[first])
+  table <- table[sorted[differences[sorted] == min(differences)], ]
+  table$pair <- factor(table$pair, rev(unique(table$pair)))
   table$parameter <- inOrder(table$parameter)
   isMany <- nlevels(table$pair) > 12
   ggplot2::ggplot(table, ggplot2::aes(.data$parameter, .data$pair, fill = .data$calibrated)) +
-    ggplot2::geom_tile(colour = "white") +
-    ggplot2::geom_text(ggplot2::aes(label = sprintf("%.2f", .data$calibrated)), size = if (isMany) 2 else 2.5,
-                       colour = ifelse(table$calibrated > 0.8, "white", "black")) +
-    ggplot2::scale_fill_gradient(low = "grey97", high = "grey15", limits = c(0.5, 1), guide = "none") +
+    ggplot2::geom_tile(colour = "grey40") +
+    ggplot2::geom_text(ggplot2::aes(label = sprintf("%.2f", .data$calibrated)), size = if (isMany) 2 else 2.5) +
+    ggplot2::scale_fill_gradient(low = "white", high = "grey65", limits = c(0.5, 1), guide = "none") +
     ggplot2::scale_y_discrete(labels = function(pairs) wrapped(pairs, if (isMany) 60 else 24)) + plotTheme() +
     ggplot2::theme(panel.grid = ggplot2::element_blank()) +
     (if (isMany) ggplot2::theme(axis.text.y = ggplot2::element_text(size = 6))) +

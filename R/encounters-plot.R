@@ -18,7 +18,15 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
   if (type == "effects") return(plotEffects(fit, level))
   fits <- c(list(fit), if (!is.null(pooled)) list(openEncounterFit(pooled)))
   grid <- plottingGrid(fits, type, along, checkNewdata(newdata))
-  points <- plottedEstimates(fits, type, grid$table, level)
+  plot <- plotChances(plottedEstimates(fits, type, grid$table, level), grid)
+  intervals <- if (fit$method == "ml") paste0("Estimates with ", 100 * level, "% intervals") else intervalCaption(level)
+  marks <- statusCaptions[names(statusCaptions) %in% plot$data$status]
+  plot + ggplot2::labs(x = if (!is.null(grid$along)) capitalised(grid$along), y = chanceTitle(fit, type),
+                       caption = captionOf(paste0(intervals, grid$held), marks))
+}
+
+# A series for each cause, or a panel for each of many.
+plotChances <- function(points, grid) {
   points$series <- inOrder(points$cause)
   variables <- takeRows(grid$table, rep_len(seq_len(nrow(grid$table)), nrow(points)))
   points$x <- if (is.null(grid$along)) points$series else variables[[grid$along]]
@@ -31,14 +39,13 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
   points <- withStatus(points, !isApart)
   ggplot2::ggplot(points, ggplot2::aes(.data$at, .data$estimate, colour = .data$series)) + estimateLayers(points) +
     (if (length(panels) > 0) panelFacets(points, "panel")) + ggplot2::expand_limits(y = 0) +
-    placeScale(points$x) + plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE) +
-    ggplot2::labs(x = if (!is.null(grid$along)) capitalised(grid$along), y = paste(
-      "Chance of", sub("mortality", "dying", sub("survival", "surviving", type)),
-      if (is.null(fit$model[["occasions"]])) "in an interval" else "per unit of time"
-    ), caption = captionOf(
-      paste0(if (fit$method == "ml") paste0("Estimates with ", 100 * level, "% intervals") else intervalCaption(level),
-             grid$held), statusCaptions[intersect(names(statusCaptions), points$status)]
-    ))
+    placeScale(points$x) + plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE)
+}
+
+chanceTitle <- function(fit, type) {
+  span <- if (is.null(fit$model[["occasions"]])) "an interval" else "a unit of time"
+  switch(type, mortality = paste("Chance of dying in", span), survival = paste("Chance of surviving", span),
+         recapture = "Chance of recapture", recovery = "Chance that a death is reported")
 }
 
 statusCaptions <- c(undetermined = "Dotted lines: not determined by the data",
@@ -46,8 +53,7 @@ statusCaptions <- c(undetermined = "Dotted lines: not determined by the data",
 
 # Adds each estimate's `status`, and the place that it is `at`. The series of a panel stand side by side.
 withStatus <- function(points, isDodged) {
-  atLimit <- (pmin(points$estimate, 1 - points$estimate) < 1e-6) %in% TRUE
-  points$status <- ifelse(is.na(points$lower), ifelse(atLimit, "boundary", "undetermined"),
+  points$status <- ifelse(is.na(points$lower), ifelse(isAtLimit(points$estimate), "boundary", "undetermined"),
                           ifelse(points$lower == points$upper, "fixed", "estimated"))
   place <- if (is.numeric(points$x)) points$x else as.integer(as.factor(points$x))
   count <- nlevels(points$series)
@@ -94,12 +100,23 @@ placeScale <- function(x) {
 plottedEstimates <- function(fits, type, newdata, level) {
   do.call(rbind, lapply(seq_along(fits), function(k) {
     table <- predict(fits[[k]], type, newdata, level)
+    table[confoundedRows(fits[[k]], type, newdata), c("lower", "upper")] <- NA
     table$cause <- table[["cause"]] %||% type
     table <- table[chanceColumns]
     if (k == 2) table <- replace(table[table$cause %in% c("total", type), ], "cause", "causes pooled")
     if (length(unique(table$cause)) == 2 && type == "mortality") table[table$cause == "total", ] else table
   }))
 }
+
+# The predictions of a Bayesian fit along which the likelihood is flat.
+confoundedRows <- function(fit, type, newdata) {
+  if (is.null(fit[["maximum"]])) return(integer())
+  fit[names(fit$maximum)] <- fit$maximum
+  table <- suppressWarnings(predict(fit, type, newdata), classes = "deadOrGoneWarning")
+  which(is.na(table$lower) & !isAtLimit(table$estimate))
+}
+
+isAtLimit <- function(chances) (pmin(chances, 1 - chances) < 1e-6) %in% TRUE
 
 plottingGrid <- function(fits, type, along, newdata) {
   tables <- lapply(unlist(lapply(fits, processesFor, type), recursive = FALSE), function(process) {

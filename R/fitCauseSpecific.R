@@ -249,8 +249,12 @@ sampleEncounters <- function(study, sampler) {
   chains <- runSampler("encounters.sample", c(encounterRequest(study, prior$basis), prior["parameters"]), sampler)
   fit <- newFit("causeSpecificFit", c(study, method = "bayes"), list(chains), study$labels, sampler)
   fit$draws[] <- fit$draws %*% t(prior$basis)
-  withDoubts(finishFit(fit, sampler),
-             encounterDoubts(fit, chains, searchMaximum(withoutEffects(study), sampler, 1)$fit))
+  maximum <- searchMaximum(withoutEffects(study), sampler, 1)$fit
+  # A posterior does not show which rates are confounded, and the plots must.
+  if (identical(maximum$labels, fit$labels) && any(maximum$information$status == "confounded")) {
+    fit$maximum <- maximum[c("method", "coefficients", "logLik", "information")]
+  }
+  withDoubts(finishFit(fit, sampler), encounterDoubts(fit, chains, maximum))
 }
 
 withoutEffects <- function(study) {

@@ -12,53 +12,66 @@ plot.fitChecks <- function(x, ...) {
   isRooted <- all(classes$isSpan | !is.na(classes$name)) && any(classes$isSpan) && min(classes$from) >= 0
   top <- min(max(2, classes$ratio), highestRatio)
   notes <- classes[!duplicated(classes$panel), ]
+  columns <- findInterval(nrow(notes), c(1, 2, 7, 19))
+  verdicts <- ifelse(notes$p < 0.001, "p < 0.001", paste("p =", signif(notes$p, 1 + (notes$p >= 0.01))))
+  notes$verdict <- paste0(" ", ifelse(notes$passed, verdicts, if (columns > 3) "FAILED" else paste("FAILED,", verdicts)))
   ggplot2::ggplot(classes) +
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = pmax(1 - .data$reach, 0),
                                     ymax = pmin(1 + .data$reach, top)), fill = "grey85") +
     ggplot2::geom_hline(yintercept = 1, colour = "grey45", linewidth = 0.3) +
-    ggplot2::geom_point(ggplot2::aes(.data$x, pmin(.data$ratio, top), colour = .data$series), size = 1.1,
+    ggplot2::geom_point(ggplot2::aes(.data$x, pmin(.data$ratio, top), colour = .data$series), size = 1.4 - columns / 7,
                         shape = ifelse(classes$ratio > top, 17, ifelse(abs(classes$ratio - 1) > classes$reach, 19, 1))) +
-    ggplot2::geom_text(ggplot2::aes(.data$left, 1.14 * top, label = .data$verdict), notes, size = 2.2, hjust = -0.04,
+    ggplot2::geom_text(ggplot2::aes(.data$left, 1.2 * top, label = .data$verdict), notes, size = 2.1, hjust = 0,
                        fontface = ifelse(notes$passed, "plain", "bold")) +
-    ggplot2::geom_blank(ggplot2::aes(.data$right, 1.25 * top), notes) + ggplot2::expand_limits(y = 0) +
-    panelFacets(classes, "panel", "free_x") + classScale(classes, isRooted) +
-    ggplot2::scale_y_continuous(breaks = 0:highestRatio) + plotStyle(classes$series, legend = FALSE) +
+    ggplot2::geom_blank(ggplot2::aes(.data$right, 1.35 * top), notes) + ggplot2::expand_limits(y = 0) +
+    checkFacets(classes, columns) + classScale(classes, isRooted) + ggplot2::scale_y_continuous(breaks = 0:top) +
+    plotStyle(classes$series, legend = FALSE) +
+    ggplot2::theme(strip.text = ggplot2::element_text(size = if (columns > 2) 6 else 7),
+                   panel.spacing.y = ggplot2::unit(1, "mm")) +
     ggplot2::labs(x = attr(classes, "title"), y = "Observed / expected", caption = captionOf(
       "Grey: the 95% range of chance in each class. Filled points lie outside it",
-      if (any(classes$ratio > top)) paste("Triangles lie above", top),
-      if (isRooted) "The horizontal axis is on a square-root scale"
+      if (any(classes$ratio > top)) paste("Triangles lie above", top), attr(classes, "otherAxes"),
+      if (isRooted) "The horizontal scale is the square root"
     ))
 }
 
 highestRatio <- 3
 
-# A row for each class of each check. The panels by age span the same ages, from `left` to `right`.
+# Very many checks get a row for each group, so that each title is written once.
+checkFacets <- function(classes, columns) {
+  if (columns < 4 || !all(nzchar(classes$group))) {
+    return(panelFacets(classes, "panel", if (all(classes$isAged)) "fixed" else "free_x", columns, 60))
+  }
+  list(ggplot2::facet_grid(group ~ kind, scales = "free_x", labeller = wrappingLabeller(11)), sparseAxes())
+}
+
+# A row for each class of each check. The panels that are `isAged` share one axis, from `left` to `right`.
 checkedClasses <- function(x, rows) {
   series <- if (is.null(x[["sex"]])) "All animals" else ifelse(x$sex %in% curveSexes, sexLabels[x$sex], "All animals")
-  classes <- do.call(rbind, Map(function(shown, title, p, passed, series) {
-    # Ages that are only lower bounds cannot share an axis with known ones.
+  classes <- do.call(rbind, Map(function(shown, title, check, p, passed, series) {
+    # Ages that are only lower bounds cannot share a panel with known ones.
     isBound <- startsWith(shown$class, "at least ")
-    shown$axis <- paste0(ifelse(isBound, "least ", ""), shown$axis)
     shown$class <- sub("^at least ", "", shown$class)
-    cbind(do.call(rbind, lapply(split(shown, isBound), withPlaces)), title = capitalised(title), series, passed,
-          verdict = paste0(if (!passed) "FAILED, ", if (p < 0.001) "p < 0.001" else paste("p =", signif(p, 2))))
-  }, attr(x, "shown")[rows], attr(x, "titles")[rows], x$p, x$passed, series))
-  classes$series <- inOrder(classes$series)
+    who <- gsub("\"", "", strsplit(paste0(substring(title, nchar(check) + 5), " in \"\""), " in \"")[[1]][1:2])
+    shown$kind <- trimws(paste0(capitalised(check), ifelse(isBound, " by least age", ""), "\n", capitalised(who[1])))
+    shown$group <- who[2]
+    shown$panel <- paste0(shown$kind, if (nzchar(who[2])) ", ", who[2])
+    cbind(do.call(rbind, lapply(split(shown, isBound), withPlaces)), check, p, passed, series)
+  }, attr(x, "shown")[rows], attr(x, "titles")[rows], shownCheckNames(x), x$p, x$passed, series))
+  classes[c("series", "panel", "kind")] <- lapply(classes[c("series", "panel", "kind")], inOrder)
   classes$ratio <- classes$observed / pmax(classes$fitted, 1e-12)
   classes$reach <- 1.96 * sqrt(classes$variance) / pmax(classes$fitted, 1e-12)
   named <- !is.na(classes$name)
-  classes[named, c("from", "to", "x")] <- namedClassPlace + outer(which(named), c(-0.5, 0.5, 0), `+`)
-  isAge <- startsWith(classes$axis, "age")
-  isAlike <- all(isAge) || length(unique(classes$axis)) == 1
-  classes$panel <- inOrder(paste0(classes$title, ifelse(isAge | isAlike, "", paste(", by", classes$axis))))
-  span <- ifelse(isAge & !named, "", as.character(classes$panel))
+  place <- as.integer(inOrder(paste(classes$kind, classes$name)))[named]
+  classes[named, c("from", "to", "x")] <- namedClassPlace + outer(place, c(-0.5, 0.5, 0), `+`)
+  classes$isAged <- grepl("^(age|time) ", classes$axis) & !named
+  span <- ifelse(classes$isAged, "", as.character(classes$kind))
   classes[c("left", "right")] <- list(stats::ave(classes$from, span, FUN = min), stats::ave(classes$to, span, FUN = max))
-  structure(classes, title = classesTitle(attr(x, "timeAxis"), classes$axis, isAge))
-}
-
-classesTitle <- function(timeAxis, axes, isAge) {
-  age <- ageTitle(list(timeAxis = timeAxis))
-  if (all(isAge)) age else if (any(isAge)) paste0(age, ", or as titled") else if (all(axes == axes[1])) capitalised(axes[1])
+  isAge <- startsWith(classes$axis, "age")
+  title <- if (any(isAge)) ageTitle(attributes(x)) else if (length(unique(classes$axis)) == 1) classes$axis[1]
+  others <- classes[!isAge & !classes$axis %in% title, ]
+  structure(classes, title = if (!is.null(title)) capitalised(title),
+            otherAxes = unique(sprintf("%s: by %s", capitalised(others$check), others$axis)))
 }
 
 # Classes such as "1.5-3" or "1995" lie `from` one number `to` another, and others have a `name`. Those of whole values
@@ -81,11 +94,11 @@ namedClassPlace <- 1e8
 classScale <- function(classes, isRooted) {
   named <- classes[!is.na(classes$name), ]
   breaks <- function(limits) {
-    if (limits[1] > namedClassPlace / 2) return(named$x)
+    if (limits[1] > namedClassPlace / 2) return(unique(named$x))
     if (!isRooted) return(fewBreaks(limits))
-    unique(c(if (limits[1] == 0) 0, signif((sqrt(limits[1]) + c(0.25, 0.5, 0.82) * diff(sqrt(limits)))^2, 1)))
+    unique(c(if (limits[1] < 1e-9 * limits[2]) max(0, limits[1]), signif((sqrt(limits[1]) + c(0.3, 0.7) * diff(sqrt(limits)))^2, 1)))
   }
-  labels <- function(x) ifelse(x %in% named$x, wrapped(named$name[match(x, named$x)], 6), plainNumbers(x))
+  labels <- function(x) ifelse(x %in% named$x, wrapped(named$name[match(x, named$x)], 6), plainNumbers(round(x, 9)))
   (if (isRooted) ggplot2::scale_x_sqrt else ggplot2::scale_x_continuous)(breaks = breaks, labels = labels,
                                                                         expand = c(0, 0))
 }

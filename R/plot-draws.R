@@ -1,8 +1,5 @@
 # Traces and densities of a fit's parameters.
 
-# A long name breaks before its index, and between the parts of that.
-parameterTitles <- function(names) ifelse(nchar(names) > 14, gsub("([[,:])", "\\1 ", names), names)
-
 plotTraces <- function(fit) {
   draws <- mainDraws(fit)
   # More points than a panel has pixels only slow the drawing.
@@ -20,8 +17,10 @@ plotTraces <- function(fit) {
 
 parameterFacets <- function(names, variable, scales) {
   columns <- min(ceiling(sqrt(nlevels(names))), if (nlevels(names) > 24) 4 else 3)
+  # A long name breaks before its index, and after a comma or colon.
   titles <- function(labels) {
-    list(gsub("([[,:]) ", "\\1", wrapped(parameterTitles(as.character(labels[[1]])), lineLength %/% columns)))
+    spaced <- gsub("([,:])", "\\1 ", sub("[", " [", as.character(labels[[1]]), fixed = TRUE))
+    list(sub(" [", "[", gsub("([,:]) ", "\\1", wrapped(spaced, 56 %/% columns)), fixed = TRUE))
   }
   list(ggplot2::facet_wrap(variable, scales = scales, ncol = columns, labeller = titles),
        ggplot2::scale_x_continuous(breaks = fewBreaks), sparseAxes())

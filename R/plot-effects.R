@@ -33,7 +33,7 @@ effectLayers <- function(effects) {
 }
 
 effectFacets <- function(effects) {
-  if (nlevels(effects$panel) > 1 || effects$part[1] != "the hazard") {
+  if (nlevels(effects$panel) > 1 || effects$part[1] != "mortality") {
     ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y", labeller = wrappingLabeller(38))
   }
 }
@@ -49,7 +49,7 @@ ratioBreaks <- function(limits) {
   span <- diff(log10(limits))
   if (span < 0.7) return(pretty(limits, 4))
   powers <- seq(floor(log10(limits[1])), ceiling(log10(limits[2])))
-  if (span < 2.2) as.vector(outer(c(1, 2, 5), 10^powers)) else 10^powers[powers %% ceiling(span / 4) == 0]
+  if (span < 2.2) as.vector(outer(c(1, 2, 5), 10^powers)) else 10^powers[powers %% ceiling(span / 5) == 0]
 }
 
 plainNumbers <- function(x) vapply(x, format, "", digits = 6, scientific = 2)
@@ -65,17 +65,32 @@ effectRows <- function(draws, part, term, ratio, level, likePrior = FALSE) {
              row.names = NULL)
 }
 
+# Such as "habitat: plains" for habitatplains, and "Age > 0" for I(Age > 0)TRUE.
+termLabels <- function(columns, recipe) {
+  levels <- recipe$levels
+  known <- unlist(lapply(names(levels), function(name) {
+    stats::setNames(paste0(name, ": ", levels[[name]]), paste0(name, levels[[name]]))
+  }))
+  vapply(strsplit(as.character(columns), ":", fixed = TRUE), function(parts) {
+    isLevel <- parts %in% names(known) & !endsWith(parts, "TRUE")
+    parts <- sub("^I\\((.*)\\)$", "\\1", replace(sub("TRUE$", "", parts), isLevel, known[parts[isLevel]]))
+    paste(parts, collapse = " \u00d7 ")
+  }, "")
+}
+
 # The straight part of a smooth means nothing by itself.
 designEffects <- function(fit, design, owners, part, ratio, level) {
   kept <- setdiff(seq_along(design$names), unlist(lapply(design[["smooths"]], `[[`, "column")))
   columns <- match(sprintf("beta[%s]", design$names[kept]), colnames(fit$draws))
-  terms <- substring(design$names[kept], sum(nchar(owners) + 1) + 1)
+  terms <- termLabels(substring(design$names[kept], sum(nchar(owners) + 1) + 1), design$recipe)
   effectRows(fit$draws[, columns, drop = FALSE], part, terms, ratio, level,
              ((fit[["widthOverPrior"]][columns] %||% 0) > 0.7) %in% TRUE)
 }
 
 partRatios <- c(hazard = "hazard ratio", dispersal = "ratio of means", stayers = "odds ratio", found = "odds ratio",
                 a0 = "hazard ratio", c = "hazard ratio")
+
+partTitles <- c(hazard = "mortality", dispersal = "time to dispersal", stayers = "staying", found = "finding a death")
 
 partEffects <- function(fit, level, cause = NULL) {
   designs <- partsOf(fit)
@@ -84,9 +99,9 @@ partEffects <- function(fit, level, cause = NULL) {
     name <- cause %||% causeOfPart(part, fit$settings)$name
     ratio <- if (own %in% names(partRatios)) partRatios[[own]] else "ratio"
     if (own %in% c("b0", "b1") && !isOnLogScale(fit, part)) ratio <- if (own == "b0") "ratio of exp(b0)" else NA
-    title <- paste(c(if (own %in% names(partLabels)) partLabels[[own]] else paste("parameter", own),
-                     name %||% if (hasCauses(fit$settings) && !own %in% names(partLabels)[-1]) "other causes"),
-                   collapse = " of ")
+    shown <- name %||% if (hasCauses(fit$settings) && !own %in% names(partTitles)[-1]) "other"
+    title <- paste0(if (own %in% names(partTitles)) partTitles[[own]] else paste("parameter", own),
+                    if (!is.null(shown)) paste0(" (", shown, ")"))
     designEffects(fit, design, c(name, setdiff(own, "hazard")), title, ratio, level)
   }, unname(designs), names(designs)))
 }
@@ -125,8 +140,13 @@ effectsOf.causeSpecificFit <- function(fit, level) { # nolint: object_name_linte
       if (length(slots) == 0) return(NULL)
       part <- if (process$part == "recapture") "recapture" else paste0(process$part, " (", cause, ")")
       terms <- sub(paste0("^(recovery\\.)?\\Q", cause, "\\E:"), "", fit$labels[slots], perl = TRUE)
+      terms <- termLabels(terms, formula$recipe)
       ratio <- unname(linkRatios[process$link])
-      if (!isMaximum) return(effectRows(fit$draws[, slots, drop = FALSE], part, terms, ratio, level))
+      if (!isMaximum) {
+        rows <- effectRows(fit$draws[, slots, drop = FALSE], part, terms, ratio, level)
+        rows[which(fit[["maximum"]]$information$status[slots] == "confounded"), c("lower", "upper")] <- NA
+        return(rows)
+      }
       data.frame(part, term = terms, ratio, estimate = unname(fit$coefficients[slots]),
                  coefficientIntervals(fit, level, slots)[c("lower", "upper")], likePrior = FALSE, row.names = NULL)
     }, unname(process$formulas), names(process$formulas))
@@ -157,6 +177,6 @@ effectsOf.spatialFit <- function(fit, level) { # nolint: object_name_linter.
     }
     kept <- if (submodel$byLevel) seq_len(ncol(draws)) > 1 else isSlopeColumn(submodel$matrix, terms)
     effectRows(draws[, kept, drop = FALSE], if (isScale) paste("movement along", tolower(substring(part, 6))) else part,
-               terms[kept], if (isScale) "ratio of scales" else "odds ratio", level)
+               termLabels(terms[kept], submodel$recipe), if (isScale) "ratio of scales" else "odds ratio", level)
   }))
 }

@@ -1,7 +1,7 @@
 # The look that all plots share. Text is wrapped, and legends are laid out, to fit a journal's column of 85 mm.
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The sexes' own two come last.
-safeColours <- c("#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999", "#D55E00", "#0072B2")
+safeColours <- c("#009E73", "#CC79A7", "#000000", "#56B4E9", "#E69F00", "#999999", "#D55E00", "#0072B2")
 lineTypes <- c("solid", "42", "12", "4212", "82", "22", "721212", "14")
 pointShapes <- c(16, 17, 15, 18, 1, 2, 0, 5)
 
@@ -66,7 +66,7 @@ fittingLegend <- function(labels, ...) {
 # Lines break at spaces, and after the colon that joins the columns of a group.
 wrapped <- function(text, width) {
   vapply(strsplit(as.character(text), "\n", fixed = TRUE), function(lines) {
-    lines <- ifelse(nchar(lines) > width, gsub(":(?=\\S)", ": ", lines, perl = TRUE), lines)
+    lines <- ifelse(nchar(lines) > width, gsub(":(?=[[:alpha:]])", ": ", lines, perl = TRUE), lines)
     paste(strwrap(lines, width + 1), collapse = "\n")
   }, "")
 }
@@ -100,10 +100,13 @@ sparseAxes <- function() {
 measureFacets <- function(curves) {
   count <- nlevels(curves$group)
   if (count > 4) {
+    curves$top <- stats::ave(curves$upper, curves$panel, FUN = function(upper) max(upper[is.finite(upper)], 0))
+    tops <- unique(curves[c("group", "panel", "top")])
     return(list(
       ggplot2::facet_wrap(c("group", "panel"), scales = "free_y", ncol = 4, labeller = function(labels) {
         list(paste(wrapped(labels$group, 14), sub(" \\(.*", "", labels$panel), sep = "\n"))
       }),
+      ggplot2::geom_blank(ggplot2::aes(y = .data$top), tops),
       ggplot2::scale_y_continuous(breaks = fewBreaks), ggplot2::scale_x_continuous(breaks = fewBreaks)
     ))
   }

@@ -19,7 +19,13 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
     ggplot2::labs(x = ageTitle(fit), y = if (type == "incidence") "Cumulative incidence" else hazardTitle(fit),
                   caption = captionOf(bandCaption(level),
                                       if (type == "incidence") "Thin steps: the Aalen-Johansen estimate",
-                                      typicalCaptions(fit)))
+                                      heldCaptions(fit)))
+}
+
+# What the curves hold fixed, by cause where the causes differ in that.
+heldCaptions <- function(fit) {
+  captions <- unlist(lapply(causeFits(fit), covariateCaption))
+  if (length(unique(captions)) < 2) unique(captions) else paste0("For ", names(captions), ": ", captions)
 }
 
 aalenJohansenLayer <- function() {

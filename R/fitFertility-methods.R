@@ -6,7 +6,8 @@ openFertilityFit <- function(fit) openFit(fit, "fertilityFit", "fitFertility()")
 #'
 #' @param object,x The result of [fitFertility()].
 #' @param type `"fertility"` is the young of both sexes per female and unit of time. `"season"` is the factor on it by
-#'   `day` of the year, for a fit with `season()`. `plot()` also draws the `"traces"` and `"densities"` of the draws.
+#'   `day` of the year, for a fit with `season()`. `plot()` also draws the `"traces"` and `"densities"` of the draws,
+#'   and the rate ratios of the `"effects"`.
 #' @param ages The mothers' ages. By default 101 of them, up to the oldest female.
 #' @param newdata A data frame of covariate values, and optionally group columns. What it leaves out is typical.
 #' @inheritParams predict.dispersalFit

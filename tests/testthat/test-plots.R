@@ -36,7 +36,7 @@ test_that("axes name the unit, and time where there is no age; nobody is a nativ
   checks <- checkFit(fit)
   expect_identical(plot(checks)$labels$x, "Age (months)")
   expect_no_match(c(textOf(plot(checks)), capture.output(print(checks))), "[Nn]ative|ispers")
-  tracked <- data.frame(entry = 0, exit = lives$lastAge, cause = letters[1:4])
+  tracked <- data.frame(entry = 0, exit = lives$lastAge, cause = c("shot", "snared", "starved", "drowned"))
   risks <- quietly(fitCompetingRisks(tracked, model = "EX", chains = 1, draws = 60, seed = 1))
   expect_identical(plot(risks)$labels$x, "Time")
   expect_identical(nlevels(drawn(plot(risks), "GeomLine")$PANEL), 4L)

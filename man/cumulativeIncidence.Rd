@@ -30,7 +30,7 @@ cumulativeIncidence(
 
 \method{plot}{competingRisksFit}(
   x,
-  type = c("incidence", "mortality", "traces", "densities", "season", "time"),
+  type = c("incidence", "mortality", "traces", "densities", "season", "time", "effects"),
   level = 0.95,
   ...
 )
@@ -59,7 +59,9 @@ animals that such a cause spares are taken to be no frailer than the rest: there
 
 \item{object, x}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
 
-\item{type}{Cumulative incidence, each cause's hazard, or the factor on it by \code{"season"} or \code{"time"}: see \link{formulas}.}
+\item{type}{Cumulative incidence, each cause's hazard, or the factor on it by \code{"season"} or \code{"time"}: see \link{formulas}.
+\code{plot()} also draws \code{"traces"}, \code{"densities"}, and the hazard ratios of the \code{"effects"}. Each of more than three
+causes gets a panel. Its axis says time where the data give neither a birth nor a column of age.}
 
 \item{...}{Not used.}
 }

@@ -7,7 +7,8 @@
 \method{plot}{dispersalFit}(
   x,
   type = c("demorates", "traces", "densities", "gof", "fancy", "dispersal", "fates",
-    "kl", "recapture", "season", "time", "causes", "incidence"),
+    "kl", "recapture", "season", "time", "causes", "incidence", "mortality", "survival",
+    "effects"),
   level = 0.95,
   newdata = NULL,
   ...
@@ -28,15 +29,20 @@ time of a loss within its interval, are drawn from the fit.
 For sighting histories it shows how many animals were never met again, as \code{\link[=checkFit]{checkFit()}} counts them.
 \item \code{"dispersal"}: the densities of age at natal and secondary dispersal, and at arrival if it has its own.
 \item \code{"fates"}: each missing animal's chance of having left, against its last age.
-\item \code{"kl"}: the calibrated discrepancies of \code{\link[=klDivergence]{klDivergence()}}.
+\item \code{"kl"}: the calibrated discrepancies of \code{\link[=klDivergence]{klDivergence()}}, between the sexes of a group and between the groups
+of a sex.
 \item \code{"recapture"}: for sighting histories, the chance of a sighting on each occasion.
 \item \code{"causes"}, \code{"incidence"}: with \code{causes}, each one's hazard, and the chance of having died of it.
 \item \code{"season"}, \code{"time"}: the factor on the hazard over the year, and over the years.
+\item \code{"mortality"}, \code{"survival"}: one curve alone, to which \code{+ ggplot2::scale_y_log10()} gives a log axis.
+\item \code{"effects"}: a forest plot of the slopes, as hazard ratios, or as the ratios of the other parts of \link{formulas}.
+A slope on a \code{b1} that may be negative has no ratio, and then all are drawn as slopes.
 }}
 
 \item{level}{The probability inside each central credible interval.}
 
-\item{newdata}{For \code{"demorates"} and \code{"dispersal"}, the animals to draw, as in \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}.}
+\item{newdata}{For \code{"demorates"}, \code{"mortality"}, \code{"survival"}, \code{"dispersal"} and the causes, the animals to draw, as
+in \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}.}
 
 \item{...}{Not used.}
 }
@@ -46,8 +52,20 @@ A ggplot object.
 \description{
 Curves stop where 95\% of each cohort is dead.
 }
+\section{Figures for a paper}{
+
+Every plot of the package is a ggplot object whose text fits a width of 85 mm, as in
+\code{ggplot2::ggsave("figure.pdf", plot(fit), width = 85, height = 100, units = "mm")}. A plot of many panels needs more
+height. Females are vermilion with solid lines, and males blue with dashed ones. Other series differ in line type or
+shape too, so that they can be told apart in grey. \code{+ ggplot2::labs(caption = NULL)} removes the caption.
+
+Axes name the unit of age where the data give it: a column \code{ageUnit}, or else years if there are dates, or occasions
+that are calendar years.
+}
+
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, by = "population", seed = 1)
 plot(fit)
 plot(fit, "gof")
+plot(fit, "mortality") + ggplot2::scale_y_log10()
 }

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{spatialFit}(
   x,
-  type = c("area", "kernel", "survival", "traces", "densities"),
+  type = c("area", "kernel", "survival", "traces", "densities", "effects"),
   level = 0.95,
   ...
 )
@@ -20,6 +20,7 @@
 \item \code{"kernel"}: each axis's kernel over the steps that were seen.
 \item \code{"survival"}: true survival beside apparent survival, for which the ordinary model is fitted to the same data.
 \item \code{"traces"}, \code{"densities"}: the draws of each parameter.
+\item \code{"effects"}: a forest plot of the slopes, as odds ratios, or as ratios of the kernel's scale.
 }}
 
 \item{level}{The probability inside each central credible interval.}

@@ -7,7 +7,8 @@
 \usage{
 \method{plot}{causeSpecificFit}(
   x,
-  type = c("mortality", "survival", "recapture", "recovery", "traces", "densities"),
+  type = c("mortality", "survival", "recapture", "recovery", "traces", "densities",
+    "effects"),
   pooled = NULL,
   along = NULL,
   newdata = NULL,
@@ -59,6 +60,14 @@ Maximum-likelihood intervals come from the delta method on the logit scale. Whil
 come from the profile likelihood; beyond 300 predictions at once, they are only widened to hold the values at each
 coefficient's own limits. They are \code{NA} where the probability leans on something that the data do not identify.
 }
+\section{Plots}{
+
+\code{plot()} also draws \code{"traces"}, \code{"densities"}, and a forest plot of the \code{"effects"}: hazard ratios under the links
+\code{"hazard"} and \code{"cloglog"}, and odds ratios under the logits. Each of more than three causes gets a panel. A
+probability that the data do not determine, such as a confounded last survival, is a dotted line with no point. One
+on a boundary is a cross on such a line, and one that was fixed is a star.
+}
+
 \examples{
 fit <- fitCauseSpecific(simulateCauseSpecific(seed = 1), list(human = ~ I(Age > 0), natural = ~ I(Age == 0) + Age))
 predict(fit, newdata = data.frame(Age = c(2, 10)))

@@ -17,7 +17,7 @@
 
 \method{plot}{fertilityFit}(
   x,
-  type = c("fertility", "season", "traces", "densities"),
+  type = c("fertility", "season", "traces", "densities", "effects"),
   level = 0.95,
   ...
 )
@@ -26,7 +26,8 @@
 \item{object, x}{The result of \code{\link[=fitFertility]{fitFertility()}}.}
 
 \item{type}{\code{"fertility"} is the young of both sexes per female and unit of time. \code{"season"} is the factor on it by
-\code{day} of the year, for a fit with \code{season()}. \code{plot()} also draws the \code{"traces"} and \code{"densities"} of the draws.}
+\code{day} of the year, for a fit with \code{season()}. \code{plot()} also draws the \code{"traces"} and \code{"densities"} of the draws,
+and the rate ratios of the \code{"effects"}.}
 
 \item{ages}{The mothers' ages. By default 101 of them, up to the oldest female.}
 

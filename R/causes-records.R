@@ -58,7 +58,7 @@ checkDeathsFitCauses <- function(records, settings, step = NULL) {
       (ages$youngest < ages$oldest & (ages$oldest == cause$from | ages$youngest == cause$to))
     refuseDeaths(isOutside, paste0("at age ", listed(signif(dead$lastAge[isOutside], 4)), ", though it strikes only",
                                    scopePhrase(NULL, c(cause$from, cause$to))), "widen its `ages`")
-    refuseDeaths(isTRUE(settings[["deathAtBirth"]]) & ages$oldest == settings$startAge,
+    refuseDeaths(hasDeathAtBirth(settings) & ages$oldest == settings$startAge,
                  "at birth, which deathAtBirth = TRUE counts as \"other\"", "leave out that argument")
     refuseDeaths(identical(cause[["reported"]], 0) & !flagOf(dead, "tracked"),
                  "and were found without being tracked, though reported = 0", "raise `reported`")

@@ -94,7 +94,8 @@ drawnLosses <- function(spells, fit, parts = 6) {
   age <- from[part]
   goal <- totalAt(age) - log1p(within * expm1(-total[part]))
   for (halving in 2^-(1:10)) age <- age + halving * width[part] * (totalAt(age + halving * width[part]) < goal)
-  list(spell = spell[part], age = age + width[part] / 2^11)
+  isAtBirth <- hasDeathAtBirth(fit$settings) & age == fit$settings$startAge
+  list(spell = spell[part], age = age + (!isAtBirth) * width[part] / 2^11)
 }
 
 # The chance of each record's fate if it died, and if it left. Before the minimum age the model says nothing of finding.

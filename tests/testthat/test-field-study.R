@@ -56,3 +56,13 @@ test_that("field studies with other hazards and causes come out right, and wrong
   study$hazardFactors$causes$unequal$protocol$reported[["snared"]] <- 0.15
   expect_identical(verdictOf("causes=unequal"), "WRONG")
 })
+
+test_that("deaths at birth are refused where no birth is known to the day, and pass the checks of a census", {
+  study <- fieldStudy()
+  withr::local_preserve_seed()
+  verdictOf <- function(levels) {
+    study$runDesign(study$listedDesigns(levels), 1500, 1, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
+  }
+  expect_identical(verdictOf("stillborn=some start=standing births=month"), "refused")
+  expect_identical(verdictOf("stillborn=some shape=classes losses=census"), "right")
+})

@@ -2,7 +2,7 @@
 source("validation/common.R")
 for (part in c("world", "protocol", "pedigree")) source(file.path("validation", "field", paste0(part, ".R")))
 
-# Females do not leave, so that their mortality needs no immigrants.
+# Nobody leaves, which keeps each fit short. Growth rests on the females alone.
 world <- breedingWorld
 short <- list(chains = 1, draws = 400, warmup = 200, cores = 1)
 design <- data.frame(sheet = c("exact dates", "seen at 3 months", "whole years"), firstSeen = c(0, 0.25, 0),

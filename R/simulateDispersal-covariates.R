@@ -2,7 +2,7 @@
 
 covariateTruths <- function(given, settings) {
   slopes <- if (is.list(given$beta)) given$beta else list(hazard = given$beta)
-  hasFormula <- familyOf(settings$model)$isClosedForm && !is.function(given$female) && !is.function(given$male)
+  hasFormula <- all(familyOf(settings$model)$isClosedForm, !is.function(given$female), !is.function(given$male))
   parts <- c("hazard", if (hasFormula) hazardOf(settings)$parameters, "dispersal", "stayers", "found",
              names(given$causes))
   checkArgument(slopes, length(names(slopes)) > 0 && all(names(slopes) %in% parts),

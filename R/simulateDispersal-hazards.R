@@ -48,7 +48,10 @@ checkHazard <- function(theta, settings, name) {
   if (is.function(theta)) return(list(table = tabulatedHazard(theta, name)))
   if (settings$model == "spline") checkArgument(theta, FALSE, "a function of age with model = \"spline\"", name)
   if (settings$model == "classes") return(checkClassRates(theta, settings$classBreaks, name))
-  hazard <- hazardOf(settings)
+  checkHazardParameters(theta, hazardOf(settings), name)
+}
+
+checkHazardParameters <- function(theta, hazard, name) {
   if (!is.null(names(theta)) && is.numeric(theta)) theta <- theta[hazard$parameters]
   ok <- is.numeric(theta) && length(theta) == length(hazard$parameters) && all(is.finite(theta)) &&
     all(theta[hazard$positive == 1] > 0)

@@ -14,7 +14,7 @@ withLifeExpectancy <- function(table, fit, truth, level) {
   # The truth holds for its own hazard, from birth and with covariates at 0. Elsewhere the same names mean other things.
   atBirth <- fit$settings$startAge == 0 && length(fit$covariates$names) + length(fit[["parts"]]) == 0
   hasItsCauses <- setequal(namedCauses(fit$settings), colnames(truth[["lifeExpectancyWithout"]]))
-  if (!atBirth || !hasItsCauses || !identical(truth$hazard, hazardName(fit$settings))) {
+  if (!all(atBirth, hasItsCauses, identical(truth$hazard, hazardName(fit$settings)))) {
     isOwn <- sub("\\[.*", "", table$parameter) %in% hazardOf(fit$settings)$parameters
     table$truth[isOwn | (!hasItsCauses & grepl("^rate\\[[0-9]", table$parameter))] <- NA
   }

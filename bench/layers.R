@@ -35,6 +35,8 @@ cases <- list(
   "60,000 births, four covariates" = list(function(seed) births(60000, 4), 1,
                                           c("SearchOnASample", "CoresetBehindSurrogate")),
   "50,000 births" = list(function(seed) births(50000), 1, "ShareScale"),
+  "200,000 births" = list(function(seed) births(200000), 3, "ExactNormalMotion"),
+  "2,000 births" = list(function(seed) births(2000), 3, "TransportMap"),
   "300 births from the prior" = list(fromThePrior, 12, "StepHalving"),
   "lions from age 1" = list(function(seed) list(serengetiLions(), 1.5, startAge = 1), 2, "SummedLevels"),
   "300 deaths, 40 covariates" = list(manyCovariates, 1, "GradientsInMetric"),

@@ -16,6 +16,8 @@ public enum Technique
     ShareScale,
     GradientsInMetric,
     StandardisedEffects,
+    TransportMap,
+    ExactNormalMotion,
     StepHalving,
 }
 

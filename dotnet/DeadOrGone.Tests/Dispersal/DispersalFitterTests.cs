@@ -85,8 +85,8 @@ public class DispersalFitterTests
     [Test]
     public void ASurrogateThatMisleadsIsDropped()
     {
-        DispersalFit fit = Fit(Gompertz with { Slopes = 2 }, WithSurrogate with { SurrogateTolerance = 40 }, Short);
-        AssertRefitted(fit, fit.Route & ~Route.Surrogate);
+        DispersalFit fit = Fit(Gompertz with { Slopes = 2 }, WithSurrogate with { SurrogateTolerance = 8 }, Short);
+        AssertRefitted(fit, Route.Coreset);
         Assert.That(fit.Chains.Sum(chain => chain.Health.Rejections), Is.Zero);
     }
 

@@ -159,6 +159,56 @@ public class ChainTests
         Assert.That(logSds.Average(), Is.Zero.Within(0.12));
     }
 
+    [Test]
+    public void ATransportMapUndoesABananaExactly()
+    {
+        var banana = new Target(2, z =>
+        {
+            double away = (z[1] - Math.Sqrt(1 + z[0] * z[0])) / 0.1;
+            return (
+                -0.5 * (z[0] * z[0] + away * away),
+                [-z[0] + away / 0.1 * z[0] / Math.Sqrt(1 + z[0] * z[0]), -away / 0.1]
+            );
+        });
+        var rng = new Rng(1);
+        double[][] draws =
+        [
+            .. Enumerable
+                .Range(0, 3000)
+                .Select(_ => rng.Normal())
+                .Select(x => new[] { x, Math.Sqrt(1 + x * x) + 0.1 * rng.Normal() }),
+        ];
+        TransportMap map = TransportMapFit.Of(draws, 2)!;
+        double[][] straight = Array.ConvertAll(draws, map.Inverse);
+        Assert.That(straight.Select(u => u[0] * u[0]).Covariance(straight.Select(u => u[1])), Is.Zero.Within(0.1));
+
+        // With every kind of term in play, the density must be the plain one times the Jacobian.
+        map = map with
+        {
+            Bent =
+            [
+                [0.3, 0.9],
+                [0, 0.04],
+            ],
+            Widening =
+            [
+                [0, 0.3],
+                [0, 0],
+            ],
+        };
+        var density = new TransportedDensity(banana, map);
+        double LogOverPlain(double[] u)
+        {
+            double Slope(int i, int j) => Oracles.Slope(x => density.Plain(j == 0 ? [x, u[1]] : [u[0], x])[i], u[j]);
+            return density.Evaluate(u, new double[2])
+                - banana.At(density.Plain(u)).Value
+                - Math.Log(Slope(0, 0) * Slope(1, 1) - Slope(0, 1) * Slope(1, 0));
+        }
+        Assert.That(LogOverPlain([1.3, -0.7]), Is.EqualTo(LogOverPlain([-2, 0.4])).Within(1e-7));
+        Assert.That(map.Inverse(density.Plain([1.3, -0.7])), Is.EqualTo([1.3, -0.7]).Within(1e-10));
+        Oracles.AssertGradientIsNumerical(density, [1.3, -0.7]);
+    }
+
     [Test, Category("AnyWidth")]
     public void ParallelWorkIsDoneOnceWhoeverTakesIt()
     {

@@ -63,7 +63,10 @@ internal sealed class ChainRun
             Array.ForEach(runs, run => run._sweeps = sweeps);
         }
         for (int m = 0; m < runs[0]._samplers.Length; m++)
-            TunedSampler.Pool(Array.ConvertAll(runs, run => run._samplers[m]));
+            TunedSampler.Pool(
+                Array.ConvertAll(runs, run => run._samplers[m]),
+                mayTransport: runs[0]._samplers.Length == 1
+            );
     }
 
     /// <summary>Runs one slice. True if more are needed to reach so many iterations.</summary>

@@ -12,27 +12,37 @@ public sealed class Metric
 {
     private const double PriorDraws = 5;
     private readonly SquareMatrix _factor;
+    private readonly SquareMatrix? _inverse;
     private readonly int _dimension,
         _whole;
 
     /// <summary>The diagonal, padded, with zeros in the leading places. Empty if all are leading.</summary>
     private readonly double[] _scales;
+    private readonly double[]? _centre;
 
     /// <param name="dimension">Coordinates beyond the factor's start with a scale of 1.</param>
     public Metric(Matrix<double> factor, int dimension = 0)
-        : this(factor, [.. Enumerable.Repeat(1.0, Math.Max(0, dimension - factor.RowCount))]) { }
+        : this(factor, [.. Enumerable.Repeat(1.0, Math.Max(0, dimension - factor.RowCount))], null) { }
 
-    private Metric(Matrix<double> factor, double[] scales)
+    private Metric(Matrix<double> factor, double[] scales, double[]? centre)
     {
-        (Factor, _factor) = (factor, new SquareMatrix(factor.ToColumnArrays()));
+        (Factor, _factor, _centre) = (factor, new SquareMatrix(factor.ToColumnArrays()), centre);
         (_dimension, _whole) = (factor.RowCount, factor.RowCount + scales.Length);
         _scales =
             scales.Length == 0
                 ? []
                 : [.. new double[_dimension], .. scales, .. new double[Simd.Padded(_whole) - _whole]];
+        _inverse = centre is null ? null : new SquareMatrix(factor.Inverse().ToColumnArrays());
     }
 
     public Matrix<double> Factor { get; }
+
+    /// <summary>Whether it has a centre too, and so stands for a whole normal distribution.</summary>
+    public bool IsCentred => _centre is not null;
+
+    /// <summary>This metric with another dense part.</summary>
+    public Metric With(Matrix<double> factor) =>
+        new(factor, _scales.Length == 0 ? [] : _scales[_dimension.._whole], null);
 
     /// <summary>Sets a padded move to L × a whitened one.</summary>
     public void Stretch(double[] whitened, double[] move)
@@ -46,6 +56,19 @@ public sealed class Metric
     {
         _factor.MultiplyTransposed(gradient, force);
         ScaleRest(gradient, force);
+    }
+
+    /// <summary>Sets a position's whitened offset from the centre.</summary>
+    public void Offset(double[] position, double[] work, double[] offset)
+    {
+        TensorPrimitives.Subtract<double>(position.AsSpan(0, _whole), _centre, work);
+        _inverse!.Multiply(work, offset);
+        if (_whole > _dimension)
+            TensorPrimitives.Divide<double>(
+                work.AsSpan(_dimension.._whole),
+                _scales.AsSpan(_dimension.._whole),
+                offset.AsSpan(_dimension)
+            );
     }
 
     /// <summary>
@@ -69,7 +92,11 @@ public sealed class Metric
             covariance = ofDraws / (draws.Count + PriorDraws);
         if (Ablation.Uses(Technique.GradientsInMetric))
             covariance = 0.5 * (fisher.TransposeAndMultiply(fisher) + covariance);
-        return new Metric(Factor * covariance.MapEigenvalues(Math.Sqrt), RefittedScales(draws, gradients));
+        return new Metric(
+            Factor * covariance.MapEigenvalues(Math.Sqrt),
+            RefittedScales(draws, gradients),
+            Mean(draws, _whole)
+        );
     }
 
     /// <summary>The same rule for each other coordinate alone.</summary>

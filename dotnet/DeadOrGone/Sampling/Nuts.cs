@@ -18,7 +18,9 @@ public readonly record struct Transition(
 
 /// <summary>The multinomial No-U-Turn sampler (Hoffman and Gelman 2014; Betancourt 2017).</summary>
 /// <remarks>
-/// A step that meets a sharp bend is taken again in halves, as in WALNUTS (Bou-Rabee et al. 2025).
+/// Under a centred metric the motion in its normal distribution is solved exactly, and only the rest of the force is
+/// stepped (Shahbaba et al. 2014). The nearer to normal the target is, the longer the steps can then be. A step
+/// that meets a sharp bend is taken again in halves, as in WALNUTS (Bou-Rabee et al. 2025).
 /// </remarks>
 public sealed class Nuts
 {
@@ -38,7 +40,9 @@ public sealed class Nuts
         _forward,
         _before,
         _trial;
-    private readonly double[] _move;
+    private readonly double[] _move,
+        _whitenedMove;
+    private (double Sin, double Cos) _turn;
     private double _startEnergy,
         _acceptanceSum;
     private int _gradients,
@@ -52,11 +56,13 @@ public sealed class Nuts
         (_whole, _extension, _backward, _forward) = (new(size), new(size), new(size), new(size));
         (_before, _trial) = (new(size), new(size));
         _secondHalves = [.. Enumerable.Range(0, MaxDepth).Select(_ => new Tree(size))];
-        _move = new double[size];
+        (_move, _whitenedMove) = (new double[size], new double[size]);
         MoveTo(start);
     }
 
     public Metric Metric { get; set; }
+
+    private bool SolvesNormalMotion => Metric.IsCentred && Ablation.Uses(Technique.ExactNormalMotion);
 
     public double[] Position => _whole.Choice.Position[.._dimension];
 
@@ -75,6 +81,7 @@ public sealed class Nuts
 
     public Transition Step(double stepSize)
     {
+        _turn = Turn(stepSize);
         Begin();
         bool lastWasForward = true;
         int depth = 0;
@@ -87,7 +94,7 @@ public sealed class Nuts
             lastWasForward = forward;
             if (!Build(_extension, forward ? _forward : _backward, depth, forward ? stepSize : -stepSize))
                 break;
-            if (!Join(_whole, _extension, favourExtension: true))
+            if (!Join(_whole, _extension, favourExtension: true) && !IsShort(depth + 1, stepSize))
                 break;
         }
         return new Transition(_acceptanceSum / _steps, _gradients, _divergent, _whole.Choice.Energy, depth == MaxDepth);
@@ -99,6 +106,10 @@ public sealed class Nuts
             _forward.Momentum[i] = _rng.Normal();
         _forward.State.CopyFrom(_whole.Choice);
         Metric.Whiten(_forward.State.Gradient, _forward.Force);
+        if (SolvesNormalMotion)
+            Metric.Offset(_forward.State.Position, _move, _forward.Offset);
+        else
+            Array.Clear(_forward.Offset);
         _forward.Energy = Energy(_forward);
         _backward.CopyFrom(_forward);
         _whole.SetToLeaf(_forward, 0);
@@ -112,10 +123,10 @@ public sealed class Nuts
             Tree second = _secondHalves[depth];
             return Build(tree, edge, depth - 1, step)
                 && Build(second, edge, depth - 1, step)
-                && Join(tree, second, favourExtension: false);
+                && (Join(tree, second, false) || IsShort(depth, step));
         }
         _before.CopyFrom(edge);
-        Leapfrog(edge, step);
+        Leapfrog(edge, step, _turn);
         _steps++;
         // The step size is tuned on whole steps alone.
         if (edge.Energy < double.PositiveInfinity)
@@ -127,6 +138,12 @@ public sealed class Nuts
         tree.SetToLeaf(edge, _startEnergy - edge.Energy);
         return true;
     }
+
+    /// <summary>
+    /// In a standard normal a trajectory turns at time π. A sooner U-turn is that of one narrow direction, and is
+    /// ignored.
+    /// </summary>
+    private bool IsShort(int depth, double step) => SolvesNormalMotion && (1 << depth) * Math.Abs(step) < Math.PI;
 
     /// <summary>
     /// Takes a step again in the fewest halvings that keep the energy error small. False unless the reverse step needs
@@ -154,9 +171,11 @@ public sealed class Nuts
         double part = step / (1 << halvings);
         to.CopyFrom(from);
         for (int i = 0; i < 1 << halvings && double.IsFinite(to.Energy); i++)
-            Leapfrog(to, part);
+            Leapfrog(to, part, Turn(Math.Abs(part)));
         return Math.Abs(to.Energy - from.Energy) <= LargestEnergyError;
     }
+
+    private (double Sin, double Cos) Turn(double length) => SolvesNormalMotion ? Math.SinCos(length) : (length, 1);
 
     /// <summary>
     /// Appends the extension to the tree. False if the whole, or either half with one more point, has turned.
@@ -177,13 +196,26 @@ public sealed class Nuts
         return straight;
     }
 
-    /// <summary>With the metric's factor L: p += ε/2 Lᵀ∇, then x += ε L p, then p += ε/2 Lᵀ∇.</summary>
-    private void Leapfrog(Edge edge, double step)
+    /// <summary>
+    /// In whitened offsets x with force f: half a kick by the residual f + x, the rotation (x, p) → (x cos ε + p sin ε,
+    /// p cos ε − x sin ε), and half a kick. Without a centre, x is 0 and this is the ordinary leapfrog step.
+    /// </summary>
+    private void Leapfrog(Edge edge, double step, (double Sin, double Cos) turn)
     {
         _control.ThrowIfCancelled();
-        AddScaled(edge.Momentum, edge.Force, step / 2);
-        Metric.Stretch(edge.Momentum, _move);
-        AddScaled(edge.State.Position, _move, step);
+        (double sin, double cos, double pull) = (Math.CopySign(turn.Sin, step), turn.Cos, SolvesNormalMotion ? 1 : 0);
+        for (int i = 0; i < _move.Length; i += Lanes.Count)
+        {
+            Lanes offset = new(edge.Offset, i),
+                momentum = new Lanes(edge.Momentum, i) + step / 2 * (new Lanes(edge.Force, i) + offset),
+                move = (cos - 1) * offset + sin * momentum,
+                moved = pull * (offset + move);
+            move.CopyTo(_whitenedMove, i);
+            moved.CopyTo(edge.Offset, i);
+            (cos * momentum - sin * offset + step / 2 * moved).CopyTo(edge.Momentum, i);
+        }
+        Metric.Stretch(_whitenedMove, _move);
+        AddScaled(edge.State.Position, _move, 1);
         Evaluate(edge.State);
         Metric.Whiten(edge.State.Gradient, edge.Force);
         AddScaled(edge.Momentum, edge.Force, step / 2);
@@ -254,6 +286,9 @@ public sealed class Nuts
         public State State { get; } = new(size);
         public double[] Momentum { get; } = new double[size];
         public double[] Force { get; } = new double[size];
+
+        /// <summary>From a centred metric's centre, whitened. Otherwise 0.</summary>
+        public double[] Offset { get; } = new double[size];
         public double Energy { get; set; }
 
         public void CopyFrom(Edge other)
@@ -261,6 +296,7 @@ public sealed class Nuts
             State.CopyFrom(other.State);
             Copy(other.Momentum, Momentum);
             Copy(other.Force, Force);
+            Copy(other.Offset, Offset);
             Energy = other.Energy;
         }
     }

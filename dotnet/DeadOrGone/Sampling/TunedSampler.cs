@@ -3,14 +3,14 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DeadOrGone.Sampling;
 
-/// <summary>NUTS at one mode, with the metric and step size that its warm-up finds.</summary>
+/// <summary>NUTS at one mode, with the coordinates, metric and step size that its warm-up finds.</summary>
 internal sealed class TunedSampler
 {
     /// <summary>
     /// The shares of warm-up at which the metric is refitted. After <see cref="Explored"/> only the step size is tuned.
     /// </summary>
     private static readonly double[] WindowEnds = [0.1, 0.25];
-    private readonly (SamplerSettings Settings, Rng Rng) _given;
+    private readonly (ILogDensity Density, SamplerSettings Settings, Rng Rng, RunControl Control) _given;
     private readonly List<double[]> _positions = [],
         _gradients = [];
     private readonly Lazy<(
@@ -19,7 +19,8 @@ internal sealed class TunedSampler
         Matrix<double> Inverse,
         double LogVolume
     )> _shape;
-    private readonly Nuts _sampler;
+    private TransportedDensity? _transported;
+    private Nuts _sampler;
     private StepSize _stepSize;
     private double? _correction;
 
@@ -31,7 +32,7 @@ internal sealed class TunedSampler
         RunControl control
     )
     {
-        _given = (settings, rng);
+        _given = (density, settings, rng, control);
         _sampler = new Nuts(
             density,
             mode.Draw(density, rng, 1.5),
@@ -56,7 +57,7 @@ internal sealed class TunedSampler
 
     public double StepSize => _stepSize.Settled;
 
-    public double[] Position => _sampler.Position;
+    public double[] Position => _transported?.Plain(_sampler.Position) ?? _sampler.Position;
 
     /// <summary>That of the slowest coordinate in warm-up.</summary>
     public double AutocorrelationTime =>
@@ -66,24 +67,35 @@ internal sealed class TunedSampler
     public static int Explored(SamplerSettings settings) => (int)(0.6 * settings.Warmup);
 
     /// <summary>
-    /// Gives the samplers of one mode, one from each chain, the metric that all their draws suggest.
+    /// Gives the samplers of one mode, one from each chain, the coordinates and metric that all their draws suggest.
     /// </summary>
-    public static void Pool(TunedSampler[] samplers)
+    /// <param name="mayTransport">Jumps between modes need linear coordinates.</param>
+    public static void Pool(TunedSampler[] samplers, bool mayTransport)
     {
         if (samplers[0]._positions.Count < 10)
             return;
-        Metric metric = samplers[0]._sampler.Metric.Refit(
-            [.. samplers.SelectMany(sampler => Settled(sampler._positions))],
-            [.. samplers.SelectMany(sampler => Settled(sampler._gradients))]
-        );
+        double[][] positions = [.. samplers.SelectMany(sampler => Settled(sampler._positions))],
+            gradients = [.. samplers.SelectMany(sampler => Settled(sampler._gradients))];
+        ILogDensity first = samplers[0]._given.Density;
+        TransportMap? map =
+            mayTransport && Ablation.Uses(Technique.TransportMap) ? TransportMapFit.Of(positions, first.Leading) : null;
+        Metric metric = samplers[0]._sampler.Metric;
+        if (map is not null)
+        {
+            var density = new TransportedDensity(first, map);
+            positions = Array.ConvertAll(positions, map.Inverse);
+            gradients = [.. positions.Zip(gradients, density.Gradient)];
+            metric = metric.With(CreateMatrix.DenseIdentity<double>(first.Leading));
+        }
+        metric = metric.Refit(positions, gradients);
         foreach (TunedSampler sampler in samplers)
-            sampler.Adopt(metric);
+            sampler.Adopt(map, metric);
     }
 
     /// <summary>One iteration of warm-up.</summary>
     public Transition WarmUp()
     {
-        Transition transition = _sampler.Step(_stepSize.Current);
+        Transition transition = Move(_stepSize.Current);
         _stepSize.Learn(transition.Acceptance);
         if (_positions.Count == Explored(_given.Settings))
             return transition;
@@ -93,8 +105,14 @@ internal sealed class TunedSampler
             _positions.Count >= 10
             && Array.Exists(WindowEnds, share => (int)(share * _given.Settings.Warmup) == _positions.Count)
         )
-            Adopt(_sampler.Metric.Refit(Settled(_positions), Settled(_gradients)));
+            Adopt(null, _sampler.Metric.Refit(Settled(_positions), Settled(_gradients)));
         return transition;
+    }
+
+    public Transition Step()
+    {
+        _correction ??= Correction?.Invoke(Position);
+        return Move(StepSize);
     }
 
     public void Refresh() => _sampler.Refresh();
@@ -122,14 +140,13 @@ internal sealed class TunedSampler
     /// A step x → y is reversible under the surrogate, so accepting it with chance min(1, exp(c(y) − c(x))) makes it
     /// exact, where c is the correction (the surrogate transition method of Liu 2001).
     /// </summary>
-    public Transition Step()
+    private Transition Move(double stepSize)
     {
-        if (Correction is null)
-            return _sampler.Step(StepSize);
-        double[] before = Position;
-        double current = _correction ??= Correction(before);
-        Transition transition = _sampler.Step(StepSize);
-        double proposed = Correction(Position);
+        if (_correction is not double current)
+            return _sampler.Step(stepSize);
+        double[] before = _sampler.Position;
+        Transition transition = _sampler.Step(stepSize);
+        double proposed = Correction!(Position);
         if (Math.Log(_given.Rng.NextDouble()) < proposed - current || !double.IsFinite(current))
         {
             _correction = proposed;
@@ -139,6 +156,12 @@ internal sealed class TunedSampler
         return transition with { WasRejected = true };
     }
 
-    private void Adopt(Metric metric) =>
+    private void Adopt(TransportMap? map, Metric metric)
+    {
         (_sampler.Metric, _stepSize) = (metric, new StepSize(_stepSize.Settled, _given.Settings.TargetAcceptance));
+        if (map is null)
+            return;
+        _transported = new TransportedDensity(_given.Density, map);
+        _sampler = new Nuts(_transported, map.Inverse(_sampler.Position), metric, _given.Rng, _given.Control);
+    }
 }

@@ -26,8 +26,8 @@
 #'
 #' @section Deaths at birth:
 #' An animal that is dead or missing with a `lastAge` of exactly `startAge` died then; if it has a `departWithin` or a
-#' `censusInterval`, then or within that interval. An animal of uncertain age counts as having survived its birth.
-#' Covariates do not act on the share.
+#' `censusInterval`, then or within that interval. An animal of uncertain age counts as having survived its birth,
+#' and the fit is refused if its bounds say that it may not have. Covariates do not act on the share.
 #'
 #' @param breaks The ages at which the hazard steps, in increasing order. A class holds its lower bound: a death at
 #'   exactly 2 counts in the class from 2 to 4. Breaks up to `startAge` are ignored.
@@ -72,4 +72,19 @@ checkClassesWatched <- function(breaks, oldest) {
   if (length(beyond) == 0) return(invisible())
   refuse("No animal was watched past age ", format(signif(max(oldest), 4)), ", so ageClasses() cannot have a break at ",
          listed(beyond), ". Leave that out, and check that the breaks are in the data's unit of age.")
+}
+
+# Only animals of exact age tell the share that dies at birth. Others that died then would be counted in the hazard too.
+checkBirthsWatched <- function(records, startAge) {
+  isUncertain <- hasUncertainAge(records)
+  mayBeStillborn <- isUncertain & !hasUnknownAge(records) & records$fate != "alive" &
+    records$lastAge - boundsOf(records, "ageBelow") <= startAge
+  if (any(mayBeStillborn)) {
+    refuse("`deathAtBirth` needs to know who died at exactly `startAge`, and ", counted(sum(mayBeStillborn), "animal"),
+           " of uncertain age may have. Leave it out and use model = \"spline\", or take a later `startAge`.")
+  }
+  if (!any(!isUncertain & records$firstAge <= startAge)) {
+    refuse("`deathAtBirth` needs animals of exact age that were watched from `startAge`, and there are none. Leave it ",
+           "out.")
+  }
 }

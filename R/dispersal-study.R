@@ -96,7 +96,7 @@ checkFittable <- function(table, settings, step = NULL) {
     checkClassesWatched(settings$classBreaks, oldestAges(table, "lastAge") + lossIntervals(table, settings))
   }
   checkCombinations(settings, recordFeatures(table, settings))
-  if (hasDeathAtBirth(settings)) checkBirthsWatched(table, settings)
+  if (hasDeathAtBirth(settings)) checkBirthsWatched(table, settings$startAge)
   checkDeathsFitCauses(table, settings, step)
   if (all(is.na(table$sex))) {
     refuse("No animal's `sex` is known, so the sexes cannot be told apart. To fit one curve for all, leave out that ",
@@ -120,13 +120,4 @@ groupRecords <- function(columns) {
   rownames(groups) <- NULL
   Map(cautionOnLookalikes, groups, names(groups))
   list(groups = groups, index = distinct$index)
-}
-
-# Only an animal of exact age that is watched from `startAge` can be seen to die then, or to survive it.
-checkBirthsWatched <- function(records, settings) {
-  isExact <- !(hasAgeBounds(records, settings) & hasUncertainAge(records))
-  if (any(isExact & records$firstAge <= settings$startAge)) return(invisible())
-  refuse("`deathAtBirth` needs animals of exact age that were watched from age ", format(settings$startAge),
-         ", and there are none. Leave it out, give births to the day, or take the stated ages as exact with ",
-         "ageBounds = FALSE.")
 }

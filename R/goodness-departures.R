@@ -8,7 +8,7 @@ residualSample <- function(fit, most = Inf, draws = 200) {
   widths <- lossIntervals(stated, fit$settings) * bitwAnd(outcomes, 1L)
   hasHiddenAges <- hasHiddenLives(fit) && hasLatentAges(fit)
   # Ages that are imputed under one draw would seem to misfit another, so one central draw gives both.
-  if (hasHiddenAges) fit <- withDraws(fit, rep(centralDraw(fit), min(nrow(fit$draws), 30)))
+  if (hasHiddenAges) fit <- atCentralDraw(fit, min(nrow(fit$draws), 30))
   imputing <- if (hasHiddenAges) withDraws(fit, 1) else fit
   if (hasHiddenLives(fit)) {
     imputing <- withImputedOrigin(withImputedSex(imputing))
@@ -110,6 +110,14 @@ meanHazardsOfCause <- function(records, request, oldest) {
 # The hazards of a native at `home` and of an immigrant `away`, at a risk of 1.
 lossRequests <- function(fit, sex, group) {
   list(home = lifeRequest(fit, sex, group, "home"), away = lifeRequest(fit, sex, group, "away", "secondary"))
+}
+
+# Copies of one central draw. Any single draw of a spline is rough, so splines are at their means.
+atCentralDraw <- function(fit, copies) {
+  isLinear <- isSplineParameter(colnames(fit$draws)) | isSmoothSlope(colnames(fit$draws))
+  central <- withDraws(fit, rep(centralDraw(fit), copies))
+  central$draws[, isLinear] <- rep(colMeans(fit$draws[, isLinear, drop = FALSE]), each = copies)
+  central
 }
 
 centralDraw <- function(fit) {

@@ -72,6 +72,13 @@ test_that("a share that dies at birth is binomial, starts the curves, and passes
   expectNear(lifeExpectancy(fit)$mean, mean(lives$lastAge), 0.005)
   expectPasses(fit)
   expect_match(checkFit(constantFit(lives))$advice, "add deathAtBirth = TRUE")
+
+  census <- constantFit(transform(lives, lastAge = floor(lastAge)), deathAtBirth = TRUE, censusInterval = 1)
+  expectNear(mean(census$draws[, "deathAtBirth[f]"]), 0.4, 0.06)
+  expectPasses(census)
+  fitWith <- function(data) fitDispersal(data, Inf, deathAtBirth = TRUE)
+  expectRefusal(fitWith(transform(lives, ageBelow = 0, ageAbove = 0.1)), "800 animals of uncertain age may have")
+  expectRefusal(fitWith(transform(lives[lives$lastAge > 1, ], firstAge = 1)), "watched from `startAge`")
 })
 
 test_that("males that leave in two waves fail the gamma's check, and a spline of leaving recovers them", {

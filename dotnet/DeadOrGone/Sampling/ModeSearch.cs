@@ -78,7 +78,8 @@ public sealed class ModeSearch(ILogDensity whole, Rng rng, RunControl control)
     private void Climb(double[] start, double[][]? inverseCurvature = null)
     {
         Peak peak = Optimiser.Maximise(_density, start, 1e-3, control, inverseCurvature);
-        if (double.IsFinite(peak.Value))
+        // No data give a log density this large. It is the failure of a quadrature, far from any mode.
+        if (Math.Abs(peak.Value) < 1e15)
             _peaks.Add(peak);
     }
 

@@ -47,8 +47,8 @@ they are too few.
 \section{Deaths at birth}{
 
 An animal that is dead or missing with a \code{lastAge} of exactly \code{startAge} died then; if it has a \code{departWithin} or a
-\code{censusInterval}, then or within that interval. An animal of uncertain age counts as having survived its birth.
-Covariates do not act on the share.
+\code{censusInterval}, then or within that interval. An animal of uncertain age counts as having survived its birth,
+and the fit is refused if its bounds say that it may not have. Covariates do not act on the share.
 }
 
 \examples{

@@ -39,8 +39,9 @@ reference:
     contents: [fitFertility, predict.fertilityFit, populationModel, stableAges, scenarios, compareScenarios,
                projectPopulation, plot.populationModel]
   - title: Check and compare fits
-    contents: [checkFit, sensitivity, compareModels, log_lik, convergence, fitWarnings]
+    contents: [verbs, update.deadOrGoneFit, residuals.deadOrGoneFit, simulate.deadOrGoneFit, pp_check.deadOrGoneFit,
+               checkFit, sensitivity, compareModels, log_lik, convergence, fitWarnings]
   - title: Report and export
-    contents: [summary.deadOrGoneFit, report, draws, asBasta, compareWithOriginal]
+    contents: [summary.deadOrGoneFit, tidy.deadOrGoneFit, methodsText, report, draws, asBasta, compareWithOriginal]
   - title: Simulate and plan a study
     contents: [simulateDispersal, simulateSightings, simulateSpatialCJS, simulateCauseSpecific, simulationStudy]

@@ -25,6 +25,10 @@
 #'
 #' The attribute `fits` is a list of the fits, named like `"GO.bathtub"`. `plot()` draws their curves together.
 #'
+#' @section Other Bayesian fits:
+#' Fits of one kind on the same data are ranked in the same way, with each one's name as its `model`. A spatial fit with
+#' a kernel has no such score: see [DIC()].
+#'
 #' @section Cause-specific models:
 #' Maximum-likelihood results of [fitCauseSpecific()] on the same histories are ranked by AICc, or QAICc if they have a
 #' `cHat`, as MARK computes them: parameters are counted by rank, `cHat` is not one of them, and the sample size is the
@@ -56,7 +60,8 @@ compareModels <- function(...) {
   isDispersal <- vapply(fits, inherits, TRUE, "dispersalFit")
   if (sum(isDispersal) > 1) return(compareDispersalFits(fits, modelNames(fits, expressions)))
   if (any(vapply(fits, inherits, TRUE, "deadOrGoneFit") & !isDispersal)) {
-    return(compareMaxima(fits, modelNames(fits, expressions)))
+    isBayesian <- vapply(fits, function(fit) is.list(fit) && !is.null(fit[["draws"]]), TRUE)
+    return((if (all(isBayesian)) comparePosteriors else compareMaxima)(fits, modelNames(fits, expressions)))
   }
   do.call(compareHazards, fits)
 }

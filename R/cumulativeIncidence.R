@@ -7,7 +7,7 @@
 #' For a fit of [fitDispersal()] with `causes` there is a curve for each sex and group, and no Aalen-Johansen estimate,
 #' which needs every fate. It counts the deaths of those that have left too, as life expectancy does.
 #'
-#' @param fit The result of [fitCompetingRisks()], or of [fitDispersal()] with `causes`.
+#' @param fit The result of [fitCompetingRisks()] or [fitCauseSpecific()], or of [fitDispersal()] with `causes`.
 #' @param object,x The result of [fitCompetingRisks()].
 #' @param type Cumulative incidence, each cause's hazard, or the factor on it by `"season"` or `"time"`: see [formulas].
 #'   `plot()` also draws `"traces"`, `"densities"`, and the hazard ratios of the `"effects"`. Each of more than three
@@ -27,13 +27,17 @@
 #' @export
 cumulativeIncidence <- function(fit, ages = NULL, newdata = NULL, level = 0.95, draws = FALSE, average = FALSE,
                                 where = c("cohort", "home", "away"), without = NULL) {
-  fit <- openFit(fit, c("competingRisksFit", "dispersalFit"), "fitCompetingRisks(), or of fitDispersal() with `causes`")
+  fit <- openFit(fit, c("competingRisksFit", "dispersalFit", "causeSpecificFit"),
+                 "fitCompetingRisks(), of fitCauseSpecific(), or of fitDispersal() with `causes`")
+  if (isByOccasion(fit, where[1], without)) {
+    return(asResult(encounterIncidence(fit, ages, newdata, levelUnlessDraws(level, draws), average)))
+  }
   if (inherits(fit, "competingRisksFit")) {
     refuseUnused(list(where = if (!missing(where)) where, without = without), "is for a fit of fitDispersal()")
-    return(predict(fit, "incidence", ages, newdata, level, draws = draws, average = average))
+    return(asResult(predict(fit, "incidence", ages, newdata, level, draws = draws, average = average)))
   }
   checkHasCauses(fit, "cumulativeIncidence()")
-  predict(fit, "incidence", ages, newdata, level, where, draws = draws, average = average, without = without)
+  asResult(predict(fit, "incidence", ages, newdata, level, where, draws = draws, average = average, without = without))
 }
 
 openRisksFit <- function(fit) openFit(fit, "competingRisksFit", "fitCompetingRisks()")

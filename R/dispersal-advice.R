@@ -25,7 +25,7 @@ adviseOnHeap <- function(records, settings) {
     note(number(sum(atStart)), " of ", number(nrow(records)), " animals were last seen exactly at the start age, ",
          format(settings$startAge), ", and ", number(heap), " of them died or went missing then. Such a heap captures ",
          "the hazard of the youngest, which then says little about older juveniles. Consider ",
-         if (settings$likelihood == "exact") "deathAtBirth = TRUE, or ", "a later `startAge`.")
+         if (settings$likelihood == "exact") paste0(updateCall("deathAtBirth = TRUE"), ", or "), "a later `startAge`.")
   }
 }
 
@@ -34,8 +34,8 @@ adviseOnRounding <- function(records, settings) {
   if (settings$timeScale > 50) return(invisible())
   arrivals <- records$immigrant & !flagOf(records, "resumes") & !flagOf(records, "arrivedEarlier")
   if (!hasLossIntervals(records, settings) && whole(records$lastAge[records$fate != "alive"])) {
-    note("Every departure is at a whole age. If animals were checked once in each unit of age, set ",
-         "`censusInterval = 1`.")
+    note("Every departure is at a whole age. If animals were checked once in each unit of age, use ",
+         updateCall("censusInterval = 1"), ".")
   }
   if (is.finite(settings$minDispersalAge) && whole(records$firstAge[arrivals])) {
     note("Immigrants' whole-number `firstAge` is taken as the exact age at arrival. If it is the first census after ",
@@ -47,7 +47,7 @@ adviseOnFlags <- function(records, settings) {
   flagged <- records$likelyDispersed & records$fate == "missing"
   if (settings$expert != "ignore" && !any(flagged & !records$immigrant)) {
     caution("`expert` is ", quoted(settings$expert), ", but no missing native has `likelyDispersed` set. Fill in that ",
-            "column, or use expert = \"ignore\".")
+            "column, or use ", updateCall("expert = \"ignore\""), ".")
   }
   if (settings$secondary %in% c("censor", "flagged") && !any(flagged & records$immigrant)) {
     note("No missing immigrant has `likelyDispersed` set, so secondary = ", quoted(settings$secondary),

@@ -47,7 +47,7 @@ unwatchedDoubt <- function(strata, who, settings) {
   age <- format(signif(max(watchedFrom), 3))
   paste0("Hardly any ", listed(sub("^all ", "", who[late]), last = "or"), " were watched between `startAge` = ",
          format(settings$startAge), " and age ", age, ", so the hazard there is extrapolated, and so is everything ",
-         "that counts from `startAge`. Set startAge = ", age, ".")
+         "that counts from `startAge`. Use ", updateCall(paste("startAge =", age)), ".")
 }
 
 # A constant hazard with no leaving is the same at every age, so nothing rests on the ages.
@@ -79,7 +79,7 @@ ageingDoubt <- function(fit, trace) {
   }))
   if (length(raised) == 0) return(NULL)
   paste0("The data show less ageing than the fit does: the prior, which keeps the slope above 0, raises ",
-         listed(ticked(raised)), ". Use negativeSenescence = TRUE, or model = \"EX\".")
+         listed(ticked(raised)), ". ", tryingAdvice(c("negativeSenescence = TRUE", "model = \"EX\"")))
 }
 
 unsettledDoubt <- function(fit) {
@@ -87,7 +87,7 @@ unsettledDoubt <- function(fit) {
   paste0("The sums over unknown ages did not settle: the log likelihood may be off by ",
          format(signif(fit$compression$error, 2)),
          ". In some draws very old animals stay common. ",
-         remedies("bound the ages", if (fit$settings$shape == "simple") "use shape = \"Makeham\"",
+         remedies("bound the ages", if (fit$settings$shape == "simple") paste("use", updateCall("shape = \"Makeham\"")),
                   "raise `growthRate`"))
 }
 
@@ -113,7 +113,7 @@ outlivesStudy <- function(request, records) {
 
 endlessSurvival <- function(who) {
   paste0("In some draws the survival of ", listed(who), " never reaches 0, so there is no life expectancy. Report ",
-         "survival at given ages, or use shape = \"Makeham\".")
+         "survival at given ages, or use ", updateCall("shape = \"Makeham\""), ".")
 }
 
 likelyModeCause <- function(fit, part) {

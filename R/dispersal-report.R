@@ -23,7 +23,8 @@ describeFit.dispersalFit <- function(fit) { # nolint: object_name_linter.
   names(tables) <- c("Records", "Parameters, with 95% intervals",
                      paste("Life expectancy at age", format(settings$startAge)))
   if (hasCauses(settings)) tables[["Deaths by cause, among the fitted animals"]] <- shownDeaths(fit)
-  newDescription("Mortality with dispersal", lines, tables, c(unseparatedWarning(fit), allWarnings(fit)),
+  title <- if (is.finite(settings$minDispersalAge)) "Mortality with dispersal" else "Mortality by age"
+  newDescription(title, lines, tables, c(unseparatedWarning(fit), allWarnings(fit)),
                  answer = names(tables)[3])
 }
 
@@ -51,7 +52,7 @@ reportSections.dispersalFit <- function(fit) { # nolint: object_name_linter.
     "Life table" = list(paste("Survival to each age (lx), the chance of dying before the next (qx), and life",
                               "expectancy (ex), with 95% intervals."),
                         table[!startsWith(names(table), "px") | names(table) %in% names(fit$groups)]),
-    Fates = fatesSection(fit)
+    Fates = if (is.finite(fit$settings$minDispersalAge) || hasRecapture(fit)) fatesSection(fit)
   )
 }
 
@@ -82,7 +83,7 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    causeMethods(fit), hazardMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
+    sprintf("Ages were in %s.", fit[["timeAxis"]]$unit), fateSentence(fit$records), hazardMethods(fit), causeMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
     assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {
@@ -94,12 +95,14 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
              "share at the start age ", if (is.null(settings$probFemale)) "estimated." else
                paste0("fixed at ", format(settings$probFemale), "."))
     },
-    priorMethods(settings), unseparatedWarning(fit)
+    priorMethods(settings), priorSentences(fit)
   ))
 }
 
 hazardMethods <- function(fit) {
-  c(if (isTRUE(fit$settings$negativeSenescence)) "Its Gompertz slope could have either sign.",
+  formula <- hazardFormula(fit$settings)
+  c(if (!is.null(formula)) paste0("At a time t after the start age the hazard was ", formula, "."),
+    if (isTRUE(fit$settings$negativeSenescence)) "Its Gompertz slope could have either sign.",
     if (hasSplineOfDeath(fit$settings)) "The log hazard was a cubic P-spline in age, whose smoothness was estimated.",
     if (length(fit$settings[["classBreaks"]]) > 0) {
       paste0("It was constant between breaks at ", listed(fit$settings$classBreaks, Inf), ".")
@@ -123,6 +126,7 @@ leavingMethods <- function(settings, sighted) {
            if (identical(settings[["leaving"]], "spline")) "a spline hazard of" else "a gamma-distributed age at",
            " dispersal from age ",
            format(settings$minDispersalAge), "."),
+    if (!hasOwnArrivals(settings)) "Immigrants arrived at the ages at which natives left.",
     if (settings$likelihood == "exact") "Death and dispersal were competing hazards, and each could go unconfirmed.",
     c(ignore = "Expert flags of likely dispersers were ignored for natives.",
       known = "Natives that an expert flagged were taken to have left, and other missing natives to have died.",

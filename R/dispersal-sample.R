@@ -37,6 +37,10 @@ sampleDispersal <- function(study, sampler) {
   }
   fit$widthOverPrior <- replace(rep(NA_real_, nrow(parameters)), leading,
                                 widthOverPrior(mainDraws(fit), prior, gather("parameters", "transform")[leading]))
+  fit$usedPriors <- data.frame(name = parameters$name[leading], label = colnames(fit$draws)[leading], lapply(
+    stats::setNames(nm = c("transform", "family", "first", "second", "isPerPrevious")),
+    function(field) gather("parameters", field)[leading]
+  ))
   adviseOnFit(fit, attr(joined, "kept")[gather("unexplainedLeavings")], attr(joined, "kept")[gather("unreadFlags")])
   list(fit = fit,
        trace = lapply(parts, function(part) c(part$chains[c("modes", "logPrior")], list(groups = part$group))))

@@ -58,7 +58,9 @@ modelMethods.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
     if (any(fit$information$status != "identified")) {
       paste0("The data did not identify ", listed(fit$labels[fit$information$status != "identified"], 10), ".")
     },
-    if (fit$method == "bayes") paste0("We used the package's default priors", priorExceptions(model$priors), ".")
+    if (fit$method == "bayes") {
+      c(paste0("We used the package's default priors", priorExceptions(model$priors), "."), encounterPriorSentences(fit))
+    }
   ))
 }
 

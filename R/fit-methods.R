@@ -1,7 +1,7 @@
 # What every Bayesian fit can do with its draws.
 
 drawsOf <- function(fit) {
-  openFit(fit)$draws %||% refuse("A maximum-likelihood fit has no draws. Fit it with method = \"bayes\".")
+  openFit(fit)$draws %||% refuse("A maximum-likelihood fit has no draws. Use ", updateCall("method = \"bayes\""), ".")
 }
 
 intervalColumns <- c("mean", "sd", "lower", "upper")
@@ -135,7 +135,7 @@ as.mcmc.list.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
 #' fits that explain different outcomes cannot be ranked. `loo::loo_compare()` then warns that they do not have "the
 #' same y variable": its ranking means nothing.
 #'
-#' @param object A fit of [fitDispersal()], [fitCauseSpecific()] or [fitCompetingRisks()].
+#' @param object A fit of any model but the spatial one with a kernel. `loo::waic()` takes the same fits as `loo::loo()`.
 #' @param ... Not used.
 #' @return A matrix of draws by fitted records, in the order of the input. An animal's spells are summed, and a row
 #'   with a `freq` gives a column for each animal. A maximum-likelihood fit has one row.

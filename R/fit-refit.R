@@ -62,6 +62,9 @@ changedStudy <- function(fit, arguments, changed) {
 }
 
 checkRefitNeedsNoData <- function(fit, arguments, changed, startAge) {
+  if (any(vapply(designsOf(fit), function(design) is.null(design[["basis"]]), TRUE))) {
+    refuse("This fit is too old to have kept its covariates. Give `data` too.")
+  }
   keepsRecapture <- isSighted(fit) &&
     all(all.vars(arguments$recapture) %in% c("time", "Time", "sex", "immigrant", names(fit$groups)))
   isWider <- arguments$censusInterval > fit$settings$censusInterval

@@ -34,6 +34,7 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
                               progress = interactive(), targetAcceptance = 0.9, negativeSenescence = NULL,
                               columns = NULL, codes = NULL, approximate = TRUE, episodes = NULL) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
+  inputs <- givenInputs()
   tracked <- viaReader("readKnownFates()", knownFates(data, names(hazards), columns, codes))
   tracked$.row <- seq_len(nrow(tracked))
   table <- trackedRecords(tracked, checkNumber(startAge, 0))
@@ -55,7 +56,8 @@ fitCompetingRisks <- function(data, hazards = NULL, model = "GO", shape = "simpl
   )
   fit$records$animal <- table$.animal
   fit$timeAxis <- trackedAxisOf(tracked, data, columns)
-  withDoubts(finishFit(fit, sampler), risksDoubts(fit, sampled$trace[[1]]))
+  inputs$hazards <- hazards
+  withDoubts(finishFit(withInputs(fit, inputs), sampler), risksDoubts(fit, sampled$trace[[1]]))
 }
 
 # Those of a dispersal model in which nobody leaves and every death has one of the `causes`.

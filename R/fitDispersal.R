@@ -165,11 +165,16 @@ fitDispersal <- function(data, minDispersalAge, by = NULL, startAge = 0,
                          episodes = NULL, approximate = TRUE, leaving = c("gamma", "spline"), deathAtBirth = FALSE,
                          causes = NULL) {
   if (missing(minDispersalAge)) {
+    if (!missing(data) && inherits(data, "formula")) refuseSurvFormula(data, quote(data))
     refuse("Give `minDispersalAge`: the youngest age at which an animal can leave, or Inf if none does.")
   }
+  if (inherits(minDispersalAge, "formula")) refuseSurvFormula(minDispersalAge, substitute(data))
+  if (inherits(data, "formula")) refuseSurvFormula(data, substitute(minDispersalAge))
   settings <- dispersalSettings(mget(modelArguments))
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
-  fitStudy(dispersalStudy(data, settings, mget(c(dataArguments, "causes"))), sampler, mget(modelArguments))
+  inputs <- givenInputs()
+  fit <- fitStudy(dispersalStudy(data, settings, mget(c(dataArguments, "causes"))), sampler, mget(modelArguments))
+  withInputs(fit, inputs)
 }
 
 modelChoices <- c("dispersingSex", "likelihood", "expert", "secondary", "shape", "arrivals", "leaving")

@@ -211,5 +211,5 @@ reportSections.fertilityFit <- function(fit) { # nolint: object_name_linter.
 #' @export
 modelMethods.fertilityFit <- function(fit) { # nolint: object_name_linter.
   list(text = c("We fitted the log of fertility as a penalised spline in the mother's age, by quasi-Poisson regression",
-                "on her time at risk. There were", fertilitySentences(fit)))
+                "on her time at risk. There were", fertilitySentences(fit), fertilityPriorSentences(fit)))
 }

@@ -51,6 +51,7 @@ fitFertility <- function(data, mother = "mother", startAge = 0, by = NULL, covar
                          columns = NULL, chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL,
                          progress = interactive(), targetAcceptance = 0.9) {
   sampler <- samplerSettings(chains, draws, warmup, cores, seed, progress, targetAcceptance)
+  inputs <- givenInputs()
   options <- list(mother = checkArgument(mother, isText(mother), "the name of one column", "mother"),
                   startAge = checkNumber(startAge, 0), by = by, episodes = episodes, columns = columns,
                   formula = covariates %||% ~ 1)
@@ -59,7 +60,7 @@ fitFertility <- function(data, mother = "mother", startAge = 0, by = NULL, covar
   study <- if (holdsCounts(table, options)) countedFertility(table, options) else pedigreeFertility(table, options)
   study <- withFertilityTerms(study)
   if (!study$samplesDispersion) study$dispersion <- max(study$dispersion, dispersionAmongFemales(study, sampler))
-  withDoubts(finishFit(sampleFertility(study, sampler), sampler), study[["doubts"]])
+  withDoubts(finishFit(withInputs(sampleFertility(study, sampler), inputs), sampler), study[["doubts"]])
 }
 
 fertilityTable <- function(data, options) {

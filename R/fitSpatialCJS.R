@@ -52,6 +52,7 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
                           survival = ~ 1, recapture = ~ 1, movement = ~ 1, occasions = NULL, priors = NULL,
                           chains = 4, draws = 1000, warmup = 500, cores = NULL, seed = NULL, progress = interactive(),
                           precision = NULL, targetAcceptance = 0.9, columns = NULL) {
+  inputs <- givenInputs()
   kernel <- checkChoice(kernel)
   formulas <- list(survival = checkFormula(survival), recapture = checkFormula(recapture))
   if (kernel != "none") formulas$movement <- checkFormula(movement)
@@ -61,7 +62,7 @@ fitSpatialCJS <- function(captures, area = NULL, kernel = c("normal", "t", "lapl
   study <- spatialStudy(timedCaptures(captures, occasions, kernel, columns), area, kernel, occasions, precision,
                         formulas, priors)
   sampled <- sampleSpatial(study, sampler)
-  withDoubts(finishFit(sampled$fit, sampler), spatialDoubts(sampled$fit, sampled$logPrior))
+  withDoubts(finishFit(withInputs(sampled$fit, inputs), sampler), spatialDoubts(sampled$fit, sampled$logPrior))
 }
 
 spatialDoubts <- function(fit, logPrior) {
@@ -86,8 +87,8 @@ longMovesDoubt <- function(fit) {
   flat <- is.null(fit$priors$movement) && fit$submodels$movement$byLevel
   paste0("Moves may be too long for the area to tell death from leaving: their scale may exceed half its width. ",
          if (flat) {
-           paste0("The flat prior on the scale then makes survival too high. Use priors = list(movement = ",
-                  "priorLogNormal(log(", format(signif(width / 8, 2)), "), 1)), or what is known of the species.")
+           paste0("The flat prior on the scale then makes survival too high. Use update(fit, priors = list(",
+                  "movement = priorLogNormal(log(", format(signif(width / 8, 2)), "), 1))), or what is known of the species.")
          } else {
            "Survival rests partly on the prior for `movement`."
          })
@@ -233,6 +234,33 @@ nobs.spatialFit <- function(object, ...) length(openSpatialFit(object, FALSE)$id
 
 #' @export
 pointwiseLogLik.spatialFit <- function(fit) { # nolint: object_name_linter.
-  refuse("A spatial fit has no pointwise log likelihood, because its animals' paths are sampled and not summed out. ",
-         "Compare kernels with DIC().")
+  if (fit$kernel != "none") {
+    refuse("A fit with a kernel has no pointwise log likelihood, because its animals' paths are sampled and not summed ",
+           "out. Compare kernels with DIC().")
+  }
+  checkCells(as.double(nrow(fit$draws)) * length(fit$ids), "A result for each animal and draw", "Use fewer `draws`.")
+  seen <- matrix(FALSE, length(fit$ids), length(fit$occasions))
+  seen[as.matrix(fit$captures[c("animal", "number")])] <- TRUE
+  first <- max.col(seen, "first")
+  last <- max.col(seen, "last")
+  rates <- lapply(c(survival = "survival", recapture = "recapture"), spatialRateDraws, fit = fit)
+  # Backwards in time: the chance of the rest of each history, for an animal that is alive at the interval's start.
+  logs <- matrix(0, nrow(fit$draws), length(fit$ids), dimnames = list(NULL, fit$ids))
+  for (k in rev(seq_along(diff(fit$occasions)))) {
+    own <- which(first <= k)
+    rate <- function(part) rates[[part]][, rateRows(fit, part, own, k), drop = FALSE]
+    each <- function(flags) rep(flags, each = nrow(logs))
+    survival <- rate("survival")^diff(fit$occasions)[k]
+    lived <- logs[, own] + log(survival * ifelse(each(seen[own, k + 1]), rate("recapture"), 1 - rate("recapture")))
+    logs[, own] <- ifelse(each(last[own] > k), lived, log(1 - survival + exp(lived)))
+  }
+  logs
 }
+
+# The rows of a submodel's table that hold for some animals in one interval.
+rateRows <- function(fit, submodel, animals, interval) {
+  fit$submodels[[submodel]]$tableIndex[(fit$pattern[animals] - 1) * (length(fit$occasions) - 1) + interval]
+}
+
+#' @export
+outcomesOf.spatialFit <- function(fit) list(fit$ids, capturesSignature(fit)) # nolint: object_name_linter.

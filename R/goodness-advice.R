@@ -1,6 +1,10 @@
 # What to try when a fit fails a check or doubts its answer. Advice never names what the fit already has.
 
-tryingAdvice <- function(ways) if (length(ways) > 0) paste0("Try ", listed(ways, Inf, "or"), ".")
+# Each of the `changes` is the text of some arguments of update(). `others` are in words.
+tryingAdvice <- function(changes, others = NULL) {
+  ways <- c(updateCall(changes), others)
+  if (length(ways) > 0) paste0("Try ", listed(ways, Inf, "or"), ".")
+}
 
 # "Do this, that, or the other." from the remedies that apply.
 remedies <- function(...) {
@@ -11,7 +15,7 @@ remedies <- function(...) {
 }
 
 otherHazards <- function(settings) {
-  if (hasSplineOfDeath(settings)) return("a break in ageClasses()")
+  if (hasSplineOfDeath(settings)) return(NULL)
   family <- familyOf(settings$model)
   isBathtub <- settings$shape == "bathtub"
   # First the families that differ most from a Gompertz.
@@ -23,18 +27,28 @@ otherHazards <- function(settings) {
 }
 
 otherOutsideRisk <- function(settings) {
-  if (!hasOutsideRisk(settings)) "an `outsideRisk`" else if (!is.na(outsideRiskOf(settings))) "another `outsideRisk`"
+  if (!is.na(outsideRiskOf(settings))) "outsideRisk = priorLogNormal(0, 0.5)"
 }
+
+# Those that change one cause of competing risks, and leave the others.
+otherHazardsOfCause <- function(part, cause) {
+  ways <- otherHazards(part$settings)
+  isByCause <- !startsWith(ways %||% character(), "negativeSenescence")
+  replace(ways, isByCause, sprintf("%s = list(%s = %s)", sub(" = .*", "", ways), deparse1(as.name(cause), backtick = TRUE),
+                                   sub(".* = ", "", ways))[isByCause])
+}
+
+secondaryAdvice <- function() paste("Immigrants may leave again.", tryingAdvice("secondary = \"all\""))
 
 hazardAdvice <- function(settings, records = NULL) {
   lost <- if (!is.null(records)) takeRows(records, which(records$departed & records$lostWithin == 0))
   atBirth <- sum(lost$statedLast == settings$startAge, na.rm = TRUE)
   mayDieAtBirth <- atBirth >= max(5, 0.01 * nrow(lost)) && !hasDeathAtBirth(settings) &&
     settings$likelihood == "exact"
-  birth <- if (mayDieAtBirth) "Many were lost at exactly `startAge`: add deathAtBirth = TRUE."
+  birth <- if (mayDieAtBirth) paste("Many were lost at exactly `startAge`.", tryingAdvice("deathAtBirth = TRUE"))
   if (!hasSplineOfDeath(settings)) {
     return(c(paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(settings))), birth,
-             if (NROW(lost) > 0) "Or set a `censusInterval` if ages are rounded.",
+             if (NROW(lost) > 0) paste0("If ages are rounded down to whole units, use ", updateCall("censusInterval = 1"), "."),
              "A later `startAge` leaves out a misfit among the youngest."))
   }
   birth %||% heapedAdvice(lost$statedLast[lost$statedLast > settings$startAge], "losses",
@@ -62,12 +76,8 @@ leavingAdvice <- function(stratum) {
   if (!stratum$disperses || (leavesBySpline(settings) && hasOwnArrivals(settings))) return(NULL)
   ways <- c(if (!hasStayers(settings) && !leavesBySpline(settings)) "stayers = TRUE",
             if (!hasOwnArrivals(settings) && any(stratum$records$arrived)) "arrivals = \"own\"")
-  spline <- if (!leavesBySpline(settings)) {
-    paste0("leaving = \"spline\"", if (hasStayers(settings)) " in place of `stayers`")
-  }
-  if (length(c(ways, spline)) == 0) return(NULL)
-  paste0("Animals may not leave as the model assumes. Try ",
-         paste(c(if (length(ways) > 0) listed(ways), spline), collapse = "; or "), ".")
+  ways <- c(if (length(ways) > 0) toString(ways), if (!leavesBySpline(settings)) "leaving = \"spline\"")
+  if (length(ways) > 0) paste("Animals may not leave as the model assumes.", tryingAdvice(ways))
 }
 
 immigrantAdvice <- function(stratum) {
@@ -89,8 +99,8 @@ arrivalAdvice <- function(stratum, ages, mayBeGuessed = FALSE) {
   later <- signif(minimum + 0.8 * (min(ages) - minimum), 2)
   hasRoom <- later - minimum > 0.1 * (stats::median(ages) - minimum) && later < min(ages) &&
     minimum >= settings$startAge
-  c("Arrival ages do not follow a gamma. Try arrivals = \"spline\".",
-    if (hasRoom) paste0("Or try minDispersalAge = ", later, ", just below the youngest."),
+  c("Arrival ages do not follow a gamma.", tryingAdvice("arrivals = \"spline\""),
+    if (hasRoom) paste0("Or try ", updateCall(paste("minDispersalAge =", later)), ", just below the youngest."),
     guessed, harmless)
 }
 
@@ -106,15 +116,16 @@ recaptureAdvice <- function(survey) {
     paste("The chance of a sighting changes in a way that `recapture` lacks, or survival changes between occasions.",
           "Try letting `time` interact with sex or group there, or give yearly covariates as `episodes`.")
   } else {
-    "The chance of a sighting changes. Try recapture = ~ time, or mark years with no survey as `unsurveyed`."
+    paste("The chance of a sighting changes.",
+          tryingAdvice(paste0("recapture = ~ ", if (length(all.vars(recaptureFormula(survey))) > 0) ". + ", "time",
+                              if (length(survey[["starts"]]) > 0) ", recapturePeriods = NULL")),
+          "Or mark years with no survey as `unsurveyed`.")
   }
 }
 
-# For capture models: those of the `variables` that each of the named `formulas` lacks.
+# For capture models: the changes that add each of the `variables` to each of the named `formulas` that lacks it.
 additionsTo <- function(formulas, variables) {
-  lacking <- Filter(length, lapply(formulas, function(formula) {
-    setdiff(variables, Reduce(intersect, lapply(c(formula), all.vars)))
-  }))
-  c(sprintf("%s in `%s`", vapply(lacking, function(names) listed(ticked(names), last = "or"), ""), names(lacking)),
-    "another covariate")
+  unlist(Map(function(formula, name) {
+    sprintf("%s = ~ . + %s", name, setdiff(variables, Reduce(intersect, lapply(c(formula), all.vars))))
+  }, formulas, names(formulas)), use.names = FALSE)
 }

@@ -98,18 +98,20 @@ fitChecksOf.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
 encounterAdvice <- function(fit) {
   widen <- function(cHat) {
     if (!isTRUE(cHat > fit$model$cHat)) return(NULL)
-    paste0("; or widen the intervals with ", if (fit$method == "bayes") "method = \"ml\" and ", "cHat = ",
-           format(signif(cHat, 2)))
+    if (any(isRandomColumn(fit$labels))) return(NULL)
+    paste0(" Or widen the intervals with ",
+           updateCall(paste0(if (fit$method == "bayes") "method = \"ml\", ", "cHat = ", format(signif(cHat, 2)))), ".")
   }
   hasTransients <- any(grepl("Time == Cohort|Cohort == Time", vapply(fit$model$mortality, deparse1, "")))
   list(
     "m-array" = function(cHat) {
-      ways <- additionsTo(Filter(length, fit$model[c("mortality", "recapture", "recovery")]), c("time", "Age"))
-      paste0(ratesVary, " Try ", paste(ways, collapse = "; "), widen(cHat), ".")
+      parts <- c("mortality", if (!isTRUE(fit$data[["knownFate"]][1])) c("recapture", "recovery"))
+      ways <- additionsTo(Filter(length, fit$model[parts]), c("time", "Age"))
+      paste0(ratesVary, " ", tryingAdvice(ways, "another covariate"), widen(cHat))
     },
     "trap response" = paste0(trapResponse, ", or ", if (fit$model$cHat > 1) "raise" else "set", " `cHat`."),
     transients = paste(newcomersDiffer, if (hasTransients) "Try a covariate in `recapture`." else
-      "Add I(Time == Cohort) to a formula in `mortality`.")
+      tryingAdvice("mortality = ~ . + I(Time == Cohort)"))
   )
 }
 

@@ -28,10 +28,12 @@ checkedStratum <- function(sample, sex, group) {
          found = parameterDraws(fit, "found", sex, group)))
 }
 
+presenceCheckName <- function(settings) if (is.finite(settings$minDispersalAge)) "natives' presence" else "presence"
+
 checkNatives <- function(stratum) {
   natives <- recordsWhere(stratum$records, !stratum$records$immigrant)
   if (nrow(natives) == 0) return(NULL)
-  stratum$newCheck("natives' presence", countDepartures(natives, stratum$home), "age when lost",
+  stratum$newCheck(presenceCheckName(stratum$settings), countDepartures(natives, stratum$home), "age when lost",
                    leavingAdvice(stratum) %||% hazardAdvice(stratum$settings, natives))
 }
 
@@ -101,10 +103,10 @@ checkConfirmedDeaths <- function(stratum) {
   counts <- countDepartures(old, stratum$home, 8, old$fate == "dead", weighLeaving = 0,
                             weighDying = cbind(stratum$found, mean(stratum$found)))
   mayLeaveAgain <- any(old$immigrant) && stratum$settings$secondary != "all"
-  advice <- c(if (mayLeaveAgain) "Immigrants may leave again. Try secondary = \"all\".", leavingAdvice(stratum))
+  advice <- c(if (mayLeaveAgain) secondaryAdvice(), leavingAdvice(stratum))
   stratum$newCheck("confirmed deaths", counts, "age at death", advice %||% paste(
     "Deaths are confirmed at other ages than expected. If young and old are equally easy to find, try",
-    paste0(listed(c(otherHazards(stratum$settings), otherOutsideRisk(stratum$settings)), last = "or"), ".")
+    paste0(listed(updateCall(c(otherHazards(stratum$settings), otherOutsideRisk(stratum$settings))), last = "or"), ".")
   ))
 }
 
@@ -117,7 +119,7 @@ fitChecksOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
     counts <- countDepartures(stratumRecords(sample, onlySex(part), 1), lifeRequest(sample$fit, onlySex(part), 1), 10)
     if (is.null(counts)) return(NULL)
     newCheck("incidence", counts, spanLabels(counts$edges), "age at death",
-             paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(part$settings))), data.frame(cause),
-             quoted(cause))
+             paste("The hazard may have the wrong form.", tryingAdvice(otherHazardsOfCause(part, cause))),
+             data.frame(cause), quoted(cause))
   }, unname(parts), names(parts))
 }

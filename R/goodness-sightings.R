@@ -43,12 +43,12 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
           causeAdvice(stratum, causes[k], k))
   })
   c(list(
-    check("natives' presence", count("vanished", own & !releases$immigrant, byAge), "age when last seen", lost),
+    check(presenceCheckName(stratum$settings), count("vanished", own & !releases$immigrant, byAge),
+          "age when last seen", lost),
     check("immigrants' presence", count("vanished", own & releases$immigrant,
                                         function(some) wholeValueClasses((some$time - some$entry) * survey$step)),
           "time since entry",
-          c(lost, if (stratum$disperses &&
-                        stratum$settings$secondary != "all") "Immigrants may leave again. Try secondary = \"all\".")),
+          c(lost, if (stratum$disperses && stratum$settings$secondary != "all") secondaryAdvice())),
     if (stratum$disperses) check("confirmed deaths", count("recovered", own, byAge), "age when last seen", lost),
     check("recapture", count("seenNext", own & survey$surveyed[releases$time + 1],
                              function(some) wholeValueClasses(survey$times[some$time + 1], most = 15)),

@@ -123,9 +123,9 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   moves <- c(part(-cells),
              list(observed = tabulate(findInterval(distances, edges, all.inside = TRUE), length(edges) - 1)))
   moves$variance <- moves$fitted <- pmax(moves$fitted, 1e-9)
-  kernels <- listed(sprintf("kernel = \"%s\"", setdiff(c("t", "laplace"), fit$kernel)), last = "or")
+  kernels <- sprintf("kernel = \"%s\"", setdiff(c("t", "laplace"), fit$kernel))
   c(checks, list(newCheck("distances moved", withFixedTotal(c(moves, isPoisson = TRUE)), spanLabels(edges), "distance",
-                          paste0("The kernel has the wrong shape. Try ", kernels, ", or a covariate in `movement`."))))
+                          paste("The kernel has the wrong shape.", tryingAdvice(kernels, "a covariate in `movement`")))))
 }
 
 spatialAdvice <- function(fit) {
@@ -133,7 +133,7 @@ spatialAdvice <- function(fit) {
   list(
     "m-array" = function(cHat) {
       formulas <- lapply(fit$submodels[c("survival", "recapture")], function(submodel) submodel$recipe$terms)
-      paste(ratesVary, tryingAdvice(additionsTo(formulas, "time")))
+      paste(ratesVary, tryingAdvice(additionsTo(formulas, "time"), "another covariate"))
     },
     "trap response" = paste0(trapResponse, "."),
     transients = paste0(newcomersDiffer, " Try ", kernel, ", or leave each animal's first capture out of `captures` ",

@@ -131,12 +131,14 @@ searchProblems <- function(fit) {
           "`fixed`, or simplify a formula."),
     named("boundary", ": on a boundary, where a probability or a sum of them has reached 0 or 1, so there is no ",
           "interval. predict() gives intervals where it can."),
-    if (!fit$converged) "The search did not converge. Raise `starts`, or simplify the model.",
+    if (!fit$converged) paste("The search did not converge. Simplify the model, or raise `starts`:", moreStarts(fit)),
     if (length(fit$heights) > 1 && sum(fit$heights > fit$logLik - 0.01) == 1) {
-      "Only one start reached the highest maximum, so there may be a higher one. Raise `starts`."
+      paste("Only one start reached the highest maximum, so there may be a higher one. Raise `starts`:", moreStarts(fit))
     }
   )
 }
+
+moreStarts <- function(fit) paste0(updateCall(paste("starts =", min(4 * length(fit$heights), 1000))), ".")
 
 #' Which coefficients the data identify
 #'

@@ -5,7 +5,12 @@
 #' minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are `NA`, with a
 #' warning.
 #'
-#' @param fit The result of [fitDispersal()].
+#' A cause-specific fit has a chance of dying in each whole unit of age. Its life table runs over the ages that were
+#' watched. For its life expectancy, deaths fall in the middle of their class, and the oldest class's mortality holds
+#' from then on. Its other covariates, and any `time`, go in `newdata`.
+#'
+#' @param fit The result of [fitDispersal()] or [fitCompetingRisks()]; or, but for `lifespanMeasures()`, of
+#'   [fitCauseSpecific()].
 #' @param age The age from which life is counted. By default the fit's `startAge`. With several, the result has an
 #'   `age` column.
 #' @inheritParams predict.dispersalFit
@@ -20,7 +25,9 @@
 lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"),
                            draws = FALSE, average = FALSE, without = NULL) {
   where <- checkChoice(where)
-  table <- lifespanTable(fit, age, newdata, levelUnlessDraws(level, draws), where, average, "lifeExpectancy", without)
+  level <- levelUnlessDraws(level, draws)
+  if (isByOccasion(fit, where, without)) return(asResult(encounterExpectancy(openFit(fit), age, newdata, level, average)))
+  table <- lifespanTable(fit, age, newdata, level, where, average, "lifeExpectancy", without)
   table[names(table) != "measure"]
 }
 
@@ -33,7 +40,7 @@ lifespanMeasures <- function(fit, age = NULL, newdata = NULL, level = 0.95, wher
 }
 
 lifespanTable <- function(fit, age, newdata, level, where, average, measures, without) {
-  fit <- openDispersalFit(fit)
+  fit <- openDispersalFit(openAgedFit(fit))
   ages <- checkAges(age %||% fit$settings$startAge, fit$settings, "age")
   noteOwnMeans(fit, newdata, average)
   keys <- data.frame(age = rep(ages, each = length(measures)), measure = measures)
@@ -48,7 +55,7 @@ lifespanTable <- function(fit, age, newdata, level, where, average, measures, wi
   })
   table <- withoutEndlessLives(table, columns)
   if (length(ages) == 1) table$age <- NULL
-  table
+  asResult(table)
 }
 
 withoutEndlessLives <- function(table, columns) {

@@ -1,4 +1,4 @@
-#' A life table from a dispersal fit
+#' A life table
 #'
 #' @inheritParams lifeExpectancy
 #' @param width The width of each age class.
@@ -13,9 +13,10 @@
 lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("cohort", "home", "away"), draws = FALSE,
                       average = FALSE, without = NULL) {
   where <- checkChoice(where)
-  fit <- openDispersalFit(fit)
   width <- checkPositive(width)
   level <- levelUnlessDraws(level, draws)
+  fit <- openAgedFit(fit)
+  if (isByOccasion(fit, where, without)) return(asResult(encounterLifeTable(fit, width, newdata, level, average)))
   noteOwnMeans(fit, newdata, average)
   table <- byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
     oldest <- ageWhenDead(request, 0.99)
@@ -30,5 +31,5 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("c
     stats::setNames(cbind(lx, px[-1], 1 - px[c("mean", "upper", "lower")], ex[-1]),
                     c("age", t(matrix(lifeTableColumns, 4))))
   })
-  withoutEndlessLives(table, if (draws) "ex" else c("ex", "exLower", "exUpper"))
+  asResult(withoutEndlessLives(table, if (draws) "ex" else c("ex", "exLower", "exUpper")))
 }

@@ -39,7 +39,7 @@ managerSections <- function(model, hasFeedback = FALSE) {
     Methods = list(escapeMarkdown(paste(c(
       "We paired the posterior draws of mortality and fertility, and solved the Euler-Lotka equation at each.",
       if (isFitted(fertility)) modelMethods(fertility)$text
-    ), collapse = " ")), "**Mortality**", methodsSection(model$fit))
+    ), collapse = " ")), "**Mortality**", markdownMethods(methodsText(model$fit)))
   )
 }
 

@@ -158,9 +158,9 @@ assumedGrowthDoubt <- function(model) {
   isClear <- abs(colMeans(gap)) > apply(gap, 2, stats::sd)
   if (!any(isClear & vapply(abs(colMeans(gap)), function(each) mean(each * doubt > 0.25) > 0.05, TRUE))) return(NULL)
   sprintf(paste("The fit of mortality took animals of uncertain age to come from a population with `growthRate` = %s,",
-                "and r is %s. Fit it again with growthRate = %s in fitDispersal()%s."),
+                "and r is %s. Use update(fit, growthRate = %s)%s."),
           format(settings[["growthRate"]] %||% 0), listed(format(signif(colMeans(r), 2), trim = TRUE)),
-          format(signif(mean(r), 2)), if (ncol(r) > 1) ", or each group by itself" else "")
+          format(signif(mean(r), 2)), if (ncol(r) > 1) ", or fit each group by itself" else "")
 }
 
 # A sentence for each covariate that `table` takes outside the values that were fitted.

@@ -27,8 +27,8 @@ ranef.deadOrGoneFit <- function(object, level = 0.95, ...) {
   # Each term's effects follow its sd.
   term <- sub("^sd.(.*).$", "\\1", colnames(draws)[spreads])[cumsum(spreads)[effects]]
   labels <- colnames(draws)[effects]
-  data.frame(term, level = substring(labels, nchar(term) + 9, nchar(labels) - 1),
-             summariseDraws(draws[, effects], level))
+  asResult(data.frame(term, level = substring(labels, nchar(term) + 9, nchar(labels) - 1),
+                      summariseDraws(draws[, effects], level)))
 }
 
 # Attaching this package masks the generic of nlme and lme4, whose methods must go on working.

@@ -1,14 +1,14 @@
-#' Write a fit up as a web page
+#' Write a fit up as a web page or for Word
 #'
-#' Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
-#' and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
+#' Writes one self-contained file: any warning and the answer first, then the model's curves and tables, the data
+#' and parameters, convergence, and [methodsText()]. For a document of your own, start from the
 #' template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 #'
 #' For a [populationModel()] it writes a page for a manager: the growth, what that assumes in plain words, and which
 #' rates matter most. For the result of [projectPopulation()] it adds the scenarios.
 #'
 #' @param fit A fit of any of the package's models, a population model or a projection.
-#' @param file The path of the HTML file. An existing one is replaced once the new one is whole.
+#' @param file A path that ends in `.html` or `.docx`. An existing file is replaced once the new one is whole.
 #' @param title The page's heading.
 #' @return The path, invisibly.
 #' @examplesIf requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()
@@ -17,7 +17,8 @@
 #' @export
 report <- function(fit, file = "report.html", title = NULL) {
   if (!inherits(fit, c("populationModel", "populationProjection"))) fit <- openFit(fit)
-  checkArgument(file, isText(file) && grepl("[.]html?$", file, ignore.case = TRUE), "a path that ends in .html", "file")
+  checkArgument(file, isText(file) && grepl("[.](html?|docx)$", file, ignore.case = TRUE),
+                "a path that ends in .html or .docx", "file")
   checkArgument(title, is.null(title) || isText(title), "one line of text", "title")
   if (!dir.exists(dirname(file))) refuse("There is no folder ", quoted(dirname(file)), ". Create it first.")
   requirePackage("rmarkdown", "A report")
@@ -30,7 +31,7 @@ report <- function(fit, file = "report.html", title = NULL) {
   # Plain Markdown, which is never knitted, so nothing that a user wrote can run as code.
   lines <- c(paste("#", escapeMarkdown(title %||% content$title)), "", sectionLines(content$sections, folder))
   writeWhole(charToRaw(paste0(declaredText(lines), "\n", collapse = "")), file.path(folder, "report.md"))
-  page <- convertedPage(folder)
+  page <- convertedPage(folder, isWord = grepl("docx$", file, ignore.case = TRUE))
   replaceFile(file, function(partial) file.copy(page, partial) && file.size(partial) == file.size(page))
   invisible(file)
 }
@@ -48,18 +49,18 @@ reportPage.deadOrGoneFit <- function(x) { # nolint: object_name_linter.
   description$warnings <- NULL
   sections <- c(own, checksSection(x),
                 list(Summary = markdownDescription(description), Convergence = convergenceSection(x),
-                     Methods = methodsSection(x)))
+                     Methods = markdownMethods(methodsText(x))))
   list(title = description$title, sections = sections)
 }
 
-convertedPage <- function(folder) {
-  page <- file.path(folder, "report.html")
+convertedPage <- function(folder, isWord = FALSE) {
+  page <- file.path(folder, if (isWord) "report.docx" else "report.html")
+  forWeb <- c(if (rmarkdown::pandoc_available("2.19")) c("--embed-resources", "--standalone") else "--self-contained",
+              "--toc", "--metadata", "pagetitle=DeadOrGoneR report",
+              "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
   tryCatch(rmarkdown::pandoc_convert(
-    "report.md", to = "html5", from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations", output = page,
-    wd = folder,
-    options = c(if (rmarkdown::pandoc_available("2.19")) c("--embed-resources", "--standalone") else "--self-contained",
-                "--toc", "--metadata", "pagetitle=DeadOrGoneR report",
-                "--template", system.file("report", "template.html", package = "DeadOrGoneR"))
+    "report.md", to = if (isWord) "docx" else "html5", output = page, wd = folder, options = if (!isWord) forWeb,
+    from = "markdown-smart-raw_html-raw_tex-tex_math_dollars-citations"
   ), error = function(error) {
     refuse("The page could not be made (", conditionMessage(error), "). Check that ", quoted(dirname(folder)),
            " has space.")
@@ -102,40 +103,3 @@ convergenceSection <- function(fit) {
 
 # A model's own sections, with those that answer the user's question first.
 reportSections <- function(fit) UseMethod("reportSections")
-
-# The `text` that states every choice which shaped a fit, and the `keys` of its citations.
-modelMethods <- function(fit) UseMethod("modelMethods")
-
-methodsSection <- function(fit) {
-  citations <- utils::readCitationFile(system.file("CITATION", package = "DeadOrGoneR"),
-                                       utils::packageDescription("DeadOrGoneR"))
-  model <- modelMethods(fit)
-  software <- paste0("We used the R package DeadOrGoneR, version ", utils::packageVersion("DeadOrGoneR"), ".")
-  references <- vapply(c("DeadOrGoneR", model$keys), function(key) format(citations[key], "text"), "")
-  c(escapeMarkdown(paste(c(model$text, estimationMethods(fit), software), collapse = " ")), "", "**References**", "",
-    paste("-", escapeMarkdown(gsub("[_*]|doi:\\S+\\s+<|>", "", references))))
-}
-
-estimationMethods <- function(fit) {
-  doubts <- if (length(fit$warnings) > 0) paste("The fit warned:",
-                                                paste(sub(" See [?].*", "", fit$warnings), collapse = " "))
-  if (is.null(fit$draws)) {
-    return(c(paste0("We maximised the likelihood from ", counted(length(fit$heights), "start"), ", and counted ",
-                    "parameters by the rank of the information matrix."),
-             if (!fit$converged) "The search did not converge.", doubts))
-  }
-  diagnostics <- fit$diagnostics
-  c(paste("We sampled the posterior with the No-U-Turn sampler:", samplerLine(fit)),
-    sprintf("%s: rank-normalised R-hat was at most %.3f, effective sample sizes were at least %.0f, and %s.",
-            if (length(convergenceProblems(fit)) > 0) "The chains did not pass the checks of convergence" else
-              "The chains converged", max(diagnostics$rhat), min(diagnostics$essBulk, diagnostics$essTail),
-            counted(sum(fit$sampler$divergences), "transition diverged", "transitions diverged")),
-    "We report posterior means with central 95% credible intervals.", doubts)
-}
-
-writtenFormula <- function(formula) deparse1(as.call(as.list(formula)))
-
-# "a ~ Normal(0, 1)" for each prior of the user's, after a comma, or NULL.
-priorExceptions <- function(priors) {
-  if (length(priors) > 0) paste0(", except ", listed(paste(names(priors), "~", vapply(priors, format, "")), Inf))
-}

@@ -33,7 +33,7 @@ modelMethods.competingRisksFit <- function(fit) { # nolint: object_name_linter.
     unlist(Map(function(part, cause) {
       c(paste0("The hazard of ", cause, " was ", hazardName(part$settings), "."), hazardMethods(part))
     }, parts, names(parts)), use.names = FALSE),
-    priorMethods(replace(first, "priors", list(given))),
+    priorMethods(replace(first, "priors", list(given))), priorSentences(fit),
     if (dividesLevels(fit, parts, given)) {
       "The priors on the hazards' levels were shared out equally among the causes."
     }

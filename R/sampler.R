@@ -69,17 +69,23 @@ convergenceProblems <- function(fit) {
   leastEss <- pmin(diagnostics$essBulk, diagnostics$essTail)
   scarce <- which(is.na(leastEss) | leastEss < 400)
   divergences <- sum(fit$sampler$divergences)
+  acceptance <- fit$sampler[["targetAcceptance"]] %||% 0.9
+  longer <- function(names) {
+    lengths <- pmin(pmax(2 * unlist(fit$sampler[names]), 1000), limits$draws)
+    paste0(updateCall(toString(sprintf("%s = %d", names, lengths))), ".")
+  }
   c(
     if (length(unmixed) > 0) {
       paste0("R-hat is above 1.01 for ", listed(names[unmixed]), " (at most ",
-             format(round(max(diagnostics$rhat[unmixed]), 3)), "). Raise `warmup` and `draws`.")
+             format(round(max(diagnostics$rhat[unmixed]), 3)), "). Raise `warmup` and `draws`: ", longer(c("warmup", "draws")))
     },
     if (length(scarce) > 0) {
-      paste0("The effective sample size is below 400 for ", listed(names[scarce]), ". Raise `draws`.")
+      paste0("The effective sample size is below 400 for ", listed(names[scarce]), ". Raise `draws`: ", longer("draws"))
     },
     if (divergences > 0) {
       paste0(counted(divergences, "divergent transition"), " in ", number(nrow(fit$draws)), " draws. Raise ",
-             "`targetAcceptance` (to 0.99, say); if they remain, use a simpler model or firmer priors.")
+             "`targetAcceptance`: ", updateCall(paste("targetAcceptance =", 1 - min(0.01, (1 - acceptance) / 2))),
+             ". If they remain, use a simpler model or firmer priors.")
     },
     trajectoryProblems(fit)
   )
@@ -103,8 +109,8 @@ trajectoryProblems <- function(fit) {
              "Raise `warmup`, or use firmer priors.")
     },
     if (rejections > 0.25 * draws) {
-      paste0(number(rejections), " of ", number(draws), " proposals from the surrogate likelihood were rejected. Fit ",
-             "again with `approximate = FALSE`.")
+      paste0(number(rejections), " of ", number(draws), " proposals from the surrogate likelihood were rejected. Use ",
+             updateCall("approximate = FALSE"), ".")
     }
   )
 }

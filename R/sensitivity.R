@@ -40,6 +40,7 @@
 #' plot(variants)
 #' @export
 sensitivity <- function(fit, ..., level = 0.95, cores = NULL, progress = interactive()) {
+  if (isMeantFor("popbio", fit)) return(handedOver("popbio", "sensitivity", if (!missing(fit)) fit))
   fit <- openDispersalFit(fit)
   level <- checkShare(level)
   variants <- if (...length() > 0) checkVariants(list(...)) else defaultVariants(fit)

@@ -54,6 +54,7 @@ modelMethods.spatialFit <- function(fit) { # nolint: object_name_linter.
     if (!is.null(fit$region$areas[[1]]$centre)) "Longitude and latitude were projected to kilometres.",
     if (fit$precision > 0) paste0("Coordinates were taken as rounded to ", format(fit$precision), "."),
     paste0("We used the package's default priors", priorExceptions(fit$priors[names(fit$priors) != "upper"]),
-           if (fit$kernel != "none") paste0(", with an upper scale of ", format(signif(upperScale(fit), 3))), ".")
+           if (fit$kernel != "none") paste0(", with an upper scale of ", format(signif(upperScale(fit), 3))), "."),
+    spatialPriorSentences(fit)
   ))
 }

@@ -45,6 +45,12 @@ when unsexed animals are pooled in one and grouped in another, its fate is score
 The attribute \code{fits} is a list of the fits, named like \code{"GO.bathtub"}. \code{plot()} draws their curves together.
 }
 
+\section{Other Bayesian fits}{
+
+Fits of one kind on the same data are ranked in the same way, with each one's name as its \code{model}. A spatial fit with
+a kernel has no such score: see \code{\link[=DIC]{DIC()}}.
+}
+
 \section{Cause-specific models}{
 
 Maximum-likelihood results of \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} on the same histories are ranked by AICc, or QAICc if they have a

@@ -13,16 +13,20 @@ contrast(
   level = 0.95,
   where = c("cohort", "home", "away"),
   draws = FALSE,
-  average = FALSE
+  average = FALSE,
+  against = c("auto", "each", "mean"),
+  ...
 )
 
 \method{plot}{deadOrGoneContrast}(x, ...)
 }
 \arguments{
-\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}.}
+\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}; or, but for \code{lifespanMeasures()}, of
+\code{\link[=fitCauseSpecific]{fitCauseSpecific()}}.}
 
 \item{by}{\code{"sex"}, a group column, or a covariate. A covariate's levels are those in \code{newdata}; without that, a
-factor's own, or a number's mean and 1 more.}
+factor's own, or a number's mean and 1 more.
+With two names, the first is compared within each level of the second, and those differences with each other.}
 
 \item{ages}{The ages at which hazards are compared. By default a few round ones. Life expectancy is at \code{startAge}.}
 
@@ -44,15 +48,19 @@ typical animal's curve. Each sexed animal counts once, with its random effects a
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
 die first.}
 
-\item{x}{The result of \code{contrast()}.}
+\item{against}{\code{"each"} sets each level against each earlier one, and \code{"mean"} against the mean of all levels.
+\code{"auto"} takes the mean where there are over four.}
 
 \item{...}{Not used.}
+
+\item{x}{The result of \code{contrast()}.}
 }
 \value{
 A data frame of class \code{deadOrGoneContrast}: the other labels, \code{level}, \code{against}, \code{measure}
 (\code{"lifeExpectancy"} or \code{"hazard"}), \code{age}, \code{type} (\code{"difference"} or \code{"ratio"}), \code{mean}, \code{lower}, \code{upper}, and
 \code{probHigher}, the chance that \code{level} has the higher value. \code{plot()} draws the ratios. With \code{draws = TRUE} it is a
-plain data frame, with \code{.draw} and \code{value} in place of the last four.
+plain data frame, with \code{.draw} and \code{value} in place of the last four. A second \code{by} adds the types
+\code{"difference of differences"} and \code{"ratio of ratios"}, whose label is like \code{"B against A"}.
 }
 \description{
 Compares life expectancy and the hazard between the levels of one variable, draw by draw, with the others held equal.

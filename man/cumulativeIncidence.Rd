@@ -36,7 +36,7 @@ cumulativeIncidence(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}, or of \code{\link[=fitDispersal]{fitDispersal()}} with \code{causes}.}
+\item{fit}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}} or \code{\link[=fitCauseSpecific]{fitCauseSpecific()}}, or of \code{\link[=fitDispersal]{fitDispersal()}} with \code{causes}.}
 
 \item{ages}{The ages. By default 101 of them, up to the oldest in the data.}
 

@@ -28,7 +28,8 @@ lifespanMeasures(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}.}
+\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}; or, but for \code{lifespanMeasures()}, of
+\code{\link[=fitCauseSpecific]{fitCauseSpecific()}}.}
 
 \item{age}{The age from which life is counted. By default the fit's \code{startAge}. With several, the result has an
 \code{age} column.}
@@ -64,6 +65,11 @@ Integrals of survival S, taken by quadrature at each draw. Life expectancy e is 
 remains at \code{age}. Entropy H is that of -S log S, over e. Lifespan equality is -log H. The Gini coefficient is 1
 minus the integral of S squared over e. Where survival never reaches 0 in some draw, all four are \code{NA}, with a
 warning.
+}
+\details{
+A cause-specific fit has a chance of dying in each whole unit of age. Its life table runs over the ages that were
+watched. For its life expectancy, deaths fall in the middle of their class, and the oldest class's mortality holds
+from then on. Its other covariates, and any \code{time}, go in \code{newdata}.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/lifeTable.R
 \name{lifeTable}
 \alias{lifeTable}
-\title{A life table from a dispersal fit}
+\title{A life table}
 \usage{
 lifeTable(
   fit,
@@ -16,7 +16,8 @@ lifeTable(
 )
 }
 \arguments{
-\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}}.}
+\item{fit}{The result of \code{\link[=fitDispersal]{fitDispersal()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}; or, but for \code{lifespanMeasures()}, of
+\code{\link[=fitCauseSpecific]{fitCauseSpecific()}}.}
 
 \item{width}{The width of each age class.}
 
@@ -48,7 +49,7 @@ expectancy at its start. Each has a credible interval, as in \code{pxLower} and 
 there is a row for each \code{.draw} too, and no intervals.
 }
 \description{
-A life table from a dispersal fit
+A life table
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

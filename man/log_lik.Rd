@@ -7,7 +7,7 @@
 log_lik(object, ...)
 }
 \arguments{
-\item{object}{A fit of \code{\link[=fitDispersal]{fitDispersal()}}, \code{\link[=fitCauseSpecific]{fitCauseSpecific()}} or \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
+\item{object}{A fit of any model but the spatial one with a kernel. \code{loo::waic()} takes the same fits as \code{loo::loo()}.}
 
 \item{...}{Not used.}
 }

@@ -2,14 +2,14 @@
 % Please edit documentation in R/report.R
 \name{report}
 \alias{report}
-\title{Write a fit up as a web page}
+\title{Write a fit up as a web page or for Word}
 \usage{
 report(fit, file = "report.html", title = NULL)
 }
 \arguments{
 \item{fit}{A fit of any of the package's models, a population model or a projection.}
 
-\item{file}{The path of the HTML file. An existing one is replaced once the new one is whole.}
+\item{file}{A path that ends in \code{.html} or \code{.docx}. An existing file is replaced once the new one is whole.}
 
 \item{title}{The page's heading.}
 }
@@ -17,8 +17,8 @@ report(fit, file = "report.html", title = NULL)
 The path, invisibly.
 }
 \description{
-Writes one self-contained HTML file: any warning and the answer first, then the model's curves and tables, the data
-and parameters, convergence, and a methods paragraph with citations. For a document of your own, start from the
+Writes one self-contained file: any warning and the answer first, then the model's curves and tables, the data
+and parameters, convergence, and \code{\link[=methodsText]{methodsText()}}. For a document of your own, start from the
 template "DeadOrGoneR analysis" in RStudio's list of R Markdown templates.
 }
 \details{

@@ -12,7 +12,7 @@ if ! command -v micromamba >/dev/null; then
 fi
 
 if [ "$1" = setup ]; then
-  packages="r-base r-cli r-ggplot2 r-posterior r-withr r-knitr r-rmarkdown r-future r-future.apply r-loo r-readxl
+  packages="r-base r-cli r-generics r-ggplot2 r-posterior r-withr r-knitr r-rmarkdown r-future r-future.apply r-loo r-readxl
     r-survival r-bayesplot r-callr r-coda r-lme4 r-mgcv r-nlme r-rstantools r-sf r-testthat"
   # Solving afresh gives the newest R that all the packages were built for. What is already here is only linked again.
   # shellcheck disable=SC2086

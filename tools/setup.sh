@@ -3,7 +3,7 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-rPackages="cli ggplot2 posterior withr knitr rmarkdown future future.apply loo mgcv readxl survival"
+rPackages="cli generics ggplot2 posterior withr knitr rmarkdown future future.apply loo mgcv readxl survival"
 testPackages="bayesplot callr coda lme4 nlme rstantools sf testthat"
 # Each is a program or a file, then the Debian package that has it.
 programs="pandoc:pandoc make:make"

@@ -86,6 +86,10 @@ internal static class SamplerMessages
         {
             { "name", space.Parameters.Select(p => p.Name).ToArray() },
             { "transform", space.Parameters.Select(p => p.Transform.ToString()).ToArray() },
+            { "family", space.Parameters.Select(p => p.Prior.Family.ToString()).ToArray() },
+            { "first", space.Parameters.Select(p => p.Prior.First).ToArray() },
+            { "second", space.Parameters.Select(p => p.Prior.Second).ToArray() },
+            { "isPerPrevious", space.Parameters.Select(p => p.PriorIsPerPrevious ? 1 : 0).ToArray() },
             {
                 "priorDraws",
                 Message.ColumnMajor([

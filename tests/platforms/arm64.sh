@@ -10,7 +10,7 @@ if [ ! -f "$root/ready" ]; then
   rm -rf "$root"
   mkdir -p "$work"
   mmdebstrap --quiet --variant=extract --architectures=arm64 \
-    --include=r-base-core,r-cran-cli,r-cran-ggplot2,r-cran-posterior,r-cran-withr,r-cran-testthat,r-cran-readxl,r-cran-loo,r-cran-survival \
+    --include=r-base-core,r-cran-cli,r-cran-generics,r-cran-ggplot2,r-cran-posterior,r-cran-withr,r-cran-testthat,r-cran-readxl,r-cran-loo,r-cran-survival \
     "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root"
   find "$root" -type l -lname '/*' | while read -r link; do
     ln -sfn "$root$(readlink "$link")" "$link"

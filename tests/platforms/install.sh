@@ -6,7 +6,7 @@ work="$PWD/.build/install"
 root="$work/root"
 mkdir -p "$work"
 [ -d "$root/usr/lib/R" ] || mmdebstrap --quiet --variant=apt \
-  --include=r-base-core,gcc,make,libc6-dev,r-cran-cli,r-cran-ggplot2,r-cran-posterior,r-cran-withr,r-cran-rmarkdown,pandoc \
+  --include=r-base-core,gcc,make,libc6-dev,r-cran-cli,r-cran-generics,r-cran-ggplot2,r-cran-posterior,r-cran-withr,r-cran-rmarkdown,pandoc \
   "$(. /etc/os-release && echo "$VERSION_CODENAME")" "$root"
 
 rm -rf "$root/repository" "$root/usr/local/lib/R/site-library/DeadOrGoneR"

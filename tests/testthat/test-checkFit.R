@@ -142,7 +142,7 @@ test_that("the Serengeti males reject the papers' assumptions, and Hwange's cann
   expectNear(vapply(fits, function(fit) lifeExpectancy(fit)$mean, 1), c(3.37, 3.31, 3.63, 3.97), 0.06)
   expectNear(vapply(fits, function(fit) predict(fit, ages = 4)$mean, 1), c(0.234, 0.237, 0.218, 0.173), 0.015)
   expectNear(vapply(fits[c(2, 4)], function(fit) posteriorMeans(fit)[["stayers[m]"]], 1), c(0.37, 0.42), 0.03)
-  expect_match(checkFit(fits[[1]])$advice[1], "stayers = TRUE and arrivals = \"own\"")
+  expect_match(checkFit(fits[[1]])$advice[1], "stayers = TRUE, arrivals = \"own\"")
   expect_true(checkFit(fits[[4]])$passed[1])
   expect_match(fitMales("h", arrivals = "own")$warned, "say little about the leaving")
 })

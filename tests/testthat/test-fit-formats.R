@@ -1,12 +1,17 @@
 # The fixtures were saved by the first release of each format version, and must never be made again.
 
+# Results without the class that only sets how a table prints.
+unprinted <- function(x) {
+  if (is.data.frame(x)) `class<-`(x, setdiff(class(x), "deadOrGoneSummary")) else if (is.list(x)) lapply(x, unprinted) else x
+}
+
 for (version in seq_len(fitFormatVersion)) {
   test_that(paste("fits saved in format version", version, "open whole"), {
     saved <- readRDS(test_path("fixtures", paste0("fits-version-", version, ".rds")))
     expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
     for (each in saved) {
       expect_equal(each$fit$formatVersion, version)
-      expect_equal(quietly(eval(each$call, each)), each$result, tolerance = 1e-7)
+      expect_equal(unprinted(quietly(eval(each$call, each))), unprinted(each$result), tolerance = 1e-7)
       expect_output(print(each$fit), "intervals")
       expectDraws(plot(each$fit))
     }

@@ -49,8 +49,8 @@ test_that("a start age at which nobody was watched is pointed out, and the remed
   for (fit in c(function(...) fitDispersal(animals, Inf, seed = 1, ...),
                 function(...) fitCompetingRisks(animals, seed = 1, ...))) {
     warned <- told(fit())$warned
-    expect_match(warned, "Set startAge = 3")
-    expect_no_match(told(fit(startAge = as.numeric(sub(".*Set startAge = ([0-9.]*[0-9]).*", "\\1", warned))))$warned,
+    expect_match(warned, "update.fit, startAge = 3")
+    expect_no_match(told(fit(startAge = as.numeric(sub(".*fit, startAge = ([0-9.]*[0-9]).*", "\\1", warned))))$warned,
                     "watched")
   }
 })

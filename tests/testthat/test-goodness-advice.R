@@ -4,7 +4,7 @@ test_that("advice on the hazard never names what the fit already has", {
   for (hazard in list(c("WE", "bathtub"), c("GO", "simple"))) {
     fit <- fieldFit(animals, model = hazard[1], shape = hazard[2])
     advice <- c(grep("cannot follow", fit$warnings, value = TRUE), checkFit(fit)$advice)
-    expect_match(advice, "model = \"LO\"")
+    expect_match(advice, "update.fit, model = \"spline\"")
     expect_length(advice, 2)
     expect_false(any(grepl(paste0("\"", hazard, "\"", collapse = "|"), advice)))
   }
@@ -42,9 +42,10 @@ test_that("a later minimum age is advised only where there is room below the arr
 test_that("capture models are not told to add a term that they have", {
   birds <- simulateCauseSpecific(100, 5, mortality = list(all = 0.4), recovery = NULL, seed = 1)
   advice <- encounterAdvice(cjsFit(birds, ~ time + I(Time == Cohort), recapture = ~ Age))
-  expect_match(advice[["m-array"]](1), "Try `Age` in `mortality`; `time` in `recapture`; another covariate.")
+  expect_identical(callsIn(advice[["m-array"]](1)), updateCall(c("mortality = ~ . + Age", "recapture = ~ . + time")))
   expect_false(grepl("Cohort", advice$transients))
-  expect_match(spatialAdvice(smallSpatialFit())[["m-array"]](1), "`time` in `survival`, `time` in `recapture` or")
+  expect_identical(callsIn(spatialAdvice(smallSpatialFit())[["m-array"]](1)),
+                   updateCall(c("survival = ~ . + time", "recapture = ~ . + time")))
 })
 
 test_that("a coefficient whose interval has no end is not called identified", {

@@ -71,7 +71,7 @@ test_that("a share that dies at birth is binomial, starts the curves, and passes
   expectNear(predict(fit, "survival", 1e-9)$mean, 0.6, 0.001)
   expectNear(lifeExpectancy(fit)$mean, mean(lives$lastAge), 0.005)
   expectPasses(fit)
-  expect_match(checkFit(constantFit(lives))$advice, "add deathAtBirth = TRUE")
+  expect_match(checkFit(constantFit(lives))$advice, "update.fit, deathAtBirth = TRUE")
 
   census <- constantFit(transform(lives, lastAge = floor(lastAge)), deathAtBirth = TRUE, censusInterval = 1)
   expectNear(mean(census$draws[, "deathAtBirth[f]"]), 0.4, 0.06)

@@ -52,7 +52,8 @@ plotCauses <- function(fit, type, newdata, level) {
   curves$cause <- droplevels(factor(curves$cause, causes))
   strata <- inOrder(stratumLabel(fit, curves$sex, curves$group))
   isMany <- length(causes) > mostCausesInPanel
-  curves[c("series", "panel")] <- if (isMany) list(strata, curves$cause) else list(curves$cause, strata)
+  curves[c("series", "panel")] <- if (!isMany) list(curves$cause, strata) else
+    list(sexSeries(curves$sex), interaction(inOrder(curves$group), curves$cause, sep = if (ncol(fit$groups) > 0) ": " else ""))
   ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(curves$series) +
     panelFacets(curves, "panel", if (isMany) "free_y" else "fixed") +
     ggplot2::labs(x = ageTitle(fit), y = if (type == "causes") hazardTitle(fit) else "Cumulative incidence",

@@ -10,8 +10,8 @@
 #' @param fit The result of [fitCompetingRisks()] or [fitCauseSpecific()], or of [fitDispersal()] with `causes`.
 #' @param object,x The result of [fitCompetingRisks()].
 #' @param type Cumulative incidence, each cause's hazard, or the factor on it by `"season"` or `"time"`: see [formulas].
-#'   `plot()` also draws `"traces"`, `"densities"`, and the hazard ratios of the `"effects"`. Each of more than three
-#'   causes gets a panel. Its axis says time where the data give neither a birth nor a column of age.
+#'   `plot()` also draws `"survival"`, `"traces"`, `"densities"`, and the hazard ratios of the `"effects"`. Each of more
+#'   than three causes gets a panel. Its axis says time where the data give neither a birth nor a column of age.
 #' @param ages The ages. By default 101 of them, up to the oldest in the data.
 #' @param newdata A data frame of covariate values.
 #' @inheritParams predict.dispersalFit

@@ -15,7 +15,8 @@
 #' @param type What to draw.
 #'   * `"demorates"`: mortality and survival over age.
 #'   * `"traces"`, `"densities"`: the draws of each parameter.
-#'   * `"fancy"`: the mortality parameters' densities with both curves. A spline has only the curves.
+#'   * `"fancy"`: the mortality parameters' densities with both curves. A spline has only the curves, and so has a
+#'     fit of more than four groups, whose densities could not be told apart.
 #'   * `"gof"`: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 #'     Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
 #'     by its chance of being of it. The curve is that of a typical animal. Uncertain ages and origins, and the
@@ -177,7 +178,7 @@ plotParameters <- function(fit) {
 }
 
 plotFancy <- function(fit, level) {
-  if (hasSplineOfDeath(fit$settings)) return(plotRates(fit, "demorates", level))
+  if (hasSplineOfDeath(fit$settings) || nrow(fit$groups) > 4) return(plotRates(fit, "demorates", level))
   densities <- parameterCurves(fit, which(fit$parameters$name %in% hazardOf(fit$settings)$parameters))
   densities$panel <- paste("Density of", densities$panel)
   curves <- predictedCurves(fit, c("Mortality by age" = "mortality", "Survival by age" = "survival"), level)
@@ -238,6 +239,7 @@ plotDispersalAges <- function(fit, level) {
   curves$panel <- inOrder(paste0(ifelse(curves$move == "arrival", "Arrival", paste(curves$panel, "dispersal")),
                                  if (ncol(fit$groups) > 0) paste0(", ", curves$group)))
   ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(curves$series) + panelFacets(curves, "panel") +
+    ggplot2::scale_x_continuous(breaks = if (nlevels(curves$panel) > 1) fewBreaks else ggplot2::waiver()) +
     ggplot2::labs(x = ageTitle(fit), y = "Density of age at dispersal", caption = captionOf(
       bandCaption(level), if (hasStayers(fit$settings)) "The area under natal dispersal is the share that leaves"
     ))

@@ -6,7 +6,8 @@
 #' `plot()` also draws `"traces"`, `"densities"`, and a forest plot of the `"effects"`: hazard ratios under the links
 #' `"hazard"` and `"cloglog"`, and odds ratios under the logits. Each of more than three causes gets a panel. A
 #' probability that the data do not determine, such as a confounded last survival, is a dotted line with no point. One
-#' on a boundary is a cross on such a line, and one that was fixed is a star.
+#' on a boundary is a cross on such a line, and one that was fixed is a star. Without a column `initialAge`, age is the
+#' time since first capture, and the axis says so.
 #' @export
 plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recapture", "recovery", "traces", "densities",
                                               "effects"),
@@ -21,7 +22,7 @@ plot.causeSpecificFit <- function(x, type = c("mortality", "survival", "recaptur
   plot <- plotChances(plottedEstimates(fits, type, grid$table, level), grid)
   intervals <- if (fit$method == "ml") paste0("Estimates with ", 100 * level, "% intervals") else intervalCaption(level)
   marks <- statusCaptions[names(statusCaptions) %in% plot$data$status]
-  plot + ggplot2::labs(x = if (!is.null(grid$along)) capitalised(grid$along), y = chanceTitle(fit, type),
+  plot + ggplot2::labs(x = alongTitle(fit, grid$along), y = chanceTitle(fit, type),
                        caption = captionOf(paste0(intervals, grid$held), marks))
 }
 
@@ -40,6 +41,11 @@ plotChances <- function(points, grid) {
   ggplot2::ggplot(points, ggplot2::aes(.data$at, .data$estimate, colour = .data$series)) + estimateLayers(points) +
     (if (length(panels) > 0) panelFacets(points, "panel")) + ggplot2::expand_limits(y = 0) +
     placeScale(points$x) + plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE)
+}
+
+alongTitle <- function(fit, along) {
+  if (is.null(along)) return(NULL)
+  if (along %in% c("age", "Age") && is.null(fit$data[["initialAge"]])) "Time since first capture" else capitalised(along)
 }
 
 chanceTitle <- function(fit, type) {

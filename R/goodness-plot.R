@@ -96,7 +96,10 @@ classScale <- function(classes, isRooted) {
   breaks <- function(limits) {
     if (limits[1] > namedClassPlace / 2) return(unique(named$x))
     if (!isRooted) return(fewBreaks(limits))
-    unique(c(if (limits[1] < 1e-9 * limits[2]) max(0, limits[1]), signif((sqrt(limits[1]) + c(0.3, 0.7) * diff(sqrt(limits)))^2, 1)))
+    inner <- (sqrt(limits[1]) + c(0.3, 0.75) * diff(sqrt(limits)))^2
+    ticks <- as.vector(outer(c(1, 2, 5), 10^(floor(log10(limits[2])) - 3:0)))
+    inner <- vapply(inner, function(at) ticks[which.min(abs(log(ticks / at)))], 1)
+    if (limits[1] > limits[2] / 3) fewBreaks(limits) else unique(c(if (limits[1] < 1e-9 * limits[2]) limits[1], inner))
   }
   labels <- function(x) ifelse(x %in% named$x, wrapped(named$name[match(x, named$x)], 6), plainNumbers(round(x, 9)))
   (if (isRooted) ggplot2::scale_x_sqrt else ggplot2::scale_x_continuous)(breaks = breaks, labels = labels,

@@ -17,9 +17,10 @@ plotTraces <- function(fit) {
 
 parameterFacets <- function(names, variable, scales) {
   columns <- min(ceiling(sqrt(nlevels(names))), if (nlevels(names) > 24) 4 else 3)
-  # A long name breaks before its index, and after a comma or colon.
+  # A long name breaks before its index, and a long index after a comma or colon.
   titles <- function(labels) {
-    spaced <- gsub("([,:])", "\\1 ", sub("[", " [", as.character(labels[[1]]), fixed = TRUE))
+    spaced <- sub("[", " [", as.character(labels[[1]]), fixed = TRUE)
+    spaced <- ifelse(nchar(sub(".*\\[", "", spaced)) < 56 %/% columns, spaced, gsub("([,:])", "\\1 ", spaced))
     list(sub(" [", "[", gsub("([,:]) ", "\\1", wrapped(spaced, 56 %/% columns)), fixed = TRUE))
   }
   list(ggplot2::facet_wrap(variable, scales = scales, ncol = columns, labeller = titles),

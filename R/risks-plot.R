@@ -1,7 +1,7 @@
 #' @rdname cumulativeIncidence
 #' @export
 plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces", "densities", "season", "time",
-                                               "effects"),
+                                               "effects", "survival"),
                                    level = 0.95, ...) {
   checkNoDots(...)
   fit <- openRisksFit(x)
@@ -9,7 +9,9 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
   if (type %in% c("traces", "densities")) return(if (type == "traces") plotTraces(fit) else plotDensities(fit))
   if (type %in% calendarTypes) return(plotCalendar(fit, type, level))
   if (type == "effects") return(plotEffects(fit, level))
-  curves <- predict(fit, type, plottedAges(fit$startAge, max(fit$records$lastAge)), level = level)
+  ages <- plottedAges(fit$startAge, max(fit$records$lastAge))
+  if (type == "survival") return(plotRisksSurvival(fit, ages, level))
+  curves <- predict(fit, type, ages, level = level)
   curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
   curves <- withoutSpikes(curves, curves$cause)
   isMany <- nlevels(curves$series) > mostCausesInPanel
@@ -20,6 +22,14 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
                   caption = captionOf(bandCaption(level),
                                       if (type == "incidence") "Thin steps: the Aalen-Johansen estimate",
                                       heldCaptions(fit)))
+}
+
+plotRisksSurvival <- function(fit, ages, level) {
+  dead <- predict(fit, "incidence", ages, draws = TRUE)
+  survival <- 1 - tapply(dead$value, list(dead$.draw, match(dead$age, ages)), sum)
+  curves <- data.frame(x = ages, summariseDraws(survival, level), series = factor("all"))
+  ggplot2::ggplot(curves) + bandLayers(curves) + plotStyle(curves$series) +
+    ggplot2::labs(x = ageTitle(fit), y = "Survival", caption = captionOf(bandCaption(level), heldCaptions(fit)))
 }
 
 # What the curves hold fixed, by cause where the causes differ in that.

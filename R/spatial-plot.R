@@ -67,12 +67,14 @@ rowLabels <- function(table, named = FALSE) {
   if (ncol(table) == 0) "All animals" else groupLabels(table)
 }
 
+spatialLabels <- function(table) if (identical(names(table), "sex")) as.character(seriesOf(table)) else rowLabels(table)
+
 plotKernels <- function(fit, level) {
   table <- fit$submodels$movement$table
   # A continuous covariate has a kernel for each animal; a few of them stand for the rest.
   shown <- unique(round(seq(1, nrow(table), length.out = if (nrow(table) > 6) 3 else nrow(table))))
   seen <- unitSteps(fit)
-  labels <- if (identical(names(table), "sex")) as.character(seriesOf(table)) else rowLabels(table)
+  labels <- spatialLabels(table)
   scales <- lapply(paste0("sigma", toupper(fit$axes)), spatialRateDraws, fit = fit,
                    table = table[shown, , drop = FALSE])
   reach <- c(normal = 3.5, t = 6, laplace = 6)[[fit$kernel]] * max(vapply(scales, function(s) max(colMeans(s)), 1))
@@ -101,7 +103,7 @@ plotTrueSurvival <- function(fit, level) {
   fits <- if (fit$kernel == "none") list(Apparent = fit) else list(True = fit, Apparent = withoutMovement(fit))
   table <- fit$submodels$survival$table
   points <- do.call(rbind, Map(function(each, name) {
-    data.frame(series = factor(name, names(fits)), label = inOrder(rowLabels(table)),
+    data.frame(series = factor(name, names(fits)), label = inOrder(spatialLabels(table)),
                summariseDraws(spatialRateDraws(each, "survival"), level))
   }, fits, names(fits)))
   continuous <- ncol(table) == 1 && is.numeric(table[[1]])
@@ -114,7 +116,8 @@ plotTrueSurvival <- function(fit, level) {
   )
   ggplot2::ggplot(points) + layers + ggplot2::expand_limits(y = c(0, 1)) +
     plotStyle(points$series, legend = TRUE) +
-    ggplot2::labs(x = paste(names(table), collapse = ":"), y = "Survival", caption = captionOf(intervalCaption(level)))
+    ggplot2::labs(x = capitalised(paste(names(table), collapse = ":")), y = "Survival",
+                  caption = captionOf(intervalCaption(level)))
 }
 
 withoutMovement <- function(fit) {

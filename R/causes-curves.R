@@ -52,10 +52,11 @@ plotCauses <- function(fit, type, newdata, level) {
   curves$cause <- droplevels(factor(curves$cause, causes))
   strata <- inOrder(stratumLabel(fit, curves$sex, curves$group))
   isMany <- length(causes) > mostCausesInPanel
+  separator <- if (ncol(fit$groups) > 0) ": " else ""
   curves[c("series", "panel")] <- if (!isMany) list(curves$cause, strata) else
-    list(sexSeries(curves$sex), interaction(inOrder(curves$group), curves$cause, sep = if (ncol(fit$groups) > 0) ": " else ""))
+    list(sexSeries(curves$sex), interaction(inOrder(curves$group), curves$cause, sep = separator))
   ggplot2::ggplot(curves) + bandLayers(curves) + ggplot2::expand_limits(y = 0) + plotStyle(curves$series) +
-    panelFacets(curves, "panel", if (isMany) "free_y" else "fixed") +
+    panelFacets(curves, "panel", if (isMany) "free_y" else "fixed", if (nrow(fit$groups) %in% c(2, 4)) 2) +
     ggplot2::labs(x = ageTitle(fit), y = if (type == "causes") hazardTitle(fit) else "Cumulative incidence",
                   caption = if (is.null(newdata)) curveCaption(fit, level) else captionOf(bandCaption(level)))
 }

@@ -45,8 +45,8 @@
 #'   m-array's Pearson statistic over its degrees of freedom. The attribute `designEffect` is the largest factor by
 #'   which shared fates raise a check's variance.
 #'
-#'   `plot()` gives a ggplot object with a panel for each check. Each point is a class's observed count over its expected
-#'   one, at the middle of its ages, and the grey band is the range that chance allows.
+#'   `plot()` gives a ggplot object with a panel for each check. Each point is a class's observed count over its
+#'   expected one, at the middle of its ages, and the grey band is the range that chance allows.
 #' @seealso `vignette("trust", "DeadOrGoneR")`
 #' @examples
 #' animals <- simulateDispersal(6000, stayers = 0.4, seed = 1)

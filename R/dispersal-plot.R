@@ -194,8 +194,8 @@ plotPresence <- function(fit, level) UseMethod("plotPresence")
 plotPresence.default <- function(fit, level) {
   curves <- predictedCurves(fit, c(Presence = "presence"), level)
   observed <- observedPresence(fit, curves)
-  caption <- curveCaption(fit, level, "Thin steps: the Kaplan-Meier estimate", cohort = FALSE,
-                          if (hasHiddenLives(fit)) "Uncertain ages and origins are drawn from the fit, which favours it")
+  imputed <- if (hasHiddenLives(fit)) "Uncertain ages and origins are drawn from the fit, which favours it"
+  caption <- curveCaption(fit, level, "Thin steps: the Kaplan-Meier estimate", imputed, cohort = FALSE)
   isFew <- nlevels(curves$group) <= 3
   facets <- ggplot2::facet_grid(if (ncol(fit$groups) > 0) series ~ group else series ~ .,
                                 labeller = wrappingLabeller(lineLength %/% nlevels(curves$group)))

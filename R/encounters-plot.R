@@ -1,7 +1,8 @@
 #' @rdname predict.causeSpecificFit
 #' @param pooled A second fit, usually from [poolCauses()], whose total is drawn beside this one's.
-#' @param along The variable on the horizontal axis: by default age, or else the first that the formulas use. Other
-#'   variables get a panel for each value if they have at most six, and are otherwise held at a middle value.
+#' @param along The variable on the horizontal axis: by default age, or time, or else the first that the formulas use.
+#'   Other variables get a panel for each value if they have at most six, or twelve for a factor, and are otherwise held
+#'   at a middle value.
 #' @section Plots:
 #' `plot()` also draws `"traces"`, `"densities"`, and a forest plot of the `"effects"`: hazard ratios under the links
 #' `"hazard"` and `"cloglog"`, and odds ratios under the logits. Each of more than three causes gets a panel. A
@@ -32,20 +33,30 @@ plotChances <- function(points, grid) {
   variables <- takeRows(grid$table, rep_len(seq_len(nrow(grid$table)), nrow(points)))
   points$x <- if (is.null(grid$along)) points$series else variables[[grid$along]]
   isMany <- !is.null(grid$along) && sum(!levels(points$series) %in% c("total", "causes pooled")) > mostCausesInPanel
-  panels <- c(if (isMany) list(points$series), if (length(grid$panels) > 0) list(seriesOf(variables[grid$panels])))
+  kinds <- if (length(grid$panels) > 0) panelLabels(variables[grid$panels])
+  panels <- Filter(length, list(if (isMany) points$series, kinds))
   if (length(panels) > 0) points$panel <- inOrder(do.call(paste, c(panels, sep = ", ")))
   if (isMany) points$series <- factor("all")
-  if (nlevels(points$series) == 1 && length(grid$panels) > 0) points$series <- seriesOf(variables[grid$panels])
-  isApart <- isMany || identical(as.character(points$series), as.character(points$panel))
+  isApart <- nlevels(points$series) == 1
+  if (isApart && any(grepl("^(Females|Males)", kinds))) points$series <- inOrder(sub(",.*", "", kinds))
   points <- withStatus(points, !isApart)
   ggplot2::ggplot(points, ggplot2::aes(.data$at, .data$estimate, colour = .data$series)) + estimateLayers(points) +
     (if (length(panels) > 0) panelFacets(points, "panel")) + ggplot2::expand_limits(y = 0) +
-    placeScale(points$x) + plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE)
+    placeScale(points$x, length(panels) > 0) +
+    plotStyle(points$series, legend = if (isApart || is.null(grid$along)) FALSE)
+}
+
+# A number needs its variable's name.
+panelLabels <- function(table) {
+  isNumber <- vapply(table, is.numeric, TRUE)
+  table[isNumber] <- lapply(names(table)[isNumber], function(name) rowLabels(table[name], named = TRUE))
+  seriesOf(table)
 }
 
 alongTitle <- function(fit, along) {
   if (is.null(along)) return(NULL)
-  if (along %in% c("age", "Age") && is.null(fit$data[["initialAge"]])) "Time since first capture" else capitalised(along)
+  if (along %in% c("age", "Age") && is.null(fit$data[["initialAge"]])) return("Time since first capture")
+  capitalised(along)
 }
 
 chanceTitle <- function(fit, type) {
@@ -80,15 +91,15 @@ estimateLayers <- function(points) {
                             show.legend = FALSE),
     ggplot2::geom_point(ggplot2::aes(shape = .data$series), having("estimated"), size = 1.4),
     if (anyNA(points$lower)) {
-      ggplot2::geom_vline(ggplot2::aes(xintercept = .data$at, colour = .data$series), having("undetermined", "boundary"),
-                          linetype = "12", linewidth = 0.4, show.legend = FALSE)
+      ggplot2::geom_vline(ggplot2::aes(xintercept = .data$at, colour = .data$series),
+                          having("undetermined", "boundary"), linetype = "12", linewidth = 0.4, show.legend = FALSE)
     },
     ggplot2::geom_point(data = having("boundary"), shape = 4, show.legend = FALSE),
     ggplot2::geom_point(data = having("fixed"), shape = 8, size = 1.2, show.legend = FALSE)
   )
 }
 
-placeScale <- function(x) {
+placeScale <- function(x, hasPanels) {
   guide <- ggplot2::guide_axis(check.overlap = TRUE)
   if (is.numeric(x)) {
     isWhole <- all(x == round(x))
@@ -97,9 +108,10 @@ placeScale <- function(x) {
     }, guide = guide))
   }
   labels <- levels(as.factor(x))
-  ggplot2::scale_x_continuous(breaks = seq_along(labels), labels = wrapped(labels, lineLength %/% length(labels)),
-                              limits = c(0.5, length(labels) + 0.5),
-                              guide = ggplot2::guide_axis(angle = if (sum(nchar(labels) + 1) > lineLength) 45 else 0))
+  isCrowded <- length(labels) * (max(nchar(labels)) + 1) > lineLength / (1 + 2 * hasPanels)
+  list(ggplot2::scale_x_continuous(breaks = seq_along(labels), labels = wrapped(labels, 20),
+                                   limits = c(0.5, length(labels) + 0.5)),
+       ggplot2::guides(x = ggplot2::guide_axis(angle = if (isCrowded) 90 else 0)))
 }
 
 # A second fit is the pooled one, and shows only its total. So does a fit with a single cause.
@@ -133,11 +145,11 @@ plottingGrid <- function(fits, type, along, newdata) {
     if (name %in% c("age", "time", "cohort")) labelledNumbers(table[[name]]) else table[[name]]
   })
   if (ncol(table) == 0) return(list(table = data.frame(row.names = 1), panels = character()))
-  along <- if (is.null(along)) c(intersect(c("Age", "age"), names(table)), names(table))[1] else
+  along <- if (is.null(along)) c(intersect(c("Age", "age", "time", "Time"), names(table)), names(table))[1] else
     checkChoice(along, names(table))
   # A factor and its number, or anything else that follows the axis, is not a variable of its own.
   free <- Filter(function(name) nrow(unique(table[c(along, name)])) > length(unique(table[[along]])), names(table))
-  many <- Filter(function(name) length(unique(table[[name]])) > 6, free)
+  many <- Filter(function(name) length(unique(table[[name]])) > if (is.numeric(table[[name]])) 6 else 12, free)
   middle <- table[order(table[[c(many, along)[1]]])[ceiling(nrow(table) / 2)], many, drop = FALSE]
   table[many] <- middle[rep(1, nrow(table)), , drop = FALSE]
   list(table = unique(table), along = along, panels = setdiff(free, many),

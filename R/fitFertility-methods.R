@@ -130,7 +130,8 @@ plot.fertilityFit <- function(x, type = c("fertility", "season", "traces", "dens
                                           size = .data$exposure), raw, alpha = 0.6) +
     ggplot2::scale_size_area(max_size = 2.5, guide = "none") +
     ggplot2::coord_cartesian(ylim = c(0, min(max(curves$upper, raw$rate), 2 * max(curves$mean)))) +
-    ggplot2::labs(x = withUnit("Mother's age", fit$settings$unit), y = paste("Young per female", perUnit(fit$settings$unit)),
+    ggplot2::labs(x = withUnit("Mother's age", fit$settings$unit),
+                  y = paste("Young per female", perUnit(fit$settings$unit)),
                   caption = captionOf(bandCaption(level), "Points are raw rates, sized by exposure"))
 }
 

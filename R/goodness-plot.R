@@ -14,13 +14,15 @@ plot.fitChecks <- function(x, ...) {
   notes <- classes[!duplicated(classes$panel), ]
   columns <- findInterval(nrow(notes), c(1, 2, 7, 19))
   verdicts <- ifelse(notes$p < 0.001, "p < 0.001", paste("p =", signif(notes$p, 1 + (notes$p >= 0.01))))
-  notes$verdict <- paste0(" ", ifelse(notes$passed, verdicts, if (columns > 3) "FAILED" else paste("FAILED,", verdicts)))
+  failures <- if (columns > 3) "FAILED" else paste("FAILED,", verdicts)
+  notes$verdict <- paste0(" ", ifelse(notes$passed, verdicts, failures))
+  isOutside <- abs(classes$ratio - 1) > classes$reach
   ggplot2::ggplot(classes) +
     ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = pmax(1 - .data$reach, 0),
                                     ymax = pmin(1 + .data$reach, top)), fill = "grey85") +
     ggplot2::geom_hline(yintercept = 1, colour = "grey45", linewidth = 0.3) +
     ggplot2::geom_point(ggplot2::aes(.data$x, pmin(.data$ratio, top), colour = .data$series), size = 1.4 - columns / 7,
-                        shape = ifelse(classes$ratio > top, 17, ifelse(abs(classes$ratio - 1) > classes$reach, 19, 1))) +
+                        shape = ifelse(classes$ratio > top, 17, ifelse(isOutside, 19, 1))) +
     ggplot2::geom_text(ggplot2::aes(.data$left, 1.2 * top, label = .data$verdict), notes, size = 2.1, hjust = 0,
                        fontface = ifelse(notes$passed, "plain", "bold")) +
     ggplot2::geom_blank(ggplot2::aes(.data$right, 1.35 * top), notes) + ggplot2::expand_limits(y = 0) +
@@ -66,7 +68,8 @@ checkedClasses <- function(x, rows) {
   classes[named, c("from", "to", "x")] <- namedClassPlace + outer(place, c(-0.5, 0.5, 0), `+`)
   classes$isAged <- grepl("^(age|time) ", classes$axis) & !named
   span <- ifelse(classes$isAged, "", as.character(classes$kind))
-  classes[c("left", "right")] <- list(stats::ave(classes$from, span, FUN = min), stats::ave(classes$to, span, FUN = max))
+  classes$left <- stats::ave(classes$from, span, FUN = min)
+  classes$right <- stats::ave(classes$to, span, FUN = max)
   isAge <- startsWith(classes$axis, "age")
   title <- if (any(isAge)) ageTitle(attributes(x)) else if (length(unique(classes$axis)) == 1) classes$axis[1]
   others <- classes[!isAge & !classes$axis %in% title, ]

@@ -96,7 +96,7 @@ sparseAxes <- function() {
   ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE), y = ggplot2::guide_axis(check.overlap = TRUE))
 }
 
-# A row for each `panel` of the curves, labelled as its axis, and a column for each `group`. Many groups go two to a row.
+# A row for each `panel`, labelled as its axis, and a column for each `group`. Many groups go two to a row.
 measureFacets <- function(curves) {
   count <- nlevels(curves$group)
   if (count > 4) {
@@ -113,7 +113,7 @@ measureFacets <- function(curves) {
   list(
     ggplot2::facet_grid(if (any(nzchar(levels(curves$group)))) panel ~ group else panel ~ ., scales = "free_y",
                         switch = "y", labeller = function(labels) {
-                          lapply(labels, wrapped, if (is.null(labels$group)) 22 else 48 %/% count)
+                          lapply(labels, wrapped, if (is.null(labels$group)) 12 else 48 %/% count)
                         }),
     ggplot2::theme(strip.placement = "outside", strip.text.y = ggplot2::element_text(size = 9)), sparseAxes()
   )

@@ -60,7 +60,8 @@ plot.scenarioComparison <- function(x, ...) {
   table <- table[stats::ave(table$upper, table$measure, FUN = function(upper) max(upper, 0, na.rm = TRUE)) > 0, ]
   table$measure <- inOrder(unname(measureTitles[table$measure]))
   table$scenario <- factor(table$scenario, rev(unique(table$scenario)))
-  ggplot2::ggplot(table, ggplot2::aes(.data$mean, .data$scenario, colour = .data$population, shape = .data$population)) +
+  ggplot2::ggplot(table, ggplot2::aes(.data$mean, .data$scenario, colour = .data$population,
+                                      shape = .data$population)) +
     ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), size = 0.3, na.rm = TRUE,
                              position = ggplot2::position_dodge(0.5)) +
     panelFacets(table, "measure", "free_x", 2, width = 38) + ggplot2::scale_x_continuous(breaks = fewBreaks) +

@@ -10,7 +10,10 @@ plot.competingRisksFit <- function(x, type = c("incidence", "mortality", "traces
   if (type %in% calendarTypes) return(plotCalendar(fit, type, level))
   if (type == "effects") return(plotEffects(fit, level))
   ages <- plottedAges(fit$startAge, max(fit$records$lastAge))
-  if (type == "survival") return(plotRisksSurvival(fit, ages, level))
+  if (type == "survival") plotRisksSurvival(fit, ages, level) else plotRisks(fit, type, ages, level)
+}
+
+plotRisks <- function(fit, type, ages, level) {
   curves <- predict(fit, type, ages, level = level)
   curves <- cbind(curves, x = curves$age, series = inOrder(curves$cause))
   curves <- withoutSpikes(curves, curves$cause)
@@ -35,7 +38,7 @@ plotRisksSurvival <- function(fit, ages, level) {
 # What the curves hold fixed, by cause where the causes differ in that.
 heldCaptions <- function(fit) {
   captions <- unlist(lapply(causeFits(fit), covariateCaption))
-  if (length(unique(captions)) < 2) unique(captions) else paste0("For ", names(captions), ": ", captions)
+  if (length(unique(captions)) < 2) unique(captions) else paste0("For ", names(captions), sub("^C", ", c", captions))
 }
 
 aalenJohansenLayer <- function() {

@@ -31,7 +31,8 @@ test_that("axes name the unit, and time where there is no age; nobody is a nativ
   withr::local_seed(1)
   lives <- exponentialLives(rep(0.02, 200), sex = "f", ageUnit = "months")
   fit <- constantFit(lives, chains = 1, draws = 60)
-  expect_identical(unlist(plot(fit, "mortality")$labels[c("x", "y")]), c(x = "Age (months)", y = "Mortality (per month)"))
+  expect_identical(unlist(plot(fit, "mortality")$labels[c("x", "y")]),
+                   c(x = "Age (months)", y = "Mortality (per month)"))
   expect_identical(plot(smallFit(), "survival")$labels$x, "Age")
   checks <- checkFit(fit)
   expect_identical(plot(checks)$labels$x, "Age (months)")

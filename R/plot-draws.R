@@ -52,5 +52,7 @@ plotRidges <- function(curves) {
     parameterFacets(curves$panel, "panel", "free_x") + plotStyle(curves$series) +
     ggplot2::scale_y_continuous(breaks = if (length(groups) > 1) seq_along(groups),
                                 labels = if (length(groups) > 1) wrapped(groups, 18)) +
-    ggplot2::labs(x = "Value", y = "Posterior density") + ggplot2::theme(legend.justification = "right")
+    ggplot2::labs(x = "Value", y = "Posterior density") +
+    ggplot2::theme(legend.justification = "right",
+                   axis.title.y = ggplot2::element_text(margin = ggplot2::margin(r = 9)))
 }

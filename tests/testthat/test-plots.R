@@ -43,7 +43,7 @@ test_that("axes name the unit, and time where there is no age; nobody is a nativ
   expect_identical(nlevels(drawn(plot(risks), "GeomLine")$PANEL), 4L)
   expect_identical(plot(risksFit())$labels$x, "Age")
   survival <- drawn(plot(risks, "survival"), "GeomLine")
-  expectNear(survival$y, colMeans(exp(-outer(rowSums(exp(as.matrix(risks))), survival$x))), 1e-4)
+  expectNear(survival$y, colMeans(exp(-outer(rowSums(as.matrix(risks)), survival$x))), 1e-4)
   skip_if_not_installed("survival")
   expect_no_match(textOf(plot(fit, "gof")), "[Nn]ative|ispers")
 })

@@ -26,8 +26,8 @@ A data frame of class \code{fitChecks}, with a row for each check: \code{check},
 m-array's Pearson statistic over its degrees of freedom. The attribute \code{designEffect} is the largest factor by
 which shared fates raise a check's variance.
 
-\code{plot()} gives a ggplot object with a panel for each check. Each point is a class's observed count over its expected
-one, at the middle of its ages, and the grey band is the range that chance allows.
+\code{plot()} gives a ggplot object with a panel for each check. Each point is a class's observed count over its
+expected one, at the middle of its ages, and the grey band is the range that chance allows.
 }
 \description{
 Counts what happened in classes, and compares the counts with those that the fitted model expects. \code{print()} and

@@ -30,7 +30,8 @@ cumulativeIncidence(
 
 \method{plot}{competingRisksFit}(
   x,
-  type = c("incidence", "mortality", "traces", "densities", "season", "time", "effects"),
+  type = c("incidence", "mortality", "traces", "densities", "season", "time", "effects",
+    "survival"),
   level = 0.95,
   ...
 )
@@ -60,8 +61,8 @@ animals that such a cause spares are taken to be no frailer than the rest: there
 \item{object, x}{The result of \code{\link[=fitCompetingRisks]{fitCompetingRisks()}}.}
 
 \item{type}{Cumulative incidence, each cause's hazard, or the factor on it by \code{"season"} or \code{"time"}: see \link{formulas}.
-\code{plot()} also draws \code{"traces"}, \code{"densities"}, and the hazard ratios of the \code{"effects"}. Each of more than three
-causes gets a panel. Its axis says time where the data give neither a birth nor a column of age.}
+\code{plot()} also draws \code{"survival"}, \code{"traces"}, \code{"densities"}, and the hazard ratios of the \code{"effects"}. Each of more
+than three causes gets a panel. Its axis says time where the data give neither a birth nor a column of age.}
 
 \item{...}{Not used.}
 }

@@ -21,7 +21,8 @@
 \itemize{
 \item \code{"demorates"}: mortality and survival over age.
 \item \code{"traces"}, \code{"densities"}: the draws of each parameter.
-\item \code{"fancy"}: the mortality parameters' densities with both curves. A spline has only the curves.
+\item \code{"fancy"}: the mortality parameters' densities with both curves. A spline has only the curves, and so has a
+fit of more than four groups, whose densities could not be told apart.
 \item \code{"gof"}: the model's chance that a native is still present, against the Kaplan-Meier estimate with late entry.
 Deaths alone are not observed, so survival itself cannot be checked. An unsexed animal counts towards each sex
 by its chance of being of it. The curve is that of a typical animal. Uncertain ages and origins, and the

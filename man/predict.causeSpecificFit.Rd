@@ -32,8 +32,9 @@
 
 \item{pooled}{A second fit, usually from \code{\link[=poolCauses]{poolCauses()}}, whose total is drawn beside this one's.}
 
-\item{along}{The variable on the horizontal axis: by default age, or else the first that the formulas use. Other
-variables get a panel for each value if they have at most six, and are otherwise held at a middle value.}
+\item{along}{The variable on the horizontal axis: by default age, or time, or else the first that the formulas use.
+Other variables get a panel for each value if they have at most six, or twelve for a factor, and are otherwise held
+at a middle value.}
 
 \item{newdata}{The variables that the formulas use. A number such as \code{Age} gives its factor too, and the reverse. By
 default, each combination at which some animal is known to have been alive.}
@@ -65,7 +66,8 @@ coefficient's own limits. They are \code{NA} where the probability leans on some
 \code{plot()} also draws \code{"traces"}, \code{"densities"}, and a forest plot of the \code{"effects"}: hazard ratios under the links
 \code{"hazard"} and \code{"cloglog"}, and odds ratios under the logits. Each of more than three causes gets a panel. A
 probability that the data do not determine, such as a confounded last survival, is a dotted line with no point. One
-on a boundary is a cross on such a line, and one that was fixed is a star.
+on a boundary is a cross on such a line, and one that was fixed is a star. Without a column \code{initialAge}, age is the
+time since first capture, and the axis says so.
 }
 
 \examples{

@@ -1,6 +1,6 @@
 # Saved fits. Every method opens a fit through openFit(), which brings an older format up to date.
 
-fitFormatVersion <- 4L
+fitFormatVersion <- 5L
 
 openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of DeadOrGoneR") {
   useDecimalPoint()
@@ -10,7 +10,8 @@ openFit <- function(fit, class = "deadOrGoneFit", maker = "a fitting function of
            fitFormatVersion, ". Update the package.")
   }
   if (fit$formatVersion == 1) fit <- fitFromVersion1(fit)
-  # Versions 3 and 4 only add elements, such as sightings and origins, that a fit may lack.
+  # Later versions add elements, such as sightings and causes, that a fit may lack. causeFits() reads either layout of
+  # competing risks.
   if (fit$formatVersion < 4) fit$warnings <- c(fit$warnings, outdatedBeforeVersion4(fit))
   fit$formatVersion <- fitFormatVersion
   withSubclass(fit)

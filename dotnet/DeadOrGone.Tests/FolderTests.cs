@@ -23,7 +23,7 @@ public class FolderTests
             .ToList();
         Assert.That(uses, Has.Count.GreaterThan(10));
         // What is left when folders that use no other, or that no other uses, are taken away in turn.
-        for (int removed = 1; removed > 0; )
+        for (int removed = 1; removed > 0;)
         {
             HashSet<string> users = [.. uses.Select(edge => edge.From.Namespace)],
                 used = [.. uses.Select(edge => edge.To.Namespace)];

@@ -8,7 +8,8 @@ unprinted <- function(x) {
 for (version in seq_len(fitFormatVersion)) {
   test_that(paste("fits saved in format version", version, "open whole"), {
     saved <- readRDS(test_path("fixtures", paste0("fits-version-", version, ".rds")))
-    expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks"))
+    expect_named(saved, c("dispersal", "spatial", "maximum", "bayes", "risks",
+                          if (version >= 5) c("spline", "causes", "season", "fertility")))
     for (each in saved) {
       expect_equal(each$fit$formatVersion, version)
       expect_equal(unprinted(quietly(eval(each$call, each))), unprinted(each$result), tolerance = 1e-7)

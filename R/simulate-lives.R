@@ -64,7 +64,7 @@ withDrawnSexes <- function(fit) {
 # curve of the ends of follow-up, beyond its loss. Where all were watched until they were lost, it is far longer than any.
 potentialFollowUp <- function(spans, wasLost, timeScale) {
   if (all(wasLost)) return(rep(3 * max(timeScale, spans), length(spans)))
-  watched <- kaplanMeier(numeric(length(spans)), spans, !wasLost)
+  watched <- stayingCurve(numeric(length(spans)), spans, !wasLost)
   target <- stats::runif(length(spans)) * watched$share[findInterval(spans, watched$time)]
   ifelse(wasLost, watched$time[pmin(findInterval(-target, -watched$share) + 1, nrow(watched))], spans)
 }

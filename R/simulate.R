@@ -99,14 +99,14 @@ presenceCurves <- function(fit, simulated) {
     lives$fate <- lives[["fate"]] %||% ifelse(is.na(lives$cause), "alive", "dead")
     exit <- lives$lastAge + lossIntervals(lives, fit$settings) / 2
     curves <- lapply(split(seq_along(who), who), function(own) {
-      kaplanMeier(pmax(lives$firstAge[own], fit$settings$startAge), exit[own], lives$fate[own] != "alive")
+      stayingCurve(pmax(lives$firstAge[own], fit$settings$startAge), exit[own], lives$fate[own] != "alive")
     })
     stackTables(data.frame(panel = names(curves)), curves)
   })
 }
 
 # An animal that is lost at the very age at which it enters was at risk then.
-kaplanMeier <- function(entry, exit, isLost) {
+stayingCurve <- function(entry, exit, isLost) {
   exit <- pmax(exit, entry + 1e-9 * max(exit))
   losses <- rle(sort(exit[isLost]))
   before <- function(ages) findInterval(losses$values, sort(ages), left.open = TRUE)

@@ -66,7 +66,7 @@ effectRows <- function(draws, part, term, ratio, level, likePrior = FALSE) {
 }
 
 # Such as "habitat: plains" for habitatplains, and "Age > 0" for I(Age > 0)TRUE.
-termLabels <- function(columns, recipe) {
+slopeLabels <- function(columns, recipe) {
   levels <- recipe$levels
   known <- unlist(lapply(names(levels), function(name) {
     stats::setNames(paste0(name, ": ", levels[[name]]), paste0(name, levels[[name]]))
@@ -82,7 +82,7 @@ termLabels <- function(columns, recipe) {
 designEffects <- function(fit, design, owners, part, ratio, level) {
   kept <- setdiff(seq_along(design$names), unlist(lapply(design[["smooths"]], `[[`, "column")))
   columns <- match(sprintf("beta[%s]", design$names[kept]), colnames(fit$draws))
-  terms <- termLabels(substring(design$names[kept], sum(nchar(owners) + 1) + 1), design$recipe)
+  terms <- slopeLabels(substring(design$names[kept], sum(nchar(owners) + 1) + 1), design$recipe)
   effectRows(fit$draws[, columns, drop = FALSE], part, terms, ratio, level,
              ((fit[["widthOverPrior"]][columns] %||% 0) > 0.7) %in% TRUE)
 }
@@ -140,7 +140,7 @@ effectsOf.causeSpecificFit <- function(fit, level) { # nolint: object_name_linte
       if (length(slots) == 0) return(NULL)
       part <- if (process$part == "recapture") "recapture" else paste0(process$part, " (", cause, ")")
       terms <- sub(paste0("^(recovery\\.)?\\Q", cause, "\\E:"), "", fit$labels[slots], perl = TRUE)
-      terms <- termLabels(terms, formula$recipe)
+      terms <- slopeLabels(terms, formula$recipe)
       ratio <- unname(linkRatios[process$link])
       if (!isMaximum) {
         rows <- effectRows(fit$draws[, slots, drop = FALSE], part, terms, ratio, level)
@@ -177,6 +177,6 @@ effectsOf.spatialFit <- function(fit, level) { # nolint: object_name_linter.
     }
     kept <- if (submodel$byLevel) seq_len(ncol(draws)) > 1 else isSlopeColumn(submodel$matrix, terms)
     effectRows(draws[, kept, drop = FALSE], if (isScale) paste("movement along", tolower(substring(part, 6))) else part,
-               termLabels(terms[kept], submodel$recipe), if (isScale) "ratio of scales" else "odds ratio", level)
+               slopeLabels(terms[kept], submodel$recipe), if (isScale) "ratio of scales" else "odds ratio", level)
   }))
 }

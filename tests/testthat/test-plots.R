@@ -78,7 +78,7 @@ test_that("effects are the ratios of each kind of fit", {
 })
 
 test_that("discrepancies are drawn for pairs that differ in one thing", {
-  expect_identical(nlevels(plot(twoPopulationFit(), "kl")$data$pair), 4L)
+  expect_identical(as.vector(table(plot(twoPopulationFit(), "kl")$data$pair)), rep(5L, 4))
 })
 
 test_that("a confounded survival is a dotted line and no point, and a fixed rate is a star", {

@@ -113,7 +113,8 @@ failedChecks <- function(fit) {
   if (is.character(checks)) return(paste("The fit could not be checked:", checks))
   if (all(checks$passed)) return(NULL)
   paste0("The fit fails the check of ", listed(attr(checks, "titles")[!checks$passed], 8), ". ",
-         paste(unique(unlist(strsplit(checks$advice[!checks$passed], "(?<=\\.) (?![+])", perl = TRUE))), collapse = " "),
+         paste(unique(unlist(strsplit(checks$advice[!checks$passed], "(?<=\\.) (?![+])", perl = TRUE))),
+               collapse = " "),
          " See checkFit().")
 }
 

@@ -28,12 +28,7 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
   against <- checkChoice(against)
   where <- checkChoice(where)
   level <- levelUnlessDraws(level, draws)
-  fit <- openAgedFit(fit)
-  if (inherits(fit, "causeSpecificFit")) {
-    refuse("A cause-specific fit has chances and no hazard to compare. Take differences of predict(fit, draws = TRUE).")
-  }
-  ok <- is.character(by) && length(by) %in% 1:2 && !anyNA(by) && !anyDuplicated(by)
-  checkArgument(by, ok, "the name of one variable, or of two", "by")
+  fit <- openContrasted(fit, by)
   animals <- newdata %||% Reduce(crossedAnimals, lapply(by, contrastedAnimals, fit = fit, average = checkFlag(average)))
   profiles <- profilesOf(fit, animals, where = where, average = average)
   by <- vapply(by, contrastedLabel, "", fit, names(profiles$labels), USE.NAMES = FALSE)
@@ -65,6 +60,16 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
   if (draws) return(table)
   structure(table, row.names = seq_len(nrow(table)), class = c("deadOrGoneContrast", "deadOrGoneSummary", "data.frame"),
             by = by[1], level = level)
+}
+
+openContrasted <- function(fit, by) {
+  fit <- openAgedFit(fit)
+  if (inherits(fit, "causeSpecificFit")) {
+    refuse("A cause-specific fit has chances and no hazard to compare. Take differences of predict(fit, draws = TRUE).")
+  }
+  ok <- is.character(by) && length(by) %in% 1:2 && !anyNA(by) && !anyDuplicated(by)
+  checkArgument(by, ok, "the name of one variable, or of two", "by")
+  fit
 }
 
 # The name that `by` has among the profiles' `labels`.

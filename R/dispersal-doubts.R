@@ -93,7 +93,8 @@ unsettledDoubt <- function(fit) {
 
 leavingIsVague <- function(request) {
   settings <- request$settings
-  if (!hasMove(request) || leavesBySpline(settings) || !(hasStayers(settings) || hasOwnArrivals(settings))) return(FALSE)
+  if (!hasMove(request) || leavesBySpline(settings)) return(FALSE)
+  if (!hasStayers(settings) && !hasOwnArrivals(settings)) return(FALSE)
   since <- c(0, settings$timeScale * 10^seq(-3, 3, length.out = 120))
   notLeft <- exp(-curveDraws(request, "cumulativeLeaving", settings$minDispersalAge + since))
   leaving <- -diff(t(notLeft))

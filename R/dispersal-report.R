@@ -83,7 +83,8 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),
-    sprintf("Ages were in %s.", fit[["timeAxis"]]$unit), fateSentence(fit$records), hazardMethods(fit), causeMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
+    sprintf("Ages were in %s.", fit[["timeAxis"]]$unit), fateSentence(fit$records), hazardMethods(fit),
+    causeMethods(fit), observationMethods(fit), leavingMethods(settings, hasRecapture(fit)),
     assumptionMethods(settings),
     if (settings$likelihood == "published") "We used the likelihood of the authors' code.",
     if (settings$censusInterval > 0) {

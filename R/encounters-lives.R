@@ -58,7 +58,8 @@ encounterLifeTable <- function(fit, width, newdata, level, average) {
   keys <- data.frame(age = schedules$ages)
   bySchedule(schedules, function(chances) {
     qx <- chances$total
-    values <- list(lx = survivorship(qx)[, seq_len(ncol(qx)), drop = FALSE], px = 1 - qx, qx = qx, ex = expectancies(qx))
+    values <- list(lx = survivorship(qx)[, seq_len(ncol(qx)), drop = FALSE], px = 1 - qx, qx = qx,
+                   ex = expectancies(qx))
     if (is.null(level)) return(cbind(drawsTable(keys, qx)[c("age", ".draw")], lapply(values, as.vector)))
     summaries <- lapply(values, function(draws) summariseDraws(draws, level)[c("mean", "lower", "upper")])
     stats::setNames(cbind(keys, summaries), c("age", t(matrix(lifeTableColumns, 4))))

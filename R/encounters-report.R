@@ -59,7 +59,8 @@ modelMethods.causeSpecificFit <- function(fit) { # nolint: object_name_linter.
       paste0("The data did not identify ", listed(fit$labels[fit$information$status != "identified"], 10), ".")
     },
     if (fit$method == "bayes") {
-      c(paste0("We used the package's default priors", priorExceptions(model$priors), "."), encounterPriorSentences(fit))
+      c(paste0("We used the package's default priors", priorExceptions(model$priors), "."),
+        encounterPriorSentences(fit))
     }
   ))
 }

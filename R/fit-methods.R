@@ -135,7 +135,7 @@ as.mcmc.list.deadOrGoneFit <- function(x, ...) { # nolint: object_name_linter.
 #' fits that explain different outcomes cannot be ranked. `loo::loo_compare()` then warns that they do not have "the
 #' same y variable": its ranking means nothing.
 #'
-#' @param object A fit of any model but the spatial one with a kernel. `loo::waic()` takes the same fits as `loo::loo()`.
+#' @param object A fit of any model but the spatial one with a kernel. `loo::waic()` takes the same fits.
 #' @param ... Not used.
 #' @return A matrix of draws by fitted records, in the order of the input. An animal's spells are summed, and a row
 #'   with a `freq` gives a column for each animal. A maximum-likelihood fit has one row.

@@ -88,7 +88,8 @@ longMovesDoubt <- function(fit) {
   paste0("Moves may be too long for the area to tell death from leaving: their scale may exceed half its width. ",
          if (flat) {
            paste0("The flat prior on the scale then makes survival too high. Use update(fit, priors = list(",
-                  "movement = priorLogNormal(log(", format(signif(width / 8, 2)), "), 1))), or what is known of the species.")
+                  "movement = priorLogNormal(log(", format(signif(width / 8, 2)), "), 1))), or what is ",
+                  "known of the species.")
          } else {
            "Survival rests partly on the prior for `movement`."
          })
@@ -235,8 +236,8 @@ nobs.spatialFit <- function(object, ...) length(openSpatialFit(object, FALSE)$id
 #' @export
 pointwiseLogLik.spatialFit <- function(fit) { # nolint: object_name_linter.
   if (fit$kernel != "none") {
-    refuse("A fit with a kernel has no pointwise log likelihood, because its animals' paths are sampled and not summed ",
-           "out. Compare kernels with DIC().")
+    refuse("A fit with a kernel has no pointwise log likelihood, because its animals' paths are sampled and not ",
+           "summed out. Compare kernels with DIC().")
   }
   checkCells(as.double(nrow(fit$draws)) * length(fit$ids), "A result for each animal and draw", "Use fewer `draws`.")
   seen <- matrix(FALSE, length(fit$ids), length(fit$occasions))

@@ -21,7 +21,8 @@ otherHazards <- function(settings) {
   # First the families that differ most from a Gompertz.
   ageing <- hazardFamilies()[hazardFamilies()$ageing != "", ]
   others <- setdiff(ageing$code[order(ageing$canFall)], settings$model)
-  c(if (settings$likelihood == "exact") "model = \"spline\"", if (family$takesShape && !isBathtub) "shape = \"bathtub\"",
+  c(if (settings$likelihood == "exact") "model = \"spline\"",
+    if (family$takesShape && !isBathtub) "shape = \"bathtub\"",
     if (family$canFall && !isBathtub && !isTRUE(settings$negativeSenescence)) "negativeSenescence = TRUE",
     if (family$isClosedForm) sprintf("model = \"%s\"", others[seq_len(if (settings$likelihood == "exact") 1 else 2)]))
 }
@@ -34,7 +35,8 @@ otherOutsideRisk <- function(settings) {
 otherHazardsOfCause <- function(part, cause) {
   ways <- otherHazards(part$settings)
   isByCause <- !startsWith(ways %||% character(), "negativeSenescence")
-  replace(ways, isByCause, sprintf("%s = list(%s = %s)", sub(" = .*", "", ways), deparse1(as.name(cause), backtick = TRUE),
+  replace(ways, isByCause,
+          sprintf("%s = list(%s = %s)", sub(" = .*", "", ways), deparse1(as.name(cause), backtick = TRUE),
                                    sub(".* = ", "", ways))[isByCause])
 }
 
@@ -48,7 +50,8 @@ hazardAdvice <- function(settings, records = NULL) {
   birth <- if (mayDieAtBirth) paste("Many were lost at exactly `startAge`.", tryingAdvice("deathAtBirth = TRUE"))
   if (!hasSplineOfDeath(settings)) {
     return(c(paste("The hazard may have the wrong form.", tryingAdvice(otherHazards(settings))), birth,
-             if (NROW(lost) > 0) paste0("If ages are rounded down to whole units, use ", updateCall("censusInterval = 1"), "."),
+             if (NROW(lost) > 0) paste0("If ages are rounded down to whole units, use ",
+                                        updateCall("censusInterval = 1"), "."),
              "A later `startAge` leaves out a misfit among the youngest."))
   }
   birth %||% heapedAdvice(lost$statedLast[lost$statedLast > settings$startAge], "losses",
@@ -73,7 +76,7 @@ heapedAdvice <- function(ages, events, remedy) {
 # NULL once leaving can have any shape.
 leavingAdvice <- function(stratum) {
   settings <- stratum$settings
-  if (!stratum$disperses || (leavesBySpline(settings) && hasOwnArrivals(settings))) return(NULL)
+  if (!stratum$disperses) return(NULL)
   ways <- c(if (!hasStayers(settings) && !leavesBySpline(settings)) "stayers = TRUE",
             if (!hasOwnArrivals(settings) && any(stratum$records$arrived)) "arrivals = \"own\"")
   ways <- c(if (length(ways) > 0) toString(ways), if (!leavesBySpline(settings)) "leaving = \"spline\"")

@@ -125,7 +125,8 @@ fitChecksOf.spatialFit <- function(fit) { # nolint: object_name_linter.
   moves$variance <- moves$fitted <- pmax(moves$fitted, 1e-9)
   kernels <- sprintf("kernel = \"%s\"", setdiff(c("t", "laplace"), fit$kernel))
   c(checks, list(newCheck("distances moved", withFixedTotal(c(moves, isPoisson = TRUE)), spanLabels(edges), "distance",
-                          paste("The kernel has the wrong shape.", tryingAdvice(kernels, "a covariate in `movement`")))))
+                          paste("The kernel has the wrong shape.",
+                                tryingAdvice(kernels, "a covariate in `movement`")))))
 }
 
 spatialAdvice <- function(fit) {

@@ -133,7 +133,8 @@ searchProblems <- function(fit) {
           "interval. predict() gives intervals where it can."),
     if (!fit$converged) paste("The search did not converge. Simplify the model, or raise `starts`:", moreStarts(fit)),
     if (length(fit$heights) > 1 && sum(fit$heights > fit$logLik - 0.01) == 1) {
-      paste("Only one start reached the highest maximum, so there may be a higher one. Raise `starts`:", moreStarts(fit))
+      paste("Only one start reached the highest maximum, so there may be a higher one. Raise `starts`:",
+            moreStarts(fit))
     }
   )
 }

@@ -26,7 +26,9 @@ lifeExpectancy <- function(fit, age = NULL, newdata = NULL, level = 0.95, where 
                            draws = FALSE, average = FALSE, without = NULL) {
   where <- checkChoice(where)
   level <- levelUnlessDraws(level, draws)
-  if (isByOccasion(fit, where, without)) return(asResult(encounterExpectancy(openFit(fit), age, newdata, level, average)))
+  if (isByOccasion(fit, where, without)) {
+    return(asResult(encounterExpectancy(openFit(fit), age, newdata, level, average)))
+  }
   table <- lifespanTable(fit, age, newdata, level, where, average, "lifeExpectancy", without)
   table[names(table) != "measure"]
 }

@@ -18,7 +18,8 @@ methodsText <- function(fit) {
   model <- modelMethods(fit)
   software <- paste0("We used the R package DeadOrGoneR, version ", utils::packageVersion("DeadOrGoneR"), ".")
   references <- vapply(c("DeadOrGoneR", model[["keys"]]), function(key) format(citations[key], "text"), "")
-  structure(paste(c(model$text, estimationMethods(fit), checkMethods(fit), doubtMethods(fit), software), collapse = " "),
+  structure(paste(c(model$text, estimationMethods(fit), checkMethods(fit), doubtMethods(fit), software),
+                  collapse = " "),
             references = unname(gsub("\\s+", " ", gsub("[_*]|doi:\\S+\\s+<|>", "", references))), class = "methodsText")
 }
 
@@ -104,7 +105,7 @@ priorSentences <- function(fit) {
     if (any(isDefault)) slopePriorSentence(spread, 2 * spread))
 }
 
-priorConventions <- "A normal is given by its mean and sd, a log-normal by those of the log, and a gamma by shape and rate."
+priorConventions <- "A normal is given by mean and sd, a log-normal by those of the log, and a gamma by shape and rate."
 
 slopePriorSentence <- function(slope, contrast) {
   paste0("By default, slopes had normal priors around 0, with an sd of ", slope, " for the effect of one sd of a ",
@@ -116,7 +117,8 @@ parameterMeanings <- c(
   arrivalShape = "the shape, and arrivalRate the rate, of that time for immigrants' arrivals",
   secondaryShape = "the shape, and secondaryRate the rate, of that time for secondary dispersal",
   found = "the chance that a death is confirmed", foundYoung = "that chance before the youngest age of dispersal",
-  confirmed = "the chance that a leaving is confirmed", identified = "the chance that a confirmed death's cause is known",
+  confirmed = "the chance that a leaving is confirmed",
+  identified = "the chance that a confirmed death's cause is known",
   flagDeath = "the chance that a missing native that died is flagged", flagLeave = "that chance for one that left",
   flagDeathImmigrant = "the chance that a missing immigrant that died is flagged",
   probFemale = "the female share at the start age"
@@ -137,7 +139,8 @@ spatialPriorSentences <- function(fit) {
   rate <- function(name) {
     own <- fit$priors[[name]]
     if (!is.null(own)) return(NULL)
-    paste(name, if (fit$submodels[[name]]$byLevel) "~ Uniform(0, 1)" else "at the covariates' means, logit ~ Normal(0, 1.75)")
+    paste(name, if (fit$submodels[[name]]$byLevel) "~ Uniform(0, 1)" else
+      "at the covariates' means, logit ~ Normal(0, 1.75)")
   }
   upper <- if (fit$kernel != "none") signif(upperScale(fit), 3)
   scales <- if (fit$kernel != "none" && is.null(fit$priors$movement)) {
@@ -146,7 +149,8 @@ spatialPriorSentences <- function(fit) {
   }
   priors <- c(rate("survival"), rate("recapture"), scales, if (fit$kernel == "t") "1/df ~ Uniform(0, 0.5)",
               if (any(isEffect(fit)) && is.null(fit$priors$sd)) "each sd ~ Normal(0, 1) cut at 0")
-  c(if (length(priors) > 0) paste0("For the median gap between occasions those were: ", paste(priors, collapse = "; "), "."),
+  c(if (length(priors) > 0) paste0("For the median gap between surveys they were: ", paste(priors, collapse = "; "),
+                                   "."),
     if (!all(vapply(fit$submodels, `[[`, TRUE, "byLevel"))) slopePriorSentence(1, 2))
 }
 
@@ -162,10 +166,10 @@ encounterPriorSentences <- function(fit) {
 # The priors of a fit of fertility's curves, as the sampler had them.
 fertilityPriorSentences <- function(fit) {
   levels <- signif(vapply(fit$curves, `[[`, 1, "level"), 3)
-  c(paste0("The spline was in the root of the time since the onset of breeding. By mean and sd, its level had the prior ",
-           listed(sprintf("Normal(%s, 2)", levels), Inf), if (length(levels) > 1) " in the groups in turn",
+  c(paste0("The spline was in the root of the time since the onset of breeding. By mean and sd, its level had the ",
+           "prior ", listed(sprintf("Normal(%s, 2)", levels), Inf), if (length(levels) > 1) " in the groups in turn",
            ", its slope for one sd of that root Normal(0, 2), and each sd Normal(0, 1) cut at 0."),
-    if (fit$samplesDispersion) "The variance beyond the Poisson's, over the mean, had the prior LogNormal(-0.693, 1.5).",
+    if (fit$samplesDispersion) "The variance beyond the Poisson's, over the mean, was LogNormal(-0.693, 1.5).",
     if (length(fit$covariates$names) > 0) slopePriorSentence(1, 2))
 }
 

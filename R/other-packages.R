@@ -13,7 +13,9 @@ handedOver <- function(package, name, first) {
 isMeantFor <- function(package, fit) isNamespaceLoaded(package) && (missing(fit) || !inherits(fit, "deadOrGoneFit"))
 
 #' @rawNamespace S3method(emmeans::contrast, deadOrGoneFit)
-contrast.deadOrGoneFit <- function(object, ...) if (missing(object)) contrast(...) else contrast(object, ...)
+contrast.deadOrGoneFit <- function(object, ...) { # nolint: object_name_linter.
+  if (missing(object)) contrast(...) else contrast(object, ...)
+}
 
 # popbio's sensitivity() is no generic, so it cannot be taught our fits. Ours stays in front, and hands matrices over.
 .onAttach <- function(libname, pkgname) {

@@ -77,7 +77,8 @@ convergenceProblems <- function(fit) {
   c(
     if (length(unmixed) > 0) {
       paste0("R-hat is above 1.01 for ", listed(names[unmixed]), " (at most ",
-             format(round(max(diagnostics$rhat[unmixed]), 3)), "). Raise `warmup` and `draws`: ", longer(c("warmup", "draws")))
+             format(round(max(diagnostics$rhat[unmixed]), 3)), "). Raise `warmup` and `draws`: ",
+             longer(c("warmup", "draws")))
     },
     if (length(scarce) > 0) {
       paste0("The effective sample size is below 400 for ", listed(names[scarce]), ". Raise `draws`: ", longer("draws"))

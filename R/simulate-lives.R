@@ -11,7 +11,8 @@ lifeSimulator <- function(fit) {
   settings <- fit$settings
   checkSimulable(c(
     "the published likelihood" = settings$likelihood == "published", "uncertain ages" = hasAgeBounds(records, settings),
-    "animals of unknown origin" = any(mayBeEither(records, settings)), "deathAtBirth = TRUE" = hasDeathAtBirth(settings),
+    "animals of unknown origin" = any(mayBeEither(records, settings)),
+    "deathAtBirth = TRUE" = hasDeathAtBirth(settings),
     "several spells of one animal" = anyDuplicated(records[["animal"]]) > 0,
     "covariates that change with time" = !is.null(fit[["changes"]]) ||
       any(unlist(lapply(partsOf(fit), `[[`, "clocks")) != "Age")
@@ -61,7 +62,7 @@ withDrawnSexes <- function(fit) {
 }
 
 # How long each animal would have been watched, had it stayed. That of a lost animal is drawn from the Kaplan-Meier
-# curve of the ends of follow-up, beyond its loss. Where all were watched until they were lost, it is far longer than any.
+# curve of the ends of follow-up, beyond its loss. Where all were lost, it is far longer than any.
 potentialFollowUp <- function(spans, wasLost, timeScale) {
   if (all(wasLost)) return(rep(3 * max(timeScale, spans), length(spans)))
   watched <- stayingCurve(numeric(length(spans)), spans, !wasLost)

@@ -84,7 +84,8 @@ pp_check.deadOrGoneFit <- function(object, ndraws = 30, seed = NULL, ...) { # no
                        linewidth = width)
   }
   ggplot2::ggplot(table) + step(table$.set > 0, 0.25) + step(table$.set == 0, 0.7) + plotTheme() +
-    ggplot2::scale_colour_manual(values = c(Observed = "black", Simulated = "#9ECAE1")) + ggplot2::expand_limits(y = 0) +
+    ggplot2::scale_colour_manual(values = c(Observed = "black", Simulated = "#9ECAE1")) +
+    ggplot2::expand_limits(y = 0) +
     (if (length(unique(table$panel)) > 1) panelFacets(table, "panel")) +
     ggplot2::labs(x = if (isOfLives(fit)) ageTitle(fit) else "Occasions since first capture", colour = NULL,
                   y = if (isOfLives(fit)) "Share still present" else "Share caught then or later")
@@ -123,6 +124,7 @@ returnCurves <- function(fit, simulated) {
     } else {
       spans <- rep(regexpr("[1A][^1A]*$", data$ch) - regexpr("[1A]", data$ch), abs(data$freq))
     }
-    data.frame(panel = "", time = 0:(max(spans) + 1), share = c(rev(cumsum(rev(tabulate(spans + 1)))), 0) / length(spans))
+    data.frame(panel = "", time = 0:(max(spans) + 1),
+               share = c(rev(cumsum(rev(tabulate(spans + 1)))), 0) / length(spans))
   })
 }

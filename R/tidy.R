@@ -86,14 +86,16 @@ augment.deadOrGoneFit <- function(x, ...) {
   checkNoDots(...)
   fit <- openFit(x)
   counts <- lapply(eventCounts(fit), unname)
-  table <- data.frame(.observed = counts$observed, .fitted = counts$expected, .resid = counts$observed - counts$expected)
+  table <- data.frame(.observed = counts$observed, .fitted = counts$expected,
+                      .resid = counts$observed - counts$expected)
   if (inherits(fit, "fertilityFit")) return(table)
   records <- fit$records
   animal <- records[["animal"]] %||% seq_len(nrow(records))
   spell <- function(priority) perAnimal(seq_along(animal), animal, TRUE, priority)[unique(animal)]
   isRisks <- inherits(fit, "competingRisksFit")
   entries <- c(records[c("id", if (!isRisks) c("sex", "immigrant"))],
-               if (!isRisks) takeRows(fit$groups, records$group), if (!is.null(fit[["settings"]])) covariatesOfRecords(fit),
+               if (!isRisks) takeRows(fit$groups, records$group),
+               if (!is.null(fit[["settings"]])) covariatesOfRecords(fit),
                records["firstAge"])
   endings <- records[intersect(c("lastAge", if (!isRisks) "fate", "cause"), names(records))]
   cbind(takeRows(list2DF(entries), spell(-records$firstAge)), takeRows(endings, spell(records$lastAge)), table)

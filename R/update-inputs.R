@@ -47,7 +47,8 @@ rebuiltInputs <- function(fit) {
     fitCompetingRisks = rebuiltRisksInputs(fit),
     fitSpatialCJS = rebuiltSpatialInputs(fit),
     fitCauseSpecific = c(
-      list(histories = fit$data, method = fit$method, recovery = if (length(fit$model$recovery) > 0) fit$model$recovery),
+      list(histories = fit$data, method = fit$method,
+           recovery = if (length(fit$model$recovery) > 0) fit$model$recovery),
       Filter(length, fit$model[intersect(names(fit$model), setdiff(names(formals(fitCauseSpecific)), "recovery"))])
     ),
     refuse("This fit has kept neither its data nor its arguments. Call ", fitterOf(fit)$name, "() again.")
@@ -79,7 +80,9 @@ rebuiltSpatialInputs <- function(fit) {
   c(list(captures = if (!isProjected) capturesTable(fit, captures$animal, captures$number, captures),
          kernel = fit$kernel, occasions = fit$occasions, priors = fit[["priors"]],
          precision = if (fit$precision > 0) fit$precision),
-    if (fit$kernel != "none" && !isProjected) list(area = if (length(areas) == 1) areas[[1]] else areas[fit$region$areaOf]),
+    if (fit$kernel != "none" && !isProjected) {
+      list(area = if (length(areas) == 1) areas[[1]] else areas[fit$region$areaOf])
+    },
     formulas)
 }
 

@@ -64,12 +64,16 @@ checkedChanges <- function(changes, fitter) {
   stats::setNames(changes, names)
 }
 
-hasDot <- function(x) if (is.list(x)) any(vapply(x, hasDot, TRUE)) else inherits(x, "formula") && "." %in% all.vars(x)
+hasDot <- function(x) {
+  if (identical(class(x), "list")) any(vapply(x, hasDot, TRUE)) else inherits(x, "formula") && "." %in% all.vars(x)
+}
 
 withDotsFilled <- function(new, old, name) {
   if (name == "priors" && identical(class(new), "list")) return(c(old[setdiff(names(old), names(new))], new))
-  if (!name %in% c("covariates", "hazards", "survival", "recapture", "movement", "mortality", "recovery")) return(new)
-  if (!hasDot(new)) return(new)
+  if (hasDot(new)) extendedFormulas(old, new, name) else new
+}
+
+extendedFormulas <- function(old, new, name) {
   if (!is.list(new) && !is.list(old)) return(extendedFormula(old %||% ~ 1, new))
   if (!is.list(old)) old <- Filter(length, list(hazard = old))
   if (!is.list(new)) {

@@ -32,7 +32,7 @@
 #' with time; nor captures in longitude and latitude, or where some lack a position.
 #'
 #' @section Other packages with the same verbs:
-#' `contrast()` of emmeans, `sensitivity()` of popbio, `ranef()` of lme4 and nlme, and `log_lik()` of rstantools all work
+#' `contrast()` of emmeans, `sensitivity()` of popbio, `ranef()` of lme4 and nlme, and `log_lik()` of rstantools work
 #' beside ours, whichever package is attached last. popbio's function takes no methods, so attaching this package sets
 #' a [conflictRules()] for popbio, unless you have one: ours stays in front, and hands matrices over.
 #'

@@ -7,7 +7,7 @@
 log_lik(object, ...)
 }
 \arguments{
-\item{object}{A fit of any model but the spatial one with a kernel. \code{loo::waic()} takes the same fits as \code{loo::loo()}.}
+\item{object}{A fit of any model but the spatial one with a kernel. \code{loo::waic()} takes the same fits.}
 
 \item{...}{Not used.}
 }

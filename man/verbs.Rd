@@ -42,7 +42,7 @@ with time; nor captures in longitude and latitude, or where some lack a position
 
 \section{Other packages with the same verbs}{
 
-\code{contrast()} of emmeans, \code{sensitivity()} of popbio, \code{ranef()} of lme4 and nlme, and \code{log_lik()} of rstantools all work
+\code{contrast()} of emmeans, \code{sensitivity()} of popbio, \code{ranef()} of lme4 and nlme, and \code{log_lik()} of rstantools work
 beside ours, whichever package is attached last. popbio's function takes no methods, so attaching this package sets
 a \code{\link[=conflictRules]{conflictRules()}} for popbio, unless you have one: ours stays in front, and hands matrices over.
 }

@@ -1,5 +1,6 @@
-weighedAnimals <- function(n = 400, ...) {
-  withr::with_seed(1, transform(simulateDispersal(n, found = 0.4, seed = 1, ...), mass = rnorm(length(id))))
+weighedAnimals <- function(n = 400) {
+  animals <- simulateDispersal(n, found = 0.4, seed = 1)
+  transform(animals, mass = withr::with_seed(1, rnorm(nrow(animals))))
 }
 
 weighedFit <- once(function() briefFit(weighedAnimals(), covariates = ~ mass))

@@ -2,7 +2,8 @@
 
 # Results without the class that only sets how a table prints.
 unprinted <- function(x) {
-  if (is.data.frame(x)) `class<-`(x, setdiff(class(x), "deadOrGoneSummary")) else if (is.list(x)) lapply(x, unprinted) else x
+  if (is.data.frame(x)) return(`class<-`(x, setdiff(class(x), "deadOrGoneSummary")))
+  if (is.list(x)) lapply(x, unprinted) else x
 }
 
 for (version in seq_len(fitFormatVersion)) {

@@ -1,6 +1,7 @@
 humpedLives <- once(function() withr::with_seed(1, livesOf(humpedBathtub(), 20000)))
 
-splineFit <- function(data, ...) silently(fitDispersal(data, Inf, model = "spline", chains = 2, draws = 400, seed = 1, ...))
+splineFit <- function(data,
+                      ...) silently(fitDispersal(data, Inf, model = "spline", chains = 2, draws = 400, seed = 1, ...))
 
 humpedFit <- once(function() splineFit(humpedLives()))
 
@@ -10,7 +11,8 @@ test_that("a spline follows a bathtub with a hump, in years and in days", {
   inDays <- splineFit(transform(humpedLives(), lastAge = 365 * lastAge))
   expectNear(predict(humpedFit(), "mortality", ages)$mean / truth$hazard(ages), 1, 0.12)
   expectNear(365 * predict(inDays, "mortality", 365 * ages)$mean / truth$hazard(ages), 1, 0.12)
-  expectNear(c(lifeExpectancy(humpedFit())$mean, lifeExpectancy(inDays)$mean / 365) / mean(humpedLives()$lastAge), 1, 0.003)
+  expectNear(c(lifeExpectancy(humpedFit())$mean, lifeExpectancy(inDays)$mean / 365) / mean(humpedLives()$lastAge), 1,
+             0.003)
   expectPasses(humpedFit())
 })
 

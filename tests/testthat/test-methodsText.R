@@ -1,7 +1,7 @@
 test_that("the methods state the hazard that the core computes", {
   for (model in closedFormModels()) {
     fit <- silently(update(hurried(weighedFit()), model = model, covariates = NULL, startAge = 0.5))
-    formula <- sub(".*after the start age the hazard was ([^.]*)[.].*", "\\1", methodsText(fit))
+    formula <- sub(".*after the start age the hazard was ([^.]*)[.].*", "\\1", hazardMethods(fit)[1])
     values <- as.list(setNames(fit$draws[1, ], fit$parameters$name)[fit$parameters$sex == 1])
     stated <- eval(str2lang(gsub("(?<=[\\w)]) (?=[\\w(])", " * ", formula, perl = TRUE)), c(values, list(t = 1:3)))
     expectNear(stated / predict(withDraws(fit, 1), "mortality", 1:3 + 0.5, data.frame(sex = "f"))$mean, 1, 1e-8)

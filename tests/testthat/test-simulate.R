@@ -14,8 +14,10 @@ test_that("refitting simulated data recovers the draw that made them", {
 })
 
 test_that("simulated lives end at the ages and in the ways that the hazards give", {
-  animals <- data.frame(sex = "m", firstAge = 2, lastAge = 2 + 1:4000 / 1000, fate = c("dead", "missing", "dispersed", "dead"))
-  fit <- silently(fitDispersal(animals, 1, model = "EX", shape = "simple", chains = 1, draws = 10, warmup = 10, seed = 1))
+  animals <- data.frame(sex = "m", firstAge = 2, lastAge = 2 + 1:4000 / 1000,
+                        fate = c("dead", "missing", "dispersed", "dead"))
+  fit <- silently(fitDispersal(animals, 1, model = "EX", shape = "simple", chains = 1, draws = 10, warmup = 10,
+                               seed = 1))
   fit <- atParameters(fit, c("b0[m]" = 0.6, "natalShape[m]" = 1, "natalRate[m]" = 0.9, "found[m]" = 0.25,
                              "confirmed[m]" = 0.5))
   lives <- simulate(fit, seed = 1)[[1]]

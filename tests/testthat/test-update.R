@@ -41,7 +41,8 @@ test_that("saved fits of each format are updated, or say what to pass", {
     saved <- readRDS(test_path("fixtures", sprintf("fits-version-%d.rds", version)))
     for (fit in lapply(saved[c("dispersal", "spatial", "maximum", "bayes", "risks")], `[[`, "fit")) {
       again <- tryCatch(silently(update(hurried(fit), seed = 2)), deadOrGoneError = conditionMessage)
-      if (is.character(again) && (inherits(fit, "competingRisksFit") || (version == 1 && inherits(fit, "dispersalFit")))) {
+      mayLack <- inherits(fit, c("competingRisksFit", if (version == 1) "dispersalFit"))
+      if (mayLack && is.character(again)) {
         expect_match(again, "Give `data` too")
       } else {
         expect_identical(tidy(again)$term, tidy(fit)$term)
@@ -58,7 +59,8 @@ test_that("each piece of advice runs as printed, and changes the fit", {
   own <- silently(update(lives, arrivals = "own", stayers = TRUE))
   lost <- data.frame(departed = TRUE, lostWithin = 0, statedLast = numeric(9))
   deer <- silently(update(bayesianDeerFit(), method = "ml", starts = 1))
-  risks <- silently(fitCompetingRisks(transform(trackedAnimals(60), cause = sub("shot", "road kill", cause)), chains = 1,
+  risks <- silently(fitCompetingRisks(transform(trackedAnimals(60), cause = sub("shot", "road kill", cause)),
+                                      chains = 1,
                                       draws = 10, warmup = 10, seed = 1))
   diverged <- lives
   diverged$sampler[c("divergences", "rejections")] <- list(3, 9)

@@ -1,14 +1,25 @@
+# For loo() they must be whole chains.
+withFewDraws <- function(fit) {
+  if (!"draws" %in% names(fit)) return(fit)
+  fit$sampler[c("chains", "draws")] <- list(1L, 50L)
+  withDraws(fit, 1:50)
+}
+
+expectAnswer <- function(verb, name, fit, kind) {
+  result <- tryCatch(silently(verb$run(fit)), error = identity)
+  label <- paste(name, "of", kind, if (inherits(result, "error")) conditionMessage(result))
+  isRefused <- kind %in% verb$refused
+  testthat::expect_true(inherits(result, if (isRefused) "deadOrGoneError" else verb$class) && length(result) > 0,
+                        label = label)
+  if (isRefused) testthat::expect_match(label, verb$reason)
+}
+
 test_that("every verb gives its result or its reason on every kind of fit, as ?verbs says", {
   for (package in c("loo", "bayesplot")) skip_if_not_installed(package)
   fits <- list(lives = weighedFit(), causes = pedigreeFit(), sightings = briefSightingsFit(), risks = risksFit(),
                spatial = smallSpatialFit(), ordinary = ordinaryFit(), ml = deerFit(), bayes = bayesianDeerFit(),
                fertility = pedigreeFertilityFit())
-  # Few draws are enough here, and for loo() they must be whole chains.
-  fits <- lapply(fits, function(fit) {
-    if (!"draws" %in% names(fit)) return(fit)
-    fit$sampler[c("chains", "draws")] <- list(1L, 50L)
-    withDraws(fit, 1:50)
-  })
+  fits <- lapply(fits, withFewDraws)
   unseen <- c("sightings", "spatial", "ordinary", "ml", "bayes")
   ageless <- c("spatial", "ordinary", "fertility")
   verb <- function(run, class, refused = character(), reason = NULL) mget(c("run", "class", "refused", "reason"))
@@ -20,7 +31,8 @@ test_that("every verb gives its result or its reason on every kind of fit, as ?v
     fitted = verb(fitted, "numeric", unseen, "nobody sees when"),
     augment = verb(augment, "data.frame", unseen, "nobody sees when"),
     simulate = verb(simulate, "list", c("sightings", "fertility"), "cannot be simulated"),
-    pp_check = verb(function(fit) bayesplot::pp_check(fit, 1), "ggplot", c("sightings", "fertility"), "cannot be simul"),
+    pp_check = verb(function(fit) bayesplot::pp_check(fit, 1), "ggplot", c("sightings", "fertility"),
+                    "cannot be simul"),
     loo = verb(loo::loo, "loo", c("spatial", "ml"), "paths are sampled|no draws"),
     waic = verb(loo::waic, "waic", c("spatial", "ml"), "paths are sampled|no draws"),
     compareModels = verb(function(fit) compareModels(a = fit, b = fit), "data.frame", "spatial", "paths are sampled"),
@@ -31,14 +43,7 @@ test_that("every verb gives its result or its reason on every kind of fit, as ?v
                     c(ageless, "ml", "bayes"), "no ages|no deaths|draws = TRUE")
   )
   for (kind in names(fits)) {
-    for (name in names(verbs)) {
-      own <- verbs[[name]]
-      result <- tryCatch(silently(own$run(fits[[kind]])), error = identity)
-      label <- paste(name, "of", kind, if (inherits(result, "error")) conditionMessage(result))
-      isRefused <- kind %in% own$refused
-      expect_true(inherits(result, if (isRefused) "deadOrGoneError" else own$class) && length(result) > 0, label = label)
-      if (isRefused) expect_match(label, own$reason)
-    }
+    for (name in names(verbs)) expectAnswer(verbs[[name]], name, fits[[kind]], kind)
   }
 })
 
@@ -48,7 +53,8 @@ test_that("residuals are the survival package's where the models coincide", {
   animals <- with(animals, data.frame(mass, lastAge = pmin(age * exp(-0.3 * mass), end),
                                       fate = ifelse(age * exp(-0.3 * mass) < end, "dead", "alive")))
   theirs <- survival::survreg(survival::Surv(lastAge, fate == "dead") ~ mass, animals)
-  fit <- silently(fitDispersal(animals, Inf, model = "WE", shape = "simple", covariates = ~ mass, draws = 200, seed = 1))
+  fit <- silently(fitDispersal(animals, Inf, model = "WE", shape = "simple", covariates = ~ mass, draws = 200,
+                               seed = 1))
   hazards <- (animals$lastAge / exp(predict(theirs, type = "lp")))^(1 / theirs$scale)
   expectNear(fitted(fit), hazards, 0.01 + 0.04 * hazards)
   slope <- coef(theirs)[["mass"]]
@@ -65,7 +71,8 @@ test_that("residuals follow late entry, spells and losses within an interval", {
   tracked$id <- 1:60
   tracked$departWithin <- ifelse(is.na(tracked$cause), NA, 0.5)
   middle <- (tracked$firstAge + tracked$lastAge) / 2
-  spells <- rbind(transform(tracked, firstAge = middle), transform(tracked, lastAge = middle, cause = NA, departWithin = NA))
+  spells <- rbind(transform(tracked, firstAge = middle),
+                  transform(tracked, lastAge = middle, cause = NA, departWithin = NA))
   fit <- silently(fitCompetingRisks(spells, model = "EX", chains = 1, draws = 10, warmup = 10, seed = 1))
   fit <- atParameters(fit, c("b0[shot]" = 0.5, "b0[other]" = 0.3))
   wait <- integrate(function(t) t * dexp(t, 0.8), 0, 0.5)$value / pexp(0.5, 0.8)
@@ -120,7 +127,8 @@ test_that("competing risks and cause-specific fits have life tables", {
 test_that("contrast() gives differences of differences, and sets many levels against their mean", {
   fit <- withDraws(twoPopulationFit(), 1:50)
   lives <- lifeExpectancy(fit, draws = TRUE)
-  gaps <- lapply(split(lives, inOrder(lives$population)), function(own) own$value[own$sex == "m"] - own$value[own$sex == "f"])
+  gaps <- lapply(split(lives, inOrder(lives$population)),
+                 function(own) own$value[own$sex == "m"] - own$value[own$sex == "f"])
   table <- contrast(fit, c("sex", "population"), ages = 3)
   expectNear(table$mean[table$type == "difference of differences" & table$measure == "lifeExpectancy"],
              mean(gaps[[2]] - gaps[[1]]), 1e-9)
@@ -158,7 +166,8 @@ test_that("other packages' verbs and ours both work, whichever is attached last"
   skip_if(length(packages) == 0, "none of emmeans, broom and popbio is installed")
   for (package in c("callr", "lme4", "bayesplot")) skip_if_not_installed(package)
   all <- c("DeadOrGoneR", packages, "lme4", "bayesplot")
-  fit <- silently(update(hurried(weighedFit()), ~ (1 | pride), data = transform(weighedAnimals(200), pride = mass %/% 1)))
+  fit <- silently(update(hurried(weighedFit()), ~ (1 | pride),
+                         data = transform(weighedAnimals(200), pride = mass %/% 1)))
   for (order in list(all, rev(all))) {
     results <- callr::r(function(order, fit) {
       for (package in order) suppressMessages(library(package, character.only = TRUE))
@@ -168,7 +177,8 @@ test_that("other packages' verbs and ours both work, whichever is attached last"
         tidy = "term" %in% names(tidy(fit)), ranef = "level" %in% names(ranef(fit)), lme4 = length(ranef(mixed)) == 1,
         check = inherits(pp_check(fit, ndraws = 1), "ggplot"),
         sensitivity = is.data.frame(suppressWarnings(sensitivity(fit, simple = list(shape = "simple")))),
-        emmeans = !"emmeans" %in% order || nrow(summary(contrast(emmeans(line, "cyl"), "pairwise", adjust = "none"))) == 3,
+        emmeans = !"emmeans" %in% order ||
+          nrow(summary(contrast(emmeans(line, "cyl"), "pairwise", adjust = "none"))) == 3,
         broom = !"broom" %in% order || nrow(tidy(line)) == 3,
         popbio = !"popbio" %in% order || is.matrix(sensitivity(matrix(c(0, 0.5, 2, 0.8), 2), zero = TRUE)))
     }, list(order, fit))

@@ -11,7 +11,8 @@
 #'
 #'   * `lambda`, per unit of age;
 #'   * `lifeExpectancy[f]` and `lifeExpectancy[m]`, from `startAge`;
-#'   * `adultMalesPerFemale`, at the stable ages. Adults are those past the youngest age of breeding;
+#'   * `adultMalesPerFemale`, at the stable ages. Adults are those past the youngest age of breeding, leaving aside a
+#'     mother that [fitFertility()] warned of as far too young;
 #'   * `offtakePer100Adults`, the animals that [offtake()] takes per unit of time.
 #' @examples
 #' fit <- fitDispersal(simulatedPedigree, minDispersalAge = 1.75, seed = 1)

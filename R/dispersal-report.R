@@ -79,7 +79,8 @@ modelMethods.dispersalFit <- function(fit) { # nolint: object_name_linter.
   settings <- fit$settings
   strata <- c(if (!isSexless(fit)) "sex", names(fit$groups))
   list(keys = c("barthold2016gone", "barthold2016lion"), text = c(
-    paste0("We fitted a ", hazardName(settings), " hazard from age ", format(settings$startAge), " to ",
+    paste0("We fitted ", if (grepl("^[AEIOUaeiou]", hazardName(settings))) "an " else "a ", hazardName(settings),
+           " hazard from age ", format(settings$startAge), " to ",
            counted(nrow(fit$records), "life history", "life histories"),
            if (length(strata) > 0) paste(", by", listed(strata, Inf)),
            if (fit$dropped > 0) paste0(", leaving out ", number(fit$dropped), " that ended younger"), "."),

@@ -40,10 +40,14 @@ countedFertility <- function(table, options) {
                        exposure = (counts$females * counts$width)[row] / length(classNodes),
                        events = counts$offspring[row] / length(classNodes))
   if ("Age" %in% plan$clocks) variables$Age <- pieces$age
+  stray <- Filter(function(curve) curve$adultAge > curve$onset, curves)
   list(source = "counts", settings = list(startAge = options$startAge, unit = unitOfAges(table, NULL)),
        groups = grouping$groups, curves = curves, pieces = pieces, table = variables, plan = plan, dispersion = 1,
        samplesDispersion = samplesDispersion, litters = 1, females = counts[["id"]][kept],
-       oldest = max((counts$age + counts$width)[counts$females > 0]))
+       oldest = max((counts$age + counts$width)[counts$females > 0]),
+       doubts = sprintf(paste("A few young have mothers of age %s, and there are no more until age %s. Check them.",
+                              "They count towards fertility, but do not set the age of adults."),
+                        vapply(stray, `[[`, 1, "onset"), vapply(stray, `[[`, 1, "adultAge")))
 }
 
 readCounts <- function(table, where) {
@@ -97,8 +101,26 @@ rangeOfCounts <- function(counts) {
   bred <- counts$offspring > 0
   ends <- counts$age + counts$width
   exposureAfter <- function(age) sum(counts$females * pmax(ends - pmax(counts$age, age), 0))
-  curveRange(min(counts$age[bred]), max(ends[bred]), max(ends[counts$females > 0]), exposureAfter,
-             sum(counts$offspring) / 3)
+  c(curveRange(min(counts$age[bred]), max(ends[bred]), max(ends[counts$females > 0]), exposureAfter,
+               sum(counts$offspring) / 3), adultAge = adultAgeOfCounts(counts))
 }
+
+# The first age of breeding, but for under 1% of the young that come well before it, with barren classes in between.
+adultAgeOfCounts <- function(counts) {
+  bred <- counts[counts$offspring > 0, ]
+  bred <- bred[order(bred$age), ]
+  ends <- bred$age + bred$width
+  few <- which(cumsum(bred$offspring) <= 0.01 * sum(bred$offspring))
+  isStray <- vapply(few, function(row) {
+    following <- bred$age[row + 1]
+    ends[row] < 0.75 * following && any(counts$females > 0 & counts$age >= ends[row] & counts$age < following)
+  }, TRUE)
+  bred$age[max(few[isStray], 0) + 1]
+}
+
+spreadBirthsSentence <- paste(
+  "Each row's births are spread over its class of age. If they all come at its start, as on the birthdays of annual",
+  "breeders, growth is understated: take half a class off each `age`, and drop a row of age 0."
+)
 
 unitOfAges <- function(table, otherwise) if (is.null(table[["ageUnit"]])) otherwise else as.character(table$ageUnit[1])

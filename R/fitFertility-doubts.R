@@ -1,8 +1,8 @@
-# Young whose mothers are not known, and young that may have died unseen.
+# Young whose mothers are not known or seem too young, and young that may have died unseen.
 
 # Those that were born in the study. An animal with no known mother that is first seen as an adult may be from anywhere.
 youngOfStudy <- function(young, curves) {
-  onset <- vapply(curves, `[[`, 1, "onset")[young$group]
+  onset <- vapply(curves, `[[`, 1, "adultAge")[young$group]
   young[young$isBornInStudy & young$weight > 0 & !young$isOutsider & (!is.na(young$mother) | young$firstAge < onset), ]
 }
 
@@ -25,6 +25,28 @@ unknownMothers <- function(young, groups) {
                   "not in the data, fertility is too high: add them, or set a later `studyStart` in the reader."),
             100 * shares[1], 100 * shares[2])
   })
+}
+
+# Whether each birth is among a few, at most one litter or 1% of them, whose mothers are far younger than all the rest.
+hasStrayMother <- function(births, year) {
+  limits <- vapply(seq_len(max(births$group)), function(group) {
+    ages <- sort(births$to[births$group == group & !duplicated(births$litter)])
+    if (length(ages) < 20) return(-Inf)
+    few <- seq_len(max(length(ages) %/% 100, 1))
+    gaps <- ages[few + 1] - ages[few]
+    # Where births come once a year, a few females may well start a year early.
+    isSeasonEarly <- abs(gaps / year - 1) < 0.15 & ages[few] > 0.75 * year
+    max(ages[few][gaps > 0.25 * ages[few + 1] & gaps > 2 * (ages[few + 6] - ages[few + 1]) & !isSeasonEarly], -Inf)
+  }, 1)
+  births$litter %in% births$litter[births$to <= limits[births$group]]
+}
+
+strayMotherDoubt <- function(births, lives) {
+  if (nrow(births) == 0) return(NULL)
+  paste0("The mother ", listed(quoted(unique(lives$id[match(births$mother, lives$animal)]))), " (of ",
+         listed(quoted(births$id)), ") gave birth at age ", listed(unique(as.character(signif(births$age, 2)))),
+         ", far younger than any other. Check the mother and the dates. The birth counts towards fertility, but does ",
+         "not set the age of adults.")
 }
 
 lateYoungDoubt <- function(young, startAge) {

@@ -33,7 +33,7 @@ followedFemales <- function(everyone, lives, curves, groups, options) {
   pieces[c("animal", "group")] <- lives[pieces$record, c("animal", "group")]
   pieces$exposure <- (pieces$to - pieces$from) * pieces$presence * lives$weight[pieces$record]
   list(pieces = pieces, table = covariatesOfPieces(pieces, spells$table, plan, calendar), plan = plan,
-       calendar = calendar)
+       calendar = calendar, goesByDate = any(uses) || !is.null(options$episodes))
 }
 
 covariatesOfPieces <- function(pieces, table, plan, calendar) {

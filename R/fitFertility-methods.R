@@ -184,8 +184,10 @@ fertilitySentences <- function(fit) {
                                                                             "rows of counts"),
            ". Fertility is 0 before age ", listed(unique(onsets), last = "to"), "."),
     if (isTRUE(fit[["orphans"]] > 0)) {
-      paste0("It is raised in proportion for ", number(fit$orphans), " more with no known mother.")
+      paste0("It is raised in proportion for ", number(fit$orphans), " more with no known mother",
+             if (length(fit[["orphanClasses"]]) > 0) paste0(", by their ", listed(fit$orphanClasses, Inf)), ".")
     },
+    if (!isPedigree) spreadBirthsSentence,
     if (fit$samplesDispersion) "The intervals allow for more than Poisson spread." else
       paste0("The intervals allow for ", format(signif(fit$dispersion, 2)), " times the Poisson variance",
              if (isPedigree) ", from litters and differences among females", "."),
@@ -197,7 +199,8 @@ fertilitySentences <- function(fit) {
 describeFit.fertilityFit <- function(fit) { # nolint: object_name_linter.
   ages <- pretty(c(min(vapply(fit$curves, `[[`, 1, "onset")), max(vapply(fit$curves, `[[`, 1, "last"))), 7)
   tables <- list(predict(fit, ages = ages[ages <= fit$oldest]), parameterTable(fit))
-  names(tables) <- c(paste("Young of both sexes per female", perUnit(fit$settings$unit)),
+  young <- if (all(vapply(fit$curves, hasOnlyDaughters, TRUE))) "Daughters" else "Young of both sexes"
+  names(tables) <- c(paste(young, "per female", perUnit(fit$settings$unit)),
                      "Parameters, with 95% intervals")
   newDescription("Fertility by age", c(fertilitySentences(fit), samplerLine(fit)), tables,
                  c(fit$warnings, convergenceProblems(fit)), answer = names(tables)[1])

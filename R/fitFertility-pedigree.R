@@ -18,22 +18,39 @@ pedigreeFertility <- function(data, options) {
   checkGroupsBreed(tabulate(young$group[young$isCounted], nrow(grouping$groups)), grouping$groups)
   counted <- young[young$isCounted, ]
   checkMothersAge(min(counted$to), options$startAge)
+  isStray <- hasStrayMother(counted, daysInUnit[["years"]] / daysInAge(table))
   curves <- lapply(seq_len(nrow(grouping$groups)), function(group) {
-    rangeOfPedigree(counted[counted$group == group, ], lives[lives$group == group, ], options$startAge)
+    rangeOf <- function(births) {
+      rangeOfPedigree(births[births$group == group, ], lives[lives$group == group, ], options$startAge)
+    }
+    c(rangeOf(counted), adultAge = rangeOf(counted[!isStray, ])$onset)
   })
   natives <- youngOfStudy(young, curves)
+  for (group in seq_along(curves)) curves[[group]]$youngBySex <- youngBySex(natives[natives$group == group, ])
   orphans <- unknownMothers(natives, length(curves))
   study <- followedFemales(table, lives, curves, grouping$groups, options)
-  study$pieces$exposure <- study$pieces$exposure * orphans$known[study$pieces$group]
+  sizes <- pmax(round(as.vector(rowsum(counted$weight, counted$litter))), 1)
+  shares <- knownShares(orphans$known, natives, study, table, lives, sum(sizes^2) / sum(sizes))
+  study$pieces$exposure <- study$pieces$exposure * shares$known
   study$pieces$events <- birthsInPieces(counted, study$pieces)
   study$pieces$unit <- match(study$pieces$animal, sort(unique(study$pieces$animal)))
-  sizes <- pmax(round(as.vector(rowsum(counted$weight, counted$litter))), 1)
   c(study, list(source = "pedigree", settings = list(startAge = options$startAge, unit = unitOfAges(table, "years")),
                 groups = grouping$groups, curves = curves, litters = tabulate(sizes) / length(sizes),
                 dispersion = sum(sizes^2) / sum(sizes), samplesDispersion = FALSE, orphans = orphans$count,
-                oldest = max(lives$lastAge),
-                doubts = c(orphans$doubt, lateYoungDoubt(natives, options$startAge),
-                           unclearYoungDoubt(counted, options$startAge))))
+                oldest = max(lives$lastAge), orphanClasses = shares[["within"]],
+                doubts = c(orphans$doubt, shares[["doubts"]], lateYoungDoubt(natives, options$startAge),
+                           unclearYoungDoubt(counted, options$startAge), strayMotherDoubt(counted[isStray, ], lives))))
+}
+
+youngBySex <- function(young) {
+  c(f = sum(young$weight[young$sex %in% "f"]), m = sum(young$weight[young$sex %in% "m"]),
+    unsexed = sum(young$weight[is.na(young$sex)]))
+}
+
+# Eight young of even sexes are all daughters once in 256 times.
+hasOnlyDaughters <- function(curve) {
+  young <- curve[["youngBySex"]]
+  !is.null(young) && young[["f"]] >= 8 && young[["m"]] + young[["unsexed"]] == 0
 }
 
 pedigreeTable <- function(data, options) {
@@ -62,6 +79,7 @@ datedLives <- function(table, group, startAge) {
                       within = lossIntervals(table, list(censusInterval = 0)), slack = 1.5 / unit,
                       below = boundsOf(table, "ageBelow"), above = boundsOf(table, "ageAbove"))
   lives$isOutsider <- table$immigrant | flagOf(table, "arrivedEarlier") | flagOf(table, "originUnknown")
+  lives$record <- seq_len(nrow(lives))
   lives$fromBirth <- flagOf(table, "fromBirth")
   if (births$isYearOnly && is.null(table[["ageAbove"]])) lives[c("below", "above")] <- daysInUnit[["years"]] / 2 / unit
   lives$isAged <- lives$below + lives$above <= max(0.4 * max(lives$lastAge), 1.01 * daysInUnit[["years"]] / unit)

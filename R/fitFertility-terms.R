@@ -29,7 +29,7 @@ withFertilityTerms <- function(study) {
                    covariateTerms(study$covariates))
   study$pieces <- list2DF(c(pieces[c("unit", "exposure", "events")], list(row = distinct$index)))
   study$rows <- rows
-  study[!names(study) %in% c("table", "plan", "calendar")]
+  study[!names(study) %in% c("table", "plan", "calendar", "goesByDate")]
 }
 
 # The spline is in the root of the time since the onset, which gives the steep first years more knots.

@@ -9,7 +9,12 @@
 #'
 #' * A mother who is male, not in the data or younger than her young is an error. Births outside her follow-up are left
 #'   out, and named.
-#' * Natives born in the study with no known mother raise everyone's fertility in proportion.
+#' * Natives born in the study with no known mother raise everyone's fertility in proportion. With `covariates`, the
+#'   proportion is found for each class of a column that young share with their mothers, such as an area, and for each
+#'   year and month if the formula goes by date. So patchy records of mothers make no false effect.
+#' * If the young are all daughters, as in a sheet of females, so is the fertility, and [populationModel()] allows for
+#'   that.
+#' * A mother who is far younger than all the others is named in a warning.
 #' * Young that die before they are first seen are missing from the data. If many are first seen after `startAge`, a
 #'   warning names an age that is safe. Exposure ends `startAge` before the study does.
 #' * Females of unknown age are left out, with their young.
@@ -18,6 +23,11 @@
 #' A table of `age`, `females` and `offspring`, with a row for each age class, or for each female and year. BaFTA's
 #' `Age`, `nParents` and `nOffspring` are recognised. A row's age is the start of its class, which lasts until the next,
 #' and each female counts as watched for the whole class.
+#'
+#' A row's births are spread over its class. Annual breeders whose young are born at the exact ages 1, 2, ... would so
+#' breed half a year late, which understates growth. For them take half a class off each `age`, and drop a row of age
+#' 0: `transform(counts[counts$age > 0, ], age = age - 0.5)`. This centres the births on the right age. It
+#' overstates growth a little where many die just before they first breed.
 #'
 #' @section The curve and its intervals:
 #' Fertility is 0 until just before the youngest mother. It is 0 after the oldest, if older females were watched for

@@ -13,7 +13,8 @@ reportPage.populationProjection <- function(x) { # nolint: object_name_linter.
     suppressWarnings(compareScenarios(x$model, lasting, progress = FALSE), classes = "deadOrGoneWarning")
   }
   own <- list(Scenarios = list(
-    markdownWarnings(x$warnings), paste("-", escapeMarkdown(scenarioSentences(x$scenarios))), plot(x),
+    markdownWarnings(x$warnings), paste("-", escapeMarkdown(scenarioSentences(x$scenarios))),
+    escapeMarkdown(unitSentence(x$model) %||% "Ages are in years."), plot(x),
     paste0("The animals after ", counted(x$years, "year"), ", with 95% intervals; the mean yearly offtake; and the ",
            "chances of ending with fewer than now, of ever falling below 50, and of a quota ever going unmet:"), table
   ), "Scenarios in the long run" = if (!is.null(comparison)) {

@@ -76,7 +76,8 @@ panelEdges <- function(model, k, scenarios, classing) {
   count <- if (is.null(classing)) 80 else classing$classes * ceiling(60 / classing$classes)
   step <- span / count
   regular <- c(step * (0:count), span + step * cumsum(1.3^(1:(log(1000 * settings$timeScale / step) / log(1.3) - 4))))
-  jumps <- c(curve[["ages"]] %||% cellEdges(curve), unlist(lapply(do.call(c, scenarios), `[[`, "ages")),
+  jumps <- c(curve[["ages"]] %||% cellEdges(curve), adultAgeOf(curve),
+             unlist(lapply(do.call(c, scenarios), `[[`, "ages")),
              unlist(lapply(settings[["causes"]], `[`, c("from", "to")))) - settings$startAge
   others <- c(jumps, c(1e-9, 1 / 16, 1 / 4, 1 / 2) * step)
   edges <- sort(c(regular, others[others > 0 & others < max(regular)]))
@@ -99,7 +100,7 @@ populationFrame <- function(model, k, scenario = NULL, classing = NULL, compared
        table = withScenarioCovariates(takeRows(model$labels, k), scenario),
        fertileAges = held[fertile][distinct$first], fertilityFactors = factors[fertile][distinct$first],
        hazards = lapply(c(f = "f", m = "m"), managedHazards, scenario, ages, fit$settings),
-       request = c(list(edges = edges, isAdult = ages >= curve$onset, probFemale = femaleShares(model, group),
+       request = c(list(edges = edges, isAdult = ages >= adultAgeOf(curve), probFemale = femaleShares(model, group),
                         fertilityColumns = replace(rep(NA_integer_, length(ages)), fertile, distinct$index),
                         quotas = quotasOf(scenario, ages), cores = availableCores()), classing))
 }
@@ -111,11 +112,7 @@ standingAges <- function(curve, ages) {
   middles[pmax(findInterval(ages, starts), 1)]
 }
 
-femaleShares <- function(model, group) {
-  fit <- model$fit
-  share <- model[["probFemale"]] %||% fit$settings[["probFemale"]] %||% parameterDraws(fit, "probFemale", 0, group)
-  rep_len(as.vector(share %||% 0.5), nrow(fit$draws))
-}
+adultAgeOf <- function(curve) curve[["adultAge"]] %||% curve$onset
 
 # `table` has the covariates. `luck` gives a standard normal for each draw, and without it the rates are the means over
 # the years.

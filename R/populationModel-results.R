@@ -32,7 +32,15 @@ populationAssumptions <- function(model, hasFeedback = FALSE) {
     "Deaths that are removed or added are not made up by others.",
     "Leavers count as alive, so it is the wider population, whose immigrants balance its emigrants.",
     if (any(vapply(sexes, function(sex) sex[1] == sex[2], TRUE))) "Both sexes die at the same rates.",
-    if (!isFitted(model$fertility)) "Fertility is taken as exact.")
+    if (!isFitted(model$fertility)) "Fertility is taken as exact.",
+    if (hasFertilityByClass(model$fertility)) spreadBirthsSentence, femaleShareSentences(model))
+}
+
+# Counts, or a table whose even rows look like those of a life table.
+hasFertilityByClass <- function(fertility) {
+  if (isFitted(fertility)) return(fertility$source == "counts")
+  steps <- diff(fertility$curves[[1]]$ages)
+  length(steps) >= 3 && diff(range(steps)) < 1e-6 * steps[1]
 }
 
 #' @rdname populationModel

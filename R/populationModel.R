@@ -15,8 +15,12 @@
 #' @param fit The result of [fitDispersal()].
 #' @param fertility The result of [fitFertility()], with the same groups, unit and `startAge`. Or a table of `age` and
 #'   `fertility` (young of both sexes per female and unit of time), and optionally the group columns. It is taken as
-#'   exact, and each value holds until the next row's age; the last holds for life.
-#' @param probFemale The female share of the young at `startAge`. By default the fit's, or else a half.
+#'   exact, and each value holds until the next row's age; the last holds for life. So for young that are born at
+#'   the exact ages 1, 2, ..., take half a class off each `age`, as for the counts of [fitFertility()].
+#' @param probFemale The female share of the young at `startAge`. Give 1 if fertility counts daughters only: the model
+#'   then holds no males. By default it is 1 if the young of [fitFertility()] are all daughters, and otherwise the share
+#'   in `fit`. If that has none it is a half, unless the sexes of those young clearly contradict a half (p < 0.001).
+#'   Then it is their share, with its uncertainty.
 #' @param newdata A data frame of the covariates of either fit, and optionally group columns. Each row makes a
 #'   population of each group that it does not rule out.
 #' @param progress Whether to show progress when the work is long.
@@ -38,8 +42,9 @@ populationModel <- function(fit, fertility, probFemale = NULL, newdata = NULL, p
   fit <- openDispersalFit(fit)
   fertility <- if (inherits(fertility, "deadOrGoneFit")) matchedFertility(fertility, fit) else
     exactFertility(fertility, fit)
-  model <- list(fit = fit, fertility = fertility, unit = unitOfAges(fit[["extra"]], NULL) %||% fertility$settings$unit,
-                probFemale = if (!is.null(probFemale)) checkShare(probFemale))
+  checkArgument(probFemale, is.null(probFemale) || (isNumber(probFemale) && probFemale > 0 && probFemale <= 1),
+                "one number above 0 and up to 1", "probFemale")
+  model <- list(fit = fit, fertility = fertility, unit = populationUnit(fit, fertility), probFemale = probFemale)
   model <- c(model, groupProfiles(fit$groups, checkNewdata(newdata, nrow(fit$draws)), populationCovariates(model),
                                   "newdata"))
   doubts <- rangeDoubts(model, model$labels, "`newdata`")
@@ -49,12 +54,18 @@ populationModel <- function(fit, fertility, probFemale = NULL, newdata = NULL, p
     cbind(lambda = exp(runs$r), r = runs$r, R0 = runs$R0, generationTime = runs$generationTime)
   })
   checkRenewal(model)
-  withDoubts(structure(model, class = "populationModel"), c(doubts, assumedGrowthDoubt(model)))
+  withDoubts(structure(model, class = "populationModel"), c(doubts, assumedGrowthDoubt(model), daughtersDoubt(model)))
 }
 
 openPopulation <- function(model) {
   useDecimalPoint()
   checkClass(model, "populationModel", "populationModel()", "model")
+}
+
+# NULL where neither the mortality nor the fertility tells it. Ages that come with dates are years.
+populationUnit <- function(fit, fertility) {
+  isDated <- !is.null(fit[["extra"]][["birthDate"]]) && max(fit$records$lastAge) < 200
+  unitOfAges(fit[["extra"]], NULL) %||% fertility$settings$unit %||% if (isDated) "years"
 }
 
 isFitted <- function(fertility) inherits(fertility, "fertilityFit")
@@ -82,7 +93,7 @@ matchedFertility <- function(fertility, fit) {
 matchedGroups <- function(groups, others) {
   shown <- function(table) {
     if (ncol(table) == 0) return("has no groups")
-    paste0("has the groups ", listed(quoted(groupLabels(table))), " of ", listed(ticked(names(table))))
+    paste0("has the groups ", listed(quoted(groupLabels(unique(table)))), " of ", listed(ticked(names(table))))
   }
   rows <- if (setequal(names(groups), names(others))) matchRows(groups, others) else NA
   if (anyNA(rows)) {
@@ -120,7 +131,8 @@ exactFertility <- function(table, fit) {
   keys <- as.data.frame(table)[intersect(names(fit$groups), names(table))]
   first <- matchedGroups(fit$groups[names(keys)], keys)
   curves <- lapply(first, function(row) stepCurve(table[matchRows(keys, keys) == row, ], fit))
-  list(curves = curves, settings = list(), litters = 1)
+  checkSameUnit(fit, unitOfAges(table, NULL), NA)
+  list(curves = curves, settings = list(unit = unitOfAges(table, NULL)), litters = 1)
 }
 
 stepCurve <- function(table, fit) {

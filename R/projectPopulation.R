@@ -5,8 +5,13 @@
 #' [fitFertility()] saw in life histories, and otherwise one at a time. The cost does not depend on the number of
 #' animals.
 #'
-#' A year is one unit of age, unless the data were read in months, weeks or days. Animals count from `startAge`, and
-#' adults are those past the youngest age of breeding. The assumptions of [populationModel()] hold here too.
+#' `years` and quotas go by the year, whatever the unit of age. That unit is known if the ages were made from dates, or
+#' if the data of mortality or fertility have a column `ageUnit` of `"years"`, `"months"`, `"weeks"` or `"days"`. A
+#' reader's `unit` does not name it for a table of ages. Where it is not known, one unit is taken as a year: the results
+#' say so, and a warning tells if the ages are hard to believe as years.
+#'
+#' Animals count from `startAge`. Adults are those past the youngest age of breeding, leaving aside a mother that
+#' [fitFertility()] warned of as far too young. The assumptions of [populationModel()] hold here too.
 #'
 #' @param model The result of [populationModel()].
 #' @param start The number of animals at the model's stable ages, in each population. Or a table of `sex`, `age` and
@@ -47,15 +52,35 @@ projectPopulation <- function(model, start, years = 20, scenarios = NULL, feedba
                seed = chooseSeed(seed), progress = progressLabel(progress, "Projecting"), feedback = feedback)
   checkCells(12 * (plan$years + 1) * length(plan$scenarios) * length(model$group) * nrow(model$fit$draws),
              "The projection", "Use fewer `years` or `scenarios`, or a fit with fewer `draws`.")
+  if (!is.null(model[["unit"]])) model$unit <- checkChoice(model$unit, names(daysInUnit), "ageUnit")
   start <- checkStart(start, model)
   runs <- withSeed(plan$seed, unlist(lapply(seq_along(model$group), projectScenarios, model, start, plan), FALSE))
   doubts <- unlist(lapply(runs, attr, "doubts"))
-  doubts <- doubts[!duplicated(sub(" to .*", "", doubts))]
+  doubts <- c(doubts[!duplicated(sub(" to .*", "", doubts))], unitDoubt(model))
   for (doubt in doubts) caution(doubt)
   keys <- cbind(takeRows(besideResults(model$labels, c("scenario", ".draw", "year", tallyNames)),
                          rep(seq_along(model$group), each = length(plan$scenarios))), scenario = names(plan$scenarios))
   structure(list(model = model, keys = keys, runs = runs, scenarios = plan$scenarios, years = plan$years,
                  seed = plan$seed, hasFeedback = !is.null(feedback), warnings = doubts), class = "populationProjection")
+}
+
+unitRemedy <- "Name the unit in a column `ageUnit` of the data, such as \"months\" or \"years\"."
+
+unitDoubt <- function(model) {
+  oldest <- max(model$fit$records$lastAge)
+  generation <- max(vapply(model$growth, function(draws) stats::median(draws[, "generationTime"]), 1))
+  if (is.null(model[["unit"]]) && (oldest > 100 || generation > 35)) {
+    paste0("Ages reach ", number(signif(oldest, 3)), " and a generation lasts ", number(signif(generation, 2)),
+           ", which few species do in years. Yet `years` and quotas take one unit of age as a year. ", unitRemedy)
+  }
+}
+
+unitSentence <- function(model) {
+  if (is.null(model[["unit"]])) {
+    paste("The data do not name their unit of age, so one unit is taken as a year, for quotas too.", unitRemedy)
+  } else if (model$unit != "years") {
+    paste0("Ages are in ", model$unit, " and hazards are ", perUnit(model$unit), ", but quotas are per year.")
+  }
 }
 
 tallyNames <- c("females", "males", "adultFemales", "adultMales", "total", "offtake")
@@ -84,7 +109,7 @@ projectionClassing <- function(model, k) {
   classing <- classingOf(model, k, year / steps)
   if (classing$classes > mostClasses && steps == 1) {
     refuse("Lives reach an age of ", number(signif(model$spans[k], 2)), ", and a year is taken as one unit of age. ",
-           "Name the unit in a column `ageUnit` of the data, such as \"days\".")
+           unitRemedy)
   }
   c(replace(classing, "classes", min(classing$classes, mostClasses)), steps = steps)
 }
@@ -100,6 +125,10 @@ startingAnimals <- function(model, k, start, classing, seed) {
   start <- start[!is.na(matchRows(start, keys)), ]
   if (sum(start$number) == 0) {
     refuse("`start` has no animals", if (ncol(keys) > 0) paste0(" of ", quoted(groupLabels(keys))), ". Give some.")
+  }
+  if (any(start$sex == "m" & start$number > 0) && all(femaleShares(model, model$group[k]) == 1)) {
+    refuse("`start` has males, and fertility counts daughters only, so the model has none. Leave them out, or give ",
+           "the fertility of both sexes.")
   }
   class <- pmin(floor((start$age - model$fit$settings$startAge) / classing$width + 1e-9) + 1, classing$classes)
   numbers <- rowsum(start$number, class + classing$classes * (start$sex == "m"))
@@ -203,7 +232,8 @@ summary.populationProjection <- function(object, below = 50, level = 0.95, ...) 
                probDecline = mean(last < run$total[1, ]), probBelow = mean(colSums(run$total < below) > 0),
                probUnmet = mean(colSums(run$shortfall) > 0))
   })), c(paste0("The totals are those of year ", object$years, ", and probBelow is for ", number(below), " animals."),
-         populationAssumptions(object$model, object$hasFeedback), borrowedDoubts(object$model)))
+         unitSentence(object$model), populationAssumptions(object$model, object$hasFeedback),
+         borrowedDoubts(object$model)))
 }
 
 describeProjection <- function(projection) {

@@ -21,7 +21,8 @@ for the difference as \code{difference}, \code{differenceLower} and \code{differ
 \itemize{
 \item \code{lambda}, per unit of age;
 \item \code{lifeExpectancy[f]} and \code{lifeExpectancy[m]}, from \code{startAge};
-\item \code{adultMalesPerFemale}, at the stable ages. Adults are those past the youngest age of breeding;
+\item \code{adultMalesPerFemale}, at the stable ages. Adults are those past the youngest age of breeding, leaving aside a
+mother that \code{\link[=fitFertility]{fitFertility()}} warned of as far too young;
 \item \code{offtakePer100Adults}, the animals that \code{\link[=offtake]{offtake()}} takes per unit of time.
 }
 }

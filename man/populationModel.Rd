@@ -29,9 +29,13 @@ populationModel(
 
 \item{fertility}{The result of \code{\link[=fitFertility]{fitFertility()}}, with the same groups, unit and \code{startAge}. Or a table of \code{age} and
 \code{fertility} (young of both sexes per female and unit of time), and optionally the group columns. It is taken as
-exact, and each value holds until the next row's age; the last holds for life.}
+exact, and each value holds until the next row's age; the last holds for life. So for young that are born at
+the exact ages 1, 2, ..., take half a class off each \code{age}, as for the counts of \code{\link[=fitFertility]{fitFertility()}}.}
 
-\item{probFemale}{The female share of the young at \code{startAge}. By default the fit's, or else a half.}
+\item{probFemale}{The female share of the young at \code{startAge}. Give 1 if fertility counts daughters only: the model
+then holds no males. By default it is 1 if the young of \code{\link[=fitFertility]{fitFertility()}} are all daughters, and otherwise the share
+in \code{fit}. If that has none it is a half, unless the sexes of those young clearly contradict a half (p < 0.001).
+Then it is their share, with its uncertainty.}
 
 \item{newdata}{A data frame of the covariates of either fit, and optionally group columns. Each row makes a
 population of each group that it does not rule out.}

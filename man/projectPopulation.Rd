@@ -64,8 +64,13 @@ in births and deaths, and a new effect each year wherever a fit has \code{(1 | y
 animals.
 }
 \details{
-A year is one unit of age, unless the data were read in months, weeks or days. Animals count from \code{startAge}, and
-adults are those past the youngest age of breeding. The assumptions of \code{\link[=populationModel]{populationModel()}} hold here too.
+\code{years} and quotas go by the year, whatever the unit of age. That unit is known if the ages were made from dates, or
+if the data of mortality or fertility have a column \code{ageUnit} of \code{"years"}, \code{"months"}, \code{"weeks"} or \code{"days"}. A
+reader's \code{unit} does not name it for a table of ages. Where it is not known, one unit is taken as a year: the results
+say so, and a warning tells if the ages are hard to believe as years.
+
+Animals count from \code{startAge}. Adults are those past the youngest age of breeding, leaving aside a mother that
+\code{\link[=fitFertility]{fitFertility()}} warned of as far too young. The assumptions of \code{\link[=populationModel]{populationModel()}} hold here too.
 }
 \examples{
 fit <- fitDispersal(simulatedPedigree, minDispersalAge = 1.75, seed = 1)

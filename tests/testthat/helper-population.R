@@ -35,3 +35,10 @@ regularPedigree <- function(ages = c(3.2, 4.7, 6.1, 7.6, 9.3)) {
                    birthDate = dateAt(births), entryDate = dateAt(births), departDate = dateAt(births + 0.5),
                    fate = "dead", immigrant = FALSE))
 }
+
+# The regular pedigree, with this many of its 100 young as daughters that die at once.
+withDaughters <- function(daughters) {
+  sheet <- regularPedigree()
+  sheet$sex[10 + seq_len(daughters)] <- "f"
+  sheet
+}

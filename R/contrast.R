@@ -2,7 +2,8 @@
 #'
 #' Compares life expectancy and the hazard between the levels of one variable, draw by draw, with the others held equal.
 #' Each later level is set against each earlier one: males against females, say. A covariate in which sexes or groups
-#' hardly overlap is held equal only if `newdata` gives it: see [predict.dispersalFit()].
+#' hardly overlap is held equal only if `newdata` gives it: see [predict.dispersalFit()]. With `average = TRUE` each sex
+#' and group keeps its own animals' covariates, so their differences count too.
 #'
 #' @inheritParams lifeExpectancy
 #' @param by `"sex"`, a group column, or a covariate. A covariate's levels are those in `newdata`; without that, a

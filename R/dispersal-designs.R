@@ -38,6 +38,7 @@ partPlan <- function(formula, part, formulas, argument, settings, strata, column
     paste(c(cause[["argument"]] %||% paste0("causes$", cause$name), owner[-1]), collapse = "$")
   hazard <- intersect(c("model", "shape", "negativeSenescence"), names(cause))
   smooths <- splitSmooths(formula, argument)
+  checkYearIsClass(formula, argument, columns)
   hasLevel <- !is.null(cause) || hasOwnLevel(part, settings)
   c(splitFormula(smooths$formula, argument), list(
     smooths = Filter(Negate(isSeason), smooths$calls), season = Find(isSeason, smooths$calls), argument = argument,
@@ -86,7 +87,8 @@ partDesign <- function(plan, animals, timeline, study) {
   checkClocksIdentified(design, plan, timeline, study)
   design$random <- partRandomTerms(plan, own)
   if (!is.null(plan$season)) {
-    design$season <- c(newSeason(plan$season, timeline$calendar$cycle, plan$prefix), list(phase = rows$table$.season))
+    design$season <- c(newSeason(plan$season, timeline$calendar$cycle, plan$prefix),
+                       list(phase = rows$table$.season, births = birthSeasons(timeline$calendar)))
   }
   if (!changes && !is.null(rows)) design <- onRowsOf(design, rows$record)
   c(design, Filter(length, list(own = plan$own, clocks = plan$clocks, sexes = if (length(plan$sexes) < 3) plan$sexes)),

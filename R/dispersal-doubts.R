@@ -20,7 +20,7 @@ dispersalDoubts <- function(fit, trace) {
     unwatchedDoubt(strata, who, fit$settings),
     growthDoubt(fit), unsettledDoubt(fit), ageingDoubt(fit, trace),
     vagueLeavingDoubt(who[vapply(profiles$requests, leavingIsVague, TRUE)]),
-    flexibleSplitDoubt(profiles$requests, strata, who),
+    flexibleSplitDoubt(profiles$requests, strata, who), birthPulseDoubt(fit, profiles$requests, who),
     beyondRecordsDoubt(profiles$requests[!outliving], who[!outliving], fit$settings$startAge),
     if (any(endless)) endlessSurvival(who[endless]),
     priorDoubt(sprintf("the life expectancy of %s", who[outliving]), paste(

@@ -100,3 +100,19 @@ courseOfPlans <- function(plans, clock, grid, table, ...) {
     courseAlong(termExpressions(plan$fixed, ...), clock, grid, table, environment(plan$fixed), plan$argument)
   }))
 }
+
+# `year` is a factor and `Year` a number, and each is easily written for the other.
+checkYearIsClass <- function(code, argument, columns) {
+  if (!is.call(code)) return(invisible())
+  operator <- deparse1(code[[1]])
+  clocks <- setdiff(vapply(Filter(is.name, as.list(code)[-1]), as.character, ""), columns)
+  if ("year" %in% clocks && operator %in% c("<", "<=", ">", ">=")) {
+    refuse("In ", ticked(argument), ", `year` is a factor, so ", deparse1(code), " has no meaning. Write `Year`.")
+  }
+  if ("Year" %in% clocks && operator %in% c("==", "%in%", "factor", "as.factor")) {
+    refuse("In ", ticked(argument), ", `Year` runs on through each year, so ", deparse1(code), " picks out no whole ",
+           "year. Write `year`.")
+  }
+  lapply(Filter(is.call, as.list(code)[-1]), checkYearIsClass, argument, columns)
+  invisible()
+}

@@ -10,6 +10,19 @@ givesCovariates <- function(fit, design, given) {
 # A column that no formula knows may be a misspelt one.
 hasStrangers <- function(fit, given) !all(given %in% c(covariateNames(fit), "fromAge", "path"))
 
+# Columns of `newdata` that look as if they set a clock of the formulas, and do not.
+cautionOnUnusedTimes <- function(fit, given) {
+  clocks <- unlist(lapply(partsOf(fit), `[[`, "clocks"))
+  hasSeason <- any(vapply(partsOf(fit), hasCalendarTerm, TRUE, "season"))
+  remedies <- c(Age = if ("Age" %in% clocks) "Give the ages as `ages`.",
+                year = if ("Year" %in% clocks && !"year" %in% clocks) "Give `Year`.",
+                birthDate = if (hasSeason || any(clocks != "Age")) "Curves are for one `Year`, and the average season.",
+                day = if (hasSeason) "predict(fit, \"season\") gives the factor on each day.")
+  for (name in intersect(names(remedies), setdiff(given, setdiff(covariateNames(fit), clocks)))) {
+    caution("`newdata$", name, "` has no effect on these results. ", remedies[[name]])
+  }
+}
+
 # Where the formulas have only `year`, a `Year` stands for it.
 withYearLevels <- function(fit, table) {
   clocks <- unlist(lapply(partsOf(fit), `[[`, "clocks"))

@@ -18,7 +18,9 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("c
   fit <- openAgedFit(fit)
   if (isByOccasion(fit, where, without)) return(asResult(encounterLifeTable(fit, width, newdata, level, average)))
   noteOwnMeans(fit, newdata, average)
-  table <- byProfile(profilesOf(fit, newdata, where = where, average = average, without = without), function(request) {
+  profiles <- profilesOf(fit, newdata, where = where, average = average, without = without)
+  withDoubts(NULL, beyondRecordsDoubt(profiles$requests, tolower(sexLabels[profiles$labels$sex]), fit$settings$startAge))
+  table <- byProfile(profiles, function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {
       refuse("`width` = ", format(width), " makes over 10,000 age classes. Widen it.")

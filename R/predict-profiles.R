@@ -46,6 +46,7 @@ givenVariables <- function(fit, newdata, labels) {
   ignored <- setdiff(intersect(names(newdata), resultColumns),
                      unlist(lapply(partsOf(fit), function(design) design$recipe$variables)))
   if ("age" %in% ignored) note("`newdata$age` does not set the ages of a prediction: give them as `ages`.")
+  cautionOnUnusedTimes(fit, names(newdata))
   setdiff(names(newdata), c(labels, ignored))
 }
 

@@ -25,7 +25,8 @@
 #' @param average `TRUE` for the plain mean of each curve over the sex's and group's own animals, in place of the
 #'   typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 #'   `newdata` gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
-#'   die first.
+#'   die first. For that reason a life table's `px` and `ex`, and life expectancy at a later age, are means over those
+#'   still alive.
 #' @return A data frame: `sex`, the group columns, the columns of `newdata`, `age`, `mean`, `lower`, `upper`, and for
 #'   `"components"` also `component`. With `stayers`, the area under the density of natal dispersal is the share that
 #'   leaves. With `arrivals = "own"`, `"dispersal"` has both densities, and `move` is `"leaving"` or `"arrival"`.

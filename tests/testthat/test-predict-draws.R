@@ -123,3 +123,12 @@ test_that("the chance of recapture has draws and an average", {
   averaged <- predict(fit, "recapture", average = TRUE)
   expectNear(averaged$mean, as.vector(tapply(each$mean, each[c("time", "sex")], mean)), 1e-12)
 })
+
+test_that("an averaged life table follows the animals that are still alive", {
+  lives <- withr::with_seed(1, exponentialLives(rep(c(0.1, 0.6), 200), frail = rep(0:1, 200)))
+  fit <- atParameters(constantFit(lives, covariates = ~ frail, draws = 20), c("b0[all]" = 0.3, "beta[frail]" = 2))
+  rates <- 0.3 * exp(c(-1, 1))
+  table <- lifeTable(fit, 5, average = TRUE)
+  expectNear(table$lx[-1], head(table$lx * table$px, -1), 1e-9)
+  expectNear(c(table$ex[2], lifeExpectancy(fit, 5, average = TRUE)$mean), weighted.mean(1 / rates, exp(-5 * rates)), 1e-5)
+})

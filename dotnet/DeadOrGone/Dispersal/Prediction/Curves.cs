@@ -59,7 +59,29 @@ public sealed class Curves(LifeDescription description, RunControl control)
             Curve.CumulativeLeaving => Read(new(description.Move), t, (_, sum) => sum),
             _ => Lifespans(t),
         };
-        return new AnimalMeans(_life).Of(curve == Curve.Lifespan ? 4 * t.Length : t.Length, fill, control);
+        int count = curve == Curve.Lifespan ? 4 * t.Length : t.Length;
+        return curve is Curve.IntervalSurvival or Curve.Expectancy or Curve.Lifespan && description.Weights.Length > 1
+            ? MeansOverTheLiving(count, fill, t)
+            : new AnimalMeans(_life).Of(count, fill, control);
+    }
+
+    /// <summary>A value v that is given life at t has the mean Σ S(t) v / Σ S(t), since frail animals die first.</summary>
+    private double[][] MeansOverTheLiving(int count, Action<double[]> fill, double[] t)
+    {
+        Action<double[]> logSurvival = LogSurvival(t);
+        double[] own = new double[count],
+            logs = new double[t.Length];
+        void Fill(double[] values)
+        {
+            fill(own);
+            logSurvival(logs);
+            for (int i = 0; i < t.Length; i++)
+                values[count + i] = Math.Exp(Math.Max(logs[i], -600));
+            for (int i = 0; i < count; i++)
+                values[i] = own[i] * values[count + i % t.Length];
+        }
+        double[][] sums = new AnimalMeans(_life).Of(count + t.Length, Fill, control);
+        return [.. sums[..count].Select((row, i) => row.Zip(sums[count + i % t.Length], (v, s) => v / s).ToArray())];
     }
 
     private static Action<double[]> Exponentiated(Action<double[]> logs)

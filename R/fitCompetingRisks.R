@@ -117,7 +117,7 @@ slopeMayFall <- function(chosen, settings) {
 }
 
 risksDoubts <- function(fit, trace) {
-  parts <- causeFits(fit)
+  parts <- causeFits(withDeathsPlaced(fit))
   rows <- spacedDraws(fit, 1000)
   doubts <- Map(function(part, cause) {
     sample <- residualSample(part, 20000, 60)

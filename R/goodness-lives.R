@@ -28,12 +28,10 @@ checkedStratum <- function(sample, sex, group) {
          found = parameterDraws(fit, "found", sex, group)))
 }
 
-presenceCheckName <- function(settings) if (is.finite(settings$minDispersalAge)) "natives' presence" else "presence"
-
 checkNatives <- function(stratum) {
   natives <- recordsWhere(stratum$records, !stratum$records$immigrant)
   if (nrow(natives) == 0) return(NULL)
-  stratum$newCheck(presenceCheckName(stratum$settings), countDepartures(natives, stratum$home), "age when lost",
+  stratum$newCheck("natives' presence", countDepartures(natives, stratum$home), "age when lost",
                    leavingAdvice(stratum) %||% hazardAdvice(stratum$settings, natives))
 }
 
@@ -112,7 +110,7 @@ checkConfirmedDeaths <- function(stratum) {
 
 #' @export
 fitChecksOf.competingRisksFit <- function(fit) { # nolint: object_name_linter.
-  parts <- causeFits(fit)
+  parts <- causeFits(withDeathsPlaced(fit))
   Map(function(part, cause) {
     part$records$cluster <- fit$records[["cluster"]]
     sample <- residualSample(part, mostCheckedRecords)

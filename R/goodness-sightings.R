@@ -43,7 +43,7 @@ releaseChecks <- function(releases, own, outcomes, stratum, check, survey) {
           causeAdvice(stratum, causes[k], k))
   })
   c(list(
-    check(presenceCheckName(stratum$settings), count("vanished", own & !releases$immigrant, byAge),
+    check("natives' presence", count("vanished", own & !releases$immigrant, byAge),
           "age when last seen", lost),
     check("immigrants' presence", count("vanished", own & releases$immigrant,
                                         function(some) wholeValueClasses((some$time - some$entry) * survey$step)),

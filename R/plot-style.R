@@ -106,7 +106,7 @@ measureFacets <- function(curves) {
       ggplot2::facet_wrap(c("group", "panel"), scales = "free_y", ncol = 4, labeller = function(labels) {
         list(paste(wrapped(labels$group, 14), sub(" \\(.*", "", labels$panel), sep = "\n"))
       }),
-      ggplot2::geom_blank(ggplot2::aes(y = .data$top), tops),
+      ggplot2::geom_blank(ggplot2::aes(y = .data$top), tops, inherit.aes = FALSE),
       ggplot2::scale_y_continuous(breaks = fewBreaks), ggplot2::scale_x_continuous(breaks = fewBreaks)
     ))
   }

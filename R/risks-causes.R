@@ -32,10 +32,18 @@ settingsOfCause <- function(settings, cause) {
   settings[!names(settings) %in% c("causes", "hasOther")]
 }
 
-# For a check, a death of another cause within an interval is censoring at its middle.
+# For the checks, each death within an interval gets an age by the hazards of all the causes together.
+withDeathsPlaced <- function(fit) {
+  if (is.null(fit[["settings"]]) || !any(deathIntervals(fit$records) > 0)) return(fit)
+  spells <- residualSample(structure(fit, class = c("dispersalFit", "deadOrGoneFit")))$records
+  last <- spells[!duplicated(spells$record, fromLast = TRUE), ]
+  fit$records$lastAge[last$record] <- last$lastAge
+  fit$records$departWithin <- 0
+  fit
+}
+
 censoredAtOtherDeaths <- function(records, cause) {
   isOwn <- records$cause %in% cause
-  records$lastAge <- records$lastAge + deathIntervals(records) / 2 * !isOwn
   records$fate[!isOwn] <- "alive"
   records[names(records) != "animal"]
 }

@@ -46,7 +46,8 @@ animal that never leaves, and \code{"away"} one that has left. A sex that does n
 \item{average}{\code{TRUE} for the plain mean of each curve over the sex's and group's own animals, in place of the
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
-die first.}
+die first. For that reason a life table's \code{px} and \code{ex}, and life expectancy at a later age, are means over those
+still alive.}
 
 \item{against}{\code{"each"} sets each level against each earlier one, and \code{"mean"} against the mean of all levels.
 \code{"auto"} takes the mean where there are over four.}
@@ -65,7 +66,8 @@ plain data frame, with \code{.draw} and \code{value} in place of the last four. 
 \description{
 Compares life expectancy and the hazard between the levels of one variable, draw by draw, with the others held equal.
 Each later level is set against each earlier one: males against females, say. A covariate in which sexes or groups
-hardly overlap is held equal only if \code{newdata} gives it: see \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}.
+hardly overlap is held equal only if \code{newdata} gives it: see \code{\link[=predict.dispersalFit]{predict.dispersalFit()}}. With \code{average = TRUE} each sex
+and group keeps its own animals' covariates, so their differences count too.
 }
 \examples{
 fit <- fitDispersal(simulatedLions, minDispersalAge = 1.75, seed = 1)

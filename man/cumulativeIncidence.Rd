@@ -50,7 +50,8 @@ cumulativeIncidence(
 \item{average}{\code{TRUE} for the plain mean of each curve over the sex's and group's own animals, in place of the
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
-die first.}
+die first. For that reason a life table's \code{px} and \code{ex}, and life expectancy at a later age, are means over those
+still alive.}
 
 \item{where}{Matters only under \code{outsideRisk}. \code{"cohort"} is a whole birth cohort, leavers included. \code{"home"} is an
 animal that never leaves, and \code{"away"} one that has left. A sex that does not disperse has one curve for all three.}

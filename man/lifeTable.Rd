@@ -37,7 +37,8 @@ animal that never leaves, and \code{"away"} one that has left. A sex that does n
 \item{average}{\code{TRUE} for the plain mean of each curve over the sex's and group's own animals, in place of the
 typical animal's curve. Each sexed animal counts once, with its random effects and its covariates at entry. What
 \code{newdata} gives is set for all of them. A mean hazard is not the hazard of the mean survival, since frail animals
-die first.}
+die first. For that reason a life table's \code{px} and \code{ex}, and life expectancy at a later age, are means over those
+still alive.}
 
 \item{without}{Names of \code{causes}, or \code{"other"}, whose hazards are removed while the others stay as they are. So the
 animals that such a cause spares are taken to be no frailer than the rest: there is no compensation.}

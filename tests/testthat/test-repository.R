@@ -59,3 +59,10 @@ test_that("Windows and macOS take the binary that was built for their R", {
   found <- Map(wouldInstall, repository, pkgTypes[c(1, 1, 3)], c("4.4", "4.5", "4.4"))
   expect_identical(unlist(found, use.names = FALSE), file.path(repository, files))
 })
+
+test_that("no two files of R/ define the same name, since the later would silently win", {
+  files <- list.files(test_path("..", "..", "R"), "[.]R$", full.names = TRUE)
+  skip_if(length(files) == 0, "the sources are not here")
+  names <- sub(" <- .*", "", grep("^[[:alnum:].]+ <- ", unlist(lapply(files, readLines)), value = TRUE))
+  expect_identical(names[duplicated(names)], character())
+})

@@ -1,7 +1,7 @@
 test_that("each default variant changes one thing", {
   table <- sensitivity(briefFit(simulateDispersal(150, stayers = 0.3, found = 0.3, seed = 1)))
   expect_identical(unique(table$variant), c("original", "stayers", "own arrivals", "stayers and own arrivals",
-                                            "outsideRisk 1.5", "secondary all", "Weibull hazard",
+                                            "outsideRisk 1.5", "secondary all", "Weibull hazard", "spline hazard",
                                             "priors twice as wide"))
   expect_true(all(is.finite(table$mean)))
   expect_output(print(table), "own arrivals")

@@ -31,8 +31,7 @@ test_that("classes of age and deaths at birth are simulated, and named as in a f
                tolerance = 1e-5)
   expectShare(animals$lastAge[animals$sex == "m"] == 0, 0.3)
   expectShare(animals$lastAge[animals$sex == "f"] > 3, 0.9 * exp(-0.9))
-  fit <- fitDispersal(animals, Inf, model = ageClasses(1), deathAtBirth = TRUE, chains = 2, draws = 400, cores = 1,
-                      seed = 1)
+  fit <- fitDispersal(animals, Inf, model = ageClasses(1), deathAtBirth = TRUE, cores = 1, seed = 1)
   table <- againstTruth(fit, truth, 0.9999)
   expect_true(all(c("rate[0-1,f]", "rate[1+,m]", "deathAtBirth[m]", "lifeExpectancy[m]") %in% table$parameter))
   expect_true(all(table$lower < table$truth & table$truth < table$upper | table$truth == 1))

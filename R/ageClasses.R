@@ -6,7 +6,7 @@
 #' | --- | --- | --- |
 #' | `model = "spline"` | of death: its log is a penalised spline in age, for each sex and group | see below |
 #' | `model = ageClasses(c(1, 2, 4))` | of death: constant up to 1, from 1 to 2, 2 to 4, and from 4 on | `rate[1-2,f]` |
-#' | `leaving = "spline"` | of leaving, from `minDispersalAge` on. It may fall to 0, so it covers `stayers` | see below |
+#' | `leaving = "spline"` | of leaving, from `minDispersalAge` on. It may fall to 0, as with `stayers` | see below |
 #' | `arrivals = "spline"` | of an immigrant's arrival. It is the default with `leaving = "spline"` | see below |
 #' | `deathAtBirth = TRUE` | a share dies at exactly `startAge`, and curves start with that step | `deathAtBirth[f]` |
 #'

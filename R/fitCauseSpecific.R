@@ -159,7 +159,8 @@ fitEncounters <- function(table, model, method, sampler) {
                    c(model$mortality, model$recapture, model$recovery))
   if (method == "ml" && length(random) > 0) {
     refuse("The formula ", writtenFormula(random[[1]]), " has a ",
-           if (hasRandomTerms(random[[1]])) "random" else "smooth", " term, which maximum likelihood cannot fit. Use method = \"bayes\".")
+           if (hasRandomTerms(random[[1]])) "random" else "smooth",
+           " term, which maximum likelihood cannot fit. Use method = \"bayes\".")
   }
   study <- encounterStudy(table, model)
   checkPossible(study)

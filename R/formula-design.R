@@ -61,8 +61,8 @@
 #'
 #' `predict(fit, "season")` and `predict(fit, "time")` give the factor on the hazard by `day` and by `Year`, and
 #' `plot()` draws them. Both multiply the default curves, which are for the mean `Year` of the time at risk, an average
-#' `year` and the average over the seasons. `newdata` may give `Year`. Animals that are born in one season meet the others in
-#' a fixed order, and the fit warns where that moves their life expectancy by over 3%.
+#' `year` and the average over the seasons. `newdata` may give `Year`. Animals that are born in one season meet
+#' the others in a fixed order, and the fit warns where that moves their life expectancy by over 3%.
 #'
 #' @section Random effects:
 #' `(1 | pride)` adds a normal effect for each level, with a half-Normal(0, 1) prior on its `sd[pride]`. Terms may

@@ -21,7 +21,7 @@ namedModels <- function() setdiff(hazardFamilies()$code, "classes")
 # As with match.arg(), several codes stand for the first: a caller may pass on its own default.
 checkModel <- function(model, name = "model") {
   if (length(model) > 3 && all(model %in% closedFormModels())) model <- model[1]
-  if (identical(model, "classes")) refuse("For classes of age, give their breaks, as in model = ageClasses(c(1, 2, 4)).")
+  if (identical(model, "classes")) refuse("Give the classes' breaks, as in model = ageClasses(c(1, 2, 4)).")
   checkChoice(model, namedModels(), name)
 }
 
@@ -43,13 +43,13 @@ namesInFamily <- function(names, from, to) {
 inFamily <- function(arguments, from, to) {
   to <- hazardSettings(to, "simple", 0)$model
   if (from == to) return(arguments)
-  if (is.character(arguments[["share"]])) {
-    arguments$share <- as.vector(stats::na.omit(namesInFamily(arguments$share, from, to)))
-    if (!familyOf(to)$isClosedForm) arguments$share <- setdiff(arguments$share, hazardParameterNames())
+  renamed <- function(names) {
+    names <- namesInFamily(names, from, to)
+    replace(names, !familyOf(to)$isClosedForm & names %in% hazardParameterNames(), NA)
   }
+  if (is.character(arguments[["share"]])) arguments$share <- as.vector(stats::na.omit(renamed(arguments$share)))
   if (is.list(arguments[["covariates"]]) && !is.null(names(arguments$covariates))) {
-    parts <- namesInFamily(names(arguments$covariates), from, to)
-    if (!familyOf(to)$isClosedForm) parts[parts %in% hazardParameterNames()] <- NA
+    parts <- renamed(names(arguments$covariates))
     if (anyNA(parts)) {
       refuse("`covariates` has a formula for ", listed(ticked(names(arguments$covariates)[is.na(parts)])),
              ", and model = ", quoted(to), " has no such parameter.")

@@ -19,7 +19,7 @@ lifeTable <- function(fit, width = 1, newdata = NULL, level = 0.95, where = c("c
   if (isByOccasion(fit, where, without)) return(asResult(encounterLifeTable(fit, width, newdata, level, average)))
   noteOwnMeans(fit, newdata, average)
   profiles <- profilesOf(fit, newdata, where = where, average = average, without = without)
-  withDoubts(NULL, beyondRecordsDoubt(profiles$requests, tolower(sexLabels[profiles$labels$sex]), fit$settings$startAge))
+  withDoubts(NULL, beyondRecordsDoubt(profiles$requests, stratumNames(fit, profiles), fit$settings$startAge))
   table <- byProfile(profiles, function(request) {
     oldest <- ageWhenDead(request, 0.99)
     if ((oldest - fit$settings$startAge) / width > 1e4) {

@@ -22,7 +22,7 @@ Where no formula fits, \code{\link[=fitDispersal]{fitDispersal()}} and \code{\li
    argument \tab the hazard \tab draws \cr
    \code{model = "spline"} \tab of death: its log is a penalised spline in age, for each sex and group \tab see below \cr
    \code{model = ageClasses(c(1, 2, 4))} \tab of death: constant up to 1, from 1 to 2, 2 to 4, and from 4 on \tab \code{rate[1-2,f]} \cr
-   \code{leaving = "spline"} \tab of leaving, from \code{minDispersalAge} on. It may fall to 0, so it covers \code{stayers} \tab see below \cr
+   \code{leaving = "spline"} \tab of leaving, from \code{minDispersalAge} on. It may fall to 0, as with \code{stayers} \tab see below \cr
    \code{arrivals = "spline"} \tab of an immigrant's arrival. It is the default with \code{leaving = "spline"} \tab see below \cr
    \code{deathAtBirth = TRUE} \tab a share dies at exactly \code{startAge}, and curves start with that step \tab \code{deathAtBirth[f]} \cr
 }

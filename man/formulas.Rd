@@ -70,8 +70,8 @@ interaction. \code{s(x)} also works in \code{fitCauseSpecific(method = "bayes")}
 
 \code{predict(fit, "season")} and \code{predict(fit, "time")} give the factor on the hazard by \code{day} and by \code{Year}, and
 \code{plot()} draws them. Both multiply the default curves, which are for the mean \code{Year} of the time at risk, an average
-\code{year} and the average over the seasons. \code{newdata} may give \code{Year}. Animals that are born in one season meet the others in
-a fixed order, and the fit warns where that moves their life expectancy by over 3\%.
+\code{year} and the average over the seasons. \code{newdata} may give \code{Year}. Animals that are born in one season meet
+the others in a fixed order, and the fit warns where that moves their life expectancy by over 3\%.
 }
 
 \section{Random effects}{

@@ -1,7 +1,8 @@
 humpedLives <- once(function() withr::with_seed(1, livesOf(humpedBathtub(), 20000)))
 
-splineFit <- function(data,
-                      ...) silently(fitDispersal(data, Inf, model = "spline", chains = 2, draws = 400, seed = 1, ...))
+splineFit <- function(data, ...) {
+  silently(fitDispersal(data, Inf, model = "spline", chains = 2, draws = 400, seed = 1, ...))
+}
 
 humpedFit <- once(function() splineFit(humpedLives()))
 

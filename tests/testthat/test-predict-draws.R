@@ -130,5 +130,6 @@ test_that("an averaged life table follows the animals that are still alive", {
   rates <- 0.3 * exp(c(-1, 1))
   table <- lifeTable(fit, 5, average = TRUE)
   expectNear(table$lx[-1], head(table$lx * table$px, -1), 1e-9)
-  expectNear(c(table$ex[2], lifeExpectancy(fit, 5, average = TRUE)$mean), weighted.mean(1 / rates, exp(-5 * rates)), 1e-5)
+  expectNear(c(table$ex[2], lifeExpectancy(fit, 5, average = TRUE)$mean),
+             weighted.mean(1 / rates, exp(-5 * rates)), 1e-5)
 })

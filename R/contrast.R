@@ -43,7 +43,8 @@ contrast <- function(fit, by = "sex", ages = NULL, newdata = NULL, level = 0.95,
   keys <- data.frame(measure = c("lifeExpectancy", rep("hazard", length(ages))), age = c(start, ages))
   tableOf <- function(differences, ratios, types) {
     results <- resultTable(data.frame(keys, type = rep(types, each = nrow(keys))), cbind(differences, ratios), level)
-    if (draws) results else cbind(results, probHigher = colMeans(cbind(differences > 0, ratios > 1)))
+    # Without an interaction a ratio of ratios is 1, but for rounding.
+    if (draws) results else cbind(results, probHigher = colMeans(cbind(differences > 0, ratios > 1 + 1e-12)))
   }
   differences <- comparedDraws(values, pairs, `-`)
   ratios <- comparedDraws(values, pairs, `/`)
@@ -121,7 +122,7 @@ contrastedDraws <- function(request, ages) {
 # Typical animals that differ only in one covariate, or NULL if `by` is none. Other factors stay apart, unless
 # they are to be averaged over.
 contrastedAnimals <- function(fit, by, average) {
-  if (by %in% c("sex", names(fit$groups))) return(NULL)
+  if (by %in% stratumVariables(fit)) return(NULL)
   for (term in fit$covariates[["random"]]) if (identical(term$variables, by)) return(term$levels)
   typical <- lapply(Filter(function(design) by %in% design$recipe$variables, partsOf(fit)), `[[`, "typical")
   if (length(typical) == 0) return(NULL)
@@ -131,7 +132,7 @@ contrastedAnimals <- function(fit, by, average) {
     if (length(extra) == 0) first else merge(first, unique(second[extra]), by = NULL)
   }
   animals <- Reduce(crossed, all, typical[[1]]$table)
-  animals <- unique(animals[if (average) by else setdiff(names(animals), c("sex", names(fit$groups)))])
+  animals <- unique(animals[if (average) by else setdiff(names(animals), stratumVariables(fit))])
   if (by %in% typical[[1]]$numeric) rbind(animals, replace(animals, by, list(animals[[by]] + 1))) else animals
 }
 

@@ -11,6 +11,7 @@ profilesOf <- function(fit, newdata = NULL, move = "natal", where = "cohort", av
   if (!is.null(newdata <- checkNewdata(newdata, nrow(fit$draws)))) {
     paths <- pathsIn(newdata, fit)
     newdata <- paths$starts %||% newdata
+    if (isSexACovariate(fit) && "sex" %in% names(newdata)) labels$sex <- NULL
     pairs <- matchProfiles(labels, newdata)
     given <- givenVariables(fit, newdata, names(labels))
     labels <- cbind(takeRows(labels, pairs$stratum), takeRows(newdata[given], pairs$row))
@@ -81,6 +82,11 @@ strataOf <- function(fit) {
   }
   strata[has(strata$sex) | (strata$sex < 3 & has(NA)), ]
 }
+
+# Competing risks have one curve for all, and take sex like any other covariate.
+isSexACovariate <- function(fit) isSexless(fit) && "sex" %in% covariateNames(fit)
+
+stratumVariables <- function(fit) c(if (!isSexACovariate(fit)) "sex", names(fit$groups))
 
 strataLabels <- function(fit, strata) {
   data.frame(sex = curveSexes[strata$sex], fit$groups[strata$group, , drop = FALSE], check.names = FALSE)

@@ -101,7 +101,7 @@ capturesTable <- function(fit, animal, number, places) {
 
 # For each record of a fit of lives, the columns of its data that the formulas use. NULL if it has not kept them.
 covariatesOfRecords <- function(fit) {
-  variables <- setdiff(covariateNames(fit), c("sex", "immigrant", "firstAge", "id", names(fit$groups)))
+  variables <- setdiff(covariateNames(fit), c(stratumVariables(fit), "immigrant", "firstAge", "id"))
   if (length(variables) == 0) return(data.frame(row.names = seq_len(nrow(fit$records))))
   inputs <- fit[["inputs"]]
   if (is.null(inputs[["data"]])) return(NULL)

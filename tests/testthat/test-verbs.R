@@ -185,3 +185,15 @@ test_that("other packages' verbs and ours both work, whichever is attached last"
     expect_identical(names(results)[!results], character())
   }
 })
+
+test_that("competing risks take `sex` as any other covariate", {
+  animals <- transform(trackedAnimals(200), sex = c("f", "m"))
+  fit <- silently(fitCompetingRisks(animals, list(shot = ~ sex, other = ~ 1), model = "EX", draws = 100, seed = 1))
+  lives <- lifeExpectancy(fit, newdata = data.frame(sex = c("f", "m")))
+  expect_identical(lives$sex, c("f", "m"))
+  expectNear(contrast(fit, "sex")$mean[1], diff(lives$mean), 1e-9)
+  expectNear(sum(cumulativeIncidence(fit, 2, data.frame(sex = "m"))$mean),
+             1 - mean(exp(-2 / lifeExpectancy(fit, newdata = data.frame(sex = "m"), draws = TRUE)$value)), 1e-6)
+  expect_identical(as.character(augment(fit)$sex), animals$sex)
+  expect_identical(as.character(simulate(fit, seed = 1)[[1]]$sex), animals$sex)
+})

@@ -158,7 +158,7 @@ test_that("results print to three digits, and where nobody leaves no heading spe
   expect_match(capture.output(table)[2], paste0("f +", signif(table$mean[1], 3), "0* "))
   expect_match(knitr::knit_print(table), "|:-", fixed = TRUE)
   fit <- briefSightingsFit()
-  expect_false(any(grepl("dispers|native", c(capture.output(fit)[1], checkFit(fit)$check))))
+  expect_false(any(grepl("dispers|native", c(capture.output(fit)[1], capture.output(checkFit(fit))))))
 })
 
 test_that("other packages' verbs and ours both work, whichever is attached last", {

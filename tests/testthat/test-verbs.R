@@ -157,7 +157,8 @@ test_that("results print to three digits, and where nobody leaves no heading spe
   expect_s3_class(table, "data.frame")
   expect_match(capture.output(table)[2], paste0("f +", signif(table$mean[1], 3), "0* "))
   expect_match(knitr::knit_print(table), "|:-", fixed = TRUE)
-  fit <- briefSightingsFit()
+  fit <- constantFit(deadAt(qexp(ppoints(100))))
+  expect_identical(checkFit(fit)$check, "natives' presence")
   expect_false(any(grepl("dispers|native", c(capture.output(fit)[1], capture.output(checkFit(fit))))))
 })
 

@@ -45,24 +45,21 @@ test_that("each hazard's levels meet each hard kind of record", {
   }
 })
 
-test_that("field studies with other hazards and causes come out right, and wrong reporting rates do not", {
-  study <- fieldStudy()
+verdictOf <- function(levels, births, seed, study = fieldStudy()) {
   withr::local_preserve_seed()
-  verdictOf <- function(levels) {
-    study$runDesign(study$listedDesigns(levels), 4000, 6, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
-  }
-  expect_identical(verdictOf("shape=classes stillborn=some young=crowded start=standing births=unknown"), "right")
-  expect_identical(verdictOf("shape=hump causes=unequal collars=fifth start=standing"), "right")
+  study$runDesign(study$listedDesigns(levels), births, seed, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
+}
+
+test_that("field studies with other hazards and causes come out right, and wrong reporting rates do not", {
+  expect_identical(verdictOf("shape=classes stillborn=some young=crowded start=standing births=unknown", 4000, 6),
+                   "right")
+  expect_identical(verdictOf("shape=hump causes=unequal collars=fifth start=standing", 4000, 6), "right")
+  study <- fieldStudy()
   study$hazardFactors$causes$unequal$protocol$reported[["snared"]] <- 0.15
-  expect_identical(verdictOf("causes=unequal"), "WRONG")
+  expect_identical(verdictOf("causes=unequal", 4000, 6, study), "WRONG")
 })
 
 test_that("deaths at birth are refused where no birth is known to the day, and pass the checks of a census", {
-  study <- fieldStudy()
-  withr::local_preserve_seed()
-  verdictOf <- function(levels) {
-    study$runDesign(study$listedDesigns(levels), 1500, 1, chains = 1, draws = 200, warmup = 150, cores = 1)$verdict
-  }
-  expect_identical(verdictOf("stillborn=some start=standing births=month"), "refused")
-  expect_identical(verdictOf("stillborn=some shape=classes losses=census"), "right")
+  expect_identical(verdictOf("stillborn=some start=standing births=month", 1500, 1), "refused")
+  expect_identical(verdictOf("stillborn=some shape=classes losses=census", 1500, 1), "right")
 })
